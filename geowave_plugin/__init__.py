@@ -1,0 +1,49 @@
+"""Wavelet-based geostatistical simulation for PyVista, VTK and ParaView.
+
+This file lists the public API. Each name is imported on first use, so importing the package is quick
+and works in ParaView, which has no PyVista.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from .core.errors import DataWarning, InputError
+from .core.version import __version__
+
+if TYPE_CHECKING:
+    from . import datasets as datasets
+    from .patterns.library import PatternLibrary as PatternLibrary
+    from .pyvista.files import read as read, write as write
+    from .pyvista.grids import (
+        category_names as category_names,
+        grid as grid,
+        name_categories as name_categories,
+        realisations as realisations,
+        record as record,
+    )
+    from .pyvista.patterns import learn_patterns as learn_patterns, wavesim as wavesim
+    from .pyvista.transforms import from_indicators as from_indicators, indicators as indicators
+
+_PUBLIC = {
+    "patterns.library": ["PatternLibrary"],
+    "pyvista.files": ["read", "write"],
+    "pyvista.grids": ["category_names", "grid", "name_categories", "realisations", "record"],
+    "pyvista.patterns": ["learn_patterns", "wavesim"],
+    "pyvista.transforms": ["from_indicators", "indicators"],
+}
+_HOMES = {name: module for module, names in _PUBLIC.items() for name in names}
+
+__all__ = ["DataWarning", "InputError", "__version__", "datasets"]
+__all__ += list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name == "datasets":
+        return importlib.import_module(".datasets", __name__)
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(f".{_HOMES[name]}", __name__), name)
+
+
+def __dir__() -> list[str]:
+    return sorted(__all__)

@@ -1,0 +1,1 @@
+"""What every simulator shares: grids, variables, hard data, options, random streams and ensembles."""

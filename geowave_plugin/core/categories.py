@@ -1,0 +1,110 @@
+"""The user's rock codes and names, and the indices 0..M-1 that kernels use in their place."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import cast
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .errors import InputError, listing
+from .variable import Variable, name_key
+
+GUESSED_AT_MOST = 32
+MOST_CATEGORIES = 255
+_INTEGER_TYPES = ("uint8", "int8", "uint16", "int16", "uint32", "int32", "int64")
+_LARGEST_CODE = 2**53  # beyond it, float64 does not hold every whole number
+
+
+@dataclass(frozen=True)
+class Categories:
+    """Codes in rising order, and the names of those that have one."""
+
+    codes: tuple[int, ...]
+    names: Mapping[int, str] = field(default_factory=dict)
+
+    def __len__(self) -> int:
+        return len(self.codes)
+
+    @property
+    def labels(self) -> list[str]:
+        """Each category's name, or else its code."""
+        return [self.names.get(code, str(code)) for code in self.codes]
+
+    def storage(self, with_nodata: bool) -> tuple[np.dtype, int | None]:
+        """The smallest integer type that holds the codes and, if asked, a no-data code at its far end."""
+        for dtype in map(np.dtype, _INTEGER_TYPES):
+            limits = np.iinfo(dtype)
+            nodata = int(limits.max if dtype.kind == "u" else limits.min)
+            fits = limits.min <= self.codes[0] and self.codes[-1] <= limits.max
+            if fits and not (with_nodata and nodata in self.codes):
+                break
+        return dtype, nodata if with_nodata else None
+
+    def indices(self, codes: NDArray[np.floating]) -> NDArray[np.intp]:
+        """The index of each code."""
+        return np.searchsorted(np.array(self.codes, np.float64), codes)
+
+    def adopt(self, data: Variable, owner: str = "the training image") -> Variable:
+        """The data in these codes: by name where both sides name them, else by number."""
+        present = ~np.isnan(data.values)
+        distinct, inverse = np.unique(data.values[present], return_inverse=True)
+        by_name = {name_key(label): code for code, label in zip(self.codes, self.labels, strict=True)}
+        by_name = {str(code): code for code in self.codes} | by_name
+        matched, unknown = [], []
+        for value in distinct.tolist():
+            name = data.names.get(value) if data.from_text or self.names else None
+            code = value if name is None else by_name.get(name_key(name))
+            matched.append(code)
+            if code not in self.codes:
+                unknown.append(name or (int(value) if value.is_integer() else value))
+        if unknown:
+            known = [f"{code} ({self.names[code]})" if code in self.names else code for code in self.codes]
+            raise InputError(
+                f"The data hold {listing(unknown)}, which {owner} lacks: it has {listing(known, 32)}. "
+                "Recode or remove those samples, or check that data_scalars names the right array."
+            )
+        values = data.values.copy()
+        values[present] = np.array(matched, np.float64)[inverse]
+        return replace(data, values=values, names=self.names, from_text=False)
+
+
+def find_categories(variable: Variable, categorical: bool | None) -> Categories | None:
+    """The variable's categories, or None if it is continuous. With `categorical=None` the values decide."""
+    label = repr(variable.name) if variable.name else "The array"
+    if categorical is False and variable.from_text:
+        raise InputError(f"{label} holds rock names, which cannot be values. Leave out categorical=False.")
+    categorical = variable.categorical if categorical is None else categorical
+    if categorical is False:
+        return None
+    distinct = np.unique(variable.values[~np.isnan(variable.values)])
+    if not distinct.size:
+        raise InputError(f"{label} has no values: every one is missing.")
+    odd = distinct[(distinct != np.round(distinct)) | (np.abs(distinct) >= _LARGEST_CODE)]
+    if categorical is None and (odd.size or distinct.size > GUESSED_AT_MOST):
+        return None
+    if odd.size:
+        raise InputError(
+            f"{label} holds {odd[0]}, and categories must be whole numbers of at most 15 digits. "
+            "Recode it, or pass categorical=False."
+        )
+    if distinct.size > MOST_CATEGORIES:
+        raise InputError(
+            f"{label} has {distinct.size:,} categories, and the limit is {MOST_CATEGORIES}. "
+            "Merge some, or pass categorical=False if they are values."
+        )
+    codes = tuple(int(code) for code in distinct)
+    return Categories(codes, {code: variable.names[code] for code in codes if code in variable.names})
+
+
+def named_categories(variable: Variable, names: Mapping[int, str]) -> Categories:
+    """The variable's categories under a user's names. Names of codes that it lacks are passed over."""
+    if variable.from_text:
+        raise InputError(f"{variable.name!r} holds text, so its rock types have names already.")
+    good = isinstance(names, Mapping) and all(
+        isinstance(code, int | np.integer) and isinstance(name, str) and name.strip() for code, name in names.items()
+    )
+    if not good or len({name_key(name) for name in names.values()}) < len(names):
+        raise InputError(f"names must map whole-number codes to distinct rock names, not {names!r}.")
+    named = replace(variable, names={int(code): name.strip() for code, name in names.items()})
+    return cast(Categories, find_categories(named, True))

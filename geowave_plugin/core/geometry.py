@@ -1,0 +1,138 @@
+"""Where a grid's cells lie. Shapes count cells, and flat arrays run x fastest."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+Shape = tuple[int, int, int]
+Points = NDArray[np.float64]
+
+_ON_FACE = 1e-6  # of a cell: a point this near a face is on it, whatever rounding did
+
+
+def as_shape(sizes: Iterable[int]) -> Shape:
+    """Three sizes as plain integers."""
+    x, y, z = map(int, sizes)
+    return x, y, z
+
+
+def axis_steps(shape: Shape) -> NDArray[np.int64]:
+    """How far a step along each axis moves in a flat array."""
+    return np.array([1, shape[0], shape[0] * shape[1]], np.int64)
+
+
+def places(cells: NDArray[np.integer], shape: Shape) -> NDArray[np.int64]:
+    """The (i, j, k) of flat positions, one row each."""
+    return np.stack(np.unravel_index(cells, shape, order="F"), axis=1).astype(np.int64)
+
+
+class Geometry(Protocol):
+    """What placing hard data needs to know of a grid."""
+
+    @property
+    def shape(self) -> Shape: ...
+
+    def bounds(self) -> Points:
+        """The lowest and the highest (x, y, z)."""
+
+    def into_layer(self, points: Points) -> Points:
+        """The points, moved into a one-layer grid if they all share one coordinate across it, or have NaN."""
+
+    def locate(self, points: Points) -> NDArray[np.int64]:
+        """The cell that holds each point, or -1."""
+
+    def centres(self, cells: NDArray[np.int64]) -> Points:
+        """The centres of these cells."""
+
+    def cuts(self, starts: Points, ends: Points) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
+        """Where segments may pass into another cell: each cut's segment, and the share of the way along it."""
+
+
+@dataclass(frozen=True)
+class BoxGeometry:
+    """Box-shaped cells between planes. A point is `origin + direction @ local`, and `edges` are local."""
+
+    edges: tuple[NDArray, ...]
+    origin: Points = field(default_factory=lambda: np.zeros(3))
+    direction: NDArray[np.float64] = field(default_factory=lambda: np.eye(3))
+
+    @property
+    def shape(self) -> Shape:
+        return as_shape(edges.size - 1 for edges in self.edges)
+
+    def bounds(self) -> Points:
+        corners = np.stack(np.meshgrid(*(edges[[0, -1]] for edges in self.edges)), axis=-1).reshape(-1, 3)
+        world = self._to_world(corners)
+        return np.array([world.min(axis=0), world.max(axis=0)])
+
+    def into_layer(self, points: Points) -> Points:
+        points = points.copy()
+        for axis in (axis for axis in range(3) if self.shape[axis] == 1):
+            normal, middle = self.direction[:, axis], self.edges[axis].mean()
+            absent = np.isnan(points).all(axis=0) & np.isclose(np.abs(normal), 1)
+            points[:, absent] = 0
+            across = self._to_local(points)[:, axis] if not np.isnan(points).any() else None
+            if across is None:
+                along = np.flatnonzero(absent)
+                points[:, along] = self.origin[along] + normal[along] * middle
+            elif np.ptp(across) <= _ON_FACE * np.ptp(self.edges[axis]):
+                points += (middle - across)[:, None] * normal
+        return points
+
+    def locate(self, points: Points) -> NDArray[np.int64]:
+        cells, inside = np.zeros(len(points), np.int64), np.ones(len(points), bool)
+        for edges, along, step in zip(self.edges, self._to_local(points).T, axis_steps(self.shape), strict=True):
+            edges, along = _rising(edges, along)
+            slack = _ON_FACE * np.diff(edges).min()
+            inside &= (along >= edges[0] - slack) & (along <= edges[-1] + slack)
+            cells += step * np.searchsorted(edges[1:-1], along + slack, "right")
+        return np.where(inside, cells, -1)
+
+    def centres(self, cells: NDArray[np.int64]) -> Points:
+        along = zip(self.edges, places(cells, self.shape).T, strict=True)
+        return self._to_world(np.stack([(edges[i] + edges[i + 1]) / 2 for edges, i in along], axis=1))
+
+    def cuts(self, starts: Points, ends: Points) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
+        segments, shares = [], []
+        for edges, tail, head in zip(self.edges, self._to_local(starts).T, self._to_local(ends).T, strict=True):
+            edges = np.sort(edges)
+            first = np.searchsorted(edges, np.minimum(tail, head), "right")
+            counts = np.maximum(np.searchsorted(edges, np.maximum(tail, head), "left") - first, 0)
+            segment, rank = expand(counts)
+            segments.append(segment)
+            shares.append((edges[first[segment] + rank] - tail[segment]) / (head - tail)[segment])
+        return np.concatenate(segments), np.concatenate(shares)
+
+    def _to_local(self, points: Points) -> Points:
+        return _turn(points - self.origin, np.linalg.inv(self.direction))
+
+    def _to_world(self, local: Points) -> Points:
+        return self.origin + _turn(local, self.direction)
+
+
+def expand(counts: NDArray[np.integer]) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+    """For groups of these sizes, each item's group and its rank in it."""
+    group = np.repeat(np.arange(counts.size), counts)
+    return group, np.arange(group.size) - (np.cumsum(counts) - counts)[group]
+
+
+def azimuth_matrix(azimuth: float) -> NDArray[np.float64]:
+    """The directions of the axes, as columns, when y points `azimuth` degrees clockwise from north."""
+    sine, cosine = (f(math.radians(azimuth)) for f in (math.sin, math.cos))
+    if azimuth % 90 == 0:
+        sine, cosine = round(sine), round(cosine)
+    return np.array([[cosine, sine, 0], [-sine, cosine, 0], [0, 0, 1]], np.float64)
+
+
+def _rising(edges: NDArray[np.float64], along: NDArray[np.float64]) -> tuple[NDArray, NDArray]:
+    """Both mirrored, if the edges fall as depths do."""
+    return (edges, along) if edges[0] < edges[-1] else (-edges, -along)
+
+
+def _turn(points: Points, matrix: NDArray) -> Points:
+    """`points @ matrix.T` without BLAS, whose rounding could decide a cell."""
+    return points[:, :1] * matrix[:, 0] + points[:, 1:2] * matrix[:, 1] + points[:, 2:] * matrix[:, 2]

@@ -1,0 +1,165 @@
+"""From samples and drillhole intervals to one datum a cell."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .errors import InputError, listing, warn
+from .geometry import Geometry, Points, places
+from .variable import Variable
+
+_GRAZE = 1e-6  # a piece shorter than this share of its interval only touches a cell
+
+
+@dataclass(frozen=True)
+class Samples:
+    """Values at points, or along intervals from `points` to `ends`. An absent coordinate is NaN throughout.
+
+    Without points, there is one value for each cell of the grid.
+    """
+
+    variable: Variable
+    points: Points | None = None
+    ends: Points | None = None
+
+
+@dataclass(frozen=True)
+class HardData:
+    """Distinct flat cell numbers in rising order, and the code or value in each."""
+
+    cells: NDArray[np.int64]
+    values: NDArray[np.float64]
+
+    @classmethod
+    def none(cls) -> "HardData":
+        return cls(np.empty(0, np.int64), np.empty(0))
+
+
+def place(samples: Samples, geometry: Geometry, mask: NDArray[np.bool_] | None, categorical: bool) -> HardData:
+    """Put the samples in the grid's active cells, with a warning for those left out and those overruled."""
+    samples, present = _present(samples)
+    values = samples.variable.values
+    if samples.points is None:
+        sample, cells, weights = np.arange(present.size), present, np.ones(present.size)
+    elif samples.ends is None:
+        points = _with_all_coordinates(samples.points, geometry)
+        sample, cells, weights = np.arange(values.size), geometry.locate(points), np.ones(values.size)
+    else:
+        both = _with_all_coordinates(np.concatenate([samples.points, samples.ends]), geometry)
+        sample, cells, weights = _split_intervals(both[: values.size], both[values.size :], geometry)
+
+    kept = _keep_active(samples, sample, cells, geometry, mask)
+    sample, cells, weights = sample[kept], cells[kept], weights[kept]
+    if samples.points is None:
+        return HardData(cells, values[sample])
+    if samples.ends is not None:
+        merge = _majority if categorical else _weighted_mean
+        return merge(cells, values[sample], weights, np.zeros(cells.size))
+    remoteness = np.round(np.linalg.norm(points[sample] - geometry.centres(cells), axis=1), 9)
+    if not categorical:
+        return _first_by_cell(cells, values[sample], [values[sample], remoteness])
+    _report_conflicts(cells, values[sample], geometry)
+    return _majority(cells, values[sample], weights, remoteness)
+
+
+def _present(samples: Samples) -> tuple[Samples, NDArray[np.int64]]:
+    """The samples that have a value and a place, and their numbers."""
+    present = ~np.isnan(samples.variable.values)
+    if not present.any():
+        label = f" in {samples.variable.name!r}" if samples.variable.name else ""
+        raise InputError(f"The data have no values{label}. Leave out data for an unconditional run.")
+    for points in (samples.points, samples.ends):
+        if points is not None:
+            present &= np.isfinite(points[:, ~np.isnan(points).all(axis=0)]).all(axis=1)
+    if not present.any():
+        raise InputError("No sample has both a value and all its coordinates.")
+    points, ends = (None if each is None else each[present] for each in (samples.points, samples.ends))
+    variable = replace(samples.variable, values=samples.variable.values[present])
+    return Samples(variable, points, ends), np.flatnonzero(present)
+
+
+def _with_all_coordinates(points: Points, geometry: Geometry) -> Points:
+    points = geometry.into_layer(points)
+    absent = [name for name, column in zip("xyz", points.T, strict=True) if np.isnan(column).any()]
+    if absent:
+        raise InputError(
+            f"The data have no {' or '.join(absent)} coordinate, and the grid has more than one layer that way."
+        )
+    return points
+
+
+def _split_intervals(starts: Points, ends: Points, geometry: Geometry) -> tuple[NDArray, NDArray, NDArray]:
+    """The pieces of the intervals between cell faces: each one's interval, cell and length."""
+    interval, share = geometry.cuts(starts, ends)
+    whole = np.arange(len(starts))
+    interval = np.concatenate([interval, whole, whole])
+    share = np.concatenate([share, np.zeros(whole.size), np.ones(whole.size)])
+    order = np.lexsort((share, interval))
+    interval, share = interval[order], share[order]
+    piece = np.flatnonzero((np.diff(interval) == 0) & (np.diff(share) > _GRAZE))
+    interval, tail, head = interval[piece], share[piece], share[piece + 1]
+    run = (ends - starts)[interval]
+    cells = geometry.locate(starts[interval] + run * ((tail + head) / 2)[:, None])
+    return interval, cells, np.maximum(np.linalg.norm(run, axis=1) * (head - tail), np.finfo(float).eps)
+
+
+def _keep_active(
+    samples: Samples, sample: NDArray, cells: NDArray, geometry: Geometry, mask: NDArray[np.bool_] | None
+) -> NDArray[np.bool_]:
+    inside = cells >= 0
+    if not inside.any():
+        points = np.concatenate([each for each in (samples.points, samples.ends) if each is not None])
+        raise InputError(
+            f"All the data lie outside the grid. They span {_extent(points)}, and the grid spans "
+            f"{_extent(geometry.bounds())}. Check the grid's origin and the data's units."
+        )
+    kept = inside if mask is None else inside & mask[cells]
+    total = samples.variable.values.size
+    if not kept.any():
+        raise InputError(f"None of the {total:,} data lies in an active cell. Check the mask.")
+    in_grid, in_mask = (np.count_nonzero(np.bincount(sample[which])) for which in (inside, kept))
+    if in_mask < total:
+        counts = {"the grid": total - in_grid, "the mask": in_grid - in_mask}
+        reasons = " and ".join(f"{count:,} outside {what}" for what, count in counts.items() if count)
+        warn(f"{total - in_mask:,} of {total:,} data were left out: {reasons}.")
+    return kept
+
+
+def _extent(points: Points) -> str:
+    spans = zip("xyz", points.min(axis=0), points.max(axis=0), strict=True)
+    return ", ".join(f"{name} {low:.10g} to {high:.10g}" for name, low, high in spans if not np.isnan(low))
+
+
+def _report_conflicts(cells: NDArray, codes: NDArray, geometry: Geometry) -> None:
+    order = np.lexsort((codes, cells))
+    cells, codes = cells[order], codes[order]
+    disputed = np.unique(cells[1:][(np.diff(cells) == 0) & (np.diff(codes) != 0)])
+    if disputed.size:
+        named = listing(map(tuple, places(disputed, geometry.shape).tolist()))
+        warn(
+            f"Samples disagree in {disputed.size:,} cell(s), at (i, j, k) = {named}. "
+            "Each takes its majority code, or in a tie the one nearest its centre."
+        )
+
+
+def _majority(cells: NDArray, codes: NDArray, weights: NDArray, remoteness: NDArray) -> HardData:
+    """In each cell the code with most weight, then the nearest, then the lowest."""
+    order = np.lexsort((remoteness, codes, cells))
+    cells, codes, weights, remoteness = (each[order] for each in (cells, codes, weights, remoteness))
+    firsts = np.flatnonzero(np.concatenate([[True], (np.diff(cells) != 0) | (np.diff(codes) != 0)]))
+    votes = np.round(np.add.reduceat(weights, firsts), 9)
+    return _first_by_cell(cells[firsts], codes[firsts], [remoteness[firsts], -votes])
+
+
+def _weighted_mean(cells: NDArray, values: NDArray, weights: NDArray, _: NDArray) -> HardData:
+    distinct, first, group = np.unique(cells, return_index=True, return_inverse=True)
+    excess = values - values[first][group]  # so that a cell with one value keeps it exactly
+    return HardData(distinct, values[first] + np.bincount(group, weights * excess) / np.bincount(group, weights))
+
+
+def _first_by_cell(cells: NDArray, values: NDArray, keys: list[NDArray]) -> HardData:
+    """In each cell the value that sorts first by the keys, of which the last counts most."""
+    order = np.lexsort((*keys, cells))
+    distinct, first = np.unique(cells[order], return_index=True)
+    return HardData(distinct, values[order][first])

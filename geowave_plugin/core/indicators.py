@@ -1,0 +1,132 @@
+"""Indicator coding (eq. 2 of Chatterjee, Dimitrakopoulos and Mustapha, 2012), and the way back."""
+
+import itertools
+import re
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import memory
+from .categories import Categories, find_categories
+from .content import Arrays
+from .errors import InputError, listing
+from .options import ArrayName, Flag, Numbers, Options, Text, option
+from .records import LEGEND, Record, categories_in, make_record, record_of
+from .variable import Variable
+
+
+@dataclass(frozen=True)
+class IndicatorOptions(Options):
+    """The options of the indicator transform."""
+
+    scalars: str | None = option(
+        None, ArrayName("dataset"), "The array to code. By default the only one, or the active one."
+    )
+    cutoffs: tuple[float, ...] | None = option(
+        None, Numbers(), "For values: each indicator is 1 at or below its cutoff. By default the quartiles."
+    )
+    categorical: bool | None = option(
+        None, Flag(), "Whether the array holds rock types. By default it does if it has at most 32 whole numbers."
+    )
+
+
+@dataclass(frozen=True)
+class InverseOptions(Options):
+    """The options of the inverse indicator transform."""
+
+    name: str | None = option(
+        None, Text(), "The name that the indicators' or probabilities' names start with. By default the only one."
+    )
+
+
+_PART = re.compile(r"(.+)_(?:(is|probability)_(-?\d+)|(le)_(-?\d+\.?\d*(?:e[-+]?\d+)?))", re.DOTALL)
+
+
+def indicator_names(arrays: Collection[str]) -> dict[str, dict[str, dict[float, str]]]:
+    """The indicator arrays among these, by name, then by kind (is, probability or le), then by number."""
+    found: dict[str, dict[str, dict[float, str]]] = {}
+    for match in filter(None, map(_PART.fullmatch, arrays)):
+        found.setdefault(match[1], {}).setdefault(match[2] or match[4], {})[float(match[3] or match[5])] = match[0]
+    return found
+
+
+def to_indicators(
+    variable: Variable, options: IndicatorOptions, existing: Collection[str], on_cells: bool, single: bool
+) -> Arrays:
+    """`<name>_is_<code>` for each category, or `<name>_le_<cutoff>` for each cutoff.
+
+    `single` says that the values were float32, so that a stored 0.1 is at the cutoff 0.1 and not above it.
+    """
+    if options.cutoffs is not None and options.categorical:
+        raise InputError("cutoffs are for values. Leave out either cutoffs or categorical=True.")
+    categories = find_categories(variable, options.categorical if options.cutoffs is None else False)
+    name, values, missing = variable.name, variable.values, np.isnan(variable.values)
+    if missing.all():
+        raise InputError(f"{name!r} has no values: every one is missing.")
+    numbers: Sequence[float] = categories.codes if categories else options.cutoffs or _quartiles(values[~missing])
+    memory.require(4 * values.size * len(numbers), f"{len(numbers)} indicators", "Ask for fewer.")
+    arrays = {}
+    for number in numbers:
+        flags = values == number if categories else values <= (np.float32(number) if single else number)
+        key = f"{name}_is_{number}" if categories else f"{name}_le_{_shortest(number)}"
+        arrays[key] = np.where(missing, np.nan, flags).astype(np.float32) if missing.any() else flags.astype(np.uint8)
+    earlier = indicator_names(existing).get(str(name), {})
+    replaces = [*earlier.get("is", {}).values(), *earlier.get("le", {}).values()]
+    records = {f"{LEGEND}{name}_is": make_record(categories)} if categories else {}
+    return Arrays(arrays, records, on_cells, next(iter(arrays)), replaces)
+
+
+def likeliest(
+    name: str,
+    kinds: Mapping[str, Mapping[float, str]],
+    read: Callable[[str], NDArray],
+    records: Mapping[str, Record],
+    on_cells: bool,
+) -> Arrays:
+    """`<name>` with the likeliest code, or for cutoffs `<name>_class` with the likeliest interval's number."""
+    kind = next(kind for kind in ("probability", "is", "le") if kind in kinds)
+    numbers = sorted(kinds[kind])
+    chances = (read(kinds[kind][number]) for number in numbers)
+    if kind == "le":
+        bounds = [_shortest(number) for number in numbers]
+        labels = [f"up to {bounds[0]}", *(f"{a} to {b}" for a, b in itertools.pairwise(bounds)), f"above {bounds[-1]}"]
+        name, categories = f"{name}_class", Categories(tuple(range(len(labels))), dict(enumerate(labels)))
+        cumulative = itertools.chain([np.zeros(1)], chances, [np.ones(1)])
+        chances = (upper - lower for lower, upper in itertools.pairwise(cumulative))
+    else:
+        record = record_of(f"{name}_{kind}", records) or record_of(name, records)
+        known = categories_in(record) if record else None
+        categories = Categories(tuple(int(number) for number in numbers), known.names if known else {})
+    best = next(chances)
+    choice = np.zeros(best.size, np.intp)
+    for index, chance in enumerate(chances, 1):
+        choice[chance > best] = index
+        best = np.maximum(best, chance)
+    unknown = ~(best > 0)
+    dtype, nodata = categories.storage(bool(unknown.any()))
+    codes = np.array(categories.codes, dtype)[choice]
+    if nodata is not None:
+        codes[unknown] = nodata
+    return Arrays({name: codes}, {LEGEND + name: make_record(categories, nodata)}, on_cells, name)
+
+
+def choose_indicators(name: str | None, found: Collection[str]) -> str:
+    """The name that was asked for, or the only one."""
+    if name is None and len(found) == 1:
+        return next(iter(found))
+    if name is None or name not in found:
+        raise InputError(
+            f"Found no single set of arrays {name or '<name>'}_is_<code>, {name or '<name>'}_probability_<code> or "
+            f"{name or '<name>'}_le_<cutoff>. Names that have them: {listing(found)}."
+        )
+    return name
+
+
+def _quartiles(values: NDArray[np.float64]) -> list[float]:
+    return sorted({float(f"{quartile:.6g}") for quartile in np.quantile(values, [0.25, 0.5, 0.75])})
+
+
+def _shortest(number: float) -> str:
+    return repr(float(number)).removesuffix(".0")

@@ -1,0 +1,53 @@
+"""How kernels are compiled."""
+
+import functools
+import hashlib
+import inspect
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.extending import intrinsic
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Kernels never allocate, so they run without numba's runtime. Its atomic reference counts on the
+# shared arrays would make threads wait for each other.
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls. It releases the GIL, and is cached on disk where possible."""
+    # numba checks its cache against the kernel's own file, and would miss a change to a helper elsewhere.
+    function.__qualname__ += "_" + _source_digest(Path(inspect.getfile(function)).parent)
+    try:
+        return cast(Function, numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
+    except RuntimeError:  # nowhere to write the cache
+        return cast(Function, numba.njit(nogil=True, **_OPTIONS)(function))
+
+
+def helper(function: Function) -> Function:
+    """Compile a function that only kernels call."""
+    return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+
+
+@functools.cache
+def _source_digest(folder: Path) -> str:
+    """A digest of all that a kernel in this folder may call: its own subpackage, and core."""
+    core = Path(__file__).parent
+    own = next((path for path in (folder, *folder.parents) if path.parent == core.parent), core)
+    digest = hashlib.sha256()
+    for path in sorted({*core.glob("*.py"), *own.rglob("*.py")}):
+        digest.update(path.read_bytes())
+    return digest.hexdigest()[:8]
+
+
+@intrinsic
+def popcount(_: Any, word: Any) -> Any:
+    """The number of set bits among a word's low 32, in a form that LLVM vectorises."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.ctpop(arguments[0])
+
+    return numba.int32(numba.uint32), generate

@@ -1,0 +1,196 @@
+"""Declaring a method's options once: type, default, range and help.
+
+Options are the fields of a frozen dataclass. Every front end reads them through `declared`, and
+values are checked and put in one form when the dataclass is made.
+"""
+
+import dataclasses
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+import numpy as np
+
+from .errors import InputError, listing
+
+_REAL = (int, float, np.integer, np.floating)
+
+
+class Kind(ABC):
+    """The values that an option takes."""
+
+    @abstractmethod
+    def wanted(self) -> str:
+        """What a good value is, in words."""
+
+    @abstractmethod
+    def clean(self, value: Any) -> Any:
+        """The value in its one form, or None if it is not of this kind."""
+
+
+@dataclass(frozen=True)
+class Integer(Kind):
+    low: int
+    high: int | None = None
+
+    def wanted(self) -> str:
+        span = f"of at least {self.low}" if self.high is None else f"from {self.low} to {self.high}"
+        return f"a whole number {span}"
+
+    def clean(self, value: Any) -> int | None:
+        whole = isinstance(value, int | np.integer) or (isinstance(value, float) and value.is_integer())
+        if not whole or isinstance(value, bool):
+            return None
+        return int(value) if self.low <= value and (self.high is None or value <= self.high) else None
+
+
+@dataclass(frozen=True)
+class Flag(Kind):
+    def wanted(self) -> str:
+        return "True or False"
+
+    def clean(self, value: Any) -> bool | None:
+        return bool(value) if isinstance(value, bool | np.bool_) else None
+
+
+@dataclass(frozen=True)
+class Text(Kind):
+    def wanted(self) -> str:
+        return "a text that is not empty"
+
+    def clean(self, value: Any) -> str | None:
+        return str(value) if isinstance(value, str) and value.strip() else None
+
+
+@dataclass(frozen=True)
+class ArrayName(Text):
+    """The name of an array of one of the method's inputs."""
+
+    of: str
+
+    def wanted(self) -> str:
+        return "the name of an array"
+
+
+@dataclass(frozen=True)
+class Choice(Kind):
+    choices: tuple[str, ...]
+
+    def wanted(self) -> str:
+        return f"one of {listing(self.choices)}"
+
+    def clean(self, value: Any) -> str | None:
+        return str(value) if isinstance(value, str) and value in self.choices else None
+
+
+@dataclass(frozen=True)
+class FloatType(Choice):
+    choices: tuple[str, ...] = ("float32", "float64")
+
+    def clean(self, value: Any) -> str | None:
+        try:
+            return super().clean(np.dtype(value).name)
+        except (TypeError, ValueError):
+            return None
+
+
+@dataclass(frozen=True)
+class Size(Kind):
+    """Cells along each axis."""
+
+    high: int
+
+    def wanted(self) -> str:
+        return f"one, two or three whole numbers (x, y, z) from 1 to {self.high}"
+
+    def clean(self, value: Any) -> tuple[int, ...] | None:
+        given = _items(value)
+        sizes = [size for size in map(Integer(1, self.high).clean, given) if size is not None]
+        return tuple(sizes) if 1 <= len(sizes) == len(given) <= 3 else None
+
+
+@dataclass(frozen=True)
+class Numbers(Kind):
+    """A set of numbers, kept in rising order."""
+
+    low: float = -math.inf
+    high: float = math.inf
+
+    def wanted(self) -> str:
+        span = f" from {self.low:g} to {self.high:g}" if math.isfinite(self.high) else ""
+        return f"one or more finite numbers{span}"
+
+    def clean(self, value: Any) -> tuple[float, ...] | None:
+        given = _items(value)
+        good = all(isinstance(x, _REAL) and math.isfinite(x) and self.low <= x <= self.high for x in given)
+        return tuple(sorted({float(x) for x in given})) if given and good else None
+
+
+@dataclass(frozen=True)
+class Weights(Kind):
+    """Positive numbers by name. Those left out keep their defaults."""
+
+    keys: tuple[str, ...]
+
+    def wanted(self) -> str:
+        return f"a mapping from any of {listing(self.keys)} to a positive number"
+
+    def clean(self, value: Any) -> dict[str, float] | None:
+        if not isinstance(value, Mapping) or not set(value) <= set(self.keys):
+            return None
+        if not all(isinstance(weight, _REAL) and 0 < weight < math.inf for weight in value.values()):
+            return None
+        return {key: float(weight) for key, weight in value.items()}
+
+
+def _items(value: Any) -> list[Any]:
+    return list(value) if isinstance(value, tuple | list) or np.ndim(value) == 1 else [value]
+
+
+@dataclass(frozen=True)
+class Option:
+    """One declared option. A default of None means that the method chooses."""
+
+    name: str
+    default: Any
+    kind: Kind
+    help: str
+    advanced: bool
+
+    def check(self, value: Any) -> Any:
+        """The value in its one form."""
+        if value is None and self.default is None:
+            return None
+        cleaned = None if value is None else self.kind.clean(value)
+        if cleaned is None:
+            raise InputError(f"{self.name} must be {self.kind.wanted()}, not {value!r}.")
+        return cleaned
+
+
+def option(default: Any, kind: Kind, help: str, *, advanced: bool = False) -> Any:
+    """Declare a field of an `Options` dataclass."""
+    return dataclasses.field(default=default, metadata={"kind": kind, "help": help, "advanced": advanced})
+
+
+Group = TypeVar("Group", bound="Options")
+
+
+@dataclass(frozen=True)
+class Options:
+    """A group of options, checked when it is made."""
+
+    def __post_init__(self) -> None:
+        for each in self.declared():
+            object.__setattr__(self, each.name, each.check(getattr(self, each.name)))
+
+    @classmethod
+    def declared(cls) -> list[Option]:
+        """The group's options, in the order of their declaration."""
+        return [Option(field.name, field.default, **field.metadata) for field in dataclasses.fields(cls)]
+
+    @classmethod
+    def among(cls: type[Group], values: Mapping[str, Any]) -> Group:
+        """The group made from its own options among `values`."""
+        return cls(**{each.name: values[each.name] for each in cls.declared() if each.name in values})

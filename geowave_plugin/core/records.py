@@ -1,0 +1,95 @@
+"""What a dataset's field data say about its arrays, and how realisations are named.
+
+A record is a JSON object in a one-string field array. `geowave:<name>` describes an ensemble, and
+`geowave_legend:<array>` the categories of a single array. docs/conventions.md gives the format.
+"""
+
+import json
+import re
+from collections.abc import Collection, Mapping
+from typing import Any
+
+from .categories import Categories
+from .errors import InputError, listing
+from .version import __version__
+
+FORMAT = 1
+ENSEMBLE = "geowave:"
+LEGEND = "geowave_legend:"
+
+Record = dict[str, Any]
+
+_MEMBER = re.compile(r"(.+)_\d{4,}", re.DOTALL)
+
+
+def make_record(categories: Categories | None, nodata: int | None = None, **facts: Any) -> Record:
+    """The record of arrays with these categories, or of values."""
+    listed = categories and [{"code": code, "name": categories.names.get(code)} for code in categories.codes]
+    return {"format": FORMAT, "version": __version__, **facts, "categories": listed, "nodata": nodata}
+
+
+def encode(record: Record) -> str:
+    """ASCII text, which every VTK file format can hold."""
+    return json.dumps(record)
+
+
+def decode(key: str, text: str) -> Record:
+    """The record in a field array's text."""
+    try:
+        record = json.loads(text)
+        newer = record["format"] > FORMAT
+    except (ValueError, KeyError, TypeError):
+        raise InputError(f"The field array {key!r} is not a GeoWave record. Remove or rename it.") from None
+    if newer:
+        raise InputError(
+            f"The record {key!r} has format {record['format']}, written by GeoWave {record.get('version')}. "
+            f"This is GeoWave {__version__}, which reads format {FORMAT}: upgrade it."
+        )
+    return record
+
+
+def categories_in(record: Record) -> Categories | None:
+    """The record's categories, or None if it describes values."""
+    if record["categories"] is None:
+        return None
+    names = {each["code"]: each["name"] for each in record["categories"] if each["name"] is not None}
+    return Categories(tuple(each["code"] for each in record["categories"]), names)
+
+
+def record_of(array: str, records: Mapping[str, Record]) -> Record | None:
+    """The array's own legend, or else the record of the ensemble that it belongs to."""
+    member = _MEMBER.fullmatch(array)
+    return records.get(LEGEND + array) or (records.get(ENSEMBLE + member[1]) if member else None)
+
+
+def member_name(name: str, index: int) -> str:
+    """The array that holds a realisation."""
+    return f"{name}_{index:04d}"
+
+
+def members(name: str, arrays: Collection[str], records: Mapping[str, Record]) -> list[str]:
+    """An ensemble's arrays, in order: those that its record counts, or else the unbroken run from 0000.
+
+    So a user's own `grade_2019` is not taken for a realisation.
+    """
+    arrays = set(arrays)
+    count = records.get(ENSEMBLE + name, {}).get("n_realisations", 0)
+    while member_name(name, count) in arrays:
+        count += 1
+    return [member for index in range(count) if (member := member_name(name, index)) in arrays]
+
+
+def choose_ensemble(
+    name: str | None, arrays: Collection[str], records: Mapping[str, Record], active: str | None
+) -> str:
+    """The ensemble that was named, else the only one, else the active array's."""
+    stems = dict.fromkeys(member[1] for array in arrays if (member := _MEMBER.fullmatch(array)))
+    found = {stem: own for stem in stems if (own := members(stem, arrays, records))}
+    if not found:
+        raise InputError(f"The dataset holds no realisations (<name>_0000, ...). Its cell arrays: {listing(arrays)}.")
+    if name is None:
+        name = next((stem for stem, own in found.items() if len(found) == 1 or active in own), None)
+    if name is None or name not in found:
+        problem = "Choose an ensemble with name=" if name is None else f"There is no ensemble {name!r}"
+        raise InputError(f"{problem}. The dataset has {listing(found)}.")
+    return name

@@ -1,0 +1,32 @@
+"""The grid that a simulator fills."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .geometry import Shape
+from .hard_data import HardData
+
+
+@dataclass(frozen=True)
+class Target:
+    """A grid's shape, its active cells and its hard data, and how its realisations are stored."""
+
+    shape: Shape
+    active: NDArray[np.bool_] | None  # flat, or None if every cell is
+    hard: HardData
+    dtype: np.dtype
+    nodata: int | None  # for codes; values take NaN
+
+    def active_box(self) -> NDArray[np.bool_] | None:
+        """The active cells as (x, y, z)."""
+        return None if self.active is None else self.active.reshape(self.shape, order="F")
+
+    def finish(self, values: NDArray) -> NDArray:
+        """A realisation as it is stored: exact at the data, and blank outside the mask."""
+        values = values.astype(self.dtype, copy=False)
+        values[self.hard.cells] = self.hard.values
+        if self.active is not None:
+            values[~self.active] = np.nan if self.nodata is None else self.nodata
+        return values

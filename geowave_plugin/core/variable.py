@@ -1,0 +1,75 @@
+"""A named array of codes or values, as read from a training image, a table or a result."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .errors import InputError
+
+
+@dataclass(frozen=True)
+class Variable:
+    """One number per cell or sample, NaN where it is missing.
+
+    Rock types given as text are numbered from 0 in alphabetical order, and `names` holds the text.
+    """
+
+    name: str | None
+    values: NDArray[np.float64]
+    names: Mapping[int, str] = field(default_factory=dict)
+    from_text: bool = False
+    categorical: bool | None = None  # where the source says which
+
+    @classmethod
+    def of(
+        cls,
+        name: str | None,
+        array: ArrayLike,
+        names: Mapping[int, str] | None = None,
+        nodata: int | None = None,
+        categorical: bool | None = None,
+    ) -> "Variable":
+        """The variable in a flat array of numbers or text, which may be a masked array."""
+        label = f"The array {name!r}" if name else "The array"
+        raw = np.asarray(array)
+        if raw.ndim != 1:
+            raise InputError(f"{label} has shape {raw.shape}. It must hold one value per cell or sample.")
+        if raw.dtype.kind in "cmMV":
+            raise InputError(f"{label} holds {raw.dtype} values. It must hold real numbers or rock names.")
+        hidden = np.ma.getmaskarray(array) if np.ma.isMaskedArray(array) else np.zeros(raw.size, bool)
+        if raw.dtype.kind == "O":
+            hidden = hidden | np.array([_is_blank(item) for item in raw], bool)
+            is_text = any(isinstance(item, str) for item in raw[~hidden])
+            raw = np.where(hidden, "" if is_text else np.nan, raw).astype(str if is_text else float)
+        if raw.dtype.kind in "SU":
+            return cls(name, *_number_text(np.where(hidden, "", raw.astype(str))), True, True)
+        values = raw.astype(np.float64)
+        values[hidden if nodata is None else hidden | (raw == nodata)] = np.nan
+        if np.isinf(values).any():
+            first = int(np.isinf(values).argmax())
+            raise InputError(f"{label} is infinite at position {first}. Use NaN for a missing value.")
+        return cls(name, values, dict(names or {}), False, True if names else categorical)
+
+
+def name_key(name: str) -> str:
+    """What is compared when rock names are matched: case and outer spaces do not count."""
+    return name.strip().casefold()
+
+
+def _is_blank(item: Any) -> bool:
+    """True for None, NaN and pandas' NA, which has no truth value."""
+    try:
+        return item is None or bool(item != item)
+    except TypeError:
+        return True
+
+
+def _number_text(text: NDArray[np.str_]) -> tuple[NDArray[np.float64], dict[int, str]]:
+    words, inverse = np.unique(text, return_inverse=True)
+    spellings = {name_key(word): word.strip() for word in reversed(words.tolist()) if word.strip()}
+    codes = {key: code for code, key in enumerate(sorted(spellings))}
+    numbers = np.array([codes.get(name_key(word), np.nan) for word in words.tolist()], np.float64)
+    return numbers[inverse], {code: spellings[key] for key, code in codes.items()}
