@@ -1,0 +1,1 @@
+"""Pattern simulation: cut patterns from a training image, reduce, classify, search and paste them."""

@@ -1,0 +1,144 @@
+"""The classified patterns of one template (sections 2.1 to 2.3 of the paper)."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..core.jit import helper, kernel
+from ..core.progress import Progress, parts, silent
+from ..core.random import shuffled, stream
+from . import kmeans
+from .image import TrainingImage
+from .template import Template
+from .wavelets import Projection
+
+_CHUNK = 4096
+
+
+class Effort(NamedTuple):
+    """Bounds on the work of learning."""
+
+    patterns: int  # a larger image is sampled
+    fitted: int  # patterns that place the centroids; the others join the nearest
+    rounds: int
+
+
+@dataclass(frozen=True)
+class Database:
+    """Patterns, each known by its centre in the image, sorted by class and at random within one."""
+
+    template: Template
+    centres: NDArray[np.int64]
+    starts: NDArray[np.int64]  # class c is centres[starts[c] : starts[c + 1]]
+    prototypes: NDArray[np.float32]  # (cells, indicators, classes)
+
+    @property
+    def n_classes(self) -> int:
+        return self.starts.size - 1
+
+    @property
+    def labels(self) -> NDArray[np.int64]:
+        """Each pattern's class."""
+        return np.repeat(np.arange(self.n_classes), np.diff(self.starts))
+
+    def boxes(self) -> NDArray[np.float32]:
+        """The prototypes as (classes, indicators, x, y, z)."""
+        return self.template.unfold(self.prototypes.T)
+
+    def distance_table(self, categorical: bool) -> NDArray[np.float32]:
+        """What `add_distances` reads: for values the prototypes, and for categories squared distances.
+
+        Entry (cell, category, class) is then that between the category's indicators and the prototype's.
+        """
+        if not categorical:
+            return self.prototypes
+        squares = np.zeros_like(self.prototypes[:, 0])
+        for category in range(self.prototypes.shape[1]):
+            squares += self.prototypes[:, category] ** 2
+        return np.maximum(1 - 2 * self.prototypes + squares[:, None], np.float32(0))
+
+
+def classify(
+    image: TrainingImage,
+    field: NDArray,
+    template: Template,
+    projection: Projection,
+    classes: int,
+    effort: Effort,
+    progress: Progress,
+) -> Database:
+    """Cut the patterns from `field`, which is the image in some form, and class them by their features."""
+    fitting, joining, averaging = parts(progress, [2, 2, 1])
+    offsets = template.offsets(image.shape)
+    centres = sample_centres(image, template, effort.patterns)
+    features = projection.reduce(field, centres[: effort.fitted], offsets)
+    centroids = kmeans.fit(features, classes, effort.rounds, fitting)
+
+    labels = np.empty(centres.size, np.int64)
+    for chunk in chunks(centres.size, joining):
+        labels[chunk] = kmeans.assign(projection.reduce(field, centres[chunk], offsets), centroids, silent)
+    counts = np.bincount(labels)
+    labels, counts = (np.cumsum(counts > 0) - 1)[labels], counts[counts > 0]
+
+    sums = np.zeros((counts.size, template.n_cells, max(image.n_categories, 1)))
+    for chunk in chunks(centres.size, averaging):
+        _add_patterns(field, centres[chunk], offsets, labels[chunk], image.categories is not None, sums)
+    prototypes = (sums.transpose(1, 2, 0) / counts).astype(np.float32, order="C")
+    by_class = np.argsort(labels.astype(np.uint16), kind="stable")
+    return Database(template, centres[by_class], np.concatenate([[0], np.cumsum(counts)]), prototypes)
+
+
+def sample_centres(image: TrainingImage, template: Template, most: int) -> NDArray[np.int64]:
+    """Patterns in a random order that is the same in every run, whatever its seed."""
+    return shuffled(stream("patterns", *template.stride), template.centres(image), most)
+
+
+def chunks(count: int, progress: Progress) -> Iterator[slice]:
+    """Slices over so many patterns, with a report before each."""
+    for first in range(0, count, _CHUNK):
+        progress(first / count)
+        yield slice(first, min(first + _CHUNK, count))
+
+
+@kernel
+def _add_patterns(
+    field: NDArray,
+    centres: NDArray[np.int64],
+    offsets: NDArray[np.int64],
+    labels: NDArray[np.int64],
+    categorical: bool,
+    sums: NDArray[np.float64],
+) -> None:
+    for pattern in range(centres.size):
+        total = sums[labels[pattern]]
+        for cell in range(offsets.size):
+            value = field[np.uint64(centres[pattern] + offsets[cell])]
+            if categorical:
+                total[cell, np.uint64(value)] += 1
+            else:
+                total[cell, 0] += value
+
+
+@helper
+def add_distances(
+    table: NDArray[np.float32],
+    categorical: bool,
+    cell: int,
+    value: float,
+    weight: float,
+    distances: NDArray[np.float32],
+) -> None:
+    """Add one cell's weighted squared distance from every prototype. The class axis is contiguous."""
+    factor = np.float32(weight)
+    if categorical:
+        row = table[cell, np.uint64(value)]
+        for label in range(distances.size):
+            distances[label] += factor * row[label]
+    else:
+        row = table[cell, 0]
+        for label in range(distances.size):
+            gap = np.float32(value) - row[label]
+            distances[label] += factor * gap * gap

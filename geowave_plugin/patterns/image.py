@@ -1,0 +1,97 @@
+"""A training image, and the forms in which kernels compare its cells."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..core.categories import Categories, find_categories
+from ..core.errors import InputError
+from ..core.geometry import Shape
+from ..core.variable import Variable
+
+_KNOTS = 257
+
+
+@dataclass(frozen=True)
+class TrainingImage:
+    """Flat arrays over the image's cells.
+
+    `symbols` has one byte a cell: the index of its category, or its value on a scale of 0 to 255.
+    """
+
+    name: str | None
+    shape: Shape
+    known: NDArray[np.bool_]
+    symbols: NDArray[np.uint8]
+    categories: Categories | None
+    values: NDArray[np.float64]  # empty for categories
+    quantiles: NDArray[np.float64]  # likewise
+
+    @classmethod
+    def of(cls, variable: Variable, shape: Shape, categorical: bool | None) -> "TrainingImage":
+        """The image of a variable that is given on a grid."""
+        known = ~np.isnan(variable.values)
+        if not known.any():
+            raise InputError("The training image has no values: every cell is missing.")
+        categories = find_categories(variable, categorical)
+        values = quantiles = np.empty(0)
+        if categories is None:
+            ranked = np.sort(variable.values[known])
+            quantiles = ranked[np.arange(_KNOTS) * (ranked.size - 1) // (_KNOTS - 1)]
+            values = np.where(known, variable.values, quantiles[0])
+        image = cls(variable.name, shape, known, np.zeros(known.size, np.uint8), categories, values, quantiles)
+        image.symbols[known] = image.to_symbols(variable.values[known])
+        return image
+
+    @property
+    def n_categories(self) -> int:
+        """0 for a continuous image."""
+        return len(self.categories or ())
+
+    def to_symbols(self, values: NDArray[np.float64]) -> NDArray[np.uint8]:
+        """Codes or values as bytes.
+
+        The scale of values is half linear and half by rank. A linear one would crowd skewed grades into
+        a few symbols, and ranks alone would magnify the noise within the modes of a bimodal image.
+        """
+        if self.categories is not None:
+            return self.categories.indices(values).astype(np.uint8)
+        ranks = np.searchsorted(self.quantiles, values, "left") + np.searchsorted(self.quantiles, values, "right")
+        share = np.clip(self._to_unit_range(values), 0, 1) / 2 + ranks / (4 * _KNOTS)
+        return np.rint(255 * share).astype(np.uint8)
+
+    def to_exact(self, values: NDArray[np.float64]) -> NDArray:
+        """Codes as indices, or values on a linear scale: the form in which the paper compares them."""
+        return self.to_symbols(values) if self.categories else self._to_unit_range(values).astype(np.float32)
+
+    def exact(self) -> NDArray:
+        """The whole image in the form of `to_exact`."""
+        return self.symbols if self.categories else self.to_exact(self.values)
+
+    def at(self, cells: NDArray[np.integer], dtype: np.dtype) -> NDArray:
+        """The user's codes or values in these cells."""
+        if self.categories is None:
+            return self.values[cells].astype(dtype, copy=False)
+        return np.array(self.categories.codes, dtype)[self.symbols[cells]]
+
+    def gamma(self, axis: int, lag: int) -> float:
+        """The mean gap between symbols a lag apart: 1 for unlike categories, or the squared difference."""
+        symbols, known = (np.moveaxis(a.reshape(self.shape, order="F"), axis, 0) for a in (self.symbols, self.known))
+        both = known[lag:] & known[:-lag]
+        tail, head = symbols[:-lag], symbols[lag:]
+        gaps = tail != head if self.categories else (tail.astype(np.int32) - head) ** 2
+        return int((gaps * both).sum(dtype=np.int64)) / max(int(np.count_nonzero(both)), 1)
+
+    def sill(self) -> float:
+        """The mean gap between two cells drawn at random."""
+        counts = np.bincount(self.symbols[self.known]).tolist()
+        total = sum(counts)
+        if self.categories:
+            return 1 - sum(count**2 for count in counts) / total**2
+        first, second = (sum(count * s**power for s, count in enumerate(counts)) for power in (1, 2))
+        return 2 * (second * total - first**2) / total**2
+
+    def _to_unit_range(self, values: NDArray[np.float64]) -> NDArray[np.float64]:
+        low, high = self.quantiles[0], self.quantiles[-1]
+        return (values - low) / ((high - low) or 1.0)

@@ -1,0 +1,104 @@
+"""The classified patterns of a training image, ready for any number of runs."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ..core.errors import InputError, by
+from ..core.progress import Progress, part, parts
+from . import wavelets
+from .database import Database, classify, sample_centres
+from .options import LearnOptions
+from .plan import Plan, along_axes
+from .refined.index import Index, build_index
+
+_ENTROPY_VALUES = 2**23  # the entropy is averaged over as many patterns as have so many values in all
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class PatternLibrary:
+    """What `learn_patterns` returns, and `wavesim` takes in place of a training image. It can be pickled."""
+
+    plan: Plan
+    databases: tuple[Database, ...]  # one for each nested grid, the finest first
+    indexes: tuple[Index, ...]  # likewise, for the refined variant
+
+    @property
+    def options(self) -> dict[str, Any]:
+        """Every option of `learn_patterns`, as it was resolved."""
+        plan = self.plan
+        return {
+            "scalars": plan.image.name,
+            "categorical": plan.image.categories is not None,
+            "variant": plan.variant,
+            "template": plan.templates[0].size,
+            "patch": plan.templates[0].patch,
+            "classes": plan.classes,
+            "wavelet": plan.wavelet,
+            "scale": plan.scale,
+            "details": plan.details,
+            "levels": len(plan.templates),
+        }
+
+    @property
+    def n_features(self) -> int:
+        """The length of a pattern once it is reduced to its sub-band."""
+        return _projection(self.plan).n_features
+
+    def entropy_by_scale(self) -> dict[int, float]:
+        """The patterns' mean wavelet entropy at each scale. The published variant takes the greatest."""
+        return _entropy_by_scale(self.plan)
+
+    def require_agreement(self, options: LearnOptions) -> None:
+        """Raise if an option asks for something other than what was learned."""
+        for name, learned in self.options.items():
+            asked = getattr(options, name)
+            if isinstance(asked, tuple):
+                asked = along_axes(name, asked, self.plan.image.shape)
+            if asked is not None and asked != learned:
+                raise InputError(
+                    f"The library was learned with {name}={learned!r}, so it cannot give {name}={asked!r}. "
+                    "Pass the option to learn_patterns, or pass the image itself."
+                )
+
+    def __repr__(self) -> str:
+        finest = self.databases[0]
+        return (
+            f"PatternLibrary({self.plan.variant}: {finest.centres.size:,} patterns of {by(finest.template.size)} "
+            f"in {finest.n_classes} classes, {len(self.databases)} grid(s))"
+        )
+
+
+def learn(plan: Plan, progress: Progress) -> PatternLibrary:
+    """Cut, reduce and classify the patterns of each nested grid."""
+    progress(0)
+    if plan.scale is None:
+        entropies = _entropy_by_scale(plan)
+        plan = replace(plan, scale=max(entropies, key=entropies.__getitem__))
+    image, refined, projection = plan.image, plan.variant == "refined", _projection(plan)
+    field = image.symbols if refined else image.exact()
+    databases, indexes = [], []
+    for template, report in zip(plan.templates, parts(progress, [1] * len(plan.templates)), strict=True):
+        share = 0.7 if refined else 1
+        databases.append(
+            classify(image, field, template, projection, plan.classes, plan.effort, part(report, 0, share))
+        )
+        if refined:
+            indexes.append(build_index(image, databases[-1], part(report, share, 1)))
+    progress(1)
+    return PatternLibrary(plan, tuple(databases), tuple(indexes))
+
+
+def _projection(plan: Plan) -> wavelets.Projection:
+    rows = wavelets.sub_band(plan.templates[0], plan.wavelet, plan.scale or 1)
+    return wavelets.Projection.of(rows, plan.image.n_categories)
+
+
+def _entropy_by_scale(plan: Plan) -> dict[int, float]:
+    image, template = plan.image, plan.templates[0]
+    centres = sample_centres(image, template, _ENTROPY_VALUES // (template.n_cells * max(image.n_categories, 1)))
+    patterns = image.exact()[centres[:, None, None] + template.offsets(image.shape)]
+    if image.categories:
+        patterns = patterns == np.arange(image.n_categories)[:, None]
+    return dict(enumerate(wavelets.entropy_by_scale(template.unfold(patterns), plan.wavelet), 1))

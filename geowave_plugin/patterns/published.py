@@ -1,0 +1,179 @@
+"""wavesim as published (Chatterjee, Dimitrakopoulos and Mustapha, 2012, sections 2.4 and 2.5)."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..core.geometry import places
+from ..core.jit import helper, kernel
+from ..core.progress import Progress
+from ..core.random import draw, shuffled, stream
+from ..core.target import Target
+from . import wavelets
+from .canvas import EMPTY, OUTSIDE, PASTED, SIMULATED, Canvas, Frame, weights_by_state
+from .database import Database, add_distances
+from .image import TrainingImage
+from .plan import Plan
+from .wavelets import Projection, project
+
+_WORK_BETWEEN_REPORTS = 2**27
+
+
+class Classes(NamedTuple):
+    """A database, laid out for the paper's search."""
+
+    categorical: bool
+    field: NDArray  # the image
+    offsets: NDArray[np.int64]  # of the template's cells in the image
+    n_patch: int
+    centres: NDArray[np.int64]  # by class, and within one by the category at the centre
+    ccdf: NDArray[np.int64]  # (classes, categories + 1): where each of those runs starts
+    table: NDArray[np.float32]  # see Database.distance_table
+    projection: Projection  # to the sub-band and any extra details
+    features: NDArray[np.float32]  # (features, classes): the prototypes under it
+    weights: NDArray[np.float32]  # by state
+
+
+class Scratch(NamedTuple):
+    counts: NDArray[np.int64]  # of the event's cells, by state
+    features: NDArray[np.float32]
+    distances: NDArray[np.float32]
+
+    @classmethod
+    def room(cls, classes: Classes) -> "Scratch":
+        return cls(np.zeros(OUTSIDE + 1, np.int64), *(np.zeros(size, np.float32) for size in classes.features.shape))
+
+
+@dataclass(frozen=True)
+class PublishedSimulator:
+    """A random path through every cell of one grid."""
+
+    image: TrainingImage
+    target: Target
+    classes: Classes
+    frame: Frame
+    offsets: NDArray[np.int64]  # of the template's cells in the frame
+
+    @classmethod
+    def prepare(
+        cls, plan: Plan, database: Database, target: Target, weights: Mapping[str, float]
+    ) -> "PublishedSimulator":
+        frame = Frame.around(target.shape, database.template)
+        offsets = database.template.offsets(frame.padded)
+        return cls(plan.image, target, lay_out(plan, database, weights), frame, offsets)
+
+    def compile(self) -> None:
+        nowhere = np.empty(0, np.int64)
+        canvas = Frame((1, 1, 1), (0, 0, 0)).blank(None, nowhere, self.classes.field[:0])
+        _visit(self.classes, canvas, Scratch.room(self.classes), self.offsets, nowhere, 0)
+
+    def draw(self, key: int, progress: Progress) -> NDArray:
+        frame, hard = self.frame, self.target.hard
+        at_data = frame.cells(places(hard.cells, frame.shape))
+        canvas = frame.blank(self.target.active_box(), at_data, self.image.to_exact(hard.values))
+        path = shuffled(stream(key, "path"), np.flatnonzero(canvas.state == EMPTY))
+        scratch = Scratch.room(self.classes)
+        step = max(_WORK_BETWEEN_REPORTS // (self.offsets.size * (scratch.distances.size + 64)), 1)
+        for first in range(0, path.size, step):
+            progress(first / path.size)
+            _visit(self.classes, canvas, scratch, self.offsets, path[first : first + step], key)
+        return self.target.finish(self.image.at(frame.inner(canvas.source).ravel(order="F"), self.target.dtype))
+
+
+def lay_out(plan: Plan, database: Database, weights: Mapping[str, float]) -> Classes:
+    """Sort each class by its centres' categories, and reduce the prototypes as events will be."""
+    image, template, scale = plan.image, database.template, plan.scale or 1
+    indicators = max(image.n_categories, 1)
+    runs = database.labels * indicators + (image.symbols[database.centres] if image.categories else 0)
+    order = np.argsort(runs, kind="stable")
+    ccdf = np.searchsorted(runs[order], np.arange(database.n_classes)[:, None] * indicators + np.arange(indicators + 1))
+
+    rows = wavelets.sub_band(template, plan.wavelet, scale)
+    if plan.details:
+        rows = np.concatenate(
+            [rows, wavelets.strongest_details(template, plan.wavelet, scale, database.boxes(), plan.details)]
+        )
+    flat, cells = database.prototypes.T.ravel(), np.arange(template.n_cells)
+    features = Projection.of(rows, 0).reduce(flat, np.arange(0, flat.size, cells.size), cells)
+    categorical = image.categories is not None
+    return Classes(
+        categorical,
+        image.exact(),
+        template.offsets(image.shape),
+        template.n_patch,
+        database.centres[order],
+        ccdf,
+        database.distance_table(categorical),
+        Projection.of(rows, image.n_categories),
+        np.ascontiguousarray(features.reshape(database.n_classes, -1).T),
+        weights_by_state(weights),
+    )
+
+
+@helper
+def measure(classes: Classes, canvas: Canvas, scratch: Scratch, offsets: NDArray[np.int64], site: int) -> None:
+    """The event's distance from every prototype: eq. 9 if it is full and has no hard datum, else eq. 7."""
+    counts, features, distances = scratch
+    for state in range(counts.size):
+        counts[state] = 0
+    for offset in offsets:
+        counts[canvas.state[site + offset]] += 1
+    for label in range(distances.size):
+        distances[label] = 0
+    if counts[PASTED] + counts[SIMULATED] == offsets.size:
+        project(classes.projection, canvas.value, site, offsets, features)
+        share = np.float32(1 / features.size)
+        for feature in range(features.size):
+            own = features[feature]
+            for label in range(distances.size):
+                gap = own - classes.features[feature, label]
+                distances[label] += share * gap * gap
+        return
+    for cell in range(offsets.size):
+        state, value = canvas.state[site + offsets[cell]], canvas.value[site + offsets[cell]]
+        if classes.weights[state] > 0:
+            add_distances(
+                classes.table, classes.categorical, cell, value, classes.weights[state] / counts[state], distances
+            )
+
+
+@helper
+def nearest_class(distances: NDArray[np.float32], key: int) -> int:
+    """Ties are drawn at random, and for an empty event every class ties."""
+    nearest, ties = 0, 0
+    for label in range(distances.size):
+        if distances[label] <= distances[nearest]:
+            ties = ties + 1 if distances[label] == distances[nearest] else 1
+            if ties == 1 or draw(key, 2 + label) % ties == 0:
+                nearest = label
+    return nearest
+
+
+@helper
+def draw_member(ccdf: NDArray[np.int64], key: int) -> int:
+    """A centre category from a class's ccdf, then one of the members that have it.
+
+    Together the two draws have the law of one uniform draw from the class.
+    """
+    level, category = ccdf[0] + draw(key, 0) % (ccdf[-1] - ccdf[0]), 0
+    while ccdf[category + 1] <= level:
+        category += 1
+    return ccdf[category] + draw(key, 1) % (ccdf[category + 1] - ccdf[category])
+
+
+@kernel
+def _visit(
+    classes: Classes, canvas: Canvas, scratch: Scratch, offsets: NDArray[np.int64], path: NDArray[np.int64], key: int
+) -> None:
+    for site in path:
+        own = draw(key, site)
+        measure(classes, canvas, scratch, offsets, site)
+        centre = classes.centres[draw_member(classes.ccdf[nearest_class(scratch.distances, own)], own)]
+        for cell in range(classes.n_patch):
+            place, source = site + offsets[cell], centre + classes.offsets[cell]
+            if canvas.state[place] <= PASTED:
+                canvas.state[place], canvas.value[place], canvas.source[place] = (PASTED, classes.field[source], source)
+        canvas.state[site] = SIMULATED

@@ -1,0 +1,103 @@
+"""The data event under the template, and its exact distance from a run of patterns."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...core.jit import helper, popcount
+from ..canvas import HARD, OUTSIDE, PASTED, SIMULATED, Canvas, Frame, weights_by_state
+from ..template import Template
+from .index import WORD, Index
+
+_FALLOFF = 1.4  # the middle of a face counts exp(-1.4), a quarter, of the centre
+
+
+class Stencil(NamedTuple):
+    """The template on one canvas."""
+
+    offsets: NDArray[np.int64]
+    weights: NDArray[np.float32]  # (words, states)
+    links: NDArray[np.int64]  # the centre, and a cell beyond each face of the patch
+
+    @classmethod
+    def of(cls, template: Template, frame: Frame, weights: Mapping[str, float]) -> "Stencil":
+        """Weights fall off from the centre, a word at a time, which costs the bit planes nothing."""
+        lags = template.lags
+        squared_radii = ((lags / np.maximum(np.array(template.size) // 2, 1)) ** 2).sum(axis=1)
+        rings = np.array([squared_radii[first : first + WORD].mean() for first in range(0, len(lags), WORD)])
+        falloff = np.round(np.exp(_FALLOFF * (rings[0] - rings)), 4)
+        by_state = weights_by_state({kind: weight / weights["simulated"] for kind, weight in weights.items()})
+        beyond = np.minimum(np.array(template.patch) // 2 + 2, np.array(template.size) // 2)
+        links = ((lags != 0).sum(axis=1) <= 1) & ((lags == 0) | (np.abs(lags) == beyond)).all(axis=1)
+        offsets = template.offsets(frame.padded, strided=False)
+        return cls(offsets, (falloff[:, None] * by_state).astype(np.float32), np.flatnonzero(links))
+
+
+class Event(NamedTuple):
+    """What is known under the template, cell by cell and as bit planes."""
+
+    value: NDArray[np.uint8]
+    weight: NDArray[np.float32]
+    bits: NDArray[np.uint32]  # (words, planes)
+    masks: NDArray[np.uint32]  # (words, states)
+
+    @classmethod
+    def room(cls, index: Index, stencil: Stencil) -> "Event":
+        cells, words = stencil.offsets.size, len(stencil.weights)
+        bits, masks = (np.zeros((words, size), np.uint32) for size in (index.bits.shape[1], OUTSIDE + 1))
+        return cls(np.zeros(cells, np.uint8), np.zeros(cells, np.float32), bits, masks)
+
+
+@helper
+def read_event(event: Event, stencil: Stencil, canvas: Canvas, site: int) -> None:
+    """Fill the event from the canvas around a site."""
+    for word in range(len(event.masks)):
+        first, pasted, simulated, hard = word * WORD, 0, 0, 0
+        values, weights, offsets = (event.value[first : first + WORD], event.weight[first:], stencil.offsets[first:])
+        for bit in range(values.size):
+            place = np.uint64(site + offsets[bit])
+            state = canvas.state[place]
+            values[bit], weights[bit] = canvas.value[place], stencil.weights[word, state]
+            pasted |= (state == PASTED) << bit
+            simulated |= (state == SIMULATED) << bit
+            hard |= (state == HARD) << bit
+        event.masks[word, PASTED], event.masks[word, SIMULATED], event.masks[word, HARD] = (pasted, simulated, hard)
+        for plane in range(event.bits.shape[1]):
+            bits = 0
+            for bit in range(values.size):
+                bits |= ((values[bit] >> plane) & 1) << bit
+            event.bits[word, plane] = bits
+
+
+@helper
+def add_mismatches(
+    event: Event, index: Index, stencil: Stencil, first: int, differ: NDArray[np.uint32], costs: NDArray[np.float32]
+) -> None:
+    """Add the weights of the cells in which each pattern from `first` on has another category."""
+    for word in range(len(event.masks)):
+        members, own = index.bits[word, 0, first:], event.bits[word, 0]
+        for member in range(costs.size):
+            differ[member] = members[member] ^ own
+        for plane in range(1, event.bits.shape[1]):
+            members, own = index.bits[word, plane, first:], event.bits[word, plane]
+            for member in range(costs.size):
+                differ[member] |= members[member] ^ own
+        for state in range(PASTED, HARD + 1):
+            mask, weight = event.masks[word, state], stencil.weights[word, state]
+            if mask:
+                for member in range(costs.size):
+                    costs[member] += weight * np.float32(popcount(differ[member] & mask))
+
+
+@helper
+def add_squares(event: Event, index: Index, first: int, costs: NDArray[np.float32]) -> None:
+    """Add the weighted squared differences of each pattern's values from `first` on."""
+    for cell in range(event.value.size):
+        weight, value = np.float32(index.unit * event.weight[cell]), np.float32(event.value[cell])
+        if weight > 0:
+            members = index.bytes[cell, first:]
+            for member in range(costs.size):
+                difference = np.float32(members[member]) - value
+                costs[member] += weight * difference * difference

@@ -1,0 +1,153 @@
+"""One nested grid's patterns, laid out for the search."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...core.jit import helper, kernel
+from ...core.progress import Progress
+from ..database import Database, chunks
+from ..image import TrainingImage
+
+WORD = 32  # cells in a word of a bit plane
+BLOCK = 64  # patterns are scanned in multiples of this, so that no vector loop has a scalar tail
+VALUE_BINS = 6
+
+
+class Index(NamedTuple):
+    """The last axis of `bits`, `bytes` and `traits` runs over the patterns, with a block to spare.
+
+    A pattern's traits are what steering adds up over its patch: the cells in each bin of symbols, then
+    the gaps between neighbours along x, y and z.
+    """
+
+    categorical: bool
+    symbols: NDArray[np.uint8]  # the image
+    offsets: NDArray[np.int64]  # of the template's cells in the image
+    n_patch: int
+    centres: NDArray[np.int64]
+    starts: NDArray[np.int64]
+    labels: NDArray[np.int32]
+    member_at: NDArray[np.int32]  # the pattern centred on each cell of the image, or -1
+    table: NDArray[np.float32]  # see Database.distance_table
+    bits: NDArray[np.uint32]  # (words, planes, patterns) for categories
+    bytes: NDArray[np.uint8]  # (cells, patterns) for values
+    unit: float  # turns a gap between symbols into a distance, such that unrelated cells are 1/2 apart
+    bins: NDArray[np.uint8]  # the bin of each symbol
+    traits: NDArray[np.float32]  # (traits, patterns)
+    class_traits: NDArray[np.float32]  # (traits, classes)
+    targets: NDArray[np.float64]  # the image's share of each bin, and its mean gap along each axis
+
+
+def build_index(image: TrainingImage, database: Database, progress: Progress) -> Index:
+    """Pack the patterns of a database."""
+    template, centres = database.template, database.centres
+    categorical, room = image.categories is not None, centres.size + BLOCK
+    offsets = template.offsets(image.shape)
+    planes = max((image.n_categories - 1).bit_length(), 1)
+    bits = np.zeros((-(-offsets.size // WORD) if categorical else 0, planes, room), np.uint32)
+    cells = np.zeros((0 if categorical else offsets.size, room), np.uint8)
+    bins = _bins(image)
+    n_bins = int(bins.max()) + 1
+    traits = np.zeros((n_bins + 3, room), np.float32)
+    pairs = _patch_pairs(database)
+    for chunk in chunks(centres.size, progress):
+        block = np.empty((offsets.size, chunk.stop - chunk.start), np.uint8)
+        _cut(image.symbols, centres[chunk], offsets, block)
+        if categorical:
+            _pack(block, chunk.start, bits)
+        else:
+            cells[:, chunk] = block
+        _measure(block, template.n_patch, bins, pairs, categorical, chunk.start, traits)
+
+    labels = database.labels
+    by_class = np.array([np.bincount(labels, trait[: labels.size]) for trait in traits]) / np.diff(database.starts)
+    shares = np.bincount(bins[image.symbols[image.known]], minlength=n_bins) / np.count_nonzero(image.known)
+    gaps = [image.gamma(axis, template.stride[axis]) if template.size[axis] > 1 else 0 for axis in range(3)]
+    member_at = np.full(image.symbols.size, -1, np.int32)
+    member_at[centres] = np.arange(centres.size)
+    return Index(
+        categorical,
+        image.symbols,
+        offsets,
+        template.n_patch,
+        centres,
+        database.starts,
+        labels.astype(np.int32),
+        member_at,
+        database.distance_table(categorical),
+        bits,
+        cells,
+        1.0 if categorical else 0.5 / (image.sill() or 1),
+        bins,
+        traits,
+        by_class.astype(np.float32),
+        np.concatenate([shares, gaps]),
+    )
+
+
+def _bins(image: TrainingImage) -> NDArray[np.uint8]:
+    """A bin for each category, or a few of about equal share for values."""
+    if image.categories:
+        return np.minimum(np.arange(256), image.n_categories - 1).astype(np.uint8)
+    counts = np.bincount(image.symbols[image.known], minlength=256)
+    middles = (2 * np.cumsum(counts) - counts) * VALUE_BINS // (2 * counts.sum())
+    return np.unique(np.minimum(middles, VALUE_BINS - 1), return_inverse=True)[1].astype(np.uint8)
+
+
+def _patch_pairs(database: Database) -> NDArray[np.int64]:
+    """Rows of (cell, next cell, axis) for the neighbours of which the first is in the patch."""
+    lags = [tuple(lag) for lag in database.template.lags.tolist()]
+    number = {lag: cell for cell, lag in enumerate(lags)}
+    ahead = [
+        (cell, number.get(tuple(np.add(lags[cell], step).tolist()), -1), axis)
+        for cell in range(database.template.n_patch)
+        for axis, step in enumerate(np.eye(3, dtype=int))
+    ]
+    return np.array([pair for pair in ahead if pair[1] >= 0], np.int64).reshape(-1, 3)
+
+
+@kernel
+def _cut(
+    symbols: NDArray[np.uint8], centres: NDArray[np.int64], offsets: NDArray[np.int64], block: NDArray[np.uint8]
+) -> None:
+    for cell in range(offsets.size):
+        for pattern in range(centres.size):
+            block[cell, pattern] = symbols[np.uint64(centres[pattern] + offsets[cell])]
+
+
+@kernel
+def _pack(block: NDArray[np.uint8], first: int, bits: NDArray[np.uint32]) -> None:
+    for cell in range(block.shape[0]):
+        for plane in range(bits.shape[1]):
+            words = bits[cell // WORD, plane, first:]
+            for pattern in range(block.shape[1]):
+                words[pattern] |= ((block[cell, pattern] >> plane) & 1) << (cell % WORD)
+
+
+@kernel
+def _measure(
+    block: NDArray[np.uint8],
+    n_patch: int,
+    bins: NDArray[np.uint8],
+    pairs: NDArray[np.int64],
+    categorical: bool,
+    first: int,
+    traits: NDArray[np.float32],
+) -> None:
+    for cell in range(n_patch):
+        for pattern in range(block.shape[1]):
+            traits[bins[block[cell, pattern]], np.uint64(first + pattern)] += 1
+    for pair in range(len(pairs)):
+        tail, head = block[pairs[pair, 0]], block[pairs[pair, 1]]
+        gaps = traits[len(traits) - 3 + pairs[pair, 2], first:]
+        for pattern in range(block.shape[1]):
+            gaps[pattern] += gap(tail[pattern], head[pattern], categorical)
+
+
+@helper
+def gap(first: int, second: int, categorical: bool) -> int:
+    """1 for unlike categories, or the squared difference of two values' symbols."""
+    difference = np.int64(first) - np.int64(second)
+    return np.int64(difference != 0) if categorical else difference * difference  # type: ignore[return-value]

@@ -1,0 +1,81 @@
+"""Blending a continuous realisation into its hard data.
+
+A datum seldom equals the value of the pattern that was pasted over it. Left alone, the difference would
+show as a spike, so the cells around take a part of it that follows the image's correlation.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...core.geometry import as_shape, places
+from ...core.jit import kernel
+from ...core.target import Target
+from ..canvas import Frame
+from ..image import TrainingImage
+from ..template import Template
+
+_REACH = 3  # cells
+
+
+@dataclass(frozen=True)
+class Blender:
+    """The neighbours of a datum, each with the share of its residual that it takes."""
+
+    frame: Frame
+    hard: NDArray[np.int64]  # flat positions in the frame
+    offsets: NDArray[np.int64]
+    shares: NDArray[np.float64]
+    limits: tuple[float, float]
+
+    @classmethod
+    def of(cls, image: TrainingImage, target: Target) -> "Blender":
+        reach = as_shape(min(_REACH, own - 1, cells - 1) for own, cells in zip(image.shape, target.shape, strict=True))
+        box, frame, sill = (
+            Template(as_shape(2 * r + 1 for r in reach), (1, 1, 1)),
+            Frame(target.shape, reach),
+            image.sill() or 1,
+        )
+        shares = np.ones(box.n_cells)
+        for axis, lags in enumerate(np.abs(box.lags).T):
+            correlations = [max(1 - image.gamma(axis, lag) / sill, 0) for lag in range(1, reach[axis] + 1)]
+            shares *= np.array([1, *correlations])[lags]
+        shares *= np.maximum(1 - (box.lags**2).sum(axis=1) / (_REACH + 1) ** 2, 0) ** 2
+        taking = (shares > 0) & box.lags.any(axis=1)
+        values = target.hard.values
+        limits = min(image.quantiles[0], values.min()), max(image.quantiles[-1], values.max())
+        return cls(
+            frame,
+            frame.cells(places(target.hard.cells, target.shape)),
+            box.offsets(frame.padded)[taking],
+            shares[taking],
+            limits,
+        )
+
+    def blend(self, values: NDArray[np.floating], residuals: NDArray[np.float64]) -> None:
+        """Correct a flat realisation in place. It stays within the range of the image and the data."""
+        sums, weights = np.zeros((2, np.prod(self.frame.padded)), np.float32)
+        _spread(self.hard, residuals, self.offsets, self.shares, sums, weights)
+        sums, weights = (self.frame.inner(each).ravel(order="F") for each in (sums, weights))
+        near = np.flatnonzero(weights)
+        values[near] = np.clip(values[near] + sums[near] / weights[near], *self.limits)
+
+
+@kernel
+def _spread(
+    hard: NDArray[np.int64],
+    residuals: NDArray[np.float64],
+    offsets: NDArray[np.int64],
+    shares: NDArray[np.float64],
+    sums: NDArray[np.float32],
+    weights: NDArray[np.float32],
+) -> None:
+    """Where several data reach a cell, the most closely correlated all but decides."""
+    for datum in range(hard.size):
+        if residuals[datum] != 0:
+            for neighbour in range(offsets.size):
+                place, share = hard[datum] + offsets[neighbour], shares[neighbour]
+                odds = share / (1 - share)
+                sums[place] += odds * odds * share * residuals[datum]
+                weights[place] += odds * odds

@@ -1,0 +1,70 @@
+"""The template that cuts patterns, and the places in an image where it fits."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import ndimage
+
+from ..core.geometry import Shape, axis_steps
+from .image import TrainingImage
+
+
+@dataclass(frozen=True)
+class Template:
+    """A box of cells, `stride` apart in the image, with an inner patch. Its centre is at `size // 2`.
+
+    Cells are numbered from the centre outward, the patch's first. So cell 0 is the centre, the patch is
+    a slice, and cells with close numbers lie about equally far out.
+    """
+
+    size: Shape
+    patch: Shape
+    stride: Shape = (1, 1, 1)
+
+    @property
+    def n_cells(self) -> int:
+        return math.prod(self.size)
+
+    @property
+    def n_patch(self) -> int:
+        return math.prod(self.patch)
+
+    @cached_property
+    def order(self) -> NDArray[np.intp]:
+        """For each cell, its number in the box counted with x fastest."""
+        lags, patch = self._box(), np.array(self.patch)
+        outside = ((lags < -(patch // 2)) | (lags >= patch - patch // 2)).any(axis=1)
+        radius = ((lags * (self.n_cells // np.array(self.size))) ** 2).sum(axis=1)
+        return np.lexsort((radius, outside))
+
+    @property
+    def lags(self) -> NDArray[np.int64]:
+        """Each cell's (i, j, k) from the centre, in nodes."""
+        return self._box()[self.order]
+
+    def offsets(self, shape: Shape, strided: bool = True) -> NDArray[np.int64]:
+        """Each cell's distance from the centre in the flat array of a grid."""
+        return (self.lags * (self.stride if strided else 1) * axis_steps(shape)).sum(axis=1)
+
+    def centres(self, image: TrainingImage) -> NDArray[np.int64]:
+        """The cells on which the template lies within the image and covers no missing cell."""
+        fits = image.known.reshape(image.shape, order="F")
+        for axis, (size, stride) in enumerate(zip(self.size, self.stride, strict=True)):
+            eroded = np.empty_like(fits)
+            for phase in range(min(stride, image.shape[axis])):
+                nodes = (slice(None),) * axis + (slice(phase, None, stride),)
+                eroded[nodes] = ndimage.minimum_filter1d(fits[nodes], size, axis, mode="constant")
+            fits = eroded
+        return np.flatnonzero(fits.ravel(order="F"))
+
+    def unfold(self, cells: NDArray) -> NDArray:
+        """Arrays whose last axis runs over the template's cells, as boxes (..., x, y, z)."""
+        boxes = cells[..., np.argsort(self.order)].reshape(*cells.shape[:-1], *self.size[::-1])
+        return np.swapaxes(boxes, -1, -3)
+
+    def _box(self) -> NDArray[np.int64]:
+        places = np.unravel_index(np.arange(self.n_cells), self.size, order="F")
+        return np.stack(places, axis=1).astype(np.int64) - np.array(self.size) // 2

@@ -1,0 +1,160 @@
+"""Reducing patterns to wavelet coefficients (Chatterjee, Dimitrakopoulos and Mustapha, 2012, section 2.2).
+
+Patterns are extended periodically, and an odd side repeats its last cell. That halves each side, rounding
+up, for any wavelet, as in the paper. The paper pads with zeros, which biases the coefficients at the edge.
+"""
+
+import functools
+import itertools
+import math
+from typing import NamedTuple
+
+import numpy as np
+import pywt
+from numpy.typing import NDArray
+
+from ..core.geometry import Shape
+from ..core.jit import helper, kernel
+from .template import Template
+
+_MODE = "periodization"
+_NEGLIGIBLE = 1e-9  # filters are tabulated to about 12 digits, so a constant leaves details this small
+
+
+class Projection(NamedTuple):
+    """A linear map from a pattern's cells to coefficients, as a sparse matrix stored by cell."""
+
+    starts: NDArray[np.int64]
+    coefficient: NDArray[np.int64]
+    weight: NDArray[np.float32]
+    size: int  # coefficients of one indicator
+    n_categories: int  # 0 for a continuous image
+
+    @classmethod
+    def of(cls, rows: NDArray[np.float64], n_categories: int) -> "Projection":
+        """From a matrix with a row for each coefficient and a column for each cell."""
+        cell, coefficient = np.nonzero(np.abs(rows.T) > _NEGLIGIBLE)
+        starts = np.searchsorted(cell, np.arange(rows.shape[1] + 1))
+        weight = rows[coefficient, cell].astype(np.float32)
+        return cls(starts, np.ascontiguousarray(coefficient), weight, len(rows), n_categories)
+
+    @property
+    def n_features(self) -> int:
+        """The length of a reduced pattern (eq. 5)."""
+        return self.size * max(self.n_categories, 1)
+
+    def reduce(self, field: NDArray, centres: NDArray[np.int64], offsets: NDArray[np.int64]) -> NDArray[np.float32]:
+        """The features of the patterns at these centres, one row each."""
+        features = np.empty((centres.size, self.n_features), np.float32)
+        _project_all(self, field, centres, offsets, features)
+        return features
+
+
+@helper
+def project(
+    projection: Projection, field: NDArray, centre: int, offsets: NDArray[np.int64], features: NDArray[np.float32]
+) -> None:
+    """One pattern's features. A category adds to its own indicator's coefficients alone (eq. 2)."""
+    for feature in range(features.size):
+        features[feature] = 0
+    for cell in range(offsets.size):
+        value = field[np.uint64(centre + offsets[cell])]
+        first = np.int64(value) * projection.size if projection.n_categories else 0
+        amount = np.float32(1) if projection.n_categories else np.float32(value)
+        for entry in range(np.uint64(projection.starts[cell]), np.uint64(projection.starts[cell + 1])):
+            features[np.uint64(first + projection.coefficient[entry])] += amount * projection.weight[entry]
+
+
+@kernel
+def _project_all(
+    projection: Projection,
+    field: NDArray,
+    centres: NDArray[np.int64],
+    offsets: NDArray[np.int64],
+    features: NDArray[np.float32],
+) -> None:
+    for pattern in range(centres.size):
+        project(projection, field, centres[pattern], offsets, features[pattern])
+
+
+def greatest_scale(size: Shape) -> int:
+    """The scale at which one coefficient is left."""
+    return max((max(size) - 1).bit_length(), 1)
+
+
+def sub_band_shape(size: Shape, scale: int) -> tuple[int, ...]:
+    """Coefficients along each axis."""
+    return tuple(-(-side // 2**scale) for side in size)
+
+
+def sub_band(template: Template, wavelet: str, scale: int) -> NDArray[np.float64]:
+    """The matrix that takes a pattern to its approximation sub-band, both counted with x fastest."""
+    return _kronecker([_filters(side, wavelet, scale)["a"] for side in template.size], template)
+
+
+def strongest_details(
+    template: Template, wavelet: str, scale: int, prototypes: NDArray[np.float32], count: int
+) -> NDArray[np.float64]:
+    """Rows for the detail coefficients up to `scale` that differ most among the prototypes (section 4.4).
+
+    `prototypes` has the shape (classes, indicators, x, y, z).
+    """
+    candidates = []
+    approximation = prototypes.astype(np.float64)
+    for level in range(1, scale + 1):
+        approximation, details = _split(approximation, wavelet, template.size)
+        for band, coefficients in details.items():
+            spread = np.round(coefficients.var(axis=0).sum(axis=0), 9)  # ties must not fall to rounding
+            candidates += [(-spread[place], level, band, place) for place in np.ndindex(spread.shape)]
+    rows = [np.empty((0, template.n_cells))]
+    for _, level, band, place in sorted(candidates)[:count]:
+        along = zip(template.size, band, place, strict=True)
+        rows.append(_kronecker([_filters(side, wavelet, level)[b][i : i + 1] for side, b, i in along], template))
+    return np.concatenate(rows)
+
+
+def entropy_by_scale(patterns: NDArray, wavelet: str) -> list[float]:
+    """The mean entropy of the detail sub-bands' energies at scales 1, 2, ... (eqs. 10 and 11).
+
+    `patterns` has the shape (patterns, indicators, x, y, z). One with no detail has no entropy.
+    """
+    size = patterns.shape[2:]
+    approximation = patterns.astype(np.float64)
+    entropies = []
+    for _ in range(greatest_scale(size)):
+        approximation, details = _split(approximation, wavelet, size)
+        energy = np.array([(band**2).sum(axis=(1, 2, 3, 4)) for band in details.values()])
+        energy[energy < _NEGLIGIBLE] = 0
+        shares = energy / np.maximum(energy.sum(axis=0), _NEGLIGIBLE)
+        entropy = -(shares * np.log(np.where(shares > 0, shares, 1))).sum(axis=0).mean()
+        entropies.append(round(float(entropy), 9) + 0.0)
+    return entropies
+
+
+def _split(patterns: NDArray, wavelet: str, size: Shape) -> tuple[NDArray, dict[str, NDArray]]:
+    """One scale further: the approximation, and the details by band, such as 'dda' for (x, y, z)."""
+    axes = [axis for axis in range(3) if size[axis] > 1]
+    bands = pywt.dwtn(patterns, wavelet, _MODE, axes=[axis + 2 for axis in axes])
+    named = {}
+    for letters in itertools.product("ad", repeat=len(axes)):
+        along = dict(zip(axes, letters, strict=True))
+        named["".join(along.get(axis, "a") for axis in range(3))] = bands["".join(letters)]
+    return named.pop("aaa"), named
+
+
+@functools.cache
+def _filters(side: int, wavelet: str, scale: int) -> dict[str, NDArray[np.float64]]:
+    """The matrices from one side's cells to its approximation ('a') and details ('d') at a scale."""
+    approximation = detail = np.eye(side)
+    for _ in range(scale if side > 1 else 0):
+        approximation, detail = pywt.dwt(approximation, wavelet, _MODE, axis=0)
+    return {"a": approximation, "d": detail}
+
+
+def _kronecker(along: list[NDArray[np.float64]], template: Template) -> NDArray[np.float64]:
+    return np.kron(along[2], np.kron(along[1], along[0]))[:, template.order]
+
+
+def finest_scale_within(size: Shape, coefficients: int) -> int:
+    """The first scale whose sub-band has at most so many coefficients."""
+    return next(s for s in itertools.count(1) if math.prod(sub_band_shape(size, s)) <= coefficients)
