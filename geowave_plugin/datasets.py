@@ -1,0 +1,59 @@
+"""Synthetic example data. They are generated from a seed, so nothing is downloaded."""
+
+from typing import NamedTuple
+
+import pyvista as pv
+from numpy.typing import ArrayLike
+
+from .pyvista.convert import to_image, to_points
+from .synthetic import breccia, channels as _channels
+from .synthetic.options import ExampleOptions
+
+__all__ = ["Case", "channels", "olympic_dam_analogue"]
+
+
+class Case(NamedTuple):
+    """All that a study needs, and the answer to check it against."""
+
+    grid: pv.ImageData
+    training: pv.ImageData
+    holes: pv.PolyData
+    truth: pv.ImageData
+
+
+def channels(shape: ArrayLike = (250, 250), *, seed: int = 0) -> pv.ImageData:
+    """A 2D training image of sinuous sand channels in shale, which run along x. Its array is `facies`.
+
+    Examples
+    --------
+    >>> gw.category_names(gw.datasets.channels())
+    {0: 'shale', 1: 'channel sand'}
+    """
+    return to_image(_channels.channels(shape, ExampleOptions(seed).seed))
+
+
+def olympic_dam_analogue(*, seed: int = 0) -> Case:
+    """A synthetic analogue of the Olympic Dam deposit. The real data are not public, and none are used.
+
+    Steep breccia bodies strike north-west through granite, zoned inward from granite breccia through
+    hematite-rich breccia to a hematite-quartz core. The array is `lithology`.
+
+    Returns
+    -------
+    grid
+        An empty model of 40 x 40 x 40 blocks of 20 x 20 x 10 m.
+    training
+        80 x 80 x 48 blocks, drawn apart from the truth and with more granite.
+    holes
+        36 inclined holes through the truth: samples as point data, joined in a line for each `hole`.
+    truth
+        The model, filled. Withhold it from the simulation.
+
+    Examples
+    --------
+    >>> grid, training, holes, truth = gw.datasets.olympic_dam_analogue()
+    >>> grid.n_cells, holes.n_lines
+    (64000, 36)
+    """
+    grid, training, holes, truth = breccia.deposit(ExampleOptions(seed).seed)
+    return Case(to_image(grid), to_image(training), to_points(holes), to_image(truth))

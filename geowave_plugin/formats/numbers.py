@@ -1,0 +1,73 @@
+"""Numbers as files spell them, and the codes that stand for none."""
+
+import math
+import re
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..core.errors import InputError, warn
+from ..core.options import Numbers
+
+NoData = str | float | Sequence[float] | None
+
+USUAL_NODATA = (-999.0, -9999.0, -997799.0, -9966699.0)
+_HUGE = 0.999e21  # GSLIB's 1e21, also after a trip through single precision
+_BLANKS = {"", "na", "n/a", "#n/a", "nan", "-nan", "null", "none", "-"}
+_NUMBER = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+))(?:[ed]([-+]?\d+))?", re.ASCII | re.IGNORECASE)
+
+
+def parse_number(word: str, decimal: str = ".") -> float | None:
+    """The number in a word, NaN if the word marks a missing one, or None. Fortran's 1.5D+2 is a number."""
+    word = word.strip().replace("\u2212", "-")
+    if word.casefold() in _BLANKS:
+        return math.nan
+    if decimal != "." and "." in word:
+        return None
+    match = _NUMBER.fullmatch(word.replace(decimal, "."))
+    return float(f"{match[1]}e{match[2] or 0}") if match else None
+
+
+def check_nodata(nodata: NoData) -> NoData:
+    """The argument `nodata`, if it is "auto", None or numbers."""
+    if nodata is None or (isinstance(nodata, str) and nodata == "auto"):
+        return nodata
+    codes = Numbers().clean(nodata)
+    if codes is None:
+        raise InputError(f"nodata must be 'auto', None, a number or several, not {nodata!r}.")
+    return codes
+
+
+def is_usual_nodata(values: NDArray) -> NDArray[np.bool_]:
+    """Where the values are among the codes that programs write for none."""
+    return np.isin(values, USUAL_NODATA) | (np.abs(values) >= _HUGE)
+
+
+def blank_nodata(columns: Mapping[str, NDArray], nodata: NoData, file: str) -> None:
+    """Turn no-data codes into NaN in place, with one warning if they were guessed."""
+    guessed = []
+    for name, values in columns.items():
+        if nodata is None or values.dtype.kind != "f":
+            continue
+        missing = is_usual_nodata(values) if isinstance(nodata, str) else np.isin(values, nodata)
+        if isinstance(nodata, str) and missing.any():
+            codes = ", ".join(f"{code:.10g}" for code in np.unique(values[missing])[:4])
+            guessed.append(f"{np.count_nonzero(missing):,} in {name!r} ({codes})")
+        values[missing] = np.nan
+    if guessed:
+        warn(
+            f"{file}: no-data codes were read as missing: {'; '.join(guessed)}. "
+            "Pass nodata=None to keep them, or nodata=CODE to name the code."
+        )
+
+
+def distinct_names(names: Sequence[str]) -> list[str]:
+    """Column names without outer spaces, and with numbers added to blank and repeated ones."""
+    taken: list[str] = []
+    for number, name in enumerate(names, 1):
+        name = " ".join(name.split()) or f"column {number}"
+        while name in taken:
+            name = f"{name} ({number})"
+        taken.append(name)
+    return taken

@@ -1,0 +1,122 @@
+"""Reading a text file of any kind that we know, told apart by its content."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ..core.columns import has_coordinates, split_coordinates
+from ..core.content import Arrays, PointSet, RegularGrid
+from ..core.errors import InputError, by, listing
+from ..core.options import Choice, Integer, Option
+from ..core.records import member_name
+from . import delimited, gslib
+from .files import PathLike, existing, read_lines
+from .numbers import NoData, blank_nodata, check_nodata
+
+
+@dataclass(frozen=True)
+class Hints:
+    """What the caller knows of a file. See `geowave_plugin.read`."""
+
+    shape: ArrayLike | None = None
+    spacing: ArrayLike | None = None
+    origin: ArrayLike | None = None
+    n_realisations: int | None = None
+    coordinates: Sequence[str | None] | None = None
+    nodata: NoData = "auto"
+    decimal: str | None = None
+    encoding: str | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "nodata", check_nodata(self.nodata))
+        Option("n_realisations", None, Integer(1), "", False).check(self.n_realisations)
+        Option("decimal", None, Choice((".", ",")), "", False).check(self.decimal)
+
+    @property
+    def grid(self) -> dict[str, ArrayLike]:
+        """Those of shape, spacing and origin that were given."""
+        given = {"shape": self.shape, "spacing": self.spacing, "origin": self.origin}
+        return {key: value for key, value in given.items() if value is not None}
+
+
+def read_text_file(path: PathLike, hints: Hints) -> RegularGrid | PointSet:
+    """The grid or the points in a GSLIB, SGeMS or CSV file."""
+    file = existing(path)
+    try:
+        return _read(read_lines(file, hints.encoding), hints, file.name)
+    except InputError as error:
+        raise InputError(f"Cannot read {file}. {error}") from None
+
+
+def _read(lines: list[str], hints: Hints, file: str) -> RegularGrid | PointSet:
+    header, layout = gslib.find_header(lines), delimited.find_layout(lines, hints.coordinates)
+    if layout and not (header and _is_gslib(lines, header, layout)):
+        table = delimited.read_table(lines, layout, hints.decimal, file)
+        return _point_set(table, hints, file)
+    if header is None:
+        wanted = (
+            "X, Y and Z, or Easting, Northing and Elevation"
+            if hints.coordinates is None
+            else listing(hints.coordinates)
+        )
+        first = next(line.strip() for line in lines if line.strip())
+        raise InputError(
+            f"It has neither a GSLIB header nor a row that names the coordinates ({wanted}). It starts with "
+            f"{first[:80]!r}. For columns with other names, pass coordinates=(x, y, z)."
+        )
+    if hints.nodata == "auto":
+        hints = replace(hints, nodata=header.nodata)
+    located = hints.coordinates is not None or has_coordinates(header.names)
+    if located and hints.shape is None and "origin" not in header.grid:
+        rows = gslib.read_rows(lines, header, wrapped=False).reshape(-1, len(header.names))
+        return _point_set(dict(zip(header.names, rows.T.copy(), strict=True)), hints, file)
+    return _grid(gslib.read_rows(lines, header, wrapped=True), header, hints, file)
+
+
+def _is_gslib(lines: list[str], header: gslib.Header, layout: delimited.Layout) -> bool:
+    """For a file that looks like both: a title such as "X Y data" is no row of column names."""
+    return (
+        layout.delimiter == " " and len(lines[layout.line + 1].split()) != len(layout.names)
+    ) or "origin" in header.grid
+
+
+def _point_set(table: dict[str, NDArray], hints: Hints, file: str) -> PointSet:
+    if hints.grid or hints.n_realisations:
+        raise InputError(f"It holds points, so {', '.join(hints.grid) or 'n_realisations'} cannot apply.")
+    points, columns = split_coordinates(table, hints.coordinates)
+    points[:, np.isnan(points).all(axis=0)] = 0
+    blank_nodata(columns, hints.nodata, file)
+    # With several columns none is active, so that a simulator asks and does not take the hole's number.
+    return PointSet(points, Arrays(columns, on_cells=False, active=next(iter(columns)) if len(columns) == 1 else None))
+
+
+def _grid(numbers: NDArray[np.float64], header: gslib.Header, hints: Hints, file: str) -> RegularGrid:
+    sizes: dict[str, Any] = header.grid | hints.grid
+    width = len(header.names)
+    if "shape" not in sizes:
+        raise InputError(
+            f"It has {numbers.size // width:,} rows of {listing(header.names)}, with no grid size and no coordinates. "
+            "Pass shape=(nx, ny, nz) for a grid, or coordinates=(x, y, z) for points."
+        )
+    grid = RegularGrid.checked(**sizes)
+    count, cells = hints.n_realisations or header.n_realisations or 1, math.prod(grid.shape)
+    if numbers.size != count * cells * width:
+        stacked, rest = divmod(numbers.size, cells * width)
+        raise InputError(
+            f"It has {numbers.size:,} values, and {count} realisation(s) of {width} variable(s) on {by(grid.shape)} "
+            f"cells take {count * cells * width:,}."
+            + (f" If it holds stacked realisations, pass n_realisations={stacked}." if not rest else "")
+        )
+    columns = dict(zip(header.names, numbers.reshape(-1, width).T.copy(), strict=True))
+    blank_nodata(columns, hints.nodata, file)
+    if count > 1:
+        columns = {
+            member_name(name, index): values
+            for name, stack in columns.items()
+            for index, values in enumerate(stack.reshape(count, cells))
+        }
+    return replace(grid, content=Arrays(columns, active=next(iter(columns))))

@@ -1,0 +1,151 @@
+"""Reading and attaching a dataset's arrays.
+
+Datasets are used through their methods alone, never through their classes, because PyVista may run on
+a fork of VTK whose objects are not those of `vtkmodules`.
+"""
+
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..core import records
+from ..core.content import Arrays
+from ..core.errors import InputError, listing
+from ..core.variable import Variable, name_key
+
+Converter = Callable[[NDArray], Any]
+"""Makes a VTK array of the dataset's own build of VTK."""
+
+
+class Choice(NamedTuple):
+    """One of a dataset's arrays."""
+
+    name: str
+    on_cells: bool
+
+
+def is_a(thing: Any, *classes: str) -> bool:
+    """True for an object of one of these VTK classes."""
+    return hasattr(thing, "IsA") and any(thing.IsA(name) for name in classes)
+
+
+def require_dataset(thing: Any, role: str) -> None:
+    """Raise unless it is a VTK dataset."""
+    if not is_a(thing, "vtkDataSet"):
+        advice = " Read the file with gw.read first." if isinstance(thing, str) or hasattr(thing, "suffix") else ""
+        raise InputError(f"{role} must be a PyVista or VTK dataset, not a {type(thing).__name__}.{advice}")
+
+
+def attributes(dataset: Any, on_cells: bool) -> Any:
+    """The dataset's cell data or point data."""
+    return dataset.GetCellData() if on_cells else dataset.GetPointData()
+
+
+def names_in(fields: Any) -> list[str]:
+    """The names of the user's arrays in cell, point, row or field data."""
+    names = (fields.GetArrayName(number) for number in range(fields.GetNumberOfArrays()))
+    return [name for name in names if name and not name.startswith(("vtkGhost", "vtkOriginal", "vtkValidPoint"))]
+
+
+def active_in(fields: Any) -> str | None:
+    """The name of the active scalars."""
+    scalars = fields.GetScalars()
+    return None if scalars is None else scalars.GetName()
+
+
+def to_numpy(array: Any) -> NDArray:
+    """A read-only view of a VTK array, or a copy where there can be none."""
+    count, width = array.GetNumberOfValues(), array.GetNumberOfComponents()
+    if array.IsA("vtkStringArray"):
+        values = np.array([array.GetValue(number) for number in range(count)], str)
+    elif array.IsA("vtkVariantArray"):
+        values = np.array([array.GetValue(number).ToString() for number in range(count)], str)
+    elif array.IsA("vtkBitArray") or not count:
+        values = np.array([array.GetValue(number) for number in range(count)], np.uint8)
+    else:
+        values = np.asarray(memoryview(array))
+        values = (values.view(np.int8) if values.dtype.kind == "S" else values).reshape(-1)
+    values.flags.writeable = False
+    return values.reshape(-1, width) if width > 1 else values
+
+
+def read_array(dataset: Any, choice: Choice) -> NDArray:
+    """An array as it is stored."""
+    return to_numpy(attributes(dataset, choice.on_cells).GetAbstractArray(choice.name))
+
+
+def read_records(dataset: Any) -> dict[str, records.Record]:
+    """Our records among the field data."""
+    fields = dataset.GetFieldData()
+    keys = [key for key in names_in(fields) if key.startswith((records.ENSEMBLE, records.LEGEND))]
+    return {key: records.decode(key, "".join(map(str, to_numpy(fields.GetAbstractArray(key))))) for key in keys}
+
+
+def read_variable(dataset: Any, choice: Choice) -> Variable:
+    """An array with what its record says: rock names, the no-data code, and whether it is categorical."""
+    values = read_array(dataset, choice)
+    record = records.record_of(choice.name, read_records(dataset))
+    if record is None:
+        return Variable.of(choice.name, values)
+    categories = records.categories_in(record)
+    return Variable.of(
+        choice.name, values, categories.names if categories else None, record["nodata"], categories is not None
+    )
+
+
+def choose_array(
+    dataset: Any, name: str | None, role: str, option: str, like: str | None = None, cells_first: bool = True
+) -> Choice:
+    """The array that was named, else the one named `like` another, else the only one, else the active one."""
+    sides = (cells_first, not cells_first)
+    found = [Choice(each, side) for side in sides for each in names_in(attributes(dataset, side))]
+    active = [choice for choice in found if choice.name == active_in(attributes(dataset, choice.on_cells))]
+    names = {choice.name: choice for choice in reversed(found)}
+    chosen = choose_name(
+        [choice.name for choice in found], name, role, option, like, active[0].name if active else None
+    )
+    return names[chosen]
+
+
+def choose_name(
+    names: list[str], name: str | None, role: str, option: str, like: str | None, active: str | None
+) -> str:
+    """See `choose_array`."""
+    if not names:
+        raise InputError(f"{role} has no arrays. It needs one with rock types or values.")
+    if name is not None:
+        if name not in names:
+            raise InputError(f"{role} has no array {name!r}. It has {listing(names)}.")
+        return name
+    alike = [each for each in names if like is not None and name_key(each) == name_key(like)]
+    if like in names or alike:
+        return str(like) if like in names else alike[0]
+    if len(set(names)) == 1 or active is not None:
+        return active or names[0]
+    raise InputError(f"{role} has several arrays: {listing(names)}. Choose one with {option}.")
+
+
+def attach(dataset: Any, content: Arrays, convert: Converter) -> None:
+    """Put arrays and records on a dataset. Those it had are replaced, not written into: a copy may share them."""
+    fields = attributes(dataset, content.on_cells)
+    for name in content.replaces:
+        fields.RemoveArray(name)
+    for name in (*content.replaces, *content.arrays):
+        dataset.GetFieldData().RemoveArray(records.LEGEND + name)
+    _add(fields, content.arrays, convert)
+    _add(
+        dataset.GetFieldData(),
+        {key: np.array([records.encode(each)]) for key, each in content.records.items()},
+        convert,
+    )
+    if content.active is not None and fields.GetArray(content.active) is not None:
+        fields.SetActiveScalars(content.active)
+
+
+def _add(fields: Any, arrays: Mapping[str, NDArray], convert: Converter) -> None:
+    for name, values in arrays.items():
+        array = convert(np.char.encode(values, "utf-8") if values.dtype.kind == "U" else np.ascontiguousarray(values))
+        array.SetName(name)
+        fields.AddArray(array)

@@ -1,0 +1,68 @@
+"""The geometry of a structured grid with bent layers, such as a stratigraphic grid."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from vtkmodules.util.numpy_support import numpy_to_vtk
+from vtkmodules.vtkCommonCore import vtkPoints
+from vtkmodules.vtkCommonDataModel import vtkStaticCellLocator, vtkStructuredGrid
+
+from ..core.geometry import Points, Shape, as_shape, expand, places
+
+_CUTS_A_CELL = 8
+_MOST_CUTS = 4096
+
+
+@dataclass(frozen=True)
+class CurvilinearGeometry:
+    """Cells between the corners `points`, of which there are `counts` along the axes."""
+
+    points: Points
+    counts: Shape
+
+    @property
+    def shape(self) -> Shape:
+        return as_shape(max(count - 1, 1) for count in self.counts)
+
+    def bounds(self) -> Points:
+        return np.array([self.points.min(axis=0), self.points.max(axis=0)])
+
+    def into_layer(self, points: Points) -> Points:
+        """Only a layer that is level along x, y or z has a coordinate across it."""
+        points = points.copy()
+        for axis in (axis for axis in range(3) if self.shape[axis] == 1):
+            faces = np.moveaxis(self._corners(), axis, 0).reshape(self.counts[axis], -1, 3)
+            for level in np.flatnonzero((np.ptp(faces, axis=1) == 0).all(axis=0)):
+                if np.unique(points[:, level]).size == 1:
+                    points[:, level] = faces[:, 0, level].mean()
+        return points
+
+    def locate(self, points: Points) -> NDArray[np.int64]:
+        corner = self.points[0]  # mine coordinates would swamp the locator's tolerances
+        shifted = vtkPoints()
+        shifted.SetData(numpy_to_vtk(self.points - corner, deep=True))
+        grid = vtkStructuredGrid()
+        grid.SetDimensions(*self.counts)
+        grid.SetPoints(shifted)
+        locator = vtkStaticCellLocator()
+        locator.SetDataSet(grid)
+        locator.BuildLocator()
+        return np.array([locator.FindCell(point) for point in (points - corner).tolist()], np.int64)
+
+    def centres(self, cells: NDArray[np.int64]) -> Points:
+        low, corners = places(cells, self.shape), self._corners()
+        around = [np.minimum(low + step, np.array(self.counts) - 1) for step in np.ndindex(2, 2, 2)]
+        return np.mean([corners[tuple(place.T)] for place in around], axis=0)
+
+    def cuts(self, starts: Points, ends: Points) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
+        """Bent faces are not traced. Segments are cut finely, against the usual size of a cell's shortest side."""
+        sides = [np.linalg.norm(np.diff(self._corners(), axis=axis), axis=-1) for axis in range(3)]
+        shortest = min(np.median(side[side > 0]) for side in sides if side.any())
+        pieces = np.ceil(np.linalg.norm(ends - starts, axis=1) * _CUTS_A_CELL / shortest)
+        pieces = np.clip(pieces, 1, _MOST_CUTS).astype(np.int64)
+        segment, rank = expand(pieces - 1)
+        return segment, (rank + 1) / pieces[segment]
+
+    def _corners(self) -> NDArray[np.float64]:
+        return self.points.reshape(*self.counts[::-1], 3).transpose(2, 1, 0, 3)

@@ -1,0 +1,100 @@
+"""Hard data, in any of the forms that users have them, as samples."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..core.columns import split_coordinates
+from ..core.errors import InputError, listing
+from ..core.geometry import Points, expand
+from ..core.hard_data import Samples
+from ..core.variable import Variable
+from .arrays import Choice, choose_array, choose_name, is_a, names_in, read_variable, to_numpy
+from .grids import GRIDS, cell_shape, geometry_of, per_cell
+
+_ROLE, _OPTION = "The hard data set", "data_scalars"
+_LINES = (3, 4)  # VTK_LINE and VTK_POLY_LINE
+
+
+def read_samples(data: Any, scalars: str | None, grid: Any, like: str | None) -> Samples:
+    """The samples of one array. Without `scalars`, an array named `like` is preferred."""
+    if isinstance(data, str):
+        names = names_in(grid.GetCellData())
+        if data not in names:
+            raise InputError(
+                f"data={data!r} is not a cell array of the grid, which has {listing(names)}. "
+                "If it is a file, read it with gw.read first."
+            )
+        return Samples(read_variable(grid, Choice(data, True)))
+    if is_a(data, "vtkDataSet"):
+        return _from_dataset(data, scalars, grid, like)
+    if (table := _as_table(data)) is not None:
+        points, columns = split_coordinates(table)
+        name = choose_name(list(columns), scalars, _ROLE, _OPTION, like, None)
+        return Samples(Variable.of(name, columns[name]), points)
+    if isinstance(data, np.ndarray):
+        return Samples(Variable.of(None, per_cell(data, cell_shape(grid), "The array of hard data")))
+    raise InputError(
+        f"data is a {type(data).__name__}. It must be a dataset of points or lines, a table with coordinates, "
+        "or a partly filled cell array or its name."
+    )
+
+
+def _as_table(data: Any) -> dict[str, NDArray] | None:
+    if is_a(data, "vtkTable"):
+        return {name: to_numpy(data.GetColumnByName(name)) for name in names_in(data.GetRowData())}
+    if isinstance(data, np.ndarray):
+        return {name: data[name] for name in data.dtype.names} if data.dtype.names else None
+    if isinstance(data, Mapping) or hasattr(data, "columns"):
+        names = data if isinstance(data, Mapping) else data.columns
+        return {str(name): np.atleast_1d(np.array(data[name], object)) for name in names}
+    return None
+
+
+def _from_dataset(data: Any, scalars: str | None, grid: Any, like: str | None) -> Samples:
+    choice = choose_array(data, scalars, _ROLE, _OPTION, like, cells_first=is_a(data, *GRIDS))
+    variable = read_variable(data, choice)
+    if not variable.values.size:
+        raise InputError(f"{_ROLE} is empty. Leave out data for an unconditional run.")
+    if not choice.on_cells:
+        return Samples(variable, points_of(data))
+    if not is_a(data, *GRIDS):
+        return _from_cells(data, variable)
+    if data is grid:
+        return Samples(variable)
+    cells = np.flatnonzero(~np.isnan(variable.values))
+    return Samples(replace(variable, values=variable.values[cells]), geometry_of(data).centres(cells))
+
+
+def points_of(data: Any) -> Points:
+    """Any dataset's points."""
+    if not data.GetNumberOfPoints():
+        return np.empty((0, 3))
+    if not is_a(data, "vtkImageData", "vtkRectilinearGrid"):
+        return to_numpy(data.GetPoints().GetData()).astype(np.float64)
+    return np.array([data.GetPoint(point) for point in range(data.GetNumberOfPoints())])
+
+
+def _from_cells(data: Any, variable: Variable) -> Samples:
+    """Lines are intervals, a segment at a time. Any other cell is a sample at its centre."""
+    points = points_of(data)
+    corners: list[list[int]] = []
+    is_line = np.zeros(data.GetNumberOfCells(), bool)
+    for number in range(is_line.size):
+        cell = data.GetCell(number)
+        corners.append([cell.GetPointId(corner) for corner in range(cell.GetNumberOfPoints())])
+        is_line[number] = cell.GetCellType() in _LINES
+    if not is_line.any():
+        return Samples(variable, np.array([points[own].mean(axis=0) for own in corners]))
+    lines = np.flatnonzero(is_line)
+    if not np.isnan(variable.values[~is_line]).all():
+        raise InputError(
+            f"{_ROLE} has {variable.name!r} on {lines.size:,} line cells and on {np.count_nonzero(~is_line):,} "
+            "other cells. Keep the lines alone, or make it NaN on the others."
+        )
+    line, rank = expand(np.array([len(corners[line]) - 1 for line in lines]))
+    tails, heads = np.array([corners[cell][at : at + 2] for cell, at in zip(lines[line], rank, strict=True)]).T
+    return Samples(replace(variable, values=variable.values[lines[line]]), points[tails], points[heads])

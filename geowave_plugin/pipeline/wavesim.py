@@ -1,0 +1,52 @@
+"""wavesim, from datasets to the arrays of its result."""
+
+from collections.abc import Callable
+from typing import Any
+
+from ..core.content import Arrays
+from ..core.ensemble import RunOptions
+from ..core.progress import Progress, part
+from ..patterns.image import TrainingImage
+from ..patterns.library import PatternLibrary, learn
+from ..patterns.options import LearnOptions, SearchOptions
+from ..patterns.plan import Plan, make_plan
+from ..patterns.simulators import align, prepare, working_bytes
+from .grids import cell_shape, read_training
+from .simulation import Job
+
+Learner = Callable[[Plan, Progress], PatternLibrary]
+
+_LEARNING_IN_CELLS = 400_000  # learning takes about as long as simulating so many; only progress reads it
+
+
+def plan_learning(training: Any, options: LearnOptions) -> Plan:
+    """Check a training image and choose what was left open. It is quick."""
+    variable, shape = read_training(training, options.scalars)
+    return make_plan(TrainingImage.of(variable, shape, options.categorical), options)
+
+
+def simulate(
+    grid: Any,
+    training: Any,
+    data: Any,
+    mask: Any,
+    learning: LearnOptions,
+    search: SearchOptions,
+    run: RunOptions,
+    progress: Progress,
+    learner: Learner = learn,
+) -> Arrays:
+    """Check everything, then learn unless `training` is a library, then draw."""
+    shape = cell_shape(grid)
+    library = training if isinstance(training, PatternLibrary) else None
+    if library is not None:
+        library.require_agreement(learning)
+    plan = library.plan if library else plan_learning(training, learning)
+    image = plan.image
+    job = Job.check(grid, data, mask, run, image.name, image.categories, working_bytes(plan, align(shape, image.shape)))
+    cells = run.n_realisations * shape[0] * shape[1] * shape[2]
+    learnt = 0.0 if library else _LEARNING_IN_CELLS / (_LEARNING_IN_CELLS + cells)
+    library = library or learner(plan, part(progress, 0, learnt))
+    weights = search.weights_for(plan.variant)
+    simulator = prepare(library, job.target, weights)
+    return job.run(simulator, "wavesim", {**library.options, "weights": weights}, part(progress, learnt, 1))

@@ -1,0 +1,41 @@
+"""`dataset.geowave`, which PyVista loads through its entry point on first use."""
+
+import functools
+from collections.abc import Callable
+from typing import Any, Concatenate, ParamSpec, TypeVar
+
+import pyvista as pv
+
+from . import grids, patterns, transforms
+
+Rest = ParamSpec("Rest")
+Result = TypeVar("Result")
+
+
+def _method(
+    function: Callable[Concatenate[Any, Rest], Result],
+) -> Callable[Concatenate["GeoWaveAccessor", Rest], Result]:
+    """The function, with the accessor's dataset as its first argument."""
+
+    @functools.wraps(function)
+    def method(self: "GeoWaveAccessor", /, *args: Rest.args, **kwargs: Rest.kwargs) -> Result:
+        return function(self._dataset, *args, **kwargs)
+
+    return method
+
+
+@pv.register_dataset_accessor("geowave", pv.DataSet)
+class GeoWaveAccessor:
+    """GeoWave's functions as methods: `grid.geowave.wavesim(image)` is `gw.wavesim(grid, image)`."""
+
+    def __init__(self, dataset: pv.DataSet) -> None:
+        self._dataset = dataset
+
+    wavesim = _method(patterns.wavesim)
+    learn_patterns = _method(patterns.learn_patterns)
+    indicators = _method(transforms.indicators)
+    from_indicators = _method(transforms.from_indicators)
+    realisations = _method(grids.realisations)
+    record = _method(grids.record)
+    name_categories = _method(grids.name_categories)
+    category_names = _method(grids.category_names)

@@ -1,0 +1,42 @@
+"""Plain arrays as PyVista datasets."""
+
+from typing import Any, TypeVar
+
+import numpy as np
+import pyvista as pv
+from numpy.typing import NDArray
+
+from ..core.content import Arrays, PointSet, RegularGrid
+from ..pipeline.arrays import attach
+from ..pipeline.building import fill_image
+
+Dataset = TypeVar("Dataset", bound=pv.DataSet)
+
+
+def to_image(grid: RegularGrid) -> pv.ImageData:
+    """The grid, with its arrays as cell data."""
+    image = pv.ImageData()
+    fill_image(image, grid, _convert)
+    return image
+
+
+def to_points(samples: PointSet) -> pv.PolyData:
+    """The samples, with their arrays as point data."""
+    runs = np.split(np.arange(len(samples.points)), np.cumsum(samples.lines)[:-1])
+    lines = np.concatenate([[run.size, *run] for run in runs]) if samples.lines else None
+    points = pv.PolyData(samples.points, lines=lines)
+    attach(points, samples.content, _convert)
+    return points
+
+
+def with_arrays(dataset: Dataset, content: Arrays) -> Dataset:
+    """A shallow copy of the dataset with the arrays added."""
+    result = pv.wrap(dataset).copy(deep=False)
+    attach(result, content, _convert)
+    if content.active is not None:
+        result.set_active_scalars(content.active, "cell" if content.on_cells else "point")
+    return result  # type: ignore[return-value]
+
+
+def _convert(values: NDArray) -> Any:
+    return pv.convert_array(values)

@@ -1,0 +1,113 @@
+"""Reading and writing files."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import pyvista as pv
+from numpy.typing import ArrayLike
+
+from ..core.content import RegularGrid
+from ..core.errors import InputError, listing
+from ..formats import gslib_writer
+from ..formats.files import PathLike, atomic, existing
+from ..formats.numbers import NoData
+from ..formats.reading import Hints, read_text_file
+from ..pipeline.arrays import require_dataset
+from ..pipeline.export import to_columns
+from .convert import to_image, to_points
+
+_VTK_ENDINGS = {
+    "vtkImageData": ".vti",
+    "vtkRectilinearGrid": ".vtr",
+    "vtkStructuredGrid": ".vts",
+    "vtkPolyData": ".vtp",
+    "vtkUnstructuredGrid": ".vtu",
+}
+
+
+def read(
+    path: PathLike,
+    *,
+    shape: ArrayLike | None = None,
+    spacing: ArrayLike | None = None,
+    origin: ArrayLike | None = None,
+    n_realisations: int | None = None,
+    coordinates: Sequence[str | None] | None = None,
+    nodata: NoData = "auto",
+    decimal: str | None = None,
+    encoding: str | None = None,
+) -> pv.DataSet:
+    """A grid as ImageData with cell data, or samples as PolyData with point data.
+
+    GSLIB, SGeMS and CSV text is told apart by content. VTK files are known by their ending.
+
+    Parameters
+    ----------
+    path
+        The file.
+    shape, spacing, origin
+        As in `grid`, for a grid whose file gives none or the wrong ones.
+    n_realisations
+        How many realisations are stacked in a grid file that does not say.
+    coordinates
+        The columns of x, y and perhaps z, if they have unusual names.
+    nodata
+        The code or codes that mean missing, or None. By default -999, -9999, -997799, -9966699 and
+        1e21 do, with a warning. Coordinates are never read as missing.
+    decimal
+        '.' or ',', for a table in which the decimal mark is ambiguous.
+    encoding
+        For text that is not UTF-8, UTF-16 or Windows-1252.
+    """
+    hints = Hints(shape, spacing, origin, n_realisations, coordinates, nodata, decimal, encoding)
+    file = existing(path)
+    if file.suffix.lower() in (*_VTK_ENDINGS.values(), ".vtk"):
+        return _read_vtk(file, hints)
+    content = read_text_file(file, hints)
+    return to_image(content) if isinstance(content, RegularGrid) else to_points(content)
+
+
+def write(path: PathLike, dataset: pv.DataSet) -> None:
+    """Save a dataset, whole or not at all.
+
+    The ending chooses the format. VTK's own (.vti for a grid, .vtp for points) keep everything.
+    GSLIB text (.gslib, .dat, .out, .sgems) keeps no rock names or records, and refuses a rotated grid.
+    """
+    require_dataset(dataset, "The second argument")
+    ending = Path(path).suffix.lower()
+    own = [known for kind, known in _VTK_ENDINGS.items() if dataset.IsA(kind)]
+    if ending in gslib_writer.ENDINGS:
+        gslib_writer.write_gslib(path, to_columns(dataset))
+    elif ending in own:
+        with atomic(path) as draft:
+            pv.wrap(dataset).save(draft)
+            _require_whole(draft, path)
+    else:
+        reason = " Legacy .vtk loses rotation and rounds mine coordinates." if ending == ".vtk" else ""
+        raise InputError(
+            f"Cannot write this dataset as {ending!r}.{reason} Use {listing([*own, *gslib_writer.ENDINGS])}."
+        )
+
+
+def _read_vtk(file: Path, hints: Hints) -> pv.DataSet:
+    if hints.grid or hints != Hints():
+        raise InputError(f"{file} is a VTK file, which describes itself. The options of read are for text files.")
+    with pv.vtk_verbosity("off"), pv.VtkErrorCatcher(send_to_logging=False) as caught:
+        try:
+            dataset = pv.read(file, force_ext=file.suffix.lower())
+        except (OSError, ValueError, RuntimeError, TypeError):
+            dataset = None
+    if not isinstance(dataset, pv.DataSet) or caught.error_events or not dataset.n_points:
+        raise InputError(f"Cannot read {file}. It is empty, cut short or not a {file.suffix} file.")
+    return dataset
+
+
+def _require_whole(draft: Path, path: PathLike) -> None:
+    """VTK's writers do not raise when the disk fills."""
+    size = draft.stat().st_size if draft.exists() else 0
+    if size:
+        with draft.open("rb") as file:
+            file.seek(max(size - 32, 0))
+            if b"</VTKFile>" in file.read():
+                return
+    raise OSError(f"Writing {path} failed part of the way, and it is unchanged. Is the disk full?")

@@ -1,0 +1,96 @@
+"""Making a block model, naming its rock types, and reading a result."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pyvista as pv
+from numpy.typing import ArrayLike, NDArray
+
+from ..core import memory, records
+from ..core.categories import named_categories
+from ..core.content import Arrays, RegularGrid
+from ..core.errors import InputError
+from ..pipeline.arrays import choose_array, read_records, read_variable, require_dataset
+from ..pipeline.ensembles import read_ensemble
+from .convert import Dataset, to_image, with_arrays
+
+
+def grid(shape: ArrayLike, *, spacing: ArrayLike = 1.0, origin: ArrayLike = 0.0, azimuth: float = 0.0) -> pv.ImageData:
+    """An empty block model.
+
+    Parameters
+    ----------
+    shape
+        Cells along (x, y, z), or along (x, y) for a model one cell thick.
+    spacing
+        The size of a cell along each axis, in world units.
+    origin
+        The grid's corner, about which it turns. GSLIB's `xmn` is half a cell further in.
+    azimuth
+        Where the grid's y axis points, in degrees clockwise from north.
+
+    Examples
+    --------
+    >>> gw.grid((4, 3, 2), spacing=(10, 10, 5)).n_cells
+    24
+    """
+    return to_image(RegularGrid.checked(shape, spacing, origin, azimuth))
+
+
+def name_categories(dataset: Dataset, names: Mapping[int, str], scalars: str | None = None) -> Dataset:
+    """A shallow copy of a dataset in which an array's codes have rock names.
+
+    Realisations inherit a training image's names, and hard data given as text are matched to them.
+
+    Examples
+    --------
+    >>> image = gw.name_categories(gw.datasets.channels(), {0: "mud", 1: "gravel"})
+    >>> gw.category_names(image)
+    {0: 'mud', 1: 'gravel'}
+    """
+    require_dataset(dataset, "The dataset")
+    choice = choose_array(dataset, scalars, "The dataset", "scalars")
+    categories = named_categories(read_variable(dataset, choice), names)
+    earlier = records.record_of(choice.name, read_records(dataset)) or {}
+    legend = records.make_record(categories, earlier.get("nodata"))
+    return with_arrays(dataset, Arrays(records={records.LEGEND + choice.name: legend}))
+
+
+def category_names(dataset: pv.DataSet, scalars: str | None = None) -> dict[int, str]:
+    """The rock name of each of an array's codes that has one."""
+    require_dataset(dataset, "The dataset")
+    return dict(read_variable(dataset, choose_array(dataset, scalars, "The dataset", "scalars")).names)
+
+
+def realisations(result: pv.DataSet, name: str | None = None) -> NDArray:
+    """An ensemble as one new array of shape (n, nx, ny, nz).
+
+    Without `name`, it is the only ensemble or the active array's. Inactive cells hold NaN, or the code
+    that `record(result)["nodata"]` gives.
+
+    Examples
+    --------
+    >>> result = gw.wavesim(gw.grid((30, 20)), gw.datasets.channels(), n_realisations=2)
+    >>> gw.realisations(result).shape
+    (2, 30, 20, 1)
+    """
+    ensemble = read_ensemble(result, name)
+    arrays = list(ensemble.members.values())
+    memory.require(sum(each.nbytes for each in arrays), "A copy of the ensemble", "Use result.cell_data instead.")
+    return np.stack(arrays).reshape(-1, *ensemble.shape[::-1]).transpose(0, 3, 2, 1)
+
+
+def record(result: pv.DataSet, name: str | None = None) -> dict[str, Any]:
+    """How an ensemble was made: the method, the seed, every resolved option, the categories and the version.
+
+    Examples
+    --------
+    >>> result = gw.wavesim(gw.grid((30, 20)), gw.datasets.channels(), seed=7)
+    >>> gw.record(result)["seed"], gw.record(result)["options"]["variant"]
+    (7, 'refined')
+    """
+    ensemble = read_ensemble(result, name)
+    if ensemble.record is None:
+        raise InputError(f"The ensemble {ensemble.name!r} has no record. Only VTK files, such as .vti, keep it.")
+    return ensemble.record

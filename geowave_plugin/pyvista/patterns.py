@@ -1,0 +1,115 @@
+"""Simulation from a training image."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import pyvista as pv
+from numpy.typing import ArrayLike, DTypeLike
+
+from ..core.ensemble import RunOptions
+from ..patterns.library import PatternLibrary, learn
+from ..patterns.options import LearnOptions, SearchOptions
+from ..pipeline.wavesim import plan_learning, simulate
+from .convert import Dataset, with_arrays
+from .reporting import documents, progress_bar_for
+
+
+@documents(LearnOptions, SearchOptions, RunOptions)
+def wavesim(
+    grid: Dataset,
+    training: pv.DataSet | ArrayLike | PatternLibrary,
+    *,
+    data: Any = None,
+    data_scalars: str | None = None,
+    n_realisations: int = 1,
+    seed: int | None = None,
+    name: str | None = None,
+    mask: ArrayLike | str | None = None,
+    scalars: str | None = None,
+    categorical: bool | None = None,
+    variant: str | None = None,
+    template: int | Sequence[int] | None = None,
+    patch: int | Sequence[int] | None = None,
+    classes: int | None = None,
+    wavelet: str | None = None,
+    scale: int | None = None,
+    details: int | None = None,
+    levels: int | None = None,
+    weights: Mapping[str, float] | None = None,
+    dtype: DTypeLike = "float32",
+    workers: int | None = None,
+    progress_bar: bool | None = None,
+) -> Dataset:
+    """Fill a grid with realisations that have a training image's patterns and honour the hard data.
+
+    The method is that of Chatterjee, Dimitrakopoulos and Mustapha (2012).
+
+    Parameters
+    ----------
+    grid
+        An ImageData, RectilinearGrid or StructuredGrid. Patterns are laid out in its i, j, k.
+    training
+        A grid with rock types or values, an (x, y, z) array, or a library from `learn_patterns`.
+    data
+        Hard data: points, drillhole intervals as line cells, a table with coordinates, or a partly
+        filled cell array or its name.
+    mask
+        The cells to fill, as booleans or the name of a cell array.
+    {options}
+    progress_bar
+        By default a bar appears on a terminal when a run takes more than a second.
+
+    Returns
+    -------
+    A shallow copy of the grid with the cell arrays `<name>_0000`, `<name>_0001`, ...
+
+    Examples
+    --------
+    >>> wells = {"x": [10.5, 40.5], "y": [20.5, 5.5], "facies": ["channel sand", "shale"]}
+    >>> result = gw.wavesim(gw.grid((60, 40)), gw.datasets.channels(), data=wells, n_realisations=3)
+    >>> gw.realisations(result)[:, 10, 20, 0].tolist()
+    [1, 1, 1]
+    """
+    given = dict(locals())
+    learning, search, run = LearnOptions.among(given), SearchOptions.among(given), RunOptions.among(given)
+    with progress_bar_for("wavesim", progress_bar) as progress:
+        return with_arrays(grid, simulate(grid, training, data, mask, learning, search, run, progress))
+
+
+@documents(LearnOptions)
+def learn_patterns(
+    training: pv.DataSet | ArrayLike,
+    *,
+    scalars: str | None = None,
+    categorical: bool | None = None,
+    variant: str | None = None,
+    template: int | Sequence[int] | None = None,
+    patch: int | Sequence[int] | None = None,
+    classes: int | None = None,
+    wavelet: str | None = None,
+    scale: int | None = None,
+    details: int | None = None,
+    levels: int | None = None,
+    progress_bar: bool | None = None,
+) -> PatternLibrary:
+    """Classify a training image's patterns once, for any number of `wavesim` runs.
+
+    A run from the library gives the same arrays as a run from the image with the same options.
+
+    Parameters
+    ----------
+    training
+        A grid with rock types or values, or an (x, y, z) array.
+    {options}
+    progress_bar
+        By default a bar appears on a terminal when learning takes more than a second.
+
+    Examples
+    --------
+    >>> library = gw.learn_patterns(gw.datasets.channels(), variant="published", template=9)
+    >>> library.options["template"], library.options["patch"]
+    ((9, 9, 1), (5, 5, 1))
+    """
+    plan = plan_learning(training, LearnOptions.among(locals()))
+    with progress_bar_for("learning", progress_bar) as progress:
+        return learn(plan, progress)

@@ -1,0 +1,44 @@
+"""The progress bar, and docstrings that take their options from the one declaration."""
+
+import contextlib
+import inspect
+import textwrap
+from collections.abc import Callable, Iterator
+from typing import Any, TypeVar
+
+from tqdm import tqdm
+
+from ..core.options import Options
+from ..core.progress import Progress
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_STEPS = 1000
+
+
+@contextlib.contextmanager
+def progress_bar_for(task: str, shown: bool | None) -> Iterator[Progress]:
+    """A bar on standard error. With `shown=None` it appears on a terminal, once a second has passed."""
+    layout = "{desc}: {percentage:3.0f}%|{bar}| {elapsed}<{remaining}"
+    hidden, delay = (None, 1) if shown is None else (not shown, 0)
+    with tqdm(desc=task, total=_STEPS, bar_format=layout, disable=hidden, delay=delay) as bar:
+
+        def report(share: float) -> None:
+            bar.update(max(round(share * _STEPS) - bar.n, 0))
+
+        yield report
+
+
+def documents(*groups: type[Options]) -> Callable[[Function], Function]:
+    """Put the groups' options in place of `{options}` in a function's docstring."""
+    entries = [
+        f"{each.name}\n" + textwrap.indent(textwrap.fill(f"{each.help} It takes {each.kind.wanted()}.", 90), "    ")
+        for group in groups
+        for each in group.declared()
+    ]
+
+    def decorate(function: Function) -> Function:
+        function.__doc__ = inspect.cleandoc(function.__doc__ or "").replace("{options}", "\n".join(entries))
+        return function
+
+    return decorate

@@ -1,0 +1,1 @@
+"""Generated example data, as arrays."""

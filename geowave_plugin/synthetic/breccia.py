@@ -1,0 +1,107 @@
+"""A synthetic analogue of the Olympic Dam deposit. It holds none of the real data, which are not public.
+
+Steep breccia bodies strike north-west through granite. Each is zoned inward from granite breccia
+through hematite-rich breccia to a hematite-quartz core.
+"""
+
+import math
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import ndimage
+
+from ..core.categories import Categories
+from ..core.content import Arrays, PointSet, RegularGrid
+from ..core.geometry import BoxGeometry
+from ..core.records import LEGEND, make_record
+from .fields import Dice
+
+ROCKS = Categories(
+    (0, 1, 2, 3), {0: "granite", 1: "granite breccia", 2: "hematite-rich breccia", 3: "hematite-quartz core"}
+)
+MODEL = RegularGrid((40, 40, 40), (20.0, 20.0, 10.0), (680_000.0, 6_630_000.0, -750.0))
+IMAGE = RegularGrid((80, 80, 48), MODEL.spacing)
+
+_TRUE_SHARES = (0.42, 0.28, 0.21, 0.09)
+_IMAGE_SHARES = (0.48, 0.27, 0.18, 0.07)
+_STRIKE = 315  # degrees clockwise from north
+_ALONG, _ACROSS = 520.0, 230.0  # metres between bodies
+_FENCES, _HOLES_A_FENCE = 6, 6
+_SAMPLE_LENGTH = 8.0
+
+
+class Deposit(NamedTuple):
+    grid: RegularGrid
+    training: RegularGrid
+    holes: PointSet
+    truth: RegularGrid
+
+
+def deposit(seed: int) -> Deposit:
+    """The block model, an independent draw as its training image, and holes drilled through the truth."""
+    truth = _lithology(MODEL, _TRUE_SHARES, Dice("breccia", seed, "truth"))
+    image = _lithology(IMAGE, _IMAGE_SHARES, Dice("breccia", seed, "image"))
+    holes = _drill(truth, Dice("breccia", seed, "holes"))
+    return Deposit(MODEL, replace(IMAGE, content=_named(image)), holes, replace(MODEL, content=_named(truth)))
+
+
+def _named(codes: NDArray[np.uint8]) -> Arrays:
+    return Arrays({"lithology": codes}, {LEGEND + "lithology": make_record(ROCKS)}, active="lithology")
+
+
+def _lithology(grid: RegularGrid, shares: tuple[float, ...], dice: Dice) -> NDArray[np.uint8]:
+    """Zones of rising brecciation, cut so that they hold about these shares."""
+    intensity = _brecciation(grid, dice)
+    zones = np.digitize(intensity, np.quantile(intensity, np.cumsum(shares)[:-1])).astype(np.uint8)
+    for _ in shares:  # where a zone pinches out between two blocks, it takes one block from the zone within
+        zones = np.minimum(zones, ndimage.grey_erosion(zones, footprint=ndimage.generate_binary_structure(3, 1)) + 1)
+    return zones.ravel(order="F")
+
+
+def _brecciation(grid: RegularGrid, dice: Dice) -> NDArray[np.float64]:
+    """Minus the distance to the nearest lens's heart, in units of that lens, with rough walls."""
+    x, y, z = np.meshgrid(
+        *((np.arange(n) - (n - 1) / 2) * d for n, d in zip(grid.shape, grid.spacing, strict=True)), indexing="ij"
+    )
+    reach = math.hypot(x.max(), y.max()) + _ACROSS
+    sine, cosine = math.sin(math.radians(_STRIKE)), math.cos(math.radians(_STRIKE))
+    along = (x * sine + y * cosine)[..., :1]
+    across = x * cosine - y * sine + 22 * dice.smooth(grid.shape, (5, 5, 10))
+    squared = np.full(grid.shape, np.inf)
+    for row in np.arange(-reach - dice.between(0, _ACROSS), reach, _ACROSS):
+        for place in np.arange(-reach - dice.between(0, _ALONG), reach + _ALONG, _ALONG):
+            if math.hypot(row, place) > reach + _ALONG / 2:
+                continue
+            u, w = along - (place + dice.between(-90, 90)), z[:1, :1] - dice.between(-1, 1) * z.max()
+            skew, lean = (math.tan(math.radians(dice.between(-most, most))) for most in (9, 14))
+            v = across - skew * u - (row + dice.between(-45, 45) + lean * w)
+            size = dice.between(0.7, 1.3)
+            squared = np.minimum(squared, ((u / 290) ** 2 + (v / 85) ** 2 + (w / 450) ** 2) / size**2)
+    return np.round(0.07 * dice.smooth(grid.shape, (1.5, 1.5, 3)) - np.sqrt(squared), 9)
+
+
+def _drill(truth: NDArray[np.uint8], dice: Dice) -> PointSet:
+    """Holes from the top of the model, inclined across the strike in both senses, and sampled at even steps."""
+    sizes = np.multiply(MODEL.shape, MODEL.spacing)
+    edges = tuple(np.arange(n + 1) * d for n, d in zip(MODEL.shape, MODEL.spacing, strict=True))
+    geometry = BoxGeometry(edges, np.array(MODEL.origin))
+    depths = (np.arange(2 * sizes[2] / _SAMPLE_LENGTH) + 0.5) * _SAMPLE_LENGTH
+    holes = []
+    for fence, place in np.ndindex(_FENCES, _HOLES_A_FENCE):
+        shares = [
+            (place + dice.between(0.25, 0.75)) / _HOLES_A_FENCE,
+            (fence + dice.between(0.25, 0.75)) / _FENCES,
+            0.5,
+        ]
+        azimuth = math.radians(_STRIKE + (90 if (fence + place) % 2 else -90) + dice.between(-12, 12))
+        dip = math.radians(dice.between(58, 72))
+        heading = np.array([math.sin(azimuth) * math.cos(dip), math.cos(azimuth) * math.cos(dip), -math.sin(dip)])
+        collar = MODEL.origin + sizes * shares - heading * sizes[2] / 2 / math.sin(dip)
+        samples = np.round(collar + depths[:, None] * heading, 2)
+        holes.append(samples[geometry.locate(samples) >= 0])
+    points, counts = np.concatenate(holes), [len(hole) for hole in holes]
+    content = _named(truth[geometry.locate(points)])
+    arrays = {**content.arrays, "hole": np.repeat(np.arange(1, len(holes) + 1, dtype=np.int32), counts)}
+    return PointSet(points, replace(content, arrays=arrays, on_cells=False), counts)

@@ -1,0 +1,36 @@
+"""Synthetic sand channels in shale, seen from above."""
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ..core.categories import Categories
+from ..core.content import Arrays, RegularGrid
+from ..core.errors import InputError
+from ..core.records import LEGEND, make_record
+from .fields import Dice
+
+FACIES = Categories((0, 1), {0: "shale", 1: "channel sand"})
+_APART, _SWING, _WIDTH = 24, 10, 7  # cells
+
+
+def channel_depth(shape: tuple[int, int], dice: Dice) -> NDArray[np.float64]:
+    """Sinuous channels along x that meet and part, as (x, y): 1 on a channel's axis, 0 at its bank and beyond."""
+    across = np.arange(shape[1])
+    depth = np.zeros(shape)
+    length = max(shape[0], 400)  # so that a short image has bends as wide as a long one's
+    for middle in np.arange(-dice.between(0, _APART), shape[1] + _APART, _APART):
+        course = middle + _SWING * dice.smooth((length,), (14,))
+        half = _WIDTH / 2 * (1 + 0.12 * dice.smooth((length,), (10,))) * np.hypot(1, np.gradient(course))
+        depth = np.maximum(depth, 1 - ((across - course[: shape[0], None]) / half[: shape[0], None]) ** 2)
+    return depth
+
+
+def channels(shape: ArrayLike, seed: int) -> RegularGrid:
+    """A 2D image with the cell array `facies`."""
+    grid = RegularGrid.checked(shape)
+    if grid.shape[2] != 1:
+        raise InputError(f"The channels are 2D, so shape must be (nx, ny), not {shape!r}.")
+    facies = (channel_depth(grid.shape[:2], Dice("channels", seed)) > 0).astype(np.uint8).ravel(order="F")
+    return RegularGrid(
+        grid.shape, content=Arrays({"facies": facies}, {LEGEND + "facies": make_record(FACIES)}, active="facies")
+    )
