@@ -15,6 +15,7 @@ from .numbers import distinct_names, parse_number
 
 _DELIMITERS = (",", ";", "\t", "|", " ")
 _TITLE_LINES = 50
+_TOTAL = re.compile(r"(grand |sub-?)?(totals?|sum|average|mean):?", re.IGNORECASE)
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 
 
@@ -54,7 +55,9 @@ def read_table(lines: list[str], layout: Layout, decimal: str | None, file: str)
     for number, row in _rows(lines[layout.line + 1 :], layout.delimiter, layout.line + 1):
         if any(row[width:]) or (len(row) < width and layout.delimiter == " "):
             raise InputError(f"Line {number} has {len(row)} values, and the header names {width} columns.")
-        if row != layout.names:
+        if _TOTAL.fullmatch(next(filter(None, row))):
+            warn(f"{file}: line {number} holds totals, not a sample, and was left out.")
+        elif row != layout.names:
             numbers.append(number)
             rows.append(row[:width] + [""] * (width - len(row)))
     if not rows:

@@ -20,6 +20,7 @@ _MARKS = [  # UTF-32's little-endian mark starts with UTF-16's, so it comes firs
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
+_UNMARKED_UTF16 = re.compile(rb"\x00?(?:[\t-\xff]\x00){3}")
 _MEMORY_A_BYTE = 30  # a short line costs a Python string and a float
 
 
@@ -52,7 +53,7 @@ def read_lines(path: Path, encoding: str | None = None) -> list[str]:
 
 def _decode(raw: bytes, encoding: str | None, name: str) -> str:
     encoding = encoding or next((known for mark, known in _MARKS if raw.startswith(mark)), None)
-    if encoding is None and raw[:64].count(0) >= len(raw[:64]) // 3 > 0:
+    if encoding is None and _UNMARKED_UTF16.match(raw):
         encoding = "utf-16-be" if raw[0] == 0 else "utf-16-le"
     if encoding is not None:
         return raw.decode(encoding)

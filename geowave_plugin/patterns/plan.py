@@ -129,9 +129,9 @@ def _default_size(image: TrainingImage, defaults: Defaults) -> Shape:
     """Short across the layers of a layered 3D image, and no more than about half the image."""
     sides = [defaults.flat] * 3
     if min(image.shape) > 1:
-        roughness: list[float] = [image.gamma(axis, 1) for axis in range(3)]
-        if max(roughness) > _LAYERED * sorted(roughness)[1]:
-            sides = [defaults.short if each == max(roughness) else defaults.long for each in roughness]
+        roughness = np.array([image.gamma(axis, 1) for axis in range(3)])
+        if roughness.max() > _LAYERED * np.median(roughness):
+            sides = [defaults.short if each == roughness.max() else defaults.long for each in roughness]
         else:
             sides = [(defaults.long + defaults.short) // 2] * 3
     return as_shape(min(side, max(cells // 2 | 1, 3), cells) for side, cells in zip(sides, image.shape, strict=True))

@@ -1,5 +1,6 @@
 """Reading and writing files."""
 
+import warnings
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -92,7 +93,8 @@ def write(path: PathLike, dataset: pv.DataSet) -> None:
 def _read_vtk(file: Path, hints: Hints) -> pv.DataSet:
     if hints.grid or hints != Hints():
         raise InputError(f"{file} is a VTK file, which describes itself. The options of read are for text files.")
-    with pv.vtk_verbosity("off"), pv.VtkErrorCatcher(send_to_logging=False) as caught:
+    with pv.vtk_verbosity("off"), pv.VtkErrorCatcher(send_to_logging=False) as caught, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "The VTK reader")
         try:
             dataset = pv.read(file, force_ext=file.suffix.lower())
         except (OSError, ValueError, RuntimeError, TypeError):

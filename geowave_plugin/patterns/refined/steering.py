@@ -67,7 +67,7 @@ def set_prices(steering: Steering, index: Index) -> None:
     for trait in range(steering.sums.size):
         target = index.targets[trait]
         if trait < n_bins:
-            gain, count = _PROPORTION_GAIN / np.sqrt(n_bins * max(target, _RAREST)), cells
+            gain, count = _PROPORTION_GAIN / np.sqrt(2 * max(target, _RAREST)), cells
         else:
             gain, count = (_ROUGHNESS_GAIN * index.unit / target if target else 0.0, steering.pairs[trait - n_bins])
         steering.prices[trait] = gain * (steering.sums[trait] - target * count) / steering.n_cells

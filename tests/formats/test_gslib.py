@@ -1,0 +1,171 @@
+import numpy as np
+import pytest
+import pyvista as pv
+from hypothesis import given, strategies as st
+from support import image_of, points_of, public_file
+
+import geowave_plugin as gw
+
+VALUES = "".join(f"{value}\n" for value in range(24))
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(text, **options):
+        (tmp_path / "file").write_bytes(text.encode() if isinstance(text, str) else text)
+        return gw.read(tmp_path / "file", **options)
+
+    return read
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "4 3 2\n1\nv\n",
+        "model (4x3x2)\n1\nv\n",
+        "a title\n1 4 3 2\nv\n",
+        "\n1 4 3 2\nv\n",
+        "X Y Z model\n1 4 3 2 0.5 0.5 0.5 1 1 1 1\nv\n",
+        "4 3 2 1.0 1.0 1.0 0.0 0.0 0.0\r\n1\r\nv  \r\n",
+        "made in Julia\ngrid\n4 3 2\n0.0 0.0 0.0\n1.0 1.0 1.0\n1\nv\n",
+        "#\n# NX 4\n# NY 3\n# NZ 2\n# SORTING +X+Y+Z\nv\n",
+    ],
+)
+def test_every_header_gives_the_same_grid_with_x_fastest(read, header):
+    grid = read(header + VALUES + "\n\n")
+    assert (grid.dimensions, grid.bounds) == ((5, 4, 3), (0, 4, 0, 3, 0, 2))
+    i, j, k = np.floor(grid.cell_centers().points).T
+    np.testing.assert_array_equal(grid.cell_data["v"], i + 4 * j + 12 * k)
+
+
+def test_gslib_gives_the_first_centre_and_a_title_gives_the_corner(read, tmp_path):
+    grid = read("t\n1 4 3 2 5 5 5 10 10 10 1\nv\n" + VALUES)
+    gw.write(tmp_path / "again.gslib", grid)
+    assert grid.bounds == gw.read(tmp_path / "again.gslib").bounds == (0, 40, 0, 30, 0, 20)
+    assert read("4 3 2 10 10 10 5 5 5\n1\nv\n" + VALUES).origin == (5, 5, 5)
+
+
+def test_a_file_without_sizes_needs_a_shape(read):
+    with pytest.raises(gw.InputError, match=r"24 rows .* shape="):
+        read("title\n1\nv\n" + VALUES)
+    assert read("title\n1\nv\n" + VALUES, shape=(6, 4), spacing=2, origin=(1, 1)).bounds[:4] == (1, 13, 1, 9)
+
+
+def test_stacked_realisations_become_an_ensemble(read):
+    for result in (read("t\n1 4 3 1 .5 .5 .5 1 1 1 2\nv\n" + VALUES), read("4 3\n1\nv\n" + VALUES, n_realisations=2)):
+        assert gw.realisations(result)[:, 0, 0, 0].tolist() == [0, 12]
+
+
+def test_fortran_numbers(read):
+    assert read("3 1 1\n1\nv\n1.5D+02\n.25\n-1.e-001\n")["v"].tolist() == [150, 0.25, -0.1]
+
+
+@pytest.mark.parametrize("code", ["-999", "-9999.0", "-9966699", "-997799", "1e21", "-1.0E+21"])
+def test_no_data_codes_are_missing_and_said_so(read, code):
+    text = f"3 1 1\n1\nv\n7\n{code}\n0\n"
+    with pytest.warns(gw.DataWarning, match="1 in 'v'"):
+        np.testing.assert_array_equal(read(text)["v"], [7, np.nan, 0])
+    np.testing.assert_array_equal(read(text, nodata=None)["v"], [7, float(code), 0])
+    np.testing.assert_array_equal(read(text, nodata=7)["v"], [np.nan, float(code), 0])
+
+
+def test_a_coordinate_is_never_no_data(read):
+    assert read("t\n4\nX\nY\nZ\nv\n1 2 -999 4\n").points.tolist() == [[1, 2, -999]]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("5 3 2\n1\nv\n" + VALUES, "24 values, .* take 30"),
+        ("4 3 1\n1\nv\n" + VALUES, "24 values, .* take 12. .* n_realisations=2"),
+        ("100000 100000 100000\n1\nv\n1\n", "1 values"),
+        ("2 1 1\n1\nv\n1\nsand\n", "Line 5 has 'sand'"),
+        ("t\n3\nx\ny\nv\n1 2 3\n1 2\n3 1 2 3\n", "Line 7 has 2 values"),
+        ("2 1 1\n1\nv\n", "no values"),
+        ("# NX 2\n# SORTING -X+Y+Z\nv\n1\n2\n", "sorted -X"),
+        ("", "empty"),
+        (b"PK\x03\x04\x14\x00\x06\x00\x08\x00\xff", "not a text file"),
+        ("some notes\nand more\n", "neither a GSLIB header"),
+    ],
+)
+def test_a_bad_file_names_its_fault(read, text, message):
+    with pytest.raises(gw.InputError, match=message):
+        read(text)
+
+
+@given(st.lists(st.floats(width=32, allow_infinity=False) | st.sampled_from([-999.0, np.nan]), min_size=6, max_size=6))
+def test_written_values_come_back(tmp_path_factory, values):
+    path, array = tmp_path_factory.mktemp("out") / "a.gslib", np.float32(values).reshape(3, 2)
+    gw.write(path, image_of(array, origin=(680_000.5, 5846925.25, -600), spacing=(12.5, 5, 2)))
+    grid = gw.read(path)
+    assert (grid.origin, grid.spacing) == ((680_000.5, 5846925.25, -600), (12.5, 5, 2))
+    np.testing.assert_array_equal(grid["rock"].astype(np.float32), array.ravel(order="F"))
+
+
+@pytest.mark.parametrize("ending", ["dat", "vtp"])
+def test_mine_coordinates_keep_their_precision(tmp_path, ending):
+    gw.write(tmp_path / f"a.{ending}", points_of([(680_000.125, 5846925.25, -3)], [2]))
+    assert gw.read(tmp_path / f"a.{ending}").points.tolist() == [[680_000.125, 5846925.25, -3]]
+
+
+def test_inactive_cells_are_written_as_missing(tmp_path, library):
+    gw.write(tmp_path / "a.out", gw.wavesim(gw.grid((3, 1)), library, mask=[True, False, True]))
+    assert np.isnan(gw.read(tmp_path / "a.out")["facies_0000"]).tolist() == [False, True, False]
+
+
+@pytest.mark.parametrize(("ending", "message"), [("gslib", "rotated"), ("vtk", "loses rotation"), ("vtp", "'.vti'")])
+def test_a_format_that_would_lose_something_is_refused(tmp_path, ending, message):
+    with pytest.raises(gw.InputError, match=message):
+        gw.write(tmp_path / f"a.{ending}", image_of(np.ones((2, 2)), azimuth=30))
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch):
+    (tmp_path / "a.vti").write_text("old")
+    monkeypatch.setattr(pv.ImageData, "save", lambda self, path: path.write_text("<VTKFile> and the disk was full"))
+    with pytest.raises(OSError, match="unchanged"):
+        gw.write(tmp_path / "a.vti", gw.grid((2, 2)))
+    assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("a.vti", "old")]
+
+
+def test_a_cut_vtk_file_is_refused(tmp_path, channels):
+    gw.write(tmp_path / "a.vti", channels)
+    (tmp_path / "a.vti").write_bytes((tmp_path / "a.vti").read_bytes()[:900])
+    with pytest.raises(gw.InputError, match="cut short"):
+        gw.read(tmp_path / "a.vti")
+
+
+@pytest.mark.parametrize(
+    ("name", "shape", "arrays", "first"),
+    [
+        ("strebelle.sgems", (250, 250, 1), ["facies"], 0),
+        ("dunes.sgems", (114, 114, 1), ["code"], 0),
+        ("stonewall.sgems", (200, 200, 1), ["code"], 181),
+        ("two_variables.sgems", (100, 100, 2), ["TIs", "sec"], 0),
+        ("walker_lake_training.sgems", (400, 400, 1), ["var"], 0),
+        ("walker_lake_truth.sgems", (260, 300, 1), ["var"], 0),
+        ("concrete.gslib", (292, 292, 1), ["value"], 1),
+        ("stanford_v.gslib", (100, 130, 30), ["value"], 0.0406),
+        ("west_coast_africa.gslib", (78, 59, 116), ["code"], 0),
+        ("geone_channels.txt", (300, 250, 1), ["code"], 0),
+        ("true.dat", (50, 50, 1), ["primary - Z or U", "secondary - Y or V"], 2.26),
+    ],
+)
+def test_public_grids(name, shape, arrays, first):
+    grid = gw.read(public_file(name), shape=shape if name == "true.dat" else None)
+    assert (grid.bounds[1::2], grid.cell_data.keys(), grid.active_scalars[0]) == (shape, arrays, first)
+
+
+@pytest.mark.parametrize(
+    ("name", "count", "point", "array", "value"),
+    [
+        ("97data.dat", 97, [39.5, 18.5, 0], "Primary", 0.06),
+        ("cluster.dat", 140, [39.5, 18.5, 0], "Declustering Weight", 1.619),
+        ("kasted_wells.dat", 112, [563564, 6233181, 0], "Prob(valley)", 0),
+        ("walker_lake_samples.sgems", 100, [211, 48, 0], "var", 2),
+        ("geone_samples.txt", 7, [10.5, 20.5, 0], "code", 2),
+    ],
+)
+def test_public_points(name, count, point, array, value):
+    samples = gw.read(public_file(name))
+    assert (samples.n_points, samples.points[0].tolist(), samples.point_data[array][0]) == (count, point, value)

@@ -1,0 +1,93 @@
+"""What realisations should look like."""
+
+import numpy as np
+import pytest
+from scipy import ndimage
+from support import points_of, public_file, smooth, unlike, zones
+
+import geowave_plugin as gw
+
+
+def drawn(shape, training, n=4, **options):
+    return gw.realisations(gw.wavesim(gw.grid(shape), training, n_realisations=n, seed=1, **options))
+
+
+def crossing(sand):
+    labels = ndimage.label(sand)[0]
+    return np.isin(labels, np.intersect1d(labels[0], labels[-1]))[sand == 1].mean()
+
+
+@pytest.mark.parametrize("source", ["synthetic", "strebelle"])
+def test_channels_cross_the_grid_with_the_images_proportions_and_roughness(source):
+    image = gw.datasets.channels() if source == "synthetic" else gw.read(public_file("strebelle.sgems"))
+    reference, ensemble = image["facies"].reshape(250, 250, 1, order="F"), drawn((250, 250), image)
+    assert np.mean([crossing(each) for each in ensemble]) > 0.6
+    assert ensemble.mean() == pytest.approx(reference.mean(), abs=0.005)
+    for axis in (0, 1):
+        assert unlike(ensemble, axis + 1) == pytest.approx(unlike(reference, axis), rel=0.08)
+
+
+def test_the_images_direction_is_kept(channels, variant):
+    ensemble = drawn((80, 80), channels, 2, variant=variant)
+    assert np.mean(ensemble[:, 6:] != ensemble[:, :-6]) < 0.75 * np.mean(ensemble[:, :, 6:] != ensemble[:, :, :-6])
+
+
+def test_skewed_values_keep_their_histogram_and_continuity():
+    grades = np.exp(smooth((120, 120), (5, 2)))
+    ensemble = drawn((120, 120), grades, dtype="float64")
+    assert np.isin(ensemble, grades).all()
+    levels = [0.1, 0.5, 0.9]
+    np.testing.assert_allclose(np.quantile(ensemble, levels), np.quantile(grades, levels), rtol=0.08)
+    steps = [np.abs(np.diff(np.log(each), axis=axis)).mean() for each, axis in ((ensemble, 2), (grades, 1))]
+    assert steps[0] == pytest.approx(steps[1], rel=0.15)
+
+
+def test_thirty_two_categories_all_appear():
+    codes = np.arange(32) * 7 - 40
+    ensemble = drawn((120, 120), zones((100, 100), codes, 6))
+    shares = [(ensemble == code).mean() for code in codes]
+    assert shares == pytest.approx([1 / 32] * 32, rel=0.35)
+
+
+def test_a_constant_image_gives_a_constant_result(variant):
+    assert (drawn((12, 9), np.full((20, 20), 7), 1, variant=variant) == 7).all()
+    assert (drawn((12, 9), np.full((20, 20), 2.5), 1, variant=variant, data=points_of([(1, 1, 0)], [2.5])) == 2.5).all()
+
+
+def test_dense_holes_leave_no_lone_cells():
+    image, truth = (zones(shape, [0, 1, 2], 3, seed) for shape, seed in (((50, 50, 30), 0), ((32, 32, 16), 1)))
+    holes = np.full(truth.shape, np.nan)
+    holes[::4, ::4] = truth[::4, ::4]
+    known = ~np.isnan(holes)
+    for realisation in drawn(truth.shape, image, 2, data=holes):
+        np.testing.assert_array_equal(realisation[known], truth[known])
+        beside = [np.roll(realisation, step, axis) == realisation for step in (-1, 1) for axis in (0, 1)]
+        assert np.mean(~np.any(beside, axis=0)[known]) < 0.01
+
+
+def test_continuous_data_leave_no_spikes():
+    image, truth = smooth((100, 100), 2, 0), smooth((90, 90), 2, 1)
+    wells = np.full(truth.shape, np.nan)
+    wells[3::6, 3::6] = truth[3::6, 3::6]
+    ensemble = drawn(truth.shape, image, data=wells)[..., 0]
+    contrast = [np.abs(each[..., 3::6, 3::6] - each[..., 4::6, 3::6]).mean() for each in (ensemble, truth)]
+    assert contrast[0] < 1.2 * contrast[1]
+    assert np.corrcoef(ensemble.mean(axis=0).ravel(), truth.ravel())[0, 1] > 0.55
+
+
+def test_the_analogue_honours_every_hole_and_beats_the_proportions(analogue, deposit):
+    ensemble = gw.realisations(deposit).reshape(8, -1, order="F")
+    drilled = analogue.grid.find_containing_cell(analogue.holes.points + 1e-4)
+    assert (ensemble[:, drilled] == analogue.holes["lithology"]).all()
+    withheld = np.setdiff1d(np.arange(64_000), drilled)
+    truth = analogue.truth["lithology"][withheld, None] == np.arange(4)
+    chances = (ensemble[:, withheld, None] == np.arange(4)).mean(axis=0)
+    assert ((chances - truth) ** 2).mean() < 0.85 * ((truth.mean(axis=0) - truth) ** 2).mean()
+
+
+def test_heavier_hard_weights_bind_the_neighbours_closer(library):
+    rng = np.random.default_rng(0)
+    wells = np.where(rng.random((80, 80)) < 0.02, rng.integers(0, 2, (80, 80)), np.nan)
+    ensembles = [drawn((80, 80), library, data=wells, weights={"hard": hard})[..., 0] for hard in (0.01, 10)]
+    light, heavy = ((np.roll(each, 1, 1) == wells)[:, ~np.isnan(wells)].mean() for each in ensembles)
+    assert heavy > light + 0.2

@@ -1,0 +1,101 @@
+import numpy as np
+import pytest
+from hypothesis import given, strategies as st
+from support import callable_from_python, smooth, zones
+
+import geowave_plugin as gw
+from geowave_plugin.core.geometry import axis_steps, places
+from geowave_plugin.core.hard_data import HardData
+from geowave_plugin.core.target import Target
+from geowave_plugin.patterns.canvas import SIMULATED, Canvas, Frame
+from geowave_plugin.patterns.options import DEFAULT_WEIGHTS
+from geowave_plugin.patterns.refined import event as events
+from geowave_plugin.patterns.refined.path import Path, plan_path
+from geowave_plugin.patterns.refined.search import Search
+from geowave_plugin.patterns.refined.steering import Steering
+from geowave_plugin.patterns.refined.sweep import sweep
+from geowave_plugin.patterns.simulators import prepare
+from geowave_plugin.patterns.template import Template
+
+WEIGHTS = DEFAULT_WEIGHTS["refined"]
+
+
+@pytest.mark.parametrize("n_categories", [0, 2, 5, 32])
+def test_packed_distances_are_those_of_plain_numpy(n_categories):
+    array = zones((20, 18, 12), range(n_categories), 1) if n_categories else smooth((20, 18, 12), 1)
+    library = gw.learn_patterns(array, template=(5, 5, 3), classes=6, levels=1)
+    template, index, rng = library.plan.templates[0], library.indexes[0], np.random.default_rng(0)
+    frame = Frame(template.size, (0, 0, 0))
+    stencil = events.Stencil.of(template, frame, WEIGHTS)
+    canvas = Canvas(rng.integers(0, 5, 75, np.uint8), rng.choice(index.symbols, 75), np.zeros(75, np.int32))
+    event, costs = events.Event.room(index, stencil), np.zeros(128, np.float32)
+    callable_from_python(events.read_event)(event, stencil, canvas, 37)
+    if n_categories:
+        callable_from_python(events.add_mismatches)(event, index, stencil, 10, np.zeros(128, np.uint32), costs)
+    else:
+        callable_from_python(events.add_squares)(event, index, 10, costs)
+
+    gaps = index.symbols[index.centres[10:138, None] + index.offsets].astype(int) - canvas.value[37 + stencil.offsets]
+    weights = (
+        np.array([0, 0.3, 1, 10, 0])[canvas.state[37 + stencil.offsets]]
+        * stencil.weights[np.arange(75) // 32, SIMULATED]
+    )
+    np.testing.assert_allclose(costs, ((gaps != 0) if n_categories else index.unit * gaps**2) @ weights, 1e-5)
+
+
+def test_traits_count_the_patch(library):
+    index, template = library.indexes[1], library.plan.templates[1]
+    boxes = template.unfold(index.symbols[index.centres[:500, None] + index.offsets]).astype(int)[..., 0]
+    patch = boxes[:, 3:8, 3:8]
+    expected = [patch == 0, patch == 1, patch != boxes[:, 4:9, 3:8], patch != boxes[:, 3:8, 4:9], 0 * patch]
+    np.testing.assert_array_equal(index.traits[:, :500], np.sum(expected, axis=(2, 3)))
+
+
+@given(
+    st.tuples(st.integers(1, 30), st.integers(1, 30), st.integers(1, 9)),
+    st.integers(1, 4),
+    st.integers(0, 4),
+    st.integers(0, 99),
+)
+def test_patches_cover_each_free_cell_once_and_batches_cannot_touch(shape, side, ring, key):
+    template = Template((side + ring,) * 3, (side,) * 3)
+    frame, free = Frame.around(shape, template), np.random.default_rng(key).random(shape) < 0.5
+    sites, bounds = plan_path(frame, template, free, key)
+    covered = np.bincount(
+        (sites[:, None] + template.offsets(frame.padded)[: side**3]).ravel(), minlength=np.prod(frame.padded)
+    )
+    assert (frame.inner(covered)[free] == 1).all()
+    assert bounds[[0, -1]].tolist() == [0, sites.size]
+    for batch in np.split(places(sites, frame.padded), bounds[1:-1]):
+        apart = np.abs(batch[:, None] - batch).max(axis=2)
+        assert (apart[np.triu_indices(len(batch), 1)] >= max(side + ring, side + 1)).all()
+
+
+def test_the_order_within_a_batch_does_not_matter_and_the_tally_is_the_canvass(library):
+    level = prepare(library, Target((300, 200, 1), None, HardData.none(), np.dtype("uint8"), None), WEIGHTS).levels[-1]
+    sites, bounds = plan_path(level.frame, level.template, level.blank()[1], 1)
+    backward = np.concatenate([batch[::-1] for batch in np.split(sites, bounds[1:-1])])
+    assert (backward != sites).mean() > 0.5
+    results = []
+    for order in (sites, backward):
+        canvas, steering = (
+            level.blank()[0],
+            Steering.start(level.index, 60_000, axis_steps(level.frame.padded) * (1, 1, 0)),
+        )
+        sweep(
+            level.index,
+            level.stencil,
+            steering,
+            Search.room(level.index, level.stencil),
+            canvas,
+            Path(order, bounds),
+            1,
+        )
+        results.append(level.frame.inner(canvas.value))
+    np.testing.assert_array_equal(*results)
+    held = results[1]
+    assert steering.sums.tolist() == [
+        *np.bincount(held.ravel()),
+        *(np.count_nonzero(np.diff(held, axis=a)) for a in range(3)),
+    ]
+    assert steering.pairs.tolist() == [299 * 200, 300 * 199, 0]

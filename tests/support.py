@@ -1,0 +1,69 @@
+"""Small inputs that many tests build."""
+
+import functools
+import subprocess
+import sys
+from pathlib import Path
+
+import numba
+import numpy as np
+import pytest
+import pyvista as pv
+from scipy import ndimage
+
+import geowave_plugin as gw
+
+ROOT = Path(__file__).parent.parent
+
+
+def public_file(name):
+    path = ROOT.parent / "shared" / "data" / name
+    if not path.exists():
+        pytest.skip("the public sample files are not beside the checkout, in ../shared/data")
+    return path
+
+
+def smooth(shape, width=3, seed=0):
+    field = ndimage.gaussian_filter(np.random.default_rng(seed).normal(size=shape), width, mode="wrap")
+    return field / field.std()
+
+
+def zones(shape, codes, width=3, seed=0):
+    """Nested zones of equal share."""
+    field = smooth(shape, width, seed)
+    return np.array(codes)[np.digitize(field, np.quantile(field, np.linspace(0, 1, len(codes) + 1)[1:-1]))]
+
+
+def image_of(array, name="rock", **geometry):
+    image = gw.grid(array.shape, **geometry)
+    image.cell_data[name] = array.ravel(order="F")
+    return image
+
+
+def ensemble_of(arrays, name="rock", **geometry):
+    """A result made by hand, from an array of shape (n, x, y[, z])."""
+    result = gw.grid(np.shape(arrays)[1:], **geometry)
+    for index, array in enumerate(arrays):
+        result.cell_data[f"{name}_{index:04d}"] = np.ravel(array, order="F")
+    return result
+
+
+def points_of(points, values, name="rock"):
+    samples = pv.PolyData(np.array(points, float))
+    samples.point_data[name] = values
+    return samples
+
+
+def unlike(array, axis):
+    return np.mean(np.diff(array, axis=axis) != 0)
+
+
+@functools.cache
+def callable_from_python(helper):
+    return numba.njit(helper.py_func)
+
+
+def run_python(code, **options):
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, timeout=280, **options)
+    assert done.returncode == 0, done.stderr
+    return done.stdout.strip()

@@ -1,0 +1,70 @@
+import doctest
+import inspect
+import os
+import re
+
+import pytest
+from support import ROOT, run_python
+
+import geowave_plugin as gw
+from geowave_plugin.core.ensemble import RunOptions
+from geowave_plugin.core.indicators import IndicatorOptions, InverseOptions
+from geowave_plugin.patterns.options import LearnOptions, SearchOptions
+
+FUNCTIONS = [each for name in gw.__all__ if inspect.isfunction(each := getattr(gw, name))]
+DATASETS = [each for name in gw.datasets.__all__ if inspect.isfunction(each := getattr(gw.datasets, name))]
+DECLARED = {
+    gw.wavesim: [LearnOptions, SearchOptions, RunOptions],
+    gw.learn_patterns: [LearnOptions],
+    gw.indicators: [IndicatorOptions],
+    gw.from_indicators: [InverseOptions],
+}
+
+
+def test_import_loads_nothing_heavy():
+    code = "import sys, geowave_plugin; print({'pyvista', 'numba', 'vtkmodules'} & set(sys.modules))"
+    assert run_python(code) == "set()"
+
+
+def test_accessor_needs_no_import():
+    code = "import pyvista as pv; g = pv.ImageData(dimensions=(3, 2, 2)); g['a'] = [4, 7]"
+    assert run_python(code + "; print(g.geowave.indicators()['a_is_7'])") == "[0 1]"
+
+
+def test_kernels_are_cached_on_disk(tmp_path):
+    code = "from geowave_plugin.core import random as r; r.uniforms(1, 1); print(len(r._fill.stats.cache_hits))"
+    env = {**os.environ, "NUMBA_CACHE_DIR": str(tmp_path)}
+    assert [run_python(code, env=env) for _ in range(2)] == ["0", "1"]
+
+
+def test_kernels_run_with_nowhere_to_cache():
+    code = """
+import tempfile
+def refuse(*args, **kwargs):
+    raise PermissionError
+tempfile.TemporaryFile = refuse  # how numba tries a folder
+from geowave_plugin.core import random
+print(random.uniforms(1, 3).size, random._fill.stats.cache_path)
+"""
+    assert run_python(code) == "3 None"
+
+
+@pytest.mark.parametrize("function", DECLARED, ids=lambda function: function.__name__)
+def test_signatures_agree_with_the_declared_options(function):
+    parameters = dict(inspect.signature(function).parameters)
+    for option in (option for group in DECLARED[function] for option in group.declared()):
+        assert parameters.pop(option.name).default == option.default
+        assert f"\n{option.name}\n" in function.__doc__
+    assert set(parameters) <= {"grid", "training", "dataset", "result", "data", "mask", "progress_bar"}
+
+
+@pytest.mark.parametrize("function", FUNCTIONS + DATASETS, ids=lambda function: function.__name__)
+def test_docstring_examples(function):
+    test = doctest.DocTestParser().get_doctest(function.__doc__, {"gw": gw}, function.__name__, None, 0)
+    assert doctest.DocTestRunner().run(test).failed == 0
+
+
+@pytest.mark.parametrize("page", [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))], ids=lambda page: page.name)
+def test_links_in_the_docs_lead_somewhere(page):
+    targets = re.findall(r"\]\((?!http)([^)#]+)", page.read_text(encoding="utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
