@@ -13,6 +13,7 @@ from .core.version import __version__
 if TYPE_CHECKING:
     from . import datasets as datasets
     from .patterns.library import PatternLibrary as PatternLibrary
+    from .pyvista.assessing import summarise as summarise, tonnage as tonnage
     from .pyvista.files import read as read, write as write
     from .pyvista.grids import (
         category_names as category_names,
@@ -23,9 +24,12 @@ if TYPE_CHECKING:
     )
     from .pyvista.patterns import learn_patterns as learn_patterns, wavesim as wavesim
     from .pyvista.transforms import from_indicators as from_indicators, indicators as indicators
+    from .pyvista.viewer.view import view as view
 
 _PUBLIC = {
     "patterns.library": ["PatternLibrary"],
+    "pyvista.assessing": ["summarise", "tonnage"],
+    "pyvista.viewer.view": ["view"],
     "pyvista.files": ["read", "write"],
     "pyvista.grids": ["category_names", "grid", "name_categories", "realisations", "record"],
     "pyvista.patterns": ["learn_patterns", "wavesim"],

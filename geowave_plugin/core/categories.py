@@ -45,7 +45,7 @@ class Categories:
         """The index of each code."""
         return np.searchsorted(np.array(self.codes, np.float64), codes)
 
-    def adopt(self, data: Variable, owner: str = "the training image") -> Variable:
+    def adopt(self, data: Variable, owner: str = "the training image", subject: str = "The data hold") -> Variable:
         """The data in these codes: by name where both sides name them, else by number."""
         present = ~np.isnan(data.values)
         distinct, inverse = np.unique(data.values[present], return_inverse=True)
@@ -61,8 +61,8 @@ class Categories:
         if unknown:
             known = [f"{code} ({self.names[code]})" if code in self.names else code for code in self.codes]
             raise InputError(
-                f"The data hold {listing(unknown)}, which {owner} lacks: it has {listing(known, 32)}. "
-                "Recode or remove those samples, or check that data_scalars names the right array."
+                f"{subject} {listing(unknown)}, which {owner} lacks: it has {listing(known, 32)}. "
+                "Recode or remove those, or check that the right array was chosen."
             )
         values = data.values.copy()
         values[present] = np.array(matched, np.float64)[inverse]

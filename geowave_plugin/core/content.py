@@ -18,7 +18,7 @@ _MOST_ALONG_AXIS = 2**31 - 2  # VTK's extents are 32-bit
 
 @dataclass(frozen=True)
 class Arrays:
-    """Arrays and records to put on a dataset, in place of those named in `replaces`."""
+    """Arrays and records to put on a dataset, in place of the arrays and summary records in `replaces`."""
 
     arrays: Mapping[str, NDArray] = field(default_factory=dict)
     records: Mapping[str, Record] = field(default_factory=dict)

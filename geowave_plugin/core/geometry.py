@@ -45,8 +45,11 @@ class Geometry(Protocol):
     def locate(self, points: Points) -> NDArray[np.int64]:
         """The cell that holds each point, or -1."""
 
-    def centres(self, cells: NDArray[np.int64]) -> Points:
-        """The centres of these cells."""
+    def at(self, indices: NDArray) -> Points:
+        """The points at rows of (i, j, k), which count cells from the grid's corner and need not be whole."""
+
+    def volumes(self) -> NDArray[np.float64]:
+        """Each cell's volume, or its area if it is flat and bent."""
 
     def cuts(self, starts: Points, ends: Points) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
         """Where segments may pass into another cell: each cut's segment, and the share of the way along it."""
@@ -92,9 +95,13 @@ class BoxGeometry:
             cells += step * np.searchsorted(edges[1:-1], along + slack, "right")
         return np.where(inside, cells, -1)
 
-    def centres(self, cells: NDArray[np.int64]) -> Points:
-        along = zip(self.edges, places(cells, self.shape).T, strict=True)
-        return self._to_world(np.stack([(edges[i] + edges[i + 1]) / 2 for edges, i in along], axis=1))
+    def at(self, indices: NDArray) -> Points:
+        along = zip(self.edges, indices.T, strict=True)
+        return self._to_world(np.stack([np.interp(i, np.arange(edges.size), edges) for edges, i in along], axis=1))
+
+    def volumes(self) -> NDArray[np.float64]:
+        x, y, z = (np.abs(np.diff(edges)) for edges in self.edges)
+        return (z[:, None, None] * y[:, None] * x).ravel()
 
     def cuts(self, starts: Points, ends: Points) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
         segments, shares = [], []
@@ -112,6 +119,11 @@ class BoxGeometry:
 
     def _to_world(self, local: Points) -> Points:
         return self.origin + _turn(local, self.direction)
+
+
+def centres(geometry: Geometry, cells: NDArray[np.integer]) -> Points:
+    """The centres of these cells."""
+    return geometry.at(places(cells, geometry.shape) + 0.5)
 
 
 def expand(counts: NDArray[np.integer]) -> tuple[NDArray[np.int64], NDArray[np.int64]]:

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .errors import InputError, listing, warn
-from .geometry import Geometry, Points, places
+from .geometry import Geometry, Points, centres, places
 from .variable import Variable
 
 _GRAZE = 1e-6  # a piece shorter than this share of its interval only touches a cell
@@ -56,7 +56,7 @@ def place(samples: Samples, geometry: Geometry, mask: NDArray[np.bool_] | None, 
     if samples.ends is not None:
         merge = _majority if categorical else _weighted_mean
         return merge(cells, values[sample], weights, np.zeros(cells.size))
-    remoteness = np.round(np.linalg.norm(points[sample] - geometry.centres(cells), axis=1), 9)
+    remoteness = np.round(np.linalg.norm(points[sample] - centres(geometry, cells), axis=1), 9)
     if not categorical:
         return _first_by_cell(cells, values[sample], [values[sample], remoteness])
     _report_conflicts(cells, values[sample], geometry)

@@ -13,7 +13,7 @@ from .categories import Categories, find_categories
 from .content import Arrays
 from .errors import InputError, listing
 from .options import ArrayName, Flag, Numbers, Options, Text, option
-from .records import LEGEND, Record, categories_in, make_record, record_of
+from .records import LEGEND, Record, categories_in, make_record, member_name, record_of
 from .variable import Variable
 
 
@@ -70,7 +70,7 @@ def to_indicators(
     arrays = {}
     for number in numbers:
         flags = values == number if categories else values <= (np.float32(number) if single else number)
-        key = f"{name}_is_{number}" if categories else f"{name}_le_{_shortest(number)}"
+        key = f"{name}_is_{number}" if categories else f"{name}_le_{shortest(number)}"
         arrays[key] = np.where(missing, np.nan, flags).astype(np.float32) if missing.any() else flags.astype(np.uint8)
     earlier = indicator_names(existing).get(str(name), {})
     replaces = [*earlier.get("is", {}).values(), *earlier.get("le", {}).values()]
@@ -90,13 +90,13 @@ def likeliest(
     numbers = sorted(kinds[kind])
     chances = (read(kinds[kind][number]) for number in numbers)
     if kind == "le":
-        bounds = [_shortest(number) for number in numbers]
+        bounds = [shortest(number) for number in numbers]
         labels = [f"up to {bounds[0]}", *(f"{a} to {b}" for a, b in itertools.pairwise(bounds)), f"above {bounds[-1]}"]
         name, categories = f"{name}_class", Categories(tuple(range(len(labels))), dict(enumerate(labels)))
         cumulative = itertools.chain([np.zeros(1)], chances, [np.ones(1)])
         chances = (upper - lower for lower, upper in itertools.pairwise(cumulative))
     else:
-        record = record_of(f"{name}_{kind}", records) or record_of(name, records)
+        record = record_of(f"{name}_{kind}", records) or record_of(member_name(name, 0), records)
         known = categories_in(record) if record else None
         categories = Categories(tuple(int(number) for number in numbers), known.names if known else {})
     best = next(chances)
@@ -128,5 +128,6 @@ def _quartiles(values: NDArray[np.float64]) -> list[float]:
     return sorted({float(f"{quartile:.6g}") for quartile in np.quantile(values, [0.25, 0.5, 0.75])})
 
 
-def _shortest(number: float) -> str:
+def shortest(number: float) -> str:
+    """A number as it stands in an array's name."""
     return repr(float(number)).removesuffix(".0")

@@ -1,7 +1,8 @@
 """What a dataset's field data say about its arrays, and how realisations are named.
 
-A record is a JSON object in a one-string field array. `geowave:<name>` describes an ensemble, and
-`geowave_legend:<array>` the categories of a single array. docs/conventions.md gives the format.
+A record is a JSON object in a one-string field array. `geowave:<name>` describes an ensemble,
+`geowave_summary:<name>` its summary, and `geowave_legend:<array>` the categories of a single array.
+docs/conventions.md gives the format.
 """
 
 import json
@@ -16,6 +17,7 @@ from .version import __version__
 FORMAT = 1
 ENSEMBLE = "geowave:"
 LEGEND = "geowave_legend:"
+SUMMARY = "geowave_summary:"
 
 Record = dict[str, Any]
 
@@ -79,16 +81,31 @@ def members(name: str, arrays: Collection[str], records: Mapping[str, Record]) -
     return [member for index in range(count) if (member := member_name(name, index)) in arrays]
 
 
+def summary_arrays(name: str, records: Mapping[str, Record]) -> list[str]:
+    """The arrays that summarise an ensemble."""
+    return records.get(SUMMARY + name, {}).get("arrays", [])
+
+
+def ensembles(arrays: Collection[str], records: Mapping[str, Record]) -> dict[str, list[str]]:
+    """The arrays of each ensemble among these."""
+    stems = dict.fromkeys(member[1] for array in arrays if (member := _MEMBER.fullmatch(array)))
+    return {stem: own for stem in stems if (own := members(stem, arrays, records))}
+
+
+def owner_of(array: str | None, found: Mapping[str, list[str]], records: Mapping[str, Record]) -> str | None:
+    """The ensemble of which an array is a realisation or a summary."""
+    return next((name for name, own in found.items() if array in own + summary_arrays(name, records)), None)
+
+
 def choose_ensemble(
     name: str | None, arrays: Collection[str], records: Mapping[str, Record], active: str | None
 ) -> str:
     """The ensemble that was named, else the only one, else the active array's."""
-    stems = dict.fromkeys(member[1] for array in arrays if (member := _MEMBER.fullmatch(array)))
-    found = {stem: own for stem in stems if (own := members(stem, arrays, records))}
+    found = ensembles(arrays, records)
     if not found:
         raise InputError(f"The dataset holds no realisations (<name>_0000, ...). Its cell arrays: {listing(arrays)}.")
     if name is None:
-        name = next((stem for stem, own in found.items() if len(found) == 1 or active in own), None)
+        name = next(iter(found)) if len(found) == 1 else owner_of(active, found, records)
     if name is None or name not in found:
         problem = "Choose an ensemble with name=" if name is None else f"There is no ensemble {name!r}"
         raise InputError(f"{problem}. The dataset has {listing(found)}.")

@@ -140,10 +140,8 @@ def _default_size(image: TrainingImage, defaults: Defaults) -> Shape:
 def _has_enough_patterns(image: TrainingImage, template: Template) -> bool:
     if image.known.all():
         return True
-    whole = math.prod(
-        n - (side - 1) * step for n, side, step in zip(image.shape, template.size, template.stride, strict=True)
-    )
-    return template.centres(image).size > _ENOUGH_PATTERNS * min(whole, np.count_nonzero(image.known))
+    whole = int(np.prod(image.shape - np.subtract(template.size, 1) * template.stride))
+    return template.centres(image).size > _ENOUGH_PATTERNS * min(whole, int(np.count_nonzero(image.known)))
 
 
 def _nest(image: TrainingImage, finest: Template, levels: int | None) -> tuple[Template, ...]:

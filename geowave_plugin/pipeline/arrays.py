@@ -79,7 +79,7 @@ def read_array(dataset: Any, choice: Choice) -> NDArray:
 def read_records(dataset: Any) -> dict[str, records.Record]:
     """Our records among the field data."""
     fields = dataset.GetFieldData()
-    keys = [key for key in names_in(fields) if key.startswith((records.ENSEMBLE, records.LEGEND))]
+    keys = [key for key in names_in(fields) if key.startswith((records.ENSEMBLE, records.LEGEND, records.SUMMARY))]
     return {key: records.decode(key, "".join(map(str, to_numpy(fields.GetAbstractArray(key))))) for key in keys}
 
 
@@ -131,7 +131,7 @@ def attach(dataset: Any, content: Arrays, convert: Converter) -> None:
     """Put arrays and records on a dataset. Those it had are replaced, not written into: a copy may share them."""
     fields = attributes(dataset, content.on_cells)
     for name in content.replaces:
-        fields.RemoveArray(name)
+        (dataset.GetFieldData() if name.startswith(records.SUMMARY) else fields).RemoveArray(name)
     for name in (*content.replaces, *content.arrays):
         dataset.GetFieldData().RemoveArray(records.LEGEND + name)
     _add(fields, content.arrays, convert)

@@ -4,11 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import ndimage
 from vtkmodules.util.numpy_support import numpy_to_vtk
 from vtkmodules.vtkCommonCore import vtkPoints
 from vtkmodules.vtkCommonDataModel import vtkStaticCellLocator, vtkStructuredGrid
 
-from ..core.geometry import Points, Shape, as_shape, expand, places
+from ..core.geometry import Points, Shape, as_shape, expand
 
 _CUTS_A_CELL = 8
 _MOST_CUTS = 4096
@@ -50,10 +51,21 @@ class CurvilinearGeometry:
         locator.BuildLocator()
         return np.array([locator.FindCell(point) for point in (points - corner).tolist()], np.int64)
 
-    def centres(self, cells: NDArray[np.int64]) -> Points:
-        low, corners = places(cells, self.shape), self._corners()
-        around = [np.minimum(low + step, np.array(self.counts) - 1) for step in np.ndindex(2, 2, 2)]
-        return np.mean([corners[tuple(place.T)] for place in around], axis=0)
+    def at(self, indices: NDArray) -> Points:
+        corners = np.moveaxis(self._corners(), -1, 0)
+        return np.stack([ndimage.map_coordinates(each, indices.T, order=1, mode="nearest") for each in corners], axis=1)
+
+    def volumes(self) -> NDArray[np.float64]:
+        """From each cell's mean sides, which is exact for a sheared box and close for a bent one."""
+        sides = []
+        axes = [axis for axis in range(3) if self.counts[axis] > 1]
+        for axis in axes:
+            side = np.diff(self._corners(), axis=axis)
+            for other in set(axes) - {axis}:
+                side = (np.delete(side, 0, other) + np.delete(side, -1, other)) / 2
+            sides.append(side)
+        spans = np.stack(sides, axis=-2)
+        return np.sqrt(np.abs(np.linalg.det(spans @ np.swapaxes(spans, -1, -2)))).ravel(order="F")
 
     def cuts(self, starts: Points, ends: Points) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
         """Bent faces are not traced. Segments are cut finely, against the usual size of a cell's shortest side."""

@@ -76,16 +76,21 @@ def per_cell(array: Any, shape: Shape, role: str) -> NDArray:
     return values.ravel(order="F")
 
 
+def read_cell_array(grid: Any, name: str, use: str, advice: str = "") -> Variable:
+    """One of the grid's cell arrays, for some use."""
+    names = names_in(grid.GetCellData())
+    if name not in names:
+        raise InputError(f"The grid has no cell array {name!r} to use as {use}. It has {listing(names)}.{advice}")
+    return read_variable(grid, Choice(name, True))
+
+
 def read_mask(grid: Any, mask: Any) -> NDArray[np.bool_] | None:
     """The active cells, or None if all are. Cells that the grid itself hides are inactive."""
     ghosts = grid.GetCellData().GetArray("vtkGhostType")
     active = None if ghosts is None else (to_numpy(ghosts) & _HIDDEN) == 0
     if mask is not None:
         if isinstance(mask, str):
-            names = names_in(grid.GetCellData())
-            if mask not in names:
-                raise InputError(f"The grid has no cell array {mask!r} to use as a mask. It has {listing(names)}.")
-            flags = read_variable(grid, Choice(mask, True)).values
+            flags = read_cell_array(grid, mask, "a mask").values
         else:
             flags = Variable.of("mask", per_cell(mask, cell_shape(grid), "The mask")).values
         odd = flags[(flags != 0) & (flags != 1) & ~np.isnan(flags)]

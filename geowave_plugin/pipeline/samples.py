@@ -8,12 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..core.columns import split_coordinates
-from ..core.errors import InputError, listing
-from ..core.geometry import Points, expand
+from ..core.errors import InputError
+from ..core.geometry import Points, centres, expand
 from ..core.hard_data import Samples
 from ..core.variable import Variable
-from .arrays import Choice, choose_array, choose_name, is_a, names_in, read_variable, to_numpy
-from .grids import GRIDS, cell_shape, geometry_of, per_cell
+from .arrays import choose_array, choose_name, is_a, names_in, read_variable, to_numpy
+from .grids import GRIDS, cell_shape, geometry_of, per_cell, read_cell_array
 
 _ROLE, _OPTION = "The hard data set", "data_scalars"
 _LINES = (3, 4)  # VTK_LINE and VTK_POLY_LINE
@@ -22,13 +22,7 @@ _LINES = (3, 4)  # VTK_LINE and VTK_POLY_LINE
 def read_samples(data: Any, scalars: str | None, grid: Any, like: str | None) -> Samples:
     """The samples of one array. Without `scalars`, an array named `like` is preferred."""
     if isinstance(data, str):
-        names = names_in(grid.GetCellData())
-        if data not in names:
-            raise InputError(
-                f"data={data!r} is not a cell array of the grid, which has {listing(names)}. "
-                "If it is a file, read it with gw.read first."
-            )
-        return Samples(read_variable(grid, Choice(data, True)))
+        return Samples(read_cell_array(grid, data, "data", " If it is a file, read it with gw.read first."))
     if is_a(data, "vtkDataSet"):
         return _from_dataset(data, scalars, grid, like)
     if (table := _as_table(data)) is not None:
@@ -66,7 +60,7 @@ def _from_dataset(data: Any, scalars: str | None, grid: Any, like: str | None) -
     if data is grid:
         return Samples(variable)
     cells = np.flatnonzero(~np.isnan(variable.values))
-    return Samples(replace(variable, values=variable.values[cells]), geometry_of(data).centres(cells))
+    return Samples(replace(variable, values=variable.values[cells]), centres(geometry_of(data), cells))
 
 
 def points_of(data: Any) -> Points:

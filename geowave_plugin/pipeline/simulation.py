@@ -63,11 +63,13 @@ class Job:
         dtype, nodata = categories.storage(active is not None) if categories else (np.dtype(options.dtype), None)
         name = options.name or like or data_name or "value"
         seed = fresh_seed() if options.seed is None else options.seed
+        known = read_records(grid)
+        earlier = records.members(name, names_in(grid.GetCellData()), known)
         return cls(
             Target(shape, active, hard, dtype, nodata),
             dataclasses.replace(options, name=name, seed=seed, data_scalars=data_name),
             categories,
-            records.members(name, names_in(grid.GetCellData()), read_records(grid)),
+            [*earlier, *records.summary_arrays(name, known), records.SUMMARY + name],
             mask if isinstance(mask, str) else active is not None,
         )
 

@@ -6,7 +6,8 @@ from typing import Any, Concatenate, ParamSpec, TypeVar
 
 import pyvista as pv
 
-from . import grids, patterns, transforms
+from . import assessing, grids, patterns, transforms
+from .viewer import view
 
 Rest = ParamSpec("Rest")
 Result = TypeVar("Result")
@@ -36,6 +37,9 @@ class GeoWaveAccessor:
     indicators = _method(transforms.indicators)
     from_indicators = _method(transforms.from_indicators)
     realisations = _method(grids.realisations)
+    summarise = _method(assessing.summarise)
+    tonnage = _method(assessing.tonnage)
+    view = _method(view.view)
     record = _method(grids.record)
     name_categories = _method(grids.name_categories)
     category_names = _method(grids.category_names)

@@ -76,7 +76,7 @@ def realisations(result: pv.DataSet, name: str | None = None) -> NDArray:
     (2, 30, 20, 1)
     """
     ensemble = read_ensemble(result, name)
-    arrays = list(ensemble.members.values())
+    arrays = ensemble.members
     memory.require(sum(each.nbytes for each in arrays), "A copy of the ensemble", "Use result.cell_data instead.")
     return np.stack(arrays).reshape(-1, *ensemble.shape[::-1]).transpose(0, 3, 2, 1)
 

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given, strategies as st
 
 from geowave_plugin import DataWarning, InputError
-from geowave_plugin.core.geometry import BoxGeometry, azimuth_matrix
+from geowave_plugin.core.geometry import BoxGeometry, azimuth_matrix, centres
 from geowave_plugin.core.hard_data import Samples, place
 from geowave_plugin.core.variable import Variable
 
@@ -74,7 +74,7 @@ def test_an_interval_informs_each_cell_by_its_length():
 def test_centres_lie_in_their_own_cells(azimuth, spacing, falling):
     edges = [np.arange(n) * size * (-1 if falling else 1) for n, size in zip((5, 4, 3), spacing, strict=True)]
     geometry = BoxGeometry(tuple(edges), np.array([680_000, 6_630_000, -600.0]), azimuth_matrix(azimuth))
-    assert geometry.locate(geometry.centres(np.arange(24))).tolist() == list(range(24))
+    assert geometry.locate(centres(geometry, np.arange(24))).tolist() == list(range(24))
 
 
 @given(st.integers(0, 1000))

@@ -51,8 +51,9 @@ class Event(NamedTuple):
 
 
 @helper
-def read_event(event: Event, stencil: Stencil, canvas: Canvas, site: int) -> None:
-    """Fill the event from the canvas around a site."""
+def read_event(event: Event, stencil: Stencil, canvas: Canvas, site: int) -> bool:
+    """Fill the event from the canvas around a site. Returns whether any cell is known."""
+    known = 0
     for word in range(len(event.masks)):
         first, pasted, simulated, hard = word * WORD, 0, 0, 0
         values, weights, offsets = (event.value[first : first + WORD], event.weight[first:], stencil.offsets[first:])
@@ -69,6 +70,8 @@ def read_event(event: Event, stencil: Stencil, canvas: Canvas, site: int) -> Non
             for bit in range(values.size):
                 bits |= ((values[bit] >> plane) & 1) << bit
             event.bits[word, plane] = bits
+        known |= pasted | simulated | hard
+    return known != 0
 
 
 @helper

@@ -43,7 +43,8 @@ def find_pattern(
     search: Search, index: Index, stencil: Stencil, steering: Steering, canvas: Canvas, site: int, key: int
 ) -> int:
     """The pattern that costs least, in distance and steering together, among those that are tried."""
-    read_event(search.event, stencil, canvas, site)
+    if not read_event(search.event, stencil, canvas, site):
+        return draw(key, 0) % index.centres.size  # with nothing to match, steering alone would pick the extremes
     _rank_classes(search, index, steering, key)
     best, least, scanned = 0, np.float32(np.inf), 0
     for _ in range(search.class_costs.size):

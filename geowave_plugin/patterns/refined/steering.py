@@ -17,6 +17,7 @@ from .index import Index, gap
 _PROPORTION_GAIN = 20.0
 _ROUGHNESS_GAIN = 12.0
 _USAGE_GAIN = 0.2
+_FEWEST_TILES = 1600  # a smaller grid is steered as gently as one of this size, or its shapes would break
 _RAREST = 0.005  # rarer bins are steered no harder than one of this share
 _FEW_USES = 4  # damps the price of a class that is due only once or twice
 
@@ -39,7 +40,7 @@ class Steering(NamedTuple):
         traits, classes = index.class_traits.shape
         sums, pairs, uses = (np.zeros(size, np.int64) for size in (traits, 3, classes))
         prices = (np.zeros(size, np.float32) for size in (traits, classes, classes))
-        return cls(max(n_cells, 1), steps, sums, pairs, uses, *prices)
+        return cls(max(n_cells, _FEWEST_TILES * index.n_patch), steps, sums, pairs, uses, *prices)
 
 
 @helper

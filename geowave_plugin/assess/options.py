@@ -1,0 +1,42 @@
+"""The options of the summaries."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from ..core.options import Kind, Numbers, Options, Text, option
+
+
+@dataclass(frozen=True)
+class Density(Kind):
+    """One density, one for each rock type, or an array of them."""
+
+    def wanted(self) -> str:
+        return "a positive number, a mapping from codes or rock names to such numbers, or a cell array's name"
+
+    def clean(self, value: Any) -> Any:
+        if isinstance(value, str):
+            return Text().clean(value)
+        if isinstance(value, Mapping):
+            cleaned = {str(key): self.clean(each) for key, each in value.items()}
+            return cleaned if cleaned and all(isinstance(each, float) for each in cleaned.values()) else None
+        numbers = Numbers().clean([value])
+        return numbers[0] if numbers and numbers[0] > 0 else None
+
+
+@dataclass(frozen=True)
+class TonnageOptions(Options):
+    """What decides the table of volumes and tonnages."""
+
+    name: str | None = option(None, Text(), "The ensemble. By default the only one, or the active array's.")
+    cutoffs: tuple[float, ...] | None = option(None, Numbers(), "For values: what counts is above a cutoff.")
+    density: float | str | Mapping[str, float] | None = option(
+        None, Density(), "Mass for a unit of volume. Without it there are volumes and no tonnages."
+    )
+
+
+@dataclass(frozen=True)
+class SummaryOptions(TonnageOptions):
+    """What decides the summary arrays."""
+
+    quantiles: tuple[float, ...] = option((0.1, 0.5, 0.9), Numbers(0, 1), "For values: the quantiles of each cell.")

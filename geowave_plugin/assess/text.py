@@ -1,0 +1,37 @@
+"""Tables as plain text."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+Cell = str | float
+
+
+@dataclass(frozen=True)
+class Table:
+    """Rows under a header. The first column labels the rows."""
+
+    header: Sequence[str]
+    rows: Sequence[Sequence[Cell]]
+
+    def words(self) -> list[list[str]]:
+        """The header and the rows, with numbers written out."""
+        return [[spell(cell) for cell in row] for row in (self.header, *self.rows)]
+
+    def __str__(self) -> str:
+        rows = self.words()
+        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+        return "\n".join(
+            "  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]).rstrip() for row in rows
+        )
+
+
+def spell(cell: Cell) -> str:
+    """Text on one line, or a number with about three figures."""
+    if isinstance(cell, str):
+        return "".join(letter if letter.isprintable() else " " for letter in cell)
+    if math.isnan(cell):
+        return "-"
+    if isinstance(cell, int) or abs(cell) >= 1000:
+        return f"{cell:,.0f}"
+    return f"{cell:.3f}" if 0.01 <= abs(cell) < 10 or cell == 0 else f"{cell:#.3g}".rstrip(".")

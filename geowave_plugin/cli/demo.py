@@ -1,0 +1,44 @@
+"""`geowave demo`: the synthetic Olympic Dam analogue, from drillholes to sections."""
+
+from pathlib import Path
+
+import numpy as np
+
+from .. import datasets
+from ..assess.text import Table
+from ..core.ensemble import RunOptions
+from ..pyvista.files import write
+from ..pyvista.grids import category_names, realisations
+from ..pyvista.patterns import wavesim
+from ..pyvista.viewer.display import Display, find_display
+from ..pyvista.viewer.still import save_still
+from ..pyvista.viewer.view import view
+
+
+def run(output: Path, n_realisations: int, seed: int, no_window: bool) -> None:
+    """Simulate, print the proportions, save the model and a picture, and open a window if one can be."""
+    RunOptions(n_realisations=n_realisations, seed=seed)
+    output.mkdir(parents=True, exist_ok=True)
+    print("Simulating a synthetic analogue of Olympic Dam. The first run also compiles the kernels.", flush=True)
+    grid, training, holes, _ = datasets.olympic_dam_analogue()
+    result = wavesim(grid, training, data=holes, n_realisations=n_realisations, seed=seed)
+
+    sources = (holes["lithology"], training["lithology"], realisations(result))
+    rows = [
+        [name, *(f"{np.mean(each == code):.1%}" for each in sources)] for code, name in category_names(result).items()
+    ]
+    print(f"\n{Table(['rock type', 'holes', 'image', 'realisations'], rows)}\n")
+
+    model, drilling, picture = (output / name for name in ("model.vti", "holes.vtp", "sections.png"))
+    write(model, result)
+    write(drilling, holes)
+    display = find_display()
+    if display == Display.NOTHING:
+        save_still(result, picture)
+    else:
+        view(result, data=holes, screenshot=picture, off_screen=True)
+    print(f"Saved {model}, {drilling} and {picture}.", flush=True)
+    if display < Display.WINDOWS:
+        print("There is no display, so no window was opened.")
+    elif not no_window:
+        view(result, data=holes)

@@ -1,0 +1,63 @@
+"""A finished ensemble, as the measures and the viewer read it."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .categories import Categories, find_categories
+from .geometry import Shape
+from .records import Record, categories_in
+from .variable import Variable
+
+_VALUES_AT_ONCE = 2**22
+
+
+@dataclass(frozen=True)
+class Ensemble:
+    """Flat arrays as they are stored. One that came through a GSLIB file has no record."""
+
+    name: str
+    shape: Shape
+    members: Sequence[NDArray]
+    record: Record | None
+
+    def __len__(self) -> int:
+        return len(self.members)
+
+    @cached_property
+    def categories(self) -> Categories | None:
+        """Those of the record, or else what the values suggest."""
+        if self.record is not None:
+            return categories_in(self.record)
+        distinct = np.empty(0)
+        for index in range(len(self)):
+            distinct = np.union1d(distinct, self.values(index))
+            if (found := find_categories(Variable(self.name, distinct), None)) is None:
+                break
+        return found
+
+    @property
+    def nodata(self) -> int | None:
+        return self.record["nodata"] if self.record else None
+
+    def values(self, index: int, cells: slice | NDArray = slice(None)) -> NDArray[np.float64]:
+        """A realisation in these cells, with NaN where it is inactive."""
+        return Variable.of(self.name, self.members[index][cells], nodata=self.nodata).values
+
+    def box(self, index: int) -> NDArray[np.float64]:
+        """A realisation as (x, y, z)."""
+        return self.values(index).reshape(self.shape, order="F")
+
+    def blocks(self) -> Iterator[tuple[slice, NDArray[np.float64]]]:
+        """Runs of cells, each with all its realisations as (n, cells), so that the whole is never copied."""
+        step = max(_VALUES_AT_ONCE // len(self), 1)
+        for first in range(0, self.members[0].size, step):
+            cells = slice(first, first + step)
+            yield cells, np.stack([self.values(index, cells) for index in range(len(self))])
+
+    def rounded(self, cutoff: float) -> float:
+        """A cutoff in the stored precision, so that a stored 0.1 is at the cutoff 0.1 and not above it."""
+        return float(np.float32(cutoff)) if self.members[0].dtype == np.float32 else cutoff

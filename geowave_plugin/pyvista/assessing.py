@@ -1,0 +1,74 @@
+"""Summarising and judging an ensemble."""
+
+from collections.abc import Mapping, Sequence
+
+import pyvista as pv
+
+from ..assess.options import SummaryOptions, TonnageOptions
+from ..assess.tonnage import Tonnage
+from ..core.progress import silent
+from ..pipeline import summaries
+from .convert import Dataset, with_arrays
+from .reporting import documents
+
+Density = float | str | Mapping[int | str, float] | None
+
+
+@documents(SummaryOptions)
+def summarise(
+    result: Dataset,
+    name: str | None = None,
+    *,
+    quantiles: Sequence[float] | float = (0.1, 0.5, 0.9),
+    cutoffs: Sequence[float] | float | None = None,
+    density: Density = None,
+) -> Dataset:
+    """A shallow copy of a result with arrays that summarise each cell over the realisations.
+
+    Categories give `<name>_likeliest`, `<name>_entropy` in bits, and `<name>_probability_<code>`. Values give
+    `<name>_mean` (the E-type), `<name>_variance`, `<name>_p10` and so on, and the probability
+    `<name>_above_<cutoff>`. The table that `tonnage` returns is kept in the field data.
+
+    Parameters
+    ----------
+    result
+        A grid with realisations.
+    {options}
+
+    Examples
+    --------
+    >>> cells = gw.grid((2, 1))
+    >>> cells["cu_0000"], cells["cu_0001"] = [0.5, 1.0], [1.5, 4.0]
+    >>> summary = gw.summarise(cells, cutoffs=0.8)
+    >>> summary["cu_mean"].tolist(), summary["cu_above_0.8"].tolist()
+    ([1.0, 2.5], [0.5, 1.0])
+    """
+    return with_arrays(result, summaries.summarise(result, SummaryOptions.among(locals()), silent))
+
+
+@documents(TonnageOptions)
+def tonnage(
+    result: pv.DataSet,
+    name: str | None = None,
+    *,
+    cutoffs: Sequence[float] | float | None = None,
+    density: Density = None,
+) -> Tonnage:
+    """Volume and tonnage for each rock type or above each cutoff, with P10, P50 and P90 over the realisations.
+
+    P10 is the 10th percentile: the low case. Units are those of the grid and the density.
+
+    Parameters
+    ----------
+    result
+        A grid with realisations.
+    {options}
+
+    Examples
+    --------
+    >>> cells = gw.grid((2, 1), spacing=10)
+    >>> cells["rock_0000"], cells["rock_0001"] = [1, 2], [2, 2]
+    >>> gw.tonnage(cells, density={1: 2.5, 2: 3}).tonnage.tolist()
+    [[2500.0, 0.0], [3000.0, 6000.0]]
+    """
+    return summaries.tonnage(result, TonnageOptions.among(locals()), silent)

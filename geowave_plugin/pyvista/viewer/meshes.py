@@ -1,0 +1,96 @@
+"""The shapes that the viewer draws, made from the grid's geometry."""
+
+import numpy as np
+import pyvista as pv
+from numpy.typing import NDArray
+
+from ...core.geometry import Geometry, Points
+from ...core.hard_data import Samples
+
+_AROUND = np.array([[0, 0], [1, 0], [1, 1], [0, 1]])
+
+
+def across(axis: int) -> list[int]:
+    """The two axes that lie in a section."""
+    return [other for other in range(3) if other != axis]
+
+
+def directions(geometry: Geometry) -> Points:
+    """The grid's three axes at its corner, as rows of unit length."""
+    corner, *ends = geometry.at(np.vstack([np.zeros(3), np.diag(geometry.shape)]))
+    return np.array([(end - corner) / (np.linalg.norm(end - corner) or 1) for end in ends])
+
+
+def facing(geometry: Geometry, axis: int) -> Points:
+    """The side from which a 2D grid is seen: above for a map, and with its first axis to the right for a section."""
+    normal = np.cross(*directions(geometry)[across(axis)])
+    return np.array([0, 0, 1.0]) if abs(normal[2]) > 0.7 else normal
+
+
+def sheet_points(geometry: Geometry, axis: int, index: int, knots: list[NDArray]) -> Points:
+    """Points through the centres of a layer of cells, as (v, u, 3), at these places along its two axes."""
+    indices = np.full((knots[1].size, knots[0].size, 3), index + 0.5)
+    indices[..., across(axis)] = np.stack(np.meshgrid(*knots), axis=-1)
+    return geometry.at(indices.reshape(-1, 3)).reshape(indices.shape)
+
+
+def sheet(points: Points, knots: list[NDArray]) -> pv.PolyData:
+    """Quadrilaterals between a section's points, with texture coordinates that give each cell one texel."""
+    numbers = np.arange(points[..., 0].size).reshape(points.shape[:2])
+    quads = np.stack([numbers[:-1, :-1], numbers[:-1, 1:], numbers[1:, 1:], numbers[1:, :-1]], axis=-1)
+    mesh = _quadrilaterals(points.reshape(-1, 3), quads)
+    mesh.active_texture_coordinates = np.stack(np.meshgrid(*(k / k[-1] for k in knots)), axis=-1).reshape(-1, 2)
+    return mesh
+
+
+def rim(points: Points) -> Points:
+    """The way round a section."""
+    return np.concatenate([points[0], points[1:, -1], points[-1, -2::-1], points[-2::-1, 0]])
+
+
+def outline(geometry: Geometry) -> pv.PolyData:
+    """The grid's twelve edges."""
+    edges = []
+    for axis in range(3):
+        for corner in _AROUND:
+            indices = np.zeros((geometry.shape[axis] + 1, 3))
+            indices[:, axis], indices[:, across(axis)] = (
+                np.arange(len(indices)),
+                corner * np.take(geometry.shape, across(axis)),
+            )
+            edges.append(pv.lines_from_points(geometry.at(indices)))
+    return edges[0].append_polydata(*edges[1:])
+
+
+def body(geometry: Geometry, inside: NDArray[np.bool_]) -> pv.PolyData:
+    """The faces between these cells and the others. Cell data `place` holds each face's own (i, j, k)."""
+    corners, owners = [], []
+    for axis in range(3):
+        change = np.diff(inside.astype(np.int8), axis=axis, prepend=np.int8(0), append=np.int8(0))
+        faces, steps = np.argwhere(change), np.zeros((4, 3), int)
+        steps[:, across(axis)] = _AROUND
+        corners.append((faces[:, None] + steps).reshape(-1, 3))
+        owners.append(faces - (change[tuple(faces.T)] < 0)[:, None] * np.eye(3, dtype=int)[axis])
+    points = geometry.at(np.concatenate(corners))
+    if not len(points):
+        return pv.PolyData()
+    mesh = _quadrilaterals(points, np.arange(len(points)))
+    mesh.cell_data.set_array(np.concatenate(owners), "place")
+    return mesh
+
+
+def hole_segments(samples: Samples, data: object) -> tuple[Points, Points, NDArray[np.float64]] | None:
+    """Intervals as they are. Samples that lines join reach half way to the next. None for loose points."""
+    points, values = samples.points, samples.variable.values
+    if points is not None and samples.ends is not None:
+        return points, samples.ends, values
+    if points is None or not isinstance(data, pv.PolyData) or not data.n_lines or len(points) != data.n_points:
+        return None
+    pairs = pv.PolyData(data.points, lines=data.lines).triangulate(pass_lines=True).lines.reshape(-1, 3)[:, 1:]
+    middles = np.repeat(points[pairs].mean(axis=1), 2, axis=0)
+    return points[pairs.ravel()], middles, values[pairs.ravel()]
+
+
+def _quadrilaterals(points: Points, corners: NDArray) -> pv.PolyData:
+    faces: NDArray = corners.reshape(-1, 4)
+    return pv.PolyData.from_regular_faces(points, faces)
