@@ -13,6 +13,7 @@ from .core.version import __version__
 if TYPE_CHECKING:
     from . import datasets as datasets
     from .patterns.library import PatternLibrary as PatternLibrary
+    from .pipeline import filters as filters
     from .pyvista.assessing import summarise as summarise, tonnage as tonnage
     from .pyvista.files import read as read, write as write
     from .pyvista.grids import (
@@ -35,15 +36,16 @@ _PUBLIC = {
     "pyvista.patterns": ["learn_patterns", "wavesim"],
     "pyvista.transforms": ["from_indicators", "indicators"],
 }
+_MODULES = {"datasets": ".datasets", "filters": ".pipeline.filters"}
 _HOMES = {name: module for module, names in _PUBLIC.items() for name in names}
 
-__all__ = ["DataWarning", "InputError", "__version__", "datasets"]
+__all__ = ["DataWarning", "InputError", "__version__", "datasets", "filters"]
 __all__ += list(_HOMES)
 
 
 def __getattr__(name: str) -> Any:
-    if name == "datasets":
-        return importlib.import_module(".datasets", __name__)
+    if name in _MODULES:
+        return importlib.import_module(_MODULES[name], __name__)
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return getattr(importlib.import_module(f".{_HOMES[name]}", __name__), name)

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from .pyvista.convert import to_image, to_points
 from .synthetic import breccia, channels as _channels
-from .synthetic.options import ExampleOptions
+from .synthetic.options import ChannelOptions, ExampleOptions
 
 __all__ = ["Case", "channels", "olympic_dam_analogue"]
 
@@ -29,7 +29,7 @@ def channels(shape: ArrayLike = (250, 250), *, seed: int = 0) -> pv.ImageData:
     >>> gw.category_names(gw.datasets.channels())
     {0: 'shale', 1: 'channel sand'}
     """
-    return to_image(_channels.channels(shape, ExampleOptions(seed).seed))
+    return to_image(_channels.channels(ChannelOptions.among(locals())))
 
 
 def olympic_dam_analogue(*, seed: int = 0) -> Case:
@@ -43,7 +43,7 @@ def olympic_dam_analogue(*, seed: int = 0) -> Case:
     grid
         An empty model of 40 x 40 x 40 blocks of 20 x 20 x 10 m.
     training
-        80 x 80 x 48 blocks, drawn apart from the truth and with more granite.
+        80 x 80 x 48 blocks to the east of it, drawn apart from the truth and with more granite.
     holes
         36 inclined holes through the truth: samples as point data, joined in a line for each `hole`.
     truth

@@ -1,5 +1,10 @@
+import os
+import subprocess
+import sys
+
 import hypothesis
 import pytest
+from support import require
 
 import geowave_plugin as gw
 
@@ -30,3 +35,20 @@ def deposit(analogue):
 @pytest.fixture(params=["refined", "published"])
 def variant(request):
     return request.param
+
+
+@pytest.fixture(scope="session")
+def screen():
+    """A virtual screen on Linux, so that real windows can be driven. Elsewhere the desktop serves."""
+    if sys.platform != "linux":
+        yield
+        return
+    require("Xvfb")
+    read, write = os.pipe()
+    command = ["Xvfb", "-displayfd", str(write), "-screen", "0", "1600x1000x24", "-nolisten", "tcp", "-noreset"]
+    with subprocess.Popen(command, pass_fds=[write], stderr=subprocess.DEVNULL) as server:
+        os.close(write)
+        with pytest.MonkeyPatch.context() as patch, os.fdopen(read) as pipe:
+            patch.setenv("DISPLAY", ":" + pipe.readline().strip())
+            yield
+        server.terminate()

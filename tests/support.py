@@ -1,6 +1,8 @@
 """Small inputs that many tests build."""
 
 import functools
+import os
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -14,6 +16,13 @@ from scipy import ndimage
 import geowave_plugin as gw
 
 ROOT = Path(__file__).parent.parent
+
+
+def require(*programs):
+    """Skip where a program is missing, except in CI, which has to install it."""
+    for program in programs:
+        if not shutil.which(program):
+            (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{program} is not installed")
 
 
 def public_file(name):

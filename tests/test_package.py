@@ -7,8 +7,10 @@ import pytest
 from support import ROOT, run_python
 
 import geowave_plugin as gw
+from geowave_plugin.assess.options import SummaryOptions, TonnageOptions
 from geowave_plugin.core.ensemble import RunOptions
 from geowave_plugin.core.indicators import IndicatorOptions, InverseOptions
+from geowave_plugin.formats.options import ReadOptions
 from geowave_plugin.patterns.options import LearnOptions, SearchOptions
 
 FUNCTIONS = [each for name in gw.__all__ if inspect.isfunction(each := getattr(gw, name))]
@@ -18,6 +20,9 @@ DECLARED = {
     gw.learn_patterns: [LearnOptions],
     gw.indicators: [IndicatorOptions],
     gw.from_indicators: [InverseOptions],
+    gw.summarise: [SummaryOptions],
+    gw.tonnage: [TonnageOptions],
+    gw.read: [ReadOptions],
 }
 
 
@@ -55,7 +60,7 @@ def test_signatures_agree_with_the_declared_options(function):
     for option in (option for group in DECLARED[function] for option in group.declared()):
         assert parameters.pop(option.name).default == option.default
         assert f"\n{option.name}\n" in function.__doc__
-    assert set(parameters) <= {"grid", "training", "dataset", "result", "data", "mask", "progress_bar"}
+    assert set(parameters) <= {"grid", "training", "dataset", "result", "data", "mask", "path", "progress_bar"}
 
 
 @pytest.mark.parametrize("function", FUNCTIONS + DATASETS, ids=lambda function: function.__name__)

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from ..core.options import Kind, Numbers, Options, Text, option
+from ..core.options import Kind, Numbers, Options, Real, Text, numbers_in, option
 
 
 @dataclass(frozen=True)
@@ -20,8 +20,15 @@ class Density(Kind):
         if isinstance(value, Mapping):
             cleaned = {str(key): self.clean(each) for key, each in value.items()}
             return cleaned if cleaned and all(isinstance(each, float) for each in cleaned.values()) else None
-        numbers = Numbers().clean([value])
-        return numbers[0] if numbers and numbers[0] > 0 else None
+        return Real(positive=True).clean(value)
+
+    def parse(self, text: str) -> Any:
+        """`2.8`, `granite=2.7, 3=3.6` or an array's name."""
+        if "=" not in text:
+            numbers = numbers_in(text)
+            return numbers[0] if numbers and len(numbers) == 1 else text
+        pairs = (entry.rpartition("=") for entry in text.split(","))
+        return {rock.strip(): self.parse(density) for rock, _, density in pairs}
 
 
 @dataclass(frozen=True)

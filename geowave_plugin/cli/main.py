@@ -6,6 +6,7 @@ import sys
 import warnings
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 from ..core.errors import InputError
 from ..core.version import __version__
@@ -13,7 +14,14 @@ from ..core.version import __version__
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command. Bad input gives one message and the status 2."""
-    arguments = vars(_parser().parse_args(argv))
+    words = list(sys.argv[1:] if argv is None else argv)
+    # What follows these two commands belongs to ParaView, whose flags argparse would reject.
+    passed_on = words[:1] in (["paraview"], ["pvpython"])
+    arguments: dict[str, Any] = (
+        {"command": "launch", "program": words[0], "words": words[1:]}
+        if passed_on
+        else vars(_parser().parse_args(words))
+    )
     try:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: print(f"geowave: warning: {message}", file=sys.stderr)
@@ -54,4 +62,7 @@ def _parser() -> argparse.ArgumentParser:
     view.add_argument("--bodies", nargs="+", default=(), metavar="ROCK", help="rock types to show as solids")
     view.add_argument("--exaggeration", type=float, default=1.0, metavar="FACTOR", help="stretch the vertical")
     view.add_argument("--screenshot", type=Path, metavar="PATH", help="save a picture in place of opening a window")
+
+    commands.add_parser("paraview", help="start ParaView with the plugin loaded")
+    commands.add_parser("pvpython", help="run a script in ParaView's Python with the plugin loaded")
     return parser

@@ -29,6 +29,10 @@ class Kind(ABC):
     def clean(self, value: Any) -> Any:
         """The value in its one form, or None if it is not of this kind."""
 
+    def parse(self, text: str) -> Any:
+        """The value that a user means by a line of text, still to be cleaned."""
+        return text
+
 
 @dataclass(frozen=True)
 class Integer(Kind):
@@ -44,6 +48,36 @@ class Integer(Kind):
         if not whole or isinstance(value, bool):
             return None
         return int(value) if self.low <= value and (self.high is None or value <= self.high) else None
+
+
+@dataclass(frozen=True)
+class Real(Kind):
+    positive: bool = False
+
+    def wanted(self) -> str:
+        return "a positive number" if self.positive else "a finite number"
+
+    def clean(self, value: Any) -> float | None:
+        good = isinstance(value, _REAL) and math.isfinite(value) and (value > 0 or not self.positive)
+        return float(value) if good else None
+
+
+@dataclass(frozen=True)
+class Vector(Kind):
+    """A number for each axis. One serves for all, and after two the third is `last`."""
+
+    last: float
+    positive: bool = False
+
+    def wanted(self) -> str:
+        return f"one, two or three {'positive' if self.positive else 'finite'} numbers (x, y, z)"
+
+    def clean(self, value: Any) -> tuple[float, ...] | None:
+        given = [Real(self.positive).clean(each) for each in _items(value)]
+        numbers = [each for each in given if each is not None]
+        if not 1 <= len(numbers) == len(given) <= 3:
+            return None
+        return tuple(numbers * 3 if len(numbers) == 1 else [*numbers, self.last][:3])
 
 
 @dataclass(frozen=True)
@@ -101,14 +135,15 @@ class Size(Kind):
     """Cells along each axis."""
 
     high: int
+    fewest: int = 1
 
     def wanted(self) -> str:
-        return f"one, two or three whole numbers (x, y, z) from 1 to {self.high}"
+        return f"{'one, ' * (self.fewest == 1)}two or three whole numbers (x, y, z) from 1 to {self.high:,}"
 
     def clean(self, value: Any) -> tuple[int, ...] | None:
         given = _items(value)
         sizes = [size for size in map(Integer(1, self.high).clean, given) if size is not None]
-        return tuple(sizes) if 1 <= len(sizes) == len(given) <= 3 else None
+        return tuple(sizes) if self.fewest <= len(sizes) == len(given) <= 3 else None
 
 
 @dataclass(frozen=True)
@@ -161,12 +196,23 @@ class Option:
 
     def check(self, value: Any) -> Any:
         """The value in its one form."""
-        if value is None and self.default is None:
-            return None
-        cleaned = None if value is None else self.kind.clean(value)
-        if cleaned is None:
-            raise InputError(f"{self.name} must be {self.kind.wanted()}, not {value!r}.")
-        return cleaned
+        return None if value is None and self.default is None else checked(self.name, value, self.kind)
+
+
+def checked(name: str, value: Any, kind: Kind) -> Any:
+    """An argument in its one form."""
+    cleaned = None if value is None else kind.clean(value)
+    if cleaned is None:
+        raise InputError(f"{name} must be {kind.wanted()}, not {value!r}.")
+    return cleaned
+
+
+def numbers_in(text: str) -> list[float] | None:
+    """The numbers in a line, parted by commas or spaces, or None if it holds anything else."""
+    try:
+        return [float(word) for word in text.replace(",", " ").split()]
+    except ValueError:
+        return None
 
 
 def option(default: Any, kind: Kind, help: str, *, advanced: bool = False) -> Any:

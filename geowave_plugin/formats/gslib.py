@@ -37,7 +37,7 @@ def find_header(lines: list[str]) -> Header | None:
     for title in (first, first - 1):  # the title may be blank
         if title >= 0 and (header := _variables(lines, title + 1)):
             own = _OWN_TITLE.fullmatch(lines[title])
-            nodata = "auto" if own is None else None if own[1] == "none" else float(own[1])
+            nodata: NoData = "auto" if own is None else () if own[1] == "none" else (float(own[1]),)
             return replace(header, grid=header.grid or _grid_in_title(lines[title]), nodata=nodata)
     return None
 

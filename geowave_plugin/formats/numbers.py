@@ -7,10 +7,10 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from ..core.errors import InputError, warn
-from ..core.options import Numbers
+from ..core.errors import warn
 
-NoData = str | float | Sequence[float] | None
+NoData = str | tuple[float, ...]
+"""The codes that mean missing, or "auto" for the usual ones."""
 
 USUAL_NODATA = (-999.0, -9999.0, -997799.0, -9966699.0)
 _HUGE = 0.999e21  # GSLIB's 1e21, also after a trip through single precision
@@ -29,16 +29,6 @@ def parse_number(word: str, decimal: str = ".") -> float | None:
     return float(f"{match[1]}e{match[2] or 0}") if match else None
 
 
-def check_nodata(nodata: NoData) -> NoData:
-    """The argument `nodata`, if it is "auto", None or numbers."""
-    if nodata is None or (isinstance(nodata, str) and nodata == "auto"):
-        return nodata
-    codes = Numbers().clean(nodata)
-    if codes is None:
-        raise InputError(f"nodata must be 'auto', None, a number or several, not {nodata!r}.")
-    return codes
-
-
 def is_usual_nodata(values: NDArray) -> NDArray[np.bool_]:
     """Where the values are among the codes that programs write for none."""
     return np.isin(values, USUAL_NODATA) | (np.abs(values) >= _HUGE)
@@ -48,7 +38,7 @@ def blank_nodata(columns: Mapping[str, NDArray], nodata: NoData, file: str) -> N
     """Turn no-data codes into NaN in place, with one warning if they were guessed."""
     guessed = []
     for name, values in columns.items():
-        if nodata is None or values.dtype.kind != "f":
+        if values.dtype.kind != "f":
             continue
         missing = is_usual_nodata(values) if isinstance(nodata, str) else np.isin(values, nodata)
         if isinstance(nodata, str) and missing.any():

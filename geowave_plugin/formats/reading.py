@@ -1,49 +1,23 @@
 """Reading a text file of any kind that we know, told apart by its content."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from ..core.columns import has_coordinates, split_coordinates
-from ..core.content import Arrays, PointSet, RegularGrid
+from ..core.content import Arrays, GridOptions, PointSet, RegularGrid
 from ..core.errors import InputError, by, listing
-from ..core.options import Choice, Integer, Option
 from ..core.records import member_name
 from . import delimited, gslib
 from .files import PathLike, existing, read_lines
-from .numbers import NoData, blank_nodata, check_nodata
+from .numbers import blank_nodata
+from .options import ReadOptions
 
 
-@dataclass(frozen=True)
-class Hints:
-    """What the caller knows of a file. See `geowave_plugin.read`."""
-
-    shape: ArrayLike | None = None
-    spacing: ArrayLike | None = None
-    origin: ArrayLike | None = None
-    n_realisations: int | None = None
-    coordinates: Sequence[str | None] | None = None
-    nodata: NoData = "auto"
-    decimal: str | None = None
-    encoding: str | None = None
-
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "nodata", check_nodata(self.nodata))
-        Option("n_realisations", None, Integer(1), "", False).check(self.n_realisations)
-        Option("decimal", None, Choice((".", ",")), "", False).check(self.decimal)
-
-    @property
-    def grid(self) -> dict[str, ArrayLike]:
-        """Those of shape, spacing and origin that were given."""
-        given = {"shape": self.shape, "spacing": self.spacing, "origin": self.origin}
-        return {key: value for key, value in given.items() if value is not None}
-
-
-def read_text_file(path: PathLike, hints: Hints) -> RegularGrid | PointSet:
+def read_text_file(path: PathLike, hints: ReadOptions) -> RegularGrid | PointSet:
     """The grid or the points in a GSLIB, SGeMS or CSV file."""
     file = existing(path)
     try:
@@ -52,7 +26,7 @@ def read_text_file(path: PathLike, hints: Hints) -> RegularGrid | PointSet:
         raise InputError(f"Cannot read {file}. {error}") from None
 
 
-def _read(lines: list[str], hints: Hints, file: str) -> RegularGrid | PointSet:
+def _read(lines: list[str], hints: ReadOptions, file: str) -> RegularGrid | PointSet:
     header, layout = gslib.find_header(lines), delimited.find_layout(lines, hints.coordinates)
     if layout and not (header and _is_gslib(lines, header, layout)):
         table = delimited.read_table(lines, layout, hints.decimal, file)
@@ -84,7 +58,7 @@ def _is_gslib(lines: list[str], header: gslib.Header, layout: delimited.Layout) 
     ) or "origin" in header.grid
 
 
-def _point_set(table: dict[str, NDArray], hints: Hints, file: str) -> PointSet:
+def _point_set(table: dict[str, NDArray], hints: ReadOptions, file: str) -> PointSet:
     if hints.grid or hints.n_realisations:
         raise InputError(f"It holds points, so {', '.join(hints.grid) or 'n_realisations'} cannot apply.")
     points, columns = split_coordinates(table, hints.coordinates)
@@ -94,7 +68,7 @@ def _point_set(table: dict[str, NDArray], hints: Hints, file: str) -> PointSet:
     return PointSet(points, Arrays(columns, on_cells=False, active=next(iter(columns)) if len(columns) == 1 else None))
 
 
-def _grid(numbers: NDArray[np.float64], header: gslib.Header, hints: Hints, file: str) -> RegularGrid:
+def _grid(numbers: NDArray[np.float64], header: gslib.Header, hints: ReadOptions, file: str) -> RegularGrid:
     sizes: dict[str, Any] = header.grid | hints.grid
     width = len(header.names)
     if "shape" not in sizes:
@@ -102,7 +76,7 @@ def _grid(numbers: NDArray[np.float64], header: gslib.Header, hints: Hints, file
             f"It has {numbers.size // width:,} rows of {listing(header.names)}, with no grid size and no coordinates. "
             "Pass shape=(nx, ny, nz) for a grid, or coordinates=(x, y, z) for points."
         )
-    grid = RegularGrid.checked(**sizes)
+    grid = GridOptions(**sizes).grid()
     count, cells = hints.n_realisations or header.n_realisations or 1, math.prod(grid.shape)
     if numbers.size != count * cells * width:
         stacked, rest = divmod(numbers.size, cells * width)

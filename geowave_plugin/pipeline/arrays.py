@@ -134,8 +134,8 @@ def attach(dataset: Any, content: Arrays, convert: Converter) -> None:
         (dataset.GetFieldData() if name.startswith(records.SUMMARY) else fields).RemoveArray(name)
     for name in (*content.replaces, *content.arrays):
         dataset.GetFieldData().RemoveArray(records.LEGEND + name)
-    _add(fields, content.arrays, convert)
-    _add(
+    add_arrays(fields, content.arrays, convert)
+    add_arrays(
         dataset.GetFieldData(),
         {key: np.array([records.encode(each)]) for key, each in content.records.items()},
         convert,
@@ -144,7 +144,8 @@ def attach(dataset: Any, content: Arrays, convert: Converter) -> None:
         fields.SetActiveScalars(content.active)
 
 
-def _add(fields: Any, arrays: Mapping[str, NDArray], convert: Converter) -> None:
+def add_arrays(fields: Any, arrays: Mapping[str, NDArray], convert: Converter) -> None:
+    """Add to cell, point, row or field data. Text is stored as UTF-8."""
     for name, values in arrays.items():
         array = convert(np.char.encode(values, "utf-8") if values.dtype.kind == "U" else np.ascontiguousarray(values))
         array.SetName(name)

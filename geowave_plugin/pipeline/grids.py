@@ -13,7 +13,7 @@ from .arrays import Choice, choose_array, is_a, names_in, read_variable, require
 from .curvilinear import CurvilinearGeometry
 
 GRIDS = ("vtkImageData", "vtkRectilinearGrid", "vtkStructuredGrid")
-_HIDDEN = 32  # vtkDataSetAttributes.HIDDENCELL
+HIDDEN = 32  # vtkDataSetAttributes.HIDDENCELL
 
 
 def point_shape(grid: Any, role: str = "The grid") -> Shape:
@@ -87,7 +87,7 @@ def read_cell_array(grid: Any, name: str, use: str, advice: str = "") -> Variabl
 def read_mask(grid: Any, mask: Any) -> NDArray[np.bool_] | None:
     """The active cells, or None if all are. Cells that the grid itself hides are inactive."""
     ghosts = grid.GetCellData().GetArray("vtkGhostType")
-    active = None if ghosts is None else (to_numpy(ghosts) & _HIDDEN) == 0
+    active = None if ghosts is None else (to_numpy(ghosts) & HIDDEN) == 0
     if mask is not None:
         if isinstance(mask, str):
             flags = read_cell_array(grid, mask, "a mask").values

@@ -11,11 +11,12 @@ from ..core.content import RegularGrid
 from ..core.errors import InputError, listing
 from ..formats import gslib_writer
 from ..formats.files import PathLike, atomic, existing
-from ..formats.numbers import NoData
-from ..formats.reading import Hints, read_text_file
+from ..formats.options import ReadOptions
+from ..formats.reading import read_text_file
 from ..pipeline.arrays import require_dataset
 from ..pipeline.export import to_columns
 from .convert import to_image, to_points
+from .reporting import documents
 
 _VTK_ENDINGS = {
     "vtkImageData": ".vti",
@@ -26,6 +27,7 @@ _VTK_ENDINGS = {
 }
 
 
+@documents(ReadOptions)
 def read(
     path: PathLike,
     *,
@@ -34,7 +36,7 @@ def read(
     origin: ArrayLike | None = None,
     n_realisations: int | None = None,
     coordinates: Sequence[str | None] | None = None,
-    nodata: NoData = "auto",
+    nodata: str | float | Sequence[float] | None = "auto",
     decimal: str | None = None,
     encoding: str | None = None,
 ) -> pv.DataSet:
@@ -46,21 +48,9 @@ def read(
     ----------
     path
         The file.
-    shape, spacing, origin
-        As in `grid`, for a grid whose file gives none or the wrong ones.
-    n_realisations
-        How many realisations are stacked in a grid file that does not say.
-    coordinates
-        The columns of x, y and perhaps z, if they have unusual names.
-    nodata
-        The code or codes that mean missing, or None. By default -999, -9999, -997799, -9966699 and
-        1e21 do, with a warning. Coordinates are never read as missing.
-    decimal
-        '.' or ',', for a table in which the decimal mark is ambiguous.
-    encoding
-        For text that is not UTF-8, UTF-16 or Windows-1252.
+    {options}
     """
-    hints = Hints(shape, spacing, origin, n_realisations, coordinates, nodata, decimal, encoding)
+    hints = ReadOptions.among({**locals(), "nodata": () if nodata is None else nodata})
     file = existing(path)
     if file.suffix.lower() in (*_VTK_ENDINGS.values(), ".vtk"):
         return _read_vtk(file, hints)
@@ -90,8 +80,8 @@ def write(path: PathLike, dataset: pv.DataSet) -> None:
         )
 
 
-def _read_vtk(file: Path, hints: Hints) -> pv.DataSet:
-    if hints.grid or hints != Hints():
+def _read_vtk(file: Path, hints: ReadOptions) -> pv.DataSet:
+    if hints != ReadOptions():
         raise InputError(f"{file} is a VTK file, which describes itself. The options of read are for text files.")
     with pv.vtk_verbosity("off"), pv.VtkErrorCatcher(send_to_logging=False) as caught, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "The VTK reader")

@@ -9,33 +9,30 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..core import memory, records
 from ..core.categories import named_categories
-from ..core.content import Arrays, RegularGrid
+from ..core.content import Arrays, GridOptions
 from ..core.errors import InputError
 from ..pipeline.arrays import choose_array, read_records, read_variable, require_dataset
 from ..pipeline.ensembles import read_ensemble
 from .convert import Dataset, to_image, with_arrays
+from .reporting import documents
 
 
-def grid(shape: ArrayLike, *, spacing: ArrayLike = 1.0, origin: ArrayLike = 0.0, azimuth: float = 0.0) -> pv.ImageData:
+@documents(GridOptions)
+def grid(
+    shape: ArrayLike, *, spacing: ArrayLike = (1.0, 1.0, 1.0), origin: ArrayLike = (0.0, 0.0, 0.0), azimuth: float = 0.0
+) -> pv.ImageData:
     """An empty block model.
 
     Parameters
     ----------
-    shape
-        Cells along (x, y, z), or along (x, y) for a model one cell thick.
-    spacing
-        The size of a cell along each axis, in world units.
-    origin
-        The grid's corner, about which it turns. GSLIB's `xmn` is half a cell further in.
-    azimuth
-        Where the grid's y axis points, in degrees clockwise from north.
+    {options}
 
     Examples
     --------
     >>> gw.grid((4, 3, 2), spacing=(10, 10, 5)).n_cells
     24
     """
-    return to_image(RegularGrid.checked(shape, spacing, origin, azimuth))
+    return to_image(GridOptions.among(locals()).grid())
 
 
 def name_categories(dataset: Dataset, names: Mapping[int, str], scalars: str | None = None) -> Dataset:

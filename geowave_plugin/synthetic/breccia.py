@@ -22,7 +22,7 @@ ROCKS = Categories(
     (0, 1, 2, 3), {0: "granite", 1: "granite breccia", 2: "hematite-rich breccia", 3: "hematite-quartz core"}
 )
 MODEL = RegularGrid((40, 40, 40), (20.0, 20.0, 10.0), (680_000.0, 6_630_000.0, -750.0))
-IMAGE = RegularGrid((80, 80, 48), MODEL.spacing)
+IMAGE = RegularGrid((80, 80, 48), MODEL.spacing, (681_200.0, 6_629_600.0, -830.0))  # beside it, to be seen together
 
 _TRUE_SHARES = (0.42, 0.28, 0.21, 0.09)
 _IMAGE_SHARES = (0.48, 0.27, 0.18, 0.07)

@@ -1,13 +1,14 @@
 """Synthetic sand channels in shale, seen from above."""
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from ..core.categories import Categories
-from ..core.content import Arrays, RegularGrid
+from ..core.content import Arrays, GridOptions, RegularGrid
 from ..core.errors import InputError
 from ..core.records import LEGEND, make_record
 from .fields import Dice
+from .options import ChannelOptions
 
 FACIES = Categories((0, 1), {0: "shale", 1: "channel sand"})
 _APART, _SWING, _WIDTH = 24, 10, 7  # cells
@@ -25,12 +26,12 @@ def channel_depth(shape: tuple[int, int], dice: Dice) -> NDArray[np.float64]:
     return depth
 
 
-def channels(shape: ArrayLike, seed: int) -> RegularGrid:
+def channels(options: ChannelOptions) -> RegularGrid:
     """A 2D image with the cell array `facies`."""
-    grid = RegularGrid.checked(shape)
+    grid = GridOptions(options.shape).grid()
     if grid.shape[2] != 1:
-        raise InputError(f"The channels are 2D, so shape must be (nx, ny), not {shape!r}.")
-    facies = (channel_depth(grid.shape[:2], Dice("channels", seed)) > 0).astype(np.uint8).ravel(order="F")
+        raise InputError(f"The channels are 2D, so shape must be (nx, ny), not {options.shape}.")
+    facies = (channel_depth(grid.shape[:2], Dice("channels", options.seed)) > 0).astype(np.uint8).ravel(order="F")
     return RegularGrid(
         grid.shape, content=Arrays({"facies": facies}, {LEGEND + "facies": make_record(FACIES)}, active="facies")
     )

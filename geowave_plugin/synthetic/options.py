@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ..core.options import Integer, Options, option
+from ..core.options import Integer, Options, Size, option
 
 
 @dataclass(frozen=True)
@@ -10,3 +10,10 @@ class ExampleOptions(Options):
     """What every generator takes."""
 
     seed: int = option(0, Integer(0), "Another seed gives another draw of the same geology.")
+
+
+@dataclass(frozen=True)
+class ChannelOptions(ExampleOptions):
+    """What the channel generators take."""
+
+    shape: tuple[int, ...] = option((250, 250), Size(4096, fewest=2), "Cells along x, y and, in 3D, z.")

@@ -9,7 +9,7 @@ import pyvista as pv
 
 from ...core.errors import InputError
 from ...core.geometry import Geometry
-from ...core.options import Integer, Option
+from ...core.options import Integer, Real, checked
 from .layers import Decks, codes_of
 from .panel import Panel, add_label, add_slider, literal
 from .scene import Hit, Holes, Scene
@@ -81,7 +81,7 @@ class Viewer:
 
     def move_section(self, section: int, index: int) -> None:
         """Move one of `sections` to a layer of cells, in every scene."""
-        Option("section", 0, Integer(0, len(self.sections) - 1), "", False).check(section)
+        checked("section", section, Integer(0, len(self.sections) - 1))
         index = int(np.clip(index, 0, self._geometry.shape[self.sections[section][0]] - 1))
         for scene in self.scenes:
             scene.sections[section].move(index)
@@ -100,6 +100,7 @@ class Viewer:
 
     def exaggerate(self, factor: float) -> None:
         """Stretch the vertical by a factor."""
+        checked("The factor", factor, Real(positive=True))
         for scene in self.scenes:
             scene.renderer.set_scale(zscale=factor, reset_camera=False, render=False)
         self.scenes[0].frame()

@@ -13,7 +13,7 @@ import pyvista as pv
 
 from ...core.errors import InputError
 from ...core.geometry import Geometry, centres
-from ...core.options import Integer, Numbers, Option, Size
+from ...core.options import Integer, Numbers, Real, Size, checked
 from ...formats.files import PathLike, atomic
 from ...pipeline.grids import geometry_of
 from ...pipeline.samples import read_samples
@@ -80,8 +80,7 @@ def view(
     solids = codes_of(
         [bodies] if isinstance(bodies, int | str) else list(bodies), decks.layer(decks.first).palette.categories
     )
-    if not (Numbers().clean(exaggeration) or [0])[0] > 0:
-        raise InputError(f"exaggeration must be a positive number, not {exaggeration!r}.")
+    checked("exaggeration", exaggeration, Real(positive=True))
     if screenshot is not None and Path(screenshot).suffix.lower() not in (".png", ".jpg", ".jpeg"):
         raise InputError(f"screenshot must end in .png or .jpg, not {str(screenshot)!r}.")
     holes = None if data is None else _holes(data, data_scalars, result, geometry, decks)
@@ -121,7 +120,7 @@ def _cuts(geometry: Geometry, fence: int | Sequence[int] | None) -> list[tuple[i
         return [(max(axis for axis in range(3) if shape[axis] == 1), 0)]
     if fence is None:
         return [(axis, shape[axis] // 2) for axis in range(3)]
-    counts = Option("fence", None, Size(20), "", False).check(3 if fence is True else fence)
+    counts = checked("fence", 3 if fence is True else fence, Size(20))
     counts = counts * 2 if len(counts) == 1 else counts
     return [(axis, int((n + 0.5) * shape[axis] / count)) for axis, count in enumerate(counts) for n in range(count)]
 
@@ -134,12 +133,8 @@ def _offsets(decks: Decks, side_by_side: int | Sequence[int] | None) -> list[int
     if decks.first not in decks.realisations:
         raise InputError(f"side_by_side shows realisations, and {decks.first!r} is none. Choose one with scalars=.")
     if isinstance(side_by_side, int | np.integer):
-        return list(
-            range(
-                Option("side_by_side", None, Integer(1, min(count, _MOST_SIDE_BY_SIDE)), "", False).check(side_by_side)
-            )
-        )
-    numbers = [Option("Each of side_by_side", 0, Integer(0, count - 1), "", False).check(each) for each in side_by_side]
+        return list(range(checked("side_by_side", side_by_side, Integer(1, min(count, _MOST_SIDE_BY_SIDE)))))
+    numbers = [checked("Each of side_by_side", each, Integer(0, count - 1)) for each in side_by_side]
     if not 1 <= len(numbers) <= _MOST_SIDE_BY_SIDE:
         raise InputError(f"side_by_side takes from 1 to {_MOST_SIDE_BY_SIDE} realisations, not {len(numbers)}.")
     return [number - decks.realisations.index(decks.first) for number in numbers]

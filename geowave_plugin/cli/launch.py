@@ -1,0 +1,42 @@
+"""`geowave paraview` and `geowave pvpython`."""
+
+import os
+import subprocess
+import sys
+
+from ..core.errors import InputError
+from ..launcher.find import find_program
+from ..launcher.prepare import environment_for, plugin_file, prepare
+
+_USAGE = """usage: geowave {program} [--paraview PATH] [--prepare] [ARGS ...]
+
+Start {program} with the GeoWave plugin loaded. ARGS go to it unchanged.
+
+  --paraview PATH  ParaView's folder or one of its programs, if it is not found
+  --prepare        only prepare the plugin, and print the file for Tools > Manage Plugins"""
+
+
+def run(program: str, words: list[str]) -> int:
+    """Our own flags come first, and everything from the first other word on is ParaView's."""
+    hint, only_prepare = None, False
+    while words and (flag := words[0].partition("="))[0] in ("--paraview", "--prepare", "-h", "--help"):
+        words = words[1:]
+        if flag[0] == "--prepare":
+            only_prepare = True
+        elif flag[0] != "--paraview":
+            print(_USAGE.format(program=program))
+            return 0
+        elif flag[2] or words:
+            hint, words = (flag[2], words) if flag[2] else (words[0], words[1:])
+        else:
+            raise InputError("--paraview needs the path of ParaView's folder or of one of its programs.")
+
+    executable = find_program(program, hint)
+    folder = prepare(find_program("pvpython", str(executable)), lambda text: print(text, file=sys.stderr, flush=True))
+    if only_prepare:
+        print(plugin_file(folder))
+        return 0
+    command, environment = [str(executable), *words], environment_for(folder)
+    if sys.platform != "win32":
+        os.execve(executable, command, environment)  # so that signals go straight to ParaView
+    return subprocess.run(command, env=environment).returncode

@@ -1,0 +1,47 @@
+"""Giving rock types their colours and names in ParaView's colour maps."""
+
+from typing import Any
+
+from ..core import records
+from ..core.categories import Categories
+from ..core.colours import colours_of
+from ..pipeline.arrays import names_in, read_records
+
+_MOST_ARRAYS = 100  # each has a colour map of its own; RealisationsFilter shows any number through one
+_MARK = "GeoWaveCategories"
+
+
+def colour_categories(dataset: Any) -> None:
+    """Set up the colour map of each array that a record calls categorical. A remote server has none to set."""
+    from paraview.modules.vtkRemotingServerManager import vtkSMProxyManager
+    from paraview.modules.vtkRemotingViews import vtkSMTransferFunctionManager
+
+    session = vtkSMProxyManager.IsInitialized() and vtkSMProxyManager.GetProxyManager().GetActiveSessionProxyManager()
+    if not session or not dataset.IsA("vtkDataSet"):
+        return
+    known = read_records(dataset)
+    arrays = names_in(dataset.GetCellData()) + names_in(dataset.GetPointData())
+    described = [(name, record) for name in arrays if (record := records.record_of(name, known))]
+    described.sort(key=lambda pair: records.LEGEND + pair[0] not in known)
+    for name, record in described[:_MOST_ARRAYS]:
+        categories = records.categories_in(record)
+        if categories or session.GetProxy("lookup_tables", f"{name}.PVLookupTable"):
+            _apply(vtkSMTransferFunctionManager().GetColorTransferFunction(name, session), categories)
+
+
+def _apply(table: Any, categories: Categories | None) -> None:
+    """A map that we set up for these same categories is left as it is, with whatever the user has changed."""
+    mark = repr(categories) if categories else None
+    if (table.GetAnnotation(_MARK) if table.HasAnnotation(_MARK) else None) == mark:
+        return
+    table.SetAnnotation(_MARK, mark)
+    words, channels = [], []
+    if categories is not None:
+        words = [word for pair in zip(map(str, categories.codes), categories.labels, strict=True) for word in pair]
+        channels = [byte / 255 for colour in colours_of(categories.codes) for byte in bytes.fromhex(colour[1:])]
+    for name, values in (("Annotations", words), ("IndexedColors", channels), ("IndexedLookup", [int(bool(words))])):
+        setting = table.GetProperty(name)
+        setting.SetNumberOfElements(len(values))
+        for number, value in enumerate(values):
+            setting.SetElement(number, value)
+    table.UpdateVTKObjects()

@@ -1,0 +1,155 @@
+"""A declared option as a property of a ParaView panel.
+
+A panel has no empty number, so where an option's default is None, a value outside its range stands for it.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, NamedTuple
+from xml.etree.ElementTree import Element, SubElement
+
+from ..core.options import ArrayName, Choice, Flag, Integer, Numbers, Option, Real, Size, Vector, Weights
+from ..pipeline.filters.base import Port, property_name
+from ..pipeline.filters.files import FilePath
+
+AUTOMATIC = "(automatic)"
+_NONE = "(none)"
+_LONGEST_SLIDER = 4096
+
+
+class Field(NamedTuple):
+    """A property's type and default, and how its elements become the option's value."""
+
+    type: str
+    default: Sequence[Any]
+    read: Callable[..., Any]
+    note: str = ""
+    domain: Element | None = None
+
+
+def element(tag: str, children: Sequence[Element] = (), **attributes: Any) -> Element:
+    """An XML element. Attributes that are None are left out."""
+    made = Element(tag, {key: str(value) for key, value in attributes.items() if value is not None})
+    made.extend(children)
+    return made
+
+
+def field_of(option: Option, ports: Mapping[str, Port]) -> Field:
+    """How an option appears. A kind with no widget of its own is typed as text."""
+    kind, default, optional = option.kind, option.default, option.default is None
+    if isinstance(kind, Integer):
+        unset = kind.low - 1
+        high = kind.high if kind.high and kind.high <= _LONGEST_SLIDER else None
+        domain = element("IntRangeDomain", name="range", min=unset if optional else kind.low, max=high)
+        note = f"{unset} gives the default." if optional else ""
+        return Field(
+            "Int", [unset if optional else default], lambda n: None if optional and n == unset else n, note, domain
+        )
+    if isinstance(kind, Flag) and optional:
+        entries = [element("Entry", value=value, text=text) for value, text in enumerate((AUTOMATIC, "No", "Yes"), -1)]
+        return Field(
+            "Int", [-1], lambda n: None if n < 0 else bool(n), "", element("EnumerationDomain", entries, name="enum")
+        )
+    if isinstance(kind, Flag):
+        return Field("Int", [int(default)], bool, "", element("BooleanDomain", name="bool"))
+    if isinstance(kind, Real) and not optional:
+        return Field("Double", [default], float)
+    if isinstance(kind, Vector) and not optional:
+        return Field("Double", default, lambda *xyz: xyz)
+    if isinstance(kind, Size):
+        note, domain = (
+            "0 0 0 gives the default." * optional,
+            element("IntRangeDomain", name="range", min=int(not optional)),
+        )
+        return Field(
+            "Int", [0] * 3 if optional else [*default, 1][:3], lambda *xyz: xyz if any(xyz) else None, note, domain
+        )
+    if isinstance(kind, Weights):
+        note = f"In the order {', '.join(kind.keys)}; 0 gives the default."
+        return Field(
+            "Double",
+            [0] * len(kind.keys),
+            lambda *ws: {k: w for k, w in zip(kind.keys, ws, strict=True) if w} or None,
+            note,
+        )
+    if isinstance(kind, Numbers):
+        return Field("List", default or (), lambda *numbers: numbers or default)
+    return _text_field(option, ports)
+
+
+def _text_field(option: Option, ports: Mapping[str, Port]) -> Field:
+    kind = option.kind
+    unset = _NONE if option.name == "mask" else AUTOMATIC
+
+    def read(text: str | None) -> Any:
+        return option.default if text in (None, "", unset) else kind.parse(str(text))
+
+    if isinstance(kind, ArrayName):
+        source = element("RequiredProperties", [element("Property", function="Input", name=ports[kind.of].label)])
+        domain = element(
+            "ArrayListDomain", [source], name="array_list", none_string=unset, input_domain_name="input_array"
+        )
+        return Field("String", [unset], read, "", domain)
+    if isinstance(kind, Choice):
+        choices = [unset] * (option.default is None) + list(kind.choices)
+        domain = element("StringListDomain", [element("String", value=choice) for choice in choices], name="list")
+        return Field("String", [option.default or unset], read, "", domain)
+    if isinstance(kind, FilePath):
+        return Field("String", [""], read, "", element("FileListDomain", name="files"))
+    return Field("String", [option.default or ""], read, f"It takes {kind.wanted()}.")
+
+
+def property_xml(option: Option, field: Field) -> Element:
+    """The property, whose setter is `Put<Name>`, or for a list `Clear<Name>` and then `Add<Name>`."""
+    name = property_name(option.name)
+    visibility = "never" if isinstance(option.kind, FilePath) else "advanced" if option.advanced else "default"
+    defaults = " ".join(map(str, field.default))
+    if field.type == "List":
+        made = element(
+            "DoubleVectorProperty",
+            name=name,
+            command=f"Add{name}",
+            clean_command=f"Clear{name}",
+            repeat_command=1,
+            number_of_elements_per_command=1,
+            number_of_elements=len(field.default),
+            default_values=defaults or None,
+        )
+    else:
+        made = element(
+            f"{field.type}VectorProperty",
+            name=name,
+            command=f"Put{name}",
+            number_of_elements=len(field.default),
+            default_values=defaults,
+        )
+    made.set("panel_visibility", visibility)
+    made.extend([] if field.domain is None else [field.domain])
+    SubElement(made, "Documentation").text = f"{option.help} {field.note}".strip()
+    return made
+
+
+def input_xml(port: Port, index: int) -> Element:
+    """An input. Without `null_on_empty`, one that is disconnected would keep its old data."""
+    groups = element(
+        "ProxyGroupDomain", [element("Group", name=name) for name in ("sources", "filters")], name="groups"
+    )
+    types = element(
+        "DataTypeDomain",
+        [element("DataType", value=kind) for kind in port.types],
+        name="input_type",
+        composite_data_supported=0,
+    )
+    arrays = element(
+        "InputArrayDomain", name="input_array", attribute_type="cell" if port.role == "grid" else "any", optional=1
+    )
+    hints = [element("Hints", [element("Optional")])] if port.optional else []
+    made = element(
+        "InputProperty",
+        [groups, types, arrays, *hints],
+        name=port.label,
+        command="SetInputConnection",
+        port_index=index,
+    )
+    made.set("null_on_empty", str(int(port.optional)))
+    SubElement(made, "Documentation").text = port.help
+    return made

@@ -1,0 +1,109 @@
+"""A ParaView proxy for each VTK filter, made from its declaration."""
+
+import inspect
+import re
+from collections.abc import Callable
+from typing import Any
+from xml.etree.ElementTree import Element, SubElement, tostring
+
+from ..formats import gslib_writer
+from ..pipeline import filters
+from ..pipeline.filters.base import Algorithm, property_name
+from .colours import colour_categories
+from .panels import Field, element, field_of, input_xml, property_xml
+
+_READ_ENDINGS = "gslib sgems geoeas dat out txt csv tsv"
+
+
+def algorithms() -> dict[str, type[Algorithm]]:
+    """The filters by their scripting names: WavesimFilter is GeoWaveWavesim."""
+    return {"GeoWave" + re.sub("(Filter|Source)$", "", name): getattr(filters, name) for name in filters.__all__}
+
+
+def describe(algorithm: type[Algorithm]) -> tuple[str, str]:
+    """The XML of a proxy's properties, and that of its hints."""
+    ports = {port.role: port for port in algorithm.ports}
+    text = " ".join((inspect.getdoc(algorithm) or "").split())
+    documentation = element("Documentation", short_help=text.partition(". ")[0], long_help=text)
+    documentation.text = text
+    options = sorted(algorithm.declared().values(), key=lambda option: option.advanced)
+    body = [
+        documentation,
+        *(input_xml(port, index) for index, port in enumerate(algorithm.ports)),
+        *(property_xml(option, field_of(option, ports)) for option in options),
+    ]
+    if len(algorithm.outputs) > 1:
+        body += [element("OutputPort", name=label, index=index) for index, label in enumerate(algorithm.outputs)]
+    if algorithm is filters.RealisationsFilter:
+        body.append(element("DoubleVectorProperty", name="TimestepValues", information_only=1, repeatable=1))
+        SubElement(body[-1], "TimeStepsInformationHelper")
+    return _text(body), _text(_hints(algorithm))
+
+
+def make_proxies(module: str) -> dict[str, Any]:
+    """The decorated classes, which must become globals of the plugin's module."""
+    from paraview.util.vtkAlgorithm import smhint, smproperty, smproxy
+
+    proxies = {}
+    for name, algorithm in algorithms().items():
+        body, hints = describe(algorithm)
+        # ParaView sorts properties by their methods' names, so one method carries them all, in our order.
+        members = {"__module__": module, "properties": smproperty.xml(body)(lambda self: None), **_setters(algorithm)}
+        proxy = smhint.xml(hints)(type(name, (algorithm,), members))
+        label = re.sub("(?<=[a-z])(?=[A-Z])", " ", name).replace("Geo Wave", "GeoWave")
+        naming = {"name": name, "label": label, "support_reload": False}
+        if algorithm is filters.Reader:
+            decorate = smproxy.reader("GeoWave: GSLIB, SGeMS and CSV files", _READ_ENDINGS, **naming)
+        elif algorithm is filters.GslibWriter:
+            decorate = smproxy.writer("GeoWave: GSLIB files", " ".join(e[1:] for e in gslib_writer.ENDINGS), **naming)
+        else:
+            decorate = (smproxy.filter if algorithm.ports else smproxy.source)(**naming)
+        proxies[name] = decorate(proxy)
+    return proxies
+
+
+def _hints(algorithm: type[Algorithm]) -> list[Element]:
+    """ParaView would draw an image as an outline, which shows no rock and ignores rotation."""
+    hints = [] if algorithm in (filters.Reader, filters.GslibWriter) else [element("ShowInMenu", category="GeoWave")]
+    for port, (label, kind) in enumerate(algorithm.outputs.items()):
+        if kind != "vtkTable":
+            style = "Outline" if label in ("Grid", "Truth") else "Surface"
+            hints.append(element("RepresentationType", view="RenderView", type=style, port=port))
+    if algorithm.ports[:1] and algorithm.ports[0].role == "grid":
+        hints.append(element("Visibility", replace_input=1))
+    return hints
+
+
+def _setters(algorithm: type[Algorithm]) -> dict[str, Callable[..., None]]:
+    ports = {port.role: port for port in algorithm.ports}
+
+    def published(self: Algorithm, output: Any) -> None:
+        algorithm.published(self, output)
+        colour_categories(output)
+
+    methods: dict[str, Callable[..., None]] = {"published": published}
+    for option in algorithm.declared().values():
+        methods |= _setters_of(option.name, field_of(option, ports))
+    return methods
+
+
+def _setters_of(option: str, field: Field) -> dict[str, Callable[..., None]]:
+    """Values are checked when the filter runs, where a bad one gives a message and not a traceback."""
+    name = property_name(option)
+
+    def put(self: Algorithm, *elements: Any) -> None:
+        self.store(**{option: field.read(*elements)})
+
+    def clear(self: Algorithm) -> None:
+        setattr(self, f"_{name}", [])
+        put(self)
+
+    def add(self: Algorithm, number: float) -> None:
+        setattr(self, f"_{name}", [*getattr(self, f"_{name}", []), number])
+        put(self, *getattr(self, f"_{name}"))
+
+    return {f"Clear{name}": clear, f"Add{name}": add} if field.type == "List" else {f"Put{name}": put}
+
+
+def _text(elements: list[Element]) -> str:
+    return "\n".join(tostring(each, encoding="unicode") for each in elements)

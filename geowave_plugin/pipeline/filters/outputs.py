@@ -1,0 +1,37 @@
+"""Making a filter's output."""
+
+from typing import Any
+
+import numpy as np
+from vtkmodules.vtkCommonDataModel import vtkDataObject
+from vtkmodules.vtkCommonExecutionModel import vtkStreamingDemandDrivenPipeline as Pipeline
+
+from ...core.content import Arrays, RegularGrid
+from ..arrays import Choice, attach, read_variable
+from ..building import to_vtk_array
+from ..grids import HIDDEN
+
+
+def with_arrays(dataset: Any, content: Arrays) -> Any:
+    """A shallow copy of the dataset with the arrays added."""
+    result = dataset.NewInstance()
+    result.ShallowCopy(dataset)
+    attach(result, content, to_vtk_array)
+    return result
+
+
+def with_ensemble(grid: Any, content: Arrays) -> Any:
+    """The same, with the cells that the active array lacks hidden, so that no view draws them."""
+    result = with_arrays(grid, content)
+    inactive = np.isnan(read_variable(result, Choice(str(content.active), True)).values)
+    if inactive.any():
+        attach(result, Arrays({"vtkGhostType": inactive * np.uint8(HIDDEN)}), to_vtk_array)
+    return result
+
+
+def announce(grid: RegularGrid, info: Any) -> None:
+    """Tell the pipeline of an image before it is made."""
+    info.Set(Pipeline.WHOLE_EXTENT(), [end for cells in grid.shape for end in (0, cells)], 6)
+    info.Set(vtkDataObject.SPACING(), grid.spacing, 3)
+    info.Set(vtkDataObject.ORIGIN(), grid.origin, 3)
+    info.Set(vtkDataObject.DIRECTION(), grid.direction.ravel().tolist(), 9)

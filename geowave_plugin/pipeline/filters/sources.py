@@ -1,0 +1,77 @@
+"""An empty grid, and the example data, as sources."""
+
+from typing import Any, ClassVar
+
+from ...core.content import GridOptions, PointSet, RegularGrid
+from ...synthetic import breccia, channels
+from ...synthetic.options import ChannelOptions, ExampleOptions
+from ..building import to_dataset
+from .base import Algorithm
+from .outputs import announce
+
+
+class Source(Algorithm):
+    """A subclass implements `make`. It is called when the pipeline first asks anything, as extents depend on it."""
+
+    outputs: ClassVar[dict[str, str | None]] = {"Output": "vtkImageData"}
+
+    _made: tuple[int, list[RegularGrid | PointSet]] = (-1, [])
+    _failure: str | None = None
+
+    def make(self) -> list[RegularGrid | PointSet]:
+        """The content of each output."""
+        raise TypeError(f"{type(self).__name__} must implement make")
+
+    def content(self) -> list[RegularGrid | PointSet]:
+        """What `make` gives for the present options, or nothing if it failed."""
+        if self._made[0] != self.GetMTime():
+            self._made, self.error = (self.GetMTime(), []), None
+            with self.reporting():
+                self._made = self.GetMTime(), self.make()
+            self._failure = self.error
+        return self._made[1]
+
+    def RequestInformation(self, request: Any, inputs: Any, outputs: Any) -> int:
+        content = self.content()
+        for port in range(len(self.outputs)):
+            if isinstance(grid := content[port] if content else RegularGrid((-1, -1, -1)), RegularGrid):
+                announce(grid, outputs.GetInformationObject(port))
+        return 1
+
+    def execute(self, *inputs: Any) -> list[Any]:
+        made = [to_dataset(each) for each in self.content()]
+        self.error = self._failure
+        return made or [self.GetOutputDataObject(port).NewInstance() for port in range(len(self.outputs))]
+
+
+class GridSource(Source):
+    """An empty block model."""
+
+    groups = (GridOptions,)
+
+    def make(self) -> list[RegularGrid | PointSet]:
+        return [self.options(GridOptions).grid()]
+
+
+class ChannelsSource(Source):
+    """A synthetic 2D training image of sand channels in shale."""
+
+    groups = (ChannelOptions,)
+
+    def make(self) -> list[RegularGrid | PointSet]:
+        return [channels.channels(self.options(ChannelOptions))]
+
+
+class OlympicDamAnalogueSource(Source):
+    """A synthetic analogue of Olympic Dam: a block model, a training image, drillholes and the withheld truth."""
+
+    groups = (ExampleOptions,)
+    outputs: ClassVar[dict[str, str | None]] = {
+        "Grid": "vtkImageData",
+        "Training Image": "vtkImageData",
+        "Drillholes": "vtkPolyData",
+        "Truth": "vtkImageData",
+    }
+
+    def make(self) -> list[RegularGrid | PointSet]:
+        return list(breccia.deposit(self.options(ExampleOptions).seed))

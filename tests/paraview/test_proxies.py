@@ -1,0 +1,52 @@
+"""The panels, checked without ParaView."""
+
+import inspect
+from xml.etree import ElementTree
+
+import pytest
+
+import geowave_plugin as gw
+from geowave_plugin.paraview.panels import field_of
+from geowave_plugin.paraview.proxies import algorithms, describe
+from geowave_plugin.pipeline.filters.base import property_name
+
+NOT_FILTERS = {"view", "validate", "cross_validate", "record", "realisations"}
+ARGUMENTS = {"progress_bar", "path"}
+
+
+def takes_a_grid(function):
+    return next(iter(inspect.signature(function).parameters), None) in ("grid", "result")
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        name
+        for name in gw.__all__
+        if inspect.isfunction(getattr(gw, name)) and takes_a_grid(getattr(gw, name)) and name not in NOT_FILTERS
+    ]
+    + ["indicators", "from_indicators", "grid"],
+)
+def test_every_simulator_and_summary_has_a_proxy_with_all_its_options(name):
+    algorithm = algorithms()["GeoWave" + property_name(name)]
+    offered = {*algorithm.declared(), *(port.role for port in algorithm.ports)}
+    assert offered == set(inspect.signature(getattr(gw, name)).parameters) - ARGUMENTS
+    assert name == "grid" or hasattr(gw.grid((1, 1)).geowave, name)
+
+
+def test_every_example_has_a_source():
+    examples = [name for name in gw.datasets.__all__ if inspect.isfunction(getattr(gw.datasets, name))]
+    assert {"GeoWave" + property_name(name) for name in examples} <= set(algorithms())
+
+
+@pytest.mark.parametrize("name", algorithms())
+def test_panels_have_tooltips_and_their_defaults_mean_the_declared_ones(name):
+    algorithm = algorithms()[name]
+    panel = ElementTree.fromstring(f"<Proxy>{describe(algorithm)[0]}</Proxy>")
+    for option in algorithm.declared().values():
+        (shown,) = panel.findall(f"*[@name='{property_name(option.name)}']")
+        assert option.help in shown.findtext("Documentation")
+        assert (shown.get("panel_visibility") == "advanced") == option.advanced
+        field = field_of(option, {port.role: port for port in algorithm.ports})
+        read = option.check(field.read(*field.default))
+        assert read == option.default or read == (*option.default, 1)

@@ -1,0 +1,214 @@
+"""The plugin in ParaView itself. pvpython exits with 0 after a filter fails, so these assert on outputs."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+from matplotlib.image import imread
+from support import ROOT, image_of, points_of, require, smooth
+
+import geowave_plugin as gw
+from geowave_plugin.core.colours import colours_of
+from geowave_plugin.launcher.prepare import environment_for
+from geowave_plugin.paraview.proxies import algorithms
+
+GEOWAVE = [sys.executable, "-c", "from geowave_plugin.cli.main import main; raise SystemExit(main())"]
+PREAMBLE = """
+import json
+from paraview.simple import *
+from vtkmodules.util.numpy_support import vtk_to_numpy
+found = {}
+def cells(proxy, time=None):
+    proxy.UpdatePipeline(time)
+    fields = proxy.GetClientSideObject().GetOutputDataObject(0).GetCellData()
+    arrays = map(fields.GetArray, range(fields.GetNumberOfArrays()))
+    return {array.GetName(): vtk_to_numpy(array).tolist() for array in arrays}
+def small(**options):
+    image = GeoWaveChannels(Shape=[120, 100, 1])
+    return GeoWaveWavesim(Input=GeoWaveGrid(Shape=[30, 20, 1]), TrainingImage=image, **options)
+"""
+
+
+@pytest.fixture(scope="module")
+def plugin(screen, tmp_path_factory):
+    require("pvpython")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("GEOWAVE_HOME", os.environ.get("GEOWAVE_HOME") or str(tmp_path_factory.mktemp("my cache")))
+        done = subprocess.run([*GEOWAVE, "paraview", "--prepare"], capture_output=True, text=True)
+        assert done.returncode == 0, done.stderr
+        yield Path(done.stdout.strip())
+
+
+@pytest.fixture
+def pvpython(plugin, tmp_path):
+    def run(code, command=(*GEOWAVE, "pvpython"), env=None):
+        (tmp_path / "script.py").write_text(
+            f"{PREAMBLE}{code}\nwith open('found.json', 'w') as file: json.dump(found, file)"
+        )
+        done = subprocess.run(
+            [*command, "script.py"], cwd=tmp_path, env=env, capture_output=True, text=True, timeout=280
+        )
+        assert done.returncode == 0, done.stderr
+        messages = [line for line in (done.stdout + done.stderr).splitlines() if line.strip()]
+        return SimpleNamespace(**json.loads((tmp_path / "found.json").read_text()), messages=messages)
+
+    return run
+
+
+def lists(result):
+    return {name: values.tolist() for name, values in result.cell_data.items()}
+
+
+def test_a_seed_gives_the_arrays_of_the_function(pvpython, analogue):
+    found = pvpython("""
+case = GeoWaveOlympicDamAnalogue()
+grid, image, holes = (OutputPort(case, port) for port in range(3))
+found["arrays"] = cells(GeoWaveWavesim(Input=grid, TrainingImage=image, HardData=holes, Realisations=3, Seed=1))
+found["names"] = [name for name in dir() if name.startswith("GeoWave")]
+""")
+    assert found.arrays == lists(
+        gw.wavesim(analogue.grid, analogue.training, data=analogue.holes, n_realisations=3, seed=1)
+    )
+    assert (found.names, found.messages) == (sorted(algorithms()), [])
+
+
+def test_values_options_and_array_choices_agree_too(pvpython, tmp_path, variant):
+    image, holes = image_of(smooth((50, 40)), "cu"), points_of([(3, 3, 0), (9, 5, 0)], [1, 2], "hole")
+    image.point_data["decoy"], holes["cu"] = np.zeros(image.n_points), [0.5, -1.5]
+    gw.write(tmp_path / "image.vti", image)
+    gw.write(tmp_path / "holes.vtp", holes)
+    found = pvpython(f"""
+image, holes = OpenDataFile("image.vti"), OpenDataFile("holes.vtp")
+image.UpdatePipeline(); holes.UpdatePipeline()
+model = GeoWaveWavesim(Input=GeoWaveGrid(Shape=[30, 20, 1]), TrainingImage=image, HardData=holes, Seed=0,
+    Realisations=2, Variant="{variant}", Template=[7, 5, 1], Wavelet="db3", Classes=30, Weights=[2, 0, 0],
+    Name="grade", Categorical="No")
+found["arrays"] = cells(GeoWaveSummarise(Input=model, Cutoffs=[0, 0.5], Quantiles=[0.25]))
+found["choices"] = list(model.GetProperty("DataScalars").Available)
+""")
+    options = {"template": (7, 5), "wavelet": "db3", "classes": 30, "weights": {"hard": 2}, "name": "grade"}
+    result = gw.wavesim(gw.grid((30, 20)), image, data=holes, seed=0, n_realisations=2, variant=variant, **options)
+    assert found.arrays == lists(gw.summarise(result, cutoffs=(0, 0.5), quantiles=0.25))
+    assert sorted(found.choices) == ["(automatic)", "cu", "hole"]
+
+
+def test_a_small_target_does_not_crop_the_image(pvpython, tmp_path):
+    found = pvpython("""
+found["arrays"] = cells(GeoWaveWavesim(Input=GeoWaveGrid(Shape=[5, 5, 5]), TrainingImage=Wavelet(), Seed=1))
+SaveData("whole.vti", Wavelet())
+""")
+    assert found.arrays == lists(gw.wavesim(gw.grid((5, 5, 5)), gw.read(tmp_path / "whole.vti"), seed=1))
+
+
+def test_a_table_conditions_and_disconnecting_it_takes_effect(pvpython, tmp_path, library):
+    (tmp_path / "wells.csv").write_text("x,y,facies\n3.5,3.5,channel sand\n9.5,9.5,shale\n20.5,15.5,channel sand\n")
+    found = pvpython("""
+model = small(Seed=1, HardData=CSVReader(FileName=["wells.csv"]), DataScalars="facies")
+found["held"] = cells(model)
+model.HardData = None
+found["free"] = cells(model)
+""")
+    grid = gw.grid((30, 20))
+    assert found.held == lists(gw.wavesim(grid, library, data=gw.read(tmp_path / "wells.csv"), seed=1))
+    assert found.held != found.free == lists(gw.wavesim(grid, library, seed=1))
+
+
+def test_a_state_file_round_trips(pvpython):
+    saved = pvpython("""
+summary = GeoWaveSummarise(registrationName="summary", Input=small(Seed=7, Realisations=2, Template=[7, 7, 1]))
+found["arrays"] = cells(summary)
+SaveState("study.pvsm")
+""")
+    loaded = pvpython('LoadState("study.pvsm"); found["arrays"] = cells(FindSource("summary"))')
+    assert "facies_0001" in saved.arrays
+    assert (loaded.arrays, loaded.messages) == (saved.arrays, [])
+
+
+def test_bad_input_gives_one_readable_error_and_no_stale_result(pvpython):
+    found = pvpython("""
+model = small(Seed=1)
+steps = GeoWaveRealisations(Input=model)
+Show(steps); Render()
+model.Wavelet = "db99"
+Render()
+found["broken"] = [list(cells(each)) for each in (model, steps)]
+model.Wavelet = "db3"
+found["mended"] = list(cells(steps))
+""")
+    (message,) = found.messages
+    assert message.startswith("GeoWave: wavelet must be an orthogonal wavelet")
+    assert (found.broken, found.mended) == ([[], []], ["facies"])
+
+
+def test_time_steps_through_named_and_coloured_rock_types(pvpython):
+    found = pvpython("""
+model = small(Seed=1, Realisations=3)
+steps = GeoWaveRealisations(Input=model)
+found["times"], found["all"], found["last"] = list(steps.TimestepValues), cells(model), cells(steps, 2.0)
+table = GetColorTransferFunction("facies")
+found["legend"] = [table.InterpretValuesAsCategories, list(table.Annotations)]
+model.Realisations = 5
+steps.UpdatePipelineInformation()
+found["more"] = len(steps.TimestepValues)
+""")
+    assert (found.times, found.more, found.last) == ([0, 1, 2], 5, {"facies": found.all["facies_0002"]})
+    assert found.legend == [1, ["0", "shale", "1", "channel sand"]]
+
+
+def test_files_open_and_save(pvpython, tmp_path):
+    (tmp_path / "a.sgems").write_text("3 2 1\n1\nrock\n0\n1\n1\n2\n0\n1\n")
+    (tmp_path / "b.dat").write_text("no sizes\n1\nv\n1\n2\n3\n4\n")
+    found = pvpython("""
+SaveData("out.gslib", GeoWaveFromIndicators(Input=GeoWaveIndicators(Input=OpenDataFile("a.sgems"))))
+found["sized"] = cells(GeoWaveReader(FileName="b.dat", Shape=[2, 2, 1], Nodata="3"))["v"][:2]
+""")
+    saved = gw.read(tmp_path / "out.gslib")
+    assert (saved["rock"].tolist(), saved["rock_is_2"].tolist()) == ([0, 1, 1, 2, 0, 1], [0, 0, 0, 1, 0, 0])
+    assert found.sized == [1, 2]
+
+
+def test_the_example_draws_the_rock_colours(pvpython, tmp_path):
+    assert pvpython((ROOT / "examples" / "paraview_shell.py").read_text()).messages == []
+    pixels = imread(tmp_path / "paraview_sections.png")[..., :3].reshape(-1, 3)
+    hues = pixels / np.maximum(pixels.max(axis=1, keepdims=True), 0.01)  # lighting changes the brightness
+    for colour in colours_of([0, 1, 2, 3]):
+        rgb = np.array(list(bytes.fromhex(colour[1:])))
+        assert (np.abs(hues - rgb / rgb.max()).max(axis=1) < 0.06).sum() > 1000
+
+
+@pytest.mark.parametrize(
+    ("prepared", "message"),
+    [
+        (None, "does not find geowave_plugin"),
+        ({"python": "3.4"}, "prepared for python 3.4"),
+        ({"numpy": "0.9"}, "prepared for numpy 0.9"),
+    ],
+)
+def test_a_plugin_file_that_cannot_work_says_what_to_run(pvpython, plugin, tmp_path, prepared, message):
+    shutil.copytree(plugin.parent.parent / "startup", tmp_path / "other" / "startup")
+    shutil.copytree(plugin.parent, tmp_path / "other" / "plugin")
+    if prepared:
+        facts = json.loads((plugin.parent.parent / "prepared.json").read_text())
+        (tmp_path / "other" / "prepared.json").write_text(json.dumps(facts | prepared))
+    found = pvpython(
+        'import sys; found["numba"] = "numba" in sys.modules', ["pvpython"], environment_for(tmp_path / "other")
+    )
+    (line,) = found.messages
+    assert message in line
+    assert "geowave paraview --prepare" in line
+    assert not found.numba
+
+
+def test_the_prepared_file_loads_by_hand(pvpython, plugin):
+    code = f"""
+import inspect; inspect.getargspec = inspect.getfullargspec
+LoadPlugin({str(plugin)!r}, ns=globals())
+found["arrays"] = list(cells(small()))
+"""
+    assert pvpython(code, ["pvpython"]).arrays == ["facies_0000"]
