@@ -153,11 +153,13 @@ steps = GeoWaveRealisations(Input=model)
 found["times"], found["all"], found["last"] = list(steps.TimestepValues), cells(model), cells(steps, 2.0)
 table = GetColorTransferFunction("facies")
 found["legend"] = [table.InterpretValuesAsCategories, list(table.Annotations)]
+found["coloured"] = list(Show(model).ColorArrayName)
 model.Realisations = 5
 steps.UpdatePipelineInformation()
 found["more"] = len(steps.TimestepValues)
 """)
     assert (found.times, found.more, found.last) == ([0, 1, 2], 5, {"facies": found.all["facies_0002"]})
+    assert (found.coloured, found.messages) == (["CELLS", "facies_0000"], [])
     assert found.legend == [1, ["0", "shale", "1", "channel sand"]]
 
 
