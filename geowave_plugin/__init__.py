@@ -12,9 +12,11 @@ from .core.version import __version__
 
 if TYPE_CHECKING:
     from . import datasets as datasets
+    from .assess.report import Report as Report
     from .patterns.library import PatternLibrary as PatternLibrary
     from .pipeline import filters as filters
-    from .pyvista.assessing import summarise as summarise, tonnage as tonnage
+    from .pyvista.assessing import summarise as summarise, tonnage as tonnage, validate as validate
+    from .pyvista.cross_validation import cross_validate as cross_validate
     from .pyvista.files import read as read, write as write
     from .pyvista.grids import (
         category_names as category_names,
@@ -23,17 +25,25 @@ if TYPE_CHECKING:
         realisations as realisations,
         record as record,
     )
-    from .pyvista.patterns import learn_patterns as learn_patterns, wavesim as wavesim
+    from .pyvista.library_figures import (
+        plot_entropy as plot_entropy,
+        plot_members as plot_members,
+        plot_prototypes as plot_prototypes,
+    )
+    from .pyvista.patterns import filtersim as filtersim, learn_patterns as learn_patterns, wavesim as wavesim
     from .pyvista.transforms import from_indicators as from_indicators, indicators as indicators
     from .pyvista.viewer.view import view as view
 
 _PUBLIC = {
+    "assess.report": ["Report"],
     "patterns.library": ["PatternLibrary"],
-    "pyvista.assessing": ["summarise", "tonnage"],
+    "pyvista.assessing": ["summarise", "tonnage", "validate"],
+    "pyvista.cross_validation": ["cross_validate"],
+    "pyvista.library_figures": ["plot_entropy", "plot_members", "plot_prototypes"],
     "pyvista.viewer.view": ["view"],
     "pyvista.files": ["read", "write"],
     "pyvista.grids": ["category_names", "grid", "name_categories", "realisations", "record"],
-    "pyvista.patterns": ["learn_patterns", "wavesim"],
+    "pyvista.patterns": ["filtersim", "learn_patterns", "wavesim"],
     "pyvista.transforms": ["from_indicators", "indicators"],
 }
 _MODULES = {"datasets": ".datasets", "filters": ".pipeline.filters"}

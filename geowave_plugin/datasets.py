@@ -7,9 +7,9 @@ from numpy.typing import ArrayLike
 
 from .pyvista.convert import to_image, to_points
 from .synthetic import breccia, channels as _channels
-from .synthetic.options import ChannelOptions, ExampleOptions
+from .synthetic.options import ChannelOptions, ExampleOptions, ReservoirOptions
 
-__all__ = ["Case", "channels", "olympic_dam_analogue"]
+__all__ = ["Case", "channels", "olympic_dam_analogue", "reservoir"]
 
 
 class Case(NamedTuple):
@@ -30,6 +30,17 @@ def channels(shape: ArrayLike = (250, 250), *, seed: int = 0) -> pv.ImageData:
     {0: 'shale', 1: 'channel sand'}
     """
     return to_image(_channels.channels(ChannelOptions.among(locals())))
+
+
+def reservoir(shape: ArrayLike = (130, 100, 30), *, seed: int = 0) -> pv.ImageData:
+    """A fluvial reservoir in 2D or 3D: stacked channels along x, in mud. Its array is `porosity`.
+
+    Examples
+    --------
+    >>> gw.datasets.reservoir((60, 50)).n_cells
+    3000
+    """
+    return to_image(_channels.reservoir(ReservoirOptions.among(locals())))
 
 
 def olympic_dam_analogue(*, seed: int = 0) -> Case:

@@ -11,12 +11,13 @@ from geowave_plugin.assess.options import SummaryOptions, TonnageOptions
 from geowave_plugin.core.ensemble import RunOptions
 from geowave_plugin.core.indicators import IndicatorOptions, InverseOptions
 from geowave_plugin.formats.options import ReadOptions
-from geowave_plugin.patterns.options import LearnOptions, SearchOptions
+from geowave_plugin.patterns.options import LearnOptions, PatternOptions, SearchOptions
 
 FUNCTIONS = [each for name in gw.__all__ if inspect.isfunction(each := getattr(gw, name))]
 DATASETS = [each for name in gw.datasets.__all__ if inspect.isfunction(each := getattr(gw.datasets, name))]
 DECLARED = {
     gw.wavesim: [LearnOptions, SearchOptions, RunOptions],
+    gw.filtersim: [PatternOptions, SearchOptions, RunOptions],
     gw.learn_patterns: [LearnOptions],
     gw.indicators: [IndicatorOptions],
     gw.from_indicators: [InverseOptions],

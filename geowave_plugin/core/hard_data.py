@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
+from .categories import Categories
 from .errors import InputError, listing, warn
 from .geometry import Geometry, Points, centres, places
 from .variable import Variable
@@ -22,6 +23,18 @@ class Samples:
     variable: Variable
     points: Points | None = None
     ends: Points | None = None
+
+    def where(self, kept: NDArray[np.bool_]) -> "Samples":
+        """With the other samples missing."""
+        return replace(self, variable=replace(self.variable, values=np.where(kept, self.variable.values, np.nan)))
+
+    def coded_as(self, categories: Categories | None, owner: str) -> "Samples":
+        """In the codes of whatever owns these categories. Without categories, they must be numbers."""
+        if categories is not None:
+            return replace(self, variable=categories.adopt(self.variable, owner))
+        if self.variable.from_text:
+            raise InputError(f"The data's array {self.variable.name!r} holds text, and {owner} holds values.")
+        return self
 
 
 @dataclass(frozen=True)

@@ -43,6 +43,10 @@ class Ensemble:
     def nodata(self) -> int | None:
         return self.record["nodata"] if self.record else None
 
+    def source_array(self, option: str) -> str:
+        """The input array that the run took for `scalars` or `data_scalars`, or else the ensemble's own name."""
+        return (self.record or {}).get("options", {}).get(option) or self.name
+
     def values(self, index: int, cells: slice | NDArray = slice(None)) -> NDArray[np.float64]:
         """A realisation in these cells, with NaN where it is inactive."""
         return Variable.of(self.name, self.members[index][cells], nodata=self.nodata).values

@@ -9,8 +9,8 @@ from ..core.errors import InputError, by
 from ..core.progress import Progress, part, parts
 from . import wavelets
 from .database import Database, classify, sample_centres
-from .options import LearnOptions
-from .plan import Plan, along_axes
+from .options import LearnOptions, PatternOptions
+from .plan import Plan, along_axes, reduction
 from .refined.index import Index, build_index
 
 _ENTROPY_VALUES = 2**23  # the entropy is averaged over as many patterns as have so many values in all
@@ -28,7 +28,7 @@ class PatternLibrary:
     def options(self) -> dict[str, Any]:
         """Every option of `learn_patterns`, as it was resolved."""
         plan = self.plan
-        return {
+        resolved = {
             "scalars": plan.image.name,
             "categorical": plan.image.categories is not None,
             "variant": plan.variant,
@@ -40,6 +40,8 @@ class PatternLibrary:
             "details": plan.details,
             "levels": len(plan.templates),
         }
+        group = LearnOptions if plan.method == "wavesim" else PatternOptions
+        return {option.name: resolved[option.name] for option in group.declared()}
 
     @property
     def n_features(self) -> int:
@@ -50,8 +52,10 @@ class PatternLibrary:
         """The patterns' mean wavelet entropy at each scale. The published variant takes the greatest."""
         return _entropy_by_scale(self.plan)
 
-    def require_agreement(self, options: LearnOptions) -> None:
+    def require_agreement(self, options: PatternOptions) -> None:
         """Raise if an option asks for something other than what was learned."""
+        if isinstance(options, LearnOptions) != (self.plan.method == "wavesim"):
+            raise InputError(f"The library was learned for {self.plan.method}. Pass the training image itself.")
         for name, learned in self.options.items():
             asked = getattr(options, name)
             if isinstance(asked, tuple):
@@ -91,8 +95,7 @@ def learn(plan: Plan, progress: Progress) -> PatternLibrary:
 
 
 def _projection(plan: Plan) -> wavelets.Projection:
-    rows = wavelets.sub_band(plan.templates[0], plan.wavelet, plan.scale or 1)
-    return wavelets.Projection.of(rows, plan.image.n_categories)
+    return wavelets.Projection.of(reduction(plan), plan.image.n_categories)
 
 
 def _entropy_by_scale(plan: Plan) -> dict[int, float]:

@@ -26,19 +26,14 @@ class Wavelet(Text):
 
 
 @dataclass(frozen=True)
-class LearnOptions(Options):
-    """What decides a pattern library."""
+class PatternOptions(Options):
+    """What every method that classifies patterns takes."""
 
     scalars: str | None = option(
         None, ArrayName("training"), "The training image's array. By default the only one, or the active one."
     )
     categorical: bool | None = option(
         None, Flag(), "Whether the image holds rock types. By default it does if it has at most 32 whole numbers."
-    )
-    variant: str | None = option(
-        None,
-        Choice(("refined", "published")),
-        "'refined', the default, gives the best results. 'published' follows the paper step for step.",
     )
     template: tuple[int, ...] | None = option(
         None, Size(63), "The size of a pattern in cells. By default chosen from the image.", advanced=True
@@ -51,6 +46,17 @@ class LearnOptions(Options):
     )
     classes: int | None = option(
         None, Integer(1, 4096), "The most classes that k-means may form. By default 100 to 300.", advanced=True
+    )
+
+
+@dataclass(frozen=True)
+class LearnOptions(PatternOptions):
+    """What decides a pattern library of wavesim."""
+
+    variant: str | None = option(
+        None,
+        Choice(("refined", "published")),
+        "'refined', the default, gives the best results. 'published' follows the paper step for step.",
     )
     wavelet: str | None = option(
         None, Wavelet(), "The wavelet that reduces patterns, by default 'haar'.", advanced=True

@@ -1,18 +1,20 @@
 """Choosing the template, the nested grids and the classes from the image, and checking a user's choice."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..core import memory
 from ..core.errors import InputError, by
 from ..core.geometry import Shape, as_shape
 from . import wavelets
 from .database import Effort
+from .filter_scores import filter_scores
 from .image import TrainingImage
-from .options import LearnOptions
+from .options import LearnOptions, PatternOptions
 from .template import Template
 
 
@@ -48,14 +50,22 @@ class Plan:
     wavelet: str
     scale: int | None
     details: int
+    method: str = "wavesim"  # or "filtersim", which has no wavelet, scale or details
 
     @property
     def effort(self) -> Effort:
         return DEFAULTS[self.variant].effort
 
 
-def make_plan(image: TrainingImage, options: LearnOptions) -> Plan:
-    """Fill in what the options leave open, and refuse what the image cannot support."""
+def make_plan(image: TrainingImage, options: PatternOptions) -> Plan:
+    """Fill in what the options leave open, and refuse what the image cannot support.
+
+    Without wavesim's own options, the plan is filtersim's: the published loop on filter scores.
+    """
+    if not isinstance(options, LearnOptions):
+        return replace(
+            make_plan(image, LearnOptions(**asdict(options), variant="published", scale=1)), method="filtersim"
+        )
     variant = options.variant or "refined"
     if variant == "published" and options.levels not in (None, 1):
         raise InputError(f"The published variant has one grid, so it cannot take levels={options.levels}.")
@@ -97,6 +107,13 @@ def along_axes(name: str, sizes: tuple[int, ...], shape: Shape) -> Shape:
     if len(sizes) not in (1, len(axes)):
         raise InputError(f"{name}={sizes} has two sizes, and the training image is {by(shape)}. Give one or three.")
     return as_shape(sizes[axes.index(axis) % len(sizes)] if axis in axes else 1 for axis in range(3))
+
+
+def reduction(plan: Plan) -> NDArray[np.float64]:
+    """The matrix that takes a pattern to the features by which it is classified."""
+    if plan.method == "filtersim":
+        return filter_scores(plan.templates[0])
+    return wavelets.sub_band(plan.templates[0], plan.wavelet, plan.scale or 1)
 
 
 def _choose_template(image: TrainingImage, options: LearnOptions, defaults: Defaults) -> Template:

@@ -16,7 +16,7 @@ from . import wavelets
 from .canvas import EMPTY, OUTSIDE, PASTED, SIMULATED, Canvas, Frame, weights_by_state
 from .database import Database, add_distances
 from .image import TrainingImage
-from .plan import Plan
+from .plan import Plan, reduction
 from .wavelets import Projection, project
 
 _WORK_BETWEEN_REPORTS = 2**27
@@ -91,7 +91,7 @@ def lay_out(plan: Plan, database: Database, weights: Mapping[str, float]) -> Cla
     order = np.argsort(runs, kind="stable")
     ccdf = np.searchsorted(runs[order], np.arange(database.n_classes)[:, None] * indicators + np.arange(indicators + 1))
 
-    rows = wavelets.sub_band(template, plan.wavelet, scale)
+    rows = reduction(plan)
     if plan.details:
         rows = np.concatenate(
             [rows, wavelets.strongest_details(template, plan.wavelet, scale, database.boxes(), plan.details)]

@@ -104,7 +104,7 @@ def read_mask(grid: Any, mask: Any) -> NDArray[np.bool_] | None:
     return None if active is None or active.all() else active
 
 
-def read_training(training: Any, scalars: str | None) -> tuple[Variable, Shape]:
+def read_training(training: Any, scalars: str | None, like: str | None = None) -> tuple[Variable, Shape]:
     """A training image's variable and shape, from a grid's cell or point data or from an (x, y, z) array."""
     role = "The training image"
     if isinstance(training, np.ndarray | list | tuple):
@@ -116,7 +116,7 @@ def read_training(training: Any, scalars: str | None) -> tuple[Variable, Shape]:
         x, y, z = (*array.shape, 1)[:3]
         return Variable.of(None, array.ravel(order="F")), (x, y, z)
     points, cells = point_shape(training, role), cell_shape(training, role)
-    choice = choose_array(training, scalars, role, "scalars")
+    choice = choose_array(training, scalars, role, "scalars", like)
     variable = read_variable(training, choice)
     if choice.on_cells and (shown := read_mask(training, None)) is not None:
         variable.values[~shown] = np.nan

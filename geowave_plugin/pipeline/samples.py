@@ -21,6 +21,8 @@ _LINES = (3, 4)  # VTK_LINE and VTK_POLY_LINE
 
 def read_samples(data: Any, scalars: str | None, grid: Any, like: str | None) -> Samples:
     """The samples of one array. Without `scalars`, an array named `like` is preferred."""
+    if isinstance(data, Samples):
+        return data
     if isinstance(data, str):
         return Samples(read_cell_array(grid, data, "data", " If it is a file, read it with gw.read first."))
     if is_a(data, "vtkDataSet"):
@@ -35,6 +37,13 @@ def read_samples(data: Any, scalars: str | None, grid: Any, like: str | None) ->
         f"data is a {type(data).__name__}. It must be a dataset of points or lines, a table with coordinates, "
         "or a partly filled cell array or its name."
     )
+
+
+def data_arrays(data: Any) -> list[str]:
+    """The names of the arrays or columns that hard data have."""
+    if is_a(data, "vtkDataSet"):
+        return names_in(data.GetPointData()) + names_in(data.GetCellData())
+    return list(_as_table(data) or ())
 
 
 def _as_table(data: Any) -> dict[str, NDArray] | None:

@@ -53,11 +53,9 @@ class Job:
         if data is not None:
             samples = read_samples(data, options.data_scalars, grid, like)
             data_name = samples.variable.name
-            if categories is not None:
-                samples = dataclasses.replace(samples, variable=categories.adopt(samples.variable))
-            elif samples.variable.from_text:
-                raise InputError(f"The data's array {data_name!r} holds text, and values are being simulated.")
-            hard = place(samples, geometry_of(grid), active, categories is not None)
+            hard = place(
+                samples.coded_as(categories, "the training image"), geometry_of(grid), active, categories is not None
+            )
         elif options.data_scalars is not None:
             raise InputError(f"data_scalars={options.data_scalars!r} was given without data.")
         dtype, nodata = categories.storage(active is not None) if categories else (np.dtype(options.dtype), None)

@@ -1,4 +1,4 @@
-"""wavesim, from datasets to the arrays of its result."""
+"""wavesim and filtersim, from datasets to the arrays of its result."""
 
 from collections.abc import Callable
 from typing import Any
@@ -8,7 +8,7 @@ from ..core.ensemble import RunOptions
 from ..core.progress import Progress, part
 from ..patterns.image import TrainingImage
 from ..patterns.library import PatternLibrary, learn
-from ..patterns.options import LearnOptions, SearchOptions
+from ..patterns.options import PatternOptions, SearchOptions
 from ..patterns.plan import Plan, make_plan
 from ..patterns.simulators import align, prepare, working_bytes
 from .grids import cell_shape, read_training
@@ -19,7 +19,7 @@ Learner = Callable[[Plan, Progress], PatternLibrary]
 _LEARNING_IN_CELLS = 400_000  # learning takes about as long as simulating so many; only progress reads it
 
 
-def plan_learning(training: Any, options: LearnOptions) -> Plan:
+def plan_learning(training: Any, options: PatternOptions) -> Plan:
     """Check a training image and choose what was left open. It is quick."""
     variable, shape = read_training(training, options.scalars)
     return make_plan(TrainingImage.of(variable, shape, options.categorical), options)
@@ -30,7 +30,7 @@ def simulate(
     training: Any,
     data: Any,
     mask: Any,
-    learning: LearnOptions,
+    learning: PatternOptions,
     search: SearchOptions,
     run: RunOptions,
     progress: Progress,
@@ -49,4 +49,4 @@ def simulate(
     library = library or learner(plan, part(progress, 0, learnt))
     weights = search.weights_for(plan.variant)
     simulator = prepare(library, job.target, weights)
-    return job.run(simulator, "wavesim", {**library.options, "weights": weights}, part(progress, learnt, 1))
+    return job.run(simulator, plan.method, {**library.options, "weights": weights}, part(progress, learnt, 1))

@@ -6,7 +6,7 @@ from typing import Any, Concatenate, ParamSpec, TypeVar
 
 import pyvista as pv
 
-from . import assessing, grids, patterns, transforms
+from . import assessing, cross_validation, grids, patterns, transforms
 from .viewer import view
 
 Rest = ParamSpec("Rest")
@@ -33,12 +33,15 @@ class GeoWaveAccessor:
         self._dataset = dataset
 
     wavesim = _method(patterns.wavesim)
+    filtersim = _method(patterns.filtersim)
     learn_patterns = _method(patterns.learn_patterns)
     indicators = _method(transforms.indicators)
     from_indicators = _method(transforms.from_indicators)
     realisations = _method(grids.realisations)
     summarise = _method(assessing.summarise)
     tonnage = _method(assessing.tonnage)
+    validate = _method(assessing.validate)
+    cross_validate = _method(cross_validation.cross_validate)
     view = _method(view.view)
     record = _method(grids.record)
     name_categories = _method(grids.name_categories)

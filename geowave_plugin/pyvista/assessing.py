@@ -1,13 +1,17 @@
 """Summarising and judging an ensemble."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
 
 import pyvista as pv
 
 from ..assess.options import SummaryOptions, TonnageOptions
+from ..assess.report import Report
 from ..assess.tonnage import Tonnage
+from ..assess.validation import build_report
 from ..core.progress import silent
 from ..pipeline import summaries
+from ..pipeline.evidence import gather_evidence
 from .convert import Dataset, with_arrays
 from .reporting import documents
 
@@ -72,3 +76,44 @@ def tonnage(
     [[2500.0, 0.0], [3000.0, 6000.0]]
     """
     return summaries.tonnage(result, TonnageOptions.among(locals()), silent)
+
+
+def validate(
+    result: pv.DataSet,
+    *,
+    training: Any = None,
+    variogram: Callable[[Any], Any] | None = None,
+    data: Any = None,
+    truth: Any = None,
+    name: str | None = None,
+    data_scalars: str | None = None,
+    cutoffs: Sequence[float] | float | None = None,
+) -> Report:
+    """Measure an ensemble against whatever is given. Print the report, or `save` it as one HTML file.
+
+    Parameters
+    ----------
+    result
+        A grid with realisations.
+    training
+        The training image, or its library.
+    variogram
+        A model: anything that gives gamma when it is called on lags of shape (..., 3).
+    data, data_scalars
+        The hard data, as the simulator took them.
+    truth
+        Values that the simulation did not see: a filled grid, or samples in any form that `data` takes.
+    name
+        The ensemble. By default the only one, or the active array's.
+    cutoffs
+        For values: where misclassification is counted. By default the truth's median.
+
+    Examples
+    --------
+    >>> image, wells = gw.datasets.channels(), {"x": [3.5], "y": [8.5], "facies": [1]}
+    >>> result = gw.wavesim(gw.grid((60, 40)), image, data=wells, n_realisations=3)
+    >>> gw.validate(result, training=image, data=wells).numbers["hard_data_honoured"]
+    1.0
+    """
+    options = TonnageOptions.among(locals())
+    return build_report(gather_evidence(result, options, training, variogram, data, data_scalars, truth))

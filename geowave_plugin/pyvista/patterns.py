@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, DTypeLike
 
 from ..core.ensemble import RunOptions
 from ..patterns.library import PatternLibrary, learn
-from ..patterns.options import LearnOptions, SearchOptions
+from ..patterns.options import LearnOptions, PatternOptions, SearchOptions
 from ..pipeline.wavesim import plan_learning, simulate
 from .convert import Dataset, with_arrays
 from .reporting import documents, progress_bar_for
@@ -70,10 +70,47 @@ def wavesim(
     >>> gw.realisations(result)[:, 10, 20, 0].tolist()
     [1, 1, 1]
     """
-    given = dict(locals())
-    learning, search, run = LearnOptions.among(given), SearchOptions.among(given), RunOptions.among(given)
-    with progress_bar_for("wavesim", progress_bar) as progress:
-        return with_arrays(grid, simulate(grid, training, data, mask, learning, search, run, progress))
+    return _simulate("wavesim", LearnOptions, **locals())
+
+
+@documents(PatternOptions, SearchOptions, RunOptions)
+def filtersim(
+    grid: Dataset,
+    training: pv.DataSet | ArrayLike,
+    *,
+    data: Any = None,
+    data_scalars: str | None = None,
+    n_realisations: int = 1,
+    seed: int | None = None,
+    name: str | None = None,
+    mask: ArrayLike | str | None = None,
+    scalars: str | None = None,
+    categorical: bool | None = None,
+    template: int | Sequence[int] | None = None,
+    patch: int | Sequence[int] | None = None,
+    classes: int | None = None,
+    weights: Mapping[str, float] | None = None,
+    dtype: DTypeLike = "float32",
+    workers: int | None = None,
+    progress_bar: bool | None = None,
+) -> Dataset:
+    """The wavesim paper's baseline: its published loop, with filter scores in place of the wavelet sub-band.
+
+    Use it for comparison. `wavesim` gives better realisations.
+
+    Parameters
+    ----------
+    grid, training, data, mask, progress_bar
+        As in `wavesim`.
+    {options}
+    """
+    return _simulate("filtersim", PatternOptions, **locals())
+
+
+def _simulate(method: str, group: type[PatternOptions], grid: Dataset, **given: Any) -> Dataset:
+    options = group.among(given), SearchOptions.among(given), RunOptions.among(given)
+    with progress_bar_for(method, given["progress_bar"]) as progress:
+        return with_arrays(grid, simulate(grid, given["training"], given["data"], given["mask"], *options, progress))
 
 
 @documents(LearnOptions)

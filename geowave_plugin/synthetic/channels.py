@@ -1,17 +1,19 @@
-"""Synthetic sand channels in shale, seen from above."""
+"""Synthetic sand channels in shale: a map of facies, and a reservoir of porosity."""
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ..core import memory
 from ..core.categories import Categories
 from ..core.content import Arrays, GridOptions, RegularGrid
 from ..core.errors import InputError
 from ..core.records import LEGEND, make_record
 from .fields import Dice
-from .options import ChannelOptions
+from .options import ChannelOptions, ReservoirOptions
 
 FACIES = Categories((0, 1), {0: "shale", 1: "channel sand"})
 _APART, _SWING, _WIDTH = 24, 10, 7  # cells
+_STOREY = 5  # layers that one set of channels fills
 
 
 def channel_depth(shape: tuple[int, int], dice: Dice) -> NDArray[np.float64]:
@@ -34,4 +36,21 @@ def channels(options: ChannelOptions) -> RegularGrid:
     facies = (channel_depth(grid.shape[:2], Dice("channels", options.seed)) > 0).astype(np.uint8).ravel(order="F")
     return RegularGrid(
         grid.shape, content=Arrays({"facies": facies}, {LEGEND + "facies": make_record(FACIES)}, active="facies")
+    )
+
+
+def reservoir(options: ReservoirOptions) -> RegularGrid:
+    """Storeys of channels that narrow downward, most porous along their axes, in tight mud."""
+    grid, dice = GridOptions(options.shape).grid(), Dice("reservoir", options.seed)
+    memory.require(64 * np.prod(grid.shape, dtype=float), "The reservoir", "Ask for fewer cells.")
+    sand = np.zeros(grid.shape)
+    for layer in reversed(range(grid.shape[2])):
+        below_top = (grid.shape[2] - 1 - layer) % _STOREY
+        if not below_top:
+            depth = channel_depth(grid.shape[:2], dice)
+        sand[..., layer] = np.maximum(depth - (below_top / _STOREY) ** 2, 0)
+    noise = dice.smooth(grid.shape, (3, 1.5, 0.7))
+    porosity = np.where(sand > 0, 0.2 + 0.1 * sand + 0.02 * noise, 0.06 * np.exp(0.25 * noise))
+    return RegularGrid(
+        grid.shape, content=Arrays({"porosity": np.round(porosity, 4).ravel(order="F")}, active="porosity")
     )

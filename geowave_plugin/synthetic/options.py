@@ -14,6 +14,13 @@ class ExampleOptions(Options):
 
 @dataclass(frozen=True)
 class ChannelOptions(ExampleOptions):
-    """What the channel generators take."""
+    """What the 2D channels take."""
 
-    shape: tuple[int, ...] = option((250, 250), Size(4096, fewest=2), "Cells along x, y and, in 3D, z.")
+    shape: tuple[int, ...] = option((250, 250), Size(4096, fewest=2), "Cells along x and y.")
+
+
+@dataclass(frozen=True)
+class ReservoirOptions(ExampleOptions):
+    """What the reservoir takes."""
+
+    shape: tuple[int, ...] = option((130, 100, 30), Size(1024, fewest=2), "Cells along x, y and, in 3D, z.")

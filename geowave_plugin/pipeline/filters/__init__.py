@@ -4,13 +4,14 @@ ParaView gets a proxy for every class listed here.
 """
 
 from .files import GslibWriter, Reader
-from .simulators import WavesimFilter
-from .sources import ChannelsSource, GridSource, OlympicDamAnalogueSource
+from .simulators import FiltersimFilter, WavesimFilter
+from .sources import ChannelsSource, GridSource, OlympicDamAnalogueSource, ReservoirSource
 from .stepping import RealisationsFilter
 from .transforms import FromIndicatorsFilter, IndicatorsFilter, SummariseFilter, TonnageFilter
 
 __all__ = [
     "ChannelsSource",
+    "FiltersimFilter",
     "FromIndicatorsFilter",
     "GridSource",
     "GslibWriter",
@@ -18,6 +19,7 @@ __all__ = [
     "OlympicDamAnalogueSource",
     "Reader",
     "RealisationsFilter",
+    "ReservoirSource",
     "SummariseFilter",
     "TonnageFilter",
     "WavesimFilter",

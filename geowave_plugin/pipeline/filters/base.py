@@ -161,7 +161,7 @@ class Algorithm(VTKPythonAlgorithmBase):
         finally:
             self.SetAbortExecute(False)
         for target in targets if self.error is not None else ():
-            if given and target.IsA("vtkDataSet") and target.IsA(given[0].GetClassName()):
+            if given and given[0] is not None and target.IsA("vtkDataSet") and target.IsA(given[0].GetClassName()):
                 target.CopyStructure(given[0])  # so that VTK does not run it, and show the message, again
             add_arrays(target.GetFieldData(), {_FAILED: np.array([self.error])}, to_vtk_array)
         return 1

@@ -1,14 +1,14 @@
 """The simulators as filters."""
 
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, ClassVar
 
 from ...core.ensemble import RunOptions
 from ...core.options import ArrayName, Options, option
 from ...core.progress import Progress
 from ...core.random import fresh_seed
 from ...patterns.library import PatternLibrary, learn
-from ...patterns.options import LearnOptions, SearchOptions
+from ...patterns.options import LearnOptions, PatternOptions, SearchOptions
 from ...patterns.plan import Plan
 from .. import wavesim
 from ..grids import GRIDS
@@ -49,20 +49,17 @@ class SimulatorFilter(Algorithm):
         return replace(run, seed=seed, data_scalars=None if data is None else run.data_scalars)
 
 
-class WavesimFilter(SimulatorFilter):
-    """Fill a grid with realisations that have a training image's patterns and honour the hard data.
-
-    The patterns are learned again only when the image or an option of learning changes.
-    """
+class PatternFilter(SimulatorFilter):
+    """Patterns are learned again only when the image or an option of learning changes."""
 
     ports = (GRID, TRAINING, HARD_DATA)
-    groups = (LearnOptions, RunOptions, MaskOptions, SearchOptions)
+    learning: ClassVar[type[PatternOptions]]
 
     _learned: tuple[Any, PatternLibrary] | None = None
 
     def execute(self, *inputs: Any) -> list[Any]:
         grid, training, data = inputs
-        learning, mask = self.options(LearnOptions), self.options(MaskOptions).mask
+        learning, mask = self.options(self.learning), self.options(MaskOptions).mask
         key = training.GetMTime(), learning
 
         def learner(plan: Plan, progress: Progress) -> PatternLibrary:
@@ -77,3 +74,17 @@ class WavesimFilter(SimulatorFilter):
                 grid, wavesim.simulate(grid, source, data, mask, learning, search, run, self.progress, learner)
             )
         ]
+
+
+class WavesimFilter(PatternFilter):
+    """Fill a grid with realisations that have a training image's patterns and honour the hard data."""
+
+    learning = LearnOptions
+    groups = (LearnOptions, RunOptions, MaskOptions, SearchOptions)
+
+
+class FiltersimFilter(PatternFilter):
+    """Simulate with patterns classified by filter scores: the baseline of the wavesim paper."""
+
+    learning = PatternOptions
+    groups = (PatternOptions, RunOptions, MaskOptions, SearchOptions)

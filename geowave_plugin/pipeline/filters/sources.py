@@ -4,7 +4,7 @@ from typing import Any, ClassVar
 
 from ...core.content import GridOptions, PointSet, RegularGrid
 from ...synthetic import breccia, channels
-from ...synthetic.options import ChannelOptions, ExampleOptions
+from ...synthetic.options import ChannelOptions, ExampleOptions, ReservoirOptions
 from ..building import to_dataset
 from .base import Algorithm
 from .outputs import announce
@@ -60,6 +60,15 @@ class ChannelsSource(Source):
 
     def make(self) -> list[RegularGrid | PointSet]:
         return [channels.channels(self.options(ChannelOptions))]
+
+
+class ReservoirSource(Source):
+    """A synthetic fluvial reservoir: the porosity of stacked channels, in 2D or 3D."""
+
+    groups = (ReservoirOptions,)
+
+    def make(self) -> list[RegularGrid | PointSet]:
+        return [channels.reservoir(self.options(ReservoirOptions))]
 
 
 class OlympicDamAnalogueSource(Source):

@@ -141,11 +141,8 @@ def _offsets(decks: Decks, side_by_side: int | Sequence[int] | None) -> list[int
 
 
 def _holes(data: Any, scalars: str | None, result: pv.DataSet, geometry: Geometry, decks: Decks) -> Holes:
-    record = decks.ensemble.record if decks.ensemble else None
-    like = record["options"].get("data_scalars") if record else None
-    samples = read_samples(data, scalars, result, like or (decks.ensemble.name if decks.ensemble else decks.first))
-    if decks.palette.categories is not None:
-        samples = replace(samples, variable=decks.palette.categories.adopt(samples.variable, "the model"))
+    like = decks.ensemble.source_array("data_scalars") if decks.ensemble else decks.first
+    samples = read_samples(data, scalars, result, like).coded_as(decks.palette.categories, "the model")
     if samples.points is None:
         cells = np.flatnonzero(~np.isnan(samples.variable.values))
         samples = replace(

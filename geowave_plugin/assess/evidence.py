@@ -1,0 +1,102 @@
+"""An ensemble and all that it is judged against."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Generic, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..core.geometry import Geometry
+from ..core.hard_data import HardData
+from ..core.realisations import Ensemble
+from .spatial import Box
+
+Measure = TypeVar("Measure")
+
+MOST_MEASURED = 20  # realisations whose spatial statistics are taken
+_MOST_LAGS = 32
+_MOST_DRAWN = 4
+
+
+@dataclass(frozen=True)
+class Compared(Generic[Measure]):
+    """A measure of some realisations, and of what they are compared with, by name."""
+
+    realisations: list[Measure]
+    references: dict[str, Measure]
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """The image is (x, y, z) in the grid's axes. It, the data and the truth are in the ensemble's codes."""
+
+    ensemble: Ensemble
+    geometry: Geometry
+    image: Box | None
+    variogram: Callable[[Any], Any] | None
+    data: HardData | None
+    truth: HardData | None
+    cutoffs: tuple[float, ...] | None
+
+    @cached_property
+    def boxes(self) -> dict[str, Box]:
+        """The image, the truth and the data, as far as they were given."""
+        boxes = {} if self.image is None else {"image": self.image}
+        for name, known in (("truth", self.truth), ("data", self.data)):
+            if known is not None:
+                flat = np.full(self.ensemble.members[0].size, np.nan)
+                flat[known.cells] = known.values
+                boxes[name] = flat.reshape(self.ensemble.shape, order="F")
+        return boxes
+
+    @cached_property
+    def whole(self) -> list[str]:
+        """Those of `boxes` that have shapes to measure: not scattered samples."""
+        active = np.count_nonzero(~np.isnan(self.ensemble.values(0)))
+        filled = self.truth is not None and self.truth.cells.size > active / 2
+        return [name for name in self.boxes if name == "image" or (name == "truth" and filled)]
+
+    def present(self, name: str) -> NDArray[np.float64]:
+        """The values of one of `boxes`."""
+        return self.boxes[name][~np.isnan(self.boxes[name])]
+
+    @cached_property
+    def lags(self) -> dict[int, list[int]]:
+        """For each axis with room, lags of up to a third of the grid and of the image."""
+        shape = np.minimum(self.ensemble.shape, self.ensemble.shape if self.image is None else self.image.shape)
+        return {
+            axis: list(range(1, min(max(size // 3, 1), _MOST_LAGS) + 1)) for axis, size in enumerate(shape) if size > 1
+        }
+
+    @cached_property
+    def labels(self) -> list[str]:
+        """The names of the classes: the categories, or thirds of the values."""
+        categories = self.ensemble.categories
+        return categories.labels if categories else ["lowest third", "middle third", "highest third"]
+
+    @cached_property
+    def drawn(self) -> list[int]:
+        """The commonest classes, as many as a figure has room for."""
+        classes = self.classes(self.ensemble.box(0))
+        counts = np.bincount(classes[~np.isnan(classes)].astype(np.intp), minlength=len(self.labels))
+        return sorted(np.argsort(-counts, kind="stable")[:_MOST_DRAWN].tolist())
+
+    def classes(self, box: Box) -> Box:
+        """Each cell's class."""
+        categories = self.ensemble.categories
+        return np.where(
+            np.isnan(box), np.nan, categories.indices(box) if categories else np.digitize(box, self._thirds)
+        )
+
+    def compare(self, measure: Callable[[Box], Measure], names: list[str] | None = None) -> Compared[Measure]:
+        """Measure the first realisations, and these of `boxes`, by default the whole ones."""
+        realisations = [measure(self.ensemble.box(index)) for index in range(min(len(self.ensemble), MOST_MEASURED))]
+        return Compared(
+            realisations, {name: measure(self.boxes[name]) for name in (self.whole if names is None else names)}
+        )
+
+    @cached_property
+    def _thirds(self) -> NDArray[np.float64]:
+        return np.nanquantile(next(iter(self.boxes.values()), self.ensemble.box(0)), [1 / 3, 2 / 3])

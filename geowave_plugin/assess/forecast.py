@@ -1,0 +1,98 @@
+"""How well an ensemble forecasts values that it did not see (Tran, 2003, chapter 4).
+
+`members` has a row for each realisation and a column for each of the true values in `truth`.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import ndtri
+
+Values = NDArray[np.float64]
+
+_LEVELS = (np.arange(100) + 0.5) / 100
+_INTERVALS = 50
+
+
+class Accuracy(NamedTuple):
+    """The accuracy plot and its scores."""
+
+    p: Values
+    inside: Values  # the share of true values in the symmetric interval of probability p (eq. 122)
+    width: Values  # the mean width of the intervals that hold their true value
+    a: float  # eq. 124
+    g: float  # eq. 125, which is misprinted: the integrand is (3a(p) - 2)(inside - p)
+
+
+def accuracy(members: Values, truth: Values) -> Accuracy:
+    """L realisations part the line into L + 1 equally likely gaps, and a true value is spread evenly over its own.
+
+    So a faultless ensemble lies on the diagonal however small it is, where the plain rank would fall below.
+    """
+    gaps, p = len(members) + 1, np.arange(1, _INTERVALS + 1) / _INTERVALS
+    low, high = (members < truth).sum(axis=0) / gaps, ((members <= truth).sum(axis=0) + 1) / gaps
+    ranked = np.sort(members, axis=0)
+    inside, width = np.zeros((2, p.size))
+    for step, (first, last) in enumerate(zip((1 - p) / 2, (1 + p) / 2, strict=True)):
+        share = np.maximum(np.minimum(high, last) - np.maximum(low, first), 0) / (high - low)
+        inside[step] = share.mean()
+        width[step] = (
+            np.average(_quantile(ranked, last) - _quantile(ranked, first), weights=share) if share.any() else np.nan
+        )
+    enough = inside >= p - 1e-9
+    return Accuracy(p, inside, width, float(enough.mean()), float(1 - np.mean((3 * enough - 2) * (inside - p))))
+
+
+def _quantile(ranked: Values, level: float) -> Values:
+    place = np.clip(level * (len(ranked) + 1) - 1, 0, len(ranked) - 1)
+    below = int(place)
+    return ranked[below] + (place - below) * (ranked[min(below + 1, len(ranked) - 1)] - ranked[below])
+
+
+def misclassification(members: Values, truth: Values, cutoff: float) -> tuple[float, float, float]:
+    """The share on the wrong side of a cutoff, alpha and beta (eqs. 117 and 118).
+
+    Alpha is the share that is wrong among values simulated above the cutoff, and beta among the others.
+    """
+    above = members > cutoff
+    wrong = above != (truth > cutoff)
+    alpha, beta = (float(wrong[side].mean()) if side.any() else np.nan for side in (above, ~above))
+    return float(wrong.mean()), alpha, beta
+
+
+def scores(members: Values, truth: Values, categorical: bool) -> Values:
+    """For each true value the Brier score, halved to run from 0 to 1, or the CRPS. Lower is better.
+
+    They are the fair forms (Ferro, 2014), whose mean does not depend on the number of realisations.
+    """
+    count = len(members)
+    spread: Any
+    if categorical:
+        miss = (members != truth).mean(axis=0)
+        spread = (count**2 - sum((members == code).sum(axis=0) ** 2 for code in np.unique(members))) / 2
+    else:
+        miss = np.abs(members - truth).mean(axis=0)
+        spread = (2 * np.arange(count) - count + 1) @ np.sort(members, axis=0)
+    return miss - spread / max(count * (count - 1), 1)
+
+
+def blind_scores(known: Values, truth: Values, categorical: bool) -> Values:
+    """The same scores for a forecast that is the histogram of `known` everywhere."""
+    if categorical:
+        codes, counts = np.unique(known, return_counts=True)
+        shares = counts / known.size
+        return (1 + shares @ shares) / 2 - (truth[:, None] == codes) @ shares
+    levels = np.quantile(known, _LEVELS)
+    return np.abs(levels[:, None] - truth).mean(axis=0) - np.abs(levels[:, None] - levels).mean() / 2
+
+
+def quantile_deviation(values: Values, reference: Values) -> float:
+    """MAD (eq. 119): the mean absolute gap between 100 quantiles of each."""
+    return float(np.abs(np.quantile(values, _LEVELS) - np.quantile(reference, _LEVELS)).mean())
+
+
+def normal_scores(values: Values, reference: Values) -> Values:
+    """The values' normal scores under the reference's histogram, held at its ends."""
+    distinct, counts = np.unique(reference, return_counts=True)
+    return np.interp(values, distinct, ndtri((np.cumsum(counts) - counts / 2) / reference.size))

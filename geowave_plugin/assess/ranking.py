@@ -1,0 +1,55 @@
+"""Ranking models by how well they forecast drillholes that were left out."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+from matplotlib.figure import Figure
+from numpy.typing import NDArray
+
+from .drawing import INKS, panels
+from .report import Report, Section
+from .text import Table
+
+
+class Fold(NamedTuple):
+    """The scores of one fold's withheld cells."""
+
+    scores: NDArray[np.float64]
+    blind: NDArray[np.float64]  # of the histogram of the data that were kept
+
+
+def rank(trials: Mapping[str, list[Fold]], holes: int, measure: str) -> Report:
+    """Models are compared fold by fold, so that what makes a fold hard for all of them cancels."""
+    means = {name: np.array([fold.scores.mean() for fold in folds]) for name, folds in trials.items()}
+    scores = {name: float(np.concatenate([fold.scores for fold in folds]).mean()) for name, folds in trials.items()}
+    first = next(iter(trials.values()))
+    blind = float(np.concatenate([fold.blind for fold in first]).mean())
+    order = sorted(scores, key=scores.__getitem__)
+    ratios = {name: scores[name] / (blind or np.nan) for name in order}
+    errors = {name: float(np.std(means[name] - means[order[0]], ddof=1) / np.sqrt(len(first))) for name in order[1:]}
+
+    def draw(figure: Figure) -> None:
+        axes = panels(figure, 1, 1, 3)[0, 0]
+        axes.plot([fold.blind.mean() for fold in first], "--", color=INKS["realisations"], label="histogram alone")
+        lines = [axes.lines[0], *(axes.plot(means[name], "o-")[0] for name in order)]
+        axes.set(xlabel="fold", ylabel=measure, xticks=range(len(first)))
+        axes.legend(lines, ["histogram alone", *order], frameon=False)
+
+    rows = [
+        (name, scores[name], ratios[name], scores[name] - scores[order[0]], errors.get(name, np.nan)) for name in order
+    ]
+    section = Section(
+        "Forecast of holes that were left out",
+        f"{holes:,} holes in {len(first)} folds. Lower is better, and a ratio below 1 beats the histogram of the other "
+        "holes. A gap to the best of less than two standard errors may be chance.",
+        {
+            "best": order[0],
+            "score": {name: scores[name] for name in order},
+            "score_ratio": ratios,
+            "standard_error": errors,
+        },
+        Table(["", measure, "ratio", "gap to the best", "its standard error"], rows),
+        draw,
+    )
+    return Report("Cross-validation", [section])

@@ -1,0 +1,50 @@
+"""Telling which drillhole each sample is from."""
+
+import re
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import coo_matrix
+from scipy.sparse.csgraph import connected_components
+
+from ..core.errors import InputError
+from ..core.geometry import places
+from ..core.hard_data import Samples
+from .arrays import is_a
+from .grids import cell_shape
+from .samples import data_arrays, read_samples
+
+_USUAL_NAME = re.compile(r"(hole|drillhole|borehole|well|dh|bh)[ _]?(id|name|no|number)?", re.IGNORECASE)
+
+
+def hole_numbers(data: Any, samples: Samples, array: str | None, grid: Any) -> NDArray[np.intp]:
+    """0, 1, ... by an array of names; else by the lines that join samples; else by their place in plan."""
+    array = array or next((name for name in data_arrays(data) if _USUAL_NAME.fullmatch(name)), None)
+    count = samples.variable.values.size
+    keys: NDArray
+    if array is not None:
+        names = read_samples(data, array, grid, None).variable.values
+        if names.size != count or np.isnan(names[~np.isnan(samples.variable.values)]).any():
+            raise InputError(f"{array!r} must name the hole of each of the {count:,} samples.")
+        keys = names[:, None]
+    elif samples.points is None:
+        keys = places(np.arange(count), cell_shape(grid))[:, :2]
+    elif samples.ends is not None:
+        joints = np.unique(np.concatenate([samples.points, samples.ends]), axis=0, return_inverse=True)[1].reshape(
+            2, -1
+        )
+        keys = _joined(joints, 2 * count)[joints[0], None]
+    elif is_a(data, "vtkPolyData") and data.GetNumberOfLines():
+        links = []
+        for number in range(data.GetNumberOfCells()):
+            cell = data.GetCell(number)
+            links += [(cell.GetPointId(0), cell.GetPointId(corner)) for corner in range(cell.GetNumberOfPoints())]
+        keys = _joined(np.array(links).T, count)[:, None]
+    else:
+        keys = samples.points[:, :2]
+    return np.unique(np.nan_to_num(keys), axis=0, return_inverse=True)[1].ravel()
+
+
+def _joined(links: NDArray, count: int) -> NDArray:
+    return connected_components(coo_matrix((np.ones(links.shape[1]), tuple(links)), (count, count)), directed=False)[1]

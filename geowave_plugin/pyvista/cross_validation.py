@@ -1,0 +1,127 @@
+"""Leaving drillholes out, to choose between models."""
+
+import warnings
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+import pyvista as pv
+
+from ..assess import forecast
+from ..assess.ranking import Fold, rank
+from ..assess.report import Report
+from ..core.ensemble import RunOptions
+from ..core.errors import DataWarning, InputError
+from ..core.hard_data import Samples, place
+from ..core.options import Integer, checked
+from ..core.random import fresh_seed, shuffled, stream
+from ..core.realisations import Ensemble
+from ..patterns.library import PatternLibrary
+from ..patterns.options import LearnOptions
+from ..pipeline.ensembles import read_ensemble
+from ..pipeline.grids import geometry_of
+from ..pipeline.holes import hole_numbers
+from ..pipeline.samples import read_samples
+from .patterns import learn_patterns, wavesim
+from .reporting import progress_bar_for
+
+
+def cross_validate(
+    grid: pv.DataSet,
+    model: Any,
+    *,
+    data: Any,
+    data_scalars: str | None = None,
+    holes: str | None = None,
+    folds: int = 5,
+    n_realisations: int = 10,
+    seed: int | None = None,
+    method: Callable[..., pv.DataSet] = wavesim,
+    progress_bar: bool | None = None,
+    **options: Any,
+) -> Report:
+    """Leave out whole drillholes in turn, simulate from the others, and score the forecast of those left out.
+
+    Parameters
+    ----------
+    grid, data, data_scalars, n_realisations, seed, progress_bar
+        As in `wavesim`. Each fold of each model draws `n_realisations`.
+    model
+        A training image or a library, or a mapping from names to several, which get the same folds and seeds.
+    holes
+        The data's array that names each sample's hole. By default one called hole, well, BHID or the like.
+        Without one, samples that lines join are a hole, or else those that share x and y.
+    folds
+        The holes are dealt at random into so many groups, or one each if there are fewer.
+    method
+        The simulator.
+    **options
+        Passed to the simulator, which refuses any that it does not know.
+
+    Returns
+    -------
+    A report whose `numbers` hold the `best` model's name, and each model's `score` and `score_ratio`.
+    """
+    run = RunOptions(data_scalars, checked("n_realisations", n_realisations, Integer(2)), seed)
+    seed, folds = fresh_seed() if run.seed is None else run.seed, checked("folds", folds, Integer(2))
+    models = {str(name): each for name, each in model.items()} if isinstance(model, Mapping) else {"model": model}
+    if not models or data is None:
+        raise InputError("Cross-validation needs data and at least one model.")
+    if method is wavesim:
+        learning = {each.name: options[each.name] for each in LearnOptions.declared() if each.name in options}
+        models = {
+            name: each if isinstance(each, PatternLibrary) else learn_patterns(each, **learning)
+            for name, each in models.items()
+        }
+
+    def simulate(each: Any, given: Any, count: int, **more: Any) -> Ensemble:
+        return read_ensemble(
+            method(grid, each, data=given, n_realisations=count, seed=seed, progress_bar=False, **options, **more), None
+        )
+
+    # A trial with all the data checks them, warns of them once, and says which array and which cells count.
+    trials = [simulate(each, data, 1, data_scalars=data_scalars) for each in models.values()]
+    if len({trial.categories is None for trial in trials}) > 1:
+        raise InputError("Some models hold rock types and some values, so their scores cannot be compared.")
+    samples = read_samples(data, data_scalars, grid, trials[0].source_array("data_scalars"))
+    number = hole_numbers(data, samples, holes, grid)
+    drilled = np.unique(number[~np.isnan(samples.variable.values)])
+    if drilled.size < 2:
+        raise InputError("The data are a single hole, so none can be left out. Name the array of holes with holes=.")
+    dealt = shuffled(stream(seed, "folds"), drilled)
+    groups = [np.isin(number, dealt[fold::folds]) for fold in range(min(folds, drilled.size))]
+
+    scored: dict[str, list[Fold]] = {name: [] for name in models}
+    with progress_bar_for("cross-validation", progress_bar) as progress, warnings.catch_warnings():
+        warnings.simplefilter("ignore", DataWarning)
+        for done, left_out in enumerate(groups):
+            for (name, each), trial in zip(models.items(), trials, strict=True):
+                if split := _split(samples, left_out, grid, trial):
+                    cells, actual, known = split
+                    ensemble = simulate(each, samples.where(~left_out), n_realisations)
+                    members = np.stack([ensemble.values(index, cells) for index in range(len(ensemble))])
+                    categorical = trial.categories is not None
+                    scored[name].append(
+                        Fold(
+                            forecast.scores(members, actual, categorical),
+                            forecast.blind_scores(known, actual, categorical),
+                        )
+                    )
+            progress((done + 1) / len(groups))
+    if min(map(len, scored.values())) < 2:
+        raise InputError("Fewer than two folds have cells of their own in the grid, so there is nothing to score.")
+    return rank(scored, drilled.size, "Brier score" if trials[0].categories else "CRPS")
+
+
+def _split(samples: Samples, left_out: Any, grid: pv.DataSet, trial: Ensemble) -> tuple[Any, Any, Any] | None:
+    """The cells that only the left-out holes inform, their values, and the values that are kept."""
+    coded, active = samples.coded_as(trial.categories, "the model"), ~np.isnan(trial.values(0))
+    try:
+        gone, kept = (
+            place(coded.where(side), geometry_of(grid), active, trial.categories is not None)
+            for side in (left_out, ~left_out)
+        )
+    except InputError:  # all of one side lies outside the grid
+        return None
+    alone = ~np.isin(gone.cells, kept.cells)
+    return (gone.cells[alone], gone.values[alone], kept.values) if alone.any() else None
