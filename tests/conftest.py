@@ -4,6 +4,7 @@ import sys
 
 import hypothesis
 import pytest
+import pyvista as pv
 from support import require
 
 import geowave_plugin as gw
@@ -51,4 +52,5 @@ def screen():
         with pytest.MonkeyPatch.context() as patch, os.fdopen(read) as pipe:
             patch.setenv("DISPLAY", ":" + pipe.readline().strip())
             yield
+        pv.close_all()  # Xlib ends the process if the server goes while a window is open
         server.terminate()

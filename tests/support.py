@@ -16,6 +16,7 @@ from scipy import ndimage
 import geowave_plugin as gw
 
 ROOT = Path(__file__).parent.parent
+GEOWAVE = [sys.executable, "-c", "from geowave_plugin.cli.main import main; raise SystemExit(main())"]
 
 
 def require(*programs):

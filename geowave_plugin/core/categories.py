@@ -42,8 +42,23 @@ class Categories:
         return dtype, nodata if with_nodata else None
 
     def indices(self, codes: NDArray[np.floating]) -> NDArray[np.intp]:
-        """The index of each code."""
-        return np.searchsorted(np.array(self.codes, np.float64), codes)
+        """The index of each code. NaN gets the one past the last."""
+        known = np.array([*self.codes, np.nan], np.float64)
+        found = np.searchsorted(known, codes)
+        strange = (known[found] != codes) & ~np.isnan(codes)
+        if strange.any():
+            raise InputError(
+                f"An array holds {np.asarray(codes)[strange][0]:g}, and its record lists the codes {listing(self.codes)}. "
+                "If it was edited, remove its geowave record from the field data."
+            )
+        return found
+
+    def including(self, variable: Variable) -> "Categories":
+        """These, and any further codes of a variable that is matched to them by number."""
+        if variable.from_text or (variable.names and self.names):
+            return self
+        codes = np.union1d(self.codes, variable.values[~np.isnan(variable.values)])
+        return cast(Categories, find_categories(Variable(variable.name, codes, self.names), True))
 
     def adopt(self, data: Variable, owner: str = "the training image", subject: str = "The data hold") -> Variable:
         """The data in these codes: by name where both sides name them, else by number."""

@@ -23,6 +23,7 @@ class Ensemble:
     shape: Shape
     members: Sequence[NDArray]
     record: Record | None
+    wider: Categories | None = None  # with codes that only what it is compared with has
 
     def __len__(self) -> int:
         return len(self.members)
@@ -30,8 +31,8 @@ class Ensemble:
     @cached_property
     def categories(self) -> Categories | None:
         """Those of the record, or else what the values suggest."""
-        if self.record is not None:
-            return categories_in(self.record)
+        if self.record is not None or self.wider:
+            return self.wider or categories_in(self.record or {})
         distinct = np.empty(0)
         for index in range(len(self)):
             distinct = np.union1d(distinct, self.values(index))

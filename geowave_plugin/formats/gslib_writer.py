@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from ..core.content import PointSet, RegularGrid
 from ..core.errors import InputError
 from .files import PathLike, atomic
-from .numbers import USUAL_NODATA
+from .numbers import USUAL_NODATA, parse_number
 
 ENDINGS = (".gslib", ".dat", ".out", ".sgems")
 _ROWS_AT_ONCE = 2**16
@@ -19,7 +19,7 @@ def write_gslib(path: PathLike, dataset: RegularGrid | PointSet) -> None:
     """A column for each array, and for points X, Y and Z. The title names the code that stands for NaN."""
     columns = dict(dataset.content.arrays)
     if isinstance(dataset, PointSet):
-        clash = [name for name in columns if name in "XYZ"]
+        clash = [name for name in columns if name in ("X", "Y", "Z")]
         if clash:
             raise InputError(f"The array {clash[0]!r} has the name of a coordinate column. Rename it.")
         columns, sizes = dict(zip("XYZ", dataset.points.T, strict=True)) | columns, []
@@ -32,13 +32,19 @@ def write_gslib(path: PathLike, dataset: RegularGrid | PointSet) -> None:
     header = [
         f"GeoWave, nodata={'none' if nodata is None else nodata}",
         " ".join(map(str, [len(columns), *sizes])),
-        *(" ".join(name.split()) for name in columns),
+        *(_line(name) for name in columns),
     ]
     with atomic(path) as draft, draft.open("w", encoding="utf-8", newline="\n") as file:
         file.write("\n".join(header) + "\n")
         for first in range(0, len(next(iter(columns.values()))), _ROWS_AT_ONCE):
             words = [_words(values[first : first + _ROWS_AT_ONCE], nodata) for values in columns.values()]
             file.write("\n".join(map(" ".join, zip(*words, strict=True))) + "\n")
+
+
+def _line(name: str) -> str:
+    """A name on one line, which no reader can take for a row of values."""
+    words = name.split()
+    return " ".join(words if any(parse_number(word) is None for word in words) else ["column", *words])
 
 
 def _unused_code(columns: Mapping[str, NDArray]) -> int | None:

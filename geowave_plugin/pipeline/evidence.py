@@ -1,6 +1,7 @@
 """A result and what it is judged against, from datasets to arrays."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,8 @@ from ..assess.options import TonnageOptions
 from ..assess.spatial import Box
 from ..assess.summary import require_values_for_cutoffs
 from ..core.errors import InputError
-from ..core.hard_data import HardData, place
+from ..core.geometry import Shape
+from ..core.hard_data import HardData, Samples, place
 from ..core.realisations import Ensemble
 from ..core.variable import Variable
 from ..patterns.library import PatternLibrary
@@ -34,30 +36,41 @@ def gather_evidence(
     require_values_for_cutoffs(ensemble, options.cutoffs)
     if variogram is not None and (ensemble.categories or not callable(variogram) or not result.IsA("vtkImageData")):
         raise InputError("variogram must be a model that can be called on lags, for values on a grid of equal cells.")
-    active, categories = ~np.isnan(ensemble.values(0)), ensemble.categories
+    like = ensemble.source_array("data_scalars")
+    samples = [
+        None if given is None else read_samples(given, name, result, like)
+        for given, name in ((data, data_scalars), (truth, None))
+    ]
+    image = None if training is None else _read_image(training, ensemble)
+    if categories := ensemble.categories:  # a rock type that no realisation has is a finding, not bad input
+        for variable in [each.variable for each in samples if each] + ([image[0]] if image else []):
+            categories = categories.including(variable)
+        ensemble = replace(ensemble, wider=categories)
+    active = ~np.isnan(ensemble.values(0))
 
-    def placed(given: Any, scalars: str | None, like: str, quietly: bool) -> HardData | None:
+    def placed(given: Samples | None, mask: Any) -> HardData | None:
         if given is None:
             return None
-        samples = read_samples(given, scalars, result, like).coded_as(categories, "the ensemble")
-        hard = place(samples, geometry, None if quietly or active.all() else active, categories is not None)
+        hard = place(given.coded_as(categories, "the ensemble"), geometry, mask, categories is not None)
         return HardData(hard.cells[active[hard.cells]], hard.values[active[hard.cells]])
 
-    like = ensemble.source_array("data_scalars")
-    hard, withheld = placed(data, data_scalars, like, False), placed(truth, None, like, True)
+    hard, withheld = placed(samples[0], active), placed(samples[1], None)  # a truth may well reach past the mask
     if withheld is not None and not withheld.cells.size:
         raise InputError("The truth has no value in any active cell of the result.")
-    image = None if training is None else _image(training, ensemble)
-    return Evidence(ensemble, geometry, image, variogram, hard, withheld, options.cutoffs)
+    return Evidence(
+        ensemble, geometry, _as_box(*image, ensemble) if image else None, variogram, hard, withheld, options.cutoffs
+    )
 
 
-def _image(training: Any, ensemble: Ensemble) -> Box:
-    if isinstance(training, PatternLibrary):
-        image = training.plan.image
-        values = np.where(image.known, image.at(np.arange(image.known.size), np.dtype(float)), np.nan)
-        variable, shape = Variable(image.name, values, image.categories.names if image.categories else {}), image.shape
-    else:
-        variable, shape = read_training(training, None, ensemble.source_array("scalars"))
+def _read_image(training: Any, ensemble: Ensemble) -> tuple[Variable, Shape]:
+    if not isinstance(training, PatternLibrary):
+        return read_training(training, None, ensemble.source_array("scalars"))
+    image = training.plan.image
+    values = np.where(image.known, image.at(np.arange(image.known.size), np.dtype(float)), np.nan)
+    return Variable(image.name, values, image.categories.names if image.categories else {}), image.shape
+
+
+def _as_box(variable: Variable, shape: Shape, ensemble: Ensemble) -> Box:
     if ensemble.categories:
         variable = ensemble.categories.adopt(variable, "the ensemble", "The training image holds")
     elif variable.from_text:

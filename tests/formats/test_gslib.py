@@ -169,3 +169,10 @@ def test_public_grids(name, shape, arrays, first):
 def test_public_points(name, count, point, array, value):
     samples = gw.read(public_file(name))
     assert (samples.n_points, samples.points[0].tolist(), samples.point_data[array][0]) == (count, point, value)
+
+
+def test_awkward_array_names_can_be_read_back(tmp_path):
+    grid = image_of(np.ones((2, 2)), "2019")
+    grid.cell_data["two\nlines"] = np.zeros(4)
+    gw.write(tmp_path / "a.dat", grid)
+    assert gw.read(tmp_path / "a.dat").cell_data.keys() == ["column 2019", "two lines"]

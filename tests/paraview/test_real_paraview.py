@@ -4,21 +4,19 @@ import json
 import os
 import shutil
 import subprocess
-import sys
 from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from matplotlib.image import imread
-from support import ROOT, image_of, points_of, require, smooth
+from support import GEOWAVE, ROOT, image_of, points_of, require, smooth
 
 import geowave_plugin as gw
 from geowave_plugin.core.colours import colours_of
 from geowave_plugin.launcher.prepare import environment_for
 from geowave_plugin.paraview.proxies import algorithms
 
-GEOWAVE = [sys.executable, "-c", "from geowave_plugin.cli.main import main; raise SystemExit(main())"]
 PREAMBLE = """
 import json
 from paraview.simple import *

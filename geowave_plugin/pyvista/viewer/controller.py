@@ -49,7 +49,9 @@ class Viewer:
         for number in range(len(offsets)):
             plotter.subplot(*divmod(number, columns))
             self.scenes.append(Scene(plotter, geometry, even, cuts, holes))
-            self._titles.append(add_label(plotter, "", (0.02, 0.98), 18, justification_vertical="top"))
+            self._titles.append(
+                add_label(plotter, "", (0.5, 0.98), 18, justification_vertical="top", justification_horizontal="center")
+            )
             self._readouts.append(add_label(plotter, "", (0.98, 0.02), 14, justification_horizontal="right"))
         plotter.subplot(0, columns)
         self.slider: Any = None

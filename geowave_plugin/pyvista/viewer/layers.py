@@ -44,12 +44,10 @@ class Palette:
 
     def paint(self, values: NDArray[np.float64]) -> NDArray[np.uint8]:
         """RGBA along a new last axis. NaN is clear."""
-        known = np.nan_to_num(values)
         if self.categories:
-            entries = self.categories.indices(known)
-        else:
-            low, high = self.limits
-            entries = np.clip((known - low) * (256 / ((high - low) or 1)), 0, 255).astype(np.intp)
+            return self.table[self.categories.indices(values)]
+        low, high = self.limits
+        entries = np.clip((np.nan_to_num(values) - low) * (256 / ((high - low) or 1)), 0, 255).astype(np.intp)
         return self.table[np.where(np.isnan(values), -1, entries)]
 
 
@@ -148,6 +146,8 @@ class Decks:
         variable = Variable.of(name, stored, nodata=nodata)
         empty = np.isnan(variable.values).all()
         categories = records.categories_in(record) if record else None if empty else find_categories(variable, None)
+        if record and categories:  # the array may have been edited since
+            categories = categories.including(variable)
         kind = name.removeprefix(self.ensemble.name + "_") if self.ensemble and record else name
         if kind != name and (kind == "mean" or kind[1:2].isdigit()):
             palette = self.palette

@@ -85,17 +85,22 @@ def view(
         raise InputError(f"screenshot must end in .png or .jpg, not {str(screenshot)!r}.")
     holes = None if data is None else _holes(data, data_scalars, result, geometry, decks)
 
-    plotter = _plotter(len(offsets), window_size, off_screen, show)
-    viewer = Viewer(plotter, geometry, result.IsA("vtkImageData"), decks, cuts, holes, offsets, solids)
-    pv.set_new_attribute(plotter, "geowave", viewer)
-    _aim(plotter, viewer, geometry, exaggeration)
-    if screenshot is not None:
-        with atomic(screenshot) as draft:
-            cast(Any, plotter.render_window).Render()
-            plotter.screenshot(draft)
-    if not show:
+    def build(hidden: bool | None) -> pv.Plotter:
+        plotter = _plotter(len(offsets), window_size, hidden)
+        viewer = Viewer(plotter, geometry, result.IsA("vtkImageData"), decks, cuts, holes, offsets, solids)
+        pv.set_new_attribute(plotter, "geowave", viewer)
+        _aim(plotter, viewer, geometry, exaggeration)
         return plotter
-    return plotter.show(title="GeoWave", return_viewer=plotter.notebook)
+
+    notebook = pv.global_theme.notebook or "ipykernel" in sys.modules
+    require_display(window=show and not (off_screen or pv.OFF_SCREEN or notebook))
+    if screenshot is not None:
+        with atomic(screenshot) as draft:  # from a plotter of its own, as a window has no picture until it is shown
+            build(True).show(screenshot=draft)
+        if off_screen and show:
+            return None
+    plotter = build(off_screen)
+    return plotter.show(title="GeoWave", return_viewer=plotter.notebook) if show else plotter
 
 
 def _checked_limits(clim: Any, cmap: str) -> tuple[float, float] | None:
@@ -155,18 +160,17 @@ def _holes(data: Any, scalars: str | None, result: pv.DataSet, geometry: Geometr
     return Holes.of(samples, data, decks.palette)
 
 
-def _plotter(scenes: int, window_size: tuple[int, int], off_screen: bool | None, show: bool) -> pv.Plotter:
+def _plotter(scenes: int, window_size: tuple[int, int], off_screen: bool | None) -> pv.Plotter:
     """The scenes in rows, and the panel down the right side."""
     rows = max(round(math.sqrt(scenes / 1.5)), 1)
     columns = -(-scenes // rows)
-    notebook = pv.global_theme.notebook or "ipykernel" in sys.modules
-    require_display(window=show and not (off_screen or pv.OFF_SCREEN or notebook))
     plotter = pv.Plotter(
         shape=(rows, columns + 1),
         groups=cast(Any, [(slice(None), columns)]),
         col_weights=[max(window_size[0] - _PANEL, _PANEL) // columns] * columns + [_PANEL],
         window_size=list(window_size),
         off_screen=off_screen,
+        notebook=False if off_screen else None,
         border=False,
     )
     plotter.set_background("white")
