@@ -48,8 +48,8 @@ class Categories:
         strange = (known[found] != codes) & ~np.isnan(codes)
         if strange.any():
             raise InputError(
-                f"An array holds {np.asarray(codes)[strange][0]:g}, and its record lists the codes {listing(self.codes)}. "
-                "If it was edited, remove its geowave record from the field data."
+                f"An array holds {np.asarray(codes)[strange][0]:g}, and its record lists the codes "
+                f"{listing(self.codes)}. If it was edited, remove its geowave record from the field data."
             )
         return found
 

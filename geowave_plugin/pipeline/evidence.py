@@ -34,8 +34,10 @@ def gather_evidence(
     """Check the inputs of a validation, and bring them to the ensemble's cells and codes."""
     ensemble, geometry = read_ensemble(result, options.name), geometry_of(result)
     require_values_for_cutoffs(ensemble, options.cutoffs)
-    if variogram is not None and (ensemble.categories or not callable(variogram) or not result.IsA("vtkImageData")):
-        raise InputError("variogram must be a model that can be called on lags, for values on a grid of equal cells.")
+    if variogram is not None and (ensemble.categories or not result.IsA("vtkImageData") or not _is_model(variogram)):
+        raise InputError(
+            "variogram must give gamma for lags of shape (n, 3), and is for values on a grid of equal cells."
+        )
     like = ensemble.source_array("data_scalars")
     samples = [
         None if given is None else read_samples(given, name, result, like)
@@ -60,6 +62,10 @@ def gather_evidence(
     return Evidence(
         ensemble, geometry, _as_box(*image, ensemble) if image else None, variogram, hard, withheld, options.cutoffs
     )
+
+
+def _is_model(variogram: Any) -> bool:
+    return callable(variogram) and np.shape(variogram(np.ones((2, 3)))) == (2,)
 
 
 def _read_image(training: Any, ensemble: Ensemble) -> tuple[Variable, Shape]:

@@ -59,6 +59,7 @@ class Job:
         elif options.data_scalars is not None:
             raise InputError(f"data_scalars={options.data_scalars!r} was given without data.")
         dtype, nodata = categories.storage(active is not None) if categories else (np.dtype(options.dtype), None)
+        require_storable(hard.values, dtype)
         name = options.name or like or data_name or "value"
         seed = fresh_seed() if options.seed is None else options.seed
         known = read_records(grid)
@@ -87,6 +88,15 @@ class Job:
         )
         arrays = {records.member_name(name, index): values for index, values in enumerate(drawn)}
         return Arrays(arrays, {records.ENSEMBLE + name: record}, True, next(iter(arrays)), self.replaces)
+
+
+def require_storable(values: NDArray[np.float64], dtype: np.dtype) -> None:
+    """Raise if a value would overflow the result's precision."""
+    if dtype.kind == "f" and np.abs(values).max(initial=0) > np.finfo(dtype).max:
+        raise InputError(
+            f"The input reaches {np.abs(values).max():g}, which {dtype} cannot hold. "
+            "If that is a no-data code, make it NaN. Otherwise pass dtype='float64'."
+        )
 
 
 def _require_memory(shape: Shape, options: RunOptions, categories: Categories | None, working_bytes: float) -> None:

@@ -12,7 +12,7 @@ from ..patterns.options import PatternOptions, SearchOptions
 from ..patterns.plan import Plan, make_plan
 from ..patterns.simulators import align, prepare, working_bytes
 from .grids import cell_shape, read_training
-from .simulation import Job
+from .simulation import Job, require_storable
 
 Learner = Callable[[Plan, Progress], PatternLibrary]
 
@@ -44,6 +44,7 @@ def simulate(
     plan = library.plan if library else plan_learning(training, learning)
     image = plan.image
     job = Job.check(grid, data, mask, run, image.name, image.categories, working_bytes(plan, align(shape, image.shape)))
+    require_storable(image.quantiles, job.target.dtype)
     cells = run.n_realisations * shape[0] * shape[1] * shape[2]
     learnt = 0.0 if library else _LEARNING_IN_CELLS / (_LEARNING_IN_CELLS + cells)
     library = library or learner(plan, part(progress, 0, learnt))

@@ -212,6 +212,7 @@ def test_any_shapes_keep_the_data_and_the_mask(shape, image_shape, seed, publish
         ({"mask": np.ones((18, 24), bool)}, r"has shape \(18, 24\)"),
         ({"mask": np.zeros(432, bool)}, "no cell active"),
         ({"mask": np.full(432, 0.5)}, "holds 0.5"),
+        ({"training": smooth((20, 20)) * 1e300}, "float32 cannot hold"),
         ({"mask": "pit"}, "no cell array 'pit'"),
         ({"n_realisations": 0}, "n_realisations must be"),
         ({"seed": -1}, "seed must be"),

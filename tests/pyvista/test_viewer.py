@@ -182,6 +182,14 @@ def test_bad_options_are_named(options, message):
         gw.view(blocks(), off_screen=True, **options)
 
 
+def test_an_image_of_point_data_is_shown_cell_for_point():
+    picture = pv.ImageData(dimensions=(5, 4, 1))
+    picture.point_data["rock"] = np.arange(20) % 2
+    plotter = gw.view(picture, off_screen=True, show=False)
+    assert plotter.geowave.scenes[0].layer.stored.shape == (5, 4, 1)
+    plotter.close()
+
+
 def test_a_notebook_gets_a_trame_widget(tmp_path):
     pytest.importorskip("nbclient", reason="the jupyter extra is not installed")
     code = """

@@ -75,6 +75,8 @@ def view(
         With False, nothing is shown and the plotter is returned, for you to add to and `show()`.
         Its `geowave` attribute has the viewer's controls.
     """
+    if isinstance(result, pv.ImageData) and result.point_data and not result.cell_data:  # a picture's points are cells
+        result = result.points_to_cells(dimensionality="3D")
     decks, geometry = Decks(result, scalars, _checked_limits(clim, cmap), cmap), geometry_of(result)
     cuts, offsets = _cuts(geometry, fence), _offsets(decks, side_by_side)
     solids = codes_of(
