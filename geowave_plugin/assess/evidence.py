@@ -11,11 +11,12 @@ from numpy.typing import NDArray
 from ..core.geometry import Geometry
 from ..core.hard_data import HardData
 from ..core.realisations import Ensemble
-from .spatial import Box
+from .spatial import Box, indicator_variograms, variogram
 
 Measure = TypeVar("Measure")
 
-MOST_MEASURED = 20  # realisations whose spatial statistics are taken
+_MOST_MEASURED, _MOST_CELLS = 20, 40_000_000
+_FEWEST_PAIRS = 30
 _MOST_LAGS = 32
 _MOST_DRAWN = 4
 
@@ -26,6 +27,12 @@ class Compared(Generic[Measure]):
 
     realisations: list[Measure]
     references: dict[str, Measure]
+
+    def map(self, change: Callable[[Measure], Any]) -> "Compared[Any]":
+        """A part or a function of each measure."""
+        return Compared(
+            list(map(change, self.realisations)), {name: change(each) for name, each in self.references.items()}
+        )
 
 
 @dataclass(frozen=True)
@@ -83,6 +90,27 @@ class Evidence:
         counts = np.bincount(classes[~np.isnan(classes)].astype(np.intp), minlength=len(self.labels))
         return sorted(np.argsort(-counts, kind="stable")[:_MOST_DRAWN].tolist())
 
+    @property
+    def n_measured(self) -> int:
+        """The realisations whose spatial statistics are taken."""
+        return min(len(self.ensemble), _MOST_MEASURED, max(_MOST_CELLS // self.ensemble.members[0].size, 2))
+
+    @cached_property
+    def variograms(self) -> Compared[dict[int, NDArray[np.float64]]]:
+        """By axis, as (lags, class, class), or (lags, 1, 1) for values."""
+
+        def measure(box: Box) -> dict[int, NDArray[np.float64]]:
+            if self.ensemble.categories is None:
+                return {
+                    axis: variogram(box, axis, own, _FEWEST_PAIRS)[:, None, None] for axis, own in self.lags.items()
+                }
+            classes, count = self.classes(box), len(self.labels)
+            return {
+                axis: indicator_variograms(classes, count, axis, own, _FEWEST_PAIRS) for axis, own in self.lags.items()
+            }
+
+        return self.compare(measure, list(self.boxes))
+
     def classes(self, box: Box) -> Box:
         """Each cell's class."""
         categories = self.ensemble.categories
@@ -92,7 +120,7 @@ class Evidence:
 
     def compare(self, measure: Callable[[Box], Measure], names: list[str] | None = None) -> Compared[Measure]:
         """Measure the first realisations, and these of `boxes`, by default the whole ones."""
-        realisations = [measure(self.ensemble.box(index)) for index in range(min(len(self.ensemble), MOST_MEASURED))]
+        realisations = [measure(self.ensemble.box(index)) for index in range(self.n_measured)]
         return Compared(
             realisations, {name: measure(self.boxes[name]) for name in (self.whole if names is None else names)}
         )

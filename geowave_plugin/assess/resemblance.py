@@ -14,39 +14,23 @@ from .evidence import Compared, Evidence
 from .report import Section
 from .text import Table
 
-_FEWEST_PAIRS = 30
 _CUMULANT_REACH = 20
 _STRIDES = (1, 2, 4)
 
 
 def variograms(evidence: Evidence) -> Section:
     """Directional variograms of the values or of each indicator, and the thesis's MAE (eq. 120)."""
-    categorical, count, lags = evidence.ensemble.categories is not None, len(evidence.labels), evidence.lags
-
-    def measure(box: spatial.Box) -> dict[int, Any]:
-        if not categorical:
-            return {axis: spatial.variogram(box, axis, own, _FEWEST_PAIRS)[:, None] for axis, own in lags.items()}
-        classes = evidence.classes(box)
-        return {
-            axis: np.diagonal(spatial.indicator_variograms(classes, count, axis, own, _FEWEST_PAIRS), 0, 1, 2)
-            for axis, own in lags.items()
-        }
-
-    compared = evidence.compare(measure, list(evidence.boxes))
+    categorical, lags = evidence.ensemble.categories is not None, evidence.lags
+    compared = evidence.variograms.map(lambda each: {axis: np.diagonal(each[axis], 0, 1, 2) for axis in lags})
     if evidence.variogram is not None:
         compared.references["model"] = {axis: _model_along(evidence, axis)[:, None] for axis in lags}
-    errors = {
-        name: [
-            float(
-                np.median(
-                    [_relative_error(each[axis], compared.references[name][axis]) for each in compared.realisations]
-                )
-            )
-            for axis in lags
-        ]
-        for name in (["model"] if evidence.variogram else []) + evidence.whole
-    }
 
+    def error(name: str, axis: int) -> float:
+        wanted = compared.references[name][axis]
+        return float(np.median([_relative_error(each[axis], wanted) for each in compared.realisations]))
+
+    against = (["model"] if evidence.variogram else []) + evidence.whole
+    errors = {name: [error(name, axis) for axis in lags] for name in against}
     shown = {evidence.labels[which]: which for which in evidence.drawn} if categorical else {evidence.ensemble.name: 0}
     draw = _lag_curves(lags, compared, shown, lambda each, which, axis: each[axis][:, which])
     rows: list[list[Any]] = [[f"against the {name}", *own, _mean(own)] for name, own in errors.items()]
@@ -64,14 +48,7 @@ def cross_variograms(evidence: Evidence) -> Section | None:
     """Indicator cross-variograms, and contacts that the image never shows."""
     if evidence.ensemble.categories is None or len(evidence.labels) < 3:
         return None
-    count, lags = len(evidence.labels), evidence.lags
-    compared = evidence.compare(
-        lambda box: {
-            axis: spatial.indicator_variograms(evidence.classes(box), count, axis, own, _FEWEST_PAIRS)
-            for axis, own in lags.items()
-        },
-        list(evidence.boxes),
-    )
+    count, lags, compared = len(evidence.labels), evidence.lags, evidence.variograms
     numbers = {}
     if "image" in compared.references:
         unlike = ~np.eye(count, dtype=bool)

@@ -1,6 +1,6 @@
 """Spatial statistics of one (x, y, z) array, in which NaN is absent.
 
-Arrays of classes hold 0, 1, ... as floats. Lags count cells along a grid axis.
+Arrays of classes hold 0, 1, ... as floats. Lags count cells along a grid axis. A large array is sampled.
 """
 
 from collections.abc import Iterator, Sequence
@@ -12,12 +12,23 @@ from scipy.spatial.distance import jensenshannon
 
 Box = NDArray[np.float64]
 
-_MOST_ANCHORS = 100_000
+_MOST_CELLS = 250_000
+
+
+def _some(items: NDArray, most: int) -> NDArray:
+    """All the items, or a sample that is the same every time."""
+    return (
+        items
+        if len(items) <= most
+        else items[np.sort(np.random.default_rng(0).choice(len(items), most, replace=False))]
+    )
 
 
 def pairs(box: NDArray, axis: int, lags: Sequence[int]) -> Iterator[tuple[NDArray, NDArray]]:
     """For each lag, the tails and heads of the pairs of which both are present."""
     along = np.moveaxis(box, axis, 0)
+    lines = np.argwhere(np.count_nonzero(~np.isnan(along), axis=0) > 1)
+    along = along[(slice(None), *_some(lines, _MOST_CELLS // len(along) + 1).T)]
     for lag in lags:
         tail, head = along[:-lag], along[lag:]
         both = ~np.isnan(tail + head)
@@ -54,8 +65,9 @@ def cumulant_map(box: Box, axes: Sequence[int], reach: Sequence[int]) -> NDArray
     centred = np.pad(
         box - np.nanmean(box), [(0, reach[axes.index(a)] if a in axes else 0) for a in range(3)], constant_values=np.nan
     )
-    anchors = np.argwhere(~np.isnan(centred))
-    anchors = anchors[np.random.default_rng(0).permutation(len(anchors))[:_MOST_ANCHORS]]
+    anchors = np.column_stack(
+        np.unravel_index(_some(np.flatnonzero(~np.isnan(centred)), _MOST_CELLS // 2), centred.shape)
+    )
     first, second = (
         np.array([centred[tuple((anchors + lag * np.eye(3, dtype=int)[axis]).T)] for lag in range(most + 1)])
         for axis, most in zip(axes, reach, strict=True)
@@ -67,11 +79,10 @@ def cumulant_map(box: Box, axes: Sequence[int], reach: Sequence[int]) -> NDArray
 def pattern_counts(classes: Box, count: int, window: Sequence[int], stride: int) -> dict[int, int]:
     """How often each arrangement of classes fills a window whose cells are `stride` apart."""
     room = [max(size - (side - 1) * stride, 0) for size, side in zip(classes.shape, window, strict=True)]
-    keys, whole = np.zeros(room, np.uint64), np.ones(room, bool)
+    firsts = np.unravel_index(_some(np.arange(np.prod(room)), 4 * _MOST_CELLS), np.maximum(room, 1))
+    keys, whole = np.zeros(firsts[0].size, np.uint64), np.ones(firsts[0].size, bool)
     for corner in np.ndindex(*window):
-        cells = classes[
-            tuple(slice(step * stride, step * stride + size) for step, size in zip(corner, room, strict=True))
-        ]
+        cells = classes[tuple(first + step * stride for first, step in zip(firsts, corner, strict=True))]
         whole &= ~np.isnan(cells)
         keys = keys * np.uint64(count | 1) + np.nan_to_num(cells).astype(np.uint64)  # past 2^64 it wraps, as a hash
     kinds, counts = np.unique(keys[whole], return_counts=True)

@@ -10,7 +10,7 @@ from ..core.geometry import places
 from ..core.indicators import shortest
 from . import forecast, resemblance
 from .drawing import INKS, colouring, curves, legend, panels, show_middle
-from .evidence import MOST_MEASURED, Evidence
+from .evidence import Evidence
 from .report import Report, Section
 from .text import Table
 
@@ -35,7 +35,7 @@ def build_report(evidence: Evidence) -> Report:
 def _mosaic(evidence: Evidence) -> Section | None:
     ensemble, record = evidence.ensemble, evidence.ensemble.record
     origin = f", drawn by {record['method']} with seed {record['seed']}" if record else ""
-    limit = f" Spatial statistics use the first {MOST_MEASURED}." * (len(ensemble) > MOST_MEASURED)
+    limit = f" Spatial statistics use the first {evidence.n_measured}." * (len(ensemble) > evidence.n_measured)
 
     def draw(figure: Figure) -> None:
         boxes = {name: evidence.boxes[name] for name in evidence.whole}

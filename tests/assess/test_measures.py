@@ -27,6 +27,13 @@ def test_indicator_variograms_are_their_definition(seed, axis, lag):
     )
 
 
+def test_a_sampled_variogram_still_finds_a_lone_hole():
+    box = np.full((100, 100, 100), np.nan)
+    box[7, 9] = np.arange(100)
+    assert spatial.variogram(box, 2, [3]).tolist() == [4.5]
+    assert spatial.variogram(np.indices(box.shape)[0] * 1.0, 0, [3]).tolist() == [4.5]
+
+
 def test_cumulants_are_their_definition():
     box = np.random.default_rng(0).exponential(size=(9, 2, 8))
     z, found = box - box.mean(), spatial.cumulant_map(box, [0, 2], [3, 2])

@@ -6,6 +6,7 @@ import random
 import signal
 import subprocess
 import sys
+import tracemalloc
 
 import numpy as np
 import pytest
@@ -235,6 +236,17 @@ def test_bad_input_is_refused_before_learning(channels, arguments, message, monk
     monkeypatch.setattr("geowave_plugin.patterns.library.classify", None)
     with pytest.raises(gw.InputError, match=message):
         gw.wavesim(**{"grid": GRID, "training": channels, **arguments})
+
+
+def test_ten_times_the_samples_barely_move_the_memory(library):
+    peaks = []
+    for count in (1, 200, 2000):  # the first run loads the kernels
+        holes = points_of([(cell % 40 * 9, cell // 40 * 7, 0) for cell in range(count)], np.zeros(count))
+        tracemalloc.start()
+        gw.wavesim(gw.grid((400, 400)), library, data=holes)
+        peaks.append(tracemalloc.get_traced_memory()[1])
+        tracemalloc.stop()
+    assert peaks[2] < 1.2 * peaks[1]
 
 
 def test_the_progress_bar_is_shown_when_asked(library, capsys):
