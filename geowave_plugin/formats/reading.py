@@ -53,9 +53,8 @@ def _read(lines: list[str], hints: ReadOptions, file: str) -> RegularGrid | Poin
 
 def _is_gslib(lines: list[str], header: gslib.Header, layout: delimited.Layout) -> bool:
     """For a file that looks like both: a title such as "X Y data" is no row of column names."""
-    return (
-        layout.delimiter == " " and len(lines[layout.line + 1].split()) != len(layout.names)
-    ) or "origin" in header.grid
+    below = "".join(lines[layout.line + 1 : layout.line + 2]).split(layout.delimiter.strip() or None)
+    return len(below) != len(layout.names) or "origin" in header.grid
 
 
 def _point_set(table: dict[str, NDArray], hints: ReadOptions, file: str) -> PointSet:

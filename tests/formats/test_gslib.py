@@ -25,6 +25,7 @@ def read(tmp_path):
         "model (4x3x2)\n1\nv\n",
         "a title\n1 4 3 2\nv\n",
         "\n1 4 3 2\nv\n",
+        "in the order x, y, z\n1 4 3 2\nv\n",
         "X Y Z model\n1 4 3 2 0.5 0.5 0.5 1 1 1 1\nv\n",
         "4 3 2 1.0 1.0 1.0 0.0 0.0 0.0\r\n1\r\nv  \r\n",
         "made in Julia\ngrid\n4 3 2\n0.0 0.0 0.0\n1.0 1.0 1.0\n1\nv\n",

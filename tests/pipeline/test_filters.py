@@ -104,7 +104,7 @@ def test_progress_rises_and_an_aborted_run_is_not_kept(channels, messages):
             caller.SetAbortExecute(abort.pop())
 
     wavesim.AddObserver("ProgressEvent", watch)
-    assert output(wavesim).cell_data.keys() == []
+    assert output(fed(F.SummariseFilter(), wavesim)).cell_data.keys() == []
     shares.clear()
     assert output(wavesim).cell_data.keys() == ["facies_0000"]
     assert len(shares) > 10

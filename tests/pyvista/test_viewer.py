@@ -128,7 +128,7 @@ def test_the_switch_shows_the_summary(window):
 
 @pytest.mark.parametrize("cast", ["copy", "cast_to_rectilinear_grid", "cast_to_structured_grid"])
 def test_the_readout_names_the_cell_under_the_cursor(window, cast):
-    named = gw.name_categories(image_of(blocks()["rock_0000"].reshape(20, 20, 20, order="F"), spacing=10), {2: "ore"})
+    named = gw.name_categories(image_of(gw.realisations(blocks())[0], spacing=10), {2: "ore"})
     shown = window(getattr(named, cast)())
     shown.point(*shown.pixel((17, 3, 10)))
     assert shown.viewer.readout == "ore (2)\ncell (17, 3, 10)\nx 175  y 35  z 105"
@@ -137,7 +137,7 @@ def test_the_readout_names_the_cell_under_the_cursor(window, cast):
 
 
 def test_side_by_side_scenes_share_their_camera_and_sections(window):
-    shown = window(blocks(), side_by_side=[1, 0])
+    shown = window(gw.summarise(blocks()), side_by_side=[1, 0])
     assert [shown.colour((17, 3, 10), scene) for scene in (0, 1)] == [RGB[0], RGB[2]]
     shown.drag(shown.pixel((17, 3, 10), 1), shown.pixel((17, 3, 5), 1))
     shown.drag((20, 150), (30, 150))

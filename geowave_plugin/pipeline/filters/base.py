@@ -157,7 +157,7 @@ class Algorithm(VTKPythonAlgorithmBase):
                         self.published(target)
         except _AbortedError:
             self.error = "The run was aborted."
-            return 1  # an empty grid does not cover its extent, so VTK runs the filter again when it is next asked
+            given = []  # an empty grid does not cover its extent, so VTK runs the filter again when it is next asked
         finally:
             self.SetAbortExecute(False)
         for target in targets if self.error is not None else ():

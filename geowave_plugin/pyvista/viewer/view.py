@@ -78,6 +78,8 @@ def view(
     if isinstance(result, pv.ImageData) and result.point_data and not result.cell_data:  # a picture's points are cells
         result = result.points_to_cells(dimensionality="3D")
     decks, geometry = Decks(result, scalars, _checked_limits(clim, cmap), cmap), geometry_of(result)
+    if side_by_side is not None and scalars is None and decks.first not in decks.realisations:
+        decks.first = next(iter(decks.realisations), decks.first)
     cuts, offsets = _cuts(geometry, fence), _offsets(decks, side_by_side)
     solids = codes_of(
         [bodies] if isinstance(bodies, int | str) else list(bodies), decks.layer(decks.first).palette.categories
