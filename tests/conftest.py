@@ -4,7 +4,6 @@ import sys
 
 import hypothesis
 import pytest
-import pyvista as pv
 from support import require
 
 import geowave_plugin as gw
@@ -45,12 +44,12 @@ def screen():
         yield
         return
     require("Xvfb")
-    read, write = os.pipe()
-    command = ["Xvfb", "-displayfd", str(write), "-screen", "0", "1600x1000x24", "-nolisten", "tcp", "-noreset"]
-    with subprocess.Popen(command, pass_fds=[write], stderr=subprocess.DEVNULL) as server:
-        os.close(write)
-        with pytest.MonkeyPatch.context() as patch, os.fdopen(read) as pipe:
-            patch.setenv("DISPLAY", ":" + pipe.readline().strip())
-            yield
-        pv.close_all()  # Xlib ends the process if the server goes while a window is open
-        server.terminate()
+    # Xlib ends a process whose server goes first, so this one lasts until our end of its input closes, at exit.
+    script = "Xvfb -displayfd 1 -screen 0 1600x1000x24 -nolisten tcp -noreset & read _; kill $!"
+    server = subprocess.Popen(
+        ["sh", "-c", script], stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL
+    )
+    os.dup(server.stdin.fileno())
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("DISPLAY", f":{int(server.stdout.readline())}")
+        yield
