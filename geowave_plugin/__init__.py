@@ -13,6 +13,13 @@ from .core.version import __version__
 if TYPE_CHECKING:
     from . import datasets as datasets
     from .assess.report import Report as Report
+    from .gaussian.variogram import (
+        Exponential as Exponential,
+        Gaussian as Gaussian,
+        Power as Power,
+        Spherical as Spherical,
+        Variogram as Variogram,
+    )
     from .patterns.library import PatternLibrary as PatternLibrary
     from .pipeline import filters as filters
     from .pyvista.assessing import summarise as summarise, tonnage as tonnage, validate as validate
@@ -36,6 +43,7 @@ if TYPE_CHECKING:
 
 _PUBLIC = {
     "assess.report": ["Report"],
+    "gaussian.variogram": ["Exponential", "Gaussian", "Power", "Spherical", "Variogram"],
     "patterns.library": ["PatternLibrary"],
     "pyvista.assessing": ["summarise", "tonnage", "validate"],
     "pyvista.cross_validation": ["cross_validate"],

@@ -64,7 +64,7 @@ def test_signatures_agree_with_the_declared_options(function):
     assert set(parameters) <= {"grid", "training", "dataset", "result", "data", "mask", "path", "progress_bar"}
 
 
-@pytest.mark.parametrize("function", FUNCTIONS + DATASETS, ids=lambda function: function.__name__)
+@pytest.mark.parametrize("function", [*FUNCTIONS, *DATASETS, gw.Variogram], ids=lambda function: function.__name__)
 def test_docstring_examples(function):
     test = doctest.DocTestParser().get_doctest(function.__doc__, {"gw": gw}, function.__name__, None, 0)
     assert doctest.DocTestRunner().run(test).failed == 0

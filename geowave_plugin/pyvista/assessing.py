@@ -98,7 +98,7 @@ def validate(
     training
         The training image, or its library.
     variogram
-        A model: anything that gives gamma when it is called on lags of shape (..., 3).
+        A `Variogram`, or anything else that gives gamma when it is called on lags of shape (..., 3).
     data, data_scalars
         The hard data, as the simulator took them.
     truth

@@ -1,0 +1,1 @@
+"""Two-point geostatistics: variogram models."""
