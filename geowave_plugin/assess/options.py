@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from ..core.options import Kind, Numbers, Options, Real, Text, numbers_in, option
+from ..core.options import Kind, Numbers, Real, Text, numbers_in, option
+from ..core.realisations import EnsembleOptions
 
 
 @dataclass(frozen=True)
@@ -32,10 +33,9 @@ class Density(Kind):
 
 
 @dataclass(frozen=True)
-class TonnageOptions(Options):
+class TonnageOptions(EnsembleOptions):
     """What decides the table of volumes and tonnages."""
 
-    name: str | None = option(None, Text(), "The ensemble. By default the only one, or the active array's.")
     cutoffs: tuple[float, ...] | None = option(None, Numbers(), "For values: what counts is above a cutoff.")
     density: float | str | Mapping[str, float] | None = option(
         None, Density(), "Mass for a unit of volume. Without it there are volumes and no tonnages."

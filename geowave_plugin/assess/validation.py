@@ -56,7 +56,7 @@ def _hard_data(evidence: Evidence) -> Section | None:
     ensemble, data = evidence.ensemble, evidence.data
     if data is None:
         return None
-    stored = data.values.astype(np.float32) if ensemble.members[0].dtype == np.float32 else data.values
+    stored = ensemble.rounded(data.values)
     missed = sum(ensemble.values(index, data.cells) != stored for index in range(len(ensemble)))
     share, bad = 1 - float(np.mean(missed)) / len(ensemble), data.cells[np.flatnonzero(missed)]
     verdict = (
@@ -159,10 +159,7 @@ def _forecast(evidence: Evidence) -> Section | None:
         return Section("Forecast", "Every cell of the truth holds a hard datum, so nothing was withheld.")
     withheld = np.sort(np.random.default_rng(0).permutation(withheld)[: max(_MOST_VALUES // len(ensemble), 1)])
     members = np.stack([ensemble.values(index, truth.cells[withheld]) for index in range(len(ensemble))])
-    actual, categorical = (
-        truth.values[withheld].astype(np.result_type(ensemble.members[0], np.float32)).astype(float),
-        bool(ensemble.categories),
-    )
+    actual, categorical = (ensemble.rounded(truth.values[withheld]), bool(ensemble.categories))
     score, blind = (
         forecast.scores(members, actual, categorical).mean(),
         forecast.blind_scores(actual, actual, categorical).mean(),

@@ -28,6 +28,11 @@ class Samples:
         """With the other samples missing."""
         return replace(self, variable=replace(self.variable, values=np.where(kept, self.variable.values, np.nan)))
 
+    def at_centres(self, geometry: Geometry) -> "Samples":
+        """Values given for each cell of a grid, as points at the centres of the cells that have one."""
+        cells = np.flatnonzero(~np.isnan(self.variable.values))
+        return Samples(replace(self.variable, values=self.variable.values[cells]), centres(geometry, cells))
+
     def coded_as(self, categories: Categories | None, owner: str) -> "Samples":
         """In the codes of whatever owns these categories. Without categories, they must be numbers."""
         if categories is not None:

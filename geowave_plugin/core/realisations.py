@@ -3,16 +3,25 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .categories import Categories, find_categories
 from .geometry import Shape
+from .options import Options, Text, option
 from .records import Record, categories_in
 from .variable import Variable
 
 _VALUES_AT_ONCE = 2**22
+
+
+@dataclass(frozen=True)
+class EnsembleOptions(Options):
+    """Which of a result's ensembles is meant."""
+
+    name: str | None = option(None, Text(), "The ensemble. By default the only one, or the active array's.")
 
 
 @dataclass(frozen=True)
@@ -31,8 +40,10 @@ class Ensemble:
     @cached_property
     def categories(self) -> Categories | None:
         """Those of the record, or else what the values suggest."""
-        if self.record is not None or self.wider:
-            return self.wider or categories_in(self.record or {})
+        if self.wider is not None:
+            return self.wider
+        if self.record is not None:
+            return categories_in(self.record)
         distinct = np.empty(0)
         for index in range(len(self)):
             distinct = np.union1d(distinct, self.values(index))
@@ -63,6 +74,6 @@ class Ensemble:
             cells = slice(first, first + step)
             yield cells, np.stack([self.values(index, cells) for index in range(len(self))])
 
-    def rounded(self, cutoff: float) -> float:
-        """A cutoff in the stored precision, so that a stored 0.1 is at the cutoff 0.1 and not above it."""
-        return float(np.float32(cutoff)) if self.members[0].dtype == np.float32 else cutoff
+    def rounded(self, numbers: Any) -> Any:
+        """In the stored precision, so that a stored 0.1 equals a datum or a cutoff of 0.1."""
+        return np.float64(np.float32(numbers)) if self.members[0].dtype == np.float32 else numbers

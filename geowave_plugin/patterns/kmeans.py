@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..core.jit import kernel
-from ..core.progress import Progress
+from ..core.progress import Progress, part
 
 _WORK_BETWEEN_REPORTS = 2**28
 
@@ -23,7 +23,7 @@ def fit(features: NDArray[np.float32], classes: int, rounds: int, progress: Prog
     centroids = np.ascontiguousarray(features[list(distinct.values())].T)
     labels = np.full(len(features), -1)
     for done in range(rounds):
-        before, labels = labels, assign(features, centroids, lambda _, share=done / rounds: progress(share))  # type: ignore[misc]
+        before, labels = labels, assign(features, centroids, part(progress, done / rounds, (done + 1) / rounds))
         if np.array_equal(before, labels):
             break
         sums = np.zeros(centroids.shape[::-1])

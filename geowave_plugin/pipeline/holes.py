@@ -13,7 +13,7 @@ from ..core.geometry import places
 from ..core.hard_data import Samples
 from .arrays import is_a
 from .grids import cell_shape
-from .samples import data_arrays, read_samples
+from .samples import cell_corners, data_arrays, read_samples
 
 _USUAL_NAME = re.compile(r"(hole|drillhole|borehole|well|dh|bh)[ _]?(id|name|no|number)?", re.IGNORECASE)
 
@@ -36,10 +36,7 @@ def hole_numbers(data: Any, samples: Samples, array: str | None, grid: Any) -> N
         )
         keys = _joined(joints, 2 * count)[joints[0], None]
     elif is_a(data, "vtkPolyData") and data.GetNumberOfLines():
-        links = []
-        for number in range(data.GetNumberOfCells()):
-            cell = data.GetCell(number)
-            links += [(cell.GetPointId(0), cell.GetPointId(corner)) for corner in range(cell.GetNumberOfPoints())]
+        links = [(own[0], corner) for own in cell_corners(data) for corner in own]
         keys = _joined(np.array(links).T, count)[:, None]
     else:
         keys = samples.points[:, :2]

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from ..core.columns import split_coordinates
 from ..core.errors import InputError
-from ..core.geometry import Points, centres, expand
+from ..core.geometry import Points, expand
 from ..core.hard_data import Samples
 from ..core.variable import Variable
 from .arrays import choose_array, choose_name, is_a, names_in, read_variable, to_numpy
@@ -66,10 +66,7 @@ def _from_dataset(data: Any, scalars: str | None, grid: Any, like: str | None) -
         return Samples(variable, points_of(data))
     if not is_a(data, *GRIDS):
         return _from_cells(data, variable)
-    if data is grid:
-        return Samples(variable)
-    cells = np.flatnonzero(~np.isnan(variable.values))
-    return Samples(replace(variable, values=variable.values[cells]), centres(geometry_of(data), cells))
+    return Samples(variable) if data is grid else Samples(variable).at_centres(geometry_of(data))
 
 
 def points_of(data: Any) -> Points:
@@ -81,15 +78,16 @@ def points_of(data: Any) -> Points:
     return np.array([data.GetPoint(point) for point in range(data.GetNumberOfPoints())])
 
 
+def cell_corners(data: Any) -> list[list[int]]:
+    """The numbers of each cell's points."""
+    cells = map(data.GetCell, range(data.GetNumberOfCells()))  # VTK reuses one object, so each is read in its turn
+    return [[cell.GetPointId(corner) for corner in range(cell.GetNumberOfPoints())] for cell in cells]
+
+
 def _from_cells(data: Any, variable: Variable) -> Samples:
     """Lines are intervals, a segment at a time. Any other cell is a sample at its centre."""
-    points = points_of(data)
-    corners: list[list[int]] = []
-    is_line = np.zeros(data.GetNumberOfCells(), bool)
-    for number in range(is_line.size):
-        cell = data.GetCell(number)
-        corners.append([cell.GetPointId(corner) for corner in range(cell.GetNumberOfPoints())])
-        is_line[number] = cell.GetCellType() in _LINES
+    points, corners = points_of(data), cell_corners(data)
+    is_line = np.isin([data.GetCellType(number) for number in range(len(corners))], _LINES)
     if not is_line.any():
         return Samples(variable, np.array([points[own].mean(axis=0) for own in corners]))
     lines = np.flatnonzero(is_line)

@@ -9,6 +9,7 @@ from ..assess.tonnage import Tonnage, measure_tonnage
 from ..core import records
 from ..core.content import Arrays
 from ..core.progress import Progress, part
+from ..core.realisations import Ensemble
 from .arrays import read_records
 from .ensembles import read_ensemble
 from .grids import geometry_of, read_cell_array
@@ -17,7 +18,7 @@ from .grids import geometry_of, read_cell_array
 def summarise(result: Any, options: SummaryOptions, progress: Progress) -> Arrays:
     """The summary arrays, in place of any earlier ones, and a record that lists them and holds the tonnages."""
     ensemble = read_ensemble(result, options.name)
-    table = tonnage(result, options, part(progress, 0, 0.3)).columns()
+    table = _measure(result, ensemble, options, part(progress, 0, 0.3)).columns()
     summary = summarise_cells(ensemble, options, part(progress, 0.3, 1))
     columns = {name: [None if each != each else each for each in column.tolist()] for name, column in table.items()}
     record = records.make_record(ensemble.categories, arrays=list(summary.arrays), tonnage=columns)
@@ -27,6 +28,10 @@ def summarise(result: Any, options: SummaryOptions, progress: Progress) -> Array
 
 def tonnage(result: Any, options: TonnageOptions, progress: Progress) -> Tonnage:
     """The volumes and tonnages of each realisation."""
-    ensemble, density = read_ensemble(result, options.name), options.density
+    return _measure(result, read_ensemble(result, options.name), options, progress)
+
+
+def _measure(result: Any, ensemble: Ensemble, options: TonnageOptions, progress: Progress) -> Tonnage:
+    density = options.density
     per_cell = read_cell_array(result, density, "the density").values if isinstance(density, str) else density
     return measure_tonnage(ensemble, geometry_of(result).volumes(), options.cutoffs, per_cell, progress)

@@ -36,10 +36,9 @@ class Level:
         stride = np.array(template.stride)
         frame = Frame.around(as_shape((target.shape + stride - 2) // stride + 1), template)
         active = target.active_box()
-        for axis in range(3):
-            if active is not None:
-                active = any_in_runs(active, axis, stride[axis])
         if active is not None:
+            for axis in range(3):
+                active = any_in_runs(active, axis, stride[axis])
             active = np.pad(active, [(0, nodes - own) for nodes, own in zip(frame.shape, active.shape, strict=True)])
         cells = places(target.hard.cells, target.shape)
         nodes = (cells + stride // 2) // stride

@@ -1,6 +1,5 @@
 """Realisations as time steps."""
 
-from dataclasses import dataclass
 from typing import Any
 
 from vtkmodules.vtkCommonDataModel import vtkDataObject
@@ -9,32 +8,25 @@ from vtkmodules.vtkCommonExecutionModel import vtkStreamingDemandDrivenPipeline 
 from ...core import records
 from ...core.content import Arrays
 from ...core.errors import InputError
-from ...core.options import Options, Text, option
+from ...core.realisations import EnsembleOptions
 from ..ensembles import read_ensemble
 from .base import Algorithm
 from .outputs import with_ensemble
 from .transforms import RESULT
 
 
-@dataclass(frozen=True)
-class StepOptions(Options):
-    """Which realisations to step through."""
-
-    name: str | None = option(None, Text(), "The ensemble. By default the only one, or the active array's.")
-
-
 class RealisationsFilter(Algorithm):
     """Show realisation i at time i, in one array with the ensemble's name, to step or animate through them."""
 
     ports = (RESULT,)
-    groups = (StepOptions,)
+    groups = (EnsembleOptions,)
 
     def RequestInformation(self, request: Any, inputs: Any, outputs: Any) -> int:
         # The count is in the data, which VTK would not make until later.
         producer, port = self.GetInputAlgorithm(), self.GetInputConnection(0, 0).GetIndex()
         producer.GetExecutive().Update(port)
         try:
-            count = len(read_ensemble(producer.GetOutputDataObject(port), self.options(StepOptions).name))
+            count = len(read_ensemble(producer.GetOutputDataObject(port), self.options(EnsembleOptions).name))
         except InputError:  # it is raised again, and shown, when the filter runs
             count = 1
         info = outputs.GetInformationObject(0)
@@ -43,7 +35,7 @@ class RealisationsFilter(Algorithm):
         return 1
 
     def execute(self, *inputs: Any) -> list[Any]:
-        ensemble, info = read_ensemble(inputs[0], self.options(StepOptions).name), self.GetOutputInformation(0)
+        ensemble, info = read_ensemble(inputs[0], self.options(EnsembleOptions).name), self.GetOutputInformation(0)
         time = info.Get(Pipeline.UPDATE_TIME_STEP()) if info.Has(Pipeline.UPDATE_TIME_STEP()) else 0
         index, name = min(max(round(time), 0), len(ensemble) - 1), ensemble.name
         legend = records.make_record(ensemble.categories, ensemble.nodata)

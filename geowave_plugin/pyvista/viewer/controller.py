@@ -12,7 +12,7 @@ from ...core.geometry import Geometry
 from ...core.options import Integer, Real, checked
 from .layers import Decks, codes_of
 from .panel import Panel, add_label, add_slider, literal
-from .scene import Hit, Holes, Scene
+from .scene import Hit, Scene
 
 _BEFORE_THE_CAMERA = 0.25  # widgets listen at 0.5, and the camera at 0
 _STRETCH = 1.5
@@ -28,7 +28,7 @@ class Viewer:
         even: bool,
         decks: Decks,
         cuts: list[tuple[int, int]],
-        holes: Holes | None,
+        holes: pv.PolyData | None,
         offsets: Sequence[int],
         bodies: set[int],
     ) -> None:

@@ -70,6 +70,10 @@ class Layer:
             values[~self.shown[part]] = np.nan
         return values
 
+    def section_colours(self, axis: int, index: int) -> NDArray[np.uint8]:
+        """A row of RGBA for each cell of a layer across an axis, with the first other axis fastest."""
+        return self.palette.paint(self.values((slice(None),) * axis + (index,)).T).reshape(-1, 4)
+
     def describe(self, place: tuple[int, ...]) -> str:
         """The rock type or the value in a cell."""
         value, categories = float(self.values(place)), self.palette.categories

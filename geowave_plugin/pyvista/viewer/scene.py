@@ -1,7 +1,6 @@
 """What one viewport shows: sections, solid bodies and drillholes."""
 
 from collections.abc import Collection
-from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -24,24 +23,18 @@ class Hit(NamedTuple):
     section: int | None
 
 
-@dataclass(frozen=True)
-class Holes:
-    """Hard data as lines or points, with RGB cell or point data."""
-
-    mesh: pv.PolyData
-
-    @classmethod
-    def of(cls, samples: Samples, data: Any, palette: Palette) -> "Holes":
-        segments = meshes.hole_segments(samples, data)
-        values = samples.variable.values if segments is None else segments[2]
-        known = ~np.isnan(values)
-        if segments is None:
-            mesh = pv.PolyData(np.asarray(samples.points)[known])
-            mesh.point_data["colour"] = palette.paint(values[known])[:, :3]
-        else:
-            mesh = pv.line_segments_from_points(np.stack(segments[:2], axis=1)[known].reshape(-1, 3))
-            mesh.cell_data["colour"] = palette.paint(values[known])[:, :3]
-        return cls(mesh)
+def holes_mesh(samples: Samples, data: Any, palette: Palette) -> pv.PolyData:
+    """Hard data as lines or points, with their RGB in the array `colour`."""
+    segments = meshes.hole_segments(samples, data)
+    values = samples.variable.values if segments is None else segments[2]
+    known = ~np.isnan(values)
+    if segments is None:
+        mesh = pv.PolyData(np.asarray(samples.points)[known])
+        mesh.point_data["colour"] = palette.paint(values[known])[:, :3]
+    else:
+        mesh = pv.line_segments_from_points(np.stack(segments[:2], axis=1)[known].reshape(-1, 3))
+        mesh.cell_data["colour"] = palette.paint(values[known])[:, :3]
+    return mesh
 
 
 class Section:
@@ -66,9 +59,8 @@ class Section:
 
     def paint(self, layer: Layer) -> None:
         """Take the colours of an array."""
-        colours = layer.palette.paint(layer.values((slice(None),) * self.axis + (self.index,)).T)
         image = pv.wrap(self._texture.GetInput())
-        image.active_scalars[:] = colours.reshape(-1, 4)  # type: ignore[index, union-attr]
+        image.active_scalars[:] = layer.section_colours(self.axis, self.index)  # type: ignore[index, union-attr]
         image.Modified()
 
     def place_of(self, quad: int, within: tuple[float, ...]) -> tuple[int, ...]:
@@ -87,7 +79,12 @@ class Scene:
     """The active viewport of a plotter. All its sections and bodies show one layer."""
 
     def __init__(
-        self, plotter: pv.Plotter, geometry: Geometry, even: bool, cuts: list[tuple[int, int]], holes: Holes | None
+        self,
+        plotter: pv.Plotter,
+        geometry: Geometry,
+        even: bool,
+        cuts: list[tuple[int, int]],
+        holes: pv.PolyData | None,
     ) -> None:
         self.renderer, self.geometry = plotter.renderer, geometry
         self.sections = [Section(plotter, geometry, even, axis, index) for axis, index in cuts]
@@ -98,12 +95,10 @@ class Scene:
         if min(geometry.shape) > 1:
             plotter.add_mesh(meshes.outline(geometry), color="#999999", pickable=False)
         if holes is not None and min(geometry.shape) > 1:
-            _add_holes(plotter, holes.mesh)
+            _add_holes(plotter, holes)
         elif holes is not None:
             _add_marks(
-                plotter,
-                holes.mesh,
-                0.02 * np.ptp(geometry.bounds(), axis=0).max() * meshes.facing(geometry, cuts[0][0]),
+                plotter, holes, 0.02 * np.ptp(geometry.bounds(), axis=0).max() * meshes.facing(geometry, cuts[0][0])
             )
 
     def frame(self) -> None:

@@ -22,7 +22,7 @@ def save_still(result: Any, path: PathLike) -> None:
         index, knots = geometry.shape[axis] // 2, [np.arange(geometry.shape[other] + 1) for other in across(axis)]
         mesh = sheet(sheet_points(geometry, axis, index, knots), knots)
         quads.append(np.asarray(mesh.points)[np.asarray(mesh.regular_faces, np.intp)])
-        colours.append(layer.palette.paint(layer.values((slice(None),) * axis + (index,)).T).reshape(-1, 4) / 255)
+        colours.append(layer.section_colours(axis, index) / 255)
     figure = Figure(figsize=(11, 7), layout="constrained")
     axes: Any = figure.add_subplot(projection="3d")
     faces = np.concatenate(colours)

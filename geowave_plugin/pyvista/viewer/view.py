@@ -12,7 +12,7 @@ import numpy as np
 import pyvista as pv
 
 from ...core.errors import InputError
-from ...core.geometry import Geometry, centres
+from ...core.geometry import Geometry
 from ...core.options import Integer, Numbers, Real, Size, checked
 from ...formats.files import PathLike, atomic
 from ...pipeline.grids import geometry_of
@@ -21,7 +21,7 @@ from .controller import Viewer
 from .display import require_display
 from .layers import Decks, codes_of
 from .meshes import directions, facing
-from .scene import Holes
+from .scene import holes_mesh
 
 _PANEL = 240  # pixels
 _MOST_SIDE_BY_SIDE = 16
@@ -149,19 +149,14 @@ def _offsets(decks: Decks, side_by_side: int | Sequence[int] | None) -> list[int
     return [number - decks.realisations.index(decks.first) for number in numbers]
 
 
-def _holes(data: Any, scalars: str | None, result: pv.DataSet, geometry: Geometry, decks: Decks) -> Holes:
+def _holes(data: Any, scalars: str | None, result: pv.DataSet, geometry: Geometry, decks: Decks) -> pv.PolyData:
     like = decks.ensemble.source_array("data_scalars") if decks.ensemble else decks.first
     samples = read_samples(data, scalars, result, like).coded_as(decks.palette.categories, "the model")
     if samples.points is None:
-        cells = np.flatnonzero(~np.isnan(samples.variable.values))
-        samples = replace(
-            samples,
-            variable=replace(samples.variable, values=samples.variable.values[cells]),
-            points=centres(geometry, cells),
-        )
+        samples = samples.at_centres(geometry)
     elif samples.ends is None:
         samples = replace(samples, points=geometry.into_layer(samples.points))
-    return Holes.of(samples, data, decks.palette)
+    return holes_mesh(samples, data, decks.palette)
 
 
 def _plotter(scenes: int, window_size: tuple[int, int], off_screen: bool | None) -> pv.Plotter:
