@@ -13,6 +13,8 @@ from .core.version import __version__
 if TYPE_CHECKING:
     from . import datasets as datasets
     from .assess.report import Report as Report
+    from .gaussian.experimental import ExperimentalVariogram as ExperimentalVariogram
+    from .gaussian.normal_score import NormalScore as NormalScore
     from .gaussian.variogram import (
         Exponential as Exponential,
         Gaussian as Gaussian,
@@ -23,6 +25,7 @@ if TYPE_CHECKING:
     from .patterns.library import PatternLibrary as PatternLibrary
     from .pipeline import filters as filters
     from .pyvista.assessing import summarise as summarise, tonnage as tonnage, validate as validate
+    from .pyvista.classical import fftsim as fftsim, krige as krige, lusim as lusim, sgsim as sgsim, tbsim as tbsim
     from .pyvista.cross_validation import cross_validate as cross_validate
     from .pyvista.files import read as read, write as write
     from .pyvista.grids import (
@@ -39,11 +42,32 @@ if TYPE_CHECKING:
     )
     from .pyvista.patterns import filtersim as filtersim, learn_patterns as learn_patterns, wavesim as wavesim
     from .pyvista.transforms import from_indicators as from_indicators, indicators as indicators
+    from .pyvista.variogram_figures import check_bigaussian as check_bigaussian, plot_variogram as plot_variogram
+    from .pyvista.variography import (
+        decluster as decluster,
+        experimental_variogram as experimental_variogram,
+        fit_variogram as fit_variogram,
+        normal_scores as normal_scores,
+        variogram_surface as variogram_surface,
+    )
     from .pyvista.viewer.view import view as view
+    from .pyvista.wavelets import db2sim as db2sim, dwsim as dwsim, hsim as hsim, pwsim as pwsim
 
 _PUBLIC = {
     "assess.report": ["Report"],
     "gaussian.variogram": ["Exponential", "Gaussian", "Power", "Spherical", "Variogram"],
+    "gaussian.experimental": ["ExperimentalVariogram"],
+    "gaussian.normal_score": ["NormalScore"],
+    "pyvista.wavelets": ["db2sim", "dwsim", "hsim", "pwsim"],
+    "pyvista.classical": ["fftsim", "krige", "lusim", "sgsim", "tbsim"],
+    "pyvista.variography": [
+        "decluster",
+        "experimental_variogram",
+        "fit_variogram",
+        "normal_scores",
+        "variogram_surface",
+    ],
+    "pyvista.variogram_figures": ["check_bigaussian", "plot_variogram"],
     "patterns.library": ["PatternLibrary"],
     "pyvista.assessing": ["summarise", "tonnage", "validate"],
     "pyvista.cross_validation": ["cross_validate"],

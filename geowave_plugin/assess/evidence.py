@@ -46,6 +46,7 @@ class Evidence:
     data: HardData | None
     truth: HardData | None
     cutoffs: tuple[float, ...] | None
+    to_scores: Callable[[Box], Box] | None = None  # if the variogram is that of normal scores
 
     @cached_property
     def boxes(self) -> dict[str, Box]:
@@ -101,6 +102,7 @@ class Evidence:
 
         def measure(box: Box) -> dict[int, NDArray[np.float64]]:
             if self.ensemble.categories is None:
+                box = box if self.to_scores is None else self.to_scores(box)
                 return {
                     axis: variogram(box, axis, own, _FEWEST_PAIRS)[:, None, None] for axis, own in self.lags.items()
                 }

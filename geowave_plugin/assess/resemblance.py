@@ -36,8 +36,9 @@ def variograms(evidence: Evidence) -> Section:
     rows: list[list[Any]] = [[f"against the {name}", *own, _mean(own)] for name, own in errors.items()]
     return Section(
         "Variograms",
-        "Along the grid's axes. MAE is a realisation's mean relative error at lags up to the range. "
-        "The median is shown.",
+        f"{'Of normal scores, along' if evidence.to_scores else 'Along'} the grid's axes. "
+        "MAE is a realisation's mean relative error at lags "
+        "up to the range. The median is shown.",
         {"mae": _mean(next(iter(errors.values())))} if errors else {},
         Table(["MAE", *("xyz"[axis] for axis in lags), "mean"], rows) if rows else None,
         draw,

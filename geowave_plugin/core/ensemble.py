@@ -1,6 +1,5 @@
 """Drawing the realisations of a prepared simulator on several threads."""
 
-import os
 import threading
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from dataclasses import dataclass
@@ -11,6 +10,7 @@ from numpy.typing import NDArray
 from .options import ArrayName, FloatType, Integer, Options, Text, option
 from .progress import Progress
 from .random import stream
+from .threads import thread_count
 
 _POLL_SECONDS = 0.05
 
@@ -50,9 +50,8 @@ class RunOptions(Options):
 
     @property
     def threads(self) -> int:
-        """The threads that will have work."""
-        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-        return min(self.workers or cores, self.n_realisations)
+        """The threads that will have a realisation to draw."""
+        return min(thread_count(self.workers), self.n_realisations)
 
 
 class Simulator(Protocol):

@@ -1,11 +1,13 @@
 """The package's error and warning, and the wording they share."""
 
+import logging
 import sys
 import warnings
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from types import FrameType
 
+LOG = logging.getLogger("geowave")
 _PACKAGE = str(Path(__file__).parent.parent)
 
 
@@ -24,6 +26,11 @@ def warn(message: str) -> None:
     while frame is not None and frame.f_code.co_filename.startswith(_PACKAGE):
         frame, depth = frame.f_back, depth + 1
     warnings.warn(message, DataWarning, stacklevel=depth)
+
+
+def inform(message: str) -> None:
+    """Tell the user of a choice that was made for them. It reaches standard error unless logging is set up."""
+    LOG.warning(message)
 
 
 def listing(items: Iterable[object], most: int = 8) -> str:

@@ -38,7 +38,7 @@ class Samples:
         if categories is not None:
             return replace(self, variable=categories.adopt(self.variable, owner))
         if self.variable.from_text:
-            raise InputError(f"The data's array {self.variable.name!r} holds text, and {owner} holds values.")
+            raise InputError(f"The data's array {self.variable.name!r} holds text, and {owner} is of values.")
         return self
 
 
@@ -79,6 +79,14 @@ def place(samples: Samples, geometry: Geometry, mask: NDArray[np.bool_] | None, 
         return _first_by_cell(cells, values[sample], [values[sample], remoteness])
     _report_conflicts(cells, values[sample], geometry)
     return _majority(cells, values[sample], weights, remoteness)
+
+
+def located(samples: Samples, geometry: Geometry) -> tuple[Points, NDArray[np.float64]]:
+    """Point samples where they lie, in the grid or around it, and their values."""
+    samples, _ = _present(samples)
+    points = _with_all_coordinates(samples.points, geometry)  # type: ignore[arg-type]
+    _require_inside(samples, geometry.locate(points), geometry)
+    return points, samples.variable.values
 
 
 def _present(samples: Samples) -> tuple[Samples, NDArray[np.int64]]:
@@ -122,16 +130,20 @@ def _split_intervals(starts: Points, ends: Points, geometry: Geometry) -> tuple[
     return interval, cells, np.maximum(np.linalg.norm(run, axis=1) * (head - tail), np.finfo(float).eps)
 
 
-def _keep_active(
-    samples: Samples, sample: NDArray, cells: NDArray, geometry: Geometry, mask: NDArray[np.bool_] | None
-) -> NDArray[np.bool_]:
-    inside = cells >= 0
-    if not inside.any():
+def _require_inside(samples: Samples, cells: NDArray, geometry: Geometry) -> None:
+    if (cells < 0).all():
         points = np.concatenate([each for each in (samples.points, samples.ends) if each is not None])
         raise InputError(
             f"All the data lie outside the grid. They span {_extent(points)}, and the grid spans "
             f"{_extent(geometry.bounds())}. Check the grid's origin and the data's units."
         )
+
+
+def _keep_active(
+    samples: Samples, sample: NDArray, cells: NDArray, geometry: Geometry, mask: NDArray[np.bool_] | None
+) -> NDArray[np.bool_]:
+    _require_inside(samples, cells, geometry)
+    inside = cells >= 0
     kept = inside if mask is None else inside & mask[cells]
     total = samples.variable.values.size
     if not kept.any():

@@ -15,21 +15,32 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # Kernels never allocate, so they run without numba's runtime. Its atomic reference counts on the
 # shared arrays would make threads wait for each other.
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_REORDERING = {"reassoc", "contract", "nsz"}
 
 
-def kernel(function: Function) -> Function:
+def kernel(function: Function, **options: Any) -> Function:
     """Compile a function that Python calls. It releases the GIL, and is cached on disk where possible."""
     # numba checks its cache against the kernel's own file, and would miss a change to a helper elsewhere.
     function.__qualname__ += "_" + _source_digest(Path(inspect.getfile(function)).parent)
     try:
-        return cast(Function, numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
+        return cast(Function, numba.njit(cache=True, nogil=True, **_OPTIONS, **options)(function))
     except RuntimeError:  # nowhere to write the cache
-        return cast(Function, numba.njit(nogil=True, **_OPTIONS)(function))
+        return cast(Function, numba.njit(nogil=True, **_OPTIONS, **options)(function))
 
 
-def helper(function: Function) -> Function:
+def helper(function: Function, **options: Any) -> Function:
     """Compile a function that only kernels call."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS, **options)(function))
+
+
+def float_kernel(function: Function) -> Function:
+    """A kernel whose sums may be reordered to vectorise them, so that its rounding depends on the processor."""
+    return kernel(function, fastmath=_REORDERING)
+
+
+def float_helper(function: Function) -> Function:
+    """A helper whose sums may be reordered."""
+    return helper(function, fastmath=_REORDERING)
 
 
 @functools.cache

@@ -61,13 +61,21 @@ class Real(Kind):
         good = isinstance(value, _REAL) and math.isfinite(value) and (value > 0 or not self.positive)
         return float(value) if good else None
 
+    def parse(self, text: str) -> Any:
+        numbers = numbers_in(text) or []
+        return numbers[0] if len(numbers) == 1 else text
+
 
 @dataclass(frozen=True)
 class Vector(Kind):
-    """A number for each axis. One serves for all, and after two the third is `last`."""
+    """A number for each axis. After two the third is `last`, or the second again.
 
-    last: float
+    One serves for all if it may `spread`, and otherwise the others are `last`.
+    """
+
+    last: float | None
     positive: bool = False
+    spread: bool = True
 
     def wanted(self) -> str:
         return f"one, two or three {'positive' if self.positive else 'finite'} numbers (x, y, z)"
@@ -77,7 +85,11 @@ class Vector(Kind):
         numbers = [each for each in given if each is not None]
         if not 1 <= len(numbers) == len(given) <= 3:
             return None
-        return tuple(numbers * 3 if len(numbers) == 1 else [*numbers, self.last][:3])
+        filler = numbers[-1] if self.last is None or (self.spread and len(numbers) == 1) else self.last
+        return (*numbers, filler, filler)[:3]
+
+    def parse(self, text: str) -> Any:
+        return numbers_in(text) or text
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ A stream is a key, and its n-th number is a hash of the key and n (SplitMix64: S
 """
 
 import hashlib
+import math
 import secrets
 
 import numpy as np
@@ -41,6 +42,18 @@ def draw(key: int, counter: int) -> int:
 def uniform(key: int, counter: int) -> float:
     """A stream's number at `counter`, in [0, 1)."""
     return (draw(key, counter) >> 10) * 2.0**-53
+
+
+@helper
+def normal(key: int, counter: int) -> float:
+    """A standard normal number (Box and Muller, 1958), from a stream's numbers at twice `counter` and the next."""
+    radius = math.sqrt(-2 * math.log(1 - uniform(key, 2 * counter)))
+    return radius * math.cos(2 * math.pi * uniform(key, 2 * counter + 1))
+
+
+def generator(key: int) -> np.random.Generator:
+    """numpy's generator for a stream, for whole arrays of normal numbers."""
+    return np.random.Generator(np.random.SFC64(key))
 
 
 @kernel

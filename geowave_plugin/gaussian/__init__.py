@@ -1,1 +1,1 @@
-"""Two-point geostatistics: variogram models."""
+"""Two-point geostatistics: variograms, normal scores, kriging and the Gaussian simulators."""

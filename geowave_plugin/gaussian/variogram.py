@@ -39,9 +39,14 @@ class Structure(ABC):
     def gamma(self, lags: Values) -> Values:
         """At lags of shape (..., 3)."""
 
+    @property
+    def reduction(self) -> Values:
+        """`lags @ reduction` are the lags along the principal axes, in ranges."""
+        return principal_axes(self.angles).T / np.asarray(self.ranges)
+
     def reduced(self, lags: Values) -> Values:
         """The lags' lengths, in ranges."""
-        return np.linalg.norm(lags @ (principal_axes(self.angles).T / np.asarray(self.ranges)), axis=-1)
+        return np.linalg.norm(lags @ self.reduction, axis=-1)
 
 
 @dataclass(frozen=True)
@@ -95,9 +100,13 @@ class Power(Structure):
         if self.exponent >= 2:
             raise InputError(f"exponent must be below 2, not {self.exponent:g}: no field has such a variogram.")
 
+    @property
+    def unit(self) -> float:
+        """The first finite range."""
+        return float(next(filter(math.isfinite, np.ravel(self.ranges))))
+
     def gamma(self, lags: Values) -> Values:
-        unit = next(filter(math.isfinite, np.ravel(self.ranges)))
-        return self.slope * (unit * self.reduced(lags)) ** self.exponent
+        return self.slope * (self.unit * self.reduced(lags)) ** self.exponent
 
 
 @dataclass(frozen=True, init=False)

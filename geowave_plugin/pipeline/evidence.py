@@ -1,6 +1,5 @@
 """A result and what it is judged against, from datasets to arrays."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -15,6 +14,8 @@ from ..core.geometry import Shape
 from ..core.hard_data import HardData, Samples, place
 from ..core.realisations import Ensemble
 from ..core.variable import Variable
+from ..gaussian.notation import as_variogram, is_notation
+from ..gaussian.units import table_in
 from ..patterns.library import PatternLibrary
 from ..patterns.simulators import align
 from .ensembles import read_ensemble
@@ -23,17 +24,16 @@ from .samples import read_samples
 
 
 def gather_evidence(
-    result: Any,
-    options: TonnageOptions,
-    training: Any,
-    variogram: Callable[[Any], Any] | None,
-    data: Any,
-    data_scalars: str | None,
-    truth: Any,
+    result: Any, options: TonnageOptions, training: Any, variogram: Any, data: Any, data_scalars: str | None, truth: Any
 ) -> Evidence:
     """Check the inputs of a validation, and bring them to the ensemble's cells and codes."""
     ensemble, geometry = read_ensemble(result, options.name), geometry_of(result)
     require_values_for_cutoffs(ensemble, options.cutoffs)
+    recorded = (ensemble.record or {}).get("options", {})
+    if variogram is None and result.IsA("vtkImageData"):
+        variogram = recorded.get("variogram")
+    variogram = as_variogram(variogram) if is_notation(variogram) else variogram
+    table = None if variogram is None else table_in(recorded)
     if variogram is not None and (ensemble.categories or not result.IsA("vtkImageData") or not _is_model(variogram)):
         raise InputError(
             "variogram must give gamma for lags of shape (n, 3), and is for values on a grid of equal cells."
@@ -59,8 +59,9 @@ def gather_evidence(
     hard, withheld = placed(samples[0], active), placed(samples[1], None)  # a truth may well reach past the mask
     if withheld is not None and not withheld.cells.size:
         raise InputError("The truth has no value in any active cell of the result.")
+    box = _as_box(*image, ensemble) if image else None
     return Evidence(
-        ensemble, geometry, _as_box(*image, ensemble) if image else None, variogram, hard, withheld, options.cutoffs
+        ensemble, geometry, box, variogram, hard, withheld, options.cutoffs, table.transform if table else None
     )
 
 

@@ -44,6 +44,7 @@ class Job:
         like: str | None,
         categories: Categories | None,
         working_bytes: float,
+        model: str = "the training image",
     ) -> "Job":
         """Check a run of a variable named `like`, for which a thread needs `working_bytes`."""
         shape = cell_shape(grid)
@@ -53,9 +54,7 @@ class Job:
         if data is not None:
             samples = read_samples(data, options.data_scalars, grid, like)
             data_name = samples.variable.name
-            hard = place(
-                samples.coded_as(categories, "the training image"), geometry_of(grid), active, categories is not None
-            )
+            hard = place(samples.coded_as(categories, model), geometry_of(grid), active, categories is not None)
         elif options.data_scalars is not None:
             raise InputError(f"data_scalars={options.data_scalars!r} was given without data.")
         dtype, nodata = categories.storage(active is not None) if categories else (np.dtype(options.dtype), None)

@@ -6,7 +6,17 @@ from typing import Any, Concatenate, ParamSpec, TypeVar
 
 import pyvista as pv
 
-from . import assessing, cross_validation, grids, patterns, transforms
+from . import (
+    assessing,
+    classical,
+    cross_validation,
+    grids,
+    patterns,
+    transforms,
+    variogram_figures,
+    variography,
+    wavelets,
+)
 from .viewer import view
 
 Rest = ParamSpec("Rest")
@@ -35,6 +45,21 @@ class GeoWaveAccessor:
     wavesim = _method(patterns.wavesim)
     filtersim = _method(patterns.filtersim)
     learn_patterns = _method(patterns.learn_patterns)
+    db2sim = _method(wavelets.db2sim)
+    dwsim = _method(wavelets.dwsim)
+    hsim = _method(wavelets.hsim)
+    pwsim = _method(wavelets.pwsim)
+    fftsim = _method(classical.fftsim)
+    krige = _method(classical.krige)
+    lusim = _method(classical.lusim)
+    sgsim = _method(classical.sgsim)
+    tbsim = _method(classical.tbsim)
+    decluster = _method(variography.decluster)
+    experimental_variogram = _method(variography.experimental_variogram)
+    fit_variogram = _method(variography.fit_variogram)
+    normal_scores = _method(variography.normal_scores)
+    variogram_surface = _method(variography.variogram_surface)
+    check_bigaussian = _method(variogram_figures.check_bigaussian)
     indicators = _method(transforms.indicators)
     from_indicators = _method(transforms.from_indicators)
     realisations = _method(grids.realisations)

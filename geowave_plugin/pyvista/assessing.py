@@ -1,6 +1,6 @@
 """Summarising and judging an ensemble."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import pyvista as pv
@@ -82,7 +82,7 @@ def validate(
     result: pv.DataSet,
     *,
     training: Any = None,
-    variogram: Callable[[Any], Any] | None = None,
+    variogram: Any = None,
     data: Any = None,
     truth: Any = None,
     name: str | None = None,
@@ -98,7 +98,8 @@ def validate(
     training
         The training image, or its library.
     variogram
-        A `Variogram`, or anything else that gives gamma when it is called on lags of shape (..., 3).
+        A model in any form that a simulator takes, or a function that gives gamma for lags of shape (..., 3). By
+        default the one that was simulated. If that was in normal scores, it is compared in them.
     data, data_scalars
         The hard data, as the simulator took them.
     truth

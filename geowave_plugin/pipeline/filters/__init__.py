@@ -4,23 +4,48 @@ ParaView gets a proxy for every class listed here.
 """
 
 from .files import GslibWriter, Reader
+from .gaussian import (
+    Db2simFilter,
+    DwsimFilter,
+    FftsimFilter,
+    HsimFilter,
+    KrigeFilter,
+    LusimFilter,
+    PwsimFilter,
+    SgsimFilter,
+    TbsimFilter,
+)
 from .simulators import FiltersimFilter, WavesimFilter
 from .sources import ChannelsSource, GridSource, OlympicDamAnalogueSource, ReservoirSource
 from .stepping import RealisationsFilter
 from .transforms import FromIndicatorsFilter, IndicatorsFilter, SummariseFilter, TonnageFilter
+from .variography import DeclusterFilter, ExperimentalVariogramFilter, NormalScoresFilter, VariogramSurfaceFilter
 
 __all__ = [
     "ChannelsSource",
+    "Db2simFilter",
+    "DeclusterFilter",
+    "DwsimFilter",
+    "ExperimentalVariogramFilter",
+    "FftsimFilter",
     "FiltersimFilter",
     "FromIndicatorsFilter",
     "GridSource",
     "GslibWriter",
+    "HsimFilter",
     "IndicatorsFilter",
+    "KrigeFilter",
+    "LusimFilter",
+    "NormalScoresFilter",
     "OlympicDamAnalogueSource",
+    "PwsimFilter",
     "Reader",
     "RealisationsFilter",
     "ReservoirSource",
+    "SgsimFilter",
     "SummariseFilter",
+    "TbsimFilter",
     "TonnageFilter",
+    "VariogramSurfaceFilter",
     "WavesimFilter",
 ]

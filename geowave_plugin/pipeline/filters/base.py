@@ -1,8 +1,10 @@
 """What every filter shares: ports, options, extents, progress, abort and errors."""
 
 import contextlib
+import sys
 import warnings
 from collections.abc import Callable, Iterator
+from logging.handlers import BufferingHandler
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
@@ -11,7 +13,7 @@ from vtkmodules.vtkCommonCore import vtkOutputWindow
 from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkDataObjectTypes
 from vtkmodules.vtkCommonExecutionModel import vtkAlgorithm, vtkStreamingDemandDrivenPipeline as Pipeline
 
-from ...core.errors import DataWarning, InputError, listing
+from ...core.errors import LOG, DataWarning, InputError, listing
 from ...core.options import Group, Option, Options
 from ..arrays import add_arrays
 from ..building import to_vtk_array
@@ -35,7 +37,7 @@ class _AbortedError(Exception):
 
 def property_name(option: str) -> str:
     """An option's name in VTK and ParaView: data_scalars is DataScalars."""
-    return option.removeprefix("n_").title().replace("_", "")
+    return "".join(word.capitalize() for word in option.removeprefix("n_").split("_"))
 
 
 class Algorithm(VTKPythonAlgorithmBase):
@@ -98,8 +100,10 @@ class Algorithm(VTKPythonAlgorithmBase):
 
     @contextlib.contextmanager
     def reporting(self) -> Iterator[None]:
-        """Turn bad input and warnings into one plain message each in the output window."""
+        """Turn bad input, warnings and notes into one plain message each in the output window."""
         window, source = vtkOutputWindow.GetInstance(), "GeoWave: "
+        notes = BufferingHandler(sys.maxsize)
+        LOG.addHandler(notes)
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", DataWarning)
             try:
@@ -108,6 +112,9 @@ class Algorithm(VTKPythonAlgorithmBase):
                 self.error = str(error) or "Out of memory."
                 window.DisplayErrorText(f"{source}{self.error}\n")
             finally:
+                LOG.removeHandler(notes)
+                for note in notes.buffer:
+                    window.DisplayText(f"{source}{note.getMessage()}\n")
                 for warning in caught:
                     if issubclass(warning.category, DataWarning):
                         window.DisplayWarningText(f"{source}{warning.message}\n")

@@ -1,0 +1,1 @@
+"""The classical simulators: LU, sequential, spectral and turning bands."""

@@ -1,0 +1,92 @@
+"""Turning bands: the sum of many fields that each vary along one line (Emery and Lantuéjoul, 2006).
+
+A spherical structure's lines carry ramps of random sign, and an exponential is a mixture of sphericals. A Gaussian
+structure's lines carry cosines. The lines are continuous, so the cells may lie anywhere.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...core.jit import float_kernel
+from ...core.progress import Progress
+from ...core.random import generator
+from ...core.threads import in_pieces
+from ..problem import Problem
+from ..terms import EXPONENTIAL, GAUSSIAN, Terms, terms_of
+from ..variogram import Values
+
+_BLOCK = 512  # cells that stay in the cache while every line is added
+_COSINE = tuple((-1) ** k * (2 * math.pi) ** (2 * k) / math.factorial(2 * k) for k in range(11, -1, -1))
+
+
+@dataclass(frozen=True)
+class Bands:
+    size: int
+    cells: NDArray[np.int64]
+    points: Values  # (axis, cell)
+    terms: Terms
+    lines: int
+
+    def draw(self, key: int, progress: Progress) -> NDArray:
+        random = generator(key)
+        values = math.sqrt(self.terms[0, 1]) * random.standard_normal(self.cells.size)
+        structures = [(self._lines(term, random), term[0] == GAUSSIAN) for term in self.terms[1:]]
+        keys = random.integers(2**32, size=(len(structures), self.lines), dtype=np.uint32)
+
+        def work(own: slice) -> None:
+            for (lines, smooth), signs in zip(structures, keys, strict=True):
+                xs, ys, zs = self.points[:, own]
+                _add_lines(lines, signs, smooth, xs, ys, zs, values[own])
+
+        in_pieces(work, values.size, 50_000_000 // self.lines + 1, 1, progress)
+        field = np.zeros(self.size)
+        field[self.cells] = values
+        return field
+
+    def _lines(self, term: Values, random: np.random.Generator) -> Values:
+        """For each: periods per unit of x, y and z, the phase, and the amplitude."""
+        height, turn = (np.arange(self.lines) + 0.5) / self.lines, np.arange(self.lines) * math.pi * (3 - 5**0.5)
+        across = np.sqrt(1 - height**2)
+        spiral = np.column_stack([across * np.cos(turn), across * np.sin(turn), height])
+        rotation = np.linalg.qr(random.standard_normal((3, 3)))[0]
+        frequency, variance = np.ones(self.lines), 1 / 12
+        if term[0] == EXPONENTIAL:
+            frequency = 3 / random.gamma(2 + (random.random(self.lines) < 2 / 3))
+        elif term[0] == GAUSSIAN:
+            frequency, variance = np.sqrt(6 * random.chisquare(3, self.lines)) / (2 * math.pi), 1 / 2
+        waves = frequency[:, None] * spiral @ rotation.T @ term[3:].reshape(3, 3)
+        amplitude = np.full(self.lines, math.sqrt(term[1] / variance / self.lines))
+        return np.column_stack([waves, random.random(self.lines), amplitude])
+
+
+def prepare(problem: Problem, lines: int) -> Bands:
+    """For the active cells."""
+    cells = problem.active_cells()
+    return Bands(problem.size, cells, problem.centres(cells).T.copy(), terms_of(problem.model), lines)
+
+
+@float_kernel
+def _add_lines(lines: Values, keys: NDArray, smooth: bool, xs: Values, ys: Values, zs: Values, values: Values) -> None:
+    for first in range(0, values.size, _BLOCK):
+        x, y, z, sums = xs[first:], ys[first:], zs[first:], values[first : first + _BLOCK]
+        for line in range(len(lines)):
+            a, b, c, phase, amplitude = lines[line, 0], lines[line, 1], lines[line, 2], lines[line, 3], lines[line, 4]
+            key = keys[line]
+            if smooth:
+                for cell in range(sums.size):
+                    along = a * x[cell] + b * y[cell] + c * z[cell] + phase
+                    square, wave = (along - np.floor(along) - 0.5) ** 2, 0.0
+                    for coefficient in _COSINE:  # a series, as the library's cosine does not vectorise
+                        wave = wave * square + coefficient
+                    sums[cell] += amplitude * wave
+            else:
+                for cell in range(sums.size):
+                    along = a * x[cell] + b * y[cell] + c * z[cell] + phase
+                    ramp = np.floor(along)
+                    bits = np.uint32(np.uint32(np.uint32(np.int64(ramp)) + key) * np.uint32(0x9E3779B1))
+                    bits = np.uint32(np.uint32(bits ^ (bits >> np.uint32(15))) * np.uint32(0x85EBCA6B))
+                    bits = np.uint32(np.uint32(bits ^ (bits >> np.uint32(13))) * np.uint32(0xC2B2AE35))
+                    sums[cell] += (amplitude if bits >> np.uint32(31) else -amplitude) * (along - ramp - 0.5)

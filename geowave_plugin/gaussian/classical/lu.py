@@ -1,0 +1,51 @@
+"""Simulation by a Cholesky factor of the whole covariance matrix. It is exact, and for small grids."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...core import memory
+from ...core.errors import InputError
+from ...core.progress import Progress, parts
+from ...core.random import generator
+from ...core.threads import in_pieces
+from ..problem import Problem
+from ..solving import cholesky, whiten
+from ..terms import gamma_matrix, terms_of
+from ..variogram import Values
+
+MOST_CELLS = 20_000
+
+
+@dataclass(frozen=True)
+class Factored:
+    """The data's cells come first. Their normal numbers are solved for, which is kriging the residual."""
+
+    size: int
+    cells: NDArray[np.int64]
+    factor: Values
+    solved: Values
+
+    def draw(self, key: int, progress: Progress) -> NDArray:
+        field, fresh = np.zeros(self.size), generator(key).standard_normal(self.cells.size - self.solved.size)
+        field[self.cells] = self.factor @ np.concatenate([self.solved, fresh])
+        return field
+
+
+def prepare(problem: Problem, progress: Progress) -> Factored:
+    """Factor the matrix of the active cells."""
+    count, known = problem.size if problem.active is None else int(problem.active.sum()), problem.hard.cells.size
+    if count > MOST_CELLS:
+        raise InputError(f"lusim takes at most {MOST_CELLS:,} active cells, and there are {count:,}. Use dwsim.")
+    memory.require(9 * count**2, f"The covariance matrix of {count:,} cells", "Use dwsim.")
+    cells = np.concatenate([problem.hard.cells, np.setdiff1d(problem.active_cells(), problem.hard.cells)])
+    points, terms, matrix = problem.centres(cells), terms_of(problem.model), np.zeros((count, count))
+
+    def fill(rows: slice) -> None:
+        matrix[rows, : rows.stop] = 1 - gamma_matrix(terms, points[rows], points[: rows.stop])
+
+    filling, factoring = parts(progress, [1000, count])
+    in_pieces(fill, count, 256, problem.threads, filling)
+    factor = cholesky(matrix, 1, factoring)
+    return Factored(problem.size, cells, factor, whiten(factor[:known, :known], problem.hard.values))

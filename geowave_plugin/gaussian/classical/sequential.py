@@ -1,0 +1,133 @@
+"""Sequential Gaussian simulation, as in GSLIB with the data assigned to nodes. Each realisation has its own path."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...core.geometry import Shape, places
+from ...core.hard_data import HardData
+from ...core.jit import float_kernel
+from ...core.progress import Progress
+from ...core.random import normal, shuffled, stream
+from ..kriging import local_weights
+from ..lattice import Lattice, box_of_lags
+from ..options import SequentialOptions
+from ..problem import Problem
+from ..terms import Terms, gamma_matrix, remoteness
+from ..variogram import Spherical, Values
+
+_MOST_LAGS = 100_000  # that are searched, on the cells and again on each coarser grid
+_FEWEST_FOR_ORDINARY = 4
+_COARSEST = 8  # nodes along the longest axis, by default
+
+
+class _Rules(NamedTuple):
+    shape: Shape
+    terms: Terms
+    neighbours: int
+    per_octant: int
+    ordinary: bool
+
+
+@dataclass(frozen=True)
+class Sequential:
+    """Each grid has its cells, and the lags to search in order. The coarsest comes first."""
+
+    rules: _Rules
+    hard: HardData
+    grids: list[tuple[NDArray[np.int64], NDArray[np.int32]]]
+
+    def draw(self, key: int, progress: Progress) -> NDArray:
+        field, known = np.zeros(math.prod(self.rules.shape)), np.zeros(math.prod(self.rules.shape), bool)
+        field[self.hard.cells], known[self.hard.cells] = self.hard.values, True
+        size, done, total = self.rules.neighbours + 1, 0, sum(cells.size for cells, _ in self.grids)
+        scratch = np.empty((size, 3)), np.empty((size, size)), np.empty(size), np.empty(size), np.empty(8, np.int64)
+        for level, (cells, lags) in enumerate(self.grids):
+            path = shuffled(stream(key, "path", level), cells)
+            for piece in np.array_split(path, path.size * size**2 // 2_000_000 + 1):
+                _visit(stream(key, "noise"), piece, lags, self.rules, field, known, *scratch)
+                done += piece.size
+                progress(done / max(total, 1))
+        return field
+
+
+def levels_for(shape: Shape, asked: int | None) -> int:
+    """The number of coarser grids."""
+    return max(math.ceil(math.log2(max(shape) / _COARSEST)), 0) if asked is None else asked
+
+
+def prepare(problem: Problem, options: SequentialOptions, progress: Progress) -> Sequential:
+    """Deal the cells to the grids, and sort the lags."""
+    lattice, levels = problem.lattice, levels_for(problem.lattice.shape, options.levels)
+    cells = np.setdiff1d(problem.active_cells(), problem.hard.cells, assume_unique=True)
+    bits = np.bitwise_or.reduce(places(cells, lattice.shape), axis=1) | 1 << levels
+    strides = bits & -bits
+    metric, reach = remoteness(problem.model), lattice.support(problem.model)
+    if options.search is not None:
+        ellipsoid = Spherical(1, options.search, options.search_angles)
+        metric, reach = ellipsoid.reduction, lattice.support(type(problem.model)(ellipsoid))
+    near, grids = _nearest_lags(lattice, metric, reach, 1), []
+    for stride in (2**level for level in range(levels, -1, -1)):
+        # Data may lie in any cell, and earlier nodes only on this grid.
+        far = _nearest_lags(lattice, metric, reach, stride)
+        lags = np.concatenate([near, far[(np.abs(far) > near.max(axis=0, initial=0)).any(axis=1)]])
+        lengths = np.linalg.norm(lags @ lattice.steps @ metric, axis=1)
+        order = np.lexsort((lengths.round(9), gamma_matrix(problem.terms, np.zeros((1, 3)), lags)[0].round(9)))
+        order = order if options.search is None else order[lengths[order] <= 1]
+        grids.append((cells[strides == stride], lags[order].astype(np.int32)))
+        progress(len(grids) / (levels + 1))
+    per_octant = options.per_octant or options.neighbours
+    rules = _Rules(lattice.shape, problem.terms, options.neighbours, per_octant, options.kind == "ordinary")
+    return Sequential(rules, problem.hard, grids)
+
+
+def _nearest_lags(lattice: Lattice, metric: Values, reach: Values, stride: int) -> NDArray[np.int64]:
+    """A box of multiples of the stride, within the reach, and shaped by the metric where it has to be cut."""
+    reach = np.minimum(reach, np.array(lattice.shape) - 1).astype(np.int64) // stride
+    lengths = np.linalg.norm(lattice.steps @ metric, axis=1)
+    while np.prod(2.0 * reach + 1) > _MOST_LAGS:
+        longest = np.argmax((reach > 0) * (reach * lengths + 1e-12 * reach))
+        reach[longest] = reach[longest] * 9 // 10
+    lags = box_of_lags(reach) * stride
+    return lags[lags.any(axis=1)]
+
+
+@float_kernel
+def _visit(
+    key: int,
+    path: NDArray[np.int64],
+    lags: NDArray[np.int32],
+    rules: _Rules,
+    field: Values,
+    known: NDArray[np.bool_],
+    points: Values,
+    matrix: Values,
+    values: Values,
+    weights: Values,
+    octants: NDArray[np.int64],
+) -> None:
+    nx, ny, nz = rules.shape
+    for cell in path:
+        x, y, z, count = cell % nx, cell // nx % ny, cell // (nx * ny), 0
+        octants[:] = 0
+        for lag in range(len(lags)):
+            dx, dy, dz = lags[lag, 0], lags[lag, 1], lags[lag, 2]
+            other = cell + dx + nx * (dy + ny * dz)
+            if not (0 <= x + dx < nx and 0 <= y + dy < ny and 0 <= z + dz < nz and known[other]):
+                continue
+            octant = (dx > 0) + 2 * (dy > 0) + 4 * (dz > 0)
+            if octants[octant] < rules.per_octant:
+                octants[octant] += 1
+                points[count, 0], points[count, 1], points[count, 2], values[count] = dx, dy, dz, field[other]
+                count += 1
+                if count == rules.neighbours:
+                    break
+        points[count] = 0
+        sill = 0.0 if rules.ordinary and count >= _FEWEST_FOR_ORDINARY else 1.0
+        value = math.sqrt(local_weights(rules.terms, sill, points, count, matrix, weights)) * normal(key, cell)
+        for rank in range(count):
+            value += weights[rank] * values[rank]
+        field[cell], known[cell] = value, True

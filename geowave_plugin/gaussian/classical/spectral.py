@@ -1,0 +1,87 @@
+"""Simulation by circulant embedding (Dietrich and Newsam, 1997): on a torus, the FFT makes the cells independent."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import fft
+
+from ...core import memory
+from ...core.errors import by, warn
+from ...core.geometry import Shape, as_shape
+from ...core.progress import Progress, part
+from ...core.random import generator
+from ..lattice import covariance_table, wrapped
+from ..problem import Problem
+from ..variogram import Values
+
+_GOOD, _POOR = 0.005, 0.05  # relative errors of the variogram
+_GROWTH = 1.5
+_MOST_CELLS, _MOST_TIMES = 2**20, 16  # a torus may have so many cells, or so many times the grid's
+
+
+@dataclass(frozen=True)
+class Embedded:
+    """Shapes are (z, y, x)."""
+
+    shape: Shape
+    torus: Shape
+    amplitudes: NDArray[np.float32]
+
+    def draw(self, key: int, progress: Progress) -> NDArray:
+        waves = generator(key).standard_normal((*self.amplitudes.shape, 2), np.float32).view(np.complex64)[..., 0]
+        waves *= self.amplitudes
+        progress(0.5)
+        nz, ny, nx = self.shape
+        return fft.irfftn(waves, self.torus, overwrite_x=True, norm="ortho")[:nz, :ny, :nx].flatten()
+
+
+def prepare(problem: Problem, progress: Progress) -> Embedded:
+    """The smallest torus on which the model holds, or the best within bounds.
+
+    A torus that is too small gives negative powers. Dropping them adds noise, and that is what is measured.
+    """
+    shape, support = np.array(problem.lattice.shape), problem.lattice.support(problem.model)
+    margin, most = np.minimum(support, shape - 1), max(_MOST_CELLS, _MOST_TIMES * problem.size)
+    best: tuple[float, Shape, Values] | None = None
+    while True:
+        torus = as_shape(fft.next_fast_len(int(size), True) for size in shape + margin)
+        if best is not None and math.prod(torus) > most:
+            break
+        memory.require(80.0 * math.prod(torus), f"A torus of {by(torus)} cells", "Use dwsim.")
+        powers, error = _powers(problem, torus, support, part(progress, 0, 0))
+        best = (error, torus, powers) if best is None or error < best[0] else best
+        if error <= _GOOD or (margin >= support).all():
+            break
+        margin = np.minimum(np.ceil((margin + 1) * _GROWTH), support)
+    error, torus, powers = best
+    if error > _POOR:
+        warn(
+            f"fftsim misses this variogram by up to {error:.0%}, as its range is long for the grid. "
+            "dwsim and tbsim have no such limit."
+        )
+    # The inverse transform keeps only the real part of the waves that are their own mirror images along x.
+    powers[..., 1 : (torus[0] + 1) // 2] /= 2
+    return Embedded(as_shape(shape[::-1]), torus[::-1], np.sqrt(powers).astype(np.float32))
+
+
+def _powers(problem: Problem, torus: Shape, support: Values, progress: Progress) -> tuple[Values, float]:
+    """The spectrum without its negative part, and the worst relative error that this leaves in the variogram.
+
+    Past the grid's own lags the covariance is free. It is tapered to 0 where it has not faded by itself.
+    """
+    shape = np.array(problem.lattice.shape)
+    reach = np.minimum(support, torus - shape).astype(np.int64)
+    table = covariance_table(problem.terms, reach, problem.threads, progress)
+    for axis in np.flatnonzero(reach < support):
+        beyond = np.maximum(np.abs(np.arange(-reach[axis], reach[axis] + 1)) - (shape[axis] - 1), 0)
+        taper = np.cos(np.pi / 2 * beyond / (beyond.max() + 1)) ** 2
+        table *= taper.reshape([-1 if other == axis else 1 for other in range(3)])
+    wanted = wrapped(table, torus).T
+    powers = np.maximum(fft.rfftn(wanted).real, 0)
+    progress(1.0)
+    excess = fft.irfftn(powers, wanted.shape) - wanted
+    lags = np.ix_(*(np.arange(1 - size, size) % around for size, around in zip(shape[::-1], wanted.shape, strict=True)))
+    errors = np.abs(excess.flat[0] - excess[lags]) / (1 - wanted[lags] + 1e-4)
+    return powers, max(float(errors.max()), excess.flat[0])

@@ -1,0 +1,135 @@
+"""Making any simulator conditional, by kriging what its realisation misses at the data."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import fft
+
+from ..core import memory
+from ..core.geometry import Points, Shape, as_shape, places
+from ..core.hard_data import HardData
+from ..core.progress import Progress, part
+from ..core.threads import in_pieces
+from .kriging import Global, Moving
+from .lattice import covariance_table, wrapped
+from .problem import Field, Problem
+from .terms import gamma_matrix
+from .variogram import Values
+
+MOST_AT_ONCE = 5000  # data in one system, by default
+
+
+class _Kriging(Protocol):
+    def add(self, residuals: Values, field: NDArray, progress: Progress) -> None:
+        """Add the kriged residuals to a field."""
+
+
+@dataclass(frozen=True)
+class Conditioned:
+    free: Field
+    hard: HardData
+    kriging: _Kriging
+
+    def draw(self, key: int, progress: Progress) -> NDArray:
+        field = self.free.draw(key, part(progress, 0, 0.5))
+        self.kriging.add(self.hard.values - field[self.hard.cells], field, part(progress, 0.5, 1))
+        return field
+
+
+def conditioned(free: Field, problem: Problem, ordinary: bool, neighbours: int, progress: Progress) -> Field:
+    """The simulator, honouring the problem's data."""
+    if not problem.hard.cells.size:
+        return free
+    return Conditioned(free, problem.hard, kriging_of(problem, ordinary, neighbours, progress))
+
+
+def kriging_of(problem: Problem, ordinary: bool, neighbours: int, progress: Progress) -> _Kriging:
+    """From the data's cells to all active ones, for any values."""
+    points = problem.centres(problem.hard.cells)
+    if neighbours < len(points):
+        return _Stored.of(Moving(problem.model, points, ordinary, neighbours), problem, progress)
+    system = Global.of(problem.model, points, ordinary, progress)
+    if problem.cells_alike is None:
+        return _Summed(system, problem.active_cells(), problem.centres(problem.active_cells()))
+    return _Convolved.of(system, problem, part(progress, 1, 1))
+
+
+@dataclass(frozen=True)
+class _Convolved:
+    """On equal cells, the sum over the data is a convolution with the covariance."""
+
+    system: Global
+    shape: Shape  # (z, y, x), as are the rest
+    padded: Shape
+    at: tuple[NDArray, ...]
+    spectrum: Values
+
+    @classmethod
+    def of(cls, system: Global, problem: Problem, progress: Progress) -> "_Convolved":
+        shape = problem.lattice.shape
+        reach = np.minimum(problem.lattice.support(problem.model), np.array(shape) - 1).astype(np.int64)
+        padded = as_shape(fft.next_fast_len(int(size), True) for size in shape + reach)
+        memory.require(
+            (16 + 32 * problem.threads) * np.prod(padded, dtype=float),
+            "Kriging with all the data at once",
+            "Give a smaller number of neighbours, or use dwsim.",
+        )
+        table = wrapped(covariance_table(problem.terms, reach, problem.threads, progress), padded)
+        at = tuple(places(problem.hard.cells, shape).T[::-1])
+        return cls(system, shape[::-1], padded[::-1], at, fft.rfftn(table.T).real.copy())
+
+    def add(self, residuals: Values, field: NDArray, progress: Progress) -> None:
+        constant, numbers = self.system.dual(residuals)
+        spikes = np.zeros(self.padded)
+        spikes[self.at] = numbers
+        waves = fft.rfftn(spikes)
+        waves *= self.spectrum
+        progress(0.5)
+        nz, ny, nx = self.shape
+        sums = fft.irfftn(waves, self.padded, overwrite_x=True)[:nz, :ny, :nx]
+        field.reshape(self.shape)[...] += sums + (constant - numbers.sum())
+
+
+@dataclass(frozen=True)
+class _Summed:
+    system: Global
+    cells: NDArray[np.int64]
+    targets: Points
+
+    def add(self, residuals: Values, field: NDArray, progress: Progress) -> None:
+        constant, numbers = self.system.dual(residuals)
+
+        def work(own: slice) -> None:
+            gammas = gamma_matrix(self.system.terms, self.targets[own], self.system.points)
+            field[self.cells[own]] += constant - gammas @ numbers
+
+        in_pieces(work, self.cells.size, self.system.piece, 1, progress)
+
+
+@dataclass(frozen=True)
+class _Stored:
+    """The weights of a moving neighbourhood, a piece of the cells at a time."""
+
+    pieces: list[tuple[NDArray[np.int64], NDArray[np.int32], NDArray[np.float32]]]
+
+    @classmethod
+    def of(cls, system: Moving, problem: Problem, progress: Progress) -> "_Stored":
+        cells = problem.active_cells()
+        memory.require(
+            8.0 * cells.size * (system.count + 1),
+            f"The weights of {system.count} neighbours for each of {cells.size:,} cells",
+            "Give fewer neighbours, or use dwsim.",
+        )
+
+        def work(own: slice) -> tuple[NDArray, NDArray, NDArray]:
+            nearest, weights, _ = system.weigh(problem.centres(cells[own]))
+            return cells[own], nearest.astype(np.int32), weights.astype(np.float32)
+
+        return cls(in_pieces(work, cells.size, system.piece, problem.threads, progress))
+
+    def add(self, residuals: Values, field: NDArray, progress: Progress) -> None:
+        for done, (cells, nearest, weights) in enumerate(self.pieces):
+            field[cells] += np.einsum("ij,ij->i", weights, residuals[nearest])
+            progress(done / len(self.pieces))

@@ -1,0 +1,38 @@
+"""Cell declustering (Deutsch and Journel, 1998): a sample weighs less the more others share its cell."""
+
+import numpy as np
+
+from ..core.geometry import Points
+from .variogram import Values
+
+_ORIGINS = 8
+_SIZES = 20
+
+
+def cell_weights(points: Points, size: Values) -> Values:
+    """With a mean of 1, averaged over several origins of the cells."""
+    weights, scaled = np.zeros(len(points)), (points - points.min(axis=0)) / size
+    for origin in range(_ORIGINS):
+        # Each axis takes the shifts in another order, so that the origins do not lie on one diagonal.
+        cells = np.floor(scaled + (origin * np.array([1, 3, 5]) % _ORIGINS + 0.5) / _ORIGINS)
+        group = np.zeros(len(points), np.int64)
+        for along in cells.T[np.ptp(cells, axis=0) > 0]:
+            _, group = np.unique(group * (along.max() + 1) + along, return_inverse=True)
+        counts = np.bincount(group)
+        weights += 1 / (counts[group] * counts.size)
+    return weights / weights.mean()
+
+
+def best_size(points: Points, values: Values) -> Values:
+    """The cell that moves the mean furthest, as it does when high or low values were sampled by preference.
+
+    Sizes run up to a third of the data's extent. Cells are square in plan, and as flat as the extent is.
+    """
+    extent = np.ptp(points, axis=0)
+    if not extent.any():
+        return np.ones(3)
+    across = extent[:2].max() or extent[2]
+    shape = np.array([across, across, min(extent[2], across) or across])
+    finest = len(points) ** (-1 / np.count_nonzero(extent)) / 2
+    sizes = [share * shape for share in np.geomspace(min(finest, 0.1), 1 / 3, _SIZES)]
+    return max(sizes, key=lambda size: abs(cell_weights(points, size) @ values - values.sum()))

@@ -1,0 +1,253 @@
+"""Experimental variograms, covariances and correlograms, along directions and as a surface."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..core.errors import InputError
+from ..core.geometry import Points
+from ..core.options import ArrayName, Choice, Flag, Integer, Kind, Options, Real, numbers_in, option
+from ..core.progress import Progress
+from . import pairs
+from .lattice import Lattice
+from .variogram import Values, Variogram, principal_axes
+
+_PLANES = {"xy": (0, 1, 2), "xz": (0, 2, 1), "yz": (1, 2, 0)}
+_SIGNS = np.array([(1, 1, 1), (1, 1, -1), (1, -1, 1), (1, -1, -1)])
+
+
+class Directions(Kind):
+    def wanted(self) -> str:
+        return "a list of up to 64 azimuths or (azimuth, dip) pairs, or text such as '0; 90; 0, -90'"
+
+    def clean(self, value: Any) -> tuple[tuple[float, ...], ...] | None:
+        listed = [numbers_in(each) for each in value.split(";")] if isinstance(value, str) else value
+        try:
+            given = [np.atleast_1d(np.array(each, float)) for each in (listed if np.iterable(listed) else [listed])]
+        except (TypeError, ValueError):
+            return None
+        good = 0 < len(given) <= 64 and all(each.shape in ((1,), (2,)) and np.isfinite(each).all() for each in given)
+        return tuple((*each.tolist(), 0.0)[:2] for each in given) if good else None
+
+
+@dataclass(frozen=True)
+class SampleOptions(Options):
+    """Which values are meant."""
+
+    scalars: str | None = option(None, ArrayName("data"), "The array. By default the only one, else the active one.")
+
+
+@dataclass(frozen=True)
+class LagOptions(SampleOptions):
+    """Those that curves and surfaces share."""
+
+    lag: float | None = option(
+        None,
+        Real(positive=True),
+        "The step between lags, in world units. By default lags reach half across points, or go cell by cell.",
+    )
+    n_lags: int = option(15, Integer(1, 500), "The number of steps.")
+    normal_score: bool = option(False, Flag(), "Measure the values' normal scores, as a simulation needs.")
+
+
+@dataclass(frozen=True)
+class CurveOptions(LagOptions):
+    """Those of experimental_variogram."""
+
+    directions: tuple[tuple[float, ...], ...] | None = option(
+        None, Directions(), "By default points give one curve for all directions, and a grid one for each axis."
+    )
+    lag_tolerance: float | None = option(
+        None, Real(positive=True), "How far a pair's distance may be from a lag. By default half a step.", advanced=True
+    )
+    angle_tolerance: float = option(
+        22.5, Real(positive=True), "How many degrees a pair of points may be from a direction.", advanced=True
+    )
+    bandwidth: float | None = option(
+        None, Real(positive=True), "How far a pair's head may be from the line through its tail.", advanced=True
+    )
+
+
+@dataclass(frozen=True)
+class SurfaceOptions(LagOptions):
+    """Those of variogram_surface."""
+
+    plane: str | None = option(None, Choice(tuple(_PLANES)), "By default the plan, unless the data are a section.")
+
+
+@dataclass(frozen=True)
+class Measured:
+    """Values at points, or else in the cells of a lattice, where NaN is absent."""
+
+    name: str
+    values: Values
+    points: Points | None = None
+    lattice: Lattice | None = None
+
+    @property
+    def extent(self) -> Values:
+        """Along x, y and z."""
+        if self.lattice is not None:
+            return (np.array(self.lattice.shape) - 1) @ np.abs(self.lattice.steps)
+        return np.ptp(self.points, axis=0)  # type: ignore[arg-type]
+
+
+@dataclass(frozen=True, repr=False)
+class ExperimentalVariogram:
+    """Arrays of shape (directions, lags), which are NaN where there is no pair.
+
+    `directions` are (azimuth, dip), or None for all at once. `variance` is that of all the values.
+    """
+
+    name: str
+    directions: tuple[tuple[float, ...] | None, ...]
+    variance: float
+    sums: Values
+
+    def __repr__(self) -> str:
+        return f"ExperimentalVariogram({self.name!r}, {', '.join(self.labels)}; {self.pairs.sum():,} pairs)"
+
+    def _mean(self, which: Any) -> Values:
+        counts = self.sums[..., pairs.COUNT, None]
+        return (self.sums / np.where(counts, counts, np.nan))[..., which]
+
+    @property
+    def labels(self) -> list[str]:
+        """The directions in words."""
+        return [
+            "all directions"
+            if each is None
+            else "vertical"
+            if abs(each[1]) == 90
+            else f"azimuth {each[0]:.4g}" + f", dip {each[1]:.4g}" * bool(each[1])
+            for each in self.directions
+        ]
+
+    @property
+    def pairs(self) -> NDArray[np.int64]:
+        """How many there are."""
+        return self.sums[..., pairs.COUNT].astype(np.int64)
+
+    @property
+    def distance(self) -> Values:
+        """The pairs' mean distance."""
+        return self._mean(pairs.DISTANCE)
+
+    @property
+    def gamma(self) -> Values:
+        """Half the mean squared difference."""
+        return self._mean(pairs.SQUARED_GAP) / 2
+
+    @property
+    def covariance(self) -> Values:
+        """About the means of the tails and of the heads."""
+        product = self._mean([pairs.TAIL_SQUARED, pairs.HEAD_SQUARED]).mean(axis=-1) - self.gamma
+        return product - self._mean([pairs.TAIL, pairs.HEAD]).prod(axis=-1)
+
+    @property
+    def correlogram(self) -> Values:
+        """The covariance over the standard deviations of the tails and of the heads."""
+        spreads = self._mean([pairs.TAIL_SQUARED, pairs.HEAD_SQUARED]) - self._mean([pairs.TAIL, pairs.HEAD]) ** 2
+        return self.covariance / np.sqrt(np.where(spreads > 1e-12 * self.variance, spreads, np.nan).prod(axis=-1))
+
+    def typical_lags(self) -> Values:
+        """Four lag vectors for each class, which have its mean distance and its spread of directions."""
+        moments = np.nan_to_num(self._mean(pairs.MOMENTS)).reshape(*self.sums.shape[:-1], 3, 3)
+        scales, axes = np.linalg.eigh(moments)
+        shares = np.maximum(scales, 0) / np.maximum(scales.sum(axis=-1, keepdims=True), 1e-300)
+        return (_SIGNS * (np.sqrt(shares) * self.distance[..., None])[..., None, :]) @ axes.swapaxes(-1, -2)
+
+    def expected(self, model: Variogram) -> Values:
+        """What a model gives for each class."""
+        return model(self.typical_lags()).mean(axis=-1)
+
+
+@dataclass(frozen=True)
+class Surface:
+    """A square of lags, whose rows of `steps` move to the next along either side."""
+
+    steps: Values
+    measured: ExperimentalVariogram
+
+
+def along_directions(data: Measured, options: CurveOptions, progress: Progress) -> ExperimentalVariogram:
+    """On a grid, a lag is the whole number of cells that is nearest to it, and tolerances do not apply."""
+    if data.lattice is not None:
+        return _on_lattice(data, data.lattice, options, progress)
+    assert data.points is not None
+    lag = options.lag or float(np.linalg.norm(data.extent)) / 2 / options.n_lags
+    units = np.array([principal_axes((*each, 0))[0] for each in options.directions or [(45, 30)]])
+    cosine = math.cos(math.radians(min(options.angle_tolerance, 90))) - 1e-12 if options.directions else 0.0
+    if options.bandwidth and not options.directions:
+        raise InputError("bandwidth is the distance from a direction's line. Give directions, or leave it out.")
+    cones = pairs.Cones(units, cosine, options.bandwidth or math.inf, lag, options.lag_tolerance or lag / 2)
+    sums = pairs.in_cones(data.points, _centred(data), cones, options.n_lags + 1, progress)
+    return _result(data, options.directions or (None,), sums)
+
+
+def _on_lattice(data: Measured, lattice: Lattice, options: CurveOptions, progress: Progress) -> ExperimentalVariogram:
+    if (options.lag_tolerance, options.angle_tolerance, options.bandwidth) != (
+        None,
+        CurveOptions().angle_tolerance,
+        None,
+    ):
+        raise InputError("Tolerances and bandwidth are for points. On a grid every pair of a class has the same lag.")
+    steps, directions, offsets = lattice.steps[lattice.axes], [], []
+    for direction in options.directions or map(_direction_of, steps):
+        unit = principal_axes((*direction, 0))[0]
+        cells = unit @ np.linalg.pinv(steps)
+        if np.linalg.norm(cells @ steps - unit) > 1e-3:
+            raise InputError(f"The direction {direction} leaves the grid's one layer.")
+        lengths = np.arange(1, options.n_lags + 1) * (options.lag or 1 / np.abs(cells).max())
+        directions.append(direction)
+        offsets.append(_whole(np.outer(lengths, cells), lattice))
+    sums = pairs.at_offsets(lattice, _centred(data), np.concatenate(offsets), progress)
+    sums[sums[:, pairs.DISTANCE] == 0] = 0
+    return _result(data, tuple(directions), sums.reshape(len(directions), options.n_lags, -1))
+
+
+def as_surface(data: Measured, options: SurfaceOptions, progress: Progress) -> Surface:
+    """On a grid the planes are those of its own axes."""
+    count, lattice = options.n_lags, data.lattice
+    spans = data.extent if lattice is None else lattice.spans
+    plane = options.plane or next((name for name, (a, b, _) in _PLANES.items() if spans[a] and spans[b]), "xy")
+    first, second, _ = _PLANES[plane]
+    if not (spans[first] and spans[second]):
+        raise InputError(f"The data do not spread over the {plane} plane, so it has no surface.")
+    if lattice is None:
+        lag, axes = options.lag or spans[[first, second]].max() / 2 / count, np.eye(3)[list(_PLANES[plane])]
+        sums = pairs.in_squares(data.points, _centred(data), axes, lag, count, progress)  # type: ignore[arg-type]
+        return Surface(lag * axes[:2], _result(data, (None,), sums))
+    own = [np.count_nonzero(spans[:axis]) for axis in (first, second)]  # the lattice leaves out axes of one cell
+    cells = np.maximum(np.round((options.lag or 0) / np.linalg.norm(lattice.steps[own], axis=1)), 1)
+    moves = cells[:, None] * np.eye(3)[own]
+    offsets = _whole((np.indices((2 * count + 1,) * 2).reshape(2, -1).T - count) @ moves, lattice)
+    sums = pairs.at_offsets(lattice, _centred(data), offsets, progress).reshape(2 * count + 1, 2 * count + 1, -1)
+    return Surface(moves @ lattice.steps, _result(data, (None,), sums))
+
+
+def indicator(data: Measured, threshold: float) -> Measured:
+    """1 at or below the threshold, and 0 above."""
+    return replace(data, values=np.where(np.isnan(data.values), np.nan, data.values <= threshold))
+
+
+def _whole(offsets: Values, lattice: Lattice) -> NDArray[np.int64]:
+    """As (i, j, k), and no further than just past the grid."""
+    padded = np.pad(np.round(offsets), ((0, 0), (0, 3 - offsets.shape[1])))
+    return np.clip(padded, -np.array(lattice.shape), lattice.shape).astype(np.int64)
+
+
+def _centred(data: Measured) -> Values:
+    return data.values - np.nanmean(data.values)
+
+
+def _direction_of(step: Values) -> tuple[float, float]:
+    azimuth, dip = math.atan2(step[0], step[1]), math.atan2(step[2], math.hypot(step[0], step[1]))
+    return round(math.degrees(azimuth) % 360, 9), round(math.degrees(dip), 9)
+
+
+def _result(data: Measured, directions: tuple, sums: Values) -> ExperimentalVariogram:
+    return ExperimentalVariogram(data.name, directions, float(np.nanvar(data.values)), sums)

@@ -1,0 +1,159 @@
+"""Fitting a model to experimental variograms, by weighted least squares."""
+
+import itertools
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import least_squares
+from scipy.special import ndtri, owens_t
+
+from ..core.errors import InputError
+from ..core.progress import Progress, parts
+from .experimental import CurveOptions, ExperimentalVariogram, Measured, along_directions
+from .notation import BOUNDED
+from .variogram import Values, Variogram
+
+_FEWEST_SAMPLES = 10
+_FEWEST_PAIRS = 5
+_LAGS = 10
+_BETTER = 0.6  # a model with more parameters must leave no more than this share of the misfit
+
+
+@dataclass(frozen=True)
+class _Classes:
+    """Lags are in units of the longest, and gammas in units of the variance."""
+
+    lags: Values
+    gamma: Values
+    weights: Values
+
+
+@dataclass(frozen=True)
+class _Form:
+    """A family of models. Parameters: the nugget, then each structure's sill and log ranges, then the azimuth."""
+
+    kinds: tuple[str, ...]
+    turns: bool
+    flattens: bool
+    nugget: float | None
+    sill: float | None
+
+    @property
+    def width(self) -> int:
+        return 2 + self.turns + self.flattens
+
+    def model(self, numbers: Values, length: float = 1.0, variance: float = 1.0, digits: int = 17) -> Variogram:
+        def rounded(number: float) -> float:
+            return float(f"{number:.{digits}g}")
+
+        rows = numbers[1 : 1 + self.width * len(self.kinds)].reshape(-1, self.width)
+        nugget, sills = numbers[0] if self.nugget is None else self.nugget, rows[:, 0]
+        if self.sill is not None and self.nugget is None:
+            nugget, sills = (each * self.sill / (nugget + sills.sum()) for each in (nugget, sills))
+        elif self.sill is not None:
+            sills = sills * (self.sill - nugget) / sills.sum()
+        structures = []
+        for kind, sill, (_, *logs) in zip(self.kinds, sills, rows, strict=True):
+            major, minor, azimuth = logs[0], logs[self.turns], math.degrees(numbers[-1]) * self.turns
+            vertical = logs[-1] if self.flattens else min(major, minor)
+            if minor > major:
+                major, minor, azimuth = minor, major, azimuth + 90
+            ranges = [rounded(length * math.exp(log)) for log in (major, minor, vertical)]
+            structures.append(BOUNDED[kind](rounded(sill * variance), ranges, round(azimuth % 180, digits - 3)))
+        return Variogram(
+            *structures, nugget=round(rounded(nugget * variance), digits - math.floor(math.log10(variance)))
+        )
+
+    def fit(self, classes: _Classes) -> tuple[float, Values]:
+        """The least misfit from several starts, and its parameters."""
+
+        def misses(numbers: Values) -> Values:
+            expected = self.model(numbers)(classes.lags).mean(axis=-1)
+            return classes.weights * (classes.gamma - expected) / (classes.gamma + expected + 0.02)
+
+        count, ranges, turning = len(self.kinds), self.width - 1, [math.inf] * self.turns
+        shortest = math.log(np.linalg.norm(classes.lags, axis=-1).min())
+        low = [0.0, *([1e-3] + [shortest] * ranges) * count, *(-each for each in turning)]
+        high = [10.0, *([10.0] + [math.log(4)] * ranges) * count, *turning]
+        fits = []
+        for reach, azimuth in itertools.product((0.2, 0.6), (0.4, 1.2)[: 1 + self.turns]):
+            rows = [
+                [0.9 / count, *(shortest * reach * (count - rank) / count + np.array([0.2, 0.05, 0.1][:ranges]))]
+                for rank in range(count)
+            ]
+            fits.append(
+                least_squares(misses, [0.1, *np.ravel(rows), *[azimuth] * self.turns], bounds=(low, high), max_nfev=60)
+            )
+        best = min(fits, key=lambda each: each.cost)
+        return best.cost, best.x
+
+
+def survey(data: Measured, progress: Progress) -> list[ExperimentalVariogram]:
+    """Curves in four horizontal directions and the vertical, or along a grid's axes, each at several scales."""
+    count = np.count_nonzero(~np.isnan(data.values))
+    if count < _FEWEST_SAMPLES:
+        raise InputError(
+            f"Fitting a variogram takes at least {_FEWEST_SAMPLES} data, and there are {count}. Give a model."
+        )
+    spans, longest = data.extent, float(np.linalg.norm(data.extent)) / 2 / _LAGS
+    directions: Any = [(0, 0), (45, 0), (90, 0), (135, 0), (0, 90)]
+    if data.lattice is None:
+        lags = [longest / 4**step for step in range(1 + (count > 200) + (count > 2000 or bool(spans[2])))]
+    else:
+        is_section = len(data.lattice.axes) < 2 + bool(spans[2]) or not spans[:2].all()
+        directions = None if is_section else directions[: 4 + bool(spans[2])]
+        cell = np.linalg.norm(data.lattice.steps[data.lattice.axes], axis=1).min()
+        lags = [0, *(lag for step in range(3) if (lag := longest / 4**step) > 2 * cell)]
+    return [
+        along_directions(data, CurveOptions(lag=lag or None, n_lags=_LAGS, directions=directions), report)
+        for lag, report in zip(lags, parts(progress, [1] * len(lags)), strict=True)
+    ]
+
+
+def fit(
+    measured: Sequence[ExperimentalVariogram],
+    structures: Sequence[str] | None = None,
+    nugget: float | None = None,
+    sill: float | None = None,
+    anisotropic: bool | None = None,
+) -> Variogram:
+    """Misses are relative, and a class counts by its pairs and the more the shorter its lag is."""
+    variance = measured[0].variance
+    counts, gamma, distance = (
+        np.concatenate([getattr(each, name).ravel() for each in measured]) for name in ("pairs", "gamma", "distance")
+    )
+    lags, used = np.concatenate([each.typical_lags().reshape(-1, 4, 3) for each in measured]), counts >= _FEWEST_PAIRS
+    if not variance or used.sum() < 3:
+        reason = (
+            f"only {used.sum()} lag(s) have {_FEWEST_PAIRS} pairs or more" if variance else "the values are all equal"
+        )
+        raise InputError(f"No variogram can be fitted, as {reason}. Give a model.")
+    if nugget is not None and not 0 <= nugget < (sill or math.inf):
+        raise InputError(f"nugget must be at least 0 and below the sill, not {nugget:g}.")
+    length = distance[used].max()
+    # Pairs share their data, so many of them say less than their number suggests.
+    weights = np.sqrt(np.sqrt(counts[used]) * length / np.maximum(distance[used], length / 30))
+    classes = _Classes(lags[used] / length, gamma[used] / variance, weights / np.linalg.norm(weights))
+
+    units = lags[used] / distance[used, None, None]
+    steep = (units[..., 2] ** 2).mean(axis=1) > 0.5
+    headings = np.exp(2j * np.arctan2(units[~steep, :, 0], units[~steep, :, 1])).mean(axis=1)
+    sectors = np.unique(np.round(np.angle(headings[np.abs(headings) > 0.7]) / np.pi * 4) % 8).size
+    can_turn, can_flatten = sectors >= 2 and anisotropic is not False, steep.any() and not steep.all()
+    shapes = [(False, bool(can_flatten) and anisotropic is not False), (True, bool(can_flatten))][: 1 + can_turn]
+    fixed = [None if each is None else each / variance for each in (nugget, sill)]
+    best: tuple[float, Values, _Form] | None = None
+    for turns, flattens in shapes[-1:] if anisotropic else shapes:
+        choices = [tuple(structures)] if structures else [("spherical",), ("exponential",)]
+        forms = [_Form(kinds, turns, flattens, *fixed) for kinds in choices]
+        found = min(((*form.fit(classes), form) for form in forms), key=lambda each: each[0])
+        best = found if best is None or found[0] < _BETTER * best[0] else best
+    assert best is not None
+    return best[2].model(best[1], length, variance, 4)
+
+
+def indicator_variogram(correlation: Values, share: float) -> Values:
+    """That of the lowest `share` of a Gaussian field, where its correlation is this (Tran, 2003, eqs. 158 and 159)."""
+    return 2 * owens_t(ndtri(share), np.sqrt((1 - correlation) / (1 + correlation)))

@@ -1,0 +1,166 @@
+"""Simple and ordinary kriging of values about a mean of 0.
+
+Ordinary kriging is simple kriging of the differences from one datum. Their covariances follow from the variogram
+alone and are positive definite, so one solver serves both kinds, and models without a sill.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import linalg
+from scipy.spatial import cKDTree
+
+from ..core import memory
+from ..core.geometry import Points
+from ..core.jit import float_helper, float_kernel
+from ..core.progress import Progress, parts
+from ..core.threads import in_pieces
+from .solving import JITTER, cholesky, solve, whiten
+from .terms import Terms, gamma_matrix, gamma_of_pair, remoteness, terms_of
+from .variogram import Values, Variogram
+
+NEAREST = 32  # data in a moving neighbourhood, by default
+
+
+@dataclass(frozen=True)
+class Global:
+    """One system with all the data. For simple kriging `anchor` is the sill; else the first datum's gammas."""
+
+    terms: Terms
+    points: Points
+    ordinary: bool
+    anchor: Values
+    factor: Values
+
+    @classmethod
+    def of(cls, model: Variogram, points: Points, ordinary: bool, progress: Progress) -> "Global":
+        work = f"Kriging with all of {len(points):,} data at once"
+        memory.require(12 * len(points) ** 2, work, "Give a smaller number of neighbours.")
+        terms = terms_of(model)
+        gammas = gamma_matrix(terms, points, points)
+        anchor = gammas[1:, :1].copy() if ordinary else np.full((len(points), 1), model.sill)
+        matrix = gammas[int(ordinary) :, int(ordinary) :]
+        np.subtract(anchor, matrix, out=matrix)
+        matrix += ordinary * anchor.T
+        return cls(terms, points, ordinary, anchor, cholesky(matrix, anchor.max(initial=0), progress))
+
+    @property
+    def piece(self) -> int:
+        """The targets to take at a time."""
+        return min(4_000_000 // len(self.points), 4_000_000_000 // len(self.points) ** 2) + 1
+
+    def dual(self, values: Values) -> tuple[float, Values]:
+        """The estimate anywhere is the constant less the sum of these numbers times the gammas to the data."""
+        side = values[1:] - values[0] if self.ordinary else values
+        numbers = linalg.cho_solve((self.factor.T, False), side, check_finite=False) if side.size else side
+        constant = float(numbers @ self.anchor[:, 0])
+        return (constant + values[0], np.append(-numbers.sum(), numbers)) if self.ordinary else (constant, numbers)
+
+    def krige(self, values: Values, targets: Points) -> tuple[Values, Values]:
+        """Estimates and variances."""
+        gammas, (constant, numbers) = gamma_matrix(self.terms, self.points, targets), self.dual(values)
+        shared = self.anchor + gammas[0] - gammas[1:] if self.ordinary else self.anchor - gammas
+        prior = 2 * gammas[0] if self.ordinary else self.anchor[0]
+        return constant - numbers @ gammas, prior - (whiten(self.factor, shared) ** 2).sum(axis=0)
+
+
+class Moving:
+    """A system for each target, with the data that are nearest by the model's anisotropy."""
+
+    def __init__(self, model: Variogram, points: Points, ordinary: bool, count: int) -> None:
+        self.model, self.points, self.ordinary, self.count = model, np.ascontiguousarray(points), ordinary, count
+        self.piece = 200_000_000 // (count**3 + 30 * count**2 + 2000) + 1
+        self._metric = remoteness(model)
+        self._tree = cKDTree(points @ self._metric)
+
+    def weigh(self, targets: Points) -> tuple[NDArray[np.int64], Values, Values]:
+        """Each target's data, their weights, and its variance."""
+        nearest = self._tree.query(targets @ self._metric, self.count)[1].reshape(len(targets), -1).astype(np.int64)
+        weights, variances = np.empty(nearest.shape), np.empty(len(targets))
+        scratch = np.empty((self.count + 1, 3)), np.empty((self.count + 1, self.count + 1))
+        sill = 0.0 if self.ordinary else self.model.sill
+        _weigh(
+            terms_of(self.model),
+            sill,
+            self.points,
+            np.ascontiguousarray(targets),
+            nearest,
+            *scratch,
+            weights,
+            variances,
+        )
+        return nearest, weights, variances
+
+    def krige(self, values: Values, targets: Points) -> tuple[Values, Values]:
+        """Estimates and variances."""
+        nearest, weights, variances = self.weigh(targets)
+        return (weights * values[nearest]).sum(axis=1), variances
+
+
+@float_helper
+def local_weights(terms: Terms, sill: float, points: Points, count: int, matrix: Values, weights: Values) -> float:
+    """The weights of the first points for the one after them, and its variance. A sill of 0 asks for ordinary ones."""
+    skip = int(sill == 0)
+    anchors, largest = matrix[-1], sill
+    for point in range(skip, count + 1):
+        anchors[point] = gamma_of_pair(terms, points, 0, points, point) if skip else sill / 2
+        largest = max(largest, anchors[point])
+    side = weights[skip:]
+    for row in range(skip, count):
+        side[row - skip] = anchors[row] + anchors[count] - gamma_of_pair(terms, points, row, points, count)
+        for column in range(skip, row):
+            between = gamma_of_pair(terms, points, row, points, column)
+            matrix[row - skip, column - skip] = anchors[row] + anchors[column] - between
+        matrix[row - skip, row - skip] = 2 * anchors[row] + JITTER * largest
+    variance = 2 * anchors[count] - solve(matrix, side, count - skip, JITTER * largest / 2)
+    if skip:
+        weights[0] = 1
+        for row in range(1, count):
+            weights[0] -= weights[row]
+    return max(variance, 0.0)
+
+
+@float_kernel
+def _weigh(
+    terms: Terms,
+    sill: float,
+    points: Points,
+    targets: Points,
+    nearest: NDArray[np.int64],
+    near: Points,
+    matrix: Values,
+    weights: Values,
+    variances: Values,
+) -> None:
+    count = nearest.shape[1]
+    for target in range(len(targets)):
+        for axis in range(3):
+            near[count, axis] = targets[target, axis]
+            for rank in range(count):
+                near[rank, axis] = points[nearest[target, rank], axis]
+        variances[target] = local_weights(terms, sill, near, count, matrix, weights[target])
+
+
+def neighbours_for(asked: int | None, n_data: int, most_at_once: int) -> int:
+    """The data in each system."""
+    return min(asked or (n_data if n_data <= most_at_once else NEAREST), n_data)
+
+
+def krige(
+    model: Variogram,
+    points: Points,
+    values: Values,
+    targets: Points,
+    ordinary: bool,
+    neighbours: int,
+    threads: int,
+    progress: Progress,
+) -> tuple[Values, Values]:
+    """Estimates and variances, from distinct points."""
+    whole = neighbours == len(points)
+    factoring, solving = parts(progress, [whole * len(points) / 3, len(targets)])
+    system = Global.of(model, points, ordinary, factoring) if whole else Moving(model, points, ordinary, neighbours)
+    pieces = in_pieces(lambda own: system.krige(values, targets[own]), len(targets), system.piece, threads, solving)
+    estimates, variances = map(np.concatenate, zip(*pieces, strict=True))
+    return estimates, np.maximum(variances, 0)

@@ -1,0 +1,103 @@
+"""Equal cells, on which the covariance depends on the difference of two indices alone."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ..core.geometry import Geometry, Shape, as_shape, places
+from ..core.jit import float_kernel
+from ..core.progress import Progress, silent
+from ..core.threads import in_pieces
+from .terms import Terms, gamma
+from .variogram import Exponential, Spherical, Values, Variogram
+
+_UNEVEN = 1e-3  # of a cell: coordinates stored as float32 are off by about so much
+_PIECE = 1_000_000
+
+
+@dataclass(frozen=True)
+class Lattice:
+    """The rows of `steps` are the moves to the next cell. Axes of one cell come last: flat order is the same."""
+
+    shape: Shape
+    steps: Values
+    spans: NDArray[np.int64]  # cells from the first to the last, along the grid's own axes
+
+    @classmethod
+    def of(cls, geometry: Geometry) -> "Lattice | None":
+        """None if the cells differ in size or direction."""
+        shape = np.array(geometry.shape)
+        first = geometry.at(np.full((1, 3), 0.5))
+        steps = (geometry.at(0.5 + np.diag(shape - 1.0)) - first) / np.maximum(shape - 1, 1)[:, None]
+        along = [np.outer(np.arange(size), unit) for size, unit in zip(shape, np.eye(3), strict=True)]
+        within = places(np.random.default_rng(0).integers(shape.prod(), size=2000), geometry.shape)
+        probes = np.concatenate([*along, within])
+        slack = _UNEVEN * np.linalg.norm(steps[shape > 1], axis=1).min(initial=np.inf)
+        if np.abs(geometry.at(probes + 0.5) - first - probes @ steps).max() > slack:
+            return None
+        order = np.argsort(shape == 1, kind="stable")
+        return cls(as_shape(shape[order]), steps[order], shape - 1)
+
+    @property
+    def size(self) -> int:
+        return math.prod(self.shape)
+
+    @property
+    def axes(self) -> range:
+        """Those with more than one cell."""
+        return range(sum(size > 1 for size in self.shape))
+
+    def support(self, model: Variogram) -> Values:
+        """The cells along each axis beyond which the covariance has faded. It is infinite along a zonal direction."""
+        reach = np.zeros(3)
+        for each in model.structures if self.axes else ():
+            # An exponential is then below 1e-7. Smooth models give huge kriging weights, and must fade to 1e-16.
+            ranges = 1 if isinstance(each, Spherical) else 5.4 if isinstance(each, Exponential) else 3.5
+            reduced = self.steps[: len(self.axes)] @ each.reduction
+            scales, axes = np.linalg.eigh(reduced @ reduced.T)
+            widths = ranges * np.sqrt(axes**2 @ (1 / np.maximum(scales, 1e-30)))
+            reach[: len(widths)] = np.maximum(reach[: len(widths)], widths)
+        return np.ceil(reach)
+
+
+@float_kernel
+def _fill_rows(terms: Terms, sill: float, reach: NDArray[np.int64], first: int, rows: Values) -> None:
+    for row in range(len(rows)):
+        z, y = divmod(first + row, 2 * reach[1] + 1)
+        for x in range(rows.shape[1]):
+            rows[row, x] = sill - gamma(terms, float(x - reach[0]), float(y - reach[1]), float(z - reach[2]))
+
+
+def covariance_table(
+    terms: Terms, reach: ArrayLike, threads: int = 1, progress: Progress = silent
+) -> NDArray[np.float64]:
+    """The covariance at lags from -reach to reach, as (x, y, z) with x fastest."""
+    reach = np.asarray(reach, np.int64)
+    table = np.empty(tuple(2 * reach + 1), order="F")
+    rows, sill = table.T.reshape(-1, len(table)), terms[:, 1].sum()
+
+    def fill(piece: slice) -> None:
+        _fill_rows(terms, sill, reach, piece.start, rows[piece])
+        rows[::-1, ::-1][piece] = rows[piece]
+
+    in_pieces(fill, len(rows) // 2 + 1, _PIECE // len(table) + 1, threads, progress)
+    return table
+
+
+def wrapped(table: Values, shape: Shape) -> Values:
+    """A centred table, wound onto a torus of this shape with the lag 0 first. Entries that meet are added."""
+    for axis, size in enumerate(shape):
+        along = np.moveaxis(table, axis, 0)
+        wound, middle = np.zeros((size, *along.shape[1:])), len(along) // 2
+        wound[: middle + 1] = along[middle:]
+        wound[size - middle :] += along[:middle]
+        table = np.moveaxis(wound, 0, axis)
+    return table
+
+
+def box_of_lags(reach: ArrayLike) -> NDArray[np.int64]:
+    """Every lag from -reach to reach, x fastest."""
+    shape = as_shape(2 * np.asarray(reach) + 1)
+    return places(np.arange(math.prod(shape)), shape) - np.asarray(reach, np.int64)

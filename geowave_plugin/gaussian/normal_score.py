@@ -1,0 +1,188 @@
+"""The normal-score transform, with the tails of GSLIB (Deutsch and Journel, 1998)."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy.special import ndtr, ndtri
+
+from ..core.errors import InputError
+from ..core.jit import kernel
+from ..core.options import Kind, checked, numbers_in
+from ..core.variable import Variable
+from .variogram import Values
+
+_RAREST = 1e-9  # the probability at which a tail's limit is put, so that its score is finite
+
+
+class Tail(NamedTuple):
+    """How values go on beyond the data."""
+
+    kind: str
+    limit: float
+    power: float = 1.0
+
+
+@dataclass(frozen=True)
+class TailKind(Kind):
+    kinds: tuple[str, ...]
+
+    def wanted(self) -> str:
+        forms = {"linear": "linear LIMIT", "power": "power LIMIT POWER", "hyperbolic": "hyperbolic LIMIT POWER"}
+        return " or ".join(repr(forms[kind]) for kind in self.kinds) + ", as text or a tuple, with a positive power"
+
+    def clean(self, value: Any) -> Tail | None:
+        words = value.replace(",", " ").split() if isinstance(value, str) else value
+        if not isinstance(words, tuple | list) or not words or words[0] not in self.kinds:
+            return None
+        kind, numbers = words[0], numbers_in(" ".join(map(str, words[1:]))) or []
+        limit, power = numbers if len(numbers) == 2 else (*numbers, 1.0) if len(numbers) == 1 else (math.nan, 0)
+        well_formed = power == 1 if kind == "linear" else len(numbers) == 2 and 0 < power < math.inf
+        bounded = math.isfinite(limit) or (kind == "hyperbolic" and limit > 0)
+        return Tail(kind, limit, power) if well_formed and bounded else None
+
+
+LOWER_TAIL, UPPER_TAIL = TailKind(("linear", "power")), TailKind(("linear", "power", "hyperbolic"))
+
+
+class NormalScore:
+    """A table between values and standard normal scores, made from a sample.
+
+    Parameters
+    ----------
+    values
+        The sample. NaN is skipped.
+    weights
+        One for each value, as from `decluster`.
+    lower_tail, upper_tail
+        How values go on beyond the sample's: `("linear", limit)`, `("power", limit, power)`, or for the upper tail
+        `("hyperbolic", limit, power)`, whose limit may be infinite. By default they stay within the sample's range.
+
+    Examples
+    --------
+    >>> table = gw.NormalScore([4.2, 4.6, 4.9, 5.1, 5.6], upper_tail=("linear", 6))
+    >>> table.transform([4.9, 5.6]).round(2).tolist(), table.back_transform([-3, 0, 3]).round(2).tolist()
+    ([0.0, 1.28], [4.2, 4.9, 5.99])
+    """
+
+    def __init__(
+        self, values: ArrayLike, weights: ArrayLike | None = None, *, lower_tail: Any = None, upper_tail: Any = None
+    ) -> None:
+        sample = _numbers("values", values)
+        shares = np.ones(sample.size) if weights is None else _numbers("weights", weights)
+        if shares.size != sample.size:
+            raise InputError(f"There are {shares.size:,} weights for {sample.size:,} values.")
+        if (shares < 0).any() or (np.isnan(shares) & ~np.isnan(sample)).any():
+            raise InputError("Every value needs a weight of at least 0.")
+        used = ~np.isnan(sample) & (shares > 0)
+        distinct, group, counts = np.unique(sample[used], return_inverse=True, return_counts=True)
+        if distinct.size < 2:
+            raise InputError(
+                f"Normal scores need at least two different values, and {used.sum():,} are "
+                f"{f'all {distinct[0]:g}' if distinct.size else 'given'}. To simulate them as they are, "
+                "pass normal_score=False and a mean."
+            )
+        mass = np.bincount(group, shares[used]) / shares[used].sum()
+        # Tied values span the scores that they would have if they were told apart.
+        half_span, middle = mass * (1 - 1 / counts) / 2, np.cumsum(mass) - mass / 2
+        kept = np.column_stack([np.ones(counts.size, bool), counts > 1])
+        chances = np.clip(np.column_stack([middle - half_span, middle + half_span])[kept], _RAREST, 1 - _RAREST)
+        self._set(np.repeat(distinct, kept.sum(axis=1)), ndtri(chances), lower_tail, upper_tail)
+
+    @classmethod
+    def from_table(
+        cls, values: ArrayLike, scores: ArrayLike, *, lower_tail: Any = None, upper_tail: Any = None
+    ) -> "NormalScore":
+        """From values and their scores, both in rising order, as in GSLIB's transformation table."""
+        table, made = (_numbers("values", values), _numbers("scores", scores)), cls.__new__(cls)
+        if table[0].size != table[1].size or table[0].size < 2 or not (np.diff(table) >= 0).all():
+            raise InputError("A table needs two or more rows of a value and a score, neither of which may fall.")
+        made._set(*table, lower_tail, upper_tail)
+        return made
+
+    def _set(self, values: Values, scores: Values, lower: Any, upper: Any) -> None:
+        self.values, self.scores = values, scores
+        self.lower_tail: Tail = checked("lower_tail", ("linear", values[0]) if lower is None else lower, LOWER_TAIL)
+        self.upper_tail: Tail = checked("upper_tail", ("linear", values[-1]) if upper is None else upper, UPPER_TAIL)
+        if self.lower_tail.limit > values[0] or self.upper_tail.limit < values[-1]:
+            raise InputError(
+                f"The tails' limits, {self.lower_tail.limit:g} and {self.upper_tail.limit:g}, must enclose the "
+                f"values, which run from {values[0]:g} to {values[-1]:g}."
+            )
+        if self.upper_tail.kind == "hyperbolic" and values[-1] <= 0:
+            raise InputError(f"A hyperbolic tail needs a greatest value above 0, not {values[-1]:g}.")
+        # Where to start looking for a score, so that a long table costs no more than a short one.
+        self._starts = np.searchsorted(scores, np.linspace(scores[0], scores[-1], 4 * scores.size), "left")
+
+    def __repr__(self) -> str:
+        return f"NormalScore({self.values.size:,} rows from {self.values[0]:g} to {self.values[-1]:g})"
+
+    def transform(self, values: ArrayLike, tie_breaker: ArrayLike | None = None) -> Values:
+        """The scores of values. Tied values all get the middle of their span of scores.
+
+        With a `tie_breaker`, a number for each value, they are spread over the span in its order.
+        """
+        given = np.asarray(values, np.float64)
+        flat = given.ravel()
+        scores = np.interp(flat, self.values, self.scores)
+        first, last = np.searchsorted(self.values, flat, "left"), np.searchsorted(self.values, flat, "right") - 1
+        tied = np.flatnonzero(last > first)
+        share: Any = 0.5
+        if tie_breaker is not None:
+            tied = tied[np.lexsort((np.ravel(tie_breaker)[tied], flat[tied]))]
+            _, starts, group, counts = np.unique(flat[tied], True, True, True)
+            share = np.where(counts[group] > 1, np.arange(tied.size) - starts[group], 0.5)
+            share = share / np.maximum(counts[group] - 1, 1)
+        scores[tied] = ndtri((1 - share) * ndtr(self.scores[first[tied]]) + share * ndtr(self.scores[last[tied]]))
+
+        low, high = flat < self.values[0], flat > self.values[-1]
+        lower, upper, least, most = self.lower_tail, self.upper_tail, self.values[0], self.values[-1]
+        if lower.limit < least:
+            rarity = np.maximum((flat[low] - lower.limit) / (least - lower.limit), 0) ** lower.power
+            scores[low] = ndtri(np.maximum(rarity * ndtr(self.scores[0]), _RAREST))
+        if upper.limit > most:
+            beyond = np.minimum(flat[high], upper.limit)
+            hyperbolic = upper.kind == "hyperbolic"
+            ratio = (most / beyond if hyperbolic else (beyond - most) / (upper.limit - most)) ** upper.power
+            scores[high] = -ndtri(np.maximum((ratio if hyperbolic else 1 - ratio) * ndtr(-self.scores[-1]), _RAREST))
+        return scores.reshape(given.shape)
+
+    def back_transform(self, scores: ArrayLike) -> Values:
+        """The values of scores."""
+        given = np.asarray(scores, np.float64)
+        flat, values = given.ravel(), np.empty(given.size)
+        _interpolate(flat, self.scores, self.values, self._starts, values)
+        low, high = np.flatnonzero(flat < self.scores[0]), np.flatnonzero(flat > self.scores[-1])
+        lower, upper, least, most = self.lower_tail, self.upper_tail, self.values[0], self.values[-1]
+        rarity = ndtr(flat[low]) / ndtr(self.scores[0])
+        values[low] = lower.limit + (least - lower.limit) * rarity ** (1 / lower.power)
+        rarity = np.maximum(ndtr(-flat[high]) / ndtr(-self.scores[-1]), _RAREST)
+        if upper.kind == "hyperbolic":
+            values[high] = np.minimum(most * rarity ** (-1 / upper.power), upper.limit)
+        else:
+            values[high] = most + (upper.limit - most) * (1 - rarity) ** (1 / upper.power)
+        return values.reshape(given.shape)
+
+
+def _numbers(name: str, given: ArrayLike) -> Values:
+    variable = Variable.of(name, np.ravel(given))  # type: ignore[arg-type]
+    if variable.from_text:
+        raise InputError(f"{name} must be numbers, not text.")
+    return variable.values
+
+
+@kernel
+def _interpolate(at: Values, scores: Values, values: Values, starts: NDArray[np.int64], found: Values) -> None:
+    density = (starts.size - 1) / (scores[-1] - scores[0])
+    for index in range(at.size):
+        score = at[index]
+        if not scores[0] < score < scores[-1]:
+            found[index] = values[0] if score <= scores[0] else values[-1] if score >= scores[-1] else np.nan
+            continue
+        row = max(starts[int((score - scores[0]) * density)], 1)
+        while scores[row] < score:
+            row += 1
+        share = (scores[row] - score) / (scores[row] - scores[row - 1])
+        found[index] = values[row] - share * (values[row] - values[row - 1])

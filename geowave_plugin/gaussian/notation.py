@@ -1,0 +1,118 @@
+"""Variograms as one line of text, and from GSTools."""
+
+import dataclasses
+import math
+import re
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from ..core.errors import InputError, listing
+from ..core.options import numbers_in
+from .variogram import Bounded, Exponential, Gaussian, Power, Spherical, Structure, Values, Variogram, principal_axes
+
+EXAMPLE = "0.15 nugget + 0.85 exponential(60, 30, 10; 30, 0, 0)"
+BOUNDED: dict[str, type[Bounded]] = {"spherical": Spherical, "exponential": Exponential, "gaussian": Gaussian}
+
+_TERM = re.compile(r"\s*([\d.]+(?:e[+-]?\d+)?)\s*\*?\s*([a-z]+)\s*(?:\(([^()]*)\))?\s*(?:\+(?!\s*$)|$)")
+_GSTOOLS_RANGES = {"spherical": 1.0, "exponential": 3.0, "gaussian": math.sqrt(3)}  # in its rescaled lengths
+
+
+def as_variogram(model: Any) -> Variogram:
+    """From a `Variogram`, one structure, text or a GSTools model."""
+    if isinstance(model, Structure):
+        model = Variogram(model)
+    if isinstance(model, str):
+        return _parse(model)
+    if _is_gstools(model):
+        return _from_gstools(model)
+    if not isinstance(model, Variogram):
+        raise InputError(f"variogram must be a gw.Variogram, a GSTools model or text like {EXAMPLE!r}, not {model!r}.")
+    for each in model.structures:
+        if type(each) not in (*BOUNDED.values(), Power):
+            raise InputError(f"{type(each).__name__} is not one of Spherical, Exponential, Gaussian and Power.")
+    return model
+
+
+def is_notation(model: Any) -> bool:
+    """True for the forms that are not called on lags as they are."""
+    return isinstance(model, str | Structure) or _is_gstools(model)
+
+
+def describe(model: Variogram) -> str:
+    """The text that `as_variogram` reads back as the same model."""
+    terms = [f"{_spell([model.nugget])} nugget"] * bool(model.nugget)
+    for each in model.structures:
+        ranges, angles = np.ravel(each.ranges), np.ravel(each.angles)
+        groups = [_spell(ranges[:1] if len(set(ranges)) == 1 else ranges)] + [_spell(angles)] * bool(angles.any())
+        if isinstance(each, Power):
+            terms.append(f"{_spell([each.slope])} power({'; '.join([_spell([each.exponent]), *groups])})")
+        elif isinstance(each, Bounded):
+            terms.append(f"{_spell([each.sill])} {type(each).__name__.lower()}({'; '.join(groups)})")
+    return " + ".join(terms)
+
+
+def with_unit_sill(model: Variogram) -> Variogram:
+    """The same bounded model, over its sill."""
+    scaled = [dataclasses.replace(s, sill=s.sill / model.sill) for s in model.structures if isinstance(s, Bounded)]
+    return Variogram(*scaled, nugget=model.nugget / model.sill)
+
+
+def _spell(numbers: Iterable[float]) -> str:
+    return ", ".join(repr(float(number)).removesuffix(".0") for number in numbers)
+
+
+def _parse(text: str) -> Variogram:
+    structures: list[Structure] = []
+    nugget, rest = 0.0, text.strip().lower()
+    while rest or not (nugget or structures):
+        term = _TERM.match(rest)
+        factor = numbers_in(term[1]) if term else None
+        groups: list[Any] = [numbers_in(group) for group in term[3].split(";")] if term and term[3] else []
+        if not term or not factor or not all(groups):
+            raise InputError(f"The variogram {text!r} cannot be read at {rest!r}. Write it like {EXAMPLE!r}.")
+        if term[2] == "nugget" and not groups:
+            nugget += factor[0]
+        elif term[2] in BOUNDED and len(groups) in (1, 2):
+            structures += [BOUNDED[term[2]](factor[0], *groups)] if factor[0] else []
+        elif term[2] == "power" and len(groups) in (1, 2, 3) and len(groups[0]) == 1:
+            structures.append(Power(factor[0], groups[0][0], *groups[1:]))  # type: ignore[arg-type]
+        else:
+            raise InputError(
+                f"The variogram's term {term[0].strip(' +')!r} is not one of nugget, {', '.join(BOUNDED)} "
+                f"with (ranges; angles), and power(exponent; ranges; angles). Write it like {EXAMPLE!r}."
+            )
+        rest = rest[term.end() :]
+    return Variogram(*structures, nugget=nugget)
+
+
+def _is_gstools(model: Any) -> bool:
+    return any(base.__module__.startswith("gstools.") and base.__name__ == "CovModel" for base in type(model).__mro__)
+
+
+def _from_gstools(model: Any) -> Variogram:
+    if model.latlon or getattr(model, "temporal", False) or model.dim > 3:
+        raise InputError("The GSTools model must be in at most three Cartesian coordinates, without time.")
+    axes = np.eye(3)
+    axes[: model.dim, : model.dim] = model.main_axes()
+    ratios = [1.0, *model.anis]
+    structures = []
+    for each in getattr(model, "models", [model]):
+        name = type(each).__name__.lower()
+        if name not in BOUNDED:
+            raise InputError(
+                f"The GSTools model is a {type(each).__name__}. Only {listing(BOUNDED)} and their sums can be used: "
+                "fit one of those."
+            )
+        ranges = [_GSTOOLS_RANGES[name] * each.len_rescaled * ratio for ratio in ratios]
+        structures += [BOUNDED[name](each.var, ranges, _angles_of(axes))] if each.var else []
+    return Variogram(*structures, nugget=model.nugget)
+
+
+def _angles_of(axes: Values) -> tuple[float, float, float]:
+    """The inverse of `principal_axes`."""
+    (east, north, up), minor = axes[0], axes[1]
+    azimuth, dip = math.degrees(math.atan2(east, north)), math.degrees(math.atan2(up, math.hypot(east, north)))
+    _, level, upward = principal_axes((azimuth, dip, 0))
+    return azimuth, dip, math.degrees(math.atan2(minor @ upward, minor @ level))

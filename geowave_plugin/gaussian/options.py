@@ -1,0 +1,178 @@
+"""The options of the Gaussian simulators, of kriging, and of preparing for them."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from ..core.errors import InputError
+from ..core.options import ArrayName, Choice, Flag, FloatType, Integer, Kind, Options, Real, Text, Vector, option
+from .normal_score import LOWER_TAIL, UPPER_TAIL, NormalScore, Tail
+from .notation import EXAMPLE, as_variogram
+from .variogram import Variogram
+
+AUTO = "auto"
+_KINDS = Choice(("simple", "ordinary"))
+
+
+class Model(Kind):
+    def wanted(self) -> str:
+        return f"{AUTO!r}, or a model such as {EXAMPLE!r}"
+
+    def clean(self, value: Any) -> Variogram | str:
+        return AUTO if isinstance(value, str) and value.strip().lower() == AUTO else as_variogram(value)
+
+
+class Scoring(Flag):
+    def wanted(self) -> str:
+        return "True, False or a NormalScore"
+
+    def clean(self, value: Any) -> Any:
+        return value if isinstance(value, NormalScore) else super().clean(value)
+
+
+@dataclass(frozen=True)
+class ModelOptions(Options):
+    """The variogram."""
+
+    variogram: Variogram | str = option(
+        AUTO, Model(), "Each structure has its sill and (ranges; angles). With auto, one is fitted to the data."
+    )
+
+
+@dataclass(frozen=True)
+class OverlayOptions(Options):
+    """A model to show beside an experimental variogram."""
+
+    variogram: Variogram | str | None = option(None, Model(), "A model to compare with. With auto, one is fitted.")
+
+
+@dataclass(frozen=True)
+class TransformOptions(Options):
+    """Between the data's units and the Gaussian field."""
+
+    normal_score: Any = option(
+        None,
+        Scoring(),
+        "Whether the variogram describes normal scores, with results in the data's units. By default it does if "
+        "there are data.",
+    )
+    mean: float = option(0.0, Real(), "The mean of values that are simulated without normal scores.", advanced=True)
+    decluster: bool = option(False, Flag(), "Weigh the data by cell declustering for the normal scores.")
+    lower_tail: Tail | None = option(
+        None, LOWER_TAIL, "How values go on below the least datum. By default they do not.", advanced=True
+    )
+    upper_tail: Tail | None = option(
+        None, UPPER_TAIL, "How values go on above the greatest datum. By default they do not.", advanced=True
+    )
+
+
+@dataclass(frozen=True)
+class NoOptions(Options):
+    """Those of a method that has none of its own."""
+
+
+@dataclass(frozen=True)
+class WaveletOptions(Options):
+    """Those of dwsim."""
+
+    variant: str = option(
+        "refined", Choice(("refined", "published")), "Our best, or the thesis's method step for step.", advanced=True
+    )
+    wavelet: str = option("haar", Choice(("haar", "db2")), "The basis. Haar is faster, and as good.", advanced=True)
+
+
+@dataclass(frozen=True)
+class ResidualOptions(Options):
+    """Those of a method that is made conditional by kriging."""
+
+    neighbours: int | None = option(
+        None,
+        Integer(1),
+        "The nearest data from which each cell's residual is kriged. By default all of up to 5,000, else 32.",
+        advanced=True,
+    )
+
+
+@dataclass(frozen=True)
+class PwsimOptions(ResidualOptions, WaveletOptions):
+    """Those of pwsim."""
+
+    scale: int | None = option(
+        None,
+        Integer(0, 30),
+        "The starting scale: blocks of 2^scale cells are drawn at once. By default it follows from the grid.",
+        advanced=True,
+    )
+
+
+@dataclass(frozen=True)
+class BandOptions(ResidualOptions):
+    """Those of tbsim."""
+
+    lines: int = option(500, Integer(1, 100_000), "Lines for each structure. Too few show as streaks.")
+
+
+@dataclass(frozen=True)
+class Db2simOptions(ResidualOptions):
+    """Those of db2sim."""
+
+    guide: str = option(
+        "estimates",
+        Choice(("estimates", "scores")),
+        "What stands in for unknown cells: the ordinary kriging estimates (the thesis), or their normal scores "
+        "(the 2001 paper).",
+    )
+
+
+@dataclass(frozen=True)
+class SequentialOptions(Options):
+    """Those of sgsim."""
+
+    neighbours: int = option(24, Integer(1, 256), "The data and simulated cells that each cell is kriged from.")
+    kind: str = option("simple", _KINDS, "The kind of kriging. Ordinary inflates the variance.", advanced=True)
+    levels: int | None = option(
+        None,
+        Integer(0, 20),
+        "Coarser grids that are simulated first, each with twice the spacing. By default they follow from the grid.",
+        advanced=True,
+    )
+    search: tuple[float, ...] | None = option(
+        None,
+        Vector(None, positive=True),
+        "The search radii (major, minor, vertical). By default it goes as far as the variogram.",
+        advanced=True,
+    )
+    search_angles: tuple[float, ...] = option(
+        (0.0, 0.0, 0.0), Vector(0.0, spread=False), "The search's azimuth, dip and tilt.", advanced=True
+    )
+    per_octant: int | None = option(
+        None, Integer(1, 256), "The most neighbours from one octant. By default there is no limit.", advanced=True
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.search is None and any(self.search_angles):
+            raise InputError("search_angles was given without the radii in search.")
+
+
+@dataclass(frozen=True)
+class KrigingOptions(Options):
+    """Those of krige."""
+
+    data_scalars: str | None = option(
+        None, ArrayName("data"), "The data's array. By default the only one, else the active one."
+    )
+    kind: str = option("ordinary", _KINDS, "Simple kriging takes the mean as known. Ordinary kriging does not.")
+    mean: float | None = option(None, Real(), "The mean for simple kriging. By default it is 0.")
+    neighbours: int | None = option(
+        None, Integer(1), "The nearest data that each cell is kriged from. By default all of up to 1,000, else 32."
+    )
+    name: str | None = option(
+        None, Text(), "Results are <name>_estimate and <name>_variance. By default the data array's.", advanced=True
+    )
+    dtype: str = option("float32", FloatType(), "The precision of the results.", advanced=True)
+    workers: int | None = option(None, Integer(1, 4096), "Threads to use, by default one a core.", advanced=True)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.kind == "ordinary" and self.mean is not None:
+            raise InputError("Ordinary kriging takes no mean. Leave it out, or pass kind='simple'.")

@@ -1,0 +1,80 @@
+"""A variogram as an array that kernels can read."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..core.geometry import Points
+from ..core.jit import float_helper, float_kernel
+from .variogram import Exponential, Gaussian, Power, Spherical, Structure, Values, Variogram
+
+Terms = NDArray[np.float64]
+"""A row for the nugget and one for each structure: kind, factor, exponent, and the matrix that reduces a lag."""
+
+NUGGET, SPHERICAL, EXPONENTIAL, GAUSSIAN, POWER = range(5)
+_KINDS = {Spherical: SPHERICAL, Exponential: EXPONENTIAL, Gaussian: GAUSSIAN, Power: POWER}
+
+
+def terms_of(model: Variogram, steps: Values | None = None) -> Terms:
+    """For lags in world units, or in cells if the rows of `steps` are the moves to the next cell."""
+    steps = np.eye(3) if steps is None else steps
+    rows = [[*_scalars(each), *(steps @ each.reduction).T.flat] for each in model.structures]
+    return np.array([[NUGGET, model.nugget, 0, *np.eye(3).flat], *rows], np.float64)
+
+
+def _scalars(structure: Structure) -> tuple[float, float, float]:
+    kind = next(code for each, code in _KINDS.items() if isinstance(structure, each))
+    if isinstance(structure, Power):
+        return kind, structure.slope * structure.unit**structure.exponent, structure.exponent
+    return kind, structure.sill, 0  # type: ignore[attr-defined]
+
+
+@float_helper
+def gamma(terms: Terms, x: float, y: float, z: float) -> float:
+    """At one lag."""
+    if x == 0 and y == 0 and z == 0:
+        return 0.0
+    total = terms[0, 1]
+    for row in range(1, len(terms)):
+        square = 0.0
+        for first in (3, 6, 9):
+            square += (terms[row, first] * x + terms[row, first + 1] * y + terms[row, first + 2] * z) ** 2
+        kind, factor = terms[row, 0], terms[row, 1]
+        if kind == SPHERICAL:
+            total += factor if square >= 1 else factor * math.sqrt(square) * (1.5 - 0.5 * square)
+        elif kind == POWER:
+            total += factor * square ** (terms[row, 2] / 2)
+        else:
+            total += factor * (1 - math.exp(-3 * (square if kind == GAUSSIAN else math.sqrt(square))))
+    return total
+
+
+@float_helper
+def gamma_of_pair(terms: Terms, tails: NDArray, tail: int, heads: NDArray, head: int) -> float:
+    """Between a row of one array of points and a row of another."""
+    x, y, z = heads[head, 0] - tails[tail, 0], heads[head, 1] - tails[tail, 1], heads[head, 2] - tails[tail, 2]
+    return gamma(terms, float(x), float(y), float(z))
+
+
+@float_kernel
+def _fill_matrix(terms: Terms, tails: Points, heads: Points, matrix: Values) -> None:
+    for tail in range(len(tails)):
+        for head in range(len(heads)):
+            matrix[tail, head] = gamma_of_pair(terms, tails, tail, heads, head)
+
+
+def gamma_matrix(terms: Terms, tails: NDArray, heads: NDArray) -> Values:
+    """Between every tail and every head."""
+    matrix = np.empty((len(tails), len(heads)))
+    _fill_matrix(terms, np.ascontiguousarray(tails, np.float64), np.ascontiguousarray(heads, np.float64), matrix)
+    return matrix
+
+
+def remoteness(model: Variogram) -> Values:
+    """A matrix that turns lags into vectors whose lengths rank them roughly as the model does, and past its range."""
+    square = np.zeros((3, 3))
+    for each, (_, factor, _) in zip(model.structures, map(_scalars, model.structures), strict=True):
+        square += factor**2 * each.reduction @ each.reduction.T
+    scales, axes = np.linalg.eigh(square if square.any() else np.eye(3))
+    return axes * np.sqrt(np.maximum(scales / scales.max(), 1e-8))

@@ -1,0 +1,109 @@
+"""Between the data's units and a field with a mean of 0 and a sill of 1."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.spatial import cKDTree
+
+from ..core.errors import InputError
+from ..core.geometry import Points
+from ..core.progress import Progress, part
+from ..core.target import Target
+from .declustering import best_size, cell_weights
+from .normal_score import NormalScore
+from .options import TransformOptions
+from .problem import Field
+from .variogram import Values
+
+_ROWS_RECORDED = 200
+_AROUND = 9  # data, a tied one among them, whose mean breaks the tie
+_PIECE = 1 << 17
+
+
+def table_for(options: TransformOptions, points: Points, values: Values) -> NormalScore | None:
+    """The normal-score table, if there is to be one."""
+    scoring = bool(values.size) if options.normal_score is None else options.normal_score
+    shaping = [name for name in ("decluster", "lower_tail", "upper_tail") if getattr(options, name)]
+    if scoring is True and not values.size:
+        raise InputError("normal_score=True needs data. Without any, pass a gw.NormalScore of the wanted histogram.")
+    if scoring is not True and shaping:
+        raise InputError(f"{shaping[0]} shapes the table that is made from the data, and here none is made.")
+    if scoring is not False and options.mean:
+        raise InputError("Normal scores have a mean of 0. Leave out mean, or pass normal_score=False.")
+    if scoring is not True:
+        return scoring or None
+    weights = cell_weights(points, best_size(points, values)) if options.decluster else None
+    return NormalScore(values, weights, lower_tail=options.lower_tail, upper_tail=options.upper_tail)
+
+
+def scores_of(table: NormalScore, points: Points, values: Values) -> Values:
+    """Among tied data, such as those at a detection limit, one with higher neighbours gets a higher score."""
+    scores = table.transform(values)
+    if np.unique(values).size == values.size:
+        return scores
+    nearest = cKDTree(points).query(points, min(_AROUND, values.size))[1]
+    return table.transform(values, scores[nearest].mean(axis=1).round(9))
+
+
+def bound_for(known: Values, wanders: bool) -> float:
+    """The furthest from 0 that a sound field with these data goes. The single-level methods wander by design."""
+    return (2 * np.abs(known).max(initial=0) + 10) * (1000 if wanders else 1)
+
+
+def recorded(options: TransformOptions, table: NormalScore | None) -> dict[str, Any]:
+    """The options as they were resolved, with enough of the table to turn realisations into scores again."""
+    if table is None:
+        return {"normal_score": False, "mean": options.mean}
+    wanted = np.linspace(table.scores[0], table.scores[-1], _ROWS_RECORDED)
+    rows = np.searchsorted(table.scores, wanted) if table.scores.size > _ROWS_RECORDED else np.arange(table.scores.size)
+    rows = np.unique(np.minimum(rows, table.scores.size - 1))
+    return {
+        "normal_score": True,
+        "decluster": options.decluster,
+        **{name: " ".join(map(str, getattr(table, name))) for name in ("lower_tail", "upper_tail")},
+        "table": {"values": table.values[rows].tolist(), "scores": table.scores[rows].tolist()},
+    }
+
+
+def table_in(options: Mapping[str, Any]) -> NormalScore | None:
+    """From a record's options."""
+    if "table" not in options:
+        return None
+    return NormalScore.from_table(
+        **options["table"], lower_tail=options["lower_tail"], upper_tail=options["upper_tail"]
+    )
+
+
+@dataclass(frozen=True)
+class InUnits:
+    """A simulator of the data's variable."""
+
+    field: Field
+    target: Target
+    mean: float
+    deviation: float
+    table: NormalScore | None
+    bound: float
+
+    def compile(self) -> None:
+        """Kernels compile on their first use."""
+
+    def draw(self, key: int, progress: Progress) -> NDArray:
+        values = self.field.draw(key, part(progress, 0, 0.9))
+        shown = values if self.target.active is None else values[self.target.active]
+        if not max(shown.max(), -shown.min()) <= self.bound:
+            raise InputError(
+                f"A realisation reaches {np.abs(shown).max():.3g} standard deviations. The variogram is smoother than "
+                "the data, or than this method can follow. Add a small nugget, such as 1% of the sill, or use dwsim."
+            )
+        if self.table is None and self.deviation == 1 and not self.mean:
+            return self.target.finish(values)
+        result = np.empty(values.size, self.target.dtype)
+        for first in range(0, values.size, _PIECE):
+            scaled = values[first : first + _PIECE].astype(np.float64) * self.deviation + self.mean
+            result[first : first + _PIECE] = scaled if self.table is None else self.table.back_transform(scaled)
+            progress(0.9 + 0.1 * first / values.size)
+        return self.target.finish(result)

@@ -1,0 +1,1 @@
+"""The simulators that work on wavelet coefficients (Tran, 2003)."""

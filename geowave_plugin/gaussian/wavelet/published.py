@@ -1,0 +1,215 @@
+"""WSIM and DWSIM as in the thesis (Tran, 2003, chapter 7), with its two axes widened to any number.
+
+Each level halves every axis at once. Each coefficient is drawn alone, from the scaling coefficients around it.
+"""
+
+import itertools
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import ndimage
+
+from ...core import memory
+from ...core.errors import by
+from ...core.geometry import Shape, as_shape
+from ...core.progress import Progress, part
+from ...core.random import generator
+from ..lattice import box_of_lags, covariance_table
+from ..problem import Problem
+from ..solving import JITTER, cholesky
+from ..variogram import Values
+from .bank import Bank, lagged
+from .cascade import prior_of
+from .levels import MOST_AT_ONCE, too_fine
+
+_FEW_BLOCKS = 512
+_LEAST_WEIGHT = 0.05  # the thesis's tolerance for the denominator of eq. 139, whose value it does not give
+
+
+@dataclass(frozen=True)
+class _Step:
+    """From a level of this shape to the finer one. A band has a choice of filter, 0 or 1, for each halved axis."""
+
+    shape: Shape
+    finer: Shape
+    axes: tuple[int, ...]
+    bands: dict[tuple[int, ...], tuple[NDArray, float]]  # the weights, as a box, and the noise's standard deviation
+
+    def draw(self, band: tuple[int, ...], coarse: NDArray, random: np.random.Generator) -> NDArray:
+        """Eqs. 134 and 140. Beyond the edges the weights are 0."""
+        weights, noise = self.bands[band]
+        return ndimage.correlate(coarse, weights, mode="constant") + noise * random.standard_normal(self.shape[::-1]).T
+
+
+@dataclass(frozen=True)
+class Wsim:
+    """Steps go from the top down."""
+
+    bank: Bank
+    factor: Values
+    steps: list[_Step]
+
+    def draw(self, key: int, progress: Progress) -> NDArray:
+        random = generator(key)
+        values = (self.factor @ random.standard_normal(len(self.factor))).astype(np.float32)
+        for step in self.steps:
+            coarse, shape, bands = values.reshape(step.shape, order="F"), list(step.shape), [values]
+            for band in list(step.bands)[1:]:
+                bands.append(step.draw(band, coarse, random).astype(np.float32).ravel(order="F"))
+                progress(values.size * len(bands) / math.prod(self.steps[-1].shape) / len(step.bands))
+            for axis in reversed(step.axes):
+                shape[axis] = step.finer[axis]
+                pairs, bands = zip(bands[::2], bands[1::2], strict=True), []
+                for low, high in pairs:
+                    bands.append(np.empty(math.prod(shape), np.float32))
+                    self.bank.rebuild(low, high, as_shape(shape), axis, bands[-1])
+            values = bands[0]
+        return values
+
+
+def starting_scale(shape: Shape, wavelet: str, asked: int | None) -> int:
+    """By default the finest that leaves few coefficients."""
+    bank = Bank.named(wavelet)
+    return (
+        next(j for j in range(64) if math.prod(_shapes(shape, bank, j)[-1]) <= _FEW_BLOCKS) if asked is None else asked
+    )
+
+
+def prepare_wsim(problem: Problem, wavelet: str, scale: int, progress: Progress) -> Wsim:
+    """Eqs. 133 to 136."""
+    bank = Bank.named(wavelet)
+    shapes = _shapes(problem.lattice.shape, bank, scale)
+    if math.prod(shapes[-1]) > MOST_AT_ONCE:
+        raise too_fine(scale, shapes[-1])
+    steps, table, _ = _climb(problem, shapes, bank, (bank.low, bank.high), part(progress, 0, 0.8))
+    return Wsim(bank, cholesky(prior_of(shapes[-1], table), 1, part(progress, 0.8, 1)), steps[::-1])
+
+
+def _shapes(shape: Shape, bank: Bank, scale: int) -> list[Shape]:
+    shapes = [shape]
+    for _ in range(scale):
+        shapes.append(as_shape(min(bank.halved(size), size) for size in shapes[-1]))
+    return list(dict.fromkeys(shapes))
+
+
+@dataclass(frozen=True)
+class Dwsim:
+    """Steps go from the cells up. The grid is padded to powers of two, and `data` is NaN where nothing is known."""
+
+    bank: Bank
+    shape: Shape
+    data: Values
+    steps: list[_Step]
+    variances: list[float]
+
+    def draw(self, key: int, progress: Progress) -> NDArray:
+        random, known = generator(key), [self.data]
+        for step, variance in zip(self.steps, self.variances, strict=True):
+            coarse = _estimate(known[-1], step.axes, self.bank)
+            if len(known) == 1:  # the thesis's coefficients are sums, with noise of variance 1
+                coarse += random.standard_normal(coarse.shape) / math.sqrt(2 ** len(step.axes))
+            spread = np.nanvar(coarse)
+            known.append(coarse * math.sqrt(variance / spread) if spread > 1e-12 else coarse)  # eq. 138
+            progress(0.3)
+        values = known.pop()
+        for step in reversed(self.steps):
+            fine = np.empty(step.finer, order="F")
+            for band in step.bands:
+                starts = dict(zip(step.axes, band, strict=True))
+                children = tuple(slice(starts[axis], None, 2) if axis in starts else slice(None) for axis in range(3))
+                fine[children] = step.draw(band, values, random)
+                progress(0.3 + 0.7 * values.size / self.data.size)
+            given = known.pop()
+            values = np.where(np.isnan(given), fine, given)
+        nx, ny, nz = self.shape
+        return values[:nx, :ny, :nz].flatten(order="F")
+
+
+def prepare_dwsim(problem: Problem, wavelet: str, progress: Progress) -> Dwsim:
+    """The levels go up to the first at which the data reach every coefficient. Eqs. 147 and 151."""
+    bank, shape = Bank.named(wavelet), problem.lattice.shape
+    shapes = [as_shape(2 ** math.ceil(math.log2(size)) for size in shape)]
+    memory.require(60.0 * math.prod(shapes[0]) * problem.threads, f"A grid padded to {by(shapes[0])}", "Use refined.")
+    known = data = np.full(shapes[0], np.nan, order="F")
+    data[np.unravel_index(problem.hard.cells, shape, order="F")] = problem.hard.values
+    while np.isnan(known).any():
+        known = _estimate(known, tuple(axis for axis in range(3) if known.shape[axis] > 1), bank)
+        shapes.append(as_shape(known.shape))
+    steps, _, variances = _climb(problem, shapes, bank, (np.ones(1), np.arange(2.0)), progress)
+    return Dwsim(bank, shape, data, steps, variances)
+
+
+def _estimate(known: Values, axes: tuple[int, ...], bank: Bank) -> Values:
+    """Eq. 139: the weighted mean of what is known in each window, or NaN."""
+
+    def windows(image: Values, weights: Values) -> Values:
+        for axis in axes:
+            image = ndimage.correlate1d(image, weights, axis, mode="constant", origin=-(weights.size // 2))
+            image = image[(slice(None),) * axis + (slice(None, None, 2),)]
+        return image
+
+    present, values, flat = 1.0 - np.isnan(known), np.nan_to_num(known), np.ones(bank.low.size)
+    total, weight, count = windows(values, bank.low), windows(present, bank.low), windows(present, flat)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        filled = total + (1 - weight) * windows(values, flat) / count
+        return np.where(np.abs(weight) < _LEAST_WEIGHT, filled, total / weight)
+
+
+def _climb(
+    problem: Problem, shapes: list[Shape], bank: Bank, filters: tuple[Values, Values], progress: Progress
+) -> tuple[list[_Step], Values, list[float]]:
+    """The steps from the cells up, the top's table of covariances, and the variance of each level above the cells."""
+    radii = [np.minimum(bank.low.size // 2, np.array(shape) // 2) for shape in shapes]
+    reaches = [np.maximum(2 * radii[-1], np.array(shapes[-1]) - 1)]
+    for level in range(len(shapes) - 1, 0, -1):
+        halved = np.array(shapes[level]) < shapes[level - 1]
+        reach = np.where(halved, 2 * reaches[0] + bank.low.size - 1, reaches[0])
+        reaches.insert(0, np.maximum(reach, 2 * radii[level - 1]))
+    reach = np.minimum(reaches[0], problem.lattice.support(problem.model)).astype(np.int64)
+    memory.require(16 * np.prod(2.0 * reach + 1), "The published method's covariance tables", "Use refined.")
+    table, steps, variances = covariance_table(problem.terms, reach, problem.threads, progress), [], []
+    for level in range(1, len(shapes)):
+        axes = tuple(axis for axis in range(3) if shapes[level][axis] < shapes[level - 1][axis])
+        lags, wide = box_of_lags(radii[level]), 2 * radii[level] + bank.low.size
+        near = _cropped(table, wide)
+        low = [bank.low] * len(axes)
+        table = _between(table, axes, low, low)
+        matrix = prior_of(as_shape(2 * radii[level] + 1), _cropped(table, 2 * radii[level])) + JITTER * np.eye(
+            len(lags)
+        )
+        bands: dict[tuple[int, ...], tuple[NDArray, float]] = {}
+        for band in itertools.product(range(2), repeat=len(axes)):
+            own = [filters[choice] for choice in band]
+            shared = _cropped(_between(near, axes, own, low), radii[level])
+            weights = np.linalg.solve(matrix, shared.ravel(order="F"))
+            left = _cropped(_between(near, axes, own, own), np.zeros(3, int)).item() - weights @ matrix @ weights
+            bands[band] = weights.reshape(shared.shape, order="F"), math.sqrt(max(left, 0))
+        steps.append(_Step(shapes[level], shapes[level - 1], axes, bands))
+        variances.append(matrix[0, 0])
+        progress(1.0)
+    return steps, _cropped(table, reaches[-1]), variances
+
+
+def _between(table: Values, axes: tuple[int, ...], tails: list[Values], heads: list[Values]) -> Values:
+    for axis, tail, head in zip(axes, tails, heads, strict=True):
+        table = lagged(table, axis, tail, head)
+    return table
+
+
+def _cropped(table: Values, reach: NDArray[np.integer]) -> Values:
+    """A centred table cut to a reach, or padded to it with zeros."""
+    middle = np.array(table.shape) // 2
+    kept = np.minimum(middle, reach)
+    inner = table[tuple(slice(m - k, m + k + 1) for m, k in zip(middle, kept, strict=True))]
+    return np.pad(inner, [(extra, extra) for extra in reach - kept])
+
+
+def spectra(problem: Problem, bank: Bank) -> Values:
+    """The variances of the finest scale's coefficients on a section, by their filters along x and along y."""
+    table, filters = covariance_table(problem.terms, (bank.low.size, bank.low.size, 0)), (bank.low, bank.high)
+    middle = np.zeros(3, int)
+    return np.array(
+        [[_cropped(_between(table, (0, 1), [x, y], [x, y]), middle).item() for y in filters] for x in filters]
+    )

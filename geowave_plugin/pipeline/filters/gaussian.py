@@ -1,0 +1,94 @@
+"""The Gaussian simulators and kriging as filters."""
+
+from typing import Any, ClassVar
+
+from ...core.ensemble import RunOptions
+from ...gaussian.methods import METHODS
+from ...gaussian.options import KrigingOptions, ModelOptions, TransformOptions
+from .. import gaussian
+from .base import Algorithm
+from .outputs import with_ensemble
+from .simulators import GRID, HARD_DATA, MaskOptions, SimulatorFilter
+
+
+class GaussianFilter(SimulatorFilter):
+    """A subclass names its method."""
+
+    ports = (GRID, HARD_DATA)
+    method: ClassVar[str]
+
+    def __init_subclass__(cls) -> None:
+        cls.groups = (ModelOptions, RunOptions, MaskOptions, TransformOptions, METHODS[cls.method].options)
+        super().__init_subclass__()
+
+    def execute(self, *inputs: Any) -> list[Any]:
+        grid, data = inputs
+        variogram, mask = self.options(ModelOptions).variogram, self.options(MaskOptions).mask
+        options = self.options(METHODS[self.method].options), self.options(TransformOptions), self.run_options(data)
+        return [
+            with_ensemble(grid, gaussian.simulate(self.method, grid, variogram, data, mask, *options, self.progress))
+        ]
+
+
+class DwsimFilter(GaussianFilter):
+    """Simulate values from a variogram, scale by scale. It is the fastest, and the one to start with."""
+
+    method = "dwsim"
+
+
+class PwsimFilter(GaussianFilter):
+    """Simulate values scale by scale, and then krige what they miss at the data."""
+
+    method = "pwsim"
+
+
+class HsimFilter(GaussianFilter):
+    """Simulate a section with Haar windows, as published. It is for comparison."""
+
+    method = "hsim"
+
+
+class Db2simFilter(GaussianFilter):
+    """Simulate a section with Db2 windows that kriging guides, as published. It is for comparison."""
+
+    method = "db2sim"
+
+
+class SgsimFilter(GaussianFilter):
+    """Simulate values cell by cell, as GSLIB's sgsim does."""
+
+    method = "sgsim"
+
+
+class LusimFilter(GaussianFilter):
+    """Simulate values exactly, on a small grid."""
+
+    method = "lusim"
+
+
+class FftsimFilter(GaussianFilter):
+    """Simulate values by circulant embedding."""
+
+    method = "fftsim"
+
+
+class TbsimFilter(GaussianFilter):
+    """Simulate values by turning bands, on cells of any shape."""
+
+    method = "tbsim"
+
+
+class KrigeFilter(Algorithm):
+    """Add the kriging estimate and its variance."""
+
+    ports = (GRID, HARD_DATA._replace(optional=False))
+    groups = (ModelOptions, KrigingOptions, MaskOptions)
+
+    def execute(self, *inputs: Any) -> list[Any]:
+        grid, data = inputs
+        variogram, mask = self.options(ModelOptions).variogram, self.options(MaskOptions).mask
+        return [
+            with_ensemble(
+                grid, gaussian.krige(grid, variogram, data, mask, self.options(KrigingOptions), self.progress)
+            )
+        ]

@@ -1,0 +1,125 @@
+"""Preparing a Gaussian run, from datasets to arrays."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..core.content import Arrays
+from ..core.errors import InputError
+from ..core.geometry import Points, centres
+from ..core.options import Flag, Vector, option
+from ..core.variable import Variable
+from ..gaussian import declustering, units
+from ..gaussian.experimental import ExperimentalVariogram, Measured, SampleOptions, Surface
+from ..gaussian.lattice import Lattice
+from ..gaussian.options import TransformOptions
+from .arrays import attach, choose_array, is_a, require_dataset
+from .building import to_vtk_array
+from .grids import GRIDS, geometry_of, read_mask
+from .samples import read_samples
+
+
+@dataclass(frozen=True)
+class DeclusterOptions(SampleOptions):
+    """Those of decluster."""
+
+    cell_size: tuple[float, ...] | None = option(
+        None,
+        Vector(None, positive=True),
+        "About the spacing of the sparsest sampling. By default the size that moves the mean furthest.",
+    )
+
+
+@dataclass(frozen=True)
+class ScoringOptions(SampleOptions):
+    """Those of normal_scores."""
+
+    decluster: bool = option(False, Flag(), "Weigh the samples by cell declustering.")
+
+
+def _read(data: Any, scalars: str | None) -> tuple[Variable, Points | None]:
+    """The values, and their places unless they fill a grid. An interval counts at its middle."""
+    if isinstance(data, str) or (isinstance(data, np.ndarray) and not data.dtype.names):
+        raise InputError("data must be a dataset of points, lines or cells, or a table with coordinates.")
+    samples = read_samples(data, scalars, data, None).coded_as(None, "a variogram")
+    if samples.points is None:
+        shown = read_mask(data, None)
+        return (samples if shown is None else samples.where(shown)).variable, None
+    points = samples.points if samples.ends is None else (samples.points + samples.ends) / 2
+    points = np.where(np.isnan(points).all(axis=0), 0.0, points)
+    return samples.where(np.isfinite(points.sum(axis=1))).variable, points
+
+
+def _scattered(data: Any, variable: Variable, points: Points | None) -> tuple[NDArray[np.int64], Points]:
+    """The samples that have a value, and their places."""
+    present = np.flatnonzero(~np.isnan(variable.values))
+    if not present.size:
+        raise InputError(f"The data have no values in {variable.name!r}.")
+    return present, centres(geometry_of(data), present) if points is None else points[present]
+
+
+def measured(data: Any, scalars: str | None, normal_score: bool) -> Measured:
+    """Values on a grid of equal cells that they mostly fill stay on it. Any others are points."""
+    variable, points = _read(data, scalars)
+    present, places = _scattered(data, variable, points)
+    values, name = variable.values.copy(), variable.name or "value"
+    if not np.ptp(places, axis=0).any():
+        raise InputError(f"The values of {name!r} are all in one place, so they have no variogram.")
+    if normal_score:
+        table = units.table_for(TransformOptions(), places, values[present])
+        values[present], name = units.scores_of(table, places, values[present]), f"normal scores of {name}"  # type: ignore[arg-type]
+    lattice = Lattice.of(geometry_of(data)) if points is None and present.size > values.size / 10 else None
+    return Measured(name, values, None, lattice) if lattice else Measured(name, values[present], places)
+
+
+def weights(data: Any, options: DeclusterOptions) -> tuple[str, NDArray[np.float64]]:
+    """The array's name, and a weight for each of its samples."""
+    variable, points = _read(data, options.scalars)
+    present, places = _scattered(data, variable, points)
+    size = options.cell_size or declustering.best_size(places, variable.values[present])
+    found = np.full(variable.values.size, np.nan)
+    found[present] = declustering.cell_weights(places, np.array(size))
+    return str(variable.name), found
+
+
+def weight_array(data: Any, options: DeclusterOptions) -> Arrays:
+    """`<name>_weight`."""
+    name, found = weights(data, options)
+    return _beside(data, name, "weight", found)
+
+
+def score_array(data: Any, options: ScoringOptions) -> Arrays:
+    """`<name>_score`, as a simulator makes them."""
+    require_dataset(data, "The input")
+    variable, points = _read(data, options.scalars)
+    present, places = _scattered(data, variable, points)
+    table = units.table_for(TransformOptions(decluster=options.decluster), places, variable.values[present])
+    scores = np.full(variable.values.size, np.nan)
+    scores[present] = units.scores_of(table, places, variable.values[present])  # type: ignore[arg-type]
+    return _beside(data, str(variable.name), "score", scores)
+
+
+def _beside(data: Any, name: str, ending: str, values: NDArray[np.float64]) -> Arrays:
+    on_cells = choose_array(data, name, "The data set", "scalars", None, cells_first=is_a(data, *GRIDS)).on_cells
+    if on_cells and values.size != data.GetNumberOfCells():
+        raise InputError(f"{name!r} is on lines of several segments. Give each segment a cell of its own.")
+    return Arrays({f"{name}_{ending}": values}, on_cells=on_cells, active=f"{name}_{ending}")
+
+
+def measures_of(found: ExperimentalVariogram) -> dict[str, NDArray]:
+    """The arrays by name."""
+    return {name: getattr(found, name) for name in ("gamma", "covariance", "correlogram", "pairs")}
+
+
+def fill_surface(image: Any, surface: Surface, convert: Any = to_vtk_array) -> None:
+    """An image of one layer, whose cells' centres are the lags."""
+    side, lengths = len(surface.measured.sums), np.linalg.norm(surface.steps, axis=1)
+    first, second = surface.steps / lengths[:, None]
+    image.SetDimensions(side + 1, side + 1, 1)
+    image.SetSpacing(*lengths, lengths.min())
+    image.SetOrigin(*(-side / 2 * surface.steps.sum(axis=0)))
+    image.SetDirectionMatrix(*np.transpose([first, second, np.cross(first, second)]).flat)
+    arrays = {name: values.ravel(order="F") for name, values in measures_of(surface.measured).items()}
+    attach(image, Arrays(arrays, active="gamma"), convert)

@@ -1,0 +1,155 @@
+"""Pictures of variograms, and the bi-Gaussian check."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+import pyvista as pv
+from matplotlib.figure import Figure
+
+from ..assess.drawing import legend, panels
+from ..assess.report import Report, Section, plain_style
+from ..assess.text import Table
+from ..core.errors import InputError
+from ..core.options import Choice, Numbers, checked
+from ..core.progress import silent
+from ..gaussian.experimental import CurveOptions, ExperimentalVariogram, along_directions, indicator
+from ..gaussian.fitting import indicator_variogram
+from ..gaussian.notation import as_variogram, describe
+from ..gaussian.variogram import Values, principal_axes
+from ..pipeline import variography
+
+_MEASURES = Choice(("gamma", "covariance", "correlogram"))
+
+
+def plot_variogram(
+    measured: ExperimentalVariogram | pv.ImageData, variogram: Any = None, *, measure: str = "gamma"
+) -> Figure:
+    """A matplotlib figure of experimental curves beside a model, or of a variogram surface.
+
+    Parameters
+    ----------
+    measured
+        From `experimental_variogram` or `variogram_surface`. A dot's area goes by its pairs.
+    variogram
+        A model, in any form that a simulator takes.
+    measure
+        "gamma", "covariance" or "correlogram".
+
+    Examples
+    --------
+    >>> field = gw.dwsim(gw.grid((200, 200)), "1 spherical(20, 10; 90)", seed=1)
+    >>> curves = gw.experimental_variogram(field, n_lags=30)
+    >>> len(gw.plot_variogram(curves, gw.fit_variogram(curves)).axes)
+    1
+    """
+    checked("measure", measure, _MEASURES)
+    model = None if variogram is None else as_variogram(variogram)
+    is_surface = isinstance(measured, pv.ImageData) and measure in measured.cell_data
+    if not (isinstance(measured, ExperimentalVariogram) or (is_surface and model is None)):
+        raise InputError("Plot what experimental_variogram gives, or without a model what variogram_surface gives.")
+    if model is not None and measure != "gamma" and np.isinf(model.sill):
+        raise InputError(f"A power structure has no {measure}.")
+
+    def modelled(lags: Values) -> Values:
+        assert model is not None
+        return (
+            model(lags)
+            if measure == "gamma"
+            else (model.sill - model(lags)) / (model.sill if measure == "correlogram" else 1)
+        )
+
+    with plain_style():
+        figure = Figure((7, 4.6), layout="constrained")
+        axes = figure.subplots()
+        if isinstance(measured, ExperimentalVariogram):
+            _curves(axes, measured, measure, modelled if model else None)
+            axes.set(ylabel=f"{measure} of {measured.name}", title=describe(model) if model else "")
+            axes.legend(frameon=False)
+        else:
+            _surface(axes, measured, measure)
+    return figure
+
+
+def check_bigaussian(
+    data: Any,
+    variogram: Any,
+    scalars: str | None = None,
+    *,
+    quantiles: Sequence[float] = (0.25, 0.5, 0.75),
+    lag: float | None = None,
+    n_lags: int = 15,
+    directions: Any = None,
+) -> Report:
+    """Compare the data's indicator variograms with those that a Gaussian field would have (Tran, 2003, 12.2).
+
+    Parameters
+    ----------
+    data, scalars, lag, n_lags, directions
+        As in `experimental_variogram`.
+    variogram
+        The model of the normal scores.
+    quantiles
+        The shares of the data that lie below each threshold.
+
+    Returns
+    -------
+    A report, whose `numbers["bigaussian_error"]` has each quantile's mean relative gap, weighted by pairs.
+    """
+    options, model = CurveOptions.among(locals()), as_variogram(variogram)
+    shares = checked("quantiles", quantiles, Numbers(0.01, 0.99))
+    if np.isinf(model.sill):
+        raise InputError("The bi-Gaussian check needs a sill, and a power structure has none.")
+    scores = variography.measured(data, options.scalars, True)
+    found = {p: along_directions(indicator(scores, np.nanquantile(scores.values, p)), options, silent) for p in shares}
+    if not found[shares[0]].pairs.any():
+        raise InputError("No pair of data falls in any class. Give other lags or directions.")
+
+    def theory(share: float) -> Callable[[Values], Values]:
+        return lambda lags: indicator_variogram(1 - model(lags) / model.sill, share)
+
+    errors = {}
+    for share, own in found.items():
+        used = own.pairs > 0
+        gaps = own.gamma[used] / theory(share)(own.typical_lags()[used]).mean(axis=-1) - 1
+        errors[share] = float(np.average(np.abs(gaps), weights=own.pairs[used]))
+
+    def draw(figure: Figure) -> None:
+        for axes, (share, own) in zip(panels(figure, 1, len(found), 3, sharey=True)[0], found.items(), strict=True):
+            _curves(axes, own, "gamma", theory(share))
+            axes.set_title(f"the lowest {share:.0%}")
+        figure.axes[0].set_ylabel("indicator variogram")
+        legend(figure)
+
+    section = Section(
+        "Indicator variograms",
+        "Dots are the data's, and lines a Gaussian field's. Dots well below a line mean that those values are more "
+        "connected than any Gaussian simulation will make them.",
+        {"bigaussian_error": errors},
+        Table(["threshold", "mean relative gap"], [[f"the lowest {share:.0%}", gap] for share, gap in errors.items()]),
+        draw,
+    )
+    return Report(f"Bi-Gaussian check of the {scores.name}", [section])
+
+
+def _curves(axes: Any, found: ExperimentalVariogram, measure: str, modelled: Callable[[Values], Values] | None) -> None:
+    sizes, typical = 6 + 40 * found.pairs / max(found.pairs.max(), 1), found.typical_lags()
+    for way, (direction, label) in enumerate(zip(found.directions, found.labels, strict=True)):
+        used, colour = found.pairs[way] > 0, f"C{way % 10}"
+        distance = found.distance[way, used]
+        axes.scatter(distance, getattr(found, measure)[way, used], sizes[way, used], colour, label=label)
+        if modelled is not None and used.any():
+            lengths = np.linspace(1e-6, 1, 200) * distance.max()
+            units = typical[way, used][0] / distance[0] if direction is None else principal_axes((*direction, 0))[:1]
+            axes.plot(lengths, modelled(lengths[:, None, None] * units).mean(axis=-1), color=colour, linewidth=1.2)
+    axes.axhline(found.variance if measure == "gamma" else 0, color="grey", linewidth=0.8, linestyle=":")
+    axes.set(xlabel="distance", xlim=(0, None), ylim=(0, None) if measure == "gamma" else None)
+
+
+def _surface(axes: Any, image: pv.ImageData, measure: str) -> None:
+    side = image.dimensions[0]
+    shown = np.sort(np.argsort(np.abs(image.direction_matrix[:, 2]))[:2])
+    first, second = (image.points[:, axis].reshape(side, side) for axis in shown)
+    picture = axes.pcolormesh(first, second, image.cell_data[measure].reshape(side - 1, side - 1))
+    axes.set(xlabel=f"lag along {'xyz'[shown[0]]}", ylabel=f"lag along {'xyz'[shown[1]]}", aspect="equal")
+    axes.figure.colorbar(picture, ax=axes, label=measure)
