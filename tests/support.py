@@ -77,3 +77,29 @@ def run_python(code, **options):
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, timeout=280, **options)
     assert done.returncode == 0, done.stderr
     return done.stdout.strip()
+
+
+def lags_between(tails, heads):
+    return np.asarray(heads, float)[None] - np.asarray(tails, float)[:, None]
+
+
+def exact_law(model, points, values, targets):
+    """The mean and covariance at the targets given the data, by simple kriging about 0."""
+    across = model.sill - model(lags_between(points, targets))
+    weights = np.linalg.solve(model.sill - model(lags_between(points, points)), across)
+    return values @ weights, model.sill - model(lags_between(targets, targets)) - across.T @ weights
+
+
+def sampled(model, grid, count, seed=0):
+    """Some cells, and data at their centres that are drawn from the model."""
+    random = np.random.default_rng(seed)
+    cells = random.choice(grid.n_cells, count, replace=False)
+    points = np.asarray(grid.cell_centers().points, float)[cells]
+    factor = np.linalg.cholesky(model.sill - model(lags_between(points, points)) + 1e-9 * np.eye(count))
+    return cells, points_of(points, factor @ random.standard_normal(count), "v")
+
+
+def flat(result):
+    """The realisations as (n, cells)."""
+    stack = gw.realisations(result)
+    return stack.transpose(0, 3, 2, 1).reshape(len(stack), -1)

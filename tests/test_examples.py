@@ -7,6 +7,8 @@ MADE = {
     "channels": ("east-west", 4),
     "olympic_dam": ("Every datum is in every realisation", 4),
     "paper_comparison": ("| porosity: refined |", 0),
+    "grades": ("Fitted:", 4),
+    "thesis_comparison": ("| dwsim, published, db2 |", 1),
     "reservoir": ("goodness", 4),
 }
 

@@ -11,13 +11,23 @@ from geowave_plugin.assess.options import SummaryOptions, TonnageOptions
 from geowave_plugin.core.ensemble import RunOptions
 from geowave_plugin.core.indicators import IndicatorOptions, InverseOptions
 from geowave_plugin.formats.options import ReadOptions
+from geowave_plugin.gaussian.experimental import CurveOptions, SurfaceOptions
+from geowave_plugin.gaussian.methods import METHODS
+from geowave_plugin.gaussian.options import KrigingOptions, TransformOptions
 from geowave_plugin.patterns.options import LearnOptions, PatternOptions, SearchOptions
+from geowave_plugin.pipeline.variography import DeclusterOptions, ScoringOptions
 
 FUNCTIONS = [each for name in gw.__all__ if inspect.isfunction(each := getattr(gw, name))]
 DATASETS = [each for name in gw.datasets.__all__ if inspect.isfunction(each := getattr(gw.datasets, name))]
 DECLARED = {
     gw.wavesim: [LearnOptions, SearchOptions, RunOptions],
     gw.filtersim: [PatternOptions, SearchOptions, RunOptions],
+    **{getattr(gw, name): [each.options, TransformOptions, RunOptions] for name, each in METHODS.items()},
+    gw.krige: [KrigingOptions],
+    gw.experimental_variogram: [CurveOptions],
+    gw.variogram_surface: [SurfaceOptions],
+    gw.decluster: [DeclusterOptions],
+    gw.normal_scores: [ScoringOptions],
     gw.learn_patterns: [LearnOptions],
     gw.indicators: [IndicatorOptions],
     gw.from_indicators: [InverseOptions],
@@ -61,10 +71,22 @@ def test_signatures_agree_with_the_declared_options(function):
     for option in (option for group in DECLARED[function] for option in group.declared()):
         assert parameters.pop(option.name).default == option.default
         assert f"\n{option.name}\n" in function.__doc__
-    assert set(parameters) <= {"grid", "training", "dataset", "result", "data", "mask", "path", "progress_bar"}
+    assert set(parameters) <= {
+        "grid",
+        "training",
+        "variogram",
+        "dataset",
+        "result",
+        "data",
+        "mask",
+        "path",
+        "progress_bar",
+    }
 
 
-@pytest.mark.parametrize("function", [*FUNCTIONS, *DATASETS, gw.Variogram], ids=lambda function: function.__name__)
+@pytest.mark.parametrize(
+    "function", [*FUNCTIONS, *DATASETS, gw.Variogram, gw.NormalScore], ids=lambda function: function.__name__
+)
 def test_docstring_examples(function):
     test = doctest.DocTestParser().get_doctest(function.__doc__, {"gw": gw}, function.__name__, None, 0)
     assert doctest.DocTestRunner().run(test).failed == 0

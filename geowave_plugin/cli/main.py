@@ -63,6 +63,10 @@ def _parser() -> argparse.ArgumentParser:
     view.add_argument("--exaggeration", type=float, default=1.0, metavar="FACTOR", help="stretch the vertical")
     view.add_argument("--screenshot", type=Path, metavar="PATH", help="save a picture in place of opening a window")
 
+    run = commands.add_parser("run", help="run a parameter file of WSIM, DWSIM, or GSLIB's SGSIM or BACKTR")
+    run.add_argument("file", type=Path, help="paths in it count from its own folder")
+    run.add_argument("--variant", choices=["refined", "published"], help="for WSIM and DWSIM; default: refined")
+
     commands.add_parser("paraview", help="start ParaView with the plugin loaded")
     commands.add_parser("pvpython", help="run a script in ParaView's Python with the plugin loaded")
     return parser

@@ -66,9 +66,13 @@ def _decode(raw: bytes, encoding: str | None, name: str) -> str:
         return text
 
 
-@contextlib.contextmanager
-def atomic(path: PathLike) -> Iterator[Path]:
-    """A temporary path with the same ending, which replaces `path` only if the block succeeds."""
+def require_writable(path: PathLike) -> None:
+    """Raise unless a file can be put there, and leave what is there."""
+    _draft_for(path)[1].unlink()
+
+
+def _draft_for(path: PathLike) -> tuple[Path, Path]:
+    """The target, and a new empty file beside it."""
     target = Path(path).expanduser().resolve()
     if not target.parent.is_dir():
         raise InputError(f"Cannot write {target}: its folder does not exist.")
@@ -79,6 +83,13 @@ def atomic(path: PathLike) -> Iterator[Path]:
         draft.touch()
     except OSError as error:
         raise InputError(f"Cannot write {target}: {error.strerror}.") from None
+    return target, draft
+
+
+@contextlib.contextmanager
+def atomic(path: PathLike) -> Iterator[Path]:
+    """A temporary path with the same ending, which replaces `path` only if the block succeeds."""
+    target, draft = _draft_for(path)
     try:
         yield draft
         with draft.open("r+b") as written:

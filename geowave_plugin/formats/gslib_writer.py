@@ -1,7 +1,7 @@
 """Writing GSLIB text."""
 
 import itertools
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,8 +15,8 @@ ENDINGS = (".gslib", ".dat", ".out", ".sgems")
 _ROWS_AT_ONCE = 2**16
 
 
-def write_gslib(path: PathLike, dataset: RegularGrid | PointSet) -> None:
-    """A column for each array, and for points X, Y and Z. The title names the code that stands for NaN."""
+def write_gslib(path: PathLike, dataset: RegularGrid | PointSet, stacked: int = 1) -> None:
+    """A column for each array, and for points X, Y and Z. A grid's arrays may hold several realisations in turn."""
     columns = dict(dataset.content.arrays)
     if isinstance(dataset, PointSet):
         clash = [name for name in columns if name in ("X", "Y", "Z")]
@@ -25,9 +25,14 @@ def write_gslib(path: PathLike, dataset: RegularGrid | PointSet) -> None:
         columns, sizes = dict(zip("XYZ", dataset.points.T, strict=True)) | columns, []
     else:
         first_centre = [corner + size / 2 for corner, size in zip(dataset.origin, dataset.spacing, strict=True)]
-        sizes = [*dataset.shape, *first_centre, *dataset.spacing, 1]
+        sizes = [*dataset.shape, *first_centre, *dataset.spacing, stacked]
     if not columns:
         raise InputError("The grid has no cell arrays to write.")
+    write_columns(path, columns, sizes)
+
+
+def write_columns(path: PathLike, columns: Mapping[str, NDArray], sizes: Sequence[float] = ()) -> None:
+    """The title names the code that stands for NaN, and `sizes` follow the number of columns."""
     nodata = _unused_code(columns)
     header = [
         f"GeoWave, nodata={'none' if nodata is None else nodata}",

@@ -69,6 +69,9 @@ class CurveOptions(LagOptions):
     bandwidth: float | None = option(
         None, Real(positive=True), "How far a pair's head may be from the line through its tail.", advanced=True
     )
+    vertical_bandwidth: float | None = option(
+        None, Real(positive=True), "How far it may be above or below that line, for layered deposits.", advanced=True
+    )
 
 
 @dataclass(frozen=True)
@@ -179,21 +182,19 @@ def along_directions(data: Measured, options: CurveOptions, progress: Progress) 
         return _on_lattice(data, data.lattice, options, progress)
     assert data.points is not None
     lag = options.lag or float(np.linalg.norm(data.extent)) / 2 / options.n_lags
-    units = np.array([principal_axes((*each, 0))[0] for each in options.directions or [(45, 30)]])
+    units, _, uppers = np.stack([principal_axes((*each, 0)) for each in options.directions or [(45, 30)]], axis=1)
     cosine = math.cos(math.radians(min(options.angle_tolerance, 90))) - 1e-12 if options.directions else 0.0
-    if options.bandwidth and not options.directions:
-        raise InputError("bandwidth is the distance from a direction's line. Give directions, or leave it out.")
-    cones = pairs.Cones(units, cosine, options.bandwidth or math.inf, lag, options.lag_tolerance or lag / 2)
+    if (options.bandwidth or options.vertical_bandwidth) and not options.directions:
+        raise InputError("A bandwidth is the distance from a direction's line. Give directions, or leave it out.")
+    width, thickness = options.bandwidth or math.inf, options.vertical_bandwidth or math.inf
+    cones = pairs.Cones(units, cosine, width, uppers, thickness, lag, options.lag_tolerance or lag / 2)
     sums = pairs.in_cones(data.points, _centred(data), cones, options.n_lags + 1, progress)
     return _result(data, options.directions or (None,), sums)
 
 
 def _on_lattice(data: Measured, lattice: Lattice, options: CurveOptions, progress: Progress) -> ExperimentalVariogram:
-    if (options.lag_tolerance, options.angle_tolerance, options.bandwidth) != (
-        None,
-        CurveOptions().angle_tolerance,
-        None,
-    ):
+    limited = options.lag_tolerance or options.bandwidth or options.vertical_bandwidth
+    if limited or options.angle_tolerance != CurveOptions().angle_tolerance:
         raise InputError("Tolerances and bandwidth are for points. On a grid every pair of a class has the same lag.")
     steps, directions, offsets = lattice.steps[lattice.axes], [], []
     for direction in options.directions or map(_direction_of, steps):

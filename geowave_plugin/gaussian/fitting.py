@@ -4,6 +4,7 @@ import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy.optimize import least_squares
@@ -18,7 +19,8 @@ from .variogram import Values, Variogram
 _FEWEST_SAMPLES = 10
 _FEWEST_PAIRS = 5
 _LAGS = 10
-_BETTER = 0.6  # a model with more parameters must leave no more than this share of the misfit
+_LEVEL_PAIRS = 100  # that each sample should have
+_BETTER = 0.7  # a model with more parameters must leave no more than this share of the misfit
 
 
 @dataclass(frozen=True)
@@ -98,18 +100,23 @@ def survey(data: Measured, progress: Progress) -> list[ExperimentalVariogram]:
             f"Fitting a variogram takes at least {_FEWEST_SAMPLES} data, and there are {count}. Give a model."
         )
     spans, longest = data.extent, float(np.linalg.norm(data.extent)) / 2 / _LAGS
-    directions: Any = [(0, 0), (45, 0), (90, 0), (135, 0), (0, 90)]
-    if data.lattice is None:
-        lags = [longest / 4**step for step in range(1 + (count > 200) + (count > 2000 or bool(spans[2])))]
-    else:
+    level: Any = [(0, 0), (45, 0), (90, 0), (135, 0)]
+    if data.lattice is not None:
         is_section = len(data.lattice.axes) < 2 + bool(spans[2]) or not spans[:2].all()
-        directions = None if is_section else directions[: 4 + bool(spans[2])]
+        directions = None if is_section else level + [(0, 90)] * bool(spans[2])
         cell = np.linalg.norm(data.lattice.steps[data.lattice.axes], axis=1).min()
-        lags = [0, *(lag for step in range(3) if (lag := longest / 4**step) > 2 * cell)]
-    return [
-        along_directions(data, CurveOptions(lag=lag or None, n_lags=_LAGS, directions=directions), report)
-        for lag, report in zip(lags, parts(progress, [1] * len(lags)), strict=True)
-    ]
+        lags = [None, *(lag for step in range(3) if (lag := longest / 4**step) > 2 * cell)]
+        plans = [CurveOptions(lag=lag, n_lags=_LAGS, directions=directions) for lag in lags]
+    else:
+        # In layered ground, only pairs that are nearly level say anything of the horizontal ranges.
+        heights, apart = np.sort(data.points[:, 2]), min(_LEVEL_PAIRS, int(count) - 1)  # type: ignore[index]
+        slab = float(np.median(heights[apart:] - heights[:-apart])) + 1e-9 * longest
+        plans = []
+        for shrink in (1, 4, 16)[: 1 + (count > 200) + (count > 2000)]:
+            plans.append(CurveOptions(lag=longest / shrink, n_lags=_LAGS, directions=level, vertical_bandwidth=slab))
+            if upright := spans[2] / 2 / _LAGS / shrink:
+                plans.append(CurveOptions(lag=upright, n_lags=_LAGS, directions=((0, 90),), angle_tolerance=40))
+    return [along_directions(data, *each) for each in zip(plans, parts(progress, [1] * len(plans)), strict=True)]
 
 
 def fit(

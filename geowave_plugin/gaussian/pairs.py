@@ -28,6 +28,8 @@ class Cones(NamedTuple):
     directions: Values  # unit vectors, as rows
     cosine: float
     bandwidth: float
+    uppers: Values  # unit vectors across the directions, in their upright planes
+    thickness: float
     lag: float
     slack: float
 
@@ -121,6 +123,11 @@ def _add_cones(
             for way in range(len(units)):
                 along = x * units[way, 0] + y * units[way, 1] + z * units[way, 2]
                 if abs(along) < cones.cosine * length or square - along * along > cones.bandwidth**2:
+                    continue
+                if (
+                    abs(x * cones.uppers[way, 0] + y * cones.uppers[way, 1] + z * cones.uppers[way, 2])
+                    > cones.thickness
+                ):
                     continue
                 start, end = (values[tail], values[head]) if along >= 0 else (values[head], values[tail])
                 for rank in range(first, last + 1):

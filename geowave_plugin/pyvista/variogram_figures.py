@@ -23,14 +23,17 @@ _MEASURES = Choice(("gamma", "covariance", "correlogram"))
 
 
 def plot_variogram(
-    measured: ExperimentalVariogram | pv.ImageData, variogram: Any = None, *, measure: str = "gamma"
+    measured: ExperimentalVariogram | Sequence[ExperimentalVariogram] | pv.ImageData,
+    variogram: Any = None,
+    *,
+    measure: str = "gamma",
 ) -> Figure:
     """A matplotlib figure of experimental curves beside a model, or of a variogram surface.
 
     Parameters
     ----------
     measured
-        From `experimental_variogram` or `variogram_surface`. A dot's area goes by its pairs.
+        From `experimental_variogram`, alone or in a list, or from `variogram_surface`. A dot's area goes by its pairs.
     variogram
         A model, in any form that a simulator takes.
     measure
@@ -46,7 +49,8 @@ def plot_variogram(
     checked("measure", measure, _MEASURES)
     model = None if variogram is None else as_variogram(variogram)
     is_surface = isinstance(measured, pv.ImageData) and measure in measured.cell_data
-    if not (isinstance(measured, ExperimentalVariogram) or (is_surface and model is None)):
+    curves = curves_in(measured)
+    if not (curves or (is_surface and model is None)):
         raise InputError("Plot what experimental_variogram gives, or without a model what variogram_surface gives.")
     if model is not None and measure != "gamma" and np.isinf(model.sill):
         raise InputError(f"A power structure has no {measure}.")
@@ -62,13 +66,19 @@ def plot_variogram(
     with plain_style():
         figure = Figure((7, 4.6), layout="constrained")
         axes = figure.subplots()
-        if isinstance(measured, ExperimentalVariogram):
-            _curves(axes, measured, measure, modelled if model else None)
-            axes.set(ylabel=f"{measure} of {measured.name}", title=describe(model) if model else "")
+        if not isinstance(measured, pv.ImageData):
+            _curves(axes, curves, measure, modelled if model else None)
+            axes.set(ylabel=f"{measure} of {curves[0].name}", title=describe(model) if model else "")
             axes.legend(frameon=False)
         else:
             _surface(axes, measured, measure)
     return figure
+
+
+def curves_in(given: Any) -> list[ExperimentalVariogram]:
+    """One experimental variogram or several as a list, which is empty for anything else."""
+    listed = list(given) if isinstance(given, list | tuple) else [given]
+    return listed if all(isinstance(each, ExperimentalVariogram) for each in listed) else []
 
 
 def check_bigaussian(
@@ -115,8 +125,8 @@ def check_bigaussian(
         errors[share] = float(np.average(np.abs(gaps), weights=own.pairs[used]))
 
     def draw(figure: Figure) -> None:
-        for axes, (share, own) in zip(panels(figure, 1, len(found), 3, sharey=True)[0], found.items(), strict=True):
-            _curves(axes, own, "gamma", theory(share))
+        for axes, (share, own) in zip(panels(figure, 1, len(found), 3)[0], found.items(), strict=True):
+            _curves(axes, [own], "gamma", theory(share))
             axes.set_title(f"the lowest {share:.0%}")
         figure.axes[0].set_ylabel("indicator variogram")
         legend(figure)
@@ -132,17 +142,28 @@ def check_bigaussian(
     return Report(f"Bi-Gaussian check of the {scores.name}", [section])
 
 
-def _curves(axes: Any, found: ExperimentalVariogram, measure: str, modelled: Callable[[Values], Values] | None) -> None:
-    sizes, typical = 6 + 40 * found.pairs / max(found.pairs.max(), 1), found.typical_lags()
-    for way, (direction, label) in enumerate(zip(found.directions, found.labels, strict=True)):
-        used, colour = found.pairs[way] > 0, f"C{way % 10}"
-        distance = found.distance[way, used]
-        axes.scatter(distance, getattr(found, measure)[way, used], sizes[way, used], colour, label=label)
-        if modelled is not None and used.any():
-            lengths = np.linspace(1e-6, 1, 200) * distance.max()
-            units = typical[way, used][0] / distance[0] if direction is None else principal_axes((*direction, 0))[:1]
-            axes.plot(lengths, modelled(lengths[:, None, None] * units).mean(axis=-1), color=colour, linewidth=1.2)
-    axes.axhline(found.variance if measure == "gamma" else 0, color="grey", linewidth=0.8, linestyle=":")
+def _curves(
+    axes: Any, found: list[ExperimentalVariogram], measure: str, modelled: Callable[[Values], Values] | None
+) -> None:
+    """A colour for each direction, however many of the variograms have it."""
+    ways: dict[str, list[tuple[ExperimentalVariogram, int]]] = {}
+    for each in found:
+        for way in np.flatnonzero(each.pairs.any(axis=1)).tolist():
+            ways.setdefault(each.labels[way], []).append((each, way))
+    most = max(each.pairs.max() for each in found)
+    for rank, (label, rows) in enumerate(ways.items()):
+        distance, values, pairs = (
+            np.concatenate([getattr(each, name)[way] for each, way in rows]) for name in ("distance", measure, "pairs")
+        )
+        axes.scatter(distance, values, 6 + 40 * pairs / most, f"C{rank % 10}", label=label)
+        if modelled is not None:
+            each, way = rows[0]
+            direction, first = each.directions[way], (each.pairs[way] > 0).argmax()
+            units = each.typical_lags()[way, first] / each.distance[way, first]
+            lengths = np.linspace(1e-6, 1, 200) * np.nanmax(distance)
+            lags = lengths[:, None, None] * (units if direction is None else principal_axes((*direction, 0))[:1])
+            axes.plot(lengths, modelled(lags).mean(axis=-1), color=f"C{rank % 10}", linewidth=1.2)
+    axes.axhline(found[0].variance if measure == "gamma" else 0, color="grey", linewidth=0.8, linestyle=":")
     axes.set(xlabel="distance", xlim=(0, None), ylim=(0, None) if measure == "gamma" else None)
 
 

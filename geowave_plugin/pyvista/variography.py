@@ -1,6 +1,7 @@
 """Preparing a Gaussian run: weights, normal scores, and measuring and fitting a variogram."""
 
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from numpy.typing import NDArray
 from ..core.errors import InputError
 from ..core.options import Choice, Flag, Real, checked
 from ..core.progress import silent
+from ..formats.files import PathLike, atomic, require_writable
 from ..gaussian import fitting
 from ..gaussian.experimental import CurveOptions, ExperimentalVariogram, SurfaceOptions, along_directions, as_surface
 from ..gaussian.notation import BOUNDED
@@ -18,6 +20,7 @@ from ..pipeline import variography
 from ..pipeline.variography import DeclusterOptions, ScoringOptions
 from .convert import Dataset, with_arrays
 from .reporting import documents
+from .variogram_figures import curves_in, plot_variogram
 
 
 @documents(DeclusterOptions)
@@ -66,6 +69,7 @@ def experimental_variogram(
     lag_tolerance: float | None = None,
     angle_tolerance: float = 22.5,
     bandwidth: float | None = None,
+    vertical_bandwidth: float | None = None,
     normal_score: bool = False,
 ) -> ExperimentalVariogram:
     """Measure the variogram, the covariance and the correlogram along directions.
@@ -128,8 +132,9 @@ def fit_variogram(
     sill: float | None = None,
     anisotropic: bool | None = None,
     normal_score: bool = False,
+    plot: PathLike | None = None,
 ) -> Variogram:
-    """Fit a model by weighted least squares. Look at it with `plot_variogram` before you trust it.
+    """Fit a model by weighted least squares. Look at its plot before you trust it.
 
     Parameters
     ----------
@@ -144,6 +149,8 @@ def fit_variogram(
     anisotropic
         Whether ranges may differ with direction. By default the vertical one may, and the horizontal ones do if
         that fits much better. Dip and tilt are never fitted.
+    plot
+        A picture file for the model among the values that it was fitted to.
     """
     listed = structures if isinstance(structures, list | tuple) else [] if structures is None else [structures]
     kinds = [checked("structures", each, Choice(tuple(BOUNDED))) for each in listed]
@@ -151,10 +158,16 @@ def fit_variogram(
         raise InputError(f"At most four structures can be fitted, not {len(kinds)}.")
     given = (("nugget", nugget, Real()), ("sill", sill, Real(positive=True)), ("anisotropic", anisotropic, Flag()))
     nugget, sill, anisotropic = (None if value is None else checked(name, value, kind) for name, value, kind in given)
-    curves = data if isinstance(data, list | tuple) and data else [data]
-    if not all(isinstance(each, ExperimentalVariogram) for each in curves):
+    if plot is not None:
+        checked("The plot's ending", Path(plot).suffix.lower(), Choice((".png", ".pdf", ".svg")))
+        require_writable(plot)
+    if not (curves := curves_in(data)):
         options = CurveOptions(scalars=scalars, normal_score=normal_score)
         curves = fitting.survey(variography.measured(data, options.scalars, options.normal_score), silent)
     elif scalars is not None:
         raise InputError("scalars is for data, and this is an experimental variogram.")
-    return fitting.fit(curves, kinds, nugget, 1.0 if sill is None and normal_score else sill, anisotropic)
+    model = fitting.fit(curves, kinds, nugget, 1.0 if sill is None and normal_score else sill, anisotropic)
+    if plot is not None:
+        with atomic(plot) as draft:
+            plot_variogram(curves, model).savefig(draft)
+    return model

@@ -14,6 +14,7 @@ from support import GEOWAVE, ROOT, image_of, points_of, require, smooth
 
 import geowave_plugin as gw
 from geowave_plugin.core.colours import colours_of
+from geowave_plugin.gaussian.methods import METHODS
 from geowave_plugin.launcher.prepare import environment_for
 from geowave_plugin.paraview.proxies import algorithms
 
@@ -74,6 +75,31 @@ found["names"] = [name for name in dir() if name.startswith("GeoWave")]
         gw.wavesim(analogue.grid, analogue.training, data=analogue.holes, n_realisations=3, seed=1)
     )
     assert (found.names, found.messages) == (sorted(algorithms()), [])
+
+
+def test_the_gaussian_filters_agree_with_the_functions_to_rounding(pvpython, tmp_path):
+    model, at = "0.1 nugget + 0.9 spherical(20, 8; 30)", np.random.default_rng(0).uniform(0, (50, 40, 0), (80, 3))
+    samples = points_of(at, np.exp(smooth((50, 40))[tuple(at[:, :2].astype(int).T)]), "cu")
+    gw.write(tmp_path / "samples.vtp", samples)
+    found = pvpython(f"""
+grid, samples = GeoWaveGrid(Shape=[50, 40, 1]), OpenDataFile("samples.vtp")
+for name in {list(METHODS)}:
+    method = globals()["GeoWave" + name.capitalize()]
+    found[name] = cells(method(Input=grid, HardData=samples, Variogram="{model}", Seed=1, UpperTail="linear 50"))
+found["krige"] = cells(GeoWaveKrige(Input=grid, HardData=samples, Variogram="{model}", Kind="simple", Mean="1.5"))
+found["auto"] = cells(GeoWaveDwsim(Input=grid, HardData=GeoWaveDecluster(Input=samples), DataScalars="cu", Seed=1))
+found["surface"] = cells(GeoWaveVariogramSurface(Input=GeoWaveNormalScores(Input=samples), Lag="3"))
+curves = GeoWaveExperimentalVariogram(Input=samples, Directions="0; 90", Lags=4, Variogram="{model}")
+found["columns"] = servermanager.Fetch(curves).GetNumberOfColumns()
+""")
+    grid = gw.grid((50, 40))
+    for name in METHODS:
+        expected = getattr(gw, name)(grid, model, data=samples, seed=1, upper_tail="linear 50")
+        assert getattr(found, name)["cu_0000"] == pytest.approx(expected["cu_0000"].tolist(), rel=1e-3), name
+    kriged = gw.krige(grid, model, data=samples, kind="simple", mean=1.5)
+    assert found.krige["cu_estimate"] == pytest.approx(kriged["cu_estimate"].tolist(), rel=1e-5)
+    assert (len(found.auto["cu_0000"]), len(found.surface["gamma"]), found.columns) == (2000, 31**2, 7)
+    assert ["Fitted to the normal scores" in message for message in found.messages] == [True]
 
 
 def test_values_options_and_array_choices_agree_too(pvpython, tmp_path, variant):

@@ -1,0 +1,1 @@
+"""What each program of `geowave run` makes of its parameter file."""

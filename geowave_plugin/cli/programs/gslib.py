@@ -1,0 +1,172 @@
+"""SGSIM and BACKTR (Deutsch and Journel, 1998)."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...core.content import Arrays, GridOptions, RegularGrid
+from ...core.errors import InputError, warn
+from ...formats.files import atomic, existing, read_lines
+from ...formats.gslib_writer import write_columns, write_gslib
+from ...formats.numbers import distinct_names, parse_number
+from ...formats.parameters import ParameterFile
+from ...gaussian.lattice import Lattice
+from ...gaussian.normal_score import NormalScore
+from ...gaussian.notation import BOUNDED
+from ...gaussian.variogram import Spherical, Variogram
+from ...pipeline.grids import geometry_of
+from ...pyvista import classical
+from ...pyvista.convert import to_image
+from ...pyvista.grids import record
+from .shared import Rows, check_outputs, column, read_grid, read_table, samples, write_stacked
+
+_NO_DATA = ("none", "nodata", "nofile")  # as the data file's name, with any ending
+_SWITCH = {0: "no", 1: "yes"}
+
+
+def sgsim(parameters: ParameterFile) -> list[Path]:
+    """The layouts of GSLIB 2.0, and of later versions with their line for the covariance table."""
+    source, columns = parameters.file("data_file"), parameters.integers("x y z variable weight secondary")
+    if columns[5]:
+        raise parameters.error("a secondary variable is not supported. Make its column 0.")
+    trimming = parameters.numbers("tmin tmax")
+    transforms, table_file = _switch(parameters, "transform"), parameters.file("transformation_table")
+    has_reference, reference = _switch(parameters, "reference_distribution"), parameters.file("reference_file")
+    reference_columns = parameters.integers("variable weight")
+    tails = _tails(parameters)
+    level = parameters.choice("The debugging level", parameters.numbers("level")[0], {0: "none", 1: "summary"})
+    debug_file, output = parameters.file("debugging_file"), parameters.file("output_file")
+    (count,), grid, (seed,) = parameters.integers("nsim"), read_grid(parameters, "xyz"), parameters.integers("seed")
+    search, model = _search(parameters, grid), _model(parameters)
+    outputs = [output, *[table_file] * transforms, *[debug_file] * (level != "none")]
+    check_outputs(outputs, [parameters.path, source, *[reference] * (transforms and has_reference)])
+
+    data, table, sample = None, None, None
+    if source.is_file() or source.stem.lower() not in _NO_DATA:
+        if not source.is_file():
+            raise InputError(f"There is no data file {source}. For an unconditional run, call it none.")
+        rows = read_table(source)[1]
+        sample = _weighted(source, rows, columns[3:5], trimming)
+        data = samples(source, rows, columns[:3], sample[0], grid)
+    if transforms:
+        sample = (
+            _weighted(reference, read_table(reference)[1], reference_columns, trimming) if has_reference else sample
+        )
+        if sample is None:
+            raise InputError("The transform needs data or a reference distribution.")
+        table = NormalScore(*sample, **tails)
+    result = classical.sgsim(
+        to_image(grid), model, data=data, normal_score=table or False, n_realisations=count, seed=seed, **search
+    )
+    write_stacked(output, grid, result)
+    if table is not None:
+        with atomic(table_file) as draft:
+            np.savetxt(draft, np.column_stack([table.values, table.scores]), "%.10g")
+    if level != "none":
+        with atomic(debug_file) as draft:
+            draft.write_text(json.dumps(record(result), indent=1) + "\n", encoding="ascii")
+    return outputs
+
+
+def backtr(parameters: ParameterFile) -> list[Path]:
+    """The input's columns, and one more with the values of its scores."""
+    source, (number,), trimming = (
+        parameters.file("data_file"),
+        parameters.integers("column"),
+        parameters.numbers("tmin tmax"),
+    )
+    output, table_file = parameters.file("output_file"), parameters.file("transformation_table")
+    tails = _tails(parameters)
+    check_outputs([output], [parameters.path, source, table_file])
+    table = NormalScore.from_table(*_read_pairs(table_file).T, **tails)
+    header, rows = read_table(source)
+    values = table.back_transform(_weighted(source, rows, [number, 0], trimming)[0])
+    columns = dict(zip(distinct_names([*header.names, "Back Transform"]), [*rows.T, values], strict=True))
+    if "shape" in header.grid:
+        grid = GridOptions(**header.grid).grid()
+        stacked, rest = divmod(len(rows), int(np.prod(grid.shape)))
+        if not rest:
+            write_gslib(output, RegularGrid(grid.shape, grid.spacing, grid.origin, 0, Arrays(columns)), stacked)
+            return [output]
+    write_columns(output, columns)
+    return [output]
+
+
+def _switch(parameters: ParameterFile, name: str) -> bool:
+    return parameters.choice(name, parameters.numbers(name)[0], _SWITCH) == "yes"
+
+
+def _tails(parameters: ParameterFile) -> dict[str, Any]:
+    tails, kinds = {}, {1: "linear", 2: "power"}
+    for name, limit in zip(("lower", "upper"), parameters.numbers("zmin zmax"), strict=True):
+        code, power = parameters.numbers(f"{name}_tail parameter", 1)
+        kind = parameters.choice(
+            f"The {name} tail option", code, kinds | ({4: "hyperbolic"} if name == "upper" else {})
+        )
+        tails[f"{name}_tail"] = (kind, limit, 1 if kind == "linear" else power)
+    return tails
+
+
+def _search(parameters: ParameterFile, grid: RegularGrid) -> dict[str, Any]:
+    parameters.integers("ndmin ndmax")  # GSLIB reads them only when data are not assigned to nodes
+    (neighbours,) = parameters.integers("ncnode")
+    if not _switch(parameters, "assign_data_to_nodes"):
+        raise parameters.error("a search of data apart from nodes is not supported. Set 'assign data to nodes' to 1.")
+    multiple, levels = parameters.integers("multiple_grid_search number", 1)
+    (per_octant,) = parameters.integers("noct")
+    radii, angles = parameters.numbers("radius_hmax radius_hmin radius_vert"), parameters.numbers("sang1 sang2 sang3")
+    radii = _upright(radii)
+    if parameters.ahead(1):  # else the next line but one names a file
+        lattice = Lattice.of(geometry_of(to_image(grid)))
+        assert lattice is not None
+        needed = np.minimum(lattice.support(Variogram(Spherical(1, radii, angles))), np.array(lattice.shape) - 1)
+        held = (np.array(parameters.integers("mxctx mxcty mxctz"))[lattice.spans > 0] - 1) // 2
+        if (held < needed[lattice.axes]).any():
+            warn("The size of the covariance lookup table does not cut the search short, as it would in GSLIB.")
+    kind = parameters.choice("ktype", parameters.numbers("ktype")[0], {0: "simple", 1: "ordinary"})
+    parameters.file("secondary_file")  # these two lines serve the other kinds
+    parameters.numbers("secondary_column")
+    return {
+        "neighbours": neighbours,
+        "kind": kind,
+        "levels": levels if multiple else 0,
+        "per_octant": per_octant or None,
+        "search": radii,
+        "search_angles": angles,
+    }
+
+
+def _upright(ranges: list[float]) -> list[float]:
+    """Files for a plan often leave the vertical at 0, which joins no layer to another."""
+    return [*ranges[:2], ranges[2] or 1e-6 * min(ranges[:2])]
+
+
+def _model(parameters: ParameterFile) -> Variogram:
+    nested, nugget = parameters.numbers("nst nugget")
+    structures = []
+    for _ in range(parameters.whole("nst", nested)):
+        code, sill, *angles = parameters.numbers("it cc ang1 ang2 ang3")
+        kind = parameters.choice("The structure type", code, dict(enumerate(BOUNDED, 1)))
+        ranges = parameters.numbers("a_hmax a_hmin a_vert")
+        structures += [BOUNDED[kind](sill, _upright(ranges), angles)] if sill else []
+    return Variogram(*structures, nugget=nugget)
+
+
+def _weighted(path: Path, rows: Rows, columns: list[int], trimming: list[float]) -> tuple[Rows, Rows | None]:
+    """A column with NaN outside the trimming limits, and its weights."""
+    values, weight = column(path, rows, columns[0]), columns[1]
+    kept = (values >= trimming[0]) & (values < trimming[1])
+    return np.where(kept, values, np.nan), np.where(kept, column(path, rows, weight), 0) if weight else None
+
+
+def _read_pairs(path: Path) -> Rows:
+    """A transformation table: a value and its score on each line."""
+    pairs = []
+    for number, line in enumerate(read_lines(existing(path)), 1):
+        row = [parse_number(word) for word in line.replace(",", " ").split()]
+        if row and (len(row) != 2 or None in row):
+            raise InputError(f"{path}, line {number}: expected a value and its normal score.")
+        pairs += [row] if row else []
+    return np.array(pairs, np.float64)

@@ -1,0 +1,52 @@
+"""WSIM and DWSIM (Tran, 2003, section 12.6). Both work in normal scores, which BACKTR turns into values."""
+
+from pathlib import Path
+from typing import Any
+
+from ...core.errors import InputError
+from ...formats.parameters import ParameterFile
+from ...gaussian.notation import BOUNDED
+from ...gaussian.variogram import Variogram
+from ...pyvista import wavelets
+from ...pyvista.convert import to_image
+from .shared import check_outputs, column, read_grid, read_table, samples, write_stacked
+
+
+def wsim(parameters: ParameterFile, variant: str = "refined") -> list[Path]:
+    """Unconditional realisations."""
+    grid, (scale,) = read_grid(parameters, "xy"), parameters.integers("scale")
+    output, options = _run(parameters)
+    check_outputs([output], [parameters.path])
+    write_stacked(output, grid, wavelets.pwsim(to_image(grid), scale=scale, variant=variant, **options))
+    return [output]
+
+
+def dwsim(parameters: ParameterFile, variant: str = "refined") -> list[Path]:
+    """Realisations that honour the first `numdata` rows of the data."""
+    source, (x, y, variable, count) = parameters.file("data_file"), parameters.integers("x y variable numdata")
+    grid = read_grid(parameters, "xy")
+    output, options = _run(parameters)
+    check_outputs([output], [parameters.path, source])
+    rows = read_table(source)[1]
+    if not 1 <= count <= len(rows):
+        raise InputError(f"numdata is {count}, and {source} has {len(rows):,} rows.")
+    data = samples(source, rows[:count], (x, y), column(source, rows[:count], variable), grid)
+    write_stacked(
+        output, grid, wavelets.dwsim(to_image(grid), data=data, normal_score=False, variant=variant, **options)
+    )
+    return [output]
+
+
+def _run(parameters: ParameterFile) -> tuple[Path, dict[str, Any]]:
+    """The lines that both files end with. The minor range comes before the major."""
+    wavelet = parameters.choice("The wavelet basis", parameters.numbers("basis")[0], {1: "haar", 2: "db2"})
+    (count,), (seed,) = parameters.integers("nsim"), parameters.integers("seed")
+    output = parameters.file("output_file")
+    nested, nugget = parameters.numbers("nst nugget")
+    structures = []
+    for _ in range(parameters.whole("nst", nested)):
+        code, sill, azimuth, minor, major = parameters.numbers("it cc ang a_hmin a_hmax")
+        kind = parameters.choice("The structure type", code, dict(enumerate(BOUNDED, 1)))
+        structures += [BOUNDED[kind](sill, (major, minor), azimuth)] if sill else []
+    model = Variogram(*structures, nugget=nugget)
+    return output, {"variogram": model, "wavelet": wavelet, "n_realisations": count, "seed": seed}
