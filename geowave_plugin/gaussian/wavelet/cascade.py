@@ -18,7 +18,6 @@ from ...core.random import generator
 from ..lattice import covariance_table
 from ..problem import Problem
 from ..solving import cholesky, whiten
-from ..terms import Terms
 from ..variogram import Values
 from .bank import Bank, lagged
 from .corrections import correct, no_corrections
@@ -27,7 +26,7 @@ from .pools import pool, pool_covariances
 from .rung import Floats, Rung
 from .stencil import choose_stencil
 
-_MOST_POOLS = 1000
+_MOST_MEMBERS = 16_000  # of all the top's pools together
 _CHUNK = 32_768
 
 
@@ -83,7 +82,7 @@ def prepare(problem: Problem, hard: HardData, wavelet: str, scale: int | None, p
         "Use a coarser grid" + ("." if wavelet == "haar" else ", or wavelet='haar'."),
     )
     costs = [reach.prod() / 5 + 1, *(level.count / 50 + min(level.count, 30 * count) for level in levels[1:])]
-    tabling, *climbing = parts(progress, costs)
+    tabling, *climbing, topping = parts(progress, [*costs, at_once * min(count, _MOST_MEMBERS) ** 2 / 200])
     with_blocks = with_cells = covariance_table(terms, reach, problem.threads, tabling)
     data = places(hard.cells, problem.lattice.shape), hard.values
     rungs: list[Rung] = []
@@ -102,7 +101,7 @@ def prepare(problem: Problem, hard: HardData, wavelet: str, scale: int | None, p
         with_blocks = lagged(with_blocks, level.axis, bank.low, bank.low)
         if count:
             _widen(with_cells, level, bank)
-    mean, factor = _top(levels[-1], with_blocks, with_cells, terms, *data, part(progress, 1, 1))
+    mean, factor = _top(levels[-1], with_blocks, with_cells, problem, *data, topping)
     return Cascade(bank, Dense(mean.astype(np.float32), factor.astype(np.float32)), rungs, levels[0])
 
 
@@ -129,22 +128,27 @@ def _widen(table: Values, level: Level, bank: Bank) -> None:
 
 
 def _top(
-    level: Level, with_blocks: Values, with_cells: Values, terms: Terms, cells: NDArray, values: Values, check: Progress
+    level: Level,
+    with_blocks: Values,
+    with_cells: Values,
+    problem: Problem,
+    cells: NDArray,
+    values: Values,
+    progress: Progress,
 ) -> tuple[Values, Values]:
     """The mean and a factor of the covariance, given the data. Many are pooled, in the smallest bins that will do."""
-    prior = prior_of(level.shape, with_blocks)
+    prior, check = prior_of(level.shape, with_blocks), part(progress, 1, 1)
     if not values.size:
         return np.zeros(level.count), cholesky(prior, 1, check)
-    bins = (np.maximum(level.size * 2**step // 64, 1) for step in range(64))
-    if values.size <= MANY_DATA:
-        pools = pool(cells, values, np.ones(3, np.int64))
-    else:
-        pools = next(each for size in bins if (each := pool(cells, values, size)).values.size <= _MOST_POOLS)
+    size = np.ones(3, np.int64)
+    while (count := pool(cells, values, size, 1).values.size) > MANY_DATA:
+        size[np.argmax(level.size / size)] *= 2
+    pools = pool(cells, values, size, _MOST_MEMBERS // count)
     corners = level.origin + places(np.arange(level.count), level.shape) * level.size
     steps = axis_steps(as_shape(with_cells.shape))
     across = pools.means(
         with_cells.ravel(order="F")[with_cells.size // 2 + corners @ steps - (pools.members @ steps)[:, None]]
     )
-    factor = cholesky(pool_covariances(pools, terms), 1, check)
+    factor = cholesky(pool_covariances(pools, problem.terms, problem.threads, progress), 1, check)
     white = whiten(factor, across)
     return whiten(factor, pools.values) @ white, cholesky(prior - white.T @ white, 1, check)

@@ -22,11 +22,14 @@ from .levels import Level
 from .pools import Pools, pool, pool_covariance
 from .stencil import Stencil
 
-_MOST_POOLS = 40
-_CROWDED = 10  # pools in a block, above which bins are made larger
+_POOLS = 40, 250  # the fewest and the most that a detail may take
+_BLOCKS_SEEN = 10  # whose pools it should take
+_MOST_BINS = 128  # in a block
+_CROWDED = 32  # pools in a block, above which bins are made larger
+_MOST_MEMBERS = 8  # of a pool
 _LEAST_GAIN = 2e-4  # the share of a detail's variance that data must explain to count
 _DISTRUST = 2e-3  # of a detail's variance: it is added to a pool's, as the taps hold small errors too
-_PIECE = 4096
+_PIECE = 20_000_000  # details, times the square of the data that each takes
 _REMEMBERED = 1 << 14
 
 
@@ -79,12 +82,7 @@ def correct(
 ) -> Corrections:
     """`table` holds the covariance of the finer level's coefficients with cells, and `data` cells and values."""
     reach, taps = _reach(stencil, level, bank, table), len(stencil.lags)
-    for bins_along in (4, 2):
-        size = np.maximum(level.size // bins_along, 1)
-        pools = pool(data[0] - level.origin, data[1], size)
-        _, crowds = np.unique(pools.bins // (level.size // size) @ axis_steps(level.shape), return_counts=True)
-        if crowds @ crowds <= _CROWDED * crowds.sum():
-            break
+    pools, size, most = _pooled(level, data[0] - level.origin, data[1])
     moves = _moves_that_matter(stencil, level, bank, reach, size)
     near = np.zeros(level.count, np.int32)
     _count_pools(pools.bins, moves, level.size // size, np.array(level.shape), near)
@@ -92,16 +90,16 @@ def correct(
     blocks = places(details, level.shape)
     kinds = sum(stencil.kinds[axis, blocks[:, axis]] for axis in range(3))
     bins, corners = search.first + blocks @ search.block_steps, blocks @ (level.size * reach.steps)
-    tasks = np.column_stack([kinds, bins, corners, np.minimum(near[details], _MOST_POOLS)])
+    tasks = np.column_stack([kinds, bins, corners, np.minimum(near[details], most)])
     systems = np.ascontiguousarray(stencil.whiteners), stencil.loads, stencil.variances, stencil.ridge
 
     def work(piece: slice) -> Corrections:
         scratch = _Scratch(
-            np.empty(_MOST_POOLS, np.int64),
+            np.empty(most, np.int64),
             np.empty(taps + 1),
-            np.empty((_MOST_POOLS, taps)),
-            np.empty((_MOST_POOLS, _MOST_POOLS)),
-            np.empty(_MOST_POOLS),
+            np.empty((most, taps)),
+            np.empty((most, most)),
+            np.empty(most),
             np.full(_REMEMBERED, -1),
             np.empty(_REMEMBERED),
         )
@@ -110,13 +108,27 @@ def correct(
         _correct(own, *systems, reach, search, pools, terms, scratch, rows, kept)
         return Corrections(details[piece][kept], rows[kept])
 
-    pieces = [no_corrections(stencil), *in_pieces(work, len(tasks), _PIECE, threads, progress)]
+    at_once = int(_PIECE / (most * len(pools.members) / len(pools.bins)) ** 2) + 1
+    pieces = [no_corrections(stencil), *in_pieces(work, len(tasks), at_once, threads, progress)]
     return Corrections(*map(np.concatenate, zip(*pieces, strict=True)))
 
 
 def no_corrections(stencil: Stencil) -> Corrections:
     """Those of a level without data."""
     return Corrections(np.empty(0, np.int64), np.empty((0, len(stencil.lags) + 2), np.float32))
+
+
+def _pooled(level: Level, cells: NDArray[np.int64], values: Values) -> tuple[Pools, NDArray[np.int64], int]:
+    """The pools, their bins' size, and how many a detail takes. Where blocks are crowded they are also few."""
+    size = np.ones(3, np.int64)
+    while True:
+        if np.prod(level.size // size) <= _MOST_BINS:
+            pools = pool(cells, values, size, _MOST_MEMBERS)
+            _, crowds = np.unique(pools.bins // (level.size // size) @ axis_steps(level.shape), return_counts=True)
+            crowd = crowds @ crowds / crowds.sum()
+            if crowd <= _CROWDED:
+                return pools, size, int(np.clip(_BLOCKS_SEEN * crowd, *_POOLS))
+        size[np.argmax(level.size // size)] *= 2
 
 
 def _reach(stencil: Stencil, level: Level, bank: Bank, table: Values) -> _Reach:

@@ -56,8 +56,7 @@ def ladder(lattice: Lattice, model: Variogram, bank: Bank, n_data: int, scale: i
     few = _few_blocks(model, n_data)
     while scale is not None or levels[-1].count > few:
         top = levels[-1]
-        far_to_go = n_data > MANY_DATA or top.count > 16 * few
-        if scale is None and len(levels) > 1 and far_to_go and _is_loose(top, lattice, model):
+        if scale is None and len(levels) > 1 and top.count > 16 * few and _is_loose(top, lattice, model):
             return levels, False
         axes = [
             axis
@@ -83,7 +82,7 @@ def too_fine(scale: int | None, shape: Shape) -> InputError:
 def _few_blocks(model: Variogram, n_data: int) -> int:
     """The top is exact, so it is made larger where stencils do worst: among dense data, and for smooth models."""
     if n_data > MANY_DATA:
-        return 64  # so that each holds many pools
+        return MANY_DATA // 15  # so that each holds many pools
     if sum(each.sill for each in model.structures if isinstance(each, Gaussian)) > 0.95 * model.sill:
         return 4096
     return 2048 if n_data > MANY_DATA // 4 else 512

@@ -10,10 +10,12 @@ from numpy.typing import NDArray
 
 from ...core.geometry import as_shape, axis_steps, expand
 from ...core.jit import float_helper, float_kernel
+from ...core.progress import Progress
+from ...core.threads import in_pieces
 from ..terms import Terms, gamma_of_pair
 from ..variogram import Values
 
-_MOST_MEMBERS = 16
+_PIECE = 32
 
 
 class Pools(NamedTuple):
@@ -41,26 +43,32 @@ def pool_covariance(pools: Pools, first: int, second: int, terms: Terms) -> floa
 
 
 @float_kernel
-def _fill_covariances(pools: Pools, terms: Terms, matrix: Values) -> None:
-    for first in range(len(matrix)):
+def _fill_covariances(pools: Pools, terms: Terms, start: int, stop: int, matrix: Values) -> None:
+    for first in range(start, stop):
         for second in range(first + 1):
             matrix[first, second] = matrix[second, first] = pool_covariance(pools, first, second, terms)
 
 
-def pool_covariances(pools: Pools, terms: Terms) -> Values:
+def pool_covariances(pools: Pools, terms: Terms, threads: int, progress: Progress) -> Values:
     """Between every two pools."""
     matrix = np.empty((pools.values.size,) * 2)
-    _fill_covariances(pools, terms, matrix)
+    in_pieces(
+        lambda rows: _fill_covariances(pools, terms, rows.start, rows.stop, matrix),
+        len(matrix),
+        _PIECE,
+        threads,
+        progress,
+    )
     return matrix
 
 
-def pool(cells: NDArray[np.int64], values: Values, size: NDArray[np.int64]) -> Pools:
-    """In bins of so many cells. A crowded bin keeps a few members, evenly spread."""
+def pool(cells: NDArray[np.int64], values: Values, size: NDArray[np.int64], most: int) -> Pools:
+    """In bins of so many cells. A crowded bin keeps `most` members, evenly spread."""
     bins = cells // size
     keys = bins @ axis_steps(as_shape(bins.max(axis=0) + 1))
     order = np.argsort(keys, kind="stable")
     _, firsts, counts = np.unique(keys[order], return_index=True, return_counts=True)
-    kept = np.minimum(counts, _MOST_MEMBERS)
+    kept = np.minimum(counts, most)
     group, rank = expand(kept)
     members = order[firsts[group] + (2 * rank + 1) * counts[group] // (2 * kept[group])]
     means = np.bincount(group, values[members]) / kept
