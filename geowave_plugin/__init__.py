@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from .pyvista.assessing import summarise as summarise, tonnage as tonnage, validate as validate
     from .pyvista.classical import fftsim as fftsim, krige as krige, lusim as lusim, sgsim as sgsim, tbsim as tbsim
     from .pyvista.cross_validation import cross_validate as cross_validate
-    from .pyvista.files import read as read, write as write
+    from .pyvista.files import read as read, read_drillholes as read_drillholes, write as write
     from .pyvista.grids import (
         category_names as category_names,
         grid as grid,
@@ -73,7 +73,7 @@ _PUBLIC = {
     "pyvista.cross_validation": ["cross_validate"],
     "pyvista.library_figures": ["plot_entropy", "plot_members", "plot_prototypes"],
     "pyvista.viewer.view": ["view"],
-    "pyvista.files": ["read", "write"],
+    "pyvista.files": ["read", "read_drillholes", "write"],
     "pyvista.grids": ["category_names", "grid", "name_categories", "realisations", "record"],
     "pyvista.patterns": ["filtersim", "learn_patterns", "wavesim"],
     "pyvista.transforms": ["from_indicators", "indicators"],

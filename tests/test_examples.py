@@ -1,7 +1,13 @@
+import os
 import re
+import subprocess
+import sys
+from pathlib import Path
 
 import pytest
-from support import ROOT, run_python
+from support import ROOT, require, run_python
+
+import geowave_plugin as gw
 
 MADE = {
     "channels": ("east-west", 4),
@@ -18,6 +24,16 @@ def test_example(name, screen, tmp_path):
     words, files = MADE[name]
     assert words in run_python((ROOT / "examples" / f"{name}.py").read_text(encoding="utf-8"), cwd=tmp_path)
     assert len(list(tmp_path.iterdir())) == files
+
+
+def test_from_drillhole_tables_to_a_block_model_in_the_shell(tmp_path):
+    require("sh", "awk")
+    env = {**os.environ, "PATH": os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])}
+    script = ROOT / "examples" / "from_the_shell.sh"
+    done = subprocess.run(["sh", script], cwd=tmp_path, env=env, capture_output=True, text=True)
+    assert (done.returncode, done.stderr, "Every datum is in every realisation" in done.stdout) == (0, "", True)
+    blocks = gw.read(tmp_path / "blocks.csv", grid=True)
+    assert (blocks.n_cells, gw.category_names(blocks, "rock_likeliest")) == (25_600, {0: "ore", 1: "waste"})
 
 
 def test_the_readme_and_the_manual_run(screen, tmp_path):

@@ -8,12 +8,11 @@ from support import ROOT, run_python
 
 import geowave_plugin as gw
 from geowave_plugin.assess.options import SummaryOptions, TonnageOptions
-from geowave_plugin.core.ensemble import RunOptions
 from geowave_plugin.core.indicators import IndicatorOptions, InverseOptions
-from geowave_plugin.formats.options import ReadOptions
+from geowave_plugin.core.run_options import RunOptions
+from geowave_plugin.formats.options import DrillholeOptions, ReadOptions, WriteOptions
 from geowave_plugin.gaussian.experimental import CurveOptions, SurfaceOptions
-from geowave_plugin.gaussian.methods import METHODS
-from geowave_plugin.gaussian.options import KrigingOptions, TransformOptions
+from geowave_plugin.gaussian.options import OWN_OPTIONS, KrigingOptions, TransformOptions
 from geowave_plugin.patterns.options import LearnOptions, PatternOptions, SearchOptions
 from geowave_plugin.pipeline.variography import DeclusterOptions, ScoringOptions
 
@@ -22,7 +21,7 @@ DATASETS = [each for name in gw.datasets.__all__ if inspect.isfunction(each := g
 DECLARED = {
     gw.wavesim: [LearnOptions, SearchOptions, RunOptions],
     gw.filtersim: [PatternOptions, SearchOptions, RunOptions],
-    **{getattr(gw, name): [each.options, TransformOptions, RunOptions] for name, each in METHODS.items()},
+    **{getattr(gw, name): [each, TransformOptions, RunOptions] for name, each in OWN_OPTIONS.items()},
     gw.krige: [KrigingOptions],
     gw.experimental_variogram: [CurveOptions],
     gw.variogram_surface: [SurfaceOptions],
@@ -34,6 +33,8 @@ DECLARED = {
     gw.summarise: [SummaryOptions],
     gw.tonnage: [TonnageOptions],
     gw.read: [ReadOptions],
+    gw.read_drillholes: [DrillholeOptions],
+    gw.write: [WriteOptions],
 }
 
 
@@ -80,6 +81,9 @@ def test_signatures_agree_with_the_declared_options(function):
         "data",
         "mask",
         "path",
+        "collars",
+        "intervals",
+        "surveys",
         "progress_bar",
     }
 

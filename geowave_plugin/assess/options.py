@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from ..core.options import Kind, Numbers, Real, Text, numbers_in, option
+from ..core.options import Kind, Numbers, Real, Text, numbers_in, option, pairs_in
 from ..core.realisations import EnsembleOptions
 
 
@@ -28,8 +28,7 @@ class Density(Kind):
         if "=" not in text:
             numbers = numbers_in(text)
             return numbers[0] if numbers and len(numbers) == 1 else text
-        pairs = (entry.rpartition("=") for entry in text.split(","))
-        return {rock.strip(): self.parse(density) for rock, _, density in pairs}
+        return {rock: self.parse(density) for rock, density in pairs_in(text).items()}
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ import numpy as np
 
 from .. import datasets
 from ..assess.text import Table
-from ..core.ensemble import RunOptions
+from ..core.run_options import RunOptions
 from ..pyvista.files import write
 from ..pyvista.grids import category_names, realisations
 from ..pyvista.patterns import wavesim

@@ -1,7 +1,7 @@
 """Finding the coordinates among a table's columns."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Set
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +16,7 @@ _USUAL = [
         {axis + end for end in ("c", "loc", "location", "coord", "coordinate", "world", "utm", "centre", "center")}
         | {start + axis for start in ("utm", "mid", "coord", "loc", "centroid", "points")},
         others,
+        {axis + end for end in ("cen", "cent", "centroid", "collar")} | {"collar" + name for name in (axis, *others)},
     ]
     for axis, others in (("x", {"east", "easting"}), ("y", {"north", "northing"}), ("z", {"elev", "elevation", "rl"}))
 ]
@@ -25,10 +26,18 @@ Coordinates = tuple[str | None, ...]
 
 def find_coordinates(columns: Sequence[str]) -> Coordinates:
     """The columns of x, y and z, by their usual names in any case, with None for one that is absent."""
-    keys = {column: re.sub(r"[(\[].*[)\]]|[_ ](m|ft)$|[\W_]", "", column.strip().casefold()) for column in columns}
-    return tuple(
-        next((column for names in axis for column in columns if keys[column] in names), None) for axis in _USUAL
-    )
+    return tuple(find_column(columns, names) for names in _USUAL)
+
+
+def find_column(columns: Sequence[str], usual: Sequence[Set[str]]) -> str | None:
+    """The first with one of the surest names, else of the next. A leading underscore marks a block's size."""
+    keys = {column: column_key(column) for column in sorted(columns, key=lambda column: column.startswith("_"))}
+    return next((column for names in usual for column, key in keys.items() if key in names), None)
+
+
+def column_key(column: str) -> str:
+    """A name without case, units and punctuation."""
+    return re.sub(r"[(\[][^(\[]*[)\]]|[_ ](m|ft|deg)$|[\W_]", "", column.strip().casefold())
 
 
 def has_coordinates(columns: Sequence[str]) -> bool:

@@ -14,6 +14,9 @@ from .records import Record
 
 Triple = tuple[float, float, float]
 
+GHOSTS, HIDDEN = "vtkGhostType", 32  # VTK's cell array, and its flag for a cell that is not drawn
+HOLE_ARRAYS = ("hole", "from", "to")  # that desurveyed intervals have beside their values
+
 SHAPE = Size(2**31 - 2, fewest=2)  # VTK's extents are 32-bit
 SPACING, ORIGIN = Vector(1.0, positive=True), Vector(0.0)
 
@@ -67,7 +70,7 @@ class GridOptions(Options):
 
 @dataclass(frozen=True)
 class PointSet:
-    """Samples. `lines` joins them in runs of so many, such as one for each drillhole."""
+    """Samples. `lines` joins them in runs of so many, such as one for each drillhole or interval."""
 
     points: Points
     content: Arrays

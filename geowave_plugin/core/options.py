@@ -6,6 +6,7 @@ values are checked and put in one form when the dataclass is made.
 
 import dataclasses
 import math
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -48,6 +49,9 @@ class Integer(Kind):
         if not whole or isinstance(value, bool):
             return None
         return int(value) if self.low <= value and (self.high is None or value <= self.high) else None
+
+    def parse(self, text: str) -> Any:
+        return int(text) if re.fullmatch(r"\s*[-+]?[0-9]{1,100}\s*", text) else text
 
 
 @dataclass(frozen=True)
@@ -157,6 +161,9 @@ class Size(Kind):
         sizes = [size for size in map(Integer(1, self.high).clean, given) if size is not None]
         return tuple(sizes) if self.fewest <= len(sizes) == len(given) <= 3 else None
 
+    def parse(self, text: str) -> Any:
+        return numbers_in(text.replace("x", " ")) or text
+
 
 @dataclass(frozen=True)
 class Numbers(Kind):
@@ -174,6 +181,9 @@ class Numbers(Kind):
         good = all(isinstance(x, _REAL) and math.isfinite(x) and self.low <= x <= self.high for x in given)
         return tuple(sorted({float(x) for x in given})) if given and good else None
 
+    def parse(self, text: str) -> Any:
+        return numbers_in(text) or text
+
 
 @dataclass(frozen=True)
 class Weights(Kind):
@@ -190,6 +200,9 @@ class Weights(Kind):
         if not all(isinstance(weight, _REAL) and 0 < weight < math.inf for weight in value.values()):
             return None
         return {key: float(weight) for key, weight in value.items()}
+
+    def parse(self, text: str) -> Any:
+        return {key: Real().parse(weight) for key, weight in pairs_in(text).items()}
 
 
 def _items(value: Any) -> list[Any]:
@@ -225,6 +238,11 @@ def numbers_in(text: str) -> list[float] | None:
         return [float(word) for word in text.replace(",", " ").split()]
     except ValueError:
         return None
+
+
+def pairs_in(text: str) -> dict[str, str]:
+    """From a line such as `granite=2.7, 3=3.6`."""
+    return {key.strip(): value.strip() for key, _, value in (entry.rpartition("=") for entry in text.split(","))}
 
 
 def option(default: Any, kind: Kind, help: str, *, advanced: bool = False) -> Any:

@@ -32,7 +32,7 @@ class Ensemble:
     shape: Shape
     members: Sequence[NDArray]
     record: Record | None
-    wider: Categories | None = None  # with codes that only what it is compared with has
+    wider: Categories | None = None  # from its members' legends, or with the codes of what it is compared with
 
     def __len__(self) -> int:
         return len(self.members)

@@ -1,12 +1,15 @@
 """Spreading the pieces of one piece of work over threads."""
 
+import itertools
 import os
-from collections.abc import Callable
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
 
 from .progress import Progress
 
+Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 
@@ -28,3 +31,14 @@ def in_pieces(work: Callable[[slice], Result], total: int, size: int, threads: i
         pool.shutdown(cancel_futures=True)
     progress(1.0)
     return results
+
+
+def ahead(work: Callable[[Item], Result], items: Iterable[Item], threads: int) -> Iterator[Result]:
+    """`map`, with threads that keep a little ahead. The first item is worked on this thread, as in `in_pieces`."""
+    rest = iter(items)
+    yield from map(work, itertools.islice(rest, 1 if threads > 1 else None))
+    with ThreadPoolExecutor(threads, "geowave") as pool:
+        running = deque(pool.submit(work, item) for item in itertools.islice(rest, 2 * threads))
+        while running:
+            yield running.popleft().result()
+            running.extend(pool.submit(work, item) for item in itertools.islice(rest, 1))

@@ -41,7 +41,7 @@ class Variable:
             raise InputError(f"{label} holds {raw.dtype} values. It must hold real numbers or rock names.")
         hidden = np.ma.getmaskarray(array) if np.ma.isMaskedArray(array) else np.zeros(raw.size, bool)
         if raw.dtype.kind == "O":
-            hidden = hidden | np.array([_is_blank(item) for item in raw], bool)
+            hidden = hidden | np.array([is_blank(item) for item in raw], bool)
             is_text = any(isinstance(item, str) for item in raw[~hidden])
             raw = np.where(hidden, "" if is_text else np.nan, raw).astype(str if is_text else float)
         if raw.dtype.kind in "SU":
@@ -59,7 +59,7 @@ def name_key(name: str) -> str:
     return name.strip().casefold()
 
 
-def _is_blank(item: Any) -> bool:
+def is_blank(item: Any) -> bool:
     """True for None, NaN and pandas' NA, which has no truth value."""
     try:
         return item is None or bool(item != item)

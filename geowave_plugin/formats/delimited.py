@@ -1,22 +1,34 @@
-"""Reading tables of points from CSV and other delimited text."""
+"""Reading tables from CSV and other delimited text."""
 
+import contextlib
 import csv
 import re
 import shlex
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..core.columns import find_coordinates, has_coordinates
-from ..core.errors import InputError, warn
+from ..core import memory
+from ..core.errors import InputError, listing, warn
 from .numbers import distinct_names, parse_number
 
-_DELIMITERS = (",", ";", "\t", "|", " ")
 _TITLE_LINES = 50
 _TOTAL = re.compile(r"(grand |sub-?)?(totals?|sum|average|mean):?", re.IGNORECASE)
+_FORMULA = re.compile(r"'*\s*[-+=@\t\r]")
+_UNIT = re.compile(r"[(\[]?(m|ft|feet|metres|meters|deg|degrees|°)[)\]]?", re.IGNORECASE)
+_NOT_PLAIN = re.compile(r"[^-+.0-9eE]")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
+
+
+class Wanted(NamedTuple):
+    """What a header must name. `choose` gives the columns that must be numbers and those that stay text, or None."""
+
+    choose: Callable[[list[str]], tuple[list[str], list[str]] | None]
+    what: str
+    advice: str
 
 
 @dataclass(frozen=True)
@@ -26,55 +38,83 @@ class Layout:
     line: int
     delimiter: str
     names: list[str]
-    coordinates: Sequence[str | None]
+    required: list[str]
+    texts: list[str]
 
 
-def find_layout(lines: list[str], coordinates: Sequence[str | None] | None) -> Layout | None:
-    """The first line that names the coordinates, below any titles, and is followed by a row of numbers."""
+@dataclass(frozen=True)
+class Table:
+    """Columns of numbers or text, and the number by which a user finds each row."""
+
+    columns: dict[str, NDArray]
+    rows: NDArray[np.int64]
+    unit: str = "line"
+
+    def where(self, row: int) -> str:
+        """For a message."""
+        return f"{self.unit} {self.rows[row]}"
+
+
+def as_text(word: str) -> str:
+    """With the apostrophe that keeps a spreadsheet from running it as a formula."""
+    return "'" + word if _FORMULA.match(word) else word
+
+
+def find_layout(lines: list[str], wanted: Wanted, delimiters: str = ",;\t| ") -> Layout | None:
+    """The first line that names what is wanted, below any titles, and is followed by a row with numbers."""
     found = None
     for number, line in enumerate(lines[:_TITLE_LINES]):
-        for delimiter in _DELIMITERS:
+        for delimiter in delimiters:
             rows = _rows([line.lstrip("#"), *lines[number + 1 : number + 10]], delimiter, 0)
             try:
-                names = distinct_names(next(rows, (0, []))[1]) if line.strip() else []
+                names = distinct_names([_plain(name) for name in next(rows, (0, []))[1]]) if line.strip() else []
                 below = next(rows, (0, []))[1]
             except InputError:
                 continue
-            if has_coordinates(names) if coordinates is None else set(coordinates) <= {*names, None}:
-                layout = Layout(number, delimiter, names, coordinates or find_coordinates(names))
+            if chosen := wanted.choose(names):
+                layout = Layout(number, delimiter, names, *chosen)
                 if any(parse_number(word.replace(",", ".")) is not None for word in below if word) and len(below) > 1:
                     return layout
                 found = found or (layout if delimiter != " " else None)
     return found
 
 
-def read_table(lines: list[str], layout: Layout, decimal: str | None, file: str) -> dict[str, NDArray]:
-    """The columns: numbers where every entry is one, else text. Rows without coordinates are left out."""
+def read_table(lines: list[str], layout: Layout, decimal: str | None, file: str) -> Table:
+    """The columns: numbers where every entry is one, else text. Rows without a required number are left out."""
     width = len(layout.names)
-    numbers, rows = [], []
+    numbers: list[int] = []
+    rows: list[list[str]] = []
     for number, row in _rows(lines[layout.line + 1 :], layout.delimiter, layout.line + 1):
-        if any(row[width:]) or (len(row) < width and layout.delimiter == " "):
-            raise InputError(f"Line {number} has {len(row)} values, and the header names {width} columns.")
+        if len(row) != width:
+            if any(row[width:]) or layout.delimiter == " ":
+                raise InputError(f"Line {number} has {len(row)} values, and the header names {width} columns.")
+            row = row[:width] + [""] * (width - len(row))
         if _TOTAL.fullmatch(next(filter(None, row))):
             warn(f"{file}: line {number} holds totals, not a sample, and was left out.")
-        elif row != layout.names:
+        elif row != layout.names and (rows or not _are_units(row, layout)):
             numbers.append(number)
-            rows.append(row[:width] + [""] * (width - len(row)))
+            rows.append(row)
     if not rows:
         raise InputError("It has a header and no rows.")
     words = dict(zip(layout.names, zip(*rows, strict=True), strict=True))
     decimal = decimal or _decimal_mark(words, numbers, layout)
     table = {
-        name: _column(name, column, numbers, decimal, name in layout.coordinates, file)
+        name: _texts(column) if name in layout.texts else _column(name, column, numbers, decimal, layout, file)
         for name, column in words.items()
-        if any(column) or not name.startswith("column ")
+        if any(column) or not name.startswith("column ") or name in layout.required
     }
-    places = np.array([table[name] for name in layout.coordinates if name is not None])
-    placed = ~np.isnan(places[~np.isnan(places).all(axis=1)]).any(axis=0)
+    gaps = np.isnan([table[name] for name in layout.required])
+    placed = ~gaps[~gaps.all(axis=1)].any(axis=0)
+    if gaps.all() or not placed.any():
+        raise InputError(f"No row has all of {listing(layout.required)}.")
     if not placed.all():
-        first = numbers[int(placed.argmin())]
-        warn(f"{file}: {np.count_nonzero(~placed):,} row(s) lack a coordinate and were left out, from line {first}.")
-    return {name: column[placed] for name, column in table.items()}
+        first, what = numbers[int(placed.argmin())], listing(layout.required)
+        warn(f"{file}: {np.count_nonzero(~placed):,} row(s) lack one of {what} and were left out, from line {first}.")
+    return Table({name: column[placed] for name, column in table.items()}, np.array(numbers)[placed])
+
+
+def _are_units(row: list[str], layout: Layout) -> bool:
+    return all(_UNIT.fullmatch(row[layout.names.index(name)]) for name in layout.required)
 
 
 def _rows(lines: list[str], delimiter: str, before: int) -> Iterator[tuple[int, list[str]]]:
@@ -102,12 +142,13 @@ def _decimal_mark(columns: dict[str, tuple[str, ...]], numbers: list[int], layou
     """A comma, if some number has one that cannot be a thousands separator."""
     commas = [
         (word, number)
-        for column in columns.values()
+        for name, column in columns.items()
+        if name not in layout.texts and "," in "".join(column)
         for word, number in zip(column, numbers, strict=True)
         if "," in word and parse_number(word, ",") is not None
     ]
     if any(not _GROUPED.fullmatch(word) for word, _ in commas):
-        points = (word for name in layout.coordinates if name for word in columns[name] if "." in word)
+        points = (word for name in layout.required for word in columns[name] if "." in word)
         return "." if any(points) else ","
     if commas:
         raise InputError(
@@ -117,15 +158,28 @@ def _decimal_mark(columns: dict[str, tuple[str, ...]], numbers: list[int], layou
     return "."
 
 
-def _column(name: str, words: Sequence[str], numbers: list[int], decimal: str, required: bool, file: str) -> NDArray:
+def _column(name: str, words: Sequence[str], numbers: list[int], decimal: str, layout: Layout, file: str) -> NDArray:
+    if decimal == "." and not _NOT_PLAIN.search("".join(words)):
+        with contextlib.suppress(ValueError):
+            return np.array([float(word or "nan") for word in words])
     parsed = {word: parse_number(word, decimal) for word in set(words)}
     values = [parsed[word] for word in words]
     if None not in values:
         return np.array(values, np.float64)
     odd = values.index(None)
-    problem = f"line {numbers[odd]} has {words[odd]!r} in the column {name!r}"
-    if required:
-        raise InputError(f"Coordinates must be plain numbers, and {problem}.")
+    problem = f"line {numbers[odd]} has {words[odd][:80]!r} in the column {name!r}"
+    if name in layout.required:
+        raise InputError(f"Coordinates, depths and dips must be plain numbers, and {problem}.")
     if any(value is not None and value % 1 > 0 for value in parsed.values()):
         warn(f"{file}: {problem}, which is otherwise numeric. The whole column was read as text.")
-    return np.array([word if parsed[word] is None or word[-1:].isdigit() else "" for word in words])
+    return _texts([word if parsed[word] is None or word[-1:].isdigit() else "" for word in words])
+
+
+def _texts(words: Sequence[str]) -> NDArray[np.str_]:
+    memory.require(8 * len(words) * max(map(len, words)), "Its longest text, in every row,", "Remove that column.")
+    return np.array([_plain(word) for word in words], str)
+
+
+def _plain(word: str) -> str:
+    """The inverse of `as_text`."""
+    return (word[1:] if word[:1] == "'" and _FORMULA.match(word, 1) else word).replace("\x00", "")

@@ -1,27 +1,15 @@
-"""Opening files as people save them, and writing them whole or not at all."""
+"""Opening files with errors that name them, and writing them whole or not at all."""
 
-import codecs
 import contextlib
 import os
-import re
 import secrets
 import shutil
 from collections.abc import Iterator
 from pathlib import Path
 
-from ..core import memory
-from ..core.errors import InputError, warn
+from ..core.errors import InputError
 
 PathLike = str | os.PathLike[str]
-
-_MARKS = [  # UTF-32's little-endian mark starts with UTF-16's, so it comes first
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-]
-_UNMARKED_UTF16 = re.compile(rb"\x00?(?:[\t-\xff]\x00){3}")
-_MEMORY_A_BYTE = 30  # a short line costs a Python string and a float
 
 
 def existing(path: PathLike) -> Path:
@@ -34,36 +22,27 @@ def existing(path: PathLike) -> Path:
     return found
 
 
-def read_lines(path: Path, encoding: str | None = None) -> list[str]:
-    """The lines of a text file in any usual encoding, with any line ends."""
-    memory.require(path.stat().st_size * _MEMORY_A_BYTE, "Reading it", "Save it as .vti, which is binary.")
+@contextlib.contextmanager
+def opening(path: PathLike) -> Iterator[Path]:
+    """The path of a file that is there. Errors in the block are said to be about it."""
+    file = existing(path)
     try:
-        text = _decode(path.read_bytes(), encoding, path.name)
+        yield file
+    except InputError as error:
+        raise InputError(f"Cannot read {file}. {error}") from None
     except OSError as error:
-        raise InputError(f"It cannot be opened: {error.strerror}.") from None
-    except (LookupError, UnicodeError) as error:
-        raise InputError(f"Its text cannot be decoded ({error}). Name the right encoding=.") from None
-    if re.search("[\x00-\x08]", text[:65536]):
-        raise InputError("It is not a text file. Save it as CSV or GSLIB text.")
-    text = text.lstrip("\ufeff").rstrip("\x1a\x00").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    if not text.strip():
-        raise InputError("It is empty.")
-    return text.split("\n")
+        raise InputError(f"Cannot read {file}. It cannot be opened: {error.strerror or error}.") from None
 
 
-def _decode(raw: bytes, encoding: str | None, name: str) -> str:
-    encoding = encoding or next((known for mark, known in _MARKS if raw.startswith(mark)), None)
-    if encoding is None and _UNMARKED_UTF16.match(raw):
-        encoding = "utf-16-be" if raw[0] == 0 else "utf-16-le"
-    if encoding is not None:
-        return raw.decode(encoding)
+@contextlib.contextmanager
+def parsing(kind: str) -> Iterator[None]:
+    """Around a library, or a walk through a binary format, where a damaged file can raise anything."""
     try:
-        return raw.decode("utf-8")
-    except UnicodeDecodeError:
-        text = raw.decode("cp1252", errors="replace")
-        if "\x00" not in text:
-            warn(f"{name} is not UTF-8 and was read as Windows-1252. If its names look wrong, pass encoding=.")
-        return text
+        yield
+    except (InputError, Warning):
+        raise
+    except Exception as error:
+        raise InputError(f"It is damaged, cut short or not {kind} ({type(error).__name__}: {error}).") from None
 
 
 def require_writable(path: PathLike) -> None:

@@ -1,17 +1,16 @@
-"""Reading GSLIB (GeoEAS) text and the dialects of SGeMS, GslibIO.jl and geone."""
+"""The headers of GSLIB (GeoEAS) text and of the dialects of SGeMS, GslibIO.jl and geone."""
 
 import re
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..core.errors import InputError
 from .numbers import NoData, distinct_names, parse_number
 
-_SIZES_IN_NAME = re.compile(r"\(\s*(\d+)\s*x\s*(\d+)\s*(?:x\s*(\d+)\s*)?\)", re.IGNORECASE)
-_OWN_TITLE = re.compile(r"GeoWave, nodata=(none|-?\d+)\s*")
+_SIZES_IN_NAME = re.compile(r"\(\s*(\d{1,30})\s*x\s*(\d{1,30})\s*(?:x\s*(\d{1,30})\s*)?\)", re.IGNORECASE)
+_OWN_NOTE = re.compile(r"GeoWave, nodata=(none|-?[0-9]+)")
 
 
 @dataclass(frozen=True)
@@ -36,33 +35,10 @@ def find_header(lines: list[str]) -> Header | None:
         return header and replace(header, grid={"shape": shape, "origin": origin, "spacing": spacing})
     for title in (first, first - 1):  # the title may be blank
         if title >= 0 and (header := _variables(lines, title + 1)):
-            own = _OWN_TITLE.fullmatch(lines[title])
+            own = _OWN_NOTE.search(lines[title]) or _OWN_NOTE.search(header.names[0])
             nodata: NoData = "auto" if own is None else () if own[1] == "none" else (float(own[1]),)
             return replace(header, grid=header.grid or _grid_in_title(lines[title]), nodata=nodata)
     return None
-
-
-def read_rows(lines: list[str], header: Header, wrapped: bool) -> NDArray[np.float64]:
-    """The numbers after the header, flat. Unless they may be `wrapped`, each line has one for each variable."""
-    body, width = lines[header.length :], len(header.names)
-    if not any(line.strip() for line in body):
-        raise InputError("It has a header and no values.")
-    try:
-        rows = np.loadtxt(body, np.float64, comments=None, ndmin=2)
-        if rows.shape[1] == width or (wrapped and width == 1):
-            return rows.ravel()
-    except ValueError:
-        pass  # the slow way takes more spellings, and names the line
-    numbers: list[float | None] = []
-    for number, line in enumerate(body, header.length + 1):
-        words = line.split()
-        row = [parse_number(word) for word in words]
-        if None in row:
-            raise InputError(f"Line {number} has {words[row.index(None)]!r} where a number should be.")
-        if words and len(row) != width and not (wrapped and len(row) % width == 0):
-            raise InputError(f"Line {number} has {len(row)} values, and the header names {width} variables.")
-        numbers += row
-    return np.array(numbers, np.float64)
 
 
 def _variables(lines: list[str], at: int) -> Header | None:
@@ -76,7 +52,7 @@ def _variables(lines: list[str], at: int) -> Header | None:
     grid: dict[str, Any] = {"shape": numbers[1:4]} if len(numbers) >= 4 else {}
     if len(numbers) >= 10:
         grid |= {"spacing": numbers[7:10], "origin": np.subtract(numbers[4:7], np.divide(numbers[7:10], 2))}
-    stacked = int(numbers[-1]) if len(numbers) in (5, 11) else None
+    stacked = int(numbers[-1]) if len(numbers) in (5, 11) and numbers[-1].is_integer() and numbers[-1] > 0 else None
     return Header(distinct_names(lines[at + 1 : end]), end, grid, stacked)
 
 
@@ -112,7 +88,7 @@ def _leading_numbers(line: str) -> list[float]:
     numbers = []
     for word in line.split():
         number = parse_number(word)
-        if number is None or np.isnan(number):
+        if number is None or not np.isfinite(number):
             break
         numbers.append(number)
     return numbers

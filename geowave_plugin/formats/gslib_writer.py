@@ -1,48 +1,69 @@
 """Writing GSLIB text."""
 
 import itertools
-from collections.abc import Mapping, Sequence
+import math
+from collections.abc import Mapping
+from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..core.content import PointSet, RegularGrid
-from ..core.errors import InputError
-from .files import PathLike, atomic
-from .numbers import USUAL_NODATA, parse_number
-
-ENDINGS = (".gslib", ".dat", ".out", ".sgems")
-_ROWS_AT_ONCE = 2**16
+from ..core.content import RegularGrid
+from ..core.errors import InputError, listing, warn
+from .numbers import USUAL_NODATA, is_usual_nodata, parse_number
+from .outgoing import Outgoing, batches, spell
 
 
-def write_gslib(path: PathLike, dataset: RegularGrid | PointSet, stacked: int = 1) -> None:
-    """A column for each array, and for points X, Y and Z. A grid's arrays may hold several realisations in turn."""
-    columns = dict(dataset.content.arrays)
-    if isinstance(dataset, PointSet):
-        clash = [name for name in columns if name in ("X", "Y", "Z")]
-        if clash:
-            raise InputError(f"The array {clash[0]!r} has the name of a coordinate column. Rename it.")
-        columns, sizes = dict(zip("XYZ", dataset.points.T, strict=True)) | columns, []
-    else:
-        first_centre = [corner + size / 2 for corner, size in zip(dataset.origin, dataset.spacing, strict=True)]
-        sizes = [*dataset.shape, *first_centre, *dataset.spacing, stacked]
-    if not columns:
+def check(data: Outgoing) -> None:
+    """Raise for what the format cannot say."""
+    data.require_equal_cells("GSLIB")
+    if data.grid is not None and data.grid.azimuth:
+        raise InputError("The grid is rotated, and a GSLIB file cannot say so. Save it as .vti.")
+    if clash := [name for name in data.columns if name in ("X", "Y", "Z") and data.grid is None]:
+        raise InputError(f"The array {clash[0]!r} has the name of a coordinate column. Rename it.")
+
+
+def write(path: Path, data: Outgoing) -> None:
+    """A column for each array, and for samples X, Y and Z."""
+    for name in data.texts:
+        codes = listing((f"{code} = {rock}" for code, rock in data.legends[name].items()), 64)
+        warn(f"GSLIB files hold numbers alone, so {name!r} was written as codes: {codes}.")
+    if data.grid is None:
+        _write_points(path, dict(zip("XYZ", data.places(np.arange(data.present.size)).T, strict=True)) | data.columns)
+    elif not data.columns:
         raise InputError("The grid has no cell arrays to write.")
-    write_columns(path, columns, sizes)
+    else:
+        nodata, grid = _unused_code(data.columns), data.grid
+        title = " ".join(map(str, [*grid.shape, *grid.spacing, *grid.origin, _note(nodata)]))
+        _write(path, [title, str(len(data.columns)), *map(_line, data.columns)], data.columns, nodata)
 
 
-def write_columns(path: PathLike, columns: Mapping[str, NDArray], sizes: Sequence[float] = ()) -> None:
-    """The title names the code that stands for NaN, and `sizes` follow the number of columns."""
-    nodata = _unused_code(columns)
-    header = [
-        f"GeoWave, nodata={'none' if nodata is None else nodata}",
-        " ".join(map(str, [len(columns), *sizes])),
-        *(_line(name) for name in columns),
-    ]
-    with atomic(path) as draft, draft.open("w", encoding="utf-8", newline="\n") as file:
+def write_columns(path: Path, columns: Mapping[str, NDArray], grid: RegularGrid | None = None) -> None:
+    """As GSLIB's own programs do. A grid's columns may hold several realisations in turn."""
+    nodata, sizes = _unused_code(columns), []
+    if grid is not None:
+        first_centre = [corner + size / 2 for corner, size in zip(grid.origin, grid.spacing, strict=True)]
+        sizes = [*grid.shape, *first_centre, *grid.spacing, len(next(iter(columns.values()))) // math.prod(grid.shape)]
+    _write(path, [_note(nodata), " ".join(map(str, [len(columns), *sizes])), *map(_line, columns)], columns, nodata)
+
+
+def _write_points(path: Path, columns: Mapping[str, NDArray]) -> None:
+    """geone wants their number alone as the title, so the note goes beside X if one is needed."""
+    nodata, names = _unused_code(columns), list(map(_line, columns))
+    if nodata is not None or any(is_usual_nodata(values).any() for values in list(columns.values())[3:]):
+        names[0] += f" ({_note(nodata)})"
+    _write(path, [str(len(columns["X"])), str(len(columns)), *names], columns, nodata)
+
+
+def _note(nodata: int | None) -> str:
+    return f"GeoWave, nodata={'none' if nodata is None else nodata}"
+
+
+def _write(path: Path, header: list[str], columns: Mapping[str, NDArray], nodata: int | None) -> None:
+    with path.open("w", encoding="utf-8", newline="\n") as file:
         file.write("\n".join(header) + "\n")
-        for first in range(0, len(next(iter(columns.values()))), _ROWS_AT_ONCE):
-            words = [_words(values[first : first + _ROWS_AT_ONCE], nodata) for values in columns.values()]
+        for rows in batches(np.arange(len(next(iter(columns.values())))), len(columns)):
+            words = [spell(values[rows], str(nodata)) for values in columns.values()]
             file.write("\n".join(map(" ".join, zip(*words, strict=True))) + "\n")
 
 
@@ -57,8 +78,3 @@ def _unused_code(columns: Mapping[str, NDArray]) -> int | None:
         return None
     codes = itertools.chain(map(int, USUAL_NODATA), itertools.count(-(10**7), -1))
     return next(code for code in codes if not any((values == np.float64(code)).any() for values in columns.values()))
-
-
-def _words(values: NDArray, nodata: int | None) -> list[str]:
-    """The shortest text that gives each value back in its own precision."""
-    return [str(nodata) if word == "nan" else word.removesuffix(".0") for word in values.astype(str).tolist()]

@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from ..core.content import GHOSTS
 from ..core.errors import warn
 
 NoData = str | tuple[float, ...]
@@ -31,14 +32,16 @@ def parse_number(word: str, decimal: str = ".") -> float | None:
 
 def is_usual_nodata(values: NDArray) -> NDArray[np.bool_]:
     """Where the values are among the codes that programs write for none."""
-    return np.isin(values, USUAL_NODATA) | (np.abs(values) >= _HUGE)
+    return np.isin(values, USUAL_NODATA) | (values >= _HUGE) | (values <= -_HUGE)
 
 
 def blank_nodata(columns: Mapping[str, NDArray], nodata: NoData, file: str) -> None:
     """Turn no-data codes into NaN in place, with one warning if they were guessed."""
     guessed = []
     for name, values in columns.items():
-        if values.dtype.kind != "f":
+        if values.dtype.kind != "f" or not values.size:
+            continue
+        if nodata == "auto" and max(USUAL_NODATA) < np.fmin.reduce(values) <= np.fmax.reduce(values) < _HUGE:
             continue
         missing = is_usual_nodata(values) if isinstance(nodata, str) else np.isin(values, nodata)
         if isinstance(nodata, str) and missing.any():
@@ -54,10 +57,11 @@ def blank_nodata(columns: Mapping[str, NDArray], nodata: NoData, file: str) -> N
 
 def distinct_names(names: Sequence[str]) -> list[str]:
     """Column names without outer spaces, and with numbers added to blank and repeated ones."""
-    taken: list[str] = []
+    taken: dict[str, None] = {}
     for number, name in enumerate(names, 1):
-        name = " ".join(name.split()) or f"column {number}"
+        name = " ".join(name.replace("\x00", "").encode(errors="replace").decode().split()) or f"column {number}"
+        name = "column " * name.startswith(GHOSTS) + name
         while name in taken:
             name = f"{name} ({number})"
-        taken.append(name)
-    return taken
+        taken[name] = None
+    return list(taken)

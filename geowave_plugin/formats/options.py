@@ -1,12 +1,15 @@
-"""What a caller may know of a text file that the file does not say."""
+"""What a caller may know of a file that the file does not say."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from ..core.content import ORIGIN, SHAPE, SPACING, Triple
-from ..core.options import Choice, Integer, Kind, Numbers, Options, Text, numbers_in, option
+from ..core.options import Choice, Flag, Integer, Kind, Numbers, Options, Real, Text, numbers_in, option, pairs_in
 from .numbers import NoData
+
+_ORDER = Choice(("x", "z"))
+_ORDER_HELP = "The axis that runs fastest in an OMF volume, on which programs differ."
 
 
 @dataclass(frozen=True)
@@ -41,17 +44,26 @@ class Columns(Kind):
 
 
 @dataclass(frozen=True)
-class ReadOptions(Options):
-    """The options of the readers."""
+class Parts(Kind):
+    """The columns that play the parts of a drillhole table."""
 
-    shape: tuple[int, ...] | None = option(None, SHAPE, "A grid's cells along each axis, if the file does not say.")
-    spacing: Triple | None = option(None, SPACING, "The size of a grid's cells, in place of the file's.")
-    origin: Triple | None = option(None, ORIGIN, "A grid's corner, in place of the file's.")
-    n_realisations: int | None = option(
-        None, Integer(1), "How many realisations are stacked in a grid file that does not say.", advanced=True
-    )
-    coordinates: Sequence[str | None] | None = option(
-        None, Columns(), "The columns of x, y and z, if their names are unusual."
+    parts = ("hole", "x", "y", "z", "from", "to", "depth", "azimuth", "dip", "length")
+
+    def wanted(self) -> str:
+        return f"a mapping from any of {', '.join(self.parts)} to a column's name, or text such as 'hole=ID, to=BASE'"
+
+    def clean(self, value: Any) -> dict[str, str] | None:
+        value = pairs_in(value) if isinstance(value, str) else value
+        good = isinstance(value, Mapping) and all(k in self.parts and isinstance(v, str) for k, v in value.items())
+        return dict(value) if good else None
+
+
+@dataclass(frozen=True)
+class TableOptions(Options):
+    """How any table is spelled."""
+
+    sheet: str | None = option(
+        None, Text(), "The sheet of a workbook, or the element or block of an OMF or VTK file, if several would do."
     )
     nodata: NoData = option(
         "auto",
@@ -65,8 +77,47 @@ class ReadOptions(Options):
     )
     encoding: str | None = option(None, Text(), "For text that is not UTF-8, UTF-16 or Windows-1252.", advanced=True)
 
+
+@dataclass(frozen=True)
+class ReadOptions(TableOptions):
+    """The options of the readers."""
+
+    grid: bool = option(False, Flag(), "Take a table's rows as the centres of blocks, and give a grid with a mask.")
+    shape: tuple[int, ...] | None = option(None, SHAPE, "A grid's cells along each axis, if the file does not say.")
+    spacing: Triple | None = option(None, SPACING, "The size of a grid's cells, in place of the file's.")
+    origin: Triple | None = option(None, ORIGIN, "A grid's corner, in place of the file's.")
+    azimuth: float | None = option(
+        None, Real(), "Where a grid's y axis points, in degrees clockwise from north.", advanced=True
+    )
+    n_realisations: int | None = option(
+        None, Integer(1), "How many realisations are stacked in a grid file that does not say.", advanced=True
+    )
+    coordinates: Sequence[str | None] | None = option(
+        None, Columns(), "The columns of x, y and z, if their names are unusual."
+    )
+    omf_order: str | None = option(None, _ORDER, f"{_ORDER_HELP} By default z, with a warning.", advanced=True)
+
     @property
-    def grid(self) -> dict[str, Any]:
-        """Those of shape, spacing and origin that were given."""
-        given = {"shape": self.shape, "spacing": self.spacing, "origin": self.origin}
+    def frame(self) -> dict[str, Any]:
+        """Those of shape, spacing, origin and azimuth that were given."""
+        given = {"shape": self.shape, "spacing": self.spacing, "origin": self.origin, "azimuth": self.azimuth}
         return {key: value for key, value in given.items() if value is not None}
+
+
+@dataclass(frozen=True)
+class DrillholeOptions(TableOptions):
+    """The options of the drillhole reader. `sheet` is that of the intervals."""
+
+    dips: str | None = option(
+        None,
+        Choice(("negative_down", "positive_down", "from_vertical")),
+        "How dips are measured. By default holes go down, whichever sign their table has.",
+    )
+    columns: Mapping[str, str] | None = option(None, Parts(), "The columns whose names are unusual.", advanced=True)
+
+
+@dataclass(frozen=True)
+class WriteOptions(Options):
+    """The options of the writers."""
+
+    omf_order: str = option("z", _ORDER, _ORDER_HELP, advanced=True)

@@ -5,19 +5,17 @@ import re
 from pathlib import Path
 
 from ..core.errors import InputError
-from .files import PathLike, existing, read_lines
+from .files import PathLike, opening
 from .numbers import parse_number
+from .text import TextFile
 
 
 class ParameterFile:
     """Its lines are taken in turn. Paths in it count from its own folder."""
 
     def __init__(self, path: PathLike) -> None:
-        self.path = existing(path)
-        try:
-            lines = read_lines(self.path)
-        except InputError as error:
-            raise InputError(f"Cannot read {self.path}. {error}") from None
+        with opening(path) as self.path:
+            lines = TextFile(self.path).lines()
         start = next((number for number, line in enumerate(lines) if line.strip().upper().startswith("START")), None)
         if start is None:
             raise InputError(f"{self.path} has no line START OF PARAMETERS, so it is not a parameter file.")

@@ -24,7 +24,6 @@ from .wavelet import cascade, published, windows
 class Method(NamedTuple):
     """`prepare` takes options with nothing left to choose."""
 
-    options: type[Options]
     prepare: Callable[[Problem, Any, Progress], Field]
     bytes_per_cell: int  # that a thread works with
     any_cells: bool = False
@@ -66,14 +65,14 @@ def _tbsim(problem: Problem, options: declared.BandOptions, progress: Progress) 
 
 
 METHODS = {
-    "dwsim": Method(declared.WaveletOptions, _dwsim, 30),
-    "pwsim": Method(declared.PwsimOptions, _pwsim, 40),
-    "hsim": Method(declared.NoOptions, lambda problem, *_: windows.prepare_hsim(problem), 50, single_level=True),
-    "db2sim": Method(declared.Db2simOptions, _db2sim, 50, single_level=True),
-    "sgsim": Method(declared.SequentialOptions, sequential.prepare, 100),
-    "lusim": Method(declared.NoOptions, lambda problem, _, progress: lu.prepare(problem, progress), 30, True),
-    "fftsim": Method(declared.ResidualOptions, _fftsim, 100),
-    "tbsim": Method(declared.BandOptions, _tbsim, 150, True),
+    "dwsim": Method(_dwsim, 30),
+    "pwsim": Method(_pwsim, 40),
+    "hsim": Method(lambda problem, *_: windows.prepare_hsim(problem), 50, single_level=True),
+    "db2sim": Method(_db2sim, 50, single_level=True),
+    "sgsim": Method(sequential.prepare, 100),
+    "lusim": Method(lambda problem, _, progress: lu.prepare(problem, progress), 30, True),
+    "fftsim": Method(_fftsim, 100),
+    "tbsim": Method(_tbsim, 150, True),
 }
 
 

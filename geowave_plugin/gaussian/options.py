@@ -5,8 +5,8 @@ from typing import Any
 
 from ..core.errors import InputError
 from ..core.options import ArrayName, Choice, Flag, FloatType, Integer, Kind, Options, Real, Text, Vector, option
-from .normal_score import LOWER_TAIL, UPPER_TAIL, NormalScore, Tail
 from .notation import EXAMPLE, as_variogram
+from .tails import LOWER_TAIL, UPPER_TAIL, Tail
 from .variogram import Variogram
 
 AUTO = "auto"
@@ -26,6 +26,8 @@ class Scoring(Flag):
         return "True, False or a NormalScore"
 
     def clean(self, value: Any) -> Any:
+        from .normal_score import NormalScore  # which loads numba, and the command line's help must not
+
         return value if isinstance(value, NormalScore) else super().clean(value)
 
 
@@ -152,6 +154,18 @@ class SequentialOptions(Options):
         super().__post_init__()
         if self.search is None and any(self.search_angles):
             raise InputError("search_angles was given without the radii in search.")
+
+
+OWN_OPTIONS: dict[str, type[Options]] = {
+    "dwsim": WaveletOptions,
+    "pwsim": PwsimOptions,
+    "hsim": NoOptions,
+    "db2sim": Db2simOptions,
+    "sgsim": SequentialOptions,
+    "lusim": NoOptions,
+    "fftsim": ResidualOptions,
+    "tbsim": BandOptions,
+}
 
 
 @dataclass(frozen=True)

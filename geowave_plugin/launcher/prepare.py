@@ -23,7 +23,16 @@ from ..core.errors import InputError
 from ..formats.files import atomic
 from .find import Runtime, ask_runtime, clean_environment
 
-REQUIREMENTS = ("numba>=0.60", "psutil>=5.9", "PyWavelets>=1.5", "scipy>=1.11")  # never vtk or pyvista
+# Never vtk or pyvista.
+REQUIREMENTS = (
+    "numba>=0.60",
+    "openpyxl>=3.1",
+    "pillow>=9.4",
+    "psutil>=5.9",
+    "PyWavelets>=1.5",
+    "scipy>=1.11",
+    "xlrd>=2",
+)
 _PACKAGE = Path(__file__).resolve().parent.parent
 _STARTUP = '''"""ParaView 5.11 imports inspect.getargspec, which Python 3.11 lacks, and so loads no Python plugin."""
 

@@ -101,7 +101,7 @@ def _text_field(option: Option, ports: Mapping[str, Port]) -> Field:
 def property_xml(option: Option, field: Field) -> Element:
     """The property, whose setter is `Put<Name>`, or for a list `Clear<Name>` and then `Add<Name>`."""
     name = property_name(option.name)
-    visibility = "never" if isinstance(option.kind, FilePath) else "advanced" if option.advanced else "default"
+    visibility = "never" if option.name == "file_name" else "advanced" if option.advanced else "default"
     defaults = " ".join(map(str, field.default))
     if field.type == "List":
         made = element(

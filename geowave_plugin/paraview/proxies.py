@@ -6,13 +6,13 @@ from collections.abc import Callable
 from typing import Any
 from xml.etree.ElementTree import Element, SubElement, tostring
 
-from ..formats import gslib_writer
+from ..formats.writing import FORMATS, GSLIB
 from ..pipeline import filters
 from ..pipeline.filters.base import Algorithm, property_name
 from .colours import colour_categories
 from .panels import Field, element, field_of, input_xml, property_xml
 
-_READ_ENDINGS = "gslib sgems geoeas dat out txt csv tsv"
+_READ_ENDINGS = "gslib sgems geoeas dat out txt csv tsv xlsx xlsm xls grdecl omf png tif tiff npy"
 
 
 def algorithms() -> dict[str, type[Algorithm]]:
@@ -53,9 +53,11 @@ def make_proxies(module: str) -> dict[str, Any]:
         label = re.sub("(?<=[a-z])(?=[A-Z])", " ", name).replace("Geo Wave", "GeoWave")
         naming = {"name": name, "label": label, "support_reload": False}
         if algorithm is filters.Reader:
-            decorate = smproxy.reader("GeoWave: GSLIB, SGeMS and CSV files", _READ_ENDINGS, **naming)
-        elif algorithm is filters.GslibWriter:
-            decorate = smproxy.writer("GeoWave: GSLIB files", " ".join(e[1:] for e in gslib_writer.ENDINGS), **naming)
+            decorate = smproxy.reader("GeoWave: grids, tables and pictures", _READ_ENDINGS, **naming)
+        elif issubclass(algorithm, filters.Writer):
+            own = algorithm is filters.GslibWriter
+            endings = " ".join(ending[1:] for ending, each in FORMATS.items() if (each is GSLIB) == own)
+            decorate = smproxy.writer(f"GeoWave: {'GSLIB' if own else 'CSV, GRDECL and OMF'} files", endings, **naming)
         else:
             decorate = (smproxy.filter if algorithm.ports else smproxy.source)(**naming)
         proxies[name] = decorate(proxy)
@@ -64,7 +66,9 @@ def make_proxies(module: str) -> dict[str, Any]:
 
 def _hints(algorithm: type[Algorithm]) -> list[Element]:
     """ParaView would draw an image as an outline, which shows no rock and ignores rotation."""
-    hints = [] if algorithm in (filters.Reader, filters.GslibWriter) else [element("ShowInMenu", category="GeoWave")]
+    hints = (
+        [] if issubclass(algorithm, filters.Reader | filters.Writer) else [element("ShowInMenu", category="GeoWave")]
+    )
     for port, (label, kind) in enumerate(algorithm.outputs.items()):
         if kind != "vtkTable":
             style = "Outline" if label in ("Grid", "Truth") else "Surface"

@@ -83,10 +83,10 @@ def read_records(dataset: Any) -> dict[str, records.Record]:
     return {key: records.decode(key, "".join(map(str, to_numpy(fields.GetAbstractArray(key))))) for key in keys}
 
 
-def read_variable(dataset: Any, choice: Choice) -> Variable:
+def read_variable(dataset: Any, choice: Choice, known: Mapping[str, records.Record] | None = None) -> Variable:
     """An array with what its record says: rock names, the no-data code, and whether it is categorical."""
     values = read_array(dataset, choice)
-    record = records.record_of(choice.name, read_records(dataset))
+    record = records.record_of(choice.name, read_records(dataset) if known is None else known)
     if record is None:
         return Variable.of(choice.name, values)
     categories = records.categories_in(record)

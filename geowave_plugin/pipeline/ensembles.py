@@ -3,6 +3,7 @@
 from typing import Any
 
 from ..core import records
+from ..core.categories import Categories
 from ..core.realisations import Ensemble
 from .arrays import Choice, active_in, names_in, read_array, read_records
 from .grids import cell_shape
@@ -13,5 +14,11 @@ def read_ensemble(result: Any, name: str | None) -> Ensemble:
     shape = cell_shape(result, "The result")
     arrays, known = names_in(result.GetCellData()), read_records(result)
     name = records.choose_ensemble(name, arrays, known, active_in(result.GetCellData()))
-    members = [read_array(result, Choice(member, True)) for member in records.members(name, arrays, known)]
-    return Ensemble(name, shape, members, known.get(records.ENSEMBLE + name))
+    own, record = records.members(name, arrays, known), known.get(records.ENSEMBLE + name)
+    members = [read_array(result, Choice(member, True)) for member in own]
+    legends = [known.get(records.LEGEND + member) for member in own]
+    if record is None and (listed := [found for each in legends if each and (found := records.categories_in(each))]):
+        codes = tuple(sorted({code for each in listed for code in each.codes}))
+        names = {code: rock for each in listed for code, rock in each.names.items()}
+        return Ensemble(name, shape, members, None, Categories(codes, names) if len(listed) == len(own) else None)
+    return Ensemble(name, shape, members, record)

@@ -1,43 +1,82 @@
-"""A dataset as the plain numbers that text formats hold."""
+"""A dataset as the plain numbers that other programs' formats hold."""
 
+import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..core.content import Arrays, PointSet, RegularGrid
+from ..core.content import RegularGrid
 from ..core.errors import InputError, listing, warn
-from .arrays import Choice, attributes, is_a, names_in, read_array, read_variable, require_dataset
-from .grids import GRIDS, cell_shape, direction_of
-from .samples import points_of
+from ..core.hard_data import Samples
+from ..core.variable import Variable
+from ..formats.coding import MASK
+from ..formats.outgoing import Outgoing
+from .arrays import Choice, attributes, is_a, names_in, read_array, read_records, read_variable, require_dataset
+from .grids import GRIDS, cell_shape, direction_of, geometry_of, read_mask
+from .samples import from_cells, points_of
 
 
-def to_columns(dataset: Any) -> RegularGrid | PointSet:
-    """An unrotated image's cell arrays, or a point set's point arrays, with NaN for no data."""
+def outline(dataset: Any) -> Outgoing:
+    """Where its rows lie, without their values."""
     require_dataset(dataset, "What is written")
-    on_cells = is_a(dataset, *GRIDS)
-    if on_cells and not dataset.IsA("vtkImageData"):
-        raise InputError(
-            f"GSLIB grids have equal, box-shaped cells, unlike a {type(dataset).__name__}. Use a VTK format."
-        )
-    if on_cells and not (np.allclose(direction_of(dataset), np.eye(3), 0, 1e-12) and min(dataset.GetSpacing()) > 0):
-        raise InputError("The grid is rotated or mirrored, and a GSLIB file cannot say so. Save it as .vti.")
+    if is_a(dataset, *GRIDS):
+        present = np.broadcast_to(True, math.prod(cell_shape(dataset)))
+        return Outgoing({}, {}, [], present, geometry_of(dataset), _regular(dataset))
+    if not dataset.GetNumberOfPoints():
+        raise InputError("The dataset is empty.")
+    if not _on_cells(dataset):
+        return Outgoing({}, {}, [], np.ones(dataset.GetNumberOfPoints(), bool), points=points_of(dataset))
+    count = dataset.GetNumberOfCells()
+    pieces: Samples = from_cells(dataset, Variable(None, np.arange(count, dtype=np.float64)))
+    if pieces.points is None or pieces.ends is None:
+        return Outgoing({}, {}, [], np.ones(count, bool), points=pieces.points)
+    rows = pieces.variable.values.astype(np.int64)
+    lengths = np.linalg.norm(pieces.ends - pieces.points, axis=1) + 1e-300
+    middles = [np.bincount(rows, lengths * along) for along in (pieces.points + pieces.ends).T / 2]
+    points = (np.column_stack(middles) / np.bincount(rows, lengths)[:, None]).round(8)
+    return Outgoing({}, {}, [], np.ones(count, bool), points=points, segments=(rows, pieces.points, pieces.ends))
+
+
+def outgoing(dataset: Any) -> Outgoing:
+    """A grid's cell arrays, samples' point arrays, or the cell arrays of intervals."""
+    data, on_cells = outline(dataset), _on_cells(dataset)
     if others := names_in(attributes(dataset, not on_cells)):
         kept, lost = ("cell", "point") if on_cells else ("point", "cell")
-        warn(f"This GSLIB file holds {kept} arrays alone, so the {lost} arrays {listing(others)} were left out.")
-    names = names_in(attributes(dataset, on_cells))
-    content = Arrays({name: _column(dataset, Choice(name, on_cells)) for name in names}, on_cells=on_cells)
-    if not on_cells:
-        return PointSet(points_of(dataset), content)
-    corner = np.add(dataset.GetOrigin(), np.multiply(dataset.GetExtent()[::2], dataset.GetSpacing()))
-    x, y, z = corner.tolist()
-    return RegularGrid(cell_shape(dataset), dataset.GetSpacing(), (x, y, z), content=content)
+        warn(f"This file holds {kept} arrays alone, so the {lost} arrays {listing(others)} were left out.")
+    names, known = names_in(attributes(dataset, on_cells)), read_records(dataset)
+    present = np.full(data.present.size, not set(names) - {MASK})
+    for name in names:
+        choice = Choice(name, on_cells)
+        variable = read_variable(dataset, choice, known)
+        data.columns[name] = _smallest(read_array(dataset, choice), variable.values)
+        present |= ~np.isnan(variable.values) & (name != MASK)
+        if variable.names or variable.from_text:
+            data.legends[name] = variable.names
+        if variable.from_text:
+            data.texts.append(name)
+    shown = read_mask(dataset, None) if data.geometry else None
+    return replace(data, present=present if shown is None else present & shown)
 
 
-def _column(dataset: Any, choice: Choice) -> NDArray:
-    stored, variable = read_array(dataset, choice), read_variable(dataset, choice)
-    if variable.from_text:
-        codes = listing((f"{code} = {name}" for code, name in variable.names.items()), 64)
-        warn(f"GSLIB files hold numbers alone, so {choice.name!r} was written as codes: {codes}.")
-    as_stored = stored.dtype.kind == "f" or (stored.dtype.kind in "iu" and not np.isnan(variable.values).any())
-    return stored if as_stored else variable.values
+def _on_cells(dataset: Any) -> bool:
+    with_cell_arrays_alone = names_in(dataset.GetCellData()) and not names_in(dataset.GetPointData())
+    return is_a(dataset, *GRIDS) or bool(with_cell_arrays_alone)
+
+
+def _regular(grid: Any) -> RegularGrid | None:
+    if not grid.IsA("vtkImageData") or min(grid.GetSpacing()) <= 0:
+        return None
+    direction = direction_of(grid)
+    azimuth = round(math.degrees(math.atan2(direction[0, 1], direction[1, 1])), 11) % 360
+    x, y, z = (grid.GetOrigin() + direction @ np.multiply(grid.GetExtent()[::2], grid.GetSpacing())).tolist()
+    found = RegularGrid(cell_shape(grid), grid.GetSpacing(), (x, y, z), azimuth)
+    return found if np.allclose(direction, found.direction, 0, 1e-9) else None
+
+
+def _smallest(stored: NDArray, values: NDArray[np.float64]) -> NDArray:
+    """The array as it is stored, unless it needs NaN."""
+    if stored.dtype.kind == "f" or (stored.dtype.kind in "iu" and not np.isnan(values).any()):
+        return stored
+    return values.astype(np.float32) if stored.itemsize <= 2 else values

@@ -8,12 +8,12 @@ import numpy as np
 
 from ..core import memory
 from ..core.content import Arrays
-from ..core.ensemble import RunOptions
 from ..core.errors import InputError, by, inform, warn
 from ..core.geometry import Geometry, Points, centres
 from ..core.hard_data import HardData, Samples, located, place
 from ..core.options import Options
 from ..core.progress import Progress, parts
+from ..core.run_options import RunOptions
 from ..core.threads import thread_count
 from ..gaussian import fitting, kriging, methods, units
 from ..gaussian.experimental import Measured

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..core.content import GHOSTS, HIDDEN
 from ..core.errors import InputError, by, listing
 from ..core.geometry import BoxGeometry, Geometry, Shape, as_shape
 from ..core.variable import Variable
@@ -13,7 +14,6 @@ from .arrays import Choice, choose_array, is_a, names_in, read_variable, require
 from .curvilinear import CurvilinearGeometry
 
 GRIDS = ("vtkImageData", "vtkRectilinearGrid", "vtkStructuredGrid")
-HIDDEN = 32  # vtkDataSetAttributes.HIDDENCELL
 
 
 def point_shape(grid: Any, role: str = "The grid") -> Shape:
@@ -86,7 +86,7 @@ def read_cell_array(grid: Any, name: str, use: str, advice: str = "") -> Variabl
 
 def read_mask(grid: Any, mask: Any) -> NDArray[np.bool_] | None:
     """The active cells, or None if all are. Cells that the grid itself hides are inactive."""
-    ghosts = grid.GetCellData().GetArray("vtkGhostType")
+    ghosts = grid.GetCellData().GetArray(GHOSTS)
     active = None if ghosts is None else (to_numpy(ghosts) & HIDDEN) == 0
     if mask is not None:
         if isinstance(mask, str):

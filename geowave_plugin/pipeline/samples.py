@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..core.columns import split_coordinates
+from ..core.content import HOLE_ARRAYS
 from ..core.errors import InputError
 from ..core.geometry import Points, expand
 from ..core.hard_data import Samples
@@ -58,6 +59,8 @@ def _as_table(data: Any) -> dict[str, NDArray] | None:
 
 
 def _from_dataset(data: Any, scalars: str | None, grid: Any, like: str | None) -> Samples:
+    if scalars is None and len(values := set(data_arrays(data)) - set(HOLE_ARRAYS)) == 1 and not is_a(data, *GRIDS):
+        like = values.pop() if set(HOLE_ARRAYS) <= set(data_arrays(data)) else like
     choice = choose_array(data, scalars, _ROLE, _OPTION, like, cells_first=is_a(data, *GRIDS))
     variable = read_variable(data, choice)
     if not variable.values.size:
@@ -65,7 +68,7 @@ def _from_dataset(data: Any, scalars: str | None, grid: Any, like: str | None) -
     if not choice.on_cells:
         return Samples(variable, points_of(data))
     if not is_a(data, *GRIDS):
-        return _from_cells(data, variable)
+        return from_cells(data, variable)
     return Samples(variable) if data is grid else Samples(variable).at_centres(geometry_of(data))
 
 
@@ -84,7 +87,7 @@ def cell_corners(data: Any) -> list[list[int]]:
     return [[cell.GetPointId(corner) for corner in range(cell.GetNumberOfPoints())] for cell in cells]
 
 
-def _from_cells(data: Any, variable: Variable) -> Samples:
+def from_cells(data: Any, variable: Variable) -> Samples:
     """Lines are intervals, a segment at a time. Any other cell is a sample at its centre."""
     points, corners = points_of(data), cell_corners(data)
     is_line = np.isin([data.GetCellType(number) for number in range(len(corners))], _LINES)

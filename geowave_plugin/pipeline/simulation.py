@@ -12,12 +12,13 @@ from numpy.typing import NDArray
 from ..core import memory, records
 from ..core.categories import Categories
 from ..core.content import Arrays
-from ..core.ensemble import RunOptions, Simulator, draw_ensemble
+from ..core.ensemble import Simulator, draw_ensemble
 from ..core.errors import InputError, by
 from ..core.geometry import Shape
 from ..core.hard_data import HardData, place
 from ..core.progress import Progress
 from ..core.random import fresh_seed
+from ..core.run_options import RunOptions
 from ..core.target import Target
 from .arrays import names_in, read_records
 from .grids import cell_shape, geometry_of, read_mask

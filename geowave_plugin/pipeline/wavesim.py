@@ -4,8 +4,8 @@ from collections.abc import Callable
 from typing import Any
 
 from ..core.content import Arrays
-from ..core.ensemble import RunOptions
 from ..core.progress import Progress, part
+from ..core.run_options import RunOptions
 from ..patterns.image import TrainingImage
 from ..patterns.library import PatternLibrary, learn
 from ..patterns.options import PatternOptions, SearchOptions

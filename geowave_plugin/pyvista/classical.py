@@ -5,17 +5,16 @@ from typing import Any
 
 from numpy.typing import ArrayLike, DTypeLike
 
-from ..core.ensemble import RunOptions
-from ..gaussian.methods import METHODS
+from ..core.run_options import RunOptions
 from ..gaussian.normal_score import NormalScore
-from ..gaussian.options import KrigingOptions, ModelOptions, TransformOptions
+from ..gaussian.options import OWN_OPTIONS, KrigingOptions, ModelOptions, TransformOptions
 from ..pipeline import gaussian
 from .convert import Dataset, with_arrays
 from .reporting import documents, progress_bar_for
 from .wavelets import simulate_with
 
 
-@documents(METHODS["sgsim"].options, TransformOptions, RunOptions)
+@documents(OWN_OPTIONS["sgsim"], TransformOptions, RunOptions)
 def sgsim(
     grid: Dataset,
     variogram: Any,
@@ -52,7 +51,7 @@ def sgsim(
     return simulate_with("sgsim", **locals())
 
 
-@documents(METHODS["lusim"].options, TransformOptions, RunOptions)
+@documents(OWN_OPTIONS["lusim"], TransformOptions, RunOptions)
 def lusim(
     grid: Dataset,
     variogram: Any,
@@ -83,7 +82,7 @@ def lusim(
     return simulate_with("lusim", **locals())
 
 
-@documents(METHODS["fftsim"].options, TransformOptions, RunOptions)
+@documents(OWN_OPTIONS["fftsim"], TransformOptions, RunOptions)
 def fftsim(
     grid: Dataset,
     variogram: Any,
@@ -117,7 +116,7 @@ def fftsim(
     return simulate_with("fftsim", **locals())
 
 
-@documents(METHODS["tbsim"].options, TransformOptions, RunOptions)
+@documents(OWN_OPTIONS["tbsim"], TransformOptions, RunOptions)
 def tbsim(
     grid: Dataset,
     variogram: Any,

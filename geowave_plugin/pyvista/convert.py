@@ -21,9 +21,9 @@ def to_image(grid: RegularGrid) -> pv.ImageData:
 
 
 def to_points(samples: PointSet) -> pv.PolyData:
-    """The samples, with their arrays as point data."""
-    runs = np.split(np.arange(len(samples.points)), np.cumsum(samples.lines)[:-1])
-    lines = np.concatenate([[run.size, *run] for run in runs]) if samples.lines else None
+    """The samples, with their arrays on their points or their lines."""
+    sizes = np.array(samples.lines, np.int64)
+    lines = np.insert(np.arange(len(samples.points)), np.cumsum(sizes) - sizes, sizes) if sizes.size else None
     points = pv.PolyData(samples.points, lines=lines)
     attach(points, samples.content, _convert)
     return points

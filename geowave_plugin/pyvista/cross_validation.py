@@ -10,12 +10,12 @@ import pyvista as pv
 from ..assess import forecast
 from ..assess.ranking import Fold, rank
 from ..assess.report import Report
-from ..core.ensemble import RunOptions
 from ..core.errors import DataWarning, InputError
 from ..core.hard_data import Samples, place
 from ..core.options import Integer, checked
 from ..core.random import fresh_seed, shuffled, stream
 from ..core.realisations import Ensemble
+from ..core.run_options import RunOptions
 from ..patterns.library import PatternLibrary
 from ..patterns.options import LearnOptions
 from ..pipeline.ensembles import read_ensemble

@@ -1,48 +1,48 @@
 """Reading and writing files."""
 
-import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 import pyvista as pv
 from numpy.typing import ArrayLike
 
 from ..core.content import RegularGrid
 from ..core.errors import InputError, listing
-from ..formats import gslib_writer
-from ..formats.files import PathLike, atomic, existing
-from ..formats.options import ReadOptions
-from ..formats.reading import read_text_file
+from ..formats import drillholes
+from ..formats.files import PathLike, existing, require_writable
+from ..formats.options import DrillholeOptions, ReadOptions, WriteOptions
+from ..formats.reading import read_file
+from ..formats.writing import FORMATS, write_file
 from ..pipeline.arrays import require_dataset
-from ..pipeline.export import to_columns
+from ..pipeline.export import outgoing, outline
 from .convert import to_image, to_points
 from .reporting import documents
+from .vtk_files import XML_ENDINGS, read_vtk, vtk_ending, write_vtk
 
-_VTK_ENDINGS = {
-    "vtkImageData": ".vti",
-    "vtkRectilinearGrid": ".vtr",
-    "vtkStructuredGrid": ".vts",
-    "vtkPolyData": ".vtp",
-    "vtkUnstructuredGrid": ".vtu",
-}
+NoData = str | float | Sequence[float] | None
 
 
 @documents(ReadOptions)
 def read(
     path: PathLike,
     *,
+    grid: bool = False,
     shape: ArrayLike | None = None,
     spacing: ArrayLike | None = None,
     origin: ArrayLike | None = None,
+    azimuth: float | None = None,
     n_realisations: int | None = None,
     coordinates: Sequence[str | None] | None = None,
-    nodata: str | float | Sequence[float] | None = "auto",
+    sheet: str | None = None,
+    nodata: NoData = "auto",
     decimal: str | None = None,
     encoding: str | None = None,
+    omf_order: str | None = None,
 ) -> pv.DataSet:
     """A grid as ImageData with cell data, or samples as PolyData with point data.
 
-    GSLIB, SGeMS and CSV text is told apart by content. VTK files are known by their ending.
+    It takes GSLIB, SGeMS, CSV, Excel, GRDECL, OMF, pictures, numpy files and VTK's formats, told apart by content.
 
     Parameters
     ----------
@@ -52,54 +52,86 @@ def read(
     """
     hints = ReadOptions.among({**locals(), "nodata": () if nodata is None else nodata})
     file = existing(path)
-    if file.suffix.lower() in (*_VTK_ENDINGS.values(), ".vtk"):
-        return _read_vtk(file, hints)
-    content = read_text_file(file, hints)
+    if ending := vtk_ending(file):
+        if hints != ReadOptions(grid=grid, sheet=sheet):
+            raise InputError(f"{file} is a VTK file, which describes itself. The options of read are for other files.")
+        return read_vtk(file, ending, hints.sheet)
+    content = read_file(file, hints)
     return to_image(content) if isinstance(content, RegularGrid) else to_points(content)
 
 
-def write(path: PathLike, dataset: pv.DataSet) -> None:
+@documents(DrillholeOptions)
+def read_drillholes(
+    collars: Any,
+    intervals: Any,
+    surveys: Any = None,
+    *,
+    dips: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    sheet: str | None = None,
+    nodata: NoData = "auto",
+    decimal: str | None = None,
+    encoding: str | None = None,
+) -> pv.PolyData:
+    """Drillhole intervals as line cells that `data=` takes, desurveyed by minimum curvature.
+
+    Overlaps, gaps and unknown holes each give one warning that names the holes.
+
+    Parameters
+    ----------
+    collars
+        A CSV or Excel file, a mapping or a DataFrame, with each hole's name, x, y and z, and perhaps its direction.
+    intervals
+        Another, with the hole, from and to. Its other columns become cell arrays, after `hole`, `from` and `to`.
+    surveys
+        Another, with the hole, depth, azimuth and dip. Holes without surveys are straight, and by default vertical.
+    {options}
+
+    Examples
+    --------
+    >>> collars = {"hole": ["A"], "x": [10], "y": [20], "z": [100]}
+    >>> holes = gw.read_drillholes(collars, {"hole": ["A"], "from": [0], "to": [30], "rock": ["granite"]})
+    >>> holes.points.tolist()
+    [[10.0, 20.0, 100.0], [10.0, 20.0, 70.0]]
+    """
+    hints = DrillholeOptions.among({**locals(), "nodata": () if nodata is None else nodata})
+    return to_points(drillholes.read_drillholes(collars, intervals, surveys, hints))
+
+
+@documents(WriteOptions)
+def write(path: PathLike, dataset: pv.DataSet, *, omf_order: str = "z") -> None:
     """Save a dataset, whole or not at all.
 
-    The ending chooses the format. VTK's own (.vti for a grid, .vtp for points) keep everything.
-    GSLIB text (.gslib, .dat, .out, .sgems) keeps no rock names or records, and refuses a rotated grid.
+    Parameters
+    ----------
+    path
+        Its ending chooses the format. VTK's own (.vti for a grid, .vtp for points) keep everything. The others are
+        .csv, .grdecl, .omf, and GSLIB text (.gslib, .dat, .out, .sgems), which refuses a rotated grid.
+    dataset
+        A grid, samples or drillholes.
+    {options}
     """
+    options, ending = WriteOptions.among(locals()), require_savable(path, dataset)
+    if ending in FORMATS:
+        write_file(path, outgoing(dataset), FORMATS[ending], options)
+    else:
+        write_vtk(path, dataset)
+
+
+def save(dataset: pv.DataSet, path: PathLike, /, **options: Any) -> None:
+    """`write`, as PyVista's `save` calls it."""
+    write(path, dataset, **options)
+
+
+def require_savable(path: PathLike, dataset: pv.DataSet) -> str:
+    """Raise unless the dataset can be written there, whatever arrays it gains. Returns the ending."""
     require_dataset(dataset, "The second argument")
     ending = Path(path).suffix.lower()
-    own = [known for kind, known in _VTK_ENDINGS.items() if dataset.IsA(kind)]
-    if ending in gslib_writer.ENDINGS:
-        gslib_writer.write_gslib(path, to_columns(dataset))
-    elif ending in own:
-        with atomic(path) as draft:
-            pv.wrap(dataset).save(draft)
-            _require_whole(draft, path)
-    else:
+    own = [known for kind, known in XML_ENDINGS.items() if dataset.IsA("vtk" + kind)]
+    if ending in FORMATS:
+        FORMATS[ending].check(outline(dataset))
+    elif ending not in own:
         reason = " Legacy .vtk loses rotation and rounds mine coordinates." if ending == ".vtk" else ""
-        raise InputError(
-            f"Cannot write this dataset as {ending!r}.{reason} Use {listing([*own, *gslib_writer.ENDINGS])}."
-        )
-
-
-def _read_vtk(file: Path, hints: ReadOptions) -> pv.DataSet:
-    if hints != ReadOptions():
-        raise InputError(f"{file} is a VTK file, which describes itself. The options of read are for text files.")
-    with pv.vtk_verbosity("off"), pv.VtkErrorCatcher(send_to_logging=False) as caught, warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "The VTK reader")
-        try:
-            dataset = pv.read(file, force_ext=file.suffix.lower())
-        except (OSError, ValueError, RuntimeError, TypeError):
-            dataset = None
-    if not isinstance(dataset, pv.DataSet) or caught.error_events or not dataset.n_points:
-        raise InputError(f"Cannot read {file}. It is empty, cut short or not a {file.suffix} file.")
-    return dataset
-
-
-def _require_whole(draft: Path, path: PathLike) -> None:
-    """VTK's writers do not raise when the disk fills."""
-    size = draft.stat().st_size if draft.exists() else 0
-    if size:
-        with draft.open("rb") as file:
-            file.seek(max(size - 32, 0))
-            if b"</VTKFile>" in file.read():
-                return
-    raise OSError(f"Writing {path} failed part of the way, and it is unchanged. Is the disk full?")
+        raise InputError(f"Cannot write this dataset as {ending!r}.{reason} Use {listing([*own, *FORMATS], 12)}.")
+    require_writable(path)
+    return ending

@@ -6,7 +6,7 @@ from typing import Any
 import pyvista as pv
 from numpy.typing import ArrayLike, DTypeLike
 
-from ..core.ensemble import RunOptions
+from ..core.run_options import RunOptions
 from ..patterns.library import PatternLibrary, learn
 from ..patterns.options import LearnOptions, PatternOptions, SearchOptions
 from ..pipeline.wavesim import plan_learning, simulate

@@ -5,16 +5,15 @@ from typing import Any
 
 from numpy.typing import ArrayLike, DTypeLike
 
-from ..core.ensemble import RunOptions
-from ..gaussian.methods import METHODS
+from ..core.run_options import RunOptions
 from ..gaussian.normal_score import NormalScore
-from ..gaussian.options import ModelOptions, TransformOptions
+from ..gaussian.options import OWN_OPTIONS, ModelOptions, TransformOptions
 from ..pipeline import gaussian
 from .convert import Dataset, with_arrays
 from .reporting import documents, progress_bar_for
 
 
-@documents(METHODS["dwsim"].options, TransformOptions, RunOptions)
+@documents(OWN_OPTIONS["dwsim"], TransformOptions, RunOptions)
 def dwsim(
     grid: Dataset,
     variogram: Any,
@@ -72,7 +71,7 @@ def dwsim(
     return simulate_with("dwsim", **locals())
 
 
-@documents(METHODS["pwsim"].options, TransformOptions, RunOptions)
+@documents(OWN_OPTIONS["pwsim"], TransformOptions, RunOptions)
 def pwsim(
     grid: Dataset,
     variogram: Any,
@@ -109,7 +108,7 @@ def pwsim(
     return simulate_with("pwsim", **locals())
 
 
-@documents(METHODS["hsim"].options, TransformOptions, RunOptions)
+@documents(OWN_OPTIONS["hsim"], TransformOptions, RunOptions)
 def hsim(
     grid: Dataset,
     variogram: Any,
@@ -142,7 +141,7 @@ def hsim(
     return simulate_with("hsim", **locals())
 
 
-@documents(METHODS["db2sim"].options, TransformOptions, RunOptions)
+@documents(OWN_OPTIONS["db2sim"], TransformOptions, RunOptions)
 def db2sim(
     grid: Dataset,
     variogram: Any,
@@ -180,7 +179,7 @@ def db2sim(
 def simulate_with(method: str, grid: Dataset, **given: Any) -> Dataset:
     """Run a Gaussian simulator with the arguments of its function."""
     variogram = ModelOptions.among(given).variogram
-    options = METHODS[method].options.among(given), TransformOptions.among(given), RunOptions.among(given)
+    options = OWN_OPTIONS[method].among(given), TransformOptions.among(given), RunOptions.among(given)
     with progress_bar_for(method, given["progress_bar"]) as progress:
         arrays = gaussian.simulate(method, grid, variogram, given["data"], given["mask"], *options, progress)
     return with_arrays(grid, arrays)

@@ -59,6 +59,19 @@ def test_stacked_realisations_become_an_ensemble(read):
 
 def test_fortran_numbers(read):
     assert read("3 1 1\n1\nv\n1.5D+02\n.25\n-1.e-001\n")["v"].tolist() == [150, 0.25, -0.1]
+    assert read("4 1 1\n1\nv\n3*0.5 0.15-101\n")["v"].tolist() == [0.5, 0.5, 0.5, 0.15e-101]
+
+
+@pytest.mark.parametrize("row", ["1.5, 2, 3", "1.5,2,3,", "1,5 2 3", "1,5\t2,0\t3"])
+def test_commas_part_numbers_or_mark_decimals(read, row):
+    samples = read(f"title\n3\nx\ny\nv\n{row}\n")
+    assert (samples.points.tolist(), samples["v"].tolist()) == ([[1.5, 2, 0]], [3])
+
+
+def test_the_header_with_sizes_on_line_2_and_our_note_alone_as_the_title(read):
+    grid = read("GeoWave, nodata=-9999\n1 2 1 1 5.0 5.0 5.0 10.0 10.0 10.0 1\nv\n-999\n-9999\n")
+    assert grid.bounds == (0, 20, 0, 10, 0, 10)
+    np.testing.assert_array_equal(grid["v"], [-999, np.nan])
 
 
 @pytest.mark.parametrize("code", ["-999", "-9999.0", "-9966699", "-997799", "1e21", "-1.0E+21"])
@@ -85,7 +98,8 @@ def test_a_coordinate_is_never_no_data(read):
         ("2 1 1\n1\nv\n", "no values"),
         ("# NX 2\n# SORTING -X+Y+Z\nv\n1\n2\n", "sorted -X"),
         ("", "empty"),
-        (b"PK\x03\x04\x14\x00\x06\x00\x08\x00\xff", "not a text file"),
+        (b"PK\x03\x04\x14\x00\x06\x00\x08\x00\xff", "not an Excel workbook"),
+        (b"\x7fELF\x02\x01\x01\x00\x00", "not a text file"),
         ("some notes\nand more\n", "neither a GSLIB header"),
     ],
 )

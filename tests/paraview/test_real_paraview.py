@@ -8,8 +8,10 @@ from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
+import pandas as pd
 import pytest
 from matplotlib.image import imread
+from PIL import Image
 from support import GEOWAVE, ROOT, image_of, points_of, require, smooth
 
 import geowave_plugin as gw
@@ -100,6 +102,28 @@ found["columns"] = servermanager.Fetch(curves).GetNumberOfColumns()
     assert found.krige["cu_estimate"] == pytest.approx(kriged["cu_estimate"].tolist(), rel=1e-5)
     assert (len(found.auto["cu_0000"]), len(found.surface["gamma"]), found.columns) == (2000, 31**2, 7)
     assert ["Fitted to the normal scores" in message for message in found.messages] == [True]
+
+
+def test_drillholes_blocks_and_pictures_go_in_and_every_format_comes_out(pvpython, tmp_path):
+    (tmp_path / "c.csv").write_text("hole,x,y,z,azimuth,dip\na,1,5,1,90,0\n")
+    (tmp_path / "b.csv").write_text("x,y,z,v\n" + "".join(f"{k % 9 + 0.5},{k // 9 + 0.5},1,0\n" for k in range(70)))
+    pd.DataFrame({"hole": "a", "from": [0, 3], "to": [3, 6], "rock": [0, 200]}).to_excel(
+        tmp_path / "i.xlsx", index=False
+    )
+    Image.fromarray(np.uint8(smooth((50, 40)) > 0) * np.uint8(200)).save(tmp_path / "image.png")
+    found = pvpython("""
+grid, image = GeoWaveReader(FileName="b.csv", Grid=1), GeoWaveReader(FileName="image.png")
+holes = GeoWaveDrillholes(Collars="c.csv", Intervals="i.xlsx")
+model = GeoWaveWavesim(Input=grid, TrainingImage=image, HardData=holes, Seed=1)
+for ending in ("csv", "grdecl", "omf"):
+    GeoWaveWriter(Input=model, FileName="out." + ending).UpdatePipeline()
+""")
+    grid, holes = gw.read(tmp_path / "b.csv", grid=True), gw.read_drillholes(tmp_path / "c.csv", tmp_path / "i.xlsx")
+    expected = gw.wavesim(grid, gw.read(tmp_path / "image.png"), data=holes, seed=1)["value_0000"]
+    assert (found.messages, expected[46:52].tolist()) == ([], [0, 0, 0, 200, 200, 200])
+    for ending in ("csv", "grdecl", "omf"):
+        written = gw.read(tmp_path / f"out.{ending}", grid=True)["value_0000"]
+        np.testing.assert_array_equal(written, [*expected[:70], np.nan, np.nan])
 
 
 def test_values_options_and_array_choices_agree_too(pvpython, tmp_path, variant):

@@ -6,12 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from ...core.content import Arrays, GridOptions, RegularGrid
+from ...core.content import GridOptions, RegularGrid
 from ...core.errors import InputError, warn
-from ...formats.files import atomic, existing, read_lines
-from ...formats.gslib_writer import write_columns, write_gslib
+from ...formats.files import atomic, opening
+from ...formats.gslib_writer import write_columns
 from ...formats.numbers import distinct_names, parse_number
 from ...formats.parameters import ParameterFile
+from ...formats.text import TextFile
 from ...gaussian.lattice import Lattice
 from ...gaussian.normal_score import NormalScore
 from ...gaussian.notation import BOUNDED
@@ -84,13 +85,9 @@ def backtr(parameters: ParameterFile) -> list[Path]:
     header, rows = read_table(source)
     values = table.back_transform(_weighted(source, rows, [number, 0], trimming)[0])
     columns = dict(zip(distinct_names([*header.names, "Back Transform"]), [*rows.T, values], strict=True))
-    if "shape" in header.grid:
-        grid = GridOptions(**header.grid).grid()
-        stacked, rest = divmod(len(rows), int(np.prod(grid.shape)))
-        if not rest:
-            write_gslib(output, RegularGrid(grid.shape, grid.spacing, grid.origin, 0, Arrays(columns)), stacked)
-            return [output]
-    write_columns(output, columns)
+    grid = GridOptions(**header.grid).grid() if "shape" in header.grid else None
+    with atomic(output) as draft:
+        write_columns(draft, columns, grid if grid and len(rows) % np.prod(grid.shape) == 0 else None)
     return [output]
 
 
@@ -163,8 +160,9 @@ def _weighted(path: Path, rows: Rows, columns: list[int], trimming: list[float])
 
 def _read_pairs(path: Path) -> Rows:
     """A transformation table: a value and its score on each line."""
-    pairs = []
-    for number, line in enumerate(read_lines(existing(path)), 1):
+    with opening(path) as file:
+        pairs, lines = [], TextFile(file).lines()
+    for number, line in enumerate(lines, 1):
         row = [parse_number(word) for word in line.replace(",", " ").split()]
         if row and (len(row) != 2 or None in row):
             raise InputError(f"{path}, line {number}: expected a value and its normal score.")

@@ -1,19 +1,20 @@
 """What the programs share: grids, data files and output."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pyvista as pv
 from numpy.typing import NDArray
 
-from ...core.content import Arrays, GridOptions, RegularGrid
+from ...core.content import GridOptions, RegularGrid
 from ...core.errors import InputError
 from ...formats import gslib
-from ...formats.files import existing, read_lines, require_writable
-from ...formats.gslib_writer import write_gslib
+from ...formats.files import atomic, opening, require_writable
+from ...formats.gslib_rows import read_rows
+from ...formats.gslib_writer import write_columns
 from ...formats.parameters import ParameterFile
+from ...formats.text import TextFile
 from ...pyvista.grids import realisations
 
 Rows = NDArray[np.float64]
@@ -34,15 +35,12 @@ def read_grid(parameters: ParameterFile, axes: str) -> RegularGrid:
 
 def read_table(path: Path) -> tuple[gslib.Header, Rows]:
     """A GSLIB file's rows as they stand. Only a code that the file itself names is missing."""
-    file = existing(path)
-    try:
-        lines = read_lines(file)
-        header = gslib.find_header(lines)
+    with opening(path) as file:
+        text = TextFile(file)
+        header = gslib.find_header(text.head)
         if header is None:
             raise InputError("It has no GSLIB header: a title, the number of columns, and their names.")
-        rows = gslib.read_rows(lines, header, False).reshape(-1, len(header.names))
-    except InputError as error:
-        raise InputError(f"Cannot read {path}. {error}") from None
+        rows = read_rows(text, header, False).reshape(-1, len(header.names))
     return header, rows if isinstance(header.nodata, str) else np.where(np.isin(rows, header.nodata), np.nan, rows)
 
 
@@ -74,5 +72,5 @@ def check_outputs(outputs: Sequence[Path], inputs: Sequence[Path]) -> None:
 
 def write_stacked(path: Path, grid: RegularGrid, result: pv.DataSet) -> None:
     """One column, with the realisations one after another."""
-    stack = realisations(result)
-    write_gslib(path, replace(grid, content=Arrays({"value": stack.transpose(0, 3, 2, 1).ravel()})), len(stack))
+    with atomic(path) as draft:
+        write_columns(draft, {"value": realisations(result).transpose(0, 3, 2, 1).ravel()}, grid)

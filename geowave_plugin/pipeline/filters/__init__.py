@@ -1,9 +1,9 @@
-"""VTK filters, sources, a reader and a writer. They need `vtkmodules` alone.
+"""VTK filters, sources, readers and writers. They need `vtkmodules` alone.
 
 ParaView gets a proxy for every class listed here.
 """
 
-from .files import GslibWriter, Reader
+from .files import DrillholesSource, GslibWriter, Reader, Writer
 from .gaussian import (
     Db2simFilter,
     DwsimFilter,
@@ -25,6 +25,7 @@ __all__ = [
     "ChannelsSource",
     "Db2simFilter",
     "DeclusterFilter",
+    "DrillholesSource",
     "DwsimFilter",
     "ExperimentalVariogramFilter",
     "FftsimFilter",
@@ -48,4 +49,5 @@ __all__ = [
     "TonnageFilter",
     "VariogramSurfaceFilter",
     "WavesimFilter",
+    "Writer",
 ]

@@ -1,16 +1,19 @@
-"""Text files in and out of a pipeline."""
+"""Files in and out of a pipeline."""
 
 import os
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, ClassVar
 
 from ...core.content import PointSet, RegularGrid
-from ...core.errors import InputError
+from ...core.errors import InputError, listing
 from ...core.options import Options, Text, option
-from ...formats.gslib_writer import write_gslib
-from ...formats.options import ReadOptions
-from ...formats.reading import read_text_file
-from ..export import to_columns
+from ...formats.drillholes import read_drillholes
+from ...formats.options import DrillholeOptions, ReadOptions, WriteOptions
+from ...formats.reading import read_file
+from ...formats.writing import FORMATS, GSLIB, Format, write_file
+from ..export import outgoing
+from ..grids import GRIDS
 from .base import Algorithm, Port
 from .sources import Source
 
@@ -37,29 +40,58 @@ class FileOptions(Options):
         return self.file_name
 
 
+@dataclass(frozen=True)
+class DatabaseOptions(Options):
+    """The tables of a drillhole database."""
+
+    collars: str | None = option(None, FilePath(), "The table of holes, with x, y and z.")
+    intervals: str | None = option(None, FilePath(), "The table of holes, from, to, and rock types or grades.")
+    surveys: str | None = option(None, FilePath(), "The table of holes, depth, azimuth and dip, if there is one.")
+
+
 class Reader(Source):
-    """Read a grid or points from a GSLIB, SGeMS or CSV file."""
+    """Read a grid or points from GSLIB, SGeMS, CSV, Excel, GRDECL, OMF, a picture or a numpy file."""
 
     groups = (FileOptions, ReadOptions)
     outputs: ClassVar[dict[str, str | None]] = {"Output": None}
 
     def make(self) -> list[RegularGrid | PointSet]:
-        return [read_text_file(self.options(FileOptions).path, self.options(ReadOptions))]
+        return [read_file(self.options(FileOptions).path, self.options(ReadOptions))]
 
     def output_type(self, port: int, inputs: Any) -> str:
         points = self.values["shape"] is None and any(isinstance(each, PointSet) for each in self.content())
         return "vtkPolyData" if points else "vtkImageData"
 
 
-class GslibWriter(Algorithm):
-    """Write an unrotated grid's cell arrays, or points and their arrays, as GSLIB text."""
+class DrillholesSource(Source):
+    """Desurvey drillholes from their collar, interval and survey tables, as lines that simulators take."""
 
-    ports = (Port("Input", "dataset", ("vtkImageData", "vtkPolyData"), "The grid or the points to write."),)
-    groups = (FileOptions,)
+    groups = (DatabaseOptions, DrillholeOptions)
+    outputs: ClassVar[dict[str, str | None]] = {"Output": "vtkPolyData"}
+
+    def make(self) -> list[RegularGrid | PointSet]:
+        files = self.options(DatabaseOptions)
+        if files.collars is None or files.intervals is None:
+            raise InputError("Set Collars and Intervals.")
+        return [read_drillholes(files.collars, files.intervals, files.surveys, self.options(DrillholeOptions))]
+
+
+class Writer(Algorithm):
+    """Write a grid, samples or drillholes as GSLIB, CSV, GRDECL or OMF. The file's ending chooses."""
+
+    ports = (Port("Input", "dataset", (*GRIDS, "vtkPolyData"), "The grid or the samples to write."),)
+    groups: ClassVar[tuple[type[Options], ...]] = (FileOptions, WriteOptions)
     outputs: ClassVar[dict[str, str | None]] = {}
 
+    def format(self, ending: str) -> Format:
+        """That of an ending."""
+        if ending not in FORMATS:
+            raise InputError(f"Cannot write {ending!r}. Use {listing(FORMATS)}.")
+        return FORMATS[ending]
+
     def execute(self, *inputs: Any) -> list[Any]:
-        write_gslib(self.options(FileOptions).path, to_columns(inputs[0]))
+        path = self.options(FileOptions).path
+        write_file(path, outgoing(inputs[0]), self.format(Path(path).suffix.lower()), self.options(WriteOptions))
         return []
 
     def Write(self) -> int:
@@ -67,3 +99,12 @@ class GslibWriter(Algorithm):
         self.Modified()
         self.Update()
         return int(self.error is None)
+
+
+class GslibWriter(Writer):
+    """Write an unrotated grid's cell arrays, or points and their arrays, as GSLIB text."""
+
+    groups = (FileOptions,)
+
+    def format(self, ending: str) -> Format:
+        return GSLIB

@@ -2,9 +2,8 @@
 
 from typing import Any, ClassVar
 
-from ...core.ensemble import RunOptions
-from ...gaussian.methods import METHODS
-from ...gaussian.options import KrigingOptions, ModelOptions, TransformOptions
+from ...core.run_options import RunOptions
+from ...gaussian.options import OWN_OPTIONS, KrigingOptions, ModelOptions, TransformOptions
 from .. import gaussian
 from .base import Algorithm
 from .outputs import with_ensemble
@@ -18,13 +17,13 @@ class GaussianFilter(SimulatorFilter):
     method: ClassVar[str]
 
     def __init_subclass__(cls) -> None:
-        cls.groups = (ModelOptions, RunOptions, MaskOptions, TransformOptions, METHODS[cls.method].options)
+        cls.groups = (ModelOptions, RunOptions, MaskOptions, TransformOptions, OWN_OPTIONS[cls.method])
         super().__init_subclass__()
 
     def execute(self, *inputs: Any) -> list[Any]:
         grid, data = inputs
         variogram, mask = self.options(ModelOptions).variogram, self.options(MaskOptions).mask
-        options = self.options(METHODS[self.method].options), self.options(TransformOptions), self.run_options(data)
+        options = self.options(OWN_OPTIONS[self.method]), self.options(TransformOptions), self.run_options(data)
         return [
             with_ensemble(grid, gaussian.simulate(self.method, grid, variogram, data, mask, *options, self.progress))
         ]

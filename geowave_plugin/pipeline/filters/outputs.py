@@ -6,10 +6,9 @@ import numpy as np
 from vtkmodules.vtkCommonDataModel import vtkDataObject
 from vtkmodules.vtkCommonExecutionModel import vtkStreamingDemandDrivenPipeline as Pipeline
 
-from ...core.content import Arrays, RegularGrid
+from ...core.content import GHOSTS, HIDDEN, Arrays, RegularGrid
 from ..arrays import Choice, attach, read_variable
 from ..building import to_vtk_array
-from ..grids import HIDDEN
 
 
 def with_arrays(dataset: Any, content: Arrays) -> Any:
@@ -25,7 +24,7 @@ def with_ensemble(grid: Any, content: Arrays) -> Any:
     result = with_arrays(grid, content)
     inactive = np.isnan(read_variable(result, Choice(str(content.active), True)).values)
     if inactive.any():
-        attach(result, Arrays({"vtkGhostType": inactive * np.uint8(HIDDEN)}), to_vtk_array)
+        attach(result, Arrays({GHOSTS: inactive * np.uint8(HIDDEN)}), to_vtk_array)
     return result
 
 

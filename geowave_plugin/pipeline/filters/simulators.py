@@ -3,10 +3,10 @@
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar
 
-from ...core.ensemble import RunOptions
 from ...core.options import ArrayName, Options, option
 from ...core.progress import Progress
 from ...core.random import fresh_seed
+from ...core.run_options import RunOptions
 from ...patterns.library import PatternLibrary, learn
 from ...patterns.options import LearnOptions, PatternOptions, SearchOptions
 from ...patterns.plan import Plan

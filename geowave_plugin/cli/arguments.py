@@ -1,0 +1,130 @@
+"""The arguments of each command. Nothing here may import numba, scipy or VTK."""
+
+from argparse import SUPPRESS, ArgumentParser, BooleanOptionalAction
+from pathlib import Path
+from typing import Any
+
+from ..assess.options import SummaryOptions, TonnageOptions
+from ..core.content import GridOptions
+from ..core.options import Options
+from ..core.run_options import RunOptions
+from ..formats.options import DrillholeOptions, ReadOptions, WriteOptions
+from ..gaussian.options import OWN_OPTIONS, KrigingOptions, ModelOptions, TransformOptions
+from ..patterns.options import LearnOptions, PatternOptions, SearchOptions
+from .flags import add_options
+
+_ENDINGS = "Its ending chooses the format: .vti, .csv, .gslib, .grdecl or .omf."
+
+
+def groups_of(method: str) -> list[type[Options]]:
+    """The options of a simulator, or of kriging."""
+    if method in OWN_OPTIONS:
+        return [ModelOptions, RunOptions, TransformOptions, OWN_OPTIONS[method]]
+    if method == "krige":
+        return [ModelOptions, KrigingOptions]
+    return [RunOptions, LearnOptions if method == "wavesim" else PatternOptions, SearchOptions]
+
+
+def simulate(parser: ArgumentParser, method: str) -> None:
+    if from_image := SearchOptions in groups_of(method):
+        parser.add_argument("training", type=Path, metavar="TRAINING", help="The training image: a grid or a picture.")
+        add_options(parser, ReadOptions, only=["shape"], prefix="training_")
+    parser.set_defaults(method=method)
+    parser.usage = f"%(prog)s{' TRAINING' * from_image} (--grid FILE | --shape N ...) -o FILE [options]"
+    _output(parser, required=True)
+    parser.add_argument("--progress-bar", action=BooleanOptionalAction, help="By default it shows on a terminal.")
+    grid = parser.add_argument_group("the grid")
+    grid.add_argument("--grid", type=Path, metavar="FILE", help="A grid file, or a table of blocks. Else give --shape.")
+    add_options(grid, ReadOptions, only=[each.name for each in GridOptions.declared()])
+    grid.add_argument("--mask", metavar="NAME", help="The grid's array that is 1 in the cells to fill.")
+    _data(parser)
+    add_options(parser.add_argument_group("the method"), *groups_of(method))
+
+
+def info(parser: ArgumentParser, _: str) -> None:
+    parser.add_argument("file", type=Path)
+    add_options(parser, ReadOptions)
+
+
+def convert(parser: ArgumentParser, name: str) -> None:
+    info(parser, name)
+    parser.add_argument("output", type=Path, help=f"{_ENDINGS} For samples, .vtp is VTK's.")
+    parser.add_argument("--arrays", nargs="+", metavar="NAME", help="The arrays or ensembles to keep. By default all.")
+
+
+def drillholes(parser: ArgumentParser, _: str) -> None:
+    parser.add_argument("collars", type=Path, help="holes, with x, y and z")
+    parser.add_argument("intervals", type=Path, help="holes, from, to, and rock types or grades")
+    parser.add_argument("surveys", type=Path, nargs="?", help="holes, depth, azimuth and dip")
+    parser.add_argument("-o", "--output", type=Path, required=True, metavar="FILE", help="A .vtp, .omf or .csv file.")
+    add_options(parser, DrillholeOptions)
+
+
+def summarise(parser: ArgumentParser, _: str) -> None:
+    _ensemble(parser)
+    _output(parser, required=False)
+    parser.add_argument("--keep-realisations", action="store_true", help="Save them beside the summary.")
+    add_options(parser, SummaryOptions)
+
+
+def validate(parser: ArgumentParser, _: str) -> None:
+    _ensemble(parser)
+    parser.add_argument("-o", "--output", type=Path, metavar="FILE", help="The report, with figures, as HTML.")
+    parser.add_argument("--training", type=Path, metavar="FILE", help="The training image.")
+    parser.add_argument("--truth", type=Path, metavar="FILE", help="A grid or samples that the run did not see.")
+    for prefix in ("training_", "truth_"):
+        add_options(parser, ReadOptions, only=["shape"], prefix=prefix)
+    parser.add_argument("--variogram", default=SUPPRESS, metavar="MODEL", help="By default the one that was simulated.")
+    add_options(parser, TonnageOptions, only=["name", "cutoffs"])
+    add_options(_data(parser), RunOptions, only=["data_scalars"])
+
+
+def view(parser: ArgumentParser, _: str) -> None:
+    parser.add_argument("file", type=Path)
+    parser.add_argument("--data", type=Path, metavar="FILE", help="drillholes or samples to draw")
+    parser.add_argument("--data-scalars", metavar="NAME", help="their array")
+    parser.add_argument("--scalars", metavar="NAME", help="the array or ensemble to start with")
+    parser.add_argument(
+        "--shape", type=int, nargs="+", metavar="N", help="cells along x, y and z, if the file lacks them"
+    )
+    parser.add_argument(
+        "--fence", type=int, nargs="+", metavar="N", help="a fence diagram with so many sections each way"
+    )
+    parser.add_argument("--side-by-side", type=int, metavar="N", help="so many realisations at once")
+    parser.add_argument("--bodies", nargs="+", default=(), metavar="ROCK", help="rock types to show as solids")
+    parser.add_argument("--exaggeration", type=float, default=1.0, metavar="FACTOR", help="stretch the vertical")
+    parser.add_argument("--screenshot", type=Path, metavar="PATH", help="save a picture in place of opening a window")
+
+
+def demo(parser: ArgumentParser, _: str) -> None:
+    parser.add_argument(
+        "--output", type=Path, default=Path("geowave-demo"), metavar="FOLDER", help="default: %(default)s"
+    )
+    parser.add_argument("--n-realisations", type=int, default=5, metavar="N", help="default: %(default)s")
+    parser.add_argument("--seed", type=int, default=1, help="default: %(default)s")
+    parser.add_argument("--no-window", action="store_true", help="save the model and the picture, and stop")
+
+
+def run(parser: ArgumentParser, _: str) -> None:
+    parser.add_argument("file", type=Path, help="paths in it count from its own folder")
+    parser.add_argument("--variant", choices=["refined", "published"], help="for WSIM and DWSIM; default: refined")
+
+
+def _ensemble(parser: ArgumentParser) -> None:
+    parser.add_argument("file", type=Path, help="a grid file or a table of blocks, with realisations")
+    add_options(parser, ReadOptions, only=["shape", "spacing", "origin", "n_realisations"])
+
+
+def _output(parser: ArgumentParser, required: bool) -> None:
+    parser.add_argument("-o", "--output", type=Path, required=required, metavar="FILE", help=_ENDINGS)
+    add_options(parser, WriteOptions)
+
+
+def _data(parser: ArgumentParser) -> Any:
+    group = parser.add_argument_group("the hard data", "Give --data, or --collars and --intervals.")
+    group.add_argument("--data", type=Path, metavar="FILE", help="Samples, desurveyed holes, or a partly filled grid.")
+    for table in ("collars", "intervals", "surveys"):
+        group.add_argument(f"--{table}", type=Path, metavar="FILE", help=f"The drillholes' {table}.")
+    add_options(group, ReadOptions, only=["coordinates"])
+    add_options(group, DrillholeOptions)
+    return group

@@ -1,0 +1,110 @@
+"""The commands, with their examples. Only the one that is asked for loads its options, so that help comes at once."""
+
+import argparse
+import re
+from typing import Any, NamedTuple, NoReturn
+
+from ..core.errors import InputError
+from ..core.version import __version__
+
+_GRID = "--shape 100 80 20 --spacing 10 10 5"
+_MODEL = '--variogram "0.1 nugget + 0.9 spherical(250, 100, 30; 40)"'
+
+
+class Command(NamedTuple):
+    """`arguments` has a function named like the `module`, which adds them."""
+
+    module: str
+    summary: str
+    examples: list[str]
+
+
+def _gaussian(summary: str, grid: str = _GRID, count: str = " -n 50") -> Command:
+    return Command(
+        "simulate",
+        summary,
+        [
+            f"{grid} --data assays.csv {_MODEL}{count} -o grades.vti",
+            "--grid blocks.csv --data assays.csv -o grades.csv",
+        ],
+    )
+
+
+_PATTERN_EXAMPLES = [
+    f"image.gslib {_GRID} --data wells.csv -n 20 --seed 1 -o model.vti",
+    "image.vti --grid blocks.csv --collars collars.csv --surveys surveys.csv --intervals rocks.csv -o model.csv",
+]
+COMMANDS = {
+    "wavesim": Command("simulate", "simulate from a training image", _PATTERN_EXAMPLES),
+    "filtersim": Command("simulate", "the same by filter scores, for comparison", _PATTERN_EXAMPLES),
+    "dwsim": _gaussian("simulate from a variogram: the fastest method, and the one to start with"),
+    "pwsim": _gaussian("the same by wavelets and then kriging"),
+    "fftsim": _gaussian("the same by circulant embedding"),
+    "tbsim": _gaussian("the same by turning bands"),
+    "sgsim": _gaussian("the same cell by cell, as GSLIB does"),
+    "lusim": _gaussian("the same exactly, on a small grid", "--shape 100 80 --spacing 10"),
+    "hsim": _gaussian("the same by Haar windows, for comparison", "--shape 100 80 --spacing 10"),
+    "db2sim": _gaussian("the same by Db2 windows, for comparison", "--shape 100 80 --spacing 10"),
+    "krige": _gaussian("estimate each cell, with the variance of its error", count=""),
+    "info": Command("info", "say what a file holds", ["model.vti", "blocks.csv --grid"]),
+    "convert": Command(
+        "convert", "save a file in another format", ["true.dat true.vti --shape 50 50", "model.vti model.grdecl"]
+    ),
+    "drillholes": Command("drillholes", "desurvey drillholes", ["collars.csv rocks.csv surveys.csv -o holes.vtp"]),
+    "summarise": Command(
+        "summarise",
+        "print an ensemble's volumes and tonnages, and save its summary",
+        ["model.vti --density 2.7 -o summary.csv", "grades.vti --cutoffs 0.5 1 2"],
+    ),
+    "validate": Command(
+        "validate",
+        "measure an ensemble against its inputs",
+        ["model.vti --training image.gslib --data wells.csv -o report.html"],
+    ),
+    "view": Command("view", "open a grid file in the section viewer", ["model.vti --data holes.vtp --fence 3"]),
+    "demo": Command("demo", "simulate a synthetic analogue of Olympic Dam, and show it", ["--no-window"]),
+    "run": Command("run", "run a parameter file of WSIM, DWSIM, or GSLIB's SGSIM or BACKTR", ["sgsim.par"]),
+    "paraview": Command("launch", "start ParaView with the plugin loaded", []),
+    "pvpython": Command("launch", "run a script in ParaView's Python with the plugin loaded", []),
+}
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options, formatter_class=argparse.RawDescriptionHelpFormatter)
+        self._negative_number_matcher = re.compile(r"-\.?\d")  # also -1e21 and -500,-500
+
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message}. See `{self.prog} --help`.")
+
+
+def parse(words: list[str]) -> tuple[str, dict[str, Any]]:
+    """The module to run, and its arguments."""
+    name, command = (words[0], COMMANDS.get(words[0])) if words else ("", None)
+    if command is None:
+        _overview().parse_args(words or ["--help"])
+        raise InputError("Name the command first. See `geowave --help`.")
+    if command.module == "launch":  # what follows belongs to ParaView, whose flags argparse would reject
+        return "launch", {"program": name, "words": words[1:]}
+    from . import arguments
+
+    parser = _Parser(
+        prog=f"geowave {name}",
+        description=f"{name}: {command.summary.removeprefix('the same ')}.",
+        epilog="examples:\n" + "\n".join(f"  geowave {name} {each}" for each in command.examples),
+    )
+    getattr(arguments, command.module)(parser, name)
+    return command.module, vars(parser.parse_args(words[1:]))
+
+
+def _overview() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="geowave",
+        description="Wavelet-based geostatistical simulation.",
+        epilog=f"examples:\n  geowave demo\n  geowave wavesim {_PATTERN_EXAMPLES[0]}\n  geowave dwsim --help",
+    )
+    parser.add_argument("--version", action="version", version=__version__)
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for name, command in COMMANDS.items():
+        commands.add_parser(name, help=command.summary)
+    return parser

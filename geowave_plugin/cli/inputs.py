@@ -1,0 +1,80 @@
+"""From the arguments of a command to its datasets, and to an output that is sure to be safe."""
+
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+import pyvista as pv
+
+from ..core.content import GridOptions
+from ..core.errors import InputError
+from ..core.options import Options
+from ..formats.files import existing, require_writable
+from ..formats.options import DrillholeOptions
+from ..pyvista import files, grids
+from ..pyvista.vtk_files import vtk_ending
+from .flags import flag_of, in_flags
+
+Arguments = Mapping[str, Any]
+
+_SPELLING = ("nodata", "decimal", "encoding")  # these serve every text file of a command
+
+
+def given(arguments: Arguments, *groups: type[Options]) -> dict[str, Any]:
+    """The groups' options that the command line has."""
+    return {each.name: arguments[each.name] for group in groups for each in group.declared() if each.name in arguments}
+
+
+def load(path: Path, arguments: Arguments, grid: bool = False, **flags: str) -> pv.DataSet:
+    """`flags` names the argument that stands for each further option of `read`."""
+    spelling = {} if vtk_ending(existing(path)) else {name: name for name in _SPELLING}
+    hints = {option: arguments[name] for option, name in (spelling | flags).items() if name in arguments}
+    with in_flags(**spelling, **flags):
+        return files.read(path, grid=grid, **hints)
+
+
+def load_ensemble(path: Path, arguments: Arguments) -> pv.DataSet:
+    """A result."""
+    return load(path, arguments, True, **{name: name for name in ("shape", "spacing", "origin", "n_realisations")})
+
+
+def load_grid(arguments: Arguments) -> pv.DataSet:
+    """From a file, or from its sizes."""
+    if arguments["grid"] is not None:
+        return load(arguments["grid"], arguments, True, **{each.name: each.name for each in GridOptions.declared()})
+    if "shape" not in arguments:
+        raise InputError("There is no grid. Give --grid FILE, or --shape with --spacing and --origin.")
+    return grids.grid(**given(arguments, GridOptions))
+
+
+def load_data(arguments: Arguments) -> pv.DataSet | None:
+    """Samples or drillholes, if there are any."""
+    tables = [arguments[name] for name in ("collars", "intervals", "surveys")]
+    if any(tables):
+        if arguments.get("data") or not all(tables[:2]):
+            raise InputError("Give either --data, or --collars and --intervals with any --surveys.")
+        _refuse(arguments, ["coordinates"], "--data. For drillholes, use --columns")
+        with in_flags(DrillholeOptions):
+            return files.read_drillholes(*tables, **given(arguments, DrillholeOptions))  # type: ignore[call-arg]
+    _refuse(arguments, ["dips", "columns"], "--collars and --intervals")
+    if arguments["data"] is None:
+        _refuse(arguments, ["coordinates", "sheet"], "--data")
+        return None
+    return load(arguments["data"], arguments, coordinates="coordinates", sheet="sheet")
+
+
+def check_output(output: Path | None, arguments: Arguments) -> None:
+    """Raise unless it can be written, and is none of the inputs."""
+    if output is not None:
+        require_writable(output)
+        for path in (each.expanduser() for each in arguments.values() if isinstance(each, Path)):
+            if path.exists() and output.expanduser().exists() and path.samefile(output.expanduser()):
+                raise InputError(
+                    f"{output} is also an input, and writing it could lose what it holds. Choose another name."
+                )
+
+
+def _refuse(arguments: Arguments, names: Iterable[str], needs: str) -> None:
+    for name in names:
+        if name in arguments:
+            raise InputError(f"{flag_of(name)} is for {needs}.")

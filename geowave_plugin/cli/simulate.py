@@ -1,0 +1,32 @@
+"""`geowave dwsim`, and the other commands that fill a grid."""
+
+from pathlib import Path
+from typing import Any
+
+import geowave_plugin as gw
+
+from ..formats.options import WriteOptions
+from ..pyvista.files import require_savable
+from .arguments import groups_of
+from .flags import in_flags
+from .inputs import check_output, given, load, load_data, load_grid
+
+
+def run(method: str, output: Path, progress_bar: bool | None, mask: str | None, **arguments: Any) -> None:
+    """The output is checked before anything is simulated."""
+    check_output(output, arguments)
+    grid, groups = load_grid(arguments), groups_of(method)
+    require_savable(output, grid)
+    options = given(arguments, *groups)
+    model = (
+        load(arguments["training"], arguments, True, shape="training_shape")
+        if "training" in arguments
+        else options.pop("variogram", "auto")
+    )
+    data = load_data(arguments)
+    with in_flags(*groups, mask="mask"):
+        result = getattr(gw, method)(grid, model, data=data, mask=mask, progress_bar=progress_bar, **options)
+    gw.write(output, result, **given(arguments, WriteOptions))
+    record = None if method == "krige" else gw.record(result)
+    made = f": {record['n_realisations']} realisation(s) with the seed {record['seed']}" if record else ""
+    print(f"Saved {output}{made}.")

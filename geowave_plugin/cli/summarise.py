@@ -1,0 +1,36 @@
+"""`geowave summarise`."""
+
+from pathlib import Path
+from typing import Any
+
+from ..assess.options import SummaryOptions, TonnageOptions
+from ..core import records
+from ..formats.options import WriteOptions
+from ..pipeline.arrays import names_in
+from ..pipeline.ensembles import read_ensemble
+from ..pyvista.assessing import summarise, tonnage
+from ..pyvista.files import require_savable, write
+from .convert import keep_only
+from .flags import in_flags
+from .inputs import check_output, given, load_ensemble
+
+
+def run(output: Path | None, keep_realisations: bool, **arguments: Any) -> None:
+    """Print the table, and save the summary's arrays if there is an output."""
+    check_output(output, arguments)
+    result = load_ensemble(arguments["file"], arguments)
+    if output is not None:
+        require_savable(output, result)
+    with in_flags(SummaryOptions):
+        print(tonnage(result, **given(arguments, TonnageOptions)))
+        if output is None:
+            return
+        summary, ensemble = (
+            summarise(result, **given(arguments, SummaryOptions)),
+            read_ensemble(result, arguments.get("name")),
+        )
+    if not keep_realisations:
+        members = {records.member_name(ensemble.name, index) for index in range(len(ensemble))}
+        keep_only(summary, [name for name in names_in(summary.GetCellData()) if name not in members])
+    write(output, summary, **given(arguments, WriteOptions))
+    print(f"\nSaved {output}.")

@@ -1,0 +1,30 @@
+"""`geowave validate`."""
+
+from pathlib import Path
+from typing import Any
+
+from ..assess.options import TonnageOptions
+from ..core.errors import InputError
+from ..pyvista.assessing import validate
+from .flags import in_flags
+from .inputs import check_output, load, load_data, load_ensemble
+
+
+def run(output: Path | None, **arguments: Any) -> None:
+    """Print the report, and save it if there is an output."""
+    if output is not None and output.suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"The report is HTML, so {output} should end in .html.")
+    check_output(output, arguments)
+    result, data = load_ensemble(arguments["file"], arguments), load_data(arguments)
+    options: dict[str, Any] = {
+        name: arguments[name] for name in ("name", "cutoffs", "variogram", "data_scalars") if name in arguments
+    }
+    for role in ("training", "truth"):
+        if arguments[role] is not None:
+            options[role] = load(arguments[role], arguments, role == "training", shape=f"{role}_shape")
+    with in_flags(TonnageOptions, data_scalars="data_scalars"):
+        report = validate(result, data=data, **options)
+    print(report)
+    if output is not None:
+        report.save(output)
+        print(f"\nSaved {output}.")

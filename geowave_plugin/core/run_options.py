@@ -1,0 +1,45 @@
+"""The options of every simulator."""
+
+from dataclasses import dataclass
+
+from .options import ArrayName, FloatType, Integer, Options, Text, option
+from .threads import thread_count
+
+
+@dataclass(frozen=True)
+class RunOptions(Options):
+    """What a run takes, whatever its method."""
+
+    data_scalars: str | None = option(
+        None,
+        ArrayName("data"),
+        "The hard data's array. By default the one named like the training array, else the only one, "
+        "else the active one.",
+    )
+    n_realisations: int = option(1, Integer(1, 100_000), "How many realisations to draw.")
+    seed: int | None = option(
+        None, Integer(0), "The same seed gives the same realisations. By default one is drawn and recorded."
+    )
+    name: str | None = option(
+        None,
+        Text(),
+        "Realisations are called <name>_0000 and so on. By default the training or data array's name.",
+        advanced=True,
+    )
+    dtype: str = option(
+        "float32",
+        FloatType(),
+        "The precision of values. Codes always take the smallest integer type that fits.",
+        advanced=True,
+    )
+    workers: int | None = option(
+        None,
+        Integer(1, 4096),
+        "Threads to use, by default one a core. The realisations do not depend on it.",
+        advanced=True,
+    )
+
+    @property
+    def threads(self) -> int:
+        """The threads that will have a realisation to draw."""
+        return min(thread_count(self.workers), self.n_realisations)

@@ -1,0 +1,129 @@
+"""Finding the grid whose cells' centres are a table's points."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.spatial import cKDTree
+
+from ..core.content import GridOptions, RegularGrid
+from ..core.errors import InputError, by
+from ..core.geometry import Points, azimuth_matrix
+
+REGULARISE = "Sub-blocked and irregular models cannot be simulated on: regularise it where it was made."
+_SLACK = 0.02  # of a block, for coordinates that were rounded
+_SAMPLE = 20_000
+
+Where = Callable[[int], str]
+"""Names a row, for a message."""
+
+
+def find_frame(points: Points, given: dict[str, Any], where: Where) -> tuple[RegularGrid, NDArray[np.int64]]:
+    """The grid, and each point's (i, j, k). `given` may have a shape, origin, azimuth, and spacing or NaN."""
+    sizes = np.array(given.get("spacing", [np.nan] * 3), np.float64)
+    if "azimuth" in given:
+        azimuths = [given["azimuth"]]
+    else:  # unless sizes say otherwise, a grid turned by 45 degrees would pass for a finer one with gaps
+        turn = _turn_of(points)
+        azimuths = [turn, 0.0] if np.isnan(sizes[:2]).all() else [0.0, turn, turn - math.copysign(90, turn)]
+    problems = []
+    for azimuth in dict.fromkeys(azimuths):
+        try:
+            return _frame_at(azimuth, points, sizes, given, where)
+        except InputError as problem:
+            problems.append((azimuth != 0, problem))
+    raise min(problems, key=lambda each: each[0])[1]
+
+
+def _frame_at(
+    azimuth: float, points: Points, sizes: NDArray, given: dict[str, Any], where: Where
+) -> tuple[RegularGrid, NDArray[np.int64]]:
+    anchor = np.array(given.get("origin", points[0]))
+
+    def along_axes() -> list[NDArray]:
+        return list(((points - anchor) @ azimuth_matrix(azimuth)).T)
+
+    noise = [2 * _SLACK * _typical_step(points) * bool(azimuth % 90)] * 2 + [0]
+    indices = np.column_stack([_number(*each) for each in zip(along_axes(), sizes, noise, strict=True)])
+    if azimuth % 90 and "azimuth" not in given:
+        azimuth = _refined(azimuth, points, indices)
+    corner, spacing = np.zeros(3), sizes.copy()
+    for axis, (along, own) in enumerate(zip(along_axes(), indices.T, strict=True)):
+        if np.isnan(sizes[axis]):
+            spacing[axis] = float(f"{np.cov(own, along)[0, 1] / own.var(ddof=1):.10g}") if own.any() else 1.0
+        if "origin" in given:
+            own[:] = np.round(along / spacing[axis] - 0.5).clip(-1, 2**31)
+        else:
+            corner[axis] = np.median(along - (own + 0.5) * spacing[axis])
+        off = np.abs((along - corner[axis]) / spacing[axis] - own - 0.5) > _SLACK
+        if off.any():
+            raise InputError(
+                f"The {'xyz'[axis]} of {where(int(off.argmax()))} is not a centre of blocks of size "
+                f"{spacing[axis]:.6g}{' from the given origin' * ('origin' in given)}. {REGULARISE}"
+            )
+    for axis in np.flatnonzero(np.isnan(sizes)).tolist():
+        _require_one_size(indices, axis, spacing[axis])
+    shape = (*given["shape"], 1)[:3] if "shape" in given else tuple(indices.max(axis=0) + 1)
+    if (outside := ((indices < 0) | (indices >= shape)).any(axis=1)).any():
+        raise InputError(f"The block of {where(int(outside.argmax()))} lies outside the grid of {by(shape)} cells.")
+    origin = [float(f"{each:.13g}") for each in anchor + azimuth_matrix(azimuth) @ corner]
+    return GridOptions(shape, tuple(spacing), tuple(origin), azimuth % 360).grid(), indices  # type: ignore[arg-type]
+
+
+def _neighbour_moves(points: Points) -> Points:
+    """In plan, from some of the columns of blocks to the nearest other."""
+    plan = np.unique(points[:, 0] + 1j * points[:, 1]).view(np.float64).reshape(-1, 2)
+    some = plan[:: len(plan) // _SAMPLE + 1]
+    return plan[cKDTree(plan).query(some, 2)[1][:, 1]] - some if len(plan) > 1 else np.zeros((1, 2))
+
+
+def _typical_step(points: Points) -> float:
+    return float(np.median(np.hypot(*_neighbour_moves(points).T)))
+
+
+def _turn_of(points: Points) -> float:
+    """The azimuth within 45 degrees of north that most neighbours agree on."""
+    fourfold = np.exp(4j * np.arctan2(*_neighbour_moves(points).T))
+    agreeing = fourfold[np.abs(np.angle(fourfold * np.conj(fourfold.mean()))) < 0.2]
+    turn = math.degrees(np.angle(agreeing.mean())) / 4 if agreeing.size else 0.0
+    return turn if abs(turn) > 1e-4 else 0.0
+
+
+def _refined(azimuth: float, points: Points, indices: NDArray) -> float:
+    """From all the blocks. It is rounded as far as the coordinates allow."""
+    places = indices[:, :2] - indices[:, :2].mean(axis=0)
+    local = ((points - points.mean(axis=0)) @ azimuth_matrix(azimuth))[:, :2]
+    (_, across_i), (across_j, _) = steps = np.linalg.lstsq(places, local, rcond=None)[0]
+    lengths, spans = np.linalg.norm(steps, axis=1), np.ptp(places, axis=0)
+    sine = -across_i / lengths[0] if spans[0] * lengths[0] > spans[1] * lengths[1] else across_j / lengths[1]
+    exact = azimuth + math.degrees(math.asin(sine))
+    doubt = math.degrees(np.abs(local - places @ steps).max() / (spans @ lengths)) + 1e-9
+    return next(round(exact, digits) for digits in range(11) if abs(round(exact, digits) - exact) <= doubt)
+
+
+def _number(along: NDArray, size: float, noise: float) -> NDArray[np.int64]:
+    """Whole steps from the first. They are counted gap by gap, so that a rounded step does not add up."""
+    distinct, inverse = np.unique(along, return_inverse=True)
+    gaps = np.diff(distinct)
+    real = gaps > max(noise, 1e-6 * (distinct[-1] - distinct[0]), 1e-9)
+    if np.isnan(size) and real.any():
+        size = np.median(gaps[real & (gaps < 1.4 * gaps[real].min())])
+    steps = np.where(real, np.round(gaps / size), 0).clip(0, 2**31)
+    return np.concatenate([[0], np.cumsum(steps)]).astype(np.int64)[inverse]
+
+
+def _require_one_size(indices: NDArray, axis: int, size: float) -> None:
+    """Without stated sizes, whole blocks among sub-blocks would pass for small ones with gaps between them."""
+    others = np.delete(indices, axis, axis=1)
+    order = np.lexsort((indices[:, axis], *others.T))
+    along, in_row = indices[order, axis], ~np.diff(others[order], axis=0).any(axis=1)
+    touching, apart = in_row & (np.diff(along) == 1), in_row & (np.diff(along) > 1)
+    lone = along[1:-1][apart[:-1] & apart[1:]]
+    in_step = lone.size >= 8 and np.unique(lone).size >= 3 and np.gcd.reduce(lone - lone[0]) >= 3
+    if in_step or (apart.any() and not touching.any()):
+        raise InputError(
+            f"Along {'xyz'[axis]}, its centres lie on a spacing of {size:.6g}, and the gaps between them suggest "
+            f"larger blocks. {REGULARISE} If all are of one size, give it with spacing=."
+        )

@@ -1,0 +1,162 @@
+"""From a drillhole database to intervals in space."""
+
+from collections import defaultdict
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..core.columns import column_key
+from ..core.content import HOLE_ARRAYS, Arrays, PointSet
+from ..core.errors import InputError, listing, warn
+from ..core.geometry import expand
+from ..core.variable import name_key
+from .desurvey import Trace, headings
+from .hole_tables import HoleTable, read_hole_table
+from .numbers import distinct_names
+from .options import DrillholeOptions
+
+_TOUCHING = 1e-6  # depths that differ by less are the same
+_HOLES_NAMED = 20
+_SHARPEST = np.radians(170)
+
+Rows = dict[str, NDArray[np.intp]]
+Findings = defaultdict[str, list[str]]
+
+
+def read_drillholes(collars: Any, intervals: Any, surveys: Any, hints: DrillholeOptions) -> PointSet:
+    """A line for each interval, hole by hole and downward. Each kind of flaw gives one warning that names holes."""
+    tops, logs = read_hole_table("collars", collars, hints), read_hole_table("intervals", intervals, hints)
+    shots = None if surveys is None else read_hole_table("surveys", surveys, hints)
+    tables = [tops, logs, *([shots] if shots else [])]
+    if unused := [name for name in (hints.columns or {}).values() if all(name not in t.table.columns for t in tables)]:
+        raise InputError(f"columns names {listing(unused)}, which no table has.")
+    collared, logged, surveyed = _by_hole(tops), _by_hole(logs), _by_hole(shots) if shots else {}
+    if not collared.keys() & logged.keys():
+        raise InputError(
+            f"No hole of {logs.source} has a collar. It has {listing(dict.fromkeys(logs.parts['hole']), 4)}, "
+            f"and {tops.source} has {listing(tops.parts['hole'], 4)}."
+        )
+    found: Findings = defaultdict(list)
+    for table, holes in ((logs, logged), (shots, surveyed)):
+        for rows in (rows for key, rows in holes.items() if table and key not in collared):
+            found[f"of {table.source} have no collar, and were left out"].append(str(table.parts["hole"][rows[0]]))  # type: ignore[union-attr]
+    aims = [_aims(table, hints.dips) for table in (tops, shots)]
+    names, kept, points, counts = [], [], [], []
+    for key, own in collared.items():
+        name = str(tops.parts["hole"][own[0]])
+        if key not in logged:
+            found["have no intervals"].append(name)
+            continue
+        trace = _trace(name, tops, own, shots, surveyed.get(key), aims, found)
+        rows = _in_order(name, logs, logged[key], tops.parts.get("length", np.full(own[0] + 1, np.nan))[own[0]], found)
+        depths, sizes = _with_knots(logs.parts["from"][rows], logs.parts["to"][rows], trace.knots())
+        names += [name] * rows.size
+        kept.append(rows)
+        points.append(trace.at(depths))
+        counts += sizes.tolist()
+    if not names:
+        raise InputError(f"No interval of {logs.source} has a length.")
+    for flaw, listed in found.items():
+        rest = f"; and {len(listed) - _HOLES_NAMED} more" * (len(listed) > _HOLES_NAMED)
+        warn(f"{len(listed):,} hole(s) {flaw}: {'; '.join(listed[:_HOLES_NAMED])}{rest}.")
+    rows = np.concatenate(kept)
+    values = [np.array(names), *(each[rows] for each in (logs.parts["from"], logs.parts["to"], *logs.others.values()))]
+    arrays = dict(zip(distinct_names([*HOLE_ARRAYS, *logs.others]), values, strict=True))
+    return PointSet(np.concatenate(points), Arrays(arrays, active=[*arrays][3] if len(arrays) == 4 else None), counts)
+
+
+def _by_hole(table: HoleTable) -> Rows:
+    rows = defaultdict(list)
+    for row, name in enumerate(table.parts["hole"].tolist()):
+        rows[name_key(name)].append(row)
+    return {key: np.array(own) for key, own in rows.items()}
+
+
+def _aims(table: HoleTable | None, convention: str | None) -> NDArray[np.float64]:
+    """The heading in each row, or NaN."""
+    if table is None or "dip" not in table.parts:
+        return np.full((0 if table is None else table.parts["hole"].size, 3), np.nan)
+    dips, column = table.parts["dip"], table.named["dip"]
+    down, up = dips < 0, dips > 0
+    if convention is None and down.any() and up.any():
+        raise InputError(
+            f"{column!r} is negative in {table.where(int(down.argmax()))} and positive in "
+            f"{table.where(int(up.argmax()))}. If some holes go up, pass dips='negative_down' or 'positive_down'."
+        )
+    if convention is None and not down.any() and column_key(column).startswith("inc"):
+        raise InputError(
+            f"{column!r} in {table.source} may count from the vertical or from the horizontal. "
+            "Pass dips='from_vertical' or 'positive_down'."
+        )
+    plunges = {None: np.abs(dips), "negative_down": -dips, "positive_down": dips, "from_vertical": 90 - dips}[
+        convention
+    ]
+    azimuths = np.where(np.abs(plunges) == 90, 0, table.parts.get("azimuth", np.nan))
+    for bad, problem in (
+        (np.abs(plunges) > 90, "a dip beyond the vertical"),
+        (~np.isnan(plunges) & ~(np.abs(azimuths) <= 720), "an inclined hole without a true azimuth"),
+    ):
+        if bad.any():
+            row = int(bad.argmax())
+            raise InputError(f"The hole {table.parts['hole'][row]} has {problem} in {table.where(row)}.")
+    return headings(azimuths, plunges)
+
+
+def _trace(
+    name: str, tops: HoleTable, own: NDArray, shots: HoleTable | None, rows: Any, aims: list[NDArray], found: Findings
+) -> Trace:
+    places = np.column_stack([tops.parts[axis][own] for axis in "xyz"])
+    if (moved := np.ptp(places, axis=0).any() * (places != places[0]).any(axis=1)).any():
+        raise InputError(f"The hole {name} has two collars: {tops.where(own[0])} and {tops.where(own[moved][0])}.")
+    at_collar = aims[0][own[0]]
+    if shots is None or rows is None:
+        if np.isnan(at_collar).any():
+            at_collar = np.array([0, 0, -1.0])
+            if shots:
+                found["have no survey, and were taken as vertical"].append(name)
+        return Trace(places[0], np.zeros(1), at_collar[None])
+    rows = rows[np.argsort(shots.parts["depth"][rows], kind="stable")]
+    depths, ways = shots.parts["depth"][rows], aims[1][rows]
+    again = np.append(False, np.diff(depths) < _TOUCHING)
+    if (bad := (again & (np.abs(ways - np.roll(ways, 1, axis=0)) > 1e-9).any(axis=1)) | (depths < 0)).any():
+        row = int(bad.argmax())
+        problem = "a survey above its collar" if depths[row] < 0 else f"two different surveys at {depths[row]:g}"
+        raise InputError(f"The hole {name} has {problem}: {shots.where(rows[row])}.")
+    depths, ways = depths[~again], ways[~again]
+    if depths[0] > 0:
+        depths, ways = np.append(0, depths), np.vstack([ways[0] if np.isnan(at_collar).any() else at_collar, ways])
+    trace = Trace(places[0], depths, ways)
+    if (sharp := trace.doglegs > _SHARPEST).any():
+        raise InputError(f"The hole {name} turns back on itself below {depths[sharp.argmax()]:g}. Check its dips.")
+    return trace
+
+
+def _in_order(name: str, logs: HoleTable, rows: NDArray, length: float, found: Findings) -> NDArray[np.intp]:
+    """The hole's intervals that have a length, from the top."""
+    starts, ends = logs.parts["from"], logs.parts["to"]
+    if (bad := rows[(ends[rows] < starts[rows]) | (starts[rows] < 0)]).size:
+        raise InputError(f"The hole {name} goes from {starts[bad[0]]:g} to {ends[bad[0]]:g} in {logs.where(bad[0])}.")
+    empty = ends[rows] == starts[rows]
+    flaws = {"have intervals without length, which were left out": [f"{depth:g}" for depth in starts[rows[empty]]]}
+    rows = rows[~empty][np.lexsort((ends[rows[~empty]], starts[rows[~empty]]))]
+    reached, tails, heads = np.maximum.accumulate(ends[rows])[:-1], starts[rows[1:]], ends[rows[1:]]
+    for flaw, upper, lower in (
+        ("have overlapping intervals, which all count", tails, np.minimum(reached, heads)),
+        ("have gaps between intervals", reached, tails),
+        ("have intervals beyond their end", np.array([length]), np.array([ends[rows].max(initial=0)])),
+    ):
+        flaws[flaw] = [f"{upper[each]:g} to {lower[each]:g}" for each in np.flatnonzero(lower - upper > _TOUCHING)]
+    for flaw, spans in flaws.items():
+        if spans:
+            found[flaw].append(f"{name} at {', '.join(spans[:3])}" + f" and {len(spans) - 3} more" * (len(spans) > 3))
+    return rows
+
+
+def _with_knots(starts: NDArray, ends: NDArray, knots: NDArray) -> tuple[NDArray, NDArray[np.int64]]:
+    """The depths of all the intervals' points, and how many each has."""
+    first = np.searchsorted(knots, starts + _TOUCHING)
+    sizes = np.maximum(np.searchsorted(knots, ends - _TOUCHING) - first, 0) + 2
+    interval, rank = expand(sizes)
+    inner = np.append(knots, 0)[np.minimum(first[interval] + rank - 1, knots.size)]
+    return np.where(rank == 0, starts[interval], np.where(rank == sizes[interval] - 1, ends[interval], inner)), sizes

@@ -1,0 +1,83 @@
+"""The numbers below a GSLIB header, in Fortran's free format."""
+
+import re
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..core import memory
+from ..core.errors import InputError
+from ..core.threads import ahead, thread_count
+from .gslib import Header
+from .numbers import parse_number
+from .text import TextFile
+
+_WORTH_COMPILING = 2**20  # bytes
+_THREADS = min(thread_count(None), 4)
+_WITHOUT_E = re.compile(r"(\d\.\d+|\.\d+)([-+]\d{3})$")  # Fortran drops the letter from an exponent of three digits
+_REPEAT = re.compile(r"([1-9]\d{0,5})\*(.+)", re.ASCII)
+
+
+def read_rows(text: TextFile, header: Header, wrapped: bool) -> NDArray[np.float64]:
+    """Flat. Unless they may be `wrapped`, each line has one for each variable."""
+    numbers, count = np.empty(0), 0
+    for found in _by_block(text, header, wrapped):
+        if count + found.size > numbers.size:
+            memory.require(8 * (count // 4 + found.size), "Reading on", "Save fewer realisations in one file.")
+            numbers.resize(count + count // 4 + found.size, refcheck=False)
+        numbers[count : count + found.size] = found
+        count += found.size
+    if not count:
+        raise InputError("It has a header and no values.")
+    numbers.resize(count, refcheck=False)
+    return numbers
+
+
+def _by_block(text: TextFile, header: Header, wrapped: bool) -> Iterator[NDArray[np.float64]]:
+    """A large file's blocks go through the compiled parser, several at a time."""
+    line, width = header.length + 1, len(header.names)
+    blocks: Iterable[tuple[bytes, tuple[NDArray, int] | None]] = ((each, None) for each in text.after(header.length))
+    if text.size > _WORTH_COMPILING:
+        from .fast_numbers import plain_numbers  # numba is slow to import
+
+        blocks = ahead(lambda block: (block, plain_numbers(block, width, wrapped)), text.after(header.length), _THREADS)
+    for block, quick in blocks:
+        if quick is None:
+            decoded = text.decode(block)
+            quick = _any_numbers(decoded, line, width, wrapped), decoded.count("\n")
+        yield quick[0]
+        line += quick[1]
+
+
+def _any_numbers(block: str, first: int, width: int, wrapped: bool) -> NDArray[np.float64]:
+    """The slow way, which takes more spellings and names the line."""
+    known: dict[str, tuple[int, float | None]] = {}
+    runs = []
+    for number, line in enumerate(block.split("\n"), first):
+        words = line.split()
+        if "," in line:  # decimal commas if that fills the row, and else separators
+            decimal = len(words) % width == 0 and all(word.count(",") < 2 and word[-1] != "," for word in words)
+            words = [word.replace(",", ".") for word in words] if decimal and "." not in line else _parted(line)
+        row = [known.get(word) or known.setdefault(word, _run(word)) for word in words]
+        size = 0
+        for word, (repeats, value) in zip(words, row, strict=True):
+            if value is None:
+                raise InputError(f"Line {number} has {word[:80]!r} where a number should be.")
+            size += repeats
+        if words and size != width and not (wrapped and size % width == 0):
+            raise InputError(f"Line {number} has {size} values, and the header names {width} variables.")
+        runs += row
+    counts, values = np.array(runs, np.float64).reshape(-1, 2).T
+    memory.require(16 * counts.sum(), "Repeating its values", "Check the counts before each *.")
+    return np.repeat(values, counts.astype(np.int64))
+
+
+def _parted(line: str) -> list[str]:
+    return re.split(r"\s*,\s*|\s+", line.strip().rstrip(",").strip()) if line.strip(", \t") else []
+
+
+def _run(word: str) -> tuple[int, float | None]:
+    """A number, or so many of one, as in 3*0.5."""
+    repeat = _REPEAT.fullmatch(word)
+    return int(repeat[1]) if repeat else 1, parse_number(_WITHOUT_E.sub(r"\1e\2", repeat[2] if repeat else word))

@@ -1,0 +1,47 @@
+"""numpy's own files."""
+
+import math
+import warnings
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..core import memory
+from ..core.content import RegularGrid
+from ..core.errors import InputError, by
+from ..core.geometry import as_shape
+from ..core.records import member_name
+from .coding import coded, on_grid
+from .files import parsing
+
+START = b"\x93NUMPY"
+
+
+def read_npy(path: Path, shape: tuple[int, ...] | None) -> RegularGrid:
+    """An array of shape (x, y), (x, y, z) or (n, x, y, z), or a flat one with x fastest and a given shape."""
+    with parsing("a numpy array without Python objects"), warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # about old headers
+        array = np.load(path, "r", allow_pickle=False)
+    if array.dtype.kind not in "biufU" or not array.size or not array.itemsize:
+        raise InputError(f"It holds {array.size:,} of {array.dtype}, and must hold real numbers or rock names.")
+    if array.ndim == 1 and shape is not None:
+        if array.size != math.prod(shape):
+            raise InputError(f"It has {array.size:,} values, and {by(shape)} cells take {math.prod(shape):,}.")
+        array = array.reshape(shape, order="F")
+    if array.ndim not in (2, 3, 4):
+        raise InputError(
+            f"Its shape is {array.shape}, and must be (x, y), (x, y, z) or (n, x, y, z). If it is flat, pass shape=."
+        )
+    memory.require(array.size * (array.itemsize + 8), "Reading it", "Save fewer realisations in one file.")
+    arrays = {member_name("value", i): each for i, each in enumerate(array)} if array.ndim == 4 else {"value": array}
+    with parsing("valid text"):
+        content = on_grid(*coded({name: _flat(each) for name, each in arrays.items()}))
+    return RegularGrid(as_shape((*array.shape[array.ndim // 4 :], 1)[:3]), content=content)
+
+
+def _flat(array: NDArray) -> NDArray:
+    """A copy that VTK can hold."""
+    kind, size = array.dtype.kind, array.itemsize
+    dtype = "uint8" if kind == "b" else "float64" if kind == "f" and size != 4 else array.dtype.newbyteorder("=")
+    return np.array(array, dtype, order="F").ravel(order="F")

@@ -1,0 +1,108 @@
+"""Reading a block model, points or drillholes from Open Mining Format 1."""
+
+import json
+import math
+import struct
+import uuid
+import zlib
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..core import memory
+from ..core.content import Arrays, GridOptions, PointSet, RegularGrid
+from ..core.errors import InputError, listing, warn
+from .coding import NAME_ENDING, coded, on_grid
+from .files import parsing
+from .numbers import distinct_names
+
+START, VERSION = b"\x84\x83\x82\x81", b"OMF-v0.9.0"
+HEADER = "<4s32s16sQ"  # those two, the project's key, and where the registry starts
+ORDER_NOTE = "Cell values run {} fastest."
+_LOCATIONS = {"VolumeElement": "cells", "LineSetElement": "segments", "PointSetElement": "vertices"}
+
+
+class _Project:
+    def __init__(self, content: bytes) -> None:
+        _, version, key, start = struct.unpack_from(HEADER, content)
+        if not version.startswith(VERSION):
+            raise InputError("It is not of OMF 1, the one version that is read.")
+        self.content, self.objects = content, json.loads(content[start:])
+        self.root = self.objects[str(uuid.UUID(bytes=key))]
+
+    def array(self, key: str) -> NDArray:
+        index = self.objects[key]["array"]
+        if isinstance(index, list):
+            return np.array(index, str)
+        inflater = zlib.decompressobj()
+        raw = inflater.decompress(self.content[index["start"] :][: index["length"]], memory.available() // 4)
+        if not inflater.eof:
+            raise InputError("An array is cut short, or too large for the memory that is free.")
+        return np.frombuffer(raw, {"<f8": "<f8", "<i8": "<i8"}[index["dtype"]]).astype(np.float64)
+
+    def columns(self, element: dict[str, Any], count: int) -> dict[str, NDArray]:
+        """Rock types come as text, and as codes too where a legend has them."""
+        found, passed = [], []
+        for data in map(self.objects.get, element.get("data", [])):
+            kind, name = data["__class__"], data["name"]
+            if data["location"] != _LOCATIONS[element["__class__"]] or kind[:-4] not in ("Scalar", "String", "Mapped"):
+                passed.append(name)
+                continue
+            values = self.array(data["array"])
+            if values.size != count:
+                raise InputError(f"{name!r} has {values.size:,} values, and should have {count:,}.")
+            if kind != "MappedData":
+                found.append((name, values))
+                continue
+            legends = [self.objects[key] for key in data.get("legends", [])]
+            keys = [each["values"] for each in legends if each["name"] == "code"]
+            texts = [k for each in legends if self.objects[k := each["values"]]["__class__"] == "StringArray"]
+            indices = values.astype(np.int64)
+            if keys or not texts:
+                found.append((name, np.where(indices < 0, np.nan, self.array(keys[0])[indices] if keys else values)))
+            if texts:
+                found.append((name + NAME_ENDING * bool(keys), np.append(self.array(texts[0]), "")[indices]))
+        if passed:
+            warn(
+                f"Of {element['name']!r}, the data {listing(passed)} were left out: each row needs one number or name."
+            )
+        return dict(zip(distinct_names([name for name, _ in found]), (values for _, values in found), strict=True))
+
+
+def read_omf(path: Path, name: str | None, order: str | None) -> RegularGrid | PointSet:
+    """The element of that name, or the only one."""
+    with parsing("an OMF file"), np.errstate(all="ignore"):
+        project = _Project(path.read_bytes())
+        usable = [each for key in project.root["elements"] if (each := project.objects[key])["__class__"] in _LOCATIONS]
+        chosen = [each for each in usable if name in (None, each["name"])]
+        if len(chosen) != 1:
+            raise InputError(
+                f"Its volumes, lines and points are {listing(each['name'] for each in usable)}. Choose one with sheet=."
+            )
+        element, geometry = chosen[0], project.objects[chosen[0]["geometry"]]
+        origin = np.add(project.root.get("origin", 0), geometry.get("origin", [0.0] * 3))
+        if element["__class__"] == "VolumeElement":
+            return _volume(project, element, geometry, origin, order)
+        points = origin + project.array(geometry["vertices"]).reshape(-1, 3)
+        if element["__class__"] == "PointSetElement":
+            return PointSet(points, Arrays(project.columns(element, len(points)), on_cells=False))
+        ends = project.array(geometry["segments"]).astype(np.int64).reshape(-1, 2)
+        return PointSet(points[ends.ravel()], Arrays(project.columns(element, len(ends))), [2] * len(ends))
+
+
+def _volume(project: _Project, element: dict, geometry: dict, origin: NDArray, order: str | None) -> RegularGrid:
+    sizes = [np.array(geometry[f"tensor_{axis}"], np.float64) for axis in "uvw"]
+    axes = np.array([geometry[f"axis_{axis}"] for axis in "uvw"], np.float64).T
+    azimuth = round(math.degrees(math.atan2(axes[0, 1], axes[1, 1])), 9) % 360
+    grid = GridOptions(tuple(map(len, sizes)), tuple(each[0] for each in sizes), tuple(origin), azimuth).grid()
+    if not (all(np.allclose(each, each[0]) for each in sizes) and np.allclose(axes, grid.direction, atol=1e-6)):
+        raise InputError("Its blocks are unequal, tilted or mirrored. Regularise it where it was made.")
+    order = order or next((each for each in "xz" if element.get("description") == ORDER_NOTE.format(each)), None)
+    if order is None:
+        warn("OMF 1 gives no order of cells, and z was taken as fastest. If they look shuffled, pass omf_order='x'.")
+    columns = project.columns(element, math.prod(grid.shape))
+    flat = {name: each if order == "x" else each.reshape(grid.shape).ravel("F") for name, each in columns.items()}
+    return replace(grid, content=on_grid(*coded(flat)))

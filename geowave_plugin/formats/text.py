@@ -1,0 +1,94 @@
+"""Text as people save it: in any usual encoding, with any line ends."""
+
+import codecs
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+from ..core import memory
+from ..core.errors import InputError, warn
+
+_MARKS = [  # UTF-32's little-endian mark starts with UTF-16's, so it comes first
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+]
+_UNMARKED_UTF16 = re.compile(rb"\x00?(?:[\t-\xff]\x00){3}")
+_MEMORY_A_BYTE = 30  # a short line costs a Python string and a float
+_LINE_END = re.compile(rb"\r{0,2}\n|\r")
+_IF_WRONG = "If its names look wrong, pass encoding=."
+_BLOCK = 2**20
+_HEAD_BLOCKS, _HEAD_LINES = 4, 101_000  # room for the names of as many variables as there may be realisations
+
+
+class TextFile:
+    """`head` has the first lines, from which the format is told. The rest is decoded when it is asked for."""
+
+    def __init__(self, path: Path, encoding: str | None = None) -> None:
+        self.path, self.size, self._warned = path, path.stat().st_size, False
+        with path.open("rb") as file:
+            self._encoding = encoding or _marked(file.read(8))
+        self.head: list[str] = []
+        for number, block in enumerate(self._blocks()):
+            if not number and re.search(b"[\x00-\x08]", block[:65536]):
+                raise InputError("It is not a text file. Save it as CSV or GSLIB text.")
+            self.head += self.decode(block).removesuffix("\n").split("\n", _HEAD_LINES)[:_HEAD_LINES]
+            if number + 1 == _HEAD_BLOCKS or len(self.head) >= _HEAD_LINES:
+                break
+        if not any(line.strip() for line in self.head):
+            raise InputError("It is empty.")
+
+    def lines(self) -> list[str]:
+        """All of them."""
+        memory.require(self.size * _MEMORY_A_BYTE, "Reading it", "Save it as .vti, which is binary.")
+        return self.decode(b"".join(self._blocks())).split("\n")
+
+    def after(self, count: int) -> Iterator[bytes]:
+        """What follows so many lines, in blocks of whole lines in which ASCII is itself."""
+        for block in self._blocks():
+            if count:
+                *skipped, block = _LINE_END.split(block, count)
+                count -= len(skipped)
+            if not count:
+                yield block
+
+    def decode(self, block: bytes) -> str:
+        """With plain line ends."""
+        try:
+            text = block.decode()
+        except UnicodeDecodeError:
+            if not self._warned:
+                warn(f"{self.path.name} is not UTF-8 and was read as Windows-1252. {_IF_WRONG}")
+            text, self._warned = block.decode("cp1252", "replace"), True
+        text = text.lstrip("\ufeff").rstrip("\x1a\x00")
+        return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
+
+    def _blocks(self) -> Iterator[bytes]:
+        held: list[bytes | memoryview] = []
+        for piece in self._pieces():
+            end = piece.rfind(b"\n") + 1 or piece.rstrip(b"\r").rfind(b"\r") + 1
+            if end:
+                yield b"".join([*held, memoryview(piece)[:end]])
+                held = []
+            held.append(piece[end:])
+        yield b"".join(held)
+
+    def _pieces(self) -> Iterator[bytes]:
+        """As they are, or as UTF-8 if the encoding is known."""
+        try:
+            b"a".decode(self._encoding or "utf-8", "ignore")  # refuses codecs that are not for text
+            decoder = codecs.getincrementaldecoder(self._encoding)() if self._encoding else None
+            with self.path.open("rb") as file:
+                for start in range(0, self.size, _BLOCK):
+                    raw = file.read(_BLOCK)
+                    yield decoder.decode(raw, start + _BLOCK >= self.size).encode() if decoder else raw
+        except (LookupError, UnicodeError) as error:
+            raise InputError(f"Its text cannot be decoded ({error}). Name the right encoding=.") from None
+
+
+def _marked(start: bytes) -> str | None:
+    encoding = next((known for mark, known in _MARKS if start.startswith(mark)), None)
+    if encoding is None and _UNMARKED_UTF16.match(start):
+        return "utf-16-be" if start[0] == 0 else "utf-16-le"
+    return encoding

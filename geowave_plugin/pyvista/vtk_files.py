@@ -1,0 +1,82 @@
+"""VTK's own formats, and the others that PyVista reads."""
+
+import re
+import warnings
+from pathlib import Path
+from xml.sax.saxutils import escape
+
+import pyvista as pv
+
+from ..core.errors import InputError, listing
+from ..formats.files import PathLike, atomic
+
+XML_ENDINGS = {
+    "ImageData": ".vti",
+    "RectilinearGrid": ".vtr",
+    "StructuredGrid": ".vts",
+    "PolyData": ".vtp",
+    "UnstructuredGrid": ".vtu",
+}
+_ENTITIES = {'"': "&quot;", "\n": "&#10;", "\r": "&#13;", "\t": "&#9;"}
+_BY_ENDING = re.compile(r"\.(p?vt[irspuk]|vtmb?|vtpd|pvd|vtkhdf|hdf|xdmf|mh[ad]|nrrd|nii|ply|stl|obj|bmp|exo|ex2|case)")
+
+
+def vtk_ending(file: Path) -> str | None:
+    """The ending by which PyVista should read a file, or None if it is one of ours."""
+    try:
+        with file.open("rb") as opened:
+            start = opened.read(512).decode("latin-1")
+    except OSError:
+        return None
+    if (kind := re.search(r'<VTKFile[^>]*\stype="(\w+)"', start)) and kind[1] in XML_ENDINGS:
+        return XML_ENDINGS[kind[1]]
+    if start.startswith("# vtk DataFile"):
+        return ".vtk"
+    return file.suffix.lower() if _BY_ENDING.fullmatch(file.suffix.lower()) else None
+
+
+def read_vtk(file: Path, ending: str, block: str | None) -> pv.DataSet:
+    """The dataset, or the block of that name or the only one."""
+    with pv.vtk_verbosity("off"), pv.VtkErrorCatcher(send_to_logging=False) as caught, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "The VTK reader")
+        try:
+            found = pv.read(file, force_ext=ending)
+        except (OSError, ValueError, RuntimeError, TypeError, IndexError, SyntaxError):
+            found = None
+    if isinstance(found, pv.PartitionedDataSet):
+        found = pv.MultiBlock(list(found))
+    if isinstance(found, pv.MultiBlock) and (blocks := list(found.recursive_iterator("items", skip_none=True))):
+        chosen = [each for name, each in blocks if block in (None, name)]
+        if len(chosen) != 1:
+            raise InputError(f"{file} has the blocks {listing(name for name, _ in blocks)}. Choose one with sheet=.")
+        found = chosen[0]
+    if not isinstance(found, pv.DataSet) or caught.error_events or not found.n_points:
+        raise InputError(f"Cannot read {file}. It is empty, cut short or not a {ending} file.")
+    return found
+
+
+def write_vtk(path: PathLike, dataset: pv.DataSet) -> None:
+    """In an XML format, whole or not at all. VTK's writers do not raise when the disk fills."""
+    with atomic(path) as draft:
+        _with_escaped_names(pv.wrap(dataset)).save(draft)
+        with draft.open("a+b") as file:
+            file.seek(max(file.tell() - 32, 0))
+            if b"</VTKFile>" not in file.read():
+                raise OSError(f"Writing {path} failed part of the way, and it is unchanged. Is the disk full?")
+
+
+def _with_escaped_names(dataset: pv.DataSet) -> pv.DataSet:
+    """VTK puts names into XML as they are, so that `Cu & Au` would give a file that nothing opens."""
+    copy = dataset.copy(deep=False)
+    for fields in (copy.GetCellData(), copy.GetPointData(), copy.GetFieldData()):
+        arrays = [fields.GetAbstractArray(number) for number in range(fields.GetNumberOfArrays())]
+        names = [escape(array.GetName() or "", _ENTITIES) for array in arrays]
+        if any(name != (array.GetName() or "") for name, array in zip(names, arrays, strict=True)):
+            scalars = fields.GetScalars() if hasattr(fields, "GetScalars") else None
+            fields.Initialize()
+            for name, array in zip(names, arrays, strict=True):
+                renamed = array.NewInstance()
+                (renamed.ShallowCopy if array.IsA("vtkDataArray") else renamed.DeepCopy)(array)
+                renamed.SetName(name)
+                (fields.SetScalars if array is scalars else fields.AddArray)(renamed)  # type: ignore[attr-defined]
+    return copy

@@ -1,0 +1,133 @@
+"""The commands that simulate, convert and judge."""
+
+import os
+import shlex
+import signal
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from support import GEOWAVE, run_python
+
+import geowave_plugin as gw
+from geowave_plugin.cli.arguments import groups_of
+from geowave_plugin.cli.commands import COMMANDS, parse
+from geowave_plugin.cli.flags import flag_of
+from geowave_plugin.cli.main import main
+from geowave_plugin.gaussian.options import OWN_OPTIONS
+
+MODEL = "0.1 nugget + 0.9 spherical(20, 8; 30)"
+
+
+@pytest.fixture
+def shell(tmp_path, monkeypatch, capsys, channels):
+    monkeypatch.chdir(tmp_path)
+    gw.write("image.vti", channels)
+    (tmp_path / "wells.csv").write_text("x;y;facies;cu\n3,5;4,5;Shale;0,25\n20;9;channel sand;2\n9;15;shale;1\n")
+
+    def shell(line, status=0):
+        assert main(shlex.split(line)) == status
+        out, err = capsys.readouterr()
+        assert not status or (out == "" and err.count("\n") == 1)
+        return err if status else out
+
+    return shell
+
+
+def test_wavesim_gives_the_arrays_of_the_function(shell, channels):
+    flags = (
+        "--shape 30 20 --origin -1e1,-2 --data wells.csv -n 2 --seed 5 --template 7x5 --weights hard=3 --categorical"
+    )
+    assert shell(f"wavesim image.vti {flags} -o a.vti") == "Saved a.vti: 2 realisation(s) with the seed 5.\n"
+    shell(f"wavesim image.vti {flags} --name 'b c' -o a.csv")
+    grid, options = gw.grid((30, 20), origin=(-10, -2)), {"template": (7, 5), "weights": {"hard": 3}}
+    expected = gw.wavesim(grid, channels, data=gw.read("wells.csv"), n_realisations=2, seed=5, **options)
+    for name in ("a.vti", "a.csv"):
+        np.testing.assert_array_equal(gw.realisations(gw.read(name, grid=True)), gw.realisations(expected))
+
+
+@pytest.mark.parametrize("method", [*OWN_OPTIONS, "krige"])
+def test_each_gaussian_command_gives_the_arrays_of_the_function(shell, method):
+    options = {} if method == "krige" else {"seed": 1, "upper_tail": "linear 9"}
+    flags = " ".join(f"{flag_of(name)} '{value}'" for name, value in options.items())
+    shell(f"{method} --shape 30 20 --data wells.csv --data-scalars cu --variogram '{MODEL}' {flags} -o a.vti")
+    expected = getattr(gw, method)(gw.grid((30, 20)), MODEL, data=gw.read("wells.csv"), data_scalars="cu", **options)
+    np.testing.assert_array_equal(gw.read("a.vti").active_scalars, expected.active_scalars)
+
+
+def test_info_convert_summarise_and_validate(shell, tmp_path):
+    shell("wavesim image.vti --shape 30 20 --spacing 2 --data wells.csv -n 3 --seed 5 -o a.vti")
+    said = shell("info a.vti")
+    assert all(each in said for each in ("30 x 20 x 1", "spacing 2 2 2", "3 realisations", "1 channel sand", "seed 5"))
+    assert all(each in shell("info wells.csv") for each in ("3 samples", "Shale (66.7%)", "0.25 to 2"))
+    shell("convert a.vti b.omf --arrays facies_0001")
+    assert gw.read("b.omf").cell_data.keys() == ["facies_0001"]
+    assert str(gw.tonnage(gw.read("a.vti"), density=2)) in shell("summarise a.vti --density 2 -o s.vti")
+    assert "facies_0000" not in gw.read("s.vti").array_names
+    np.testing.assert_array_equal(gw.read("s.vti")["facies_entropy"], gw.summarise(gw.read("a.vti"))["facies_entropy"])
+    report = gw.validate(gw.read("a.vti"), training=gw.read("image.vti"), data=gw.read("wells.csv"))
+    assert str(report) in shell("validate a.vti --training image.vti --data wells.csv -o r.html")
+    assert "<html" in (tmp_path / "r.html").read_text()
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("--shape 9 9 -o nowhere/a.vti", "folder does not exist"),
+        ("--shape 9 9 -o a.xyz", "Cannot write this dataset as '.xyz'"),
+        ("--shape 9 9 --azimuth 30 -o a.gslib", "rotated"),
+        ("--shape 9 9 -o ./image.vti", "is also an input"),
+        ("--shape 9 9 -n many -o a.vti", "-n must be a whole number from 1 to 100000, not 'many'"),
+        ("--shape 9 9", "required: -o/--output. See `geowave wavesim --help`"),
+        ("-o a.vti", "There is no grid"),
+        ("--shape 9 9 --collars wells.csv -o a.vti", "--collars and --intervals"),
+        ("--shape 9 9 --dips negative_down -o a.vti", "--dips is for --collars"),
+    ],
+)
+def test_bad_requests_are_refused_before_the_work(shell, monkeypatch, tmp_path, line, message):
+    monkeypatch.setattr("geowave_plugin.pyvista.patterns.simulate", lambda *_: pytest.fail("it simulated"))
+    assert message in shell(f"wavesim image.vti {line}", 2)
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["image.vti", "wells.csv"]
+
+
+def test_advice_names_flags(shell, tmp_path):
+    (tmp_path / "my_file.dat").write_text("title\n1\nv\n1\n2\n")
+    assert "my_file.dat. It has 2 rows" in (said := shell("wavesim my_file.dat --shape 9 9 -o a.vti", 2))
+    assert "Pass --training-shape NX NY NZ for" in said
+    assert "Choose one with --data-scalars." in shell("dwsim --shape 30 20 --data wells.csv -o a.vti", 2)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="it needs a pseudo-terminal and signals")
+@pytest.mark.parametrize("stop", ["SIGINT", "SIGTERM"])
+def test_a_terminal_shows_a_bar_and_a_stopped_run_leaves_the_old_file(shell, tmp_path, stop):
+    import termios
+
+    (tmp_path / "a.vti").write_text("old")
+    ours, theirs = os.openpty()
+    termios.tcsetwinsize(theirs, (24, 80)) if hasattr(termios, "tcsetwinsize") else None
+    words = [*GEOWAVE, *shlex.split("wavesim image.vti --shape 300 300 -n 3000 -o a.vti")]
+    with subprocess.Popen(words, stderr=theirs, preexec_fn=lambda: signal.signal(2, signal.SIG_DFL)) as run:
+        os.close(theirs)
+        seen = b""
+        while b"%|" not in seen:
+            seen += os.read(ours, 1000)
+        run.send_signal(getattr(signal, stop))
+    assert (run.returncode, (tmp_path / "a.vti").read_text(), len(list(tmp_path.iterdir()))) == (130, "old", 3)
+
+
+@pytest.mark.parametrize("name", [name for name, command in COMMANDS.items() if command.module != "launch"])
+def test_help_has_every_option_and_examples_that_parse(name, capsys):
+    with pytest.raises(SystemExit, match="0"):
+        main([name, "--help"])
+    said, command = capsys.readouterr().out, COMMANDS[name]
+    groups = groups_of(name) if command.module == "simulate" else []
+    assert all(flag_of(option.name) in said for group in groups for option in group.declared())
+    assert [parse([name, *shlex.split(each)])[0] for each in command.examples if each in said] == [
+        command.module
+    ] * len(command.examples)
+
+
+def test_help_loads_nothing_heavy():
+    code = "import sys; from geowave_plugin.cli import arguments, main"
+    assert run_python(code + "; print({'numba', 'pyvista', 'scipy', 'vtkmodules'} & set(sys.modules))") == "set()"
