@@ -2,6 +2,7 @@
 
 import contextlib
 import importlib
+import io
 import signal
 import sys
 import warnings
@@ -15,6 +16,8 @@ from .commands import parse
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command. Bad input gives one message and the status 2."""
     words = list(sys.argv[1:] if argv is None else argv)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a rock's name may be beyond the console's code page
     try:
         with warnings.catch_warnings(), _stopping_gently():
             warnings.showwarning = lambda message, *_, **__: _say(f"warning: {message}")

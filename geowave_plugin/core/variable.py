@@ -1,5 +1,6 @@
 """A named array of codes or values, as read from a training image, a table or a result."""
 
+import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -55,8 +56,8 @@ class Variable:
 
 
 def name_key(name: str) -> str:
-    """What is compared when rock names are matched: case and outer spaces do not count."""
-    return name.strip().casefold()
+    """What is compared when rock names are matched: case, outer spaces and the way accents are stored do not count."""
+    return unicodedata.normalize("NFKC", name).strip().casefold()
 
 
 def is_blank(item: Any) -> bool:

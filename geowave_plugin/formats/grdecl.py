@@ -30,11 +30,13 @@ Runs = tuple[NDArray[np.float64], NDArray[np.float64]]
 """Repeat counts, and values."""
 
 
-def is_grdecl(lines: list[str]) -> bool:
-    """True if a keyword comes first, and then another or numbers."""
+def is_grdecl(lines: list[str], surely: bool) -> bool:
+    """True if a keyword comes first, and then another or numbers. To be sure takes a known one, and a closing /."""
     said = [words for line in lines[:500] if (words := line.partition("--")[0].split())]
     if len(said) < 2 or len(said[0]) > 1 or not _KEYWORD.fullmatch(said[0][0]):
         return False
+    if surely:
+        return said[0][0] in RESERVED and any(words[-1].endswith("/") for words in said)
     return said[0][0] in RESERVED or parse_number(said[1][0].rpartition("*")[2]) is not None
 
 

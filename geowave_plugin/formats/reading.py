@@ -57,7 +57,7 @@ def _from_text(text: TextFile, hints: ReadOptions) -> RegularGrid | PointSet:
     header, layout = gslib.find_header(text.head), delimited.find_layout(text.head, wanted)
     if layout and not (header and _is_gslib(text.head, header, layout)):
         return _from_table(table_in_text(text, wanted, hints), hints, text.path)
-    if header is None and grdecl.is_grdecl(text.head):
+    if grdecl.is_grdecl(text.head, surely=header is not None):
         return _placed(grdecl.read_grdecl(text, hints.shape, hints.nodata), hints)
     if header is None:
         first = next(line.strip() for line in text.head if line.strip())

@@ -42,6 +42,11 @@ def test_only_the_blocks_that_are_there_are_simulated(tmp_path, library):
         assert (result["facies_0000"] == gw.record(result)["nodata"]).tolist() == [False, False, False, True]
 
 
+def test_accents_are_the_same_however_they_are_stored(tmp_path):
+    grid = gw.read(saved(tmp_path, [(5, 5, 1), (15, 5, 1)], rock=["gr\u00e8s", "gre\u0300s"]), grid=True)
+    assert grid["rock"].tolist() == [0, 0]
+
+
 def test_the_caller_may_give_the_frame(tmp_path):
     grid = gw.read(saved(tmp_path, [(25, 15, 3)], v=[7]), grid=True, shape=(4, 3, 2), spacing=(10, 10, 2), origin=0)
     assert (grid.bounds, np.flatnonzero(grid["mask"]).tolist()) == ((0, 40, 0, 30, 0, 4), [18])

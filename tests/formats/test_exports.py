@@ -139,6 +139,11 @@ def test_grdecl_of_other_programs(tmp_path):
             gw.read(tmp_path / "a")
 
 
+def test_grdecl_that_looks_like_a_gslib_header(tmp_path):
+    (tmp_path / "a").write_text("SPECGRID\n2 1 1 1 F /\nPORO\n0.25 0.5 /\n")
+    assert gw.read(tmp_path / "a")["PORO"].tolist() == [0.25, 0.5]
+
+
 def test_unequal_cells_go_to_csv_and_grdecl_alone(tmp_path):
     grid = pv.RectilinearGrid([0.0, 1], [0.0, 1], [0.0, -1, -5])
     grid.cell_data["v"] = [1, 2]

@@ -75,6 +75,9 @@ class DrillholesSource(Source):
             raise InputError("Set Collars and Intervals.")
         return [read_drillholes(files.collars, files.intervals, files.surveys, self.options(DrillholeOptions))]
 
+    def RequestInformation(self, request: Any, inputs: Any, outputs: Any) -> int:
+        return 1  # ParaView asks before the files are set, and lines have no extent to announce
+
 
 class Writer(Algorithm):
     """Write a grid, samples or drillholes as GSLIB, CSV, GRDECL or OMF. The file's ending chooses."""
