@@ -6,10 +6,12 @@ import numpy as np
 
 from .. import datasets
 from ..assess.text import Table
+from ..core.jit import when_compiling
 from ..core.run_options import RunOptions
 from ..pyvista.files import write
 from ..pyvista.grids import category_names, realisations
 from ..pyvista.patterns import wavesim
+from ..pyvista.reporting import COMPILING
 from ..pyvista.viewer.display import Display, find_display
 from ..pyvista.viewer.still import save_still
 from ..pyvista.viewer.view import view
@@ -19,9 +21,10 @@ def run(output: Path, n_realisations: int, seed: int, no_window: bool) -> None:
     """Simulate, print the proportions, save the model and a picture, and open a window if one can be."""
     RunOptions(n_realisations=n_realisations, seed=seed)
     output.mkdir(parents=True, exist_ok=True)
-    print("Simulating a synthetic analogue of Olympic Dam. The first run also compiles the kernels.", flush=True)
-    grid, training, holes, _ = datasets.olympic_dam_analogue()
-    result = wavesim(grid, training, data=holes, n_realisations=n_realisations, seed=seed)
+    print("Simulating a synthetic analogue of Olympic Dam.", flush=True)
+    with when_compiling(lambda: print(COMPILING, flush=True)):
+        grid, training, holes, _ = datasets.olympic_dam_analogue()
+        result = wavesim(grid, training, data=holes, n_realisations=n_realisations, seed=seed, progress_bar=False)
 
     sources = (holes["lithology"], training["lithology"], realisations(result))
     rows = [

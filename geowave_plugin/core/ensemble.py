@@ -11,6 +11,9 @@ from .random import stream
 
 _POLL_SECONDS = 0.05
 
+Drawn = list[NDArray]
+"""One realisation: a flat array for each variable."""
+
 
 class Simulator(Protocol):
     """Prepared state that does not change and can be pickled."""
@@ -18,15 +21,15 @@ class Simulator(Protocol):
     def compile(self) -> None:
         """Compile the kernels, or load them from disk."""
 
-    def draw(self, key: int, progress: Progress) -> NDArray:
-        """The realisation of a random stream, as a flat array."""
+    def draw(self, index: int, key: int, progress: Progress) -> Drawn:
+        """Realisation `index`, from the random stream `key`."""
 
 
 class _StoppedError(Exception):
     """Unwinds a worker after the calling thread has given up."""
 
 
-def draw_ensemble(simulator: Simulator, seed: int, count: int, threads: int, progress: Progress) -> list[NDArray]:
+def draw_ensemble(simulator: Simulator, seed: int, count: int, threads: int, progress: Progress) -> list[Drawn]:
     """Realisations 0 to `count` - 1.
 
     `progress` is called on this thread alone. An exception from it, or Ctrl-C, ends the workers at their
@@ -35,7 +38,7 @@ def draw_ensemble(simulator: Simulator, seed: int, count: int, threads: int, pro
     simulator.compile()  # on this thread, where Ctrl-C can interrupt the compiler
     stop = threading.Event()
     shares = [0.0] * count
-    drawn: dict[int, NDArray] = {}
+    drawn: dict[int, Drawn] = {}
     waiting = iter(range(count))
     turn = threading.Lock()
 
@@ -45,7 +48,7 @@ def draw_ensemble(simulator: Simulator, seed: int, count: int, threads: int, pro
                 raise _StoppedError
             shares[index] = share
 
-        drawn[index] = simulator.draw(stream(seed, index), report)
+        drawn[index] = simulator.draw(index, stream(seed, index), report)
         report(1.0)
 
     def work() -> None:

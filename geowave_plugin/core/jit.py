@@ -1,13 +1,15 @@
 """How kernels are compiled."""
 
+import contextlib
 import functools
 import hashlib
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import event
 from numba.extending import intrinsic
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -31,6 +33,35 @@ def kernel(function: Function, **options: Any) -> Function:
 def helper(function: Function, **options: Any) -> Function:
     """Compile a function that only kernels call."""
     return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS, **options)(function))
+
+
+def inline(function: Function) -> Function:
+    """A helper that is always inlined, for one that is called cell by cell with large tuples of arrays."""
+    return helper(function, forceinline=True)
+
+
+def spliced(function: Function) -> Function:
+    """A helper with one caller, into which it is copied. numba would else optimise all that it calls once more."""
+    return helper(function, inline="always")
+
+
+@contextlib.contextmanager
+def when_compiling(say: Callable[[], None]) -> Iterator[None]:
+    """Call `say` once, if a kernel that the block needs is not in the cache."""
+
+    class Listener(event.Listener):
+        said = False
+
+        def on_start(self, _: Any) -> None:
+            if not self.said:
+                self.said = True
+                say()
+
+        def on_end(self, _: Any) -> None:
+            pass
+
+    with event.install_listener("numba:compile", Listener()):
+        yield
 
 
 def float_kernel(function: Function) -> Function:

@@ -91,7 +91,7 @@ class InUnits:
     def compile(self) -> None:
         """Kernels compile on their first use."""
 
-    def draw(self, key: int, progress: Progress) -> NDArray:
+    def draw(self, index: int, key: int, progress: Progress) -> list[NDArray]:
         values = self.field.draw(key, part(progress, 0, 0.9))
         shown = values if self.target.active is None else values[self.target.active]
         if not max(shown.max(), -shown.min()) <= self.bound:
@@ -100,10 +100,10 @@ class InUnits:
                 "the data, or than this method can follow. Add a small nugget, such as 1% of the sill, or use dwsim."
             )
         if self.table is None and self.deviation == 1 and not self.mean:
-            return self.target.finish(values)
+            return [self.target.finish(values)]
         result = np.empty(values.size, self.target.dtype)
         for first in range(0, values.size, _PIECE):
             scaled = values[first : first + _PIECE].astype(np.float64) * self.deviation + self.mean
             result[first : first + _PIECE] = scaled if self.table is None else self.table.back_transform(scaled)
             progress(0.9 + 0.1 * first / values.size)
-        return self.target.finish(result)
+        return [self.target.finish(result)]

@@ -7,15 +7,16 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..core.jit import helper, kernel
+from ..core.jit import inline, kernel
 from ..core.progress import Progress, parts, silent
 from ..core.random import shuffled, stream
+from ..core.threads import in_pieces
 from . import kmeans
 from .image import TrainingImage
 from .template import Template
 from .wavelets import Projection
 
-_CHUNK = 4096
+CHUNK = 4096
 
 
 class Effort(NamedTuple):
@@ -68,6 +69,7 @@ def classify(
     projection: Projection,
     classes: int,
     effort: Effort,
+    threads: int,
     progress: Progress,
 ) -> Database:
     """Cut the patterns from `field`, which is the image in some form, and class them by their features."""
@@ -78,8 +80,11 @@ def classify(
     centroids = kmeans.fit(features, classes, effort.rounds, fitting)
 
     labels = np.empty(centres.size, np.int64)
-    for chunk in chunks(centres.size, joining):
+
+    def join(chunk: slice) -> None:
         labels[chunk] = kmeans.assign(projection.reduce(field, centres[chunk], offsets), centroids, silent)
+
+    in_pieces(join, centres.size, CHUNK, threads, joining)
     counts = np.bincount(labels)
     labels, counts = (np.cumsum(counts > 0) - 1)[labels], counts[counts > 0]
 
@@ -98,9 +103,9 @@ def sample_centres(image: TrainingImage, template: Template, most: int) -> NDArr
 
 def chunks(count: int, progress: Progress) -> Iterator[slice]:
     """Slices over so many patterns, with a report before each."""
-    for first in range(0, count, _CHUNK):
+    for first in range(0, count, CHUNK):
         progress(first / count)
-        yield slice(first, min(first + _CHUNK, count))
+        yield slice(first, min(first + CHUNK, count))
 
 
 @kernel
@@ -122,12 +127,12 @@ def _add_patterns(
                 total[cell, 0] += value
 
 
-@helper
+@inline
 def add_distances(
     table: NDArray[np.float32],
     categorical: bool,
     cell: int,
-    value: float,
+    value: float | np.uint8,
     weight: float,
     distances: NDArray[np.float32],
 ) -> None:

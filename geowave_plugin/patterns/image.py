@@ -1,6 +1,6 @@
 """A training image, and the forms in which kernels compare its cells."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -74,6 +74,15 @@ class TrainingImage:
         if self.categories is None:
             return self.values[cells].astype(dtype, copy=False)
         return np.array(self.categories.codes, dtype)[self.symbols[cells]]
+
+    def taken(self, cells: NDArray[np.integer], shape: Shape) -> "TrainingImage":
+        """Another image of these cells, on the same scale. -1 is a missing cell."""
+        known, values = self.known[cells] & (cells >= 0), self.values if self.categories else self.values[cells]
+        return replace(self, shape=shape, known=known, symbols=self.symbols[cells] * known, values=values)
+
+    def shares(self) -> NDArray[np.float64]:
+        """Of each category."""
+        return np.bincount(self.symbols[self.known], minlength=self.n_categories) / np.count_nonzero(self.known)
 
     def gamma(self, axis: int, lag: int) -> float:
         """The mean gap between symbols a lag apart: 1 for unlike categories, or the squared difference."""

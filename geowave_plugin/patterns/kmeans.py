@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from ..core.jit import kernel
 from ..core.progress import Progress, part
+from .nearest import argmin
 
 _WORK_BETWEEN_REPORTS = 2**28
 
@@ -37,10 +38,11 @@ def assign(features: NDArray[np.float32], centroids: NDArray[np.float32], progre
     """The nearest centroid to each row."""
     labels = np.empty(len(features), np.int64)
     scratch = np.empty((2, centroids.shape[1]), np.float32)
+    held = np.empty(len(centroids), np.int64)
     step = max(_WORK_BETWEEN_REPORTS // centroids.size, 1)
     for first in range(0, len(features), step):
         progress(first / len(features))
-        _assign(features[first : first + step], centroids, scratch, labels[first : first + step])
+        _assign(features[first : first + step], centroids, scratch, held, labels[first : first + step])
     return labels
 
 
@@ -49,11 +51,12 @@ def _assign(
     features: NDArray[np.float32],
     centroids: NDArray[np.float32],
     scratch: NDArray[np.float32],
+    held: NDArray[np.int64],
     labels: NDArray[np.int64],
 ) -> None:
     # |x - c|^2 = |x|^2 + |c|^2 - 2 x.c, and in the last term the indicators that a pattern lacks cost nothing.
     n_features, classes = centroids.shape
-    norms, scores = scratch[0], scratch[1]
+    norms, scores, two = scratch[0], scratch[1], np.float32(2)
     for label in range(classes):
         norms[label] = 0
         for feature in range(n_features):
@@ -61,16 +64,19 @@ def _assign(
     for row in range(labels.size):
         for label in range(classes):
             scores[label] = norms[label]
+        own, count = features[row], 0
         for feature in range(n_features):
-            twice = np.float32(2) * features[row, feature]
-            if twice != 0:
-                for label in range(classes):
-                    scores[label] -= twice * centroids[feature, label]
-        nearest, least = 0, scores[0]
-        for label in range(classes):
-            if scores[label] < least:
-                nearest, least = label, scores[label]
-        labels[row] = nearest
+            held[count], count = feature, count + (own[feature] != 0)
+        for k in range(0, count - 3, 4):  # four at a time, to spare loads and stores
+            a, b, c, d = centroids[held[k]], centroids[held[k + 1]], centroids[held[k + 2]], centroids[held[k + 3]]
+            wa, wb, wc, wd = two * own[held[k]], two * own[held[k + 1]], two * own[held[k + 2]], two * own[held[k + 3]]
+            for label in range(classes):
+                scores[label] = scores[label] - wa * a[label] - wb * b[label] - wc * c[label] - wd * d[label]
+        for k in range(count - count % 4, count):
+            a, wa = centroids[held[k]], two * own[held[k]]
+            for label in range(classes):
+                scores[label] -= wa * a[label]
+        labels[row] = argmin(scores)
 
 
 @kernel

@@ -12,6 +12,7 @@ from .database import Database, classify, sample_centres
 from .options import LearnOptions, PatternOptions
 from .plan import Plan, along_axes, reduction
 from .refined.index import Index, build_index
+from .refined.windows import Repertoire, learn_windows
 
 _ENTROPY_VALUES = 2**23  # the entropy is averaged over as many patterns as have so many values in all
 
@@ -23,6 +24,7 @@ class PatternLibrary:
     plan: Plan
     databases: tuple[Database, ...]  # one for each nested grid, the finest first
     indexes: tuple[Index, ...]  # likewise, for the refined variant
+    repertoires: tuple[Repertoire, ...]
 
     @property
     def options(self) -> dict[str, Any]:
@@ -74,7 +76,7 @@ class PatternLibrary:
         )
 
 
-def learn(plan: Plan, progress: Progress) -> PatternLibrary:
+def learn(plan: Plan, progress: Progress, threads: int = 1) -> PatternLibrary:
     """Cut, reduce and classify the patterns of each nested grid."""
     progress(0)
     if plan.scale is None:
@@ -86,12 +88,13 @@ def learn(plan: Plan, progress: Progress) -> PatternLibrary:
     for template, report in zip(plan.templates, parts(progress, [1] * len(plan.templates)), strict=True):
         share = 0.7 if refined else 1
         databases.append(
-            classify(image, field, template, projection, plan.classes, plan.effort, part(report, 0, share))
+            classify(image, field, template, projection, plan.classes, plan.effort, threads, part(report, 0, share))
         )
         if refined:
-            indexes.append(build_index(image, databases[-1], part(report, share, 1)))
+            indexes.append(build_index(image, databases[-1], threads, part(report, share, 1)))
+    repertoires = [learn_windows(image, template) for template in plan.templates if refined]
     progress(1)
-    return PatternLibrary(plan, tuple(databases), tuple(indexes))
+    return PatternLibrary(plan, tuple(databases), tuple(indexes), tuple(repertoires))
 
 
 def _projection(plan: Plan) -> wavelets.Projection:

@@ -1,5 +1,6 @@
 """Choosing the template, the nested grids and the classes from the image, and checking a user's choice."""
 
+import itertools
 import math
 from dataclasses import asdict, dataclass, replace
 from typing import NamedTuple
@@ -97,6 +98,26 @@ def make_plan(image: TrainingImage, options: PatternOptions) -> Plan:
         _learning_bytes(plan), "Learning the patterns", "Use a smaller template, or fewer classes or categories."
     )
     return plan
+
+
+def fit_together(plan: Plan, images: list[TrainingImage], every_level: bool) -> list[Plan]:
+    """The plan for each of several images, with the nested grids that all have room for."""
+    fitting = itertools.takewhile(lambda t: all(_is_within(image, t) for image in images), plan.templates)
+    templates = tuple(fitting)
+    if not templates or (every_level and templates != plan.templates):
+        raise InputError(
+            f"Once stretched and turned, a training image has no room for {len(templates) + 1} grid(s) with a "
+            f"{by(plan.templates[0].size)} template. Use a smaller template, fewer levels or a larger image."
+        )
+    plans = [replace(plan, image=image, templates=templates) for image in images]
+    memory.require(
+        sum(map(_learning_bytes, plans)), f"Learning {len(plans)} images", "Let rotation or stretch vary less."
+    )
+    return plans
+
+
+def _is_within(image: TrainingImage, template: Template) -> bool:
+    return template.centres(image).size > _ENOUGH_PATTERNS * int(np.count_nonzero(image.known))
 
 
 def along_axes(name: str, sizes: tuple[int, ...], shape: Shape) -> Shape:

@@ -70,7 +70,7 @@ class PublishedSimulator:
         canvas = Frame((1, 1, 1), (0, 0, 0)).blank(None, nowhere, self.classes.field[:0])
         _visit(self.classes, canvas, Scratch.room(self.classes), self.offsets, nowhere, 0)
 
-    def draw(self, key: int, progress: Progress) -> NDArray:
+    def draw(self, index: int, key: int, progress: Progress) -> list[NDArray]:
         frame, hard = self.frame, self.target.hard
         at_data = frame.cells(places(hard.cells, frame.shape))
         canvas = frame.blank(self.target.active_box(), at_data, self.image.to_exact(hard.values))
@@ -80,7 +80,7 @@ class PublishedSimulator:
         for first in range(0, path.size, step):
             progress(first / path.size)
             _visit(self.classes, canvas, scratch, self.offsets, path[first : first + step], key)
-        return self.target.finish(self.image.at(frame.inner(canvas.source).ravel(order="F"), self.target.dtype))
+        return [self.target.finish(self.image.at(frame.inner(canvas.source).ravel(order="F"), self.target.dtype))]
 
 
 def lay_out(plan: Plan, database: Database, weights: Mapping[str, float]) -> Classes:

@@ -7,12 +7,16 @@ from dataclasses import replace
 from ..core.ensemble import Simulator
 from ..core.errors import InputError, by
 from ..core.geometry import Shape, as_shape
+from ..core.progress import Progress, silent
+from ..core.run_options import RunOptions
 from ..core.target import Target
+from ..core.threads import thread_count
 from .canvas import Frame
-from .library import PatternLibrary
+from .controls import Controls
 from .plan import Plan
 from .published import PublishedSimulator
 from .refined.simulator import RefinedSimulator
+from .sources import Sources
 
 _BYTES_A_CELL = 40  # the canvas and that of the grid above it, the path, and the values on their way out
 
@@ -38,10 +42,20 @@ def working_bytes(plan: Plan, shape: Shape) -> int:
     return _BYTES_A_CELL * math.prod(Frame.around(shape, plan.templates[0]).padded)
 
 
-def prepare(library: PatternLibrary, target: Target, weights: Mapping[str, float]) -> Simulator:
-    """The simulator of the library's variant."""
-    plan = library.plan
-    target = replace(target, shape=align(target.shape, plan.image.shape))
-    if plan.variant == "published":
-        return PublishedSimulator.prepare(plan, library.databases[0], target, weights)
-    return RefinedSimulator.prepare(plan, library.indexes, target, weights)
+def prepare(
+    sources: Sources,
+    target: Target,
+    controls: Controls,
+    weights: Mapping[str, float],
+    run: RunOptions,
+    progress: Progress = silent,
+) -> Simulator:
+    """The simulator of the libraries' variant. Threads that have no realisation of their own share the others'."""
+    library = sources.libraries[0]
+    shape = align(target.shape, library.plan.image.shape)
+    target, cores = replace(target, shape=shape), thread_count(run.workers)
+    if library.plan.variant == "published":
+        return PublishedSimulator.prepare(library.plan, library.databases[0], target, weights)
+    joint = tuple(each._replace(target=replace(each.target, shape=shape)) for each in controls.joint)
+    simulator = RefinedSimulator.prepare(sources, target, replace(controls, joint=joint), weights, cores // run.threads)
+    return simulator.calibrated(cores, progress)

@@ -75,7 +75,7 @@ class Job:
     def run(self, simulator: Simulator, method: str, resolved: Mapping[str, Any], progress: Progress) -> Arrays:
         """The realisations, and a record of the method and its `resolved` options."""
         name, seed, count = str(self.options.name), self.options.seed or 0, self.options.n_realisations
-        drawn: list[NDArray] = draw_ensemble(simulator, seed, count, self.options.threads, progress)
+        drawn = [each[0] for each in draw_ensemble(simulator, seed, count, self.options.threads, progress)]
         shared = {"data_scalars": self.options.data_scalars, "mask": self.mask, "dtype": self.target.dtype.name}
         record = records.make_record(
             self.categories,

@@ -7,6 +7,7 @@ import pyvista as pv
 from numpy.typing import ArrayLike, DTypeLike
 
 from ..core.run_options import RunOptions
+from ..core.threads import thread_count
 from ..patterns.library import PatternLibrary, learn
 from ..patterns.options import LearnOptions, PatternOptions, SearchOptions
 from ..pipeline.wavesim import plan_learning, simulate
@@ -149,4 +150,4 @@ def learn_patterns(
     """
     plan = plan_learning(training, LearnOptions.among(locals()))
     with progress_bar_for("learning", progress_bar) as progress:
-        return learn(plan, progress)
+        return learn(plan, progress, thread_count(None))

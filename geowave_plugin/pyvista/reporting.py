@@ -2,6 +2,7 @@
 
 import contextlib
 import inspect
+import sys
 import textwrap
 from collections.abc import Callable, Iterator
 from typing import Any, TypeVar
@@ -13,6 +14,7 @@ from ..core.progress import Progress
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+COMPILING = "GeoWave is compiling its kernels. That takes some seconds, and is done once."
 _STEPS = 1000
 
 
@@ -21,7 +23,13 @@ def progress_bar_for(task: str, shown: bool | None) -> Iterator[Progress]:
     """A bar on standard error. With `shown=None` it appears on a terminal, once a second has passed."""
     layout = "{desc}: {percentage:3.0f}%|{bar}| {elapsed}<{remaining}"
     hidden, delay = (None, 1) if shown is None else (not shown, 0)
-    with tqdm(desc=task, total=_STEPS, bar_format=layout, disable=hidden, delay=delay) as bar:
+    from ..core.jit import when_compiling  # reading a file needs this module, and not numba
+
+    def say() -> None:
+        if not bar.disable:
+            bar.write(COMPILING, sys.stderr)
+
+    with tqdm(desc=task, total=_STEPS, bar_format=layout, disable=hidden, delay=delay) as bar, when_compiling(say):
 
         def report(share: float) -> None:
             bar.update(max(round(share * _STEPS) - bar.n, 0))

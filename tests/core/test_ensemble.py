@@ -19,7 +19,7 @@ class Fake:
 def test_realisations_are_drawn_side_by_side_and_come_back_in_order():
     together = threading.Barrier(2, timeout=30)
 
-    def draw(key, progress):
+    def draw(index, key, progress):
         together.wait()
         return np.array([key])
 
@@ -27,7 +27,7 @@ def test_realisations_are_drawn_side_by_side_and_come_back_in_order():
 
 
 def test_an_interrupt_ends_workers_that_would_never_finish():
-    def endless(key, progress):
+    def endless(index, key, progress):
         while True:
             progress(0.5)
 
@@ -42,4 +42,4 @@ def test_an_interrupt_ends_workers_that_would_never_finish():
 
 def test_a_workers_error_reaches_the_caller():
     with pytest.raises(ZeroDivisionError):
-        draw_ensemble(Fake(lambda key, progress: 1 / 0), 1, 3, 2, silent)
+        draw_ensemble(Fake(lambda index, key, progress: 1 / 0), 1, 3, 2, silent)

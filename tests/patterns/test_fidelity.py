@@ -91,3 +91,38 @@ def test_heavier_hard_weights_bind_the_neighbours_closer(library):
     ensembles = [drawn((80, 80), library, data=wells, weights={"hard": hard})[..., 0] for hard in (0.01, 10)]
     light, heavy = ((np.roll(each, 1, 1) == wells)[:, ~np.isnan(wells)].mean() for each in ensembles)
     assert heavy > light + 0.2
+
+
+def test_mending_leaves_fewer_windows_that_the_image_lacks(monkeypatch):
+    def codes(sand):
+        windows = np.lib.stride_tricks.sliding_window_view(sand[..., ::2, ::2, 0], (4, 4), (-2, -1))
+        return windows.reshape(-1, 16) @ 2 ** np.arange(16)
+
+    image = gw.datasets.channels()["facies"].reshape(250, 250, 1, order="F")
+    seen = np.concatenate([codes(image[i:, j:]) for i in (0, 1) for j in (0, 1)])
+    mended = np.isin(codes(drawn((200, 200), image)), seen, invert=True).sum()
+    monkeypatch.setattr("geowave_plugin.patterns.refined.filling._mend", lambda *_: None)
+    assert mended < 0.6 * np.isin(codes(drawn((200, 200), image)), seen, invert=True).sum()
+
+
+def test_the_analogue_has_few_contacts_that_its_image_lacks(analogue, deposit):
+    assert gw.validate(deposit, training=analogue.training).numbers["unseen_contacts"] < 0.005
+
+
+def test_data_between_coarse_nodes_forecast_better_where_they_truly_are(monkeypatch):
+    image, truth = (gw.datasets.channels(seed=seed)["facies"].reshape(250, 250, order="F") for seed in (0, 1))
+    wells = np.where(np.random.default_rng(0).random(truth.shape) < 0.005, truth, np.nan)
+    errors = []
+    for frozen in (2, 99):
+        monkeypatch.setattr("geowave_plugin.patterns.refined.nesting._FROZEN", frozen)
+        errors.append(np.mean((drawn(truth.shape, image, 10, data=wells).mean(axis=0)[..., 0] - truth) ** 2))
+    assert errors[0] < errors[1]
+
+
+def test_a_rare_category_leaves_no_slivers_along_the_edge():
+    x, y = np.mgrid[:160, :160]
+    image = np.where(np.hypot(x - 80, y - 80) < 14, 2, smooth((160, 160), 5) > 0.3)
+    sizes = np.concatenate(
+        [np.bincount(ndimage.label(each == 2)[0].ravel())[1:] for each in drawn((160, 160), image, 6)]
+    )
+    assert np.count_nonzero(sizes < 10) < 12

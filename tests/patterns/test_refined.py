@@ -6,15 +6,19 @@ from support import callable_from_python, smooth, zones
 import geowave_plugin as gw
 from geowave_plugin.core.geometry import axis_steps, places
 from geowave_plugin.core.hard_data import HardData
+from geowave_plugin.core.run_options import RunOptions
 from geowave_plugin.core.target import Target
 from geowave_plugin.patterns.canvas import SIMULATED, Canvas, Frame
+from geowave_plugin.patterns.controls import Controls
+from geowave_plugin.patterns.nearest import argmin
 from geowave_plugin.patterns.options import DEFAULT_WEIGHTS
-from geowave_plugin.patterns.refined import event as events
+from geowave_plugin.patterns.refined import event as events, filling
 from geowave_plugin.patterns.refined.path import Path, plan_path
 from geowave_plugin.patterns.refined.search import Search
 from geowave_plugin.patterns.refined.steering import Steering
 from geowave_plugin.patterns.refined.sweep import sweep
 from geowave_plugin.patterns.simulators import prepare
+from geowave_plugin.patterns.sources import Sources
 from geowave_plugin.patterns.template import Template
 
 WEIGHTS = DEFAULT_WEIGHTS["refined"]
@@ -71,26 +75,21 @@ def test_patches_cover_each_free_cell_once_and_batches_cannot_touch(shape, side,
         assert (apart[np.triu_indices(len(batch), 1)] >= max(side + ring, side + 1)).all()
 
 
+def finest(library, shape):
+    target = Target(shape, None, HardData.none(), np.dtype("uint8"), None)
+    return prepare(Sources.single(library), target, Controls(), WEIGHTS, RunOptions()).levels[-1]
+
+
 def test_the_order_within_a_batch_does_not_matter_and_the_tally_is_the_canvass(library):
-    level = prepare(library, Target((300, 200, 1), None, HardData.none(), np.dtype("uint8"), None), WEIGHTS).levels[-1]
-    sites, bounds = plan_path(level.frame, level.template, level.blank()[1], 1)
+    level = finest(library, (300, 200, 1))
+    sites, bounds = plan_path(level.frame, level.template, np.ones(level.frame.shape, bool), 1)
     backward = np.concatenate([batch[::-1] for batch in np.split(sites, bounds[1:-1])])
     assert (backward != sites).mean() > 0.5
     results = []
     for order in (sites, backward):
-        canvas, steering = (
-            level.blank()[0],
-            Steering.start(level.index, 60_000, axis_steps(level.frame.padded) * (1, 1, 0)),
-        )
-        sweep(
-            level.index,
-            level.stencil,
-            steering,
-            Search.room(level.index, level.stencil),
-            canvas,
-            Path(order, bounds),
-            1,
-        )
+        (supply,), canvas = level.supplies, level.blank()
+        steering = Steering.start(supply.index, supply.aims, 60_000, axis_steps(level.frame.padded) * (1, 1, 0))
+        sweep(Search.room(supply.index, level.stencil, supply.guide, steering), canvas, Path(order, bounds), True, 1)
         results.append(level.frame.inner(canvas.value))
     np.testing.assert_array_equal(*results)
     held = results[1]
@@ -99,3 +98,17 @@ def test_the_order_within_a_batch_does_not_matter_and_the_tally_is_the_canvass(l
         *(np.count_nonzero(np.diff(held, axis=a)) for a in range(3)),
     ]
     assert steering.pairs.tolist() == [299 * 200, 300 * 199, 0]
+
+
+@given(st.lists(st.floats(width=32, allow_nan=False).map(lambda value: value + 0.0), min_size=1, max_size=70))
+def test_argmin_is_numpys(costs):
+    assert callable_from_python(argmin)(np.float32(costs)) == np.argmin(costs)
+
+
+@pytest.mark.parametrize("shape", [(330, 300), (60, 50, 40)])
+def test_threads_share_one_realisation_and_do_not_change_it(shape, monkeypatch):
+    monkeypatch.setattr(filling, "_WORTH_SHARING", 1)
+    library = gw.learn_patterns(zones((90, 80) if len(shape) == 2 else (40, 40, 20), [0, 1, 2], 4))
+    wells = np.where(np.random.default_rng(0).random(shape) < 0.001, 2, np.nan)
+    one, three = (gw.wavesim(gw.grid(shape), library, data=wells, seed=1, workers=n)["value_0000"] for n in (1, 3))
+    np.testing.assert_array_equal(one, three)

@@ -20,6 +20,7 @@ class Stencil(NamedTuple):
     offsets: NDArray[np.int64]
     weights: NDArray[np.float32]  # (words, states)
     links: NDArray[np.int64]  # the centre, and a cell beyond each face of the patch
+    inside: int  # the most cells of a patch that can lie in the grid
 
     @classmethod
     def of(cls, template: Template, frame: Frame, weights: Mapping[str, float]) -> "Stencil":
@@ -31,8 +32,11 @@ class Stencil(NamedTuple):
         by_state = weights_by_state({kind: weight / weights["simulated"] for kind, weight in weights.items()})
         beyond = np.minimum(np.array(template.patch) // 2 + 2, np.array(template.size) // 2)
         links = ((lags != 0).sum(axis=1) <= 1) & ((lags == 0) | (np.abs(lags) == beyond)).all(axis=1)
-        offsets = template.offsets(frame.padded, strided=False)
-        return cls(offsets, (falloff[:, None] * by_state).astype(np.float32), np.flatnonzero(links))
+        offsets, inside = (
+            template.offsets(frame.padded, strided=False),
+            int(np.minimum(template.patch, frame.shape).prod()),
+        )
+        return cls(offsets, (falloff[:, None] * by_state).astype(np.float32), np.flatnonzero(links), inside)
 
 
 class Event(NamedTuple):

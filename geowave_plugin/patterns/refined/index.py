@@ -5,9 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...core.jit import helper, kernel
+from ...core.jit import inline, kernel
 from ...core.progress import Progress
-from ..database import Database, chunks
+from ...core.threads import in_pieces
+from ..database import CHUNK, Database
 from ..image import TrainingImage
 
 WORD = 32  # cells in a word of a bit plane
@@ -40,7 +41,7 @@ class Index(NamedTuple):
     targets: NDArray[np.float64]  # the image's share of each bin, and its mean gap along each axis
 
 
-def build_index(image: TrainingImage, database: Database, progress: Progress) -> Index:
+def build_index(image: TrainingImage, database: Database, threads: int, progress: Progress) -> Index:
     """Pack the patterns of a database."""
     template, centres = database.template, database.centres
     categorical, room = image.categories is not None, centres.size + BLOCK
@@ -52,7 +53,8 @@ def build_index(image: TrainingImage, database: Database, progress: Progress) ->
     n_bins = int(bins.max()) + 1
     traits = np.zeros((n_bins + 3, room), np.float32)
     pairs = _patch_pairs(database)
-    for chunk in chunks(centres.size, progress):
+
+    def pack(chunk: slice) -> None:
         block = np.empty((offsets.size, chunk.stop - chunk.start), np.uint8)
         _cut(image.symbols, centres[chunk], offsets, block)
         if categorical:
@@ -61,6 +63,7 @@ def build_index(image: TrainingImage, database: Database, progress: Progress) ->
             cells[:, chunk] = block
         _measure(block, template.n_patch, bins, pairs, categorical, chunk.start, traits)
 
+    in_pieces(pack, centres.size, CHUNK, threads, progress)
     labels = database.labels
     by_class = np.array([np.bincount(labels, trait[: labels.size]) for trait in traits]) / np.diff(database.starts)
     shares = np.bincount(bins[image.symbols[image.known]], minlength=n_bins) / np.count_nonzero(image.known)
@@ -146,8 +149,8 @@ def _measure(
             gaps[pattern] += gap(tail[pattern], head[pattern], categorical)
 
 
-@helper
-def gap(first: int, second: int, categorical: bool) -> int:
+@inline
+def gap(first: int | np.uint8, second: int | np.uint8, categorical: bool) -> int:
     """1 for unlike categories, or the squared difference of two values' symbols."""
     difference = np.int64(first) - np.int64(second)
     return np.int64(difference != 0) if categorical else difference * difference  # type: ignore[return-value]

@@ -16,7 +16,7 @@ from ...core.random import shuffled, stream, uniforms
 from ..canvas import Frame
 from ..template import Template
 
-_UPDATES = 200  # of the steering, at least, on a grid with as many tiles
+_UPDATES = 80  # of the steering, at least, on a grid with as many tiles
 _LARGEST_BATCH = 1024
 
 

@@ -1,82 +1,120 @@
 """Drawing one realisation, from the coarsest nested grid to the finest."""
 
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...core.geometry import axis_steps
+from ...core.errors import warn
 from ...core.progress import Progress, parts
 from ...core.random import stream
 from ...core.target import Target
-from ..canvas import Canvas, Frame
+from ..controls import Controls
 from ..image import TrainingImage
-from ..plan import Plan
-from .index import Index
+from ..sources import Sources
+from .filling import Team, compile_kernels, fill
 from .nesting import Level
-from .path import Path, plan_path
+from .overruling import overrule
 from .residuals import Blender
-from .search import Search
-from .steering import Steering
-from .sweep import sweep
 
-_CELLS_BETWEEN_REPORTS = 2**18  # of templates
+_TRIALS = 6  # rounds of trial realisations, at most
+_TRIAL_CELLS = 40_000  # that one round takes at least, in up to so many realisations:
+_MOST_IN_A_ROUND = 8
+_NEAR_ENOUGH = 0.003
+_TOO_FAR = 0.02
 
 
 @dataclass(frozen=True)
-class RefinedSimulator:
-    """Each cell ends with the value of one cell of the image: its source."""
+class Output:
+    """One simulated variable."""
 
     image: TrainingImage
     target: Target
-    levels: tuple[Level, ...]  # the coarsest first
     blender: Blender | None
 
     @classmethod
-    def prepare(
-        cls, plan: Plan, indexes: Sequence[Index], target: Target, weights: Mapping[str, float]
-    ) -> "RefinedSimulator":
-        image = plan.image
-        symbols = image.to_symbols(target.hard.values)
-        levels = [Level.over(target, symbols, *each, weights) for each in zip(plan.templates, indexes, strict=True)]
-        blender = Blender.of(image, target) if symbols.size and image.categories is None else None
-        return cls(image, target, tuple(reversed(levels)), blender)
-
-    def compile(self) -> None:
-        level, nowhere = self.levels[0], np.empty(0, np.int64)
-        canvas = Frame((1, 1, 1), (0, 0, 0)).blank(None, nowhere, level.hard_symbols[:0])
-        steering, search = (
-            Steering.start(level.index, 1, np.zeros(3, np.int64)),
-            Search.room(level.index, level.stencil),
+    def of(cls, image: TrainingImage, shown: TrainingImage, target: Target) -> "Output":
+        """`shown` is one whole image, from which continuity is measured."""
+        return cls(
+            image, target, Blender.of(shown, target) if target.hard.cells.size and not image.categories else None
         )
-        sweep(level.index, level.stencil, steering, search, canvas, Path(nowhere, nowhere), 0)
 
-    def draw(self, key: int, progress: Progress) -> NDArray:
-        above: tuple[Level, NDArray[np.int32]] | None = None
-        reports = parts(progress, [math.prod(level.frame.shape) for level in self.levels])
-        for level, report in zip(self.levels, reports, strict=True):
-            canvas, free = level.blank()
-            if above is not None:
-                level.inherit(canvas, *above, self.image.shape)
-            _simulate(level, canvas, free, stream(key, *level.template.stride), report)
-            above = level, canvas.source
-
-        sources, hard = level.frame.inner(canvas.source).ravel(order="F"), self.target.hard
-        values = self.image.at(sources, self.target.dtype)
+    def at(self, sources: NDArray[np.int32]) -> NDArray:
+        """The realisation whose cells have these sources."""
+        values, hard = self.image.at(sources, self.target.dtype), self.target.hard
         if self.blender is not None:
             self.blender.blend(values, np.where(sources[hard.cells] >= 0, hard.values - values[hard.cells], 0))
         return self.target.finish(values)
 
 
-def _simulate(level: Level, canvas: Canvas, free: NDArray[np.bool_], key: int, progress: Progress) -> None:
-    template, index = level.template, level.index
-    progress(0)
-    sites, bounds = plan_path(level.frame, template, free, key)
-    steps = axis_steps(level.frame.padded) * (np.array(template.size) > 1)
-    steering, search = (Steering.start(index, int(np.count_nonzero(free)), steps), Search.room(index, level.stencil))
-    batches = max(_CELLS_BETWEEN_REPORTS * bounds.size // (template.n_cells * sites.size + 1), 1)
-    for first in range(0, bounds.size - 1, batches):
-        progress(bounds[first] / sites.size)
-        sweep(index, level.stencil, steering, search, canvas, Path(sites, bounds[first : first + batches + 1]), key)
+@dataclass(frozen=True)
+class RefinedSimulator:
+    """Each cell ends with the values of one cell of an image: its source."""
+
+    levels: tuple[Level, ...]  # the coarsest first
+    outputs: tuple[Output, ...]
+    controls: Controls
+    threads: int  # for one realisation
+
+    @classmethod
+    def prepare(
+        cls, sources: Sources, target: Target, controls: Controls, weights: Mapping[str, float], threads: int
+    ) -> "RefinedSimulator":
+        ranks = reversed(range(len(sources.libraries[0].indexes)))
+        levels = tuple(Level.over(target, sources, rank, controls, weights) for rank in ranks)
+        variables = [(controls.in_result_units(sources.image), target), *controls.joint]
+        outputs = tuple(Output.of(image, sources.first_of(image), own) for image, own in variables)
+        return cls(levels, outputs, controls, threads)
+
+    def calibrated(self, threads: int, progress: Progress) -> "RefinedSimulator":
+        """Steering settles short of proportions that the image lacks. So aim past them, by what trials miss.
+
+        The trials have streams of their own, so the result does not depend on the run's seed.
+        """
+        wanted, (image, target) = self.controls.proportions, (self.outputs[0].image, self.outputs[0].target)
+        if wanted is None:
+            return self
+        self.compile()
+        active = np.ones(math.prod(target.shape), bool) if target.active is None else target.active
+        layers = np.arange(active.size)[active] // (active.size // len(wanted))
+        sizes = np.bincount(layers, minlength=len(wanted))[:, None]
+        count, aim, tried = min(_TRIAL_CELLS // layers.size + 1, _MOST_IN_A_ROUND), wanted, []
+        for trial, report in enumerate(parts(progress, [1] * _TRIALS)):
+            own = replace(self, levels=tuple(level.aiming_at(aim) for level in self.levels))
+            held = np.zeros(wanted.size, np.int64)
+            for number, step in enumerate(parts(report, [1] * count)):
+                codes = replace(own, threads=threads).draw(0, stream("trial", trial, number), step)[0][active]
+                held += np.bincount(layers * wanted.shape[1] + image.to_symbols(codes), minlength=wanted.size)
+            missed = np.where(sizes > 0, wanted - held.reshape(wanted.shape) / (count * np.maximum(sizes, 1)), 0)
+            tried.append((float(np.abs(missed).max(axis=1).cumsum()[-1]) / np.count_nonzero(sizes), trial, own))
+            if tried[-1][0] < _NEAR_ENOUGH:
+                break
+            aim = aim + missed * (1 if trial < 2 else 0.5)
+        if tried[-1][0] > _TOO_FAR:
+            warn(f"Trials miss the proportions by {tried[-1][0]:.2f}: the image or the data do not allow them.")
+        return own
+
+    def compile(self) -> None:
+        compile_kernels(self.levels[0])
+
+    def draw(self, index: int, key: int, progress: Progress) -> list[NDArray]:
+        above: tuple[Level, NDArray[np.int32]] | None = None
+        reports = parts(progress, [math.prod(level.frame.shape) for level in self.levels])
+        with ThreadPoolExecutor(self.threads, "geowave") as pool:
+            team = Team(self.threads, pool.map if self.threads > 1 else map)
+            try:
+                for level, report in zip(self.levels, reports, strict=True):
+                    canvas = level.blank()
+                    if above is not None:
+                        level.inherit(canvas, *above)
+                    fill(level, canvas, stream(key, *level.template.stride), team, report)
+                    above = level, canvas.source
+            finally:
+                pool.shutdown(cancel_futures=True)
+        sources, first = level.frame.inner(canvas.source).ravel(order="F"), self.outputs[0]
+        if self.controls.soft is not None or self.controls.joint:
+            overrule(sources, first.image, first.target, self.controls.soft, stream(key, "overrule"))
+        return [output.at(sources) for output in self.outputs]

@@ -1,65 +1,67 @@
-"""The kernels that write on a canvas."""
+"""The kernels that fill a canvas."""
+
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...core.jit import helper, kernel
+from ...core.jit import kernel, spliced
 from ...core.random import draw
 from ..canvas import EMPTY, HARD, PASTED, SIMULATED, Canvas
-from .event import Stencil
-from .index import Index
+from ..nearest import argmin
+from .guide import is_own
 from .path import Path
-from .search import Search, find_pattern
-from .steering import Steering, set_prices, tally
+from .search import Search, find_patterns
+from .steering import set_prices, tally
+
+IN: Any = np.int64(1)  # not a literal, for which numba would compile `tally` again
 
 
 @kernel
-def sweep(
-    index: Index, stencil: Stencil, steering: Steering, search: Search, canvas: Canvas, path: Path, key: int
-) -> None:
-    """Simulate the path's batches in turn."""
+def sweep(search: Search, canvas: Canvas, path: Path, pricing: bool, key: int) -> None:
+    """Simulate the path's batches in turn, with or without setting the prices before each."""
     for batch in range(path.bounds.size - 1):
-        set_prices(steering, index)
+        if pricing:
+            set_prices(search.steering, search.index)
         for site in path.sites[path.bounds[batch] : path.bounds[batch + 1]]:
-            member = find_pattern(search, index, stencil, steering, canvas, site, draw(key, site))
-            _paste(index, stencil, steering, canvas, site, member)
+            count = find_patterns(search, canvas, site, draw(key, site))
+            _paste(search, canvas, site, search.found[argmin(search.found_costs[:count])])
 
 
-@helper
-def _paste(index: Index, stencil: Stencil, steering: Steering, canvas: Canvas, site: int, member: int) -> None:
+@spliced
+def _paste(search: Search, canvas: Canvas, site: int, member: int) -> None:
     """The patch is final. The rest of the pattern guides its neighbours until they are simulated."""
-    for cell in range(stencil.offsets.size):
-        place, source = (
-            np.uint64(site + stencil.offsets[cell]),
-            np.uint64(index.centres[member] + index.offsets[cell]),
-        )
-        state, in_patch = canvas.state[place], cell < index.n_patch
+    index, offsets, base = search.index, search.stencil.offsets, search.guide.base
+    for cell in range(offsets.size):
+        place, source = np.uint64(site + offsets[cell]), np.uint64(index.centres[member] + index.offsets[cell])
+        state, final = canvas.state[place], cell < index.n_patch and is_own(search.guide, site + offsets[cell])
         if state <= PASTED:
-            canvas.value[place], canvas.source[place] = index.symbols[source], source
-            canvas.state[place] = SIMULATED if in_patch else PASTED
-            if in_patch:
-                tally(steering, index, canvas, site + stencil.offsets[cell])
-        elif state == HARD and in_patch:
-            canvas.source[place] = source
-    steering.uses[index.labels[member]] += 1
+            canvas.value[place], canvas.source[place] = index.symbols[source], base + np.int64(source)
+            canvas.state[place] = SIMULATED if final else PASTED
+            if final:
+                tally(search.steering, index, canvas, site + offsets[cell], IN)
+        elif state == HARD and final:
+            canvas.source[place] = base + np.int64(source)
+    search.steering.uses[index.labels[member]] += 1
 
 
 @kernel
 def inherit(
     symbols: NDArray[np.uint8],
+    base: int,
     coarse: NDArray[np.int32],
     fine: Canvas,
     lines: NDArray[np.int64],
     along: NDArray[np.int64],
 ) -> None:
-    """Paste under each node what lies beside its parent's source in the image.
+    """Paste under each node what lies beside its parent's source, if that is in this image.
 
     A node is a row of `lines` plus a row of `along`. Each has three flat offsets: in the fine canvas, of
     the parent in the coarse one, and from the parent's source.
     """
     for line in range(len(lines)):
         for node in range(len(along)):
-            place, parent = lines[line, 0] + along[node, 0], coarse[lines[line, 1] + along[node, 1]]
-            if parent >= 0 and fine.state[place] == EMPTY:
+            place, parent = lines[line, 0] + along[node, 0], coarse[lines[line, 1] + along[node, 1]] - base
+            if 0 <= parent < symbols.size and fine.state[place] == EMPTY:
                 source = min(parent + lines[line, 2] + along[node, 2], symbols.size - 1)
-                fine.state[place], fine.value[place], fine.source[place] = PASTED, symbols[source], source
+                fine.state[place], fine.value[place], fine.source[place] = PASTED, symbols[source], base + source

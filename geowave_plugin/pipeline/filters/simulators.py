@@ -62,9 +62,9 @@ class PatternFilter(SimulatorFilter):
         learning, mask = self.options(self.learning), self.options(MaskOptions).mask
         key = training.GetMTime(), learning
 
-        def learner(plan: Plan, progress: Progress) -> PatternLibrary:
+        def learner(plan: Plan, progress: Progress, threads: int) -> PatternLibrary:
             self._learned = None
-            self._learned = key, learn(plan, progress)
+            self._learned = key, learn(plan, progress, threads)
             return self._learned[1]
 
         source = self._learned[1] if self._learned and self._learned[0] == key else training

@@ -1,0 +1,41 @@
+"""New sources for the few cells whose patterns gave them what a datum or a probability of 0 forbids."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...core.geometry import axis_steps, places
+from ...core.random import uniforms
+from ...core.target import Target
+from ..image import TrainingImage
+
+_RINGS = 4  # how far a sound neighbour is looked for
+
+
+def overrule(sources: NDArray[np.int32], image: TrainingImage, target: Target, soft: NDArray | None, key: int) -> None:
+    """In place. Such a cell takes a neighbour's source that will do, or else a cell of the image that will."""
+    hard = target.hard
+    required = np.full(sources.size, -1, np.int16)
+    required[hard.cells] = image.to_symbols(hard.values)
+    active = np.ones(sources.size, bool) if target.active is None else target.active
+
+    def suits(cells: NDArray, offered: NDArray) -> NDArray[np.bool_]:
+        symbols = image.symbols[offered]
+        good = (offered >= 0) & ((required[cells] < 0) | (required[cells] == symbols) | (image.categories is None))
+        return good if soft is None else good & (soft[cells, symbols] != 0)
+
+    cells = np.flatnonzero(active)
+    cells = cells[~suits(cells, sources[cells])]
+    for ring in range(1, _RINGS + 1):
+        for move in ring * np.vstack([np.eye(3, dtype=np.int64), -np.eye(3, dtype=np.int64)]):
+            beside = np.clip(places(cells, target.shape) + move, 0, np.subtract(target.shape, 1))
+            offered = sources[(beside * axis_steps(target.shape)).sum(axis=1)]
+            taken = suits(cells, offered)
+            sources[cells[taken]], cells = offered[taken], cells[~taken]
+    symbols = (
+        required[cells] if soft is None else np.where(required[cells] < 0, soft[cells].argmax(axis=1), required[cells])
+    )
+    for symbol in np.unique(symbols):
+        own, known = cells[symbols == symbol], np.flatnonzero(image.known)
+        gaps = np.abs(image.symbols[known] - symbol)
+        choices = known[gaps == gaps.min()]
+        sources[own] = choices[(uniforms(key, own.size) * choices.size).astype(np.int64)]

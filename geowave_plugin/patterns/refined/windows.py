@@ -1,0 +1,127 @@
+"""The small windows that an image shows. One that it never shows marks a flaw: a loose end, a speck or a seam.
+
+A pattern's distance counts cells, so a channel that stops short costs it no more than a slight misfit. Windows are
+small enough for the image to hold nearly all the sound ones, and so can tell the two apart.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...core.geometry import Shape, as_shape
+from ...core.jit import helper, inline, kernel
+from ...core.random import stream, uniforms
+from ..canvas import OUTSIDE, Canvas, Frame
+from ..image import TrainingImage
+from ..template import Template
+
+_BITS = 18  # of a window's hash. Two that share one hide a flaw, and do no other harm.
+_MOST_SAMPLED = 200_000
+_MOST_CELLS = 25
+_STRIPES = 8
+_MOST_NOVEL = 0.02  # the share of a stripe's windows that no other stripe has
+_COSTS = (1, 3)  # of a flaw in the largest window, and in a smaller one
+
+
+class Repertoire(NamedTuple):
+    """For up to two sizes of window, what each hash costs: 0 if the image has it."""
+
+    sizes: list[Shape]
+    costs: NDArray[np.uint8]  # (sizes, hashes)
+
+
+class Windows(NamedTuple):
+    """A repertoire on one canvas. Size s has the entries from `starts[s]` to `starts[s + 1]`."""
+
+    costs: NDArray[np.uint8]
+    starts: NDArray[np.int64]
+    offsets: NDArray[np.int64]  # of a window's cells from its middle
+    keys: NDArray[np.uint32]
+    reach_starts: NDArray[np.int64]
+    reach: NDArray[np.int64]  # the middles of the windows that overlap a patch, from its centre
+
+    @classmethod
+    def of(cls, repertoire: Repertoire, template: Template, frame: Frame) -> "Windows":
+        offsets = [Template(size, size).offsets(frame.padded) for size in repertoire.sizes]
+        patch = template.offsets(frame.padded, strided=False)[: template.n_patch]
+        reach = [np.unique(patch[:, None] - each) for each in offsets]
+        starts, reach_starts = (np.cumsum([0, *map(len, each)], dtype=np.int64) for each in (offsets, reach))
+        keys = np.concatenate([_keys(0), *(_keys(each.size) for each in offsets)])
+        joined = (np.concatenate([patch[:0], *each]) for each in (offsets, reach))
+        return cls(repertoire.costs, starts, next(joined), keys, reach_starts, next(joined))
+
+
+def learn_windows(image: TrainingImage, template: Template) -> Repertoire:
+    """The largest window whose forms recur across the image, and a smaller one. An image of values has none."""
+    sizes = _growing(template) if image.categories else []
+    chosen: list[tuple[Shape, NDArray[np.bool_]]] = []
+    centres = Template(sizes[-1], sizes[-1], template.stride).centres(image) if sizes else np.empty(0, np.int64)
+    centres = np.ascontiguousarray(centres[:: centres.size // _MOST_SAMPLED + 1])
+    while sizes and len(chosen) < len(_COSTS):
+        window = Template(size := sizes.pop(), size, template.stride)
+        hashes, stripes = np.zeros(centres.size, np.uint32), np.zeros(2**_BITS, np.uint8)
+        novel = _survey(image.symbols, centres, window.offsets(image.shape), _keys(window.n_cells), hashes, stripes)
+        if novel <= _MOST_NOVEL * centres.size:
+            chosen.append((size, stripes == 0))
+            del sizes[-1:]
+    costs = [lacking * np.uint8(cost) for cost, (_, lacking) in zip(_COSTS, chosen, strict=False)]
+    return Repertoire([size for size, _ in chosen], np.array(costs, np.uint8).reshape(-1, 2**_BITS))
+
+
+def _growing(template: Template) -> list[Shape]:
+    """Each a cell longer than the last, for as long as those that overlap the patch stay within the template."""
+    limits = np.subtract(template.size, template.patch) // 2 + 1
+    size, sizes = np.minimum(limits, 2), []
+    while 1 < size.prod() <= _MOST_CELLS:
+        sizes.append(as_shape(size))
+        if (size == limits).all():
+            break
+        size[np.argmin(np.where(size < limits, size, np.inf))] += 1
+    return sizes
+
+
+def _keys(count: int) -> NDArray[np.uint32]:
+    return (uniforms(stream("windows"), count) * 2**32).astype(np.uint32) | np.uint32(1)
+
+
+@kernel
+def _survey(symbols: NDArray, centres: NDArray, offsets: NDArray, keys: NDArray, hashes: NDArray, seen: NDArray) -> int:
+    """Mark each hash with a bit for each stripe that has it. Returns how many windows are in one stripe alone."""
+    for window in range(centres.size):
+        total = np.uint32(0)
+        for cell in range(offsets.size):
+            total += keys[cell] * symbols[np.uint64(centres[window] + offsets[cell])]
+        hashes[window] = np.uint32(total) >> (32 - _BITS)
+        seen[hashes[window]] |= 1 << (_STRIPES * window // centres.size)
+    novel = 0
+    for window in range(centres.size):
+        novel += seen[hashes[window]] & (seen[hashes[window]] - 1) == 0
+    return novel
+
+
+@inline
+def flaw_at(windows: Windows, size: int, canvas: Canvas, middle: int) -> int:
+    """What one window costs. One that leaves the grid or the mask costs nothing."""
+    offsets, keys = (
+        windows.offsets[windows.starts[size] : windows.starts[size + 1]],
+        windows.keys[windows.starts[size] :],
+    )
+    total = np.uint32(0)
+    for cell in range(offsets.size):
+        total += keys[cell] * canvas.value[np.uint64(middle + offsets[cell])]
+    cost = windows.costs[size, np.uint32(total) >> (32 - _BITS)]
+    for cell in range(offsets.size if cost else 0):
+        if canvas.state[middle + offsets[cell]] == OUTSIDE:
+            return 0
+    return cost
+
+
+@helper
+def flaws_around(windows: Windows, canvas: Canvas, site: int) -> int:
+    """What the windows that overlap a patch cost together."""
+    total = 0
+    for size in range(len(windows.costs)):
+        for each in range(windows.reach_starts[size], windows.reach_starts[size + 1]):
+            total += flaw_at(windows, size, canvas, site + windows.reach[each])
+    return total
