@@ -78,6 +78,11 @@ def _sweep(
     shared = team.size > 1 and sites.size * level.template.n_cells >= _WORTH_SHARING * team.size * bounds.size
     searches = [_search(level, supply, steering.lane(thread)) for thread in range(team.size if shared else 1)]
     step = 1 if shared else max(_CELLS_BETWEEN_REPORTS * bounds.size // (level.template.n_cells * sites.size + 1), 1)
+
+    def take(search: Search, runs: Iterable[Path]) -> None:
+        for run in runs:
+            sweep(search, canvas, run, False, key)
+
     for first in range(0, bounds.size - 1, step):
         report(bounds[first] / sites.size)
         if not shared:
@@ -90,7 +95,9 @@ def _sweep(
             bounds[first + 1] - left[: max(np.count_nonzero(left > 6), team.size)].astype(np.int64), bounds[first + 1]
         )
         runs = iter([Path(sites, cuts[run : run + 2]) for run in range(cuts.size - 1)])
-        list(team.map(lambda search, runs=runs: [sweep(search, canvas, run, False, key) for run in runs], searches))
+        others = team.map(take, searches[1:], itertools.repeat(runs))
+        take(searches[0], runs)  # on this thread, which is awake
+        list(others)
 
 
 def _mend(
