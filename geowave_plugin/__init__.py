@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from .pyvista.classical import fftsim as fftsim, krige as krige, lusim as lusim, sgsim as sgsim, tbsim as tbsim
     from .pyvista.cross_validation import cross_validate as cross_validate
     from .pyvista.files import read as read, read_drillholes as read_drillholes, write as write
+    from .pyvista.grades import grades_by_rock as grades_by_rock
     from .pyvista.grids import (
         category_names as category_names,
         grid as grid,
@@ -74,6 +75,7 @@ _PUBLIC = {
     "pyvista.library_figures": ["plot_entropy", "plot_members", "plot_prototypes"],
     "pyvista.viewer.view": ["view"],
     "pyvista.files": ["read", "read_drillholes", "write"],
+    "pyvista.grades": ["grades_by_rock"],
     "pyvista.grids": ["category_names", "grid", "name_categories", "realisations", "record"],
     "pyvista.patterns": ["filtersim", "learn_patterns", "wavesim"],
     "pyvista.transforms": ["from_indicators", "indicators"],

@@ -6,8 +6,9 @@ import pyvista as pv
 from numpy.typing import ArrayLike
 
 from .pyvista.convert import to_image, to_points
+from .pyvista.reporting import documents
 from .synthetic import breccia, channels as _channels
-from .synthetic.options import ChannelOptions, ExampleOptions, ReservoirOptions
+from .synthetic.options import AnalogueOptions, ChannelOptions, ReservoirOptions
 
 __all__ = ["Case", "channels", "olympic_dam_analogue", "reservoir"]
 
@@ -43,11 +44,16 @@ def reservoir(shape: ArrayLike = (130, 100, 30), *, seed: int = 0) -> pv.ImageDa
     return to_image(_channels.reservoir(ReservoirOptions.among(locals())))
 
 
-def olympic_dam_analogue(*, seed: int = 0) -> Case:
+@documents(AnalogueOptions)
+def olympic_dam_analogue(*, seed: int = 0, copper: bool = False, geophysics: bool = False) -> Case:
     """A synthetic analogue of the Olympic Dam deposit. The real data are not public, and none are used.
 
     Steep breccia bodies strike north-west through granite, zoned inward from granite breccia through
     hematite-rich breccia to a hematite-quartz core. The array is `lithology`.
+
+    Parameters
+    ----------
+    {options}
 
     Returns
     -------
@@ -66,5 +72,5 @@ def olympic_dam_analogue(*, seed: int = 0) -> Case:
     >>> grid.n_cells, holes.n_lines
     (64000, 36)
     """
-    grid, training, holes, truth = breccia.deposit(ExampleOptions(seed).seed)
+    grid, training, holes, truth = breccia.deposit(AnalogueOptions.among(locals()))
     return Case(to_image(grid), to_image(training), to_points(holes), to_image(truth))

@@ -12,14 +12,16 @@ from geowave_plugin.core.indicators import IndicatorOptions, InverseOptions
 from geowave_plugin.core.run_options import RunOptions
 from geowave_plugin.formats.options import DrillholeOptions, ReadOptions, WriteOptions
 from geowave_plugin.gaussian.experimental import CurveOptions, SurfaceOptions
-from geowave_plugin.gaussian.options import OWN_OPTIONS, KrigingOptions, TransformOptions
+from geowave_plugin.gaussian.options import OWN_OPTIONS, GradeOptions, KrigingOptions, TransformOptions
+from geowave_plugin.patterns.control_options import ControlOptions
 from geowave_plugin.patterns.options import LearnOptions, PatternOptions, SearchOptions
 from geowave_plugin.pipeline.variography import DeclusterOptions, ScoringOptions
 
 FUNCTIONS = [each for name in gw.__all__ if inspect.isfunction(each := getattr(gw, name))]
 DATASETS = [each for name in gw.datasets.__all__ if inspect.isfunction(each := getattr(gw.datasets, name))]
 DECLARED = {
-    gw.wavesim: [LearnOptions, SearchOptions, RunOptions],
+    gw.grades_by_rock: [GradeOptions],
+    gw.wavesim: [ControlOptions, LearnOptions, SearchOptions, RunOptions],
     gw.filtersim: [PatternOptions, SearchOptions, RunOptions],
     **{getattr(gw, name): [each, TransformOptions, RunOptions] for name, each in OWN_OPTIONS.items()},
     gw.krige: [KrigingOptions],

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from ..core.options import Kind, Numbers, Real, Text, numbers_in, option, pairs_in
+from ..core.options import Kind, Numbers, Real, Text, by_rock, numbers_in, option, pairs_in
 from ..core.realisations import EnsembleOptions
 
 
@@ -19,8 +19,7 @@ class Density(Kind):
         if isinstance(value, str):
             return Text().clean(value)
         if isinstance(value, Mapping):
-            cleaned = {str(key): self.clean(each) for key, each in value.items()}
-            return cleaned if cleaned and all(isinstance(each, float) for each in cleaned.values()) else None
+            return by_rock(value, Real(positive=True).clean)
         return Real(positive=True).clean(value)
 
     def parse(self, text: str) -> Any:

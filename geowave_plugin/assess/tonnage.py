@@ -11,7 +11,6 @@ from ..core.errors import InputError, listing
 from ..core.indicators import shortest
 from ..core.progress import Progress
 from ..core.realisations import Ensemble
-from ..core.variable import Variable
 from .summary import require_values_for_cutoffs
 from .text import Table
 
@@ -78,8 +77,7 @@ def measure_tonnage(
 def _by_category(density: Mapping[str, float], categories: Categories | None) -> NDArray[np.float64]:
     if categories is None:
         raise InputError("A density for each rock type needs an ensemble of rock types. Give one number or an array.")
-    codes = categories.adopt(Variable.of(None, list(density)), "the ensemble", "The densities name").values
-    given = dict(zip(codes.tolist(), density.values(), strict=True))
+    given = categories.by_code(density, "the ensemble", "The densities name")
     if lacking := [label for code, label in zip(categories.codes, categories.labels, strict=True) if code not in given]:
         raise InputError(f"density has no entry for {listing(lacking)}.")
     return np.array([given[code] for code in categories.codes])

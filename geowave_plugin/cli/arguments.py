@@ -9,7 +9,8 @@ from ..core.content import GridOptions
 from ..core.options import Options
 from ..core.run_options import RunOptions
 from ..formats.options import DrillholeOptions, ReadOptions, WriteOptions
-from ..gaussian.options import OWN_OPTIONS, KrigingOptions, ModelOptions, TransformOptions
+from ..gaussian.options import OWN_OPTIONS, GradeOptions, KrigingOptions, ModelOptions, TransformOptions
+from ..patterns.control_options import ControlOptions
 from ..patterns.options import LearnOptions, PatternOptions, SearchOptions
 from .flags import add_options
 
@@ -22,23 +23,41 @@ def groups_of(method: str) -> list[type[Options]]:
         return [ModelOptions, RunOptions, TransformOptions, OWN_OPTIONS[method]]
     if method == "krige":
         return [ModelOptions, KrigingOptions]
-    return [RunOptions, LearnOptions if method == "wavesim" else PatternOptions, SearchOptions]
+    if method == "wavesim":
+        return [RunOptions, LearnOptions, SearchOptions, ControlOptions]
+    return [RunOptions, PatternOptions, SearchOptions]
 
 
 def simulate(parser: ArgumentParser, method: str) -> None:
     if from_image := SearchOptions in groups_of(method):
         parser.add_argument("training", type=Path, metavar="TRAINING", help="The training image: a grid or a picture.")
         add_options(parser, ReadOptions, only=["shape"], prefix="training_")
+    if ControlOptions in groups_of(method):
+        parser.add_argument(
+            "--zone-images",
+            type=Path,
+            nargs="+",
+            default=[],
+            metavar="FILE",
+            help="With --zones: the images of the second and later zones, in the order of their codes.",
+        )
     parser.set_defaults(method=method)
     parser.usage = f"%(prog)s{' TRAINING' * from_image} (--grid FILE | --shape N ...) -o FILE [options]"
-    _output(parser, required=True)
-    parser.add_argument("--progress-bar", action=BooleanOptionalAction, help="By default it shows on a terminal.")
+    _run(parser)
     grid = parser.add_argument_group("the grid")
     grid.add_argument("--grid", type=Path, metavar="FILE", help="A grid file, or a table of blocks. Else give --shape.")
     add_options(grid, ReadOptions, only=[each.name for each in GridOptions.declared()])
     grid.add_argument("--mask", metavar="NAME", help="The grid's array that is 1 in the cells to fill.")
     _data(parser)
     add_options(parser.add_argument_group("the method"), *groups_of(method))
+
+
+def grades(parser: ArgumentParser, _: str) -> None:
+    parser.add_argument("file", type=Path, help="a grid file or a table of blocks, with realisations of rock types")
+    _run(parser)
+    parser.add_argument("--mask", metavar="NAME", help="The grid's array that is 1 in the cells to fill.")
+    _data(parser)
+    add_options(parser.add_argument_group("the method"), GradeOptions)
 
 
 def info(parser: ArgumentParser, _: str) -> None:
@@ -113,6 +132,11 @@ def run(parser: ArgumentParser, _: str) -> None:
 def _ensemble(parser: ArgumentParser) -> None:
     parser.add_argument("file", type=Path, help="a grid file or a table of blocks, with realisations")
     add_options(parser, ReadOptions, only=["shape", "spacing", "origin", "n_realisations"])
+
+
+def _run(parser: ArgumentParser) -> None:
+    _output(parser, required=True)
+    parser.add_argument("--progress-bar", action=BooleanOptionalAction, help="By default it shows on a terminal.")
 
 
 def _output(parser: ArgumentParser, required: bool) -> None:

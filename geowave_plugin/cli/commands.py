@@ -45,6 +45,11 @@ COMMANDS = {
     "lusim": _gaussian("the same exactly, on a small grid", "--shape 100 80 --spacing 10"),
     "hsim": _gaussian("the same by Haar windows, for comparison", "--shape 100 80 --spacing 10"),
     "db2sim": _gaussian("the same by Db2 windows, for comparison", "--shape 100 80 --spacing 10"),
+    "grades": Command(
+        "grades",
+        "simulate a grade within each realisation of the rock types",
+        ["model.vti --data assays.csv --data-scalars cu --histograms granite=0 -o grades.vti"],
+    ),
     "krige": _gaussian("estimate each cell, with the variance of its error", count=""),
     "info": Command("info", "say what a file holds", ["model.vti", "blocks.csv --grid"]),
     "convert": Command(

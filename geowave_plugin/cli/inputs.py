@@ -67,7 +67,8 @@ def check_output(output: Path | None, arguments: Arguments) -> None:
     """Raise unless it can be written, and is none of the inputs."""
     if output is not None:
         require_writable(output)
-        for path in (each.expanduser() for each in arguments.values() if isinstance(each, Path)):
+        values = [each for value in arguments.values() for each in (value if isinstance(value, list) else [value])]
+        for path in (each.expanduser() for each in values if isinstance(each, Path)):
             if path.exists() and output.expanduser().exists() and path.samefile(output.expanduser()):
                 raise InputError(
                     f"{output} is also an input, and writing it could lose what it holds. Choose another name."

@@ -5,11 +5,12 @@ from typing import Any
 
 import geowave_plugin as gw
 
+from ..core.records import Record
 from ..formats.options import WriteOptions
 from ..pyvista.files import require_savable
 from .arguments import groups_of
 from .flags import in_flags
-from .inputs import check_output, given, load, load_data, load_grid
+from .inputs import Arguments, check_output, given, load, load_data, load_grid
 
 
 def run(method: str, output: Path, progress_bar: bool | None, mask: str | None, **arguments: Any) -> None:
@@ -23,10 +24,16 @@ def run(method: str, output: Path, progress_bar: bool | None, mask: str | None, 
         if "training" in arguments
         else options.pop("variogram", "auto")
     )
+    if others := arguments.get("zone_images"):
+        model = [model, *(load(each, arguments, True, shape="training_shape") for each in others)]
     data = load_data(arguments)
     with in_flags(*groups, mask="mask"):
         result = getattr(gw, method)(grid, model, data=data, mask=mask, progress_bar=progress_bar, **options)
+    finish(result, None if method == "krige" else gw.record(result), output, arguments)
+
+
+def finish(result: Any, record: Record | None, output: Path, arguments: Arguments) -> None:
+    """Save the result, and say how it can be made again."""
     gw.write(output, result, **given(arguments, WriteOptions))
-    record = None if method == "krige" else gw.record(result)
     made = f": {record['n_realisations']} realisation(s) with the seed {record['seed']}" if record else ""
     print(f"Saved {output}{made}.")

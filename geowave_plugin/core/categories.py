@@ -1,8 +1,8 @@
 """The user's rock codes and names, and the indices 0..M-1 that kernels use in their place."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import cast
+from typing import Any, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +14,8 @@ GUESSED_AT_MOST = 32
 MOST_CATEGORIES = 255
 _INTEGER_TYPES = ("uint8", "int8", "uint16", "int16", "uint32", "int32", "int64")
 _LARGEST_CODE = 2**53  # beyond it, float64 does not hold every whole number
+
+Value = TypeVar("Value")
 
 
 @dataclass(frozen=True)
@@ -82,6 +84,39 @@ class Categories:
         values = data.values.copy()
         values[present] = np.array(matched, np.float64)[inverse]
         return replace(data, values=values, names=self.names, from_text=False)
+
+    def by_code(self, given: Mapping[Any, Value], owner: str, subject: str) -> dict[int, Value]:
+        """A user's mapping from codes or rock names, with codes as its keys."""
+        found: dict[int, Value] = {}
+        for key, value in given.items():
+            text = str(key).removesuffix(".0").strip() or "''"
+            code = int(self.adopt(Variable.of(None, [text]), owner, subject).values[0])
+            if code in found:
+                raise InputError(f"{subject} {self.names.get(code, code)!r} twice.")
+            found[code] = value
+        return found
+
+
+def merged(variables: Sequence[Variable]) -> Variable:
+    """End to end. A rock name keeps the code that it had first, and a new one whose code is taken gets another."""
+    if len(variables) == 1:
+        return variables[0]
+    names: dict[int, str] = {}
+    parts, highest = [], int(max(np.nanmax(each.values, initial=0) for each in variables))
+    for variable in variables:
+        codes, values = {name_key(name): code for code, name in names.items()}, variable.values.copy()
+        for own, name in variable.names.items():
+            code = codes.get(name_key(name), max(highest, *names) + 1 if own in names else own)
+            names.setdefault(code, name)
+            values[variable.values == own] = code
+        parts.append(values)
+    kinds = {each.categorical for each in variables}
+    return replace(
+        variables[0],
+        values=np.concatenate(parts),
+        names=names,
+        categorical=True if True in kinds else variables[0].categorical,
+    )
 
 
 def find_categories(variable: Variable, categorical: bool | None) -> Categories | None:

@@ -8,11 +8,12 @@ import dataclasses
 import math
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .errors import InputError, listing
 
@@ -230,6 +231,21 @@ def checked(name: str, value: Any, kind: Kind) -> Any:
     if cleaned is None:
         raise InputError(f"{name} must be {kind.wanted()}, not {value!r}.")
     return cleaned
+
+
+def as_numbers(value: Any) -> NDArray[np.float64] | None:
+    """An array of numbers, with NaN where it is masked."""
+    try:
+        array = np.ma.asarray(value)
+    except ValueError:  # ragged
+        return None
+    return np.ma.filled(array.astype(np.float64), np.nan) if array.dtype.kind in "biuf" and array.size else None
+
+
+def by_rock(value: Mapping[Any, Any], clean: Callable[[Any], Any]) -> dict[str, Any] | None:
+    """A mapping from codes or rock names, with its keys as text, or None if a value cannot be cleaned."""
+    cleaned = {str(key): clean(each) for key, each in value.items()}
+    return cleaned if cleaned and all(each is not None for each in cleaned.values()) else None
 
 
 def numbers_in(text: str) -> list[float] | None:

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .categories import Categories, find_categories
+from .digest import digest
 from .geometry import Shape
 from .options import Options, Text, option
 from .records import Record, categories_in
@@ -58,6 +59,12 @@ class Ensemble:
     def source_array(self, option: str) -> str:
         """The input array that the run took for `scalars` or `data_scalars`, or else the ensemble's own name."""
         return (self.record or {}).get("options", {}).get(option) or self.name
+
+    def identity(self) -> str:
+        """A digest that tells it from other ensembles. With a record, it stays the same as the ensemble grows."""
+        if self.record is None or "seed" not in self.record:
+            return digest([each[:] for each in self.members])
+        return digest(self.record["seed"], self.record["options"], self.members[0][:])
 
     def values(self, index: int, cells: slice | NDArray = slice(None)) -> NDArray[np.float64]:
         """A realisation in these cells, with NaN where it is inactive."""

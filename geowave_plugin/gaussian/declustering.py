@@ -1,6 +1,7 @@
-"""Cell declustering (Deutsch and Journel, 1998): a sample weighs less the more others share its cell."""
+"""Declustering (Deutsch and Journel, 1998): a sample weighs less the more others lie near it."""
 
 import numpy as np
+from scipy.spatial import cKDTree
 
 from ..core.geometry import Points
 from .variogram import Values
@@ -21,6 +22,14 @@ def cell_weights(points: Points, size: Values) -> Values:
         counts = np.bincount(group)
         weights += 1 / (counts[group] * counts.size)
     return weights / weights.mean()
+
+
+def nearest_weights(points: Points, cells: Points) -> Values:
+    """The share of the cells that are nearest to each point."""
+    nudge = 1e-7 * np.ptp(cells, axis=0).max() * np.array([1, 0.41, 0.17])  # so that no scipy has a tie to break
+    return np.bincount(cKDTree(points - cells[0]).query(cells - cells[0] + nudge)[1], minlength=len(points)) / len(
+        cells
+    )
 
 
 def best_size(points: Points, values: Values) -> Values:

@@ -1,10 +1,30 @@
 """The options of the Gaussian simulators, of kriging, and of preparing for them."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from ..core.errors import InputError
-from ..core.options import ArrayName, Choice, Flag, FloatType, Integer, Kind, Options, Real, Text, Vector, option
+from ..core.options import (
+    ArrayName,
+    Choice,
+    Flag,
+    FloatType,
+    Integer,
+    Kind,
+    Options,
+    Real,
+    Text,
+    Vector,
+    as_numbers,
+    by_rock,
+    numbers_in,
+    option,
+    pairs_in,
+)
+from ..core.run_options import RunOptions
 from .notation import EXAMPLE, as_variogram
 from .tails import LOWER_TAIL, UPPER_TAIL, Tail
 from .variogram import Variogram
@@ -31,6 +51,33 @@ class Scoring(Flag):
         return value if isinstance(value, NormalScore) else super().clean(value)
 
 
+class RockModels(Model):
+    def wanted(self) -> str:
+        return f"{AUTO!r} or one model for all, or one for each rock type, as in 'ore: 1 spherical(60) | waste: auto'"
+
+    def clean(self, value: Any) -> Any:
+        if isinstance(value, str) and ":" in value:
+            value = {rock.strip(): model for rock, _, model in (each.rpartition(":") for each in value.split("|"))}
+        return by_rock(value, Model().clean) if isinstance(value, Mapping) else super().clean(value)
+
+
+class Histograms(Kind):
+    def wanted(self) -> str:
+        return "a mapping from rock to a NormalScore, a sample of values or a constant, such as 'waste=0, ore=1 2 5'"
+
+    def clean(self, value: Any) -> dict[str, Any] | None:
+        def one(given: Any) -> Any:
+            if (values := as_numbers(given)) is None:
+                return None if isinstance(given, bool) else Scoring().clean(given)
+            values = values[~np.isnan(values)]
+            return values if values.size and np.isfinite(values).all() else None
+
+        return by_rock(value, one) if isinstance(value, Mapping) else None
+
+    def parse(self, text: str) -> Any:
+        return {rock: numbers_in(values) for rock, values in pairs_in(text).items()}
+
+
 @dataclass(frozen=True)
 class ModelOptions(Options):
     """The variogram."""
@@ -48,7 +95,20 @@ class OverlayOptions(Options):
 
 
 @dataclass(frozen=True)
-class TransformOptions(Options):
+class TableOptions(Options):
+    """How a normal-score table is made from data."""
+
+    decluster: bool = option(False, Flag(), "Weigh the data by cell declustering for the normal scores.")
+    lower_tail: Tail | None = option(
+        None, LOWER_TAIL, "How values go on below the least datum. By default they do not.", advanced=True
+    )
+    upper_tail: Tail | None = option(
+        None, UPPER_TAIL, "How values go on above the greatest datum. By default they do not.", advanced=True
+    )
+
+
+@dataclass(frozen=True)
+class TransformOptions(TableOptions):
     """Between the data's units and the Gaussian field."""
 
     normal_score: Any = option(
@@ -58,13 +118,6 @@ class TransformOptions(Options):
         "there are data.",
     )
     mean: float = option(0.0, Real(), "The mean of values that are simulated without normal scores.", advanced=True)
-    decluster: bool = option(False, Flag(), "Weigh the data by cell declustering for the normal scores.")
-    lower_tail: Tail | None = option(
-        None, LOWER_TAIL, "How values go on below the least datum. By default they do not.", advanced=True
-    )
-    upper_tail: Tail | None = option(
-        None, UPPER_TAIL, "How values go on above the greatest datum. By default they do not.", advanced=True
-    )
 
 
 @dataclass(frozen=True)
@@ -166,6 +219,21 @@ OWN_OPTIONS: dict[str, type[Options]] = {
     "fftsim": ResidualOptions,
     "tbsim": BandOptions,
 }
+
+
+@dataclass(frozen=True, eq=False)
+class GradeOptions(TableOptions, RunOptions):
+    """Those of grades_by_rock."""
+
+    n_realisations: int | None = option(  # type: ignore[assignment]
+        None, Integer(1, 100_000), "How many realisations to draw. By default one for each of the rock types."
+    )
+    variogram: Any = option(AUTO, RockModels(), "The variograms of the normal scores. With auto, each is fitted.")
+    rocks: str | None = option(None, Text(), "The ensemble of rock types. By default the only one, or the active one.")
+    histograms: Any = option(None, Histograms(), "For rock types whose values are not to follow their own data.")
+    method: str = option(
+        "dwsim", Choice(("dwsim", "pwsim", "fftsim", "tbsim", "sgsim", "lusim")), "The simulator.", advanced=True
+    )
 
 
 @dataclass(frozen=True)

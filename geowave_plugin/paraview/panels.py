@@ -78,7 +78,7 @@ def field_of(option: Option, ports: Mapping[str, Port]) -> Field:
 
 def _text_field(option: Option, ports: Mapping[str, Port]) -> Field:
     kind = option.kind
-    unset = _NONE if option.name == "mask" else AUTOMATIC
+    unset = _NONE if option.name in ("mask", "zones") else AUTOMATIC
 
     def read(text: str | None) -> Any:
         return option.default if text in (None, "", unset) else kind.parse(str(text))
@@ -140,7 +140,10 @@ def input_xml(port: Port, index: int) -> Element:
         composite_data_supported=0,
     )
     arrays = element(
-        "InputArrayDomain", name="input_array", attribute_type="cell" if port.role == "grid" else "any", optional=1
+        "InputArrayDomain",
+        name="input_array",
+        attribute_type="cell" if port.role in ("grid", "result") else "any",
+        optional=1,
     )
     hints = [element("Hints", [element("Optional")])] if port.optional else []
     made = element(
@@ -150,6 +153,9 @@ def input_xml(port: Port, index: int) -> Element:
         command="SetInputConnection",
         port_index=index,
     )
-    made.set("null_on_empty", str(int(port.optional)))
+    if port.repeatable:
+        made.attrib |= {"command": "AddInputConnection", "clean_command": "ClearRepeated", "multiple_input": "1"}
+    else:
+        made.set("null_on_empty", str(int(port.optional)))
     SubElement(made, "Documentation").text = port.help
     return made

@@ -22,7 +22,7 @@ def algorithms() -> dict[str, type[Algorithm]]:
 
 def describe(algorithm: type[Algorithm]) -> tuple[str, str]:
     """The XML of a proxy's properties, and that of its hints."""
-    ports = {port.role: port for port in algorithm.ports}
+    ports = algorithm.ports_by_role()
     text = " ".join((inspect.getdoc(algorithm) or "").split())
     documentation = element("Documentation", short_help=text.partition(". ")[0], long_help=text)
     documentation.text = text
@@ -79,13 +79,16 @@ def _hints(algorithm: type[Algorithm]) -> list[Element]:
 
 
 def _setters(algorithm: type[Algorithm]) -> dict[str, Callable[..., None]]:
-    ports = {port.role: port for port in algorithm.ports}
+    ports = algorithm.ports_by_role()
 
     def published(self: Algorithm, output: Any) -> None:
         algorithm.published(self, output)
         colour_categories(output)
 
-    methods: dict[str, Callable[..., None]] = {"published": published}
+    def clear_repeated(self: Algorithm, *_: int) -> None:
+        self.RemoveAllInputConnections(next(index for index, port in enumerate(self.ports) if port.repeatable))
+
+    methods: dict[str, Callable[..., None]] = {"published": published, "ClearRepeated": clear_repeated}
     for option in algorithm.declared().values():
         methods |= _setters_of(option.name, field_of(option, ports))
     return methods

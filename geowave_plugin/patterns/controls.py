@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from ..core.hard_data import HardData
 from ..core.target import Target
 from .image import TrainingImage
-from .sources import Sources
+from .sources import Layout, Sources
 
 _SOFT_WEIGHT = 0.25  # what a cell pays for a category that is e times less likely than in the image
 _LEAST_ODDS = 1 / 64
@@ -43,6 +43,12 @@ class Controls:
     joint: tuple[Joint, ...] = ()
     trust: float = 1.0
 
+    def laid_out(self, layout: Layout) -> "Controls":
+        """With their images by source."""
+        auxiliary = self.auxiliary and self.auxiliary._replace(image=layout.by_source(self.auxiliary.image))
+        joint = tuple(each._replace(image=layout.by_source(each.image)) for each in self.joint)
+        return replace(self, auxiliary=auxiliary, joint=joint)
+
     def in_result_units(self, image: TrainingImage) -> TrainingImage:
         """The image with the wanted histogram. Its cells keep their ranks and their symbols."""
         if self.quantiles is None:
@@ -73,10 +79,13 @@ class Controls:
             return slice(None) if target.active is None else target.active
         return (sources.zones == zone) & (True if target.active is None else target.active)
 
-    def shares_in(self, cells: NDArray[np.bool_] | slice, image: TrainingImage) -> NDArray[np.float64] | None:
-        """The proportions to aim at in these cells, unless they are left to the image."""
+    def shares_in(
+        self, cells: NDArray[np.bool_] | slice, image: TrainingImage, deviation: NDArray
+    ) -> NDArray[np.float64] | None:
+        """The proportions to aim at in a zone's cells, unless they are left to the image. Zones keep their contrast."""
         if self.proportions is not None:
-            return self.proportions.cumsum(axis=0)[-1] / len(self.proportions)
+            shares = np.maximum(self.proportions.cumsum(axis=0)[-1] / len(self.proportions) + deviation, 0)
+            return shares / shares.cumsum()[-1]
         if self.soft is None or not len(own := self.soft[cells]):
             return None
         filled = np.where(np.isnan(own), image.shares(), own)

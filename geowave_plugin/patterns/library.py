@@ -29,21 +29,7 @@ class PatternLibrary:
     @property
     def options(self) -> dict[str, Any]:
         """Every option of `learn_patterns`, as it was resolved."""
-        plan = self.plan
-        resolved = {
-            "scalars": plan.image.name,
-            "categorical": plan.image.categories is not None,
-            "variant": plan.variant,
-            "template": plan.templates[0].size,
-            "patch": plan.templates[0].patch,
-            "classes": plan.classes,
-            "wavelet": plan.wavelet,
-            "scale": plan.scale,
-            "details": plan.details,
-            "levels": len(plan.templates),
-        }
-        group = LearnOptions if plan.method == "wavesim" else PatternOptions
-        return {option.name: resolved[option.name] for option in group.declared()}
+        return self.plan.options
 
     @property
     def n_features(self) -> int:
@@ -79,9 +65,7 @@ class PatternLibrary:
 def learn(plan: Plan, progress: Progress, threads: int = 1) -> PatternLibrary:
     """Cut, reduce and classify the patterns of each nested grid."""
     progress(0)
-    if plan.scale is None:
-        entropies = _entropy_by_scale(plan)
-        plan = replace(plan, scale=max(entropies, key=entropies.__getitem__))
+    plan = with_scale(plan)
     image, refined, projection = plan.image, plan.variant == "refined", _projection(plan)
     field = image.symbols if refined else image.exact()
     databases, indexes = [], []
@@ -95,6 +79,14 @@ def learn(plan: Plan, progress: Progress, threads: int = 1) -> PatternLibrary:
     repertoires = [learn_windows(image, template) for template in plan.templates if refined]
     progress(1)
     return PatternLibrary(plan, tuple(databases), tuple(indexes), tuple(repertoires))
+
+
+def with_scale(plan: Plan) -> Plan:
+    """If it leaves the scale open, that of greatest entropy."""
+    if plan.scale is not None:
+        return plan
+    entropies = _entropy_by_scale(plan)
+    return replace(plan, scale=max(entropies, key=entropies.__getitem__))
 
 
 def _projection(plan: Plan) -> wavelets.Projection:

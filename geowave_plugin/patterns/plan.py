@@ -3,7 +3,7 @@
 import itertools
 import math
 from dataclasses import asdict, dataclass, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -56,6 +56,24 @@ class Plan:
     @property
     def effort(self) -> Effort:
         return DEFAULTS[self.variant].effort
+
+    @property
+    def options(self) -> dict[str, Any]:
+        """The method's options of learning, as they were resolved."""
+        resolved = {
+            "scalars": self.image.name,
+            "categorical": self.image.categories is not None,
+            "variant": self.variant,
+            "template": self.templates[0].size,
+            "patch": self.templates[0].patch,
+            "classes": self.classes,
+            "wavelet": self.wavelet,
+            "scale": self.scale,
+            "details": self.details,
+            "levels": len(self.templates),
+        }
+        group = LearnOptions if self.method == "wavesim" else PatternOptions
+        return {option.name: resolved[option.name] for option in group.declared()}
 
 
 def make_plan(image: TrainingImage, options: PatternOptions) -> Plan:

@@ -12,6 +12,7 @@ from ..core.run_options import RunOptions
 from ..core.target import Target
 from ..core.threads import thread_count
 from .canvas import Frame
+from .control_options import ControlOptions
 from .controls import Controls
 from .plan import Plan
 from .published import PublishedSimulator
@@ -19,6 +20,7 @@ from .refined.simulator import RefinedSimulator
 from .sources import Sources
 
 _BYTES_A_CELL = 40  # the canvas and that of the grid above it, the path, and the values on their way out
+_BYTES_A_GUIDE = 24  # for each rock type of soft data, and each further variable
 
 
 def align(grid: Shape, image: Shape) -> Shape:
@@ -37,9 +39,20 @@ def align(grid: Shape, image: Shape) -> Shape:
     return as_shape(sides.pop(0) if own > 1 and sides else 1 for own in image)
 
 
-def working_bytes(plan: Plan, shape: Shape) -> int:
+def aligned_axes(grid: Shape, image: Shape) -> list[int]:
+    """The grid's axis that lies along each of the image's."""
+    sides, flat = ([axis for axis in range(3) if (grid[axis] > 1) == long] for long in (True, False))
+    return [0, 1, 2] if (shape := align(grid, image)) == grid else [(sides if n > 1 else flat).pop(0) for n in shape]
+
+
+def working_bytes(plan: Plan, shape: Shape, controls: ControlOptions) -> int:
     """About what one thread needs while it draws."""
-    return _BYTES_A_CELL * math.prod(Frame.around(shape, plan.templates[0]).padded)
+    guides = (
+        (controls.auxiliary is not None)
+        + len(controls.joint or ())
+        + plan.image.n_categories * (controls.soft is not None)
+    )
+    return (_BYTES_A_CELL + _BYTES_A_GUIDE * guides) * math.prod(Frame.around(shape, plan.templates[0]).padded)
 
 
 def prepare(

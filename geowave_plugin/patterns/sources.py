@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from ..core import memory
 from ..core.errors import InputError, by
-from ..core.geometry import Shape, as_shape, axis_steps
+from ..core.geometry import Shape, as_shape, axis_steps, places
 from ..core.progress import Progress, parts
 from .image import TrainingImage
 from .library import PatternLibrary
@@ -19,6 +19,7 @@ from .plan import Plan, fit_together, make_plan
 
 MOST_SHEETS = 64
 _TURN_STEP, _STRETCH_STEP = 10.0, 0.25  # degrees, and powers of two
+_PIECE = 2**14
 _MOST_CELLS = 2**31 - 1
 
 Learner = Callable[[Plan, Progress, int], PatternLibrary]
@@ -38,15 +39,20 @@ class Sources:
     image: TrainingImage
     libraries: tuple[PatternLibrary, ...]
     zones: NDArray[np.uint8] | None = None  # for each of the target's cells, its library
-
-    @classmethod
-    def single(cls, library: PatternLibrary) -> "Sources":
-        return cls(library.plan.image, (library,))
+    origins: tuple[int, ...] = (0,)  # for each library, the given image that it was made from
 
     @property
     def bases(self) -> list[int]:
         """The source of each image's first cell."""
         return np.cumsum([0, *(each.plan.image.symbols.size for each in self.libraries[:-1])]).tolist()
+
+    def deviations(self, active: NDArray[np.bool_] | None) -> NDArray[np.float64]:
+        """How far each library's shares of the categories lie from their mean over the target."""
+        shares = np.array([each.plan.image.shares() for each in self.libraries])
+        if self.zones is None:
+            return 0 * shares
+        sizes = np.bincount(self.zones if active is None else self.zones[active], minlength=len(shares))
+        return shares - (shares * sizes[:, None]).cumsum(axis=0)[-1] / sizes.sum()
 
     def first_of(self, image: TrainingImage) -> TrainingImage:
         """A variable by source, cut to the first image."""
@@ -59,6 +65,7 @@ class Layout(NamedTuple):
 
     sheets: list[Sheet]
     zones: NDArray[np.uint8] | None
+    origins: tuple[int, ...]  # of each sheet: the given image
 
     def by_source(self, image: TrainingImage) -> TrainingImage:
         """A variable of the given images, on the sheets end to end."""
@@ -69,7 +76,7 @@ class Layout(NamedTuple):
         """With one template and one set of nested grids."""
         images = [image.taken(each.cells, each.shape) for each in self.sheets]
         smallest = min(images, key=lambda each: np.count_nonzero(each.known))
-        return fit_together(make_plan(smallest, options), images, options.levels is not None)  # type: ignore[attr-defined]
+        return fit_together(make_plan(smallest, options), images, getattr(options, "levels", None) is not None)
 
     def learn(
         self, image: TrainingImage, plans: list[Plan], learner: Learner, threads: int, progress: Progress
@@ -80,6 +87,7 @@ class Layout(NamedTuple):
 
 
 def lay_out(
+    whole: TrainingImage,
     shapes: Sequence[Shape],
     images: NDArray | int,
     rotation: NDArray | float,
@@ -87,7 +95,7 @@ def lay_out(
     scales: Sequence[NDArray[np.float64]],
     aspect: NDArray[np.float64],
 ) -> Layout:
-    """Each of `images`, `rotation` and `stretch` is given for each cell or once.
+    """`whole` has images of these `shapes`. Each of `images`, `rotation` and `stretch` is given for each cell or once.
 
     An image is first scaled along each axis by its own `scales`. `aspect` is the shape of the target's cells.
     Turns and stretches are rounded, as coarsely as it takes to keep to so many sheets.
@@ -114,9 +122,9 @@ def lay_out(
                 f"Stretched and turned, the training images have over {_MOST_CELLS:,} cells. Stretch them less."
             )
         memory.require(80 * total, f"A training image stretched to {by(as_shape(extent))} cells", "Stretch it less.")
-        sheet = _resampled(shapes[image], as_shape(extent), matrix)
-        sheets.append(sheet._replace(cells=np.where(sheet.cells < 0, -1, sheet.cells + bases[image]).astype(np.int32)))
-    return Layout(sheets, zones.ravel().astype(np.uint8) if len(sheets) > 1 else None)
+        sheets.append(_resampled(whole, int(bases[image]), shapes[image], as_shape(extent), matrix))
+    origins = tuple((kinds // (turns.size * powers.size)).tolist())
+    return Layout(sheets, zones.ravel().astype(np.uint8) if len(sheets) > 1 else None, origins)
 
 
 def _rounded(values: NDArray | float, step: float, period: float) -> tuple[NDArray[np.float64], NDArray[np.intp]]:
@@ -136,13 +144,23 @@ def _matrix(shape: Shape, turn: float, scales: NDArray, aspect: NDArray) -> NDAr
     return matrix * np.where(np.array(shape) > 1, scales, 1)
 
 
-def _resampled(shape: Shape, extent: Shape, matrix: NDArray) -> Sheet:
-    """Each cell takes the nearest of the image."""
-    inverse = np.linalg.inv(matrix).round(10)
-    z, y, x = np.ix_(*(np.arange(size) + 0.5 - size / 2 for size in extent[::-1]))
-    cells, inside = np.zeros(extent[::-1], np.int64), np.ones(extent[::-1], bool)
-    for row, size, step in zip(inverse, shape, axis_steps(shape), strict=True):
-        along = np.floor(row[0] * x + row[1] * y + row[2] * z + size / 2 + 1e-6).astype(np.int64)
-        cells += step * along
-        inside &= (along >= 0) & (along < size)
-    return Sheet(extent, np.where(inside, cells, -1).ravel())
+def _resampled(image: TrainingImage, base: int, shape: Shape, extent: Shape, matrix: NDArray) -> Sheet:
+    """Of the image's cells around it, each takes the one most like them all. The nearest would leave steps."""
+    inverse, sheet = np.linalg.inv(matrix).round(10), np.empty(math.prod(extent), np.int32)
+    for first in range(0, sheet.size, _PIECE):
+        x, y, z = (places(np.arange(first, min(first + _PIECE, sheet.size)), extent) + 0.5 - np.divide(extent, 2)).T
+        corners, inside = [(np.full(x.size, base), np.ones(x.size))], np.ones(x.size, bool)
+        for row, size, step in zip(inverse, shape, axis_steps(shape), strict=True):
+            along = row[0] * x + row[1] * y + row[2] * z + (size - 1) / 2 + 1e-6
+            low = np.floor(along).astype(np.int64)
+            inside &= (along >= -0.5) & (along < size - 0.5)
+            sides = [(low, 1 - (along - low)), (low + 1, along - low)][: 1 + ((along - low).max() > 1e-5)]
+            corners = [(c + step * np.clip(at, 0, size - 1), w * share) for c, w in corners for at, share in sides]
+        cells, weights = map(np.array, zip(*corners, strict=True))
+        symbols, known = image.symbols[cells].astype(np.float64), image.known[cells]
+        inside &= np.choose(weights.argmax(axis=0), known)
+        costs = np.where(known, -1e-3 * weights, np.inf)
+        for other, weight in zip(symbols, weights * known, strict=True):
+            costs += weight * (symbols != other if image.categories else (symbols - other) ** 2)
+        sheet[first : first + _PIECE] = np.where(inside, np.choose(costs.argmin(axis=0), cells), -1)
+    return Sheet(extent, sheet)

@@ -14,6 +14,7 @@ from ..core.hard_data import HardData, Samples, located, place
 from ..core.options import Options
 from ..core.progress import Progress, parts
 from ..core.run_options import RunOptions
+from ..core.target import Target
 from ..core.threads import thread_count
 from ..gaussian import fitting, kriging, methods, units
 from ..gaussian.experimental import Measured
@@ -24,9 +25,10 @@ from ..gaussian.problem import Problem
 from ..gaussian.variogram import Values, Variogram
 from .grids import cell_shape, geometry_of, read_mask
 from .samples import read_samples
-from .simulation import Job, require_storable
+from .simulation import Job, Recipe, require_storable
 
 _KRIGED_AT_ONCE = 1000  # data, by default
+_PREPARING = 4  # realisations that it takes as long as; only progress reads it
 _SILLS_OF_SCORES = 0.6, 1.6
 
 
@@ -42,37 +44,58 @@ def simulate(
     progress: Progress,
 ) -> Arrays:
     """Check everything, then prepare, then draw."""
-    shape = cell_shape(grid)
+    require_sill(method, variogram)
+    working = methods.METHODS[method].bytes_per_cell * math.prod(cell_shape(grid))
+    job = Job.check(grid, data, mask, run, None, None, working, "a variogram")
+    fitting_, rest = parts(progress, [isinstance(variogram, str), _PREPARING + run.n_realisations])
+    return job.run(recipe_for(method, job, job.target, variogram, own, transform, fitting_), rest)
+
+
+def require_sill(method: str, variogram: Variogram | str) -> None:
+    """Raise for a power model."""
     if isinstance(variogram, Variogram) and math.isinf(variogram.sill):
         raise InputError(
             f"{method} needs a covariance, and a power structure has no sill to give one. "
             "Use a spherical or exponential structure with a range beyond the grid."
         )
-    working = methods.METHODS[method].bytes_per_cell * math.prod(shape)
-    job = Job.check(grid, data, mask, run, None, None, working, "a variogram")
-    geometry, hard = geometry_of(grid), job.target.hard
+
+
+def recipe_for(
+    method: str,
+    job: Job,
+    target: Target,
+    variogram: Variogram | str,
+    own: Options,
+    transform: TransformOptions,
+    progress: Progress,
+    where: str = "",
+) -> Recipe:
+    """For the target's data, which may be a part of the job's. Only fitting a variogram takes time."""
+    geometry, hard = geometry_of(job.grid), target.hard
     lattice, points = Lattice.of(geometry), centres(geometry, hard.cells)
-    own = methods.resolve(method, own, shape, lattice, hard.cells.size)
+    own = methods.resolve(method, own, target.shape, lattice, hard.cells.size)
     table = units.table_for(transform, points, hard.values)
     known = hard.values - transform.mean if table is None else units.scores_of(table, points, hard.values)
-
-    fitting_, preparing, drawing = parts(progress, [isinstance(variogram, str), 4, run.n_realisations])
-    model = _model(variogram, points, known, table is not None, fitting_)
+    model = _model(variogram, points, known, table is not None, progress, where)
     if table is not None and not _SILLS_OF_SCORES[0] <= model.sill <= _SILLS_OF_SCORES[1]:
         warn(
-            f"The variogram's sill is {model.sill:g}, and normal scores have a variance of 1. "
+            f"The variogram's sill{where} is {model.sill:g}, and normal scores have a variance of 1. "
             "If it describes the values themselves, pass normal_score=False and their mean."
         )
     deviation = math.sqrt(model.sill)
     extremes = [abs(transform.mean) + 10 * deviation] if table is None else table.back_transform([-10, 10])
-    require_storable(np.array(extremes), job.target.dtype)
-    standard = HardData(hard.cells, known / deviation)
-    problem = Problem(with_unit_sill(model), geometry, lattice, job.target.active, standard, thread_count(run.workers))
-    field = methods.METHODS[method].prepare(problem, own, preparing)
+    require_storable(np.array(extremes), target.dtype)
+    standard, threads = HardData(hard.cells, known / deviation), thread_count(job.options.workers)
+    problem = Problem(with_unit_sill(model), geometry, lattice, target.active, standard, threads)
     bound = units.bound_for(standard.values, methods.METHODS[method].single_level)
-    simulator = units.InUnits(field, job.target, transform.mean, deviation, table, bound)
+
+    def prepared(report: Progress) -> units.InUnits:
+        field = methods.METHODS[method].prepare(problem, own, report)
+        return units.InUnits(field, target, transform.mean, deviation, table, bound)
+
     resolved = {"variogram": describe(model), **dataclasses.asdict(own), **units.recorded(transform, table)}
-    return job.run(simulator, method, resolved, drawing)
+    inputs = {"variogram": model, "normal scores": None if table is None else (table.values, table.scores)}
+    return Recipe(method, resolved, inputs, prepared, _PREPARING)
 
 
 def krige(
@@ -129,12 +152,13 @@ def _distinct(samples: Samples, geometry: Geometry) -> tuple[Points, Values]:
 
 
 def _model(
-    variogram: Variogram | str, points: Points, values: Values, are_scores: bool, progress: Progress
+    variogram: Variogram | str, points: Points, values: Values, are_scores: bool, progress: Progress, where: str = ""
 ) -> Variogram:
     if isinstance(variogram, Variogram):
         return variogram
     if not values.size:
         raise InputError("variogram='auto' fits a model to the data, and there are none. Give data or a model.")
     model = fitting.fit(fitting.survey(Measured("", values, points), progress), sill=1.0 if are_scores else None)
-    inform(f"Fitted to the {'normal scores' if are_scores else 'values'} of {values.size:,} data: {describe(model)}")
+    kind = "normal scores" if are_scores else "values"
+    inform(f"Fitted to the {kind} of {values.size:,} data{where}: {describe(model)}")
     return model

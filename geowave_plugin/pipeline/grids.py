@@ -84,6 +84,13 @@ def read_cell_array(grid: Any, name: str, use: str, advice: str = "") -> Variabl
     return read_variable(grid, Choice(name, True))
 
 
+def read_on_grid(grid: Any, given: Any, use: str) -> Variable:
+    """A cell array that is given, or named."""
+    if isinstance(given, str):
+        return read_cell_array(grid, given, use)
+    return Variable.of(use, per_cell(given, cell_shape(grid), use))
+
+
 def read_mask(grid: Any, mask: Any) -> NDArray[np.bool_] | None:
     """The active cells, or None if all are. Cells that the grid itself hides are inactive."""
     ghosts = grid.GetCellData().GetArray(GHOSTS)

@@ -12,7 +12,7 @@ from ..core.content import HOLE_ARRAYS
 from ..core.errors import InputError
 from ..core.geometry import Points, expand
 from ..core.hard_data import Samples
-from ..core.variable import Variable
+from ..core.variable import Variable, name_key
 from .arrays import choose_array, choose_name, is_a, names_in, read_variable, to_numpy
 from .grids import GRIDS, cell_shape, geometry_of, per_cell, read_cell_array
 
@@ -45,6 +45,12 @@ def data_arrays(data: Any) -> list[str]:
     if is_a(data, "vtkDataSet"):
         return names_in(data.GetPointData()) + names_in(data.GetCellData())
     return list(_as_table(data) or ())
+
+
+def array_like(data: Any, name: str | None) -> str | None:
+    """The data's array that has this name, in any case."""
+    alike = [each for each in data_arrays(data) if name is not None and name_key(each) == name_key(name)]
+    return name if name in alike else next(iter(alike), None)
 
 
 def _as_table(data: Any) -> dict[str, NDArray] | None:

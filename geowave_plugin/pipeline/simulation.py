@@ -2,9 +2,9 @@
 
 import dataclasses
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,9 +14,8 @@ from ..core.categories import Categories
 from ..core.content import Arrays
 from ..core.ensemble import Simulator, draw_ensemble
 from ..core.errors import InputError, by
-from ..core.geometry import Shape
 from ..core.hard_data import HardData, place
-from ..core.progress import Progress
+from ..core.progress import Progress, parts
 from ..core.random import fresh_seed
 from ..core.run_options import RunOptions
 from ..core.target import Target
@@ -25,15 +24,27 @@ from .grids import cell_shape, geometry_of, read_mask
 from .samples import read_samples
 
 
+class Recipe(NamedTuple):
+    """A method whose inputs have been checked, and the long work that makes its simulator."""
+
+    method: str
+    options: Mapping[str, Any]  # as they were resolved, for the record
+    inputs: Mapping[str, Any]  # all else that decides the realisations, by what a message would call it
+    prepare: Callable[[Progress], Simulator]
+    cost: float  # of preparing, in realisations
+
+
 @dataclass(frozen=True)
 class Job:
-    """A run whose grid, mask and data have been checked."""
+    """A run of one variable whose grid, mask and data have been checked."""
 
+    grid: Any
     target: Target
     options: RunOptions  # with nothing left to choose
     categories: Categories | None
     replaces: list[str]
     mask: str | bool
+    bytes_held: float  # by its finished realisations
 
     @classmethod
     def check(
@@ -49,7 +60,13 @@ class Job:
     ) -> "Job":
         """Check a run of a variable named `like`, for which a thread needs `working_bytes`."""
         shape = cell_shape(grid)
-        _require_memory(shape, options, categories, working_bytes)
+        itemsize = (categories.storage(False)[0] if categories else np.dtype(options.dtype)).itemsize
+        held = math.prod(shape) * options.n_realisations * itemsize
+        memory.require(
+            held + options.threads * working_bytes,
+            f"{options.n_realisations:,} realisation(s) of {by(shape)} cells",
+            "Ask for fewer realisations or workers, or use a coarser grid.",
+        )
         active = read_mask(grid, mask)
         hard, data_name = HardData.none(), None
         if data is not None:
@@ -65,29 +82,44 @@ class Job:
         known = read_records(grid)
         earlier = records.members(name, names_in(grid.GetCellData()), known)
         return cls(
+            grid,
             Target(shape, active, hard, dtype, nodata),
             dataclasses.replace(options, name=name, seed=seed, data_scalars=data_name),
             categories,
             [*earlier, *records.summary_arrays(name, known), records.SUMMARY + name],
             mask if isinstance(mask, str) else active is not None,
+            held,
         )
 
-    def run(self, simulator: Simulator, method: str, resolved: Mapping[str, Any], progress: Progress) -> Arrays:
-        """The realisations, and a record of the method and its `resolved` options."""
-        name, seed, count = str(self.options.name), self.options.seed or 0, self.options.n_realisations
-        drawn = [each[0] for each in draw_ensemble(simulator, seed, count, self.options.threads, progress)]
+    @property
+    def name(self) -> str:
+        return str(self.options.name)
+
+    def record(self, recipe: Recipe) -> records.Record:
+        """How the ensemble is made."""
         shared = {"data_scalars": self.options.data_scalars, "mask": self.mask, "dtype": self.target.dtype.name}
-        record = records.make_record(
+        return records.make_record(
             self.categories,
             self.target.nodata,
-            method=method,
-            seed=seed,
-            n_realisations=count,
+            method=recipe.method,
+            seed=self.options.seed,
+            n_realisations=self.options.n_realisations,
             n_hard_data=self.target.hard.cells.size,
-            options={**resolved, **shared},
+            options={**recipe.options, **shared},
         )
-        arrays = {records.member_name(name, index): values for index, values in enumerate(drawn)}
-        return Arrays(arrays, {records.ENSEMBLE + name: record}, True, next(iter(arrays)), self.replaces)
+
+    def run(self, recipe: Recipe, progress: Progress, others: Sequence["Job"] = ()) -> Arrays:
+        """The realisations and their record, with those of the `others` that the simulator draws beside them."""
+        jobs, count = [self, *others], self.options.n_realisations
+        preparing, drawing = parts(progress, [recipe.cost, count])
+        drawn = draw_ensemble(recipe.prepare(preparing), self.options.seed or 0, count, self.options.threads, drawing)
+        arrays = {
+            records.member_name(job.name, index): each[variable]
+            for variable, job in enumerate(jobs)
+            for index, each in enumerate(drawn)
+        }
+        described = {records.ENSEMBLE + job.name: job.record(recipe) for job in jobs}
+        return Arrays(arrays, described, True, next(iter(arrays)), [name for job in jobs for name in job.replaces])
 
 
 def require_storable(values: NDArray[np.float64], dtype: np.dtype) -> None:
@@ -97,12 +129,3 @@ def require_storable(values: NDArray[np.float64], dtype: np.dtype) -> None:
             f"The input reaches {np.abs(values).max():g}, which {dtype} cannot hold. "
             "If that is a no-data code, make it NaN. Otherwise pass dtype='float64'."
         )
-
-
-def _require_memory(shape: Shape, options: RunOptions, categories: Categories | None, working_bytes: float) -> None:
-    dtype = categories.storage(False)[0] if categories else np.dtype(options.dtype)
-    memory.require(
-        math.prod(shape) * options.n_realisations * dtype.itemsize + options.threads * working_bytes,
-        f"{options.n_realisations:,} realisation(s) of {by(shape)} cells",
-        "Ask for fewer realisations or workers, or use a coarser grid.",
-    )

@@ -1,25 +1,30 @@
 """wavesim and filtersim, from datasets to the arrays of its result."""
 
-from collections.abc import Callable
+import math
+from dataclasses import replace
 from typing import Any
 
 from ..core.content import Arrays
-from ..core.progress import Progress, part
+from ..core.ensemble import Simulator
+from ..core.errors import InputError
+from ..core.progress import Progress, parts
 from ..core.run_options import RunOptions
 from ..core.threads import thread_count
-from ..patterns.controls import Controls
+from ..patterns.control_options import ControlOptions
 from ..patterns.image import TrainingImage
-from ..patterns.library import PatternLibrary, learn
+from ..patterns.library import PatternLibrary, learn, with_scale
 from ..patterns.options import PatternOptions, SearchOptions
 from ..patterns.plan import Plan, make_plan
 from ..patterns.simulators import align, prepare, working_bytes
-from ..patterns.sources import Sources
+from ..patterns.sources import Learner, Sources
+from .controls import read_controls, recorded
 from .grids import cell_shape, read_training
-from .simulation import Job, require_storable
-
-Learner = Callable[[Plan, Progress, int], PatternLibrary]
+from .samples import array_like
+from .simulation import Job, Recipe, require_storable
+from .training import Training
 
 _LEARNING_IN_CELLS = 400_000  # learning takes about as long as simulating so many; only progress reads it
+_TRIALS = 3  # realisations that proportions take to calibrate, likewise
 
 
 def plan_learning(training: Any, options: PatternOptions) -> Plan:
@@ -35,22 +40,61 @@ def simulate(
     mask: Any,
     learning: PatternOptions,
     search: SearchOptions,
+    wishes: ControlOptions,
     run: RunOptions,
     progress: Progress,
     learner: Learner = learn,
 ) -> Arrays:
     """Check everything, then learn unless `training` is a library, then draw."""
-    shape = cell_shape(grid)
-    library = training if isinstance(training, PatternLibrary) else None
-    if library is not None:
-        library.require_agreement(learning)
-    plan = library.plan if library else plan_learning(training, learning)
-    image = plan.image
-    job = Job.check(grid, data, mask, run, image.name, image.categories, working_bytes(plan, align(shape, image.shape)))
-    require_storable(image.quantiles, job.target.dtype)
-    cells = run.n_realisations * shape[0] * shape[1] * shape[2]
-    learnt = 0.0 if library else _LEARNING_IN_CELLS / (_LEARNING_IN_CELLS + cells)
-    library = library or learner(plan, part(progress, 0, learnt), thread_count(run.workers))
-    weights = search.weights_for(plan.variant)
-    simulator = prepare(Sources.single(library), job.target, Controls(), weights, run)
-    return job.run(simulator, plan.method, {**library.options, "weights": weights}, part(progress, learnt, 1))
+    shape, library = cell_shape(grid), training if isinstance(training, PatternLibrary) else None
+    images = Training.read(training, grid, mask, learning, wishes)
+    refined = library.plan.variant == "refined" if library else getattr(learning, "variant", "published") != "published"
+    if wishes.given and not refined:
+        raise InputError(f"{wishes.given[0]} needs variant='refined'. The published variant has no controls.")
+    image, layout = images.image, images.layout(grid, mask, wishes) if refined else None
+    plans = [library.plan] if library else layout.plans(image, learning) if layout else [make_plan(image, learning)]
+    working = working_bytes(plans[0], align(shape, plans[0].image.shape), wishes)
+    jobs = _jobs(grid, data, mask, run, images, working)
+    controls = read_controls(wishes, grid, images, [job.target for job in jobs])
+    for job, own in zip(jobs, [controls.in_result_units(image), *images.joint], strict=True):
+        require_storable(own.quantiles, job.target.dtype)
+    plans, weights = [with_scale(plan) for plan in plans], search.weights_for(plans[0].variant)
+    cells = math.prod(shape)
+    costs = [
+        _LEARNING_IN_CELLS / cells * len(plans) * (library is None),
+        _TRIALS * (controls.proportions is not None) + 1e-6,
+    ]
+
+    def prepared(report: Progress) -> Simulator:
+        studying, calibrating = parts(report, costs)
+        libraries = (
+            [library]
+            if library
+            else [
+                learner(plan, each, thread_count(run.workers))
+                for plan, each in zip(plans, parts(studying, [1] * len(plans)), strict=True)
+            ]
+        )
+        if layout is None:
+            return prepare(Sources(image, tuple(libraries)), jobs[0].target, controls, weights, run, calibrating)
+        sources = Sources(layout.by_source(image), tuple(libraries), layout.zones, layout.origins)
+        return prepare(sources, jobs[0].target, controls.laid_out(layout), weights, run, calibrating)
+
+    resolved = {**plans[0].options, "weights": weights, **recorded(wishes, controls, image)}
+    inputs = {"training image": (images.shapes, image), "controls": (layout, controls)}
+    return jobs[0].run(Recipe(plans[0].method, resolved, inputs, prepared, sum(costs)), progress, jobs[1:])
+
+
+def _jobs(grid: Any, data: Any, mask: Any, run: RunOptions, images: Training, working: float) -> list[Job]:
+    """One for each variable. With joint variables, each takes the data's array of its name, if there is one."""
+    image, named = images.image, [array_like(data, each.name) for each in images.joint]
+    for_others = any(named) and run.data_scalars is None and not array_like(data, image.name)
+    first = Job.check(grid, None if for_others else data, mask, run, image.name, image.categories, working)
+    if first.options.name in (each.name for each in images.joint):
+        raise InputError(f"name={first.options.name!r} is that of a joint variable. Choose another.")
+    jobs = [first]
+    for each, array in zip(images.joint, named, strict=True):
+        own = replace(first.options, name=each.name, data_scalars=array)
+        taken = working + sum(job.bytes_held for job in jobs) / run.threads
+        jobs.append(Job.check(grid, data if array else None, mask, own, each.name, each.categories, taken))
+    return jobs

@@ -10,6 +10,7 @@ from . import (
     assessing,
     classical,
     cross_validation,
+    grades,
     grids,
     patterns,
     transforms,
@@ -54,6 +55,7 @@ class GeoWaveAccessor:
     lusim = _method(classical.lusim)
     sgsim = _method(classical.sgsim)
     tbsim = _method(classical.tbsim)
+    grades_by_rock = _method(grades.grades_by_rock)
     decluster = _method(variography.decluster)
     experimental_variogram = _method(variography.experimental_variogram)
     fit_variogram = _method(variography.fit_variogram)

@@ -16,6 +16,7 @@ from ..core.options import Integer, checked
 from ..core.random import fresh_seed, shuffled, stream
 from ..core.realisations import Ensemble
 from ..core.run_options import RunOptions
+from ..patterns.control_options import ControlOptions
 from ..patterns.library import PatternLibrary
 from ..patterns.options import LearnOptions
 from ..pipeline.ensembles import read_ensemble
@@ -67,7 +68,7 @@ def cross_validate(
     models = {str(name): each for name, each in model.items()} if isinstance(model, Mapping) else {"model": model}
     if not models or data is None:
         raise InputError("Cross-validation needs data and at least one model.")
-    if method is wavesim:
+    if method is wavesim and not {*ControlOptions.among(options).given} - {"proportions", "soft"}:
         learning = {each.name: options[each.name] for each in LearnOptions.declared() if each.name in options}
         models = {
             name: each if isinstance(each, PatternLibrary) else learn_patterns(each, **learning)

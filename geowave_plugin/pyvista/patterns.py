@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike, DTypeLike
 
 from ..core.run_options import RunOptions
 from ..core.threads import thread_count
+from ..patterns.control_options import ControlOptions
 from ..patterns.library import PatternLibrary, learn
 from ..patterns.options import LearnOptions, PatternOptions, SearchOptions
 from ..pipeline.wavesim import plan_learning, simulate
@@ -15,10 +16,10 @@ from .convert import Dataset, with_arrays
 from .reporting import documents, progress_bar_for
 
 
-@documents(LearnOptions, SearchOptions, RunOptions)
+@documents(ControlOptions, LearnOptions, SearchOptions, RunOptions)
 def wavesim(
     grid: Dataset,
-    training: pv.DataSet | ArrayLike | PatternLibrary,
+    training: pv.DataSet | ArrayLike | PatternLibrary | Sequence[Any] | Mapping[Any, Any],
     *,
     data: Any = None,
     data_scalars: str | None = None,
@@ -26,6 +27,15 @@ def wavesim(
     seed: int | None = None,
     name: str | None = None,
     mask: ArrayLike | str | None = None,
+    proportions: Mapping[Any, ArrayLike] | ArrayLike | str | None = None,
+    soft: Mapping[Any, ArrayLike | str] | ArrayLike | str | None = None,
+    auxiliary: str | tuple[ArrayLike | str, ArrayLike | str] | None = None,
+    trust: float = 1.0,
+    rotation: ArrayLike | str | None = None,
+    stretch: ArrayLike | str | None = None,
+    resample: bool | None = None,
+    zones: ArrayLike | str | None = None,
+    joint: str | Sequence[str] | None = None,
     scalars: str | None = None,
     categorical: bool | None = None,
     variant: str | None = None,
@@ -50,7 +60,8 @@ def wavesim(
     grid
         An ImageData, RectilinearGrid or StructuredGrid. Patterns are laid out in its i, j, k.
     training
-        A grid with rock types or values, an (x, y, z) array, or a library from `learn_patterns`.
+        A grid with rock types or values, an (x, y, z) array, or a library from `learn_patterns`. With `zones`,
+        a mapping from zone to image, or a list in the order of the zones' codes.
     data
         Hard data: points, drillhole intervals as line cells, a table with coordinates, or a partly
         filled cell array or its name.
@@ -109,7 +120,7 @@ def filtersim(
 
 
 def _simulate(method: str, group: type[PatternOptions], grid: Dataset, **given: Any) -> Dataset:
-    options = group.among(given), SearchOptions.among(given), RunOptions.among(given)
+    options = group.among(given), SearchOptions.among(given), ControlOptions.among(given), RunOptions.among(given)
     with progress_bar_for(method, given["progress_bar"]) as progress:
         return with_arrays(grid, simulate(grid, given["training"], given["data"], given["mask"], *options, progress))
 

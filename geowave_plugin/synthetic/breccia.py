@@ -17,6 +17,7 @@ from ..core.content import Arrays, PointSet, RegularGrid
 from ..core.geometry import BoxGeometry
 from ..core.records import LEGEND, make_record
 from .fields import Dice
+from .options import AnalogueOptions
 
 ROCKS = Categories(
     (0, 1, 2, 3), {0: "granite", 1: "granite breccia", 2: "hematite-rich breccia", 3: "hematite-quartz core"}
@@ -30,6 +31,9 @@ _STRIKE = 315  # degrees clockwise from north
 _ALONG, _ACROSS = 520.0, 230.0  # metres between bodies
 _FENCES, _HOLES_A_FENCE = 6, 6
 _SAMPLE_LENGTH = 8.0
+_DENSITIES = (2.65, 2.75, 3.3, 3.9)
+_INVERTED = "inverted_density"
+_COPPER = ((0.04, 0.5, 3), (0.45, 0.6, 2), (1.6, 0.55, 1.5), (0.12, 0.6, 1.5))  # median, log spread, cells of blur
 
 
 class Deposit(NamedTuple):
@@ -39,16 +43,39 @@ class Deposit(NamedTuple):
     truth: RegularGrid
 
 
-def deposit(seed: int) -> Deposit:
+def deposit(options: AnalogueOptions) -> Deposit:
     """The block model, an independent draw as its training image, and holes drilled through the truth."""
+    seed = options.seed
     truth = _lithology(MODEL, _TRUE_SHARES, Dice("breccia", seed, "truth"))
     image = _lithology(IMAGE, _IMAGE_SHARES, Dice("breccia", seed, "image"))
-    holes = _drill(truth, Dice("breccia", seed, "holes"))
-    return Deposit(MODEL, replace(IMAGE, content=_named(image)), holes, replace(MODEL, content=_named(truth)))
+    known: dict[str, NDArray] = {"lithology": truth}
+    analogous, grid = {"lithology": image}, MODEL
+    if options.copper:
+        known["cu"] = _copper(truth, Dice("breccia", seed, "copper"))
+    if options.geophysics:
+        analogous[_INVERTED] = _inverted(IMAGE, image, Dice("breccia", seed, "image survey"))
+        grid = replace(MODEL, content=Arrays({_INVERTED: _inverted(MODEL, truth, Dice("breccia", seed, "survey"))}))
+    holes = _drill(known, Dice("breccia", seed, "holes"))
+    return Deposit(grid, replace(IMAGE, content=_named(analogous)), holes, replace(MODEL, content=_named(known)))
 
 
-def _named(codes: NDArray[np.uint8]) -> Arrays:
-    return Arrays({"lithology": codes}, {LEGEND + "lithology": make_record(ROCKS)}, active="lithology")
+def _named(arrays: dict[str, NDArray]) -> Arrays:
+    return Arrays(arrays, {LEGEND + "lithology": make_record(ROCKS)}, active="lithology")
+
+
+def _copper(codes: NDArray[np.uint8], dice: Dice) -> NDArray:
+    """Lognormal in each rock type, richest in the hematite-rich breccia around a barren core."""
+    grades = np.zeros(codes.size)
+    for code, (median, spread, width) in enumerate(_COPPER):
+        scores = 0.95 * dice.smooth(MODEL.shape, (width, width, 2 * width)) + 0.3 * dice.smooth(MODEL.shape, (0, 0, 0))
+        grades = np.where(codes == code, median * np.exp(spread * scores.ravel(order="F")), grades)
+    return grades.round(3).astype(np.float32)
+
+
+def _inverted(grid: RegularGrid, codes: NDArray[np.uint8], dice: Dice) -> NDArray:
+    """What a gravity inversion might recover of the rocks' densities."""
+    blurred = ndimage.gaussian_filter(np.array(_DENSITIES)[codes].reshape(grid.shape, order="F"), (3, 3, 8))
+    return (blurred + 0.08 * dice.smooth(grid.shape, (3, 3, 6))).round(3).astype(np.float32).ravel(order="F")
 
 
 def _lithology(grid: RegularGrid, shares: tuple[float, ...], dice: Dice) -> NDArray[np.uint8]:
@@ -82,7 +109,7 @@ def _brecciation(grid: RegularGrid, dice: Dice) -> NDArray[np.float64]:
     return np.round(0.07 * dice.smooth(grid.shape, (1.5, 1.5, 3)) - np.sqrt(squared), 9)
 
 
-def _drill(truth: NDArray[np.uint8], dice: Dice) -> PointSet:
+def _drill(truth: dict[str, NDArray], dice: Dice) -> PointSet:
     """Holes from the top of the model, inclined across the strike in both senses, and sampled at even steps."""
     sizes = np.multiply(MODEL.shape, MODEL.spacing)
     edges = tuple(np.arange(n + 1) * d for n, d in zip(MODEL.shape, MODEL.spacing, strict=True))
@@ -102,6 +129,6 @@ def _drill(truth: NDArray[np.uint8], dice: Dice) -> PointSet:
         samples = np.round(collar + depths[:, None] * heading, 2)
         holes.append(samples[geometry.locate(samples) >= 0])
     points, counts = np.concatenate(holes), [len(hole) for hole in holes]
-    content = _named(truth[geometry.locate(points)])
+    content = _named({name: values[geometry.locate(points)] for name, values in truth.items()})
     arrays = {**content.arrays, "hole": np.repeat(np.arange(1, len(holes) + 1, dtype=np.int32), counts)}
     return PointSet(points, replace(content, arrays=arrays, on_cells=False), counts)

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ..core.options import Integer, Options, Size, option
+from ..core.options import Flag, Integer, Options, Size, option
 
 
 @dataclass(frozen=True)
@@ -10,6 +10,16 @@ class ExampleOptions(Options):
     """What every generator takes."""
 
     seed: int = option(0, Integer(0), "Another seed gives another draw of the same geology.")
+
+
+@dataclass(frozen=True)
+class AnalogueOptions(ExampleOptions):
+    """What the Olympic Dam analogue takes."""
+
+    copper: bool = option(False, Flag(), "Add synthetic copper grades in percent, as cu, to the holes and the truth.")
+    geophysics: bool = option(
+        False, Flag(), "Add a blurred and noisy density in t/m3, as inverted_density, to the grid and the image."
+    )
 
 
 @dataclass(frozen=True)

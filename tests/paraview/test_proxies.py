@@ -47,6 +47,6 @@ def test_panels_have_tooltips_and_their_defaults_mean_the_declared_ones(name):
         (shown,) = panel.findall(f"*[@name='{property_name(option.name)}']")
         assert option.help in shown.findtext("Documentation")
         assert (shown.get("panel_visibility") == "advanced") == option.advanced
-        field = field_of(option, {port.role: port for port in algorithm.ports})
+        field = field_of(option, algorithm.ports_by_role())
         read = option.check(field.read(*field.default))
         assert read == option.default or read == (*option.default, 1)

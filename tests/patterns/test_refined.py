@@ -77,7 +77,7 @@ def test_patches_cover_each_free_cell_once_and_batches_cannot_touch(shape, side,
 
 def finest(library, shape):
     target = Target(shape, None, HardData.none(), np.dtype("uint8"), None)
-    return prepare(Sources.single(library), target, Controls(), WEIGHTS, RunOptions()).levels[-1]
+    return prepare(Sources(library.plan.image, (library,)), target, Controls(), WEIGHTS, RunOptions()).levels[-1]
 
 
 def test_the_order_within_a_batch_does_not_matter_and_the_tally_is_the_canvass(library):

@@ -18,6 +18,7 @@ class Aims(NamedTuple):
     classes: NDArray[np.float64]  # the share of each
     layers: NDArray[np.float64]  # (the canvas's layers or none, bins)
     firmness: float  # multiplies the pull of proportions
+    layer_tiles: int = 0  # a smaller layer is steered as gently as one of this size
 
 
 def aims_of(index: Index, weights: NDArray | None = None, shares: NDArray | None = None, firm: bool = False) -> Aims:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from ...core.geometry import axis_steps
 from ...core.progress import Progress, parts
 from ...core.random import shuffled, stream
-from ..canvas import EMPTY, PASTED, SIMULATED, Canvas
+from ..canvas import PASTED, SIMULATED, Canvas
 from .mending import mend
 from .nesting import Level, Supply
 from .path import Path, plan_path
@@ -40,21 +40,38 @@ def fill(level: Level, canvas: Canvas, key: int, team: Team, progress: Progress)
     order = shuffled(stream(key, "zones"), np.arange(len(level.supplies))).tolist()
     rounds = 1 + (stride >= _SWEPT_TWICE)
     *sweeping, mending = parts(progress, [*[1 / len(order)] * len(order) * rounds, 0.2])
-    tallies = {}
+    tallies: dict[int, Steering] = {}
     for (again, zone), report in zip(itertools.product(range(rounds), order), sweeping, strict=True):
-        if again and zone == order[0]:
-            canvas.state[canvas.state == SIMULATED] = PASTED
-        supply, state = level.supplies[zone], level.frame.inner(canvas.state)
-        free = (state == EMPTY) | (state == PASTED)
-        if len(order) > 1:
-            free &= level.frame.inner(supply.guide.zones) == zone
-        steering = Steering.start(supply.index, supply.aims, int(np.count_nonzero(free)), steps, team.size)
+        supply = level.supplies[zone]
+        if zone == order[0]:
+            if again:
+                canvas.state[canvas.state == SIMULATED] = PASTED
+            free, tallies = level.frame.inner(canvas.state) <= PASTED, {}
+            zones = level.frame.inner(supply.guide.zones) if len(order) > 1 else None
+            sizes = (
+                [int(np.count_nonzero(free))]
+                if zones is None
+                else np.bincount(zones[free], minlength=len(order)).tolist()
+            )
+        pooled = sum(size for size, each in zip(sizes, level.supplies, strict=True) if each.origin == supply.origin)
+        tallies[zone] = Steering.start(supply.index, supply.aims, pooled, steps, team.size)
         own = stream(key, again, zone)
-        _sweep(level, supply, steering, canvas, plan_path(level.frame, template, free, own), own, team, report)
-        tallies[zone] = steering
+        path = plan_path(level.frame, template, free if zones is None else free & (zones == zone), own)
+        _sweep(level, supply, _carrying(level, tallies, zone), canvas, path, own, team, report)
     for zone, report in zip(order, parts(mending, [1] * len(order)), strict=True):
         if len(level.supplies[zone].windows.costs):
-            _mend(level, level.supplies[zone], tallies[zone], canvas, stream(key, "mend", zone), team, report)
+            steering = _carrying(level, tallies, zone)
+            _mend(level, level.supplies[zone], steering, canvas, stream(key, "mend", zone), team, report)
+
+
+def _carrying(level: Level, tallies: dict[int, Steering], zone: int) -> Steering:
+    """A narrow zone that had to meet the aims alone would break its shapes. So those of one image share them."""
+    others = (
+        each
+        for other, each in tallies.items()
+        if other != zone and level.supplies[other].origin == level.supplies[zone].origin
+    )
+    return tallies[zone]._replace(carried=sum(map(Steering.excess, others), tallies[zone].carried))
 
 
 def compile_kernels(level: Level) -> None:

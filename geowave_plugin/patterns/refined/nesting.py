@@ -26,6 +26,7 @@ _FROZEN = 2  # the greatest stride at which a datum between nodes is simply move
 _AUXILIARY_PROBES, _AUXILIARY_WEIGHT = 8, 0.08  # the second of the whole template's weight, as a hard datum's
 _FOLLOWING = 0.5  # of the simulated variable's weight
 _SPAN = 1.5  # standard deviations
+_LAYER_TILES, _FEWEST_LAYER_TILES = 300, 20  # coarse grids move whole bodies, where fine ones would break them
 _BINS = 16  # of an auxiliary variable's histogram
 
 
@@ -37,6 +38,8 @@ class Supply(NamedTuple):
     windows: Windows
     guide: Guide
     aims: Aims
+    origin: int  # supplies that are one image, turned or stretched, are steered together
+    deviation: NDArray[np.float64]  # see Sources.deviations
 
 
 class _Placed(NamedTuple):
@@ -107,8 +110,14 @@ class Level:
             rows = np.minimum(np.arange(self.frame.shape[axis]) * self.template.stride[axis], len(shares) - 1)
             layers = np.pad(shares[rows], [(self.frame.margin[axis],) * 2, (0, 0)])
         mean = shares.cumsum(axis=0)[-1] / len(shares)
+        tiles = max(_LAYER_TILES // max(self.template.stride) ** 2, _FEWEST_LAYER_TILES)
         aims = [
-            each.aims._replace(traits=np.append(mean, each.aims.traits[-3:]), layers=layers) for each in self.supplies
+            each.aims._replace(
+                traits=np.append(mean + each.deviation, each.aims.traits[-3:]),
+                layers=layers + each.deviation * layers.any(axis=1, keepdims=True),
+                layer_tiles=tiles,
+            )
+            for each in self.supplies
         ]
         return replace(self, supplies=tuple(s._replace(aims=a) for s, a in zip(self.supplies, aims, strict=True)))
 
@@ -119,6 +128,9 @@ class Level:
         tolls = controls.tolls(sources.image)
         tolls = np.empty((0, 1), np.float32) if tolls is None else self._at_nodes(tolls, target, 0)
         variables, shape, supplies = None, None, []
+        deviations = (
+            np.zeros((len(sources.libraries), 0)) if controls.proportions is None else sources.deviations(target.active)
+        )
         for zone, (library, base) in enumerate(zip(sources.libraries, sources.bases, strict=True)):
             index, image = library.indexes[rank], library.plan.image
             if variables is None or (image.shape != shape and (strays.nodes.size or controls.joint)):
@@ -129,9 +141,11 @@ class Level:
             weights = (
                 None if controls.auxiliary is None else _likelihoods(at_centres[1], controls.auxiliary.wanted[cells])
             )
-            aims = aims_of(index, weights, controls.shares_in(cells, image), controls.proportions is not None)
+            aims = aims_of(
+                index, weights, controls.shares_in(cells, image, deviations[zone]), controls.proportions is not None
+            )
             windows = Windows.of(library.repertoires[rank], self.template, self.frame)
-            supplies.append(Supply(image.shape, index, windows, guide, aims))
+            supplies.append(Supply(image.shape, index, windows, guide, aims, sources.origins[zone], deviations[zone]))
         return tuple(supplies)
 
     def _variables(

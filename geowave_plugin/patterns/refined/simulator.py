@@ -93,7 +93,7 @@ class RefinedSimulator:
             if tried[-1][0] < _NEAR_ENOUGH:
                 break
             aim = aim + missed * (1 if trial < 2 else 0.5)
-        if tried[-1][0] > _TOO_FAR:
+        if tried[-1][0] > _TOO_FAR * (1 if len(wanted) == 1 else 2.5):  # a layer is a small sample
             warn(f"Trials miss the proportions by {tried[-1][0]:.2f}: the image or the data do not allow them.")
         return own
 

@@ -19,7 +19,6 @@ _PROPORTION_GAIN = 16.0
 _ROUGHNESS_GAIN = 12.0
 _USAGE_GAIN = 0.1
 _FEWEST_TILES = 150  # a smaller grid is steered as gently as one of this size, or its shapes would break
-_FEWEST_IN_A_LAYER = 50
 _RAREST = 0.005  # rarer bins are steered no harder than one of this share
 _FEW_USES = 4  # damps the price of a class that is due only once or twice
 _APART = 16  # entries between two threads' tallies, so that they share no cache line
@@ -41,6 +40,9 @@ class Steering(NamedTuple):
     pairs: NDArray[np.int64]  # of neighbours in the last three sums
     uses: NDArray[np.int64]  # of each class
     layer_sums: NDArray[np.int64]  # of each bin, layer after layer
+    carried: NDArray[
+        np.float64
+    ]  # the excess of each trait, and then of `layer_sums`, in zones that are steered with it
     prices: NDArray[np.float32]  # of a unit of each trait
     class_prices: NDArray[np.float32]  # of using each class
     typical_prices: NDArray[np.float32]  # of each class's mean member, all told
@@ -52,16 +54,27 @@ class Steering(NamedTuple):
         traits, classes = index.class_traits.shape
         tallies = np.zeros((threads, traits + 3 + classes + aims.layers.size + _APART), np.int64)
         prices = [np.zeros(size, np.float32) for size in (traits, classes, classes, aims.layers.shape)]
-        in_layer = max(n_cells // max(int(aims.layers.any(axis=1).sum()), 1), _FEWEST_IN_A_LAYER * index.n_patch)
+        in_layer = max(n_cells // max(int(aims.layers.any(axis=1).sum()), 1), aims.layer_tiles * index.n_patch)
         plane = int(steps.max()) * bool(aims.layers.size)
         sizes = max(n_cells, _FEWEST_TILES * index.n_patch), in_layer
-        return cls(aims, *sizes, steps, plane, tallies, *[tallies[0]] * 4, *prices).lane(0)  # type: ignore[call-arg]
+        return cls(
+            aims, *sizes, steps, plane, tallies, *[tallies[0]] * 4, np.zeros(traits + aims.layers.size), *prices
+        ).lane(0)  # type: ignore[call-arg]
 
     def lane(self, thread: int) -> "Steering":
         """With that thread's tally, and the same prices."""
         ends = np.cumsum([self.prices.size, 3, self.class_prices.size, self.layer_prices.size])
         sums, pairs, uses, layer_sums, _ = np.split(self.tallies[thread], ends)
         return self._replace(sums=sums, pairs=pairs, uses=uses, layer_sums=layer_sums)
+
+    def excess(self) -> NDArray[np.float64]:
+        """Its own, in the form of `carried`."""
+        whole, n_bins = self.branch(), self.sums.size - 3
+        counts = np.append([whole.sums[:n_bins].sum()] * n_bins, whole.pairs)
+        layers = whole.layer_sums.reshape(-1, n_bins)
+        return np.append(
+            whole.sums - self.aims.traits * counts, layers - self.aims.layers * layers.sum(axis=1)[:, None]
+        )
 
     def branch(self) -> "Steering":
         """A copy that goes its own way."""
@@ -105,7 +118,9 @@ def set_prices(steering: Steering, index: Index) -> None:
             gain, count = aims.firmness * _gain(target) * (steering.plane == 0), cells
         else:
             gain, count = (_ROUGHNESS_GAIN * index.unit / target if target else 0.0, steering.pairs[trait - n_bins])
-        steering.prices[trait] = gain * (steering.sums[trait] - target * count) / steering.n_cells
+        steering.prices[trait] = (
+            gain * (steering.sums[trait] - target * count + steering.carried[trait]) / steering.n_cells
+        )
         usual += steering.prices[trait] * target * index.n_patch
     for label in range(steering.uses.size):
         share = aims.classes[label]
@@ -119,7 +134,8 @@ def set_prices(steering: Steering, index: Index) -> None:
         for trait in range(n_bins):
             cells += sums[trait]
         for trait in range(n_bins):
-            excess = (sums[trait] - aims.layers[layer, trait] * cells) / steering.layer_cells
+            carried = steering.carried[steering.sums.size + layer * n_bins + trait]
+            excess = (sums[trait] - aims.layers[layer, trait] * cells + carried) / steering.layer_cells
             steering.layer_prices[layer, trait] = aims.firmness * _gain(aims.traits[trait]) * excess
 
 

@@ -13,6 +13,7 @@ from vtkmodules.vtkCommonCore import vtkOutputWindow
 from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkDataObjectTypes
 from vtkmodules.vtkCommonExecutionModel import vtkAlgorithm, vtkStreamingDemandDrivenPipeline as Pipeline
 
+from ...core.digest import digest
 from ...core.errors import LOG, DataWarning, InputError, listing
 from ...core.options import Group, Option, Options
 from ..arrays import add_arrays
@@ -29,6 +30,7 @@ class Port(NamedTuple):
     types: tuple[str, ...]
     help: str
     optional: bool = False
+    repeatable: bool = False  # it then gives a list
 
 
 class _AbortedError(Exception):
@@ -67,6 +69,12 @@ class Algorithm(VTKPythonAlgorithmBase):
         """The options, by name."""
         return {option.name: option for group in cls.groups for option in group.declared()}
 
+    @classmethod
+    def ports_by_role(cls) -> dict[str, Port]:
+        """The first port of each. A result serves as the grid."""
+        found = {port.role: port for port in reversed(cls.ports)}
+        return {"grid": found["result"], **found} if "result" in found else found
+
     def set(self, **options: Any) -> None:
         """Check options and take them."""
         declared = self.declared()
@@ -76,7 +84,7 @@ class Algorithm(VTKPythonAlgorithmBase):
 
     def store(self, **options: Any) -> None:
         """Take options that will be checked when the filter runs."""
-        if any(self.values[name] != value for name, value in options.items()):
+        if any(_differ(self.values[name], value) for name, value in options.items()):
             self.values.update(options)
             self.Modified()
 
@@ -126,6 +134,7 @@ class Algorithm(VTKPythonAlgorithmBase):
     def FillInputPortInformation(self, port: int, info: Any) -> int:
         info.Set(vtkAlgorithm.INPUT_REQUIRED_DATA_TYPE(), "vtkDataObject")  # our own refusals say more than VTK's
         info.Set(vtkAlgorithm.INPUT_IS_OPTIONAL(), int(self.ports[port].optional))
+        info.Set(vtkAlgorithm.INPUT_IS_REPEATABLE(), int(self.ports[port].repeatable))
         return 1
 
     def FillOutputPortInformation(self, port: int, info: Any) -> int:
@@ -143,7 +152,7 @@ class Algorithm(VTKPythonAlgorithmBase):
 
     def RequestUpdateExtent(self, request: Any, inputs: Any, outputs: Any) -> int:
         """Ask every input for all of itself. By default each is cropped to the output's extent."""
-        for info in (port.GetInformationObject(0) for port in inputs or () if port.GetNumberOfInformationObjects()):
+        for info in (each for port in inputs or () for each in _connections(port)):
             info.Set(Pipeline.UPDATE_PIECE_NUMBER(), 0)
             info.Set(Pipeline.UPDATE_NUMBER_OF_PIECES(), 1)
             if info.Has(Pipeline.WHOLE_EXTENT()):
@@ -151,11 +160,14 @@ class Algorithm(VTKPythonAlgorithmBase):
         return 1
 
     def RequestData(self, request: Any, inputs: Any, outputs: Any) -> int:
-        given = [vtkDataObject.GetData(port) if port.GetNumberOfInformationObjects() else None for port in inputs or ()]
+        found = [[vtkDataObject.GetData(each) for each in _connections(port)] for port in inputs or ()]
+        given: list[Any] = [
+            own if port.repeatable else next(iter(own), None) for port, own in zip(self.ports, found, strict=True)
+        ]
         targets = [vtkDataObject.GetData(outputs, port) for port in range(len(self.outputs))]
         for target in targets:
             target.Initialize()
-        self.error = next(filter(None, map(_failure_of, given)), None)
+        self.error = next(filter(None, (_failure_of(each) for own in found for each in own)), None)
         try:
             with self.reporting():
                 if self.error is None:
@@ -172,6 +184,15 @@ class Algorithm(VTKPythonAlgorithmBase):
                 target.CopyStructure(given[0])  # so that VTK does not run it, and show the message, again
             add_arrays(target.GetFieldData(), {_FAILED: np.array([self.error])}, to_vtk_array)
         return 1
+
+
+def _connections(port: Any) -> list[Any]:
+    return [port.GetInformationObject(each) for each in range(port.GetNumberOfInformationObjects())]
+
+
+def _differ(first: Any, second: Any) -> bool:
+    """Options may hold arrays, which `!=` cannot compare."""
+    return first is not second and digest(first) != digest(second)
 
 
 def _failure_of(dataset: Any) -> str | None:

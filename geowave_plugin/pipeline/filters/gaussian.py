@@ -3,11 +3,12 @@
 from typing import Any, ClassVar
 
 from ...core.run_options import RunOptions
-from ...gaussian.options import OWN_OPTIONS, KrigingOptions, ModelOptions, TransformOptions
-from .. import gaussian
+from ...gaussian.options import OWN_OPTIONS, GradeOptions, KrigingOptions, ModelOptions, TransformOptions
+from .. import gaussian, grades
 from .base import Algorithm
 from .outputs import with_ensemble
 from .simulators import GRID, HARD_DATA, MaskOptions, SimulatorFilter
+from .transforms import RESULT
 
 
 class GaussianFilter(SimulatorFilter):
@@ -23,7 +24,11 @@ class GaussianFilter(SimulatorFilter):
     def execute(self, *inputs: Any) -> list[Any]:
         grid, data = inputs
         variogram, mask = self.options(ModelOptions).variogram, self.options(MaskOptions).mask
-        options = self.options(OWN_OPTIONS[self.method]), self.options(TransformOptions), self.run_options(data)
+        options = (
+            self.options(OWN_OPTIONS[self.method]),
+            self.options(TransformOptions),
+            self.run_options(data, RunOptions),
+        )
         return [
             with_ensemble(grid, gaussian.simulate(self.method, grid, variogram, data, mask, *options, self.progress))
         ]
@@ -75,6 +80,18 @@ class TbsimFilter(GaussianFilter):
     """Simulate values by turning bands, on cells of any shape."""
 
     method = "tbsim"
+
+
+class GradesByRockFilter(SimulatorFilter):
+    """Simulate a grade inside each realisation of the rock types, with a variogram and a histogram for each type."""
+
+    ports = (RESULT, HARD_DATA)
+    groups = (GradeOptions, MaskOptions)
+
+    def execute(self, *inputs: Any) -> list[Any]:
+        result, data = inputs
+        options, mask = self.run_options(data, GradeOptions), self.options(MaskOptions).mask
+        return [with_ensemble(result, grades.simulate(result, data, mask, options, self.progress))]
 
 
 class KrigeFilter(Algorithm):

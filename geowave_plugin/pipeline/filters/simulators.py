@@ -1,12 +1,14 @@
 """The simulators as filters."""
 
 from dataclasses import dataclass, replace
-from typing import Any, ClassVar
+from typing import Any, ClassVar, TypeVar
 
+from ...core.digest import digest
 from ...core.options import ArrayName, Options, option
 from ...core.progress import Progress
 from ...core.random import fresh_seed
 from ...core.run_options import RunOptions
+from ...patterns.control_options import ControlOptions
 from ...patterns.library import PatternLibrary, learn
 from ...patterns.options import LearnOptions, PatternOptions, SearchOptions
 from ...patterns.plan import Plan
@@ -14,6 +16,8 @@ from .. import wavesim
 from ..grids import GRIDS
 from .base import Algorithm, Port
 from .outputs import with_ensemble
+
+Run = TypeVar("Run", bound=RunOptions)
 
 GRID = Port("Input", "grid", GRIDS, "The block model to fill.")
 TRAINING = Port("TrainingImage", "training", GRIDS, "A grid whose patterns of rock types or values are reproduced.")
@@ -23,6 +27,14 @@ HARD_DATA = Port(
     ("vtkDataSet", "vtkTable"),
     "Points, drillhole intervals, a table with coordinates, or a partly filled grid.",
     optional=True,
+)
+ZONE_IMAGES = Port(
+    "ZoneImages",
+    "training",
+    GRIDS,
+    "With Zones: the training images of the second and later zones, in the order of their codes.",
+    optional=True,
+    repeatable=True,
 )
 
 
@@ -42,45 +54,46 @@ class SimulatorFilter(Algorithm):
         super().__init__(**options)
         self._own_seed = fresh_seed()
 
-    def run_options(self, data: Any) -> RunOptions:
+    def run_options(self, data: Any, group: type[Run]) -> Run:
         """Without a seed the filter keeps to one of its own, so that running it again changes nothing."""
-        run = self.options(RunOptions)
+        run = self.options(group)
         seed = self._own_seed if run.seed is None else run.seed
         return replace(run, seed=seed, data_scalars=None if data is None else run.data_scalars)
 
 
 class PatternFilter(SimulatorFilter):
-    """Patterns are learned again only when the image or an option of learning changes."""
+    """Patterns are learned again only when an image or an option of learning changes."""
 
-    ports = (GRID, TRAINING, HARD_DATA)
+    ports: ClassVar[tuple[Port, ...]] = (GRID, TRAINING, HARD_DATA)
     learning: ClassVar[type[PatternOptions]]
 
-    _learned: tuple[Any, PatternLibrary] | None = None
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        self._learned: dict[str, PatternLibrary] = {}
 
     def execute(self, *inputs: Any) -> list[Any]:
-        grid, training, data = inputs
-        learning, mask = self.options(self.learning), self.options(MaskOptions).mask
-        key = training.GetMTime(), learning
+        grid, training, data, *others = inputs
+        controls, used = self.options(ControlOptions), set()
 
         def learner(plan: Plan, progress: Progress, threads: int) -> PatternLibrary:
-            self._learned = None
-            self._learned = key, learn(plan, progress, threads)
-            return self._learned[1]
+            used.add(key := digest(plan))
+            if key not in self._learned:
+                self._learned = {each: self._learned[each] for each in used & set(self._learned)}
+                self._learned[key] = learn(plan, progress, threads)
+            return self._learned[key]
 
-        source = self._learned[1] if self._learned and self._learned[0] == key else training
-        search, run = self.options(SearchOptions), self.run_options(data)
-        return [
-            with_ensemble(
-                grid, wavesim.simulate(grid, source, data, mask, learning, search, run, self.progress, learner)
-            )
-        ]
+        images = [training, *others[0]] if others and others[0] else training
+        options = self.options(self.learning), self.options(SearchOptions), controls, self.run_options(data, RunOptions)
+        mask = self.options(MaskOptions).mask
+        return [with_ensemble(grid, wavesim.simulate(grid, images, data, mask, *options, self.progress, learner))]
 
 
 class WavesimFilter(PatternFilter):
     """Fill a grid with realisations that have a training image's patterns and honour the hard data."""
 
     learning = LearnOptions
-    groups = (LearnOptions, RunOptions, MaskOptions, SearchOptions)
+    ports = (GRID, TRAINING, HARD_DATA, ZONE_IMAGES)
+    groups = (LearnOptions, RunOptions, MaskOptions, SearchOptions, ControlOptions)
 
 
 class FiltersimFilter(PatternFilter):

@@ -4,7 +4,7 @@ from typing import Any, ClassVar
 
 from ...core.content import GridOptions, PointSet, RegularGrid
 from ...synthetic import breccia, channels
-from ...synthetic.options import ChannelOptions, ExampleOptions, ReservoirOptions
+from ...synthetic.options import AnalogueOptions, ChannelOptions, ReservoirOptions
 from ..building import to_dataset
 from .base import Algorithm
 from .outputs import announce
@@ -74,7 +74,7 @@ class ReservoirSource(Source):
 class OlympicDamAnalogueSource(Source):
     """A synthetic analogue of Olympic Dam: a block model, a training image, drillholes and the withheld truth."""
 
-    groups = (ExampleOptions,)
+    groups = (AnalogueOptions,)
     outputs: ClassVar[dict[str, str | None]] = {
         "Grid": "vtkImageData",
         "Training Image": "vtkImageData",
@@ -83,4 +83,4 @@ class OlympicDamAnalogueSource(Source):
     }
 
     def make(self) -> list[RegularGrid | PointSet]:
-        return list(breccia.deposit(self.options(ExampleOptions).seed))
+        return list(breccia.deposit(self.options(AnalogueOptions)))

@@ -1,0 +1,184 @@
+"""A run's training images, and the turned and stretched sheets that its grid needs of them."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..core.categories import find_categories, merged
+from ..core.errors import InputError, by, inform, listing, warn
+from ..core.geometry import Shape
+from ..core.variable import Variable
+from ..patterns.control_options import ControlOptions
+from ..patterns.image import TrainingImage
+from ..patterns.library import PatternLibrary
+from ..patterns.options import PatternOptions
+from ..patterns.simulators import align, aligned_axes
+from ..patterns.sources import Layout, lay_out
+from .arrays import is_a
+from .grids import cell_shape, per_cell, read_mask, read_on_grid, read_training
+
+_SAME_SIZE = 0.02  # cell sizes that differ by less than this share
+
+
+@dataclass(frozen=True)
+class Training:
+    """One image, or one for each zone. Each variable holds their cells end to end."""
+
+    given: list[Any]
+    shapes: list[Shape]
+    zones: NDArray[np.intp] | int  # the image of each of the grid's cells
+    image: TrainingImage
+    auxiliary: TrainingImage | None
+    joint: list[TrainingImage]
+
+    @classmethod
+    def read(cls, training: Any, grid: Any, mask: Any, options: PatternOptions, controls: ControlOptions) -> "Training":
+        """From whatever `training=` takes."""
+        given, zones = _by_zone(training, grid, mask, controls.zones)
+        if libraries := [each for each in given if isinstance(each, PatternLibrary)]:
+            named = ["auxiliary by name"] * bool(controls.auxiliary and isinstance(controls.auxiliary[0], str))
+            if refused := controls.reshaping + named:
+                raise InputError(
+                    f"{refused[0]} needs the training image itself, and this is a library. Pass the image."
+                )
+            libraries[0].require_agreement(options)
+            image, shapes = libraries[0].plan.image, [libraries[0].plan.image.shape]
+        else:
+            first = read_training(given[0], options.scalars)
+            read = [first, *(read_training(each, options.scalars, first[0].name) for each in given[1:])]
+            shapes = [shape for _, shape in read]
+            if len({tuple(np.equal(shape, 1)) for shape in shapes}) > 1:
+                raise InputError(f"The zones' images are {listing(map(by, shapes))}. All must be 3D, or in one plane.")
+            image = _end_to_end([variable for variable, _ in read], shapes, options.categorical)
+        if image.name in (controls.joint or ()):
+            raise InputError(f"joint names {image.name!r}, which is the first variable. Choose that with scalars=.")
+        joint = [_beside(given, shapes, name, "joint", None) for name in controls.joint or ()]
+        auxiliary = controls.auxiliary and _beside(given, shapes, controls.auxiliary[0], "auxiliary", False)
+        for other in [*joint, *filter(None, [auxiliary])]:
+            image = _where_known(image, other)
+        return cls(given, shapes, zones, image, auxiliary, joint)
+
+    def layout(self, grid: Any, mask: Any, controls: ControlOptions) -> Layout | None:
+        """None if the one image serves as it is."""
+        shape = align(cell_shape(grid), self.shapes[0])
+        sizes = _cell_size(grid)
+        sizes = None if sizes is None else sizes[aligned_axes(cell_shape(grid), self.shapes[0])]
+        scales = [_scales(*each, sizes, shape, controls.resample) for each in zip(self.given, self.shapes, strict=True)]
+        stretch = controls.stretch
+        if isinstance(stretch, np.ndarray) and stretch.shape == (3,):
+            scales, stretch = [each * _positive(stretch) for each in scales], None
+        if len(self.given) == 1 and controls.rotation is None and stretch is None and (scales[0] == 1).all():
+            return None
+        rotation = _varying(grid, mask, controls.rotation, "rotation", 0)
+        stretches = _positive(_varying(grid, mask, stretch, "stretch", 1))
+        return lay_out(
+            self.image, self.shapes, self.zones, rotation, stretches, scales, np.ones(3) if sizes is None else sizes
+        )
+
+
+def _by_zone(training: Any, grid: Any, mask: Any, zones: Any) -> tuple[list[Any], NDArray[np.intp] | int]:
+    """A list of images serves the zones in the order of their codes."""
+    if zones is None:
+        if isinstance(training, Mapping) or (isinstance(training, list | tuple) and any(map(_is_grid, training[:1]))):
+            raise InputError("There are several training images, and no zones to say where each serves.")
+        return [training], 0
+    variable = _where_active(read_on_grid(grid, zones, "zones"), read_mask(grid, mask), "zones")
+    found = find_categories(variable, True)
+    assert found is not None
+    if isinstance(training, Mapping):
+        found = found.including(Variable.of(None, [key for key in training if not isinstance(key, str)]))
+        by_code = found.by_code(training, "zones", "The training images are for")
+        codes = np.unique(variable.values).astype(int).tolist()
+        if lacking := [found.names.get(code, code) for code in codes if code not in by_code]:
+            raise InputError(f"There is no training image for the zone {listing(lacking)}.")
+        return [by_code[code] for code in codes], np.searchsorted(codes, variable.values)
+    given = list(training) if isinstance(training, list | tuple) else [training]
+    if len(given) != len(found):
+        raise InputError(
+            f"zones has {len(found)} zone(s) in active cells ({listing(found.labels)}), and there are {len(given)} "
+            "training image(s). Give one for each, in that order, or a mapping from zone to image."
+        )
+    return given, found.indices(variable.values)
+
+
+def _is_grid(thing: Any) -> bool:
+    return is_a(thing, "vtkDataSet") or isinstance(thing, PatternLibrary)
+
+
+def _end_to_end(variables: Sequence[Variable], shapes: Sequence[Shape], categorical: bool | None) -> TrainingImage:
+    variable = merged(variables)
+    return TrainingImage.of(variable, shapes[0] if len(shapes) == 1 else (variable.values.size, 1, 1), categorical)
+
+
+def _beside(given: list[Any], shapes: list[Shape], array: Any, use: str, categorical: bool | None) -> TrainingImage:
+    """A further variable of the images. With `categorical=False` it is still categorical if it has rock names."""
+    if not isinstance(array, str):
+        if len(given) > 1:
+            raise InputError(f"With zones, {use} must name an array that every image has.")
+        variables = [Variable.of(None, per_cell(array, shapes[0], f"The image's {use} array"))]
+    else:
+        variables, own = map(list, zip(*(read_training(each, array) for each in given), strict=True))
+        if own != shapes:
+            raise InputError(f"{use} names {array!r}. It and the first variable must both be cell data, or point data.")
+    return _end_to_end(variables, shapes, variables[0].categorical or categorical)
+
+
+def _where_known(image: TrainingImage, other: TrainingImage) -> TrainingImage:
+    lacking = np.count_nonzero(image.known & ~other.known)
+    label = repr(other.name) if other.name else "The auxiliary variable"
+    if lacking == np.count_nonzero(image.known):
+        raise InputError(f"{label} is missing wherever the training image's first variable is known.")
+    if lacking:
+        warn(f"{label} is missing in {lacking:,} cells of the training image. Patterns that cover them are skipped.")
+    return replace(image, known=image.known & other.known) if lacking else image
+
+
+def _cell_size(dataset: Any) -> NDArray[np.float64] | None:
+    """Unless it has none, or several."""
+    return np.abs(dataset.GetSpacing()) if is_a(dataset, "vtkImageData") else None
+
+
+def _scales(image: Any, own: Shape, wanted: NDArray | None, shape: Shape, resample: bool | None) -> NDArray[np.float64]:
+    """The image's cell size over the grid's, if it is to be resampled."""
+    sizes, axes = _cell_size(image), np.minimum(own, shape) > 1
+    if sizes is None or wanted is None:
+        if resample:
+            raise InputError(
+                "resample needs the cell sizes of both the image and the grid, as ImageData has. Use stretch."
+            )
+        return np.ones(3)
+    ratios = np.where(axes, sizes / wanted, 1)
+    if resample is None and np.abs(np.log(ratios)).max() > _SAME_SIZE:
+        theirs, ours = (" x ".join(f"{size:g}" for size in each[axes]) for each in (sizes, wanted))
+        inform(
+            f"The training image's cells are {theirs} and the grid's {ours}. Patterns are copied cell for cell. "
+            "To keep their true size, turn resample on. To silence this note, turn it off."
+        )
+    return ratios if resample else np.ones(3)
+
+
+def _varying(grid: Any, mask: Any, given: Any, use: str, default: float) -> NDArray[np.float64] | float:
+    if given is None or isinstance(given, float):
+        return default if given is None else given
+    variable = read_on_grid(grid, given, use)
+    if variable.from_text:
+        raise InputError(f"{use} names {variable.name!r}, which holds text. It must hold numbers.")
+    return _where_active(variable, read_mask(grid, mask), use).values
+
+
+def _where_active(variable: Variable, active: NDArray[np.bool_] | None, use: str) -> Variable:
+    """Inactive cells take the first active one's value, so that they call for no image of their own."""
+    own = variable.values if active is None else variable.values[active]
+    if lacking := np.count_nonzero(np.isnan(own)):
+        raise InputError(f"{use} is missing in {lacking:,} active cells. Fill them, or leave them out with mask=.")
+    return variable if active is None else replace(variable, values=np.where(active, variable.values, own[0]))
+
+
+def _positive(stretch: Any) -> Any:
+    if not 0 < np.min(stretch) <= np.max(stretch) < math.inf:
+        raise InputError(f"stretch runs from {np.min(stretch):g} to {np.max(stretch):g}. It must be positive.")
+    return stretch

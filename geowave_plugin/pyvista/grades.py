@@ -1,0 +1,61 @@
+"""Grades within simulated rock types."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from numpy.typing import ArrayLike, DTypeLike
+
+from ..gaussian.options import GradeOptions
+from ..pipeline import grades
+from .convert import Dataset, with_arrays
+from .reporting import documents, progress_bar_for
+
+
+@documents(GradeOptions)
+def grades_by_rock(
+    result: Dataset,
+    variogram: Any = "auto",
+    *,
+    data: Any = None,
+    data_scalars: str | None = None,
+    rocks: str | None = None,
+    histograms: Mapping[Any, Any] | None = None,
+    n_realisations: int | None = None,
+    seed: int | None = None,
+    name: str | None = None,
+    mask: ArrayLike | str | None = None,
+    method: str = "dwsim",
+    decluster: bool = False,
+    lower_tail: str | Sequence[Any] | None = None,
+    upper_tail: str | Sequence[Any] | None = None,
+    dtype: DTypeLike = "float32",
+    workers: int | None = None,
+    progress_bar: bool | None = None,
+) -> Dataset:
+    """Simulate a grade inside each realisation of the rock types, with a variogram and normal scores for each type.
+
+    A datum counts for the rock type that most realisations have in its cell.
+
+    Parameters
+    ----------
+    result
+        A grid with realisations of rock types.
+    data, mask, progress_bar
+        As in `dwsim`.
+    {options}
+
+    Returns
+    -------
+    A shallow copy of `result` in which `<name>_0003` lies inside realisation 3 of the rock types, and so on.
+
+    Examples
+    --------
+    >>> rocks = gw.wavesim(gw.grid((60, 40)), gw.datasets.channels(), n_realisations=2)
+    >>> wanted = {"shale": 0.0, "channel sand": [0.15, 0.2, 0.25, 0.3]}
+    >>> both = gw.grades_by_rock(rocks, "1 spherical(20)", histograms=wanted, name="porosity")
+    >>> bool(((both["porosity_0001"] > 0) == (both["facies_0001"] == 1)).all())
+    True
+    """
+    options = GradeOptions.among(locals())
+    with progress_bar_for("grades", progress_bar) as progress:
+        return with_arrays(result, grades.simulate(result, data, mask, options, progress))
