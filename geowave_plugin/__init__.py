@@ -42,6 +42,7 @@ if TYPE_CHECKING:
         plot_prototypes as plot_prototypes,
     )
     from .pyvista.patterns import filtersim as filtersim, learn_patterns as learn_patterns, wavesim as wavesim
+    from .pyvista.tonnage_figure import plot_tonnage as plot_tonnage
     from .pyvista.transforms import from_indicators as from_indicators, indicators as indicators
     from .pyvista.variogram_figures import check_bigaussian as check_bigaussian, plot_variogram as plot_variogram
     from .pyvista.variography import (
@@ -78,6 +79,7 @@ _PUBLIC = {
     "pyvista.grades": ["grades_by_rock"],
     "pyvista.grids": ["category_names", "grid", "name_categories", "realisations", "record"],
     "pyvista.patterns": ["filtersim", "learn_patterns", "wavesim"],
+    "pyvista.tonnage_figure": ["plot_tonnage"],
     "pyvista.transforms": ["from_indicators", "indicators"],
 }
 _MODULES = {"datasets": ".datasets", "filters": ".pipeline.filters"}

@@ -11,7 +11,8 @@ import geowave_plugin as gw
 
 MADE = {
     "channels": ("east-west", 4),
-    "olympic_dam": ("Every datum is in every realisation", 4),
+    "olympic_dam": ("Every datum is in every realisation", 6),
+    "controls": ("Saved joint.png", 6),
     "paper_comparison": ("| porosity: refined |", 0),
     "grades": ("Fitted:", 4),
     "thesis_comparison": ("| dwsim, published, db2 |", 1),

@@ -25,6 +25,7 @@ class Tonnage:
     volume: NDArray[np.float64]
     tonnage: NDArray[np.float64] | None  # given a density
     grade: NDArray[np.float64] | None  # for values: the mean by mass, or by volume without a density
+    cutoffs: tuple[float, ...] = ()  # of the rows after the first
 
     def columns(self) -> dict[str, NDArray]:
         """The labels, and each quantity's P10, P50 and P90. P10 is the low case. `pandas.DataFrame` takes it."""
@@ -71,7 +72,7 @@ def measure_tonnage(
     grade = None if categories else metal / np.where(tonnage > 0, tonnage, np.nan)
     if by_category is not None:
         tonnage = tonnage * by_category[:, None]
-    return Tonnage(labels, volume, None if density is None else tonnage, grade)
+    return Tonnage(labels, volume, None if density is None else tonnage, grade, cutoffs or ())
 
 
 def _by_category(density: Mapping[str, float], categories: Categories | None) -> NDArray[np.float64]:

@@ -79,13 +79,8 @@ class Controls:
             return slice(None) if target.active is None else target.active
         return (sources.zones == zone) & (True if target.active is None else target.active)
 
-    def shares_in(
-        self, cells: NDArray[np.bool_] | slice, image: TrainingImage, deviation: NDArray
-    ) -> NDArray[np.float64] | None:
-        """The proportions to aim at in a zone's cells, unless they are left to the image. Zones keep their contrast."""
-        if self.proportions is not None:
-            shares = np.maximum(self.proportions.cumsum(axis=0)[-1] / len(self.proportions) + deviation, 0)
-            return shares / shares.cumsum()[-1]
+    def shares_in(self, cells: NDArray[np.bool_] | slice, image: TrainingImage) -> NDArray[np.float64] | None:
+        """The proportions that soft data give these cells."""
         if self.soft is None or not len(own := self.soft[cells]):
             return None
         filled = np.where(np.isnan(own), image.shares(), own)

@@ -71,4 +71,4 @@ def prepare(
         return PublishedSimulator.prepare(library.plan, library.databases[0], target, weights)
     joint = tuple(each._replace(target=replace(each.target, shape=shape)) for each in controls.joint)
     simulator = RefinedSimulator.prepare(sources, target, replace(controls, joint=joint), weights, cores // run.threads)
-    return simulator.calibrated(cores, progress)
+    return simulator.calibrated(sources, cores, progress)

@@ -19,6 +19,7 @@ from .plan import Plan, fit_together, make_plan
 
 MOST_SHEETS = 64
 _TURN_STEP, _STRETCH_STEP = 10.0, 0.25  # degrees, and powers of two
+_ROUNDS = 30
 _PIECE = 2**14
 _MOST_CELLS = 2**31 - 1
 
@@ -46,13 +47,18 @@ class Sources:
         """The source of each image's first cell."""
         return np.cumsum([0, *(each.plan.image.symbols.size for each in self.libraries[:-1])]).tolist()
 
-    def deviations(self, active: NDArray[np.bool_] | None) -> NDArray[np.float64]:
-        """How far each library's shares of the categories lie from their mean over the target."""
-        shares = np.array([each.plan.image.shares() for each in self.libraries])
-        if self.zones is None:
-            return 0 * shares
-        sizes = np.bincount(self.zones if active is None else self.zones[active], minlength=len(shares))
-        return shares - (shares * sizes[:, None]).cumsum(axis=0)[-1] / sizes.sum()
+    def apportion(self, wanted: NDArray[np.float64], active: NDArray[np.bool_] | None) -> NDArray[np.float64]:
+        """From the shares of each layer, or of all, to those of each zone there. The images keep their contrast."""
+        if self.zones is None or len(set(self.origins)) == 1:
+            return np.array([wanted] * len(self.libraries))
+        own = np.array([each.plan.image.shares() for each in self.libraries])[:, None] + np.zeros_like(wanted)
+        zones = np.where(True if active is None else active, self.zones, len(own)).reshape(len(wanted), -1)
+        sizes = np.array([np.bincount(layer, minlength=len(own) + 1)[:-1] for layer in zones]).T[..., None]
+        for _ in range(_ROUNDS):  # iterative proportional fitting, with sums in a fixed order
+            held = (own * sizes).cumsum(axis=0)[-1] / np.maximum(sizes.sum(axis=0), 1)
+            own *= np.clip(np.maximum(wanted, 1e-6) / np.maximum(held, 1e-9), 0.5, 2)
+            own /= own.cumsum(axis=2)[..., -1:]
+        return own
 
     def first_of(self, image: TrainingImage) -> TrainingImage:
         """A variable by source, cut to the first image."""

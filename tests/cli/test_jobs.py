@@ -35,6 +35,25 @@ def shell(tmp_path, monkeypatch, capsys, channels):
     return shell
 
 
+def test_controls_and_grades(shell, channels):
+    grid, image = gw.grid((30, 20)), channels.copy()
+    grid["zone"], grid["p"], grid["d"] = np.arange(600) // 300, np.arange(600) / 599, np.arange(600) % 30 / 29
+    image["depth"], image["phi"] = np.linspace(0, 1, image.n_cells), 0.5 * image["facies"]
+    gw.write("grid.vti", grid)
+    gw.write("image.vti", image)
+    shell(
+        "wavesim image.vti --grid grid.vti --zones zone --zone-images image.vti --soft shale=p --auxiliary depth,d "
+        "--rotation -20 --stretch 1,1.2,1 --joint phi --proportions 'shale=0.55, 1=0.45' --seed 1 -n 2 -o a.vti"
+    )
+    controls = {"soft": {0: "p"}, "auxiliary": ("depth", "d"), "rotation": -20, "stretch": (1, 1.2, 1), "joint": "phi"}
+    expected = gw.wavesim(grid, [image] * 2, zones="zone", proportions={0: 0.55, 1: 0.45}, seed=1, **controls)
+    assert np.array_equal(gw.read("a.vti")["phi_0000"], expected["phi_0000"])
+    shell("grades a.vti --rocks facies --histograms '0=0, 1=2 3' --variogram '1: 1 spherical(5)' --name cu -o b.vti")
+    both = gw.read("b.vti")
+    assert np.array_equal(both["cu_0001"] >= 2, both["facies_0001"] == 1)
+    assert "is also an input" in shell("wavesim image.vti --shape 9 9 --zone-images a.vti -o a.vti", 2)
+
+
 def test_wavesim_gives_the_arrays_of_the_function(shell, channels):
     flags = (
         "--shape 30 20 --origin -1e1,-2 --data wells.csv -n 2 --seed 5 --template 7x5 --weights hard=3 --categorical"

@@ -79,6 +79,41 @@ found["names"] = [name for name in dir() if name.startswith("GeoWave")]
     assert (found.names, found.messages) == (sorted(algorithms()), [])
 
 
+def test_controls_and_grades_agree_too(pvpython, tmp_path):
+    case = gw.datasets.olympic_dam_analogue(copper=True, geophysics=True)
+    x = np.arange(2400) % 60
+    grid, images = gw.grid((60, 40)), [image_of(1 * (smooth((70, 70), width) > 0)) for width in (2, 3, 4)]
+    grid["zone"], grid["turn"], grid["p"] = x // 20, x - 30.0, x / 59
+    for name, each in {"grid": grid, **dict(enumerate(images))}.items():
+        each["cu"] = smooth((each.n_cells,))
+        gw.write(tmp_path / f"{name}.vti", each)
+    found = pvpython("""
+case = GeoWaveOlympicDamAnalogue(Copper=1, Geophysics=1)
+grid, image, holes = (OutputPort(case, port) for port in range(3))
+rocks = GeoWaveWavesim(
+    Input=grid, TrainingImage=image, HardData=holes, Seed=1, Auxiliary="inverted_density", Proportions="data")
+found["grades"] = cells(GeoWaveGradesByRock(
+    Input=rocks, HardData=holes, Seed=1, Variogram="1 spherical(150)", Histograms="granite=0"))
+first, *others = (OpenDataFile(f"{name}.vti") for name in range(3))
+model = GeoWaveWavesim(
+    Input=OpenDataFile("grid.vti"), TrainingImage=first, ZoneImages=others, Zones="zone", Scalars="rock", Joint="cu",
+    Rotation="turn", Stretch="1.2", Soft="1=p", Proportions="0=0.45, 1=0.55", Seed=1)
+found["zones"] = cells(model)
+model.ZoneImages, model.Zones = [], "(none)"
+found["one"] = cells(model)
+""")
+    rocks = gw.wavesim(
+        case.grid, case.training, data=case.holes, seed=1, auxiliary="inverted_density", proportions="data"
+    )
+    grades = gw.grades_by_rock(rocks, "1 spherical(150)", data=case.holes, seed=1, histograms={0: 0})
+    assert found.grades["lithology_0000"] == rocks["lithology_0000"].tolist()
+    assert found.grades["cu_0000"] == pytest.approx(grades["cu_0000"].tolist(), rel=1e-3, abs=1e-4)
+    controls = {"joint": "cu", "rotation": "turn", "stretch": 1.2, "soft": {1: "p"}, "proportions": {0: 0.45, 1: 0.55}}
+    assert found.zones == lists(gw.wavesim(grid, images, zones="zone", scalars="rock", seed=1, **controls))
+    assert found.one == lists(gw.wavesim(grid, images[0], scalars="rock", seed=1, **controls))
+    assert found.messages == []
+
+
 def test_the_gaussian_filters_agree_with_the_functions_to_rounding(pvpython, tmp_path):
     model, at = "0.1 nugget + 0.9 spherical(20, 8; 30)", np.random.default_rng(0).uniform(0, (50, 40, 0), (80, 3))
     samples = points_of(at, np.exp(smooth((50, 40))[tuple(at[:, :2].astype(int).T)]), "cu")

@@ -54,9 +54,10 @@ def test_proportions_are_met_in_3d_with_holes_and_a_mask(analogue, deposit):
 
 def test_proportions_from_clustered_data_are_declustered(image):
     truth = gw.realisations(gw.wavesim(gw.grid(SHAPE), image, seed=5, proportions={0: 0.62, 1: 0.38}))[0, ..., 0]
-    drilled = ((X % 6 == 3) & (Y % 6 == 3)) | ((truth == 1) & (X < 40))
+    drilled = ((X % 6 == 3) & (Y % 6 == 3)) | (ndimage.uniform_filter(1.0 * truth, 15) > 0.55)
     found = maps(image, proportions="data", data=np.where(drilled, truth, np.nan)).mean()
-    assert abs(found - truth.mean()) < 0.03 < truth[drilled].mean() - truth.mean() - 0.3
+    assert abs(found - truth.mean()) < (truth[drilled].mean() - truth.mean()) / 4
+    assert found > image["facies"].mean() + 0.05
 
 
 def test_proportions_by_layer(analogue, deposit):

@@ -37,6 +37,19 @@ def output(algorithm, port=0):
     return pv.wrap(algorithm.GetOutputDataObject(port)).copy()
 
 
+def test_controls_take_arrays_and_further_images(channels):
+    other, zone = image_of(1 * (smooth((60, 60)) > 0), "facies"), np.arange(600) % 30 // 15
+    wavesim = fed(F.WavesimFilter(zones=zone, rotation=10.0 * zone, seed=1), GRID, channels)
+    wavesim.AddInputDataObject(3, other)
+    expected = gw.wavesim(GRID, [channels, other], zones=zone, rotation=10.0 * zone, seed=1)
+    assert np.array_equal(output(wavesim)["facies_0000"], expected["facies_0000"])
+    before = wavesim.GetMTime()
+    wavesim.SetRotation(10.0 * zone)
+    assert wavesim.GetMTime() == before
+    wavesim.SetRotation(20.0 * zone)
+    assert not np.array_equal(output(wavesim)["facies_0000"], expected["facies_0000"])
+
+
 def test_a_pipeline_runs_without_pyvista():
     code = """
 import sys

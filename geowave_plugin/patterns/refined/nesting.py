@@ -27,6 +27,7 @@ _AUXILIARY_PROBES, _AUXILIARY_WEIGHT = 8, 0.08  # the second of the whole templa
 _FOLLOWING = 0.5  # of the simulated variable's weight
 _SPAN = 1.5  # standard deviations
 _LAYER_TILES, _FEWEST_LAYER_TILES = 300, 20  # coarse grids move whole bodies, where fine ones would break them
+_FIRM_BELOW = 1000  # tiles. Proportions stray on a smaller grid, and firmness breaks shapes on any.
 _BINS = 16  # of an auxiliary variable's histogram
 
 
@@ -39,7 +40,6 @@ class Supply(NamedTuple):
     guide: Guide
     aims: Aims
     origin: int  # supplies that are one image, turned or stretched, are steered together
-    deviation: NDArray[np.float64]  # see Sources.deviations
 
 
 class _Placed(NamedTuple):
@@ -102,24 +102,16 @@ class Level:
             x, y, z = (each * step for each, step in zip(moves, steps, strict=True))
             inherit(supply.index.symbols, supply.guide.base, sources, canvas, (z[:, None] + y).reshape(-1, 3), x)
 
-    def aiming_at(self, shares: NDArray[np.float64]) -> "Level":
-        """With these proportions as they are, by the target's layer or for all."""
-        layers = np.empty((0, shares.shape[1]))
-        if len(shares) > 1:
-            axis = max(axis for axis in range(3) if self.template.size[axis] > 1)
-            rows = np.minimum(np.arange(self.frame.shape[axis]) * self.template.stride[axis], len(shares) - 1)
-            layers = np.pad(shares[rows], [(self.frame.margin[axis],) * 2, (0, 0)])
-        mean = shares.cumsum(axis=0)[-1] / len(shares)
-        tiles = max(_LAYER_TILES // max(self.template.stride) ** 2, _FEWEST_LAYER_TILES)
-        aims = [
-            each.aims._replace(
-                traits=np.append(mean + each.deviation, each.aims.traits[-3:]),
-                layers=layers + each.deviation * layers.any(axis=1, keepdims=True),
-                layer_tiles=tiles,
-            )
-            for each in self.supplies
-        ]
-        return replace(self, supplies=tuple(s._replace(aims=a) for s, a in zip(self.supplies, aims, strict=True)))
+    def aiming_at(self, by_zone: NDArray[np.float64]) -> "Level":
+        """With these proportions as they are: for each zone, by the target's layer or for all."""
+        axis = max(axis for axis in range(3) if self.template.size[axis] > 1)
+        rows = np.minimum(np.arange(self.frame.shape[axis]) * self.template.stride[axis], by_zone.shape[1] - 1)
+        tiles, supplies = max(_LAYER_TILES // max(self.template.stride) ** 2, _FEWEST_LAYER_TILES), []
+        for supply, shares in zip(self.supplies, by_zone, strict=True):
+            layers = np.pad(shares[rows], [(self.frame.margin[axis],) * 2, (0, 0)]) if len(shares) > 1 else shares[:0]
+            traits = np.append(shares.cumsum(axis=0)[-1] / len(shares), supply.aims.traits[-3:])
+            supplies.append(supply._replace(aims=supply.aims._replace(traits=traits, layers=layers, layer_tiles=tiles)))
+        return replace(self, supplies=tuple(supplies))
 
     def _supplies(
         self, target: Target, sources: Sources, rank: int, controls: Controls, strays: _Placed
@@ -128,9 +120,12 @@ class Level:
         tolls = controls.tolls(sources.image)
         tolls = np.empty((0, 1), np.float32) if tolls is None else self._at_nodes(tolls, target, 0)
         variables, shape, supplies = None, None, []
-        deviations = (
-            np.zeros((len(sources.libraries), 0)) if controls.proportions is None else sources.deviations(target.active)
+        wanted = controls.proportions
+        by_zone = (
+            None if wanted is None else sources.apportion(wanted, target.active).cumsum(axis=1)[:, -1] / len(wanted)
         )
+        small = np.prod(target.shape) < _FIRM_BELOW * self.template.n_patch
+        firm = wanted is not None and bool(small or len(wanted) > 1)
         for zone, (library, base) in enumerate(zip(sources.libraries, sources.bases, strict=True)):
             index, image = library.indexes[rank], library.plan.image
             if variables is None or (image.shape != shape and (strays.nodes.size or controls.joint)):
@@ -141,11 +136,10 @@ class Level:
             weights = (
                 None if controls.auxiliary is None else _likelihoods(at_centres[1], controls.auxiliary.wanted[cells])
             )
-            aims = aims_of(
-                index, weights, controls.shares_in(cells, image, deviations[zone]), controls.proportions is not None
-            )
+            shares = controls.shares_in(cells, image) if by_zone is None else by_zone[zone]
+            aims = aims_of(index, weights, shares, firm)
             windows = Windows.of(library.repertoires[rank], self.template, self.frame)
-            supplies.append(Supply(image.shape, index, windows, guide, aims, sources.origins[zone], deviations[zone]))
+            supplies.append(Supply(image.shape, index, windows, guide, aims, sources.origins[zone]))
         return tuple(supplies)
 
     def _variables(

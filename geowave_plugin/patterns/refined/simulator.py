@@ -21,8 +21,8 @@ from .overruling import overrule
 from .residuals import Blender
 
 _TRIALS = 6  # rounds of trial realisations, at most
-_TRIAL_CELLS = 40_000  # that one round takes at least, in up to so many realisations:
-_MOST_IN_A_ROUND = 8
+_TRIAL_CELLS = 120_000  # that one round takes at least, in up to so many realisations:
+_MOST_IN_A_ROUND = 24
 _NEAR_ENOUGH = 0.003
 _TOO_FAR = 0.02
 
@@ -69,7 +69,7 @@ class RefinedSimulator:
         outputs = tuple(Output.of(image, sources.first_of(image), own) for image, own in variables)
         return cls(levels, outputs, controls, threads)
 
-    def calibrated(self, threads: int, progress: Progress) -> "RefinedSimulator":
+    def calibrated(self, sources: Sources, threads: int, progress: Progress) -> "RefinedSimulator":
         """Steering settles short of proportions that the image lacks. So aim past them, by what trials miss.
 
         The trials have streams of their own, so the result does not depend on the run's seed.
@@ -83,7 +83,8 @@ class RefinedSimulator:
         sizes = np.bincount(layers, minlength=len(wanted))[:, None]
         count, aim, tried = min(_TRIAL_CELLS // layers.size + 1, _MOST_IN_A_ROUND), wanted, []
         for trial, report in enumerate(parts(progress, [1] * _TRIALS)):
-            own = replace(self, levels=tuple(level.aiming_at(aim) for level in self.levels))
+            by_zone = sources.apportion(aim, target.active)
+            own = replace(self, levels=tuple(level.aiming_at(by_zone) for level in self.levels))
             held = np.zeros(wanted.size, np.int64)
             for number, step in enumerate(parts(report, [1] * count)):
                 codes = replace(own, threads=threads).draw(0, stream("trial", trial, number), step)[0][active]
