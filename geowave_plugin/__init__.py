@@ -33,6 +33,7 @@ if TYPE_CHECKING:
         category_names as category_names,
         grid as grid,
         name_categories as name_categories,
+        realisation as realisation,
         realisations as realisations,
         record as record,
     )
@@ -41,7 +42,12 @@ if TYPE_CHECKING:
         plot_members as plot_members,
         plot_prototypes as plot_prototypes,
     )
-    from .pyvista.patterns import filtersim as filtersim, learn_patterns as learn_patterns, wavesim as wavesim
+    from .pyvista.patterns import (
+        filtersim as filtersim,
+        learn_patterns as learn_patterns,
+        read_patterns as read_patterns,
+        wavesim as wavesim,
+    )
     from .pyvista.tonnage_figure import plot_tonnage as plot_tonnage
     from .pyvista.transforms import from_indicators as from_indicators, indicators as indicators
     from .pyvista.variogram_figures import check_bigaussian as check_bigaussian, plot_variogram as plot_variogram
@@ -77,8 +83,8 @@ _PUBLIC = {
     "pyvista.viewer.view": ["view"],
     "pyvista.files": ["read", "read_drillholes", "write"],
     "pyvista.grades": ["grades_by_rock"],
-    "pyvista.grids": ["category_names", "grid", "name_categories", "realisations", "record"],
-    "pyvista.patterns": ["filtersim", "learn_patterns", "wavesim"],
+    "pyvista.grids": ["category_names", "grid", "name_categories", "realisation", "realisations", "record"],
+    "pyvista.patterns": ["filtersim", "learn_patterns", "read_patterns", "wavesim"],
     "pyvista.tonnage_figure": ["plot_tonnage"],
     "pyvista.transforms": ["from_indicators", "indicators"],
 }

@@ -23,14 +23,19 @@ def groups_of(method: str) -> list[type[Options]]:
         return [ModelOptions, RunOptions, TransformOptions, OWN_OPTIONS[method]]
     if method == "krige":
         return [ModelOptions, KrigingOptions]
+    if method == "grades_by_rock":
+        return [GradeOptions]
     if method == "wavesim":
         return [RunOptions, LearnOptions, SearchOptions, ControlOptions]
     return [RunOptions, PatternOptions, SearchOptions]
 
 
-def simulate(parser: ArgumentParser, method: str) -> None:
+def simulate(parser: ArgumentParser, command: str) -> None:
+    method = command.replace("-", "_")
     if from_image := SearchOptions in groups_of(method):
-        parser.add_argument("training", type=Path, metavar="TRAINING", help="The training image: a grid or a picture.")
+        parser.add_argument(
+            "training", type=Path, metavar="TRAINING", help="A grid, a picture, or a library from learn."
+        )
         add_options(parser, ReadOptions, only=["shape"], prefix="training_")
     if ControlOptions in groups_of(method):
         parser.add_argument(
@@ -42,22 +47,26 @@ def simulate(parser: ArgumentParser, method: str) -> None:
             help="With --zones: the images of the second and later zones, in the order of their codes.",
         )
     parser.set_defaults(method=method)
-    parser.usage = f"%(prog)s{' TRAINING' * from_image} (--grid FILE | --shape N ...) -o FILE [options]"
-    _run(parser)
+    _output(parser, required=method == "krige")
+    parser.add_argument("--progress-bar", action=BooleanOptionalAction, help="By default it shows on a terminal.")
     grid = parser.add_argument_group("the grid")
-    grid.add_argument("--grid", type=Path, metavar="FILE", help="A grid file, or a table of blocks. Else give --shape.")
-    add_options(grid, ReadOptions, only=[each.name for each in GridOptions.declared()])
+    if method == "grades_by_rock":
+        parser.usage = "%(prog)s FILE -o FILE [options]"
+        grid.add_argument("file", type=Path, metavar="FILE", help="A grid file or a store, with simulated rock types.")
+    else:
+        parser.usage = f"%(prog)s{' TRAINING' * from_image} (--grid FILE | --shape N ...) -o FILE [options]"
+        grid.add_argument("--grid", type=Path, metavar="FILE", help="A grid file, or a table of blocks. Else --shape.")
+        add_options(grid, ReadOptions, only=[each.name for each in GridOptions.declared()])
     grid.add_argument("--mask", metavar="NAME", help="The grid's array that is 1 in the cells to fill.")
     _data(parser)
     add_options(parser.add_argument_group("the method"), *groups_of(method))
 
 
-def grades(parser: ArgumentParser, _: str) -> None:
-    parser.add_argument("file", type=Path, help="a grid file or a table of blocks, with realisations of rock types")
-    _run(parser)
-    parser.add_argument("--mask", metavar="NAME", help="The grid's array that is 1 in the cells to fill.")
-    _data(parser)
-    add_options(parser.add_argument_group("the method"), GradeOptions)
+def learn(parser: ArgumentParser, _: str) -> None:
+    parser.add_argument("training", type=Path, metavar="TRAINING", help="The training image: a grid or a picture.")
+    parser.add_argument("-o", "--output", type=Path, required=True, metavar="FILE", help="The library, as .npz.")
+    add_options(parser, ReadOptions, only=["shape"])
+    add_options(parser, LearnOptions)
 
 
 def info(parser: ArgumentParser, _: str) -> None:
@@ -130,13 +139,8 @@ def run(parser: ArgumentParser, _: str) -> None:
 
 
 def _ensemble(parser: ArgumentParser) -> None:
-    parser.add_argument("file", type=Path, help="a grid file or a table of blocks, with realisations")
+    parser.add_argument("file", type=Path, help="a grid file, a table of blocks or a store, with realisations")
     add_options(parser, ReadOptions, only=["shape", "spacing", "origin", "n_realisations"])
-
-
-def _run(parser: ArgumentParser) -> None:
-    _output(parser, required=True)
-    parser.add_argument("--progress-bar", action=BooleanOptionalAction, help="By default it shows on a terminal.")
 
 
 def _output(parser: ArgumentParser, required: bool) -> None:

@@ -33,10 +33,12 @@ def _gaussian(summary: str, grid: str = _GRID, count: str = " -n 50") -> Command
 _PATTERN_EXAMPLES = [
     f"image.gslib {_GRID} --data wells.csv -n 20 --seed 1 -o model.vti",
     "image.vti --grid blocks.csv --collars collars.csv --surveys surveys.csv --intervals rocks.csv -o model.csv",
+    "image.vti --grid blocks.vti -n 500 --store model.zarr --scheduler tcp://head:8786",
 ]
 COMMANDS = {
     "wavesim": Command("simulate", "simulate from a training image", _PATTERN_EXAMPLES),
     "filtersim": Command("simulate", "the same by filter scores, for comparison", _PATTERN_EXAMPLES),
+    "learn": Command("learn", "save a training image's patterns, for many runs", ["image.gslib -o patterns.npz"]),
     "dwsim": _gaussian("simulate from a variogram: the fastest method, and the one to start with"),
     "pwsim": _gaussian("the same by wavelets and then kriging"),
     "fftsim": _gaussian("the same by circulant embedding"),
@@ -45,8 +47,8 @@ COMMANDS = {
     "lusim": _gaussian("the same exactly, on a small grid", "--shape 100 80 --spacing 10"),
     "hsim": _gaussian("the same by Haar windows, for comparison", "--shape 100 80 --spacing 10"),
     "db2sim": _gaussian("the same by Db2 windows, for comparison", "--shape 100 80 --spacing 10"),
-    "grades": Command(
-        "grades",
+    "grades-by-rock": Command(
+        "simulate",
         "simulate a grade within each realisation of the rock types",
         ["model.vti --data assays.csv --data-scalars cu --histograms granite=0 -o grades.vti"],
     ),

@@ -9,7 +9,7 @@ from typing import Any
 from ..core.errors import InputError
 from ..core.options import Choice, Flag, Numbers, Option, Options, Size, Text, Vector
 
-_SHORT = {"n_realisations": ["-n"]}
+_SHORT = {"n_realisations": ["-n"], "executor": ["--scheduler"]}
 _ARGUMENT = re.compile(r"(?<= )(?:([a-z_]+)=(\([a-z, ]+\)|'[^']*'|\w+)?|([a-z]+_[a-z_]+)(?= |[.,](?!\w)))")
 
 
@@ -31,6 +31,7 @@ def add_options(parser: Any, *groups: type[Options], only: Collection[str] = (),
         parser.add_argument(
             *_SHORT.get(option.name, ()),
             flag,
+            dest=prefix + option.name,
             action=_Checked,
             const=option,
             nargs="+" if several else None,

@@ -33,7 +33,7 @@ def run(file: Path, **hints: Any) -> None:
     print(", ".join(f"{axis} {_numbers(dataset.bounds[2 * k :][:2], ' to ')}" for k, axis in enumerate("xyz")))
     for on_cells in (True, False):
         names = names_in(attributes(dataset, on_cells))
-        ensembles = records.ensembles(names, known)
+        ensembles = records.ensembles(records.with_stored(names, known), known)
         members = {member for own in ensembles.values() for member in own}
         for name, own in (ensembles | {name: [name] for name in names if name not in members}).items():
             label = f"{name} (first of {len(own)} realisations)" if own[0] in members else name

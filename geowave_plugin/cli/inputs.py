@@ -6,11 +6,15 @@ from typing import Any
 
 import pyvista as pv
 
+import geowave_plugin as gw
+
 from ..core.content import GridOptions
 from ..core.errors import InputError
 from ..core.options import Options
 from ..formats.files import existing, require_writable
+from ..formats.npy import is_library
 from ..formats.options import DrillholeOptions
+from ..formats.store import is_folder
 from ..pyvista import files, grids
 from ..pyvista.vtk_files import vtk_ending
 from .flags import flag_of, in_flags
@@ -27,10 +31,17 @@ def given(arguments: Arguments, *groups: type[Options]) -> dict[str, Any]:
 
 def load(path: Path, arguments: Arguments, grid: bool = False, **flags: str) -> pv.DataSet:
     """`flags` names the argument that stands for each further option of `read`."""
-    spelling = {} if vtk_ending(existing(path)) else {name: name for name in _SPELLING}
+    spelling = {} if is_folder(path) or vtk_ending(existing(path)) else {name: name for name in _SPELLING}
     hints = {option: arguments[name] for option, name in (spelling | flags).items() if name in arguments}
     with in_flags(**spelling, **flags):
         return files.read(path, grid=grid, **hints)
+
+
+def load_training(path: Path, arguments: Arguments) -> Any:
+    """An image, or a saved library."""
+    return (
+        gw.read_patterns(path) if is_library(path.expanduser()) else load(path, arguments, True, shape="training_shape")
+    )
 
 
 def load_ensemble(path: Path, arguments: Arguments) -> pv.DataSet:

@@ -5,35 +5,32 @@ from typing import Any
 
 import geowave_plugin as gw
 
-from ..core.records import Record
+from ..core.errors import InputError
 from ..formats.options import WriteOptions
 from ..pyvista.files import require_savable
 from .arguments import groups_of
 from .flags import in_flags
-from .inputs import Arguments, check_output, given, load, load_data, load_grid
+from .inputs import check_output, given, load, load_data, load_grid, load_training
 
 
-def run(method: str, output: Path, progress_bar: bool | None, mask: str | None, **arguments: Any) -> None:
+def run(method: str, output: Path | None, progress_bar: bool | None, mask: str | None, **arguments: Any) -> None:
     """The output is checked before anything is simulated."""
+    if (output is None and "store" not in arguments) or (output and output.suffix.lower() == ".zarr"):
+        raise InputError("Name the result with -o FILE, or a Zarr folder with --store.")
     check_output(output, arguments)
-    grid, groups = load_grid(arguments), groups_of(method)
-    require_savable(output, grid)
-    options = given(arguments, *groups)
-    model = (
-        load(arguments["training"], arguments, True, shape="training_shape")
-        if "training" in arguments
-        else options.pop("variogram", "auto")
-    )
-    if others := arguments.get("zone_images"):
-        model = [model, *(load(each, arguments, True, shape="training_shape") for each in others)]
+    grid = load(arguments["file"], arguments, True) if "file" in arguments else load_grid(arguments)
+    if output is not None:
+        require_savable(output, grid)
+    options = given(arguments, *groups_of(method))
+    model = options.pop("variogram", "auto")
+    if "training" in arguments:
+        images = [load_training(each, arguments) for each in [arguments["training"], *arguments.get("zone_images", ())]]
+        model = images if len(images) > 1 else images[0]
     data = load_data(arguments)
-    with in_flags(*groups, mask="mask"):
+    with in_flags(*groups_of(method), mask="mask"):
         result = getattr(gw, method)(grid, model, data=data, mask=mask, progress_bar=progress_bar, **options)
-    finish(result, None if method == "krige" else gw.record(result), output, arguments)
-
-
-def finish(result: Any, record: Record | None, output: Path, arguments: Arguments) -> None:
-    """Save the result, and say how it can be made again."""
-    gw.write(output, result, **given(arguments, WriteOptions))
+    if output is not None:
+        gw.write(output, result, **given(arguments, WriteOptions))
+    record = None if method == "krige" else gw.record(result)
     made = f": {record['n_realisations']} realisation(s) with the seed {record['seed']}" if record else ""
-    print(f"Saved {output}{made}.")
+    print(f"Saved {output or arguments['store']}{made}.")

@@ -7,7 +7,7 @@ from ..assess.options import TonnageOptions
 from ..core.errors import InputError
 from ..pyvista.assessing import validate
 from .flags import in_flags
-from .inputs import check_output, load, load_data, load_ensemble
+from .inputs import check_output, load, load_data, load_ensemble, load_training
 
 
 def run(output: Path | None, **arguments: Any) -> None:
@@ -19,9 +19,10 @@ def run(output: Path | None, **arguments: Any) -> None:
     options: dict[str, Any] = {
         name: arguments[name] for name in ("name", "cutoffs", "variogram", "data_scalars") if name in arguments
     }
-    for role in ("training", "truth"):
-        if arguments[role] is not None:
-            options[role] = load(arguments[role], arguments, role == "training", shape=f"{role}_shape")
+    if arguments["training"] is not None:
+        options["training"] = load_training(arguments["training"], arguments)
+    if arguments["truth"] is not None:
+        options["truth"] = load(arguments["truth"], arguments, shape="truth_shape")
     with in_flags(TonnageOptions, data_scalars="data_scalars"):
         report = validate(result, data=data, **options)
     print(report)

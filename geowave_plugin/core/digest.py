@@ -1,5 +1,6 @@
 """A short text that changes whenever its inputs do."""
 
+import dataclasses
 import hashlib
 from collections.abc import Mapping
 from typing import Any
@@ -8,7 +9,7 @@ import numpy as np
 
 
 def digest(*things: Any) -> str:
-    """Of numbers, text and arrays, in any nesting of sequences, mappings and objects' attributes."""
+    """Of numbers, text and arrays, in any nesting of sequences, mappings and our own objects."""
     total = hashlib.sha256()
 
     def add(thing: Any) -> None:
@@ -21,7 +22,9 @@ def digest(*things: Any) -> str:
             total.update(f"[{len(thing)}".encode())
             for each in thing:
                 add(each)
-        elif hasattr(thing, "__dict__"):
+        elif dataclasses.is_dataclass(thing):  # without what it has cached
+            add((type(thing).__name__, [getattr(thing, field.name) for field in dataclasses.fields(thing)]))
+        elif type(thing).__module__.startswith("geowave_plugin."):
             add((type(thing).__name__, vars(thing)))
         else:
             total.update(f"{thing.item() if isinstance(thing, np.generic) else thing!r};".encode())

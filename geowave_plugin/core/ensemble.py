@@ -1,18 +1,22 @@
 """Drawing the realisations of a prepared simulator on several threads."""
 
+import contextlib
 import threading
-from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
-from typing import Protocol
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from queue import Empty, SimpleQueue
+from typing import Any, Protocol
 
 from numpy.typing import NDArray
 
 from .progress import Progress
 from .random import stream
+from .threads import Pool, outcome
 
-_POLL_SECONDS = 0.05
+POLL_SECONDS = 0.05
 
-Drawn = list[NDArray]
-"""One realisation: a flat array for each variable."""
+Keeper = Callable[[int, list[Any]], None]
+"""Takes a finished realisation, by its number. It may be called from several threads at once."""
 
 
 class Simulator(Protocol):
@@ -21,52 +25,51 @@ class Simulator(Protocol):
     def compile(self) -> None:
         """Compile the kernels, or load them from disk."""
 
-    def draw(self, index: int, key: int, progress: Progress) -> Drawn:
-        """Realisation `index`, from the random stream `key`."""
+    def draw(self, index: int, key: int, progress: Progress) -> list[NDArray]:
+        """Realisation `index`, from the random stream `key`, as a flat array for each variable."""
 
 
-class _StoppedError(Exception):
+@dataclass(frozen=True)
+class Task:
+    """All that a worker needs. `pack` is done to each array where it was drawn."""
+
+    simulator: Simulator
+    seed: int
+    pack: Callable[[NDArray], Any] | None = None
+
+    def __call__(self, index: int, progress: Progress) -> list[Any]:
+        drawn = self.simulator.draw(index, stream(self.seed, index), progress)
+        return drawn if self.pack is None else list(map(self.pack, drawn))
+
+
+class StoppedError(Exception):
     """Unwinds a worker after the calling thread has given up."""
 
 
-def draw_ensemble(simulator: Simulator, seed: int, count: int, threads: int, progress: Progress) -> list[Drawn]:
-    """Realisations 0 to `count` - 1.
-
-    `progress` is called on this thread alone. An exception from it, or Ctrl-C, ends the workers at their
-    next report.
-    """
-    simulator.compile()  # on this thread, where Ctrl-C can interrupt the compiler
-    stop = threading.Event()
-    shares = [0.0] * count
-    drawn: dict[int, Drawn] = {}
-    waiting = iter(range(count))
-    turn = threading.Lock()
+def draw_ensemble(task: Task, indices: Sequence[int], threads: int, keep: Keeper, progress: Progress) -> None:
+    """`progress` is called on this thread alone. Its exception, or Ctrl-C, ends the workers at their next report."""
+    task.simulator.compile()  # on this thread, where Ctrl-C can interrupt the compiler
+    stop, shares, left = threading.Event(), dict.fromkeys(indices, 0.0), len(indices)
+    finished: SimpleQueue = SimpleQueue()
 
     def draw_one(index: int) -> None:
         def report(share: float) -> None:
             if stop.is_set():
-                raise _StoppedError
+                raise StoppedError
             shares[index] = share
 
-        drawn[index] = simulator.draw(index, stream(seed, index), report)
+        keep(index, task(index, report))
         report(1.0)
 
-    def work() -> None:
-        while True:
-            with turn:
-                index = next(waiting, None)
-            if index is None:
-                return
-            draw_one(index)
-
-    with ThreadPoolExecutor(threads, "geowave") as pool:
+    with Pool(threads) as pool:
         try:
-            running = {pool.submit(work) for _ in range(threads)}
-            while running:
-                finished, running = wait(running, _POLL_SECONDS, FIRST_EXCEPTION)
-                for worker in finished:
-                    worker.result()
-                progress(sum(shares) / count)
+            for index in indices:
+                pool.submit(draw_one, index, to=finished)
+            while left:
+                with contextlib.suppress(Empty):
+                    outcome(finished, POLL_SECONDS)
+                    left -= 1
+                if finished.empty():
+                    progress(sum(shares.values()) / len(shares))
         finally:
             stop.set()
-    return [drawn[index] for index in range(count)]

@@ -6,6 +6,7 @@ values are checked and put in one form when the dataclass is made.
 
 import dataclasses
 import math
+import os
 import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
@@ -123,6 +124,21 @@ class ArrayName(Text):
 
     def wanted(self) -> str:
         return "the name of an array"
+
+
+@dataclass(frozen=True)
+class FilePath(Text):
+    def wanted(self) -> str:
+        return "the path of a file"
+
+    def clean(self, value: Any) -> str | None:
+        return super().clean(os.fspath(value) if isinstance(value, os.PathLike) else value)
+
+
+@dataclass(frozen=True)
+class FolderPath(FilePath):
+    def wanted(self) -> str:
+        return "the path of a folder"
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,7 +15,19 @@ from .options import Options, Text, option
 from .records import Record, categories_in
 from .variable import Variable
 
-_VALUES_AT_ONCE = 2**22
+_READ_AT_ONCE, _VALUES_AT_ONCE = 2**23, 2**19  # as stored, and as float64
+
+
+class Member(Protocol):
+    """A flat array, in memory or in a store."""
+
+    @property
+    def size(self) -> int: ...
+
+    @property
+    def dtype(self) -> np.dtype: ...
+
+    def __getitem__(self, cells: Any, /) -> NDArray: ...
 
 
 @dataclass(frozen=True)
@@ -31,7 +43,7 @@ class Ensemble:
 
     name: str
     shape: Shape
-    members: Sequence[NDArray]
+    members: Sequence[Member]
     record: Record | None
     wider: Categories | None = None  # from its members' legends, or with the codes of what it is compared with
 
@@ -76,10 +88,19 @@ class Ensemble:
 
     def blocks(self) -> Iterator[tuple[slice, NDArray[np.float64]]]:
         """Runs of cells, each with all its realisations as (n, cells), so that the whole is never copied."""
-        step = max(_VALUES_AT_ONCE // len(self), 1)
-        for first in range(0, self.members[0].size, step):
-            cells = slice(first, first + step)
-            yield cells, np.stack([self.values(index, cells) for index in range(len(self))])
+        size, read, step = (
+            self.members[0].size,
+            *(max(each // len(self), 1) for each in (_READ_AT_ONCE, _VALUES_AT_ONCE)),
+        )
+        stored = np.empty((len(self), min(read, size)), np.result_type(*{each.dtype for each in self.members}))
+        for first in range(0, size, read):
+            width = min(read, size - first)
+            for index, member in enumerate(self.members):
+                stored[index, :width] = member[first : first + width]
+            for start in range(0, width, step):
+                piece = stored[:, start : min(start + step, width)]
+                values = Variable.of(self.name, piece.ravel(), nodata=self.nodata).values.reshape(piece.shape)
+                yield slice(first + start, first + start + piece.shape[1]), values
 
     def rounded(self, numbers: Any) -> Any:
         """In the stored precision, so that a stored 0.1 equals a datum or a cutoff of 0.1."""

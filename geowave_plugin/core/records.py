@@ -39,15 +39,21 @@ def decode(key: str, text: str) -> Record:
     """The record in a field array's text."""
     try:
         record = json.loads(text)
-        newer = record["format"] > FORMAT
+        require_format(record, FORMAT, f"The record {key!r}")
+    except InputError:
+        raise
     except (ValueError, KeyError, TypeError):
         raise InputError(f"The field array {key!r} is not a GeoWave record. Remove or rename it.") from None
-    if newer:
-        raise InputError(
-            f"The record {key!r} has format {record['format']}, written by GeoWave {record.get('version')}. "
-            f"This is GeoWave {__version__}, which reads format {FORMAT}: upgrade it."
-        )
     return record
+
+
+def require_format(header: Mapping[str, Any], newest: int, subject: str) -> None:
+    """Raise if a later release wrote it in a later format."""
+    if header["format"] > newest:
+        raise InputError(
+            f"{subject} has format {header['format']}, written by GeoWave {header.get('version')}. "
+            f"This is GeoWave {__version__}, which reads format {newest}: upgrade it."
+        )
 
 
 def categories_in(record: Record) -> Categories | None:
@@ -79,6 +85,13 @@ def members(name: str, arrays: Collection[str], records: Mapping[str, Record]) -
     while member_name(name, count) in arrays:
         count += 1
     return [member for index in range(count) if (member := member_name(name, index)) in arrays]
+
+
+def with_stored(arrays: Collection[str], records: Mapping[str, Record]) -> list[str]:
+    """The names of these arrays, and of the further realisations that their lazy ensembles have in stores."""
+    lazy = {key.removeprefix(ENSEMBLE): each["n_realisations"] for key, each in records.items() if "store" in each}
+    further = (member_name(name, i) for name, n in lazy.items() if member_name(name, 0) in arrays for i in range(n))
+    return list(dict.fromkeys([*arrays, *further]))
 
 
 def summary_arrays(name: str, records: Mapping[str, Record]) -> list[str]:

@@ -1,9 +1,22 @@
 """The options of every simulator."""
 
+from concurrent.futures import Executor
 from dataclasses import dataclass
+from typing import Any
 
-from .options import ArrayName, FloatType, Integer, Options, Text, option
+from .options import ArrayName, FloatType, FolderPath, Integer, Kind, Options, Text, option
 from .threads import thread_count
+
+MOST_REALISATIONS = 100_000
+
+
+class Workforce(Kind):
+    def wanted(self) -> str:
+        return "a concurrent.futures.Executor, a Dask Client, or the address of a Dask scheduler"
+
+    def clean(self, value: Any) -> Any:
+        is_client = hasattr(value, "register_plugin") and not isinstance(value, type)
+        return value if isinstance(value, Executor) or is_client else Text().clean(value)
 
 
 @dataclass(frozen=True)
@@ -16,7 +29,7 @@ class RunOptions(Options):
         "The hard data's array. By default the one named like the training array, else the only one, "
         "else the active one.",
     )
-    n_realisations: int = option(1, Integer(1, 100_000), "How many realisations to draw.")
+    n_realisations: int = option(1, Integer(1, MOST_REALISATIONS), "How many realisations to draw.")
     seed: int | None = option(
         None, Integer(0), "The same seed gives the same realisations. By default one is drawn and recorded."
     )
@@ -37,6 +50,16 @@ class RunOptions(Options):
         Integer(1, 4096),
         "Threads to use, by default one a core. The realisations do not depend on it.",
         advanced=True,
+    )
+    store: str | None = option(
+        None,
+        FolderPath(),
+        "A Zarr folder that takes the realisations as they finish, in place of memory. The same call goes on after an "
+        "interruption, and can ask for more.",
+        advanced=True,
+    )
+    executor: Any = option(
+        None, Workforce(), "What draws the realisations, in place of threads. They do not depend on it.", advanced=True
     )
 
     @property

@@ -1,5 +1,6 @@
 """numpy's own files."""
 
+import contextlib
 import math
 import warnings
 from pathlib import Path
@@ -16,6 +17,14 @@ from .coding import coded, on_grid
 from .files import parsing
 
 START = b"\x93NUMPY"
+LIBRARY = "geowave_patterns"  # the array that marks an archive as a pattern library
+
+
+def is_library(file: Path) -> bool:
+    """True for what a pattern library's `save` wrote."""
+    with contextlib.suppress(OSError), file.open("rb") as opened:
+        return (start := opened.read(64)).startswith(b"PK") and LIBRARY.encode() in start
+    return False
 
 
 def read_npy(path: Path, shape: tuple[int, ...] | None) -> RegularGrid:

@@ -28,6 +28,8 @@ _QUICK_TO_COUNT = 2**24  # bytes
 def read_file(path: PathLike, hints: ReadOptions) -> RegularGrid | PointSet:
     """The grid, the points or the intervals that it holds."""
     with opening(path) as file:
+        if npy.is_library(file):
+            raise InputError("It is a pattern library. Read it with gw.read_patterns, or give it to `geowave wavesim`.")
         if workbooks.is_workbook(file):
             return _from_table(read_any_table(file, _located(hints.coordinates), hints), hints, file)
         with file.open("rb") as opened:

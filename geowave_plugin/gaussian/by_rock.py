@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from ..core.ensemble import Simulator
 from ..core.progress import Progress, parts
 from ..core.random import stream
-from ..core.realisations import Ensemble
+from ..core.realisations import Ensemble, Member
 from ..core.target import Target
 
 
@@ -17,7 +17,7 @@ from ..core.target import Target
 class ByRock:
     """The fields are independent, so contacts are sharp."""
 
-    rocks: Sequence[NDArray]  # realisations
+    rocks: Sequence[Member]  # realisations
     fields: Mapping[int, Simulator | float]  # by code
     target: Target
 

@@ -24,7 +24,7 @@ from ..core.options import (
     option,
     pairs_in,
 )
-from ..core.run_options import RunOptions
+from ..core.run_options import MOST_REALISATIONS, RunOptions
 from .notation import EXAMPLE, as_variogram
 from .tails import LOWER_TAIL, UPPER_TAIL, Tail
 from .variogram import Variogram
@@ -226,7 +226,7 @@ class GradeOptions(TableOptions, RunOptions):
     """Those of grades_by_rock."""
 
     n_realisations: int | None = option(  # type: ignore[assignment]
-        None, Integer(1, 100_000), "How many realisations to draw. By default one for each of the rock types."
+        None, Integer(1, MOST_REALISATIONS), "How many realisations to draw. By default one for each of the rock types."
     )
     variogram: Any = option(AUTO, RockModels(), "The variograms of the normal scores. With auto, each is fitted.")
     rocks: str | None = option(None, Text(), "The ensemble of rock types. By default the only one, or the active one.")

@@ -7,9 +7,21 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 from xml.etree.ElementTree import Element, SubElement
 
-from ..core.options import ArrayName, Choice, Flag, Integer, Numbers, Option, Real, Size, Vector, Weights
+from ..core.options import (
+    ArrayName,
+    Choice,
+    FilePath,
+    Flag,
+    FolderPath,
+    Integer,
+    Numbers,
+    Option,
+    Real,
+    Size,
+    Vector,
+    Weights,
+)
 from ..pipeline.filters.base import Port, property_name
-from ..pipeline.filters.files import FilePath
 
 AUTOMATIC = "(automatic)"
 _NONE = "(none)"
@@ -124,6 +136,8 @@ def property_xml(option: Option, field: Field) -> Element:
         )
     made.set("panel_visibility", visibility)
     made.extend([] if field.domain is None else [field.domain])
+    if isinstance(option.kind, FolderPath):
+        made.append(element("Hints", [element("UseDirectoryName"), element("AcceptAnyFile")]))
     SubElement(made, "Documentation").text = f"{option.help} {field.note}".strip()
     return made
 

@@ -75,6 +75,10 @@ class TrainingImage:
             return self.values[cells].astype(dtype, copy=False)
         return np.array(self.categories.codes, dtype)[self.symbols[cells]]
 
+    def as_given(self) -> NDArray[np.float64]:
+        """The user's codes or values, with NaN where they are missing."""
+        return np.where(self.known, self.at(np.arange(self.known.size), np.dtype(float)), np.nan)
+
     def taken(self, cells: NDArray[np.integer], shape: Shape) -> "TrainingImage":
         """Another image of these cells, on the same scale. -1 is a missing cell."""
         known, values = self.known[cells] & (cells >= 0), self.values if self.categories else self.values[cells]

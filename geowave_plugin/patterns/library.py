@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 
 from ..core.errors import InputError, by
-from ..core.progress import Progress, part, parts
-from . import wavelets
+from ..core.progress import Progress, parts
+from ..formats.files import PathLike
+from . import library_file, wavelets
 from .database import Database, classify, sample_centres
 from .options import LearnOptions, PatternOptions
 from .plan import Plan, along_axes, reduction
@@ -19,7 +20,7 @@ _ENTROPY_VALUES = 2**23  # the entropy is averaged over as many patterns as have
 
 @dataclass(frozen=True, repr=False, eq=False)
 class PatternLibrary:
-    """What `learn_patterns` returns, and `wavesim` takes in place of a training image. It can be pickled."""
+    """What `learn_patterns` returns, and `wavesim` takes in place of a training image."""
 
     plan: Plan
     databases: tuple[Database, ...]  # one for each nested grid, the finest first
@@ -39,6 +40,10 @@ class PatternLibrary:
     def entropy_by_scale(self) -> dict[int, float]:
         """The patterns' mean wavelet entropy at each scale. The published variant takes the greatest."""
         return _entropy_by_scale(self.plan)
+
+    def save(self, path: PathLike) -> None:
+        """Write it to one file, usually named .npz, for `read_patterns`."""
+        library_file.save(path, self.plan, self.databases)
 
     def require_agreement(self, options: PatternOptions) -> None:
         """Raise if an option asks for something other than what was learned."""
@@ -68,17 +73,22 @@ def learn(plan: Plan, progress: Progress, threads: int = 1) -> PatternLibrary:
     plan = with_scale(plan)
     image, refined, projection = plan.image, plan.variant == "refined", _projection(plan)
     field = image.symbols if refined else image.exact()
-    databases, indexes = [], []
-    for template, report in zip(plan.templates, parts(progress, [1] * len(plan.templates)), strict=True):
-        share = 0.7 if refined else 1
-        databases.append(
-            classify(image, field, template, projection, plan.classes, plan.effort, threads, part(report, 0, share))
-        )
-        if refined:
-            indexes.append(build_index(image, databases[-1], threads, part(report, share, 1)))
-    repertoires = [learn_windows(image, template) for template in plan.templates if refined]
+    classifying, indexing = parts(progress, [7, 3 * refined])
+    steps = zip(plan.templates, parts(classifying, [1] * len(plan.templates)), strict=True)
+    databases = (
+        classify(image, field, each, projection, plan.classes, plan.effort, threads, step) for each, step in steps
+    )
+    return indexed(plan, tuple(databases), threads, indexing)
+
+
+def indexed(plan: Plan, databases: tuple[Database, ...], threads: int, progress: Progress) -> PatternLibrary:
+    """The classes, with what the refined search needs of them."""
+    searched = databases if plan.variant == "refined" else ()
+    steps = zip(searched, parts(progress, [1] * len(databases)), strict=False)
+    indexes = tuple(build_index(plan.image, each, threads, step) for each, step in steps)
+    repertoires = tuple(learn_windows(plan.image, each.template) for each in searched)
     progress(1)
-    return PatternLibrary(plan, tuple(databases), tuple(indexes), tuple(repertoires))
+    return PatternLibrary(plan, databases, indexes, repertoires)
 
 
 def with_scale(plan: Plan) -> Plan:

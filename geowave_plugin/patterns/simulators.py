@@ -70,5 +70,6 @@ def prepare(
     if library.plan.variant == "published":
         return PublishedSimulator.prepare(library.plan, library.databases[0], target, weights)
     joint = tuple(each._replace(target=replace(each.target, shape=shape)) for each in controls.joint)
-    simulator = RefinedSimulator.prepare(sources, target, replace(controls, joint=joint), weights, cores // run.threads)
+    spare = cores // run.threads if run.executor is None else 1
+    simulator = RefinedSimulator.prepare(sources, target, replace(controls, joint=joint), weights, spare)
     return simulator.calibrated(sources, cores, progress)

@@ -22,16 +22,22 @@ def to_vtk_array(values: NDArray) -> Any:
     return array
 
 
+def to_vtk_points(points: NDArray) -> Any:
+    """A copy."""
+    made = vtkPoints()
+    made.SetData(numpy_to_vtk(points, deep=True))
+    return made
+
+
 def to_dataset(content: RegularGrid | PointSet) -> Any:
     """A vtkImageData or a vtkPolyData."""
     if isinstance(content, RegularGrid):
         fill_image(image := vtkImageData(), content, to_vtk_array)
         return image
-    count, points, cells, samples = len(content.points), vtkPoints(), vtkCellArray(), vtkPolyData()
-    points.SetData(numpy_to_vtk(content.points, deep=True))
+    count, cells, samples = len(content.points), vtkCellArray(), vtkPolyData()
     offsets = np.cumsum([0, *content.lines]) if content.lines else np.arange(count + 1)
     cells.SetData(*(numpy_to_vtk(each.astype(np.int64), deep=True) for each in (offsets, np.arange(count))))
-    samples.SetPoints(points)
+    samples.SetPoints(to_vtk_points(content.points))
     (samples.SetLines if content.lines else samples.SetVerts)(cells)
     attach(samples, content.content, to_vtk_array)
     return samples

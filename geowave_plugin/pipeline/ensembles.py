@@ -7,6 +7,7 @@ from ..core.categories import Categories
 from ..core.realisations import Ensemble
 from .arrays import Choice, active_in, names_in, read_array, read_records
 from .grids import cell_shape
+from .stores import stored_members
 
 
 def read_ensemble(result: Any, name: str | None) -> Ensemble:
@@ -15,6 +16,8 @@ def read_ensemble(result: Any, name: str | None) -> Ensemble:
     arrays, known = names_in(result.GetCellData()), read_records(result)
     name = records.choose_ensemble(name, arrays, known, active_in(result.GetCellData()))
     own, record = records.members(name, arrays, known), known.get(records.ENSEMBLE + name)
+    if record is not None and "store" in record:
+        return Ensemble(name, shape, stored_members(result, name, record), record)
     members = [read_array(result, Choice(member, True)) for member in own]
     legends = [known.get(records.LEGEND + member) for member in own]
     if record is None and (listed := [found for each in legends if each and (found := records.categories_in(each))]):

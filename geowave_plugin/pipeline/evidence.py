@@ -73,8 +73,7 @@ def _read_image(training: Any, ensemble: Ensemble) -> tuple[Variable, Shape]:
     if not isinstance(training, PatternLibrary):
         return read_training(training, None, ensemble.source_array("scalars"))
     image = training.plan.image
-    values = np.where(image.known, image.at(np.arange(image.known.size), np.dtype(float)), np.nan)
-    return Variable(image.name, values, image.categories.names if image.categories else {}), image.shape
+    return Variable(image.name, image.as_given(), image.categories.names if image.categories else {}), image.shape
 
 
 def _as_box(variable: Variable, shape: Shape, ensemble: Ensemble) -> Box:

@@ -1,5 +1,6 @@
 """What every simulator does between datasets and its own arrays."""
 
+import contextlib
 import dataclasses
 import math
 from collections.abc import Callable, Mapping, Sequence
@@ -12,8 +13,9 @@ from numpy.typing import NDArray
 from ..core import memory, records
 from ..core.categories import Categories
 from ..core.content import Arrays
-from ..core.ensemble import Simulator, draw_ensemble
+from ..core.ensemble import Keeper, Simulator, Task, draw_ensemble
 from ..core.errors import InputError, by
+from ..core.executors import draw_on, reach
 from ..core.hard_data import HardData, place
 from ..core.progress import Progress, parts
 from ..core.random import fresh_seed
@@ -21,7 +23,9 @@ from ..core.run_options import RunOptions
 from ..core.target import Target
 from .arrays import names_in, read_records
 from .grids import cell_shape, geometry_of, read_mask
+from .resuming import writer_for
 from .samples import read_samples
+from .stores import lazy_arrays
 
 
 class Recipe(NamedTuple):
@@ -45,6 +49,7 @@ class Job:
     replaces: list[str]
     mask: str | bool
     bytes_held: float  # by its finished realisations
+    any_seed: bool  # the user gave none
 
     @classmethod
     def check(
@@ -61,11 +66,11 @@ class Job:
         """Check a run of a variable named `like`, for which a thread needs `working_bytes`."""
         shape = cell_shape(grid)
         itemsize = (categories.storage(False)[0] if categories else np.dtype(options.dtype)).itemsize
-        held = math.prod(shape) * options.n_realisations * itemsize
+        held = math.prod(shape) * (options.n_realisations if options.store is None else 2 * options.threads) * itemsize
         memory.require(
             held + options.threads * working_bytes,
             f"{options.n_realisations:,} realisation(s) of {by(shape)} cells",
-            "Ask for fewer realisations or workers, or use a coarser grid.",
+            "Ask for fewer realisations or workers, use a coarser grid, or send them to disk with store=.",
         )
         active = read_mask(grid, mask)
         hard, data_name = HardData.none(), None
@@ -89,6 +94,7 @@ class Job:
             [*earlier, *records.summary_arrays(name, known), records.SUMMARY + name],
             mask if isinstance(mask, str) else active is not None,
             held,
+            options.seed is None,
         )
 
     @property
@@ -111,15 +117,35 @@ class Job:
     def run(self, recipe: Recipe, progress: Progress, others: Sequence["Job"] = ()) -> Arrays:
         """The realisations and their record, with those of the `others` that the simulator draws beside them."""
         jobs, count = [self, *others], self.options.n_realisations
-        preparing, drawing = parts(progress, [recipe.cost, count])
-        drawn = draw_ensemble(recipe.prepare(preparing), self.options.seed or 0, count, self.options.threads, drawing)
-        arrays = {
-            records.member_name(job.name, index): each[variable]
-            for variable, job in enumerate(jobs)
-            for index, each in enumerate(drawn)
-        }
-        described = {records.ENSEMBLE + job.name: job.record(recipe) for job in jobs}
-        return Arrays(arrays, described, True, next(iter(arrays)), [name for job in jobs for name in job.replaces])
+        described = {job.name: job.record(recipe) for job in jobs}
+        replaces = [name for job in jobs for name in job.replaces]
+        if self.options.store is None:
+            drawn: dict[int, list[NDArray]] = {}
+            self._draw(recipe, self.options.seed or 0, range(count), None, drawn.__setitem__, progress)
+            arrays = {
+                records.member_name(name, index): drawn[index][variable]
+                for variable, name in enumerate(described)
+                for index in range(count)
+            }
+            listed = {records.ENSEMBLE + name: record for name, record in described.items()}
+            return Arrays(arrays, listed, True, next(iter(arrays)), replaces)
+        inputs = {"mask": self.target.active, "hard data": [job.target.hard for job in jobs], **recipe.inputs}
+        with writer_for(self.options.store, self.grid, inputs, described, self.any_seed) as writer:
+            if missing := [index for index in range(count) if index not in writer.finished]:
+                seed = writer.store.ensembles[self.name]["record"]["seed"]
+                self._draw(recipe, seed, missing, writer.store.chunking.pack, writer.add, progress)
+        return dataclasses.replace(lazy_arrays(writer.store, count), replaces=replaces)
+
+    def _draw(
+        self, recipe: Recipe, seed: int, indices: Sequence[int], pack: Any, keep: Keeper, progress: Progress
+    ) -> None:
+        preparing, drawing = parts(progress, [recipe.cost, len(indices)])
+        with contextlib.nullcontext() if self.options.executor is None else reach(self.options.executor) as hire:
+            task = Task(recipe.prepare(preparing), seed, pack)
+            if hire is None:
+                draw_ensemble(task, indices, self.options.threads, keep, drawing)
+            else:
+                draw_on(hire, task, indices, keep, drawing)
 
 
 def require_storable(values: NDArray[np.float64], dtype: np.dtype) -> None:

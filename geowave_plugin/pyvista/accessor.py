@@ -64,6 +64,7 @@ class GeoWaveAccessor:
     check_bigaussian = _method(variogram_figures.check_bigaussian)
     indicators = _method(transforms.indicators)
     from_indicators = _method(transforms.from_indicators)
+    realisation = _method(grids.realisation)
     realisations = _method(grids.realisations)
     summarise = _method(assessing.summarise)
     tonnage = _method(assessing.tonnage)

@@ -6,6 +6,7 @@ from typing import Any
 from numpy.typing import ArrayLike, DTypeLike
 
 from ..core.run_options import RunOptions
+from ..formats.files import PathLike
 from ..gaussian.normal_score import NormalScore
 from ..gaussian.options import OWN_OPTIONS, KrigingOptions, ModelOptions, TransformOptions
 from ..pipeline import gaussian
@@ -38,6 +39,8 @@ def sgsim(
     upper_tail: str | Sequence[Any] | None = None,
     dtype: DTypeLike = "float32",
     workers: int | None = None,
+    store: PathLike | None = None,
+    executor: Any = None,
     progress_bar: bool | None = None,
 ) -> Dataset:
     """Sequential Gaussian simulation: each cell in turn, kriged from the data and the cells before it.
@@ -69,6 +72,8 @@ def lusim(
     upper_tail: str | Sequence[Any] | None = None,
     dtype: DTypeLike = "float32",
     workers: int | None = None,
+    store: PathLike | None = None,
+    executor: Any = None,
     progress_bar: bool | None = None,
 ) -> Dataset:
     """Exact simulation by a Cholesky factor, for up to 20,000 active cells.
@@ -101,6 +106,8 @@ def fftsim(
     upper_tail: str | Sequence[Any] | None = None,
     dtype: DTypeLike = "float32",
     workers: int | None = None,
+    store: PathLike | None = None,
+    executor: Any = None,
     progress_bar: bool | None = None,
 ) -> Dataset:
     """Simulation by circulant embedding, and then kriging of the residual.
@@ -136,6 +143,8 @@ def tbsim(
     upper_tail: str | Sequence[Any] | None = None,
     dtype: DTypeLike = "float32",
     workers: int | None = None,
+    store: PathLike | None = None,
+    executor: Any = None,
     progress_bar: bool | None = None,
 ) -> Dataset:
     """Simulation by turning bands, and then kriging of the residual.

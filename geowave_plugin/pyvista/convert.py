@@ -7,8 +7,10 @@ import pyvista as pv
 from numpy.typing import NDArray
 
 from ..core.content import Arrays, PointSet, RegularGrid
-from ..pipeline.arrays import attach
+from ..formats.store import Store
+from ..pipeline.arrays import active_in, attach
 from ..pipeline.building import fill_image
+from ..pipeline.stores import open_grid
 
 Dataset = TypeVar("Dataset", bound=pv.DataSet)
 
@@ -27,6 +29,13 @@ def to_points(samples: PointSet) -> pv.PolyData:
     points = pv.PolyData(samples.points, lines=lines)
     attach(points, samples.content, _convert)
     return points
+
+
+def from_store(store: Store) -> pv.DataSet:
+    """Its grid, with its lazy ensembles."""
+    grid = open_grid(store, lambda kind: getattr(pv, kind.removeprefix("vtk"))(), _convert, pv.vtk_points)
+    grid.set_active_scalars(active_in(grid.GetCellData()), "cell")
+    return grid
 
 
 def with_arrays(dataset: Dataset, content: Arrays) -> Dataset:

@@ -68,6 +68,8 @@ def cross_validate(
     models = {str(name): each for name, each in model.items()} if isinstance(model, Mapping) else {"model": model}
     if not models or data is None:
         raise InputError("Cross-validation needs data and at least one model.")
+    if options.get("store") is not None:
+        raise InputError("Cross-validation keeps no realisations, so it takes no store.")
     if method is wavesim and not {*ControlOptions.among(options).given} - {"proportions", "soft"}:
         learning = {each.name: options[each.name] for each in LearnOptions.declared() if each.name in options}
         models = {

@@ -13,10 +13,12 @@ from ..formats import drillholes
 from ..formats.files import PathLike, existing, require_writable
 from ..formats.options import DrillholeOptions, ReadOptions, WriteOptions
 from ..formats.reading import read_file
+from ..formats.store import Store, is_folder
 from ..formats.writing import FORMATS, write_file
 from ..pipeline.arrays import require_dataset
 from ..pipeline.export import outgoing, outline
-from .convert import to_image, to_points
+from ..pipeline.stores import loaded
+from .convert import from_store, to_image, to_points, with_arrays
 from .reporting import documents
 from .vtk_files import XML_ENDINGS, read_vtk, vtk_ending, write_vtk
 
@@ -43,14 +45,21 @@ def read(
     """A grid as ImageData with cell data, or samples as PolyData with point data.
 
     It takes GSLIB, SGeMS, CSV, Excel, GRDECL, OMF, pictures, numpy files and VTK's formats, told apart by content.
+    A store gives a lazy ensemble: a grid with the first realisation, for which GeoWave's functions read the others.
 
     Parameters
     ----------
     path
-        The file.
+        The file, or the folder of a store.
     {options}
     """
     hints = ReadOptions.among({**locals(), "nodata": () if nodata is None else nodata})
+    if is_folder(path):
+        if hints != ReadOptions(grid=grid):
+            raise InputError(
+                f"{path} is a folder. If it is a store, it describes itself: leave out the options of read."
+            )
+        return from_store(Store.open(path))
     file = existing(path)
     if ending := vtk_ending(file):
         if hints != ReadOptions(grid=grid, sheet=sheet):
@@ -108,10 +117,11 @@ def write(path: PathLike, dataset: pv.DataSet, *, omf_order: str = "z") -> None:
         Its ending chooses the format. VTK's own (.vti for a grid, .vtp for points) keep everything. The others are
         .csv, .grdecl, .omf, and GSLIB text (.gslib, .dat, .out, .sgems), which refuses a rotated grid.
     dataset
-        A grid, samples or drillholes.
+        A grid, samples or drillholes. A lazy ensemble is loaded, and saved whole.
     {options}
     """
     options, ending = WriteOptions.among(locals()), require_savable(path, dataset)
+    dataset = with_arrays(dataset, loaded(dataset))
     if ending in FORMATS:
         write_file(path, outgoing(dataset), FORMATS[ending], options)
     else:

@@ -5,6 +5,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike, DTypeLike
 
+from ..formats.files import PathLike
 from ..gaussian.options import GradeOptions
 from ..pipeline import grades
 from .convert import Dataset, with_arrays
@@ -30,6 +31,8 @@ def grades_by_rock(
     upper_tail: str | Sequence[Any] | None = None,
     dtype: DTypeLike = "float32",
     workers: int | None = None,
+    store: PathLike | None = None,
+    executor: Any = None,
     progress_bar: bool | None = None,
 ) -> Dataset:
     """Simulate a grade inside each realisation of the rock types, with a variogram and normal scores for each type.

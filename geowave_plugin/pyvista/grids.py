@@ -11,6 +11,7 @@ from ..core import memory, records
 from ..core.categories import named_categories
 from ..core.content import Arrays, GridOptions
 from ..core.errors import InputError
+from ..core.options import Integer, checked
 from ..pipeline.arrays import choose_array, read_records, read_variable, require_dataset
 from ..pipeline.ensembles import read_ensemble
 from .convert import Dataset, to_image, with_arrays
@@ -73,9 +74,28 @@ def realisations(result: pv.DataSet, name: str | None = None) -> NDArray:
     (2, 30, 20, 1)
     """
     ensemble = read_ensemble(result, name)
-    arrays = ensemble.members
-    memory.require(sum(each.nbytes for each in arrays), "A copy of the ensemble", "Use result.cell_data instead.")
-    return np.stack(arrays).reshape(-1, *ensemble.shape[::-1]).transpose(0, 3, 2, 1)
+    shape, dtype = (len(ensemble), ensemble.members[0].size), np.result_type(*{each.dtype for each in ensemble.members})
+    memory.require(
+        shape[0] * shape[1] * dtype.itemsize, "A copy of the ensemble", "Take one at a time with gw.realisation."
+    )
+    stack = np.empty(shape, dtype)
+    for index, member in enumerate(ensemble.members):
+        stack[index] = member[:]
+    return stack.reshape(-1, *ensemble.shape[::-1]).transpose(0, 3, 2, 1)
+
+
+def realisation(result: pv.DataSet, index: int, name: str | None = None) -> NDArray:
+    """One realisation, as a new array of shape (nx, ny, nz). Of a store, no other is loaded.
+
+    Examples
+    --------
+    >>> result = gw.wavesim(gw.grid((30, 20)), gw.datasets.channels(), n_realisations=2)
+    >>> gw.realisation(result, 1).shape
+    (30, 20, 1)
+    """
+    ensemble = read_ensemble(result, name)
+    member = ensemble.members[checked("index", index, Integer(-len(ensemble), len(ensemble) - 1))]
+    return np.array(member[:]).reshape(ensemble.shape, order="F")
 
 
 def record(result: pv.DataSet, name: str | None = None) -> dict[str, Any]:

@@ -6,10 +6,13 @@ from typing import Any
 import pyvista as pv
 from numpy.typing import ArrayLike, DTypeLike
 
+from ..core.progress import silent
 from ..core.run_options import RunOptions
 from ..core.threads import thread_count
+from ..formats.files import PathLike
+from ..patterns import library_file
 from ..patterns.control_options import ControlOptions
-from ..patterns.library import PatternLibrary, learn
+from ..patterns.library import PatternLibrary, indexed, learn
 from ..patterns.options import LearnOptions, PatternOptions, SearchOptions
 from ..pipeline.wavesim import plan_learning, simulate
 from .convert import Dataset, with_arrays
@@ -49,6 +52,8 @@ def wavesim(
     weights: Mapping[str, float] | None = None,
     dtype: DTypeLike = "float32",
     workers: int | None = None,
+    store: PathLike | None = None,
+    executor: Any = None,
     progress_bar: bool | None = None,
 ) -> Dataset:
     """Fill a grid with realisations that have a training image's patterns and honour the hard data.
@@ -104,6 +109,8 @@ def filtersim(
     weights: Mapping[str, float] | None = None,
     dtype: DTypeLike = "float32",
     workers: int | None = None,
+    store: PathLike | None = None,
+    executor: Any = None,
     progress_bar: bool | None = None,
 ) -> Dataset:
     """The wavesim paper's baseline: its published loop, with filter scores in place of the wavelet sub-band.
@@ -162,3 +169,8 @@ def learn_patterns(
     plan = plan_learning(training, LearnOptions.among(locals()))
     with progress_bar_for("learning", progress_bar) as progress:
         return learn(plan, progress, thread_count(None))
+
+
+def read_patterns(path: PathLike) -> PatternLibrary:
+    """A library that its `save` wrote. Runs from it give the same arrays as from the one that was saved."""
+    return indexed(*library_file.load(path), thread_count(None), silent)

@@ -6,6 +6,7 @@ from typing import Any
 from numpy.typing import ArrayLike, DTypeLike
 
 from ..core.run_options import RunOptions
+from ..formats.files import PathLike
 from ..gaussian.normal_score import NormalScore
 from ..gaussian.options import OWN_OPTIONS, ModelOptions, TransformOptions
 from ..pipeline import gaussian
@@ -33,6 +34,8 @@ def dwsim(
     upper_tail: str | Sequence[Any] | None = None,
     dtype: DTypeLike = "float32",
     workers: int | None = None,
+    store: PathLike | None = None,
+    executor: Any = None,
     progress_bar: bool | None = None,
 ) -> Dataset:
     """Fill a grid with realisations of a grade or a property that have a variogram and honour the data.
@@ -93,6 +96,8 @@ def pwsim(
     upper_tail: str | Sequence[Any] | None = None,
     dtype: DTypeLike = "float32",
     workers: int | None = None,
+    store: PathLike | None = None,
+    executor: Any = None,
     progress_bar: bool | None = None,
 ) -> Dataset:
     """Simulate scale by scale without the data (WSIM), and then krige what the realisation misses at them.
@@ -126,6 +131,8 @@ def hsim(
     upper_tail: str | Sequence[Any] | None = None,
     dtype: DTypeLike = "float32",
     workers: int | None = None,
+    store: PathLike | None = None,
+    executor: Any = None,
     progress_bar: bool | None = None,
 ) -> Dataset:
     """Grow a section from the data with Haar windows of 2 x 2 cells, as published.
@@ -161,6 +168,8 @@ def db2sim(
     upper_tail: str | Sequence[Any] | None = None,
     dtype: DTypeLike = "float32",
     workers: int | None = None,
+    store: PathLike | None = None,
+    executor: Any = None,
     progress_bar: bool | None = None,
 ) -> Dataset:
     """Simulate a section with Db2 windows of 2 x 2 cells that ordinary kriging guides, as published.

@@ -1,5 +1,6 @@
 """The commands that simulate, convert and judge."""
 
+import contextlib
 import os
 import shlex
 import signal
@@ -35,6 +36,24 @@ def shell(tmp_path, monkeypatch, capsys, channels):
     return shell
 
 
+def test_a_library_and_a_store_serve_every_command(shell, channels):
+    assert "patterns of 11 x 11" in shell("learn image.vti -o patterns.npz")
+    assert shell("wavesim patterns.npz --shape 30 20 -n 2 --seed 4 --store s.zarr").startswith("Saved s.zarr: 2 real")
+    assert "3 realisation(s) with the seed 4" in shell("wavesim image.vti --shape 30 20 -n 3 --store s.zarr")
+    assert "--seed 4, not 5" in shell("wavesim image.vti --shape 30 20 --seed 5 --store s.zarr", 2)
+    assert "first of 3 realisations" in shell("info s.zarr")
+    assert "3 realisation(s)" in shell("validate s.zarr --training patterns.npz")
+    shell("convert s.zarr all.gslib")
+    expected = gw.wavesim(gw.grid((30, 20)), channels, n_realisations=3, seed=4)
+    assert np.array_equal(gw.realisations(gw.read("all.gslib")), gw.realisations(expected))
+    shell("summarise s.zarr -o summary.vti")
+    summary = gw.read("summary.vti")
+    assert "facies_0001" not in summary.cell_data
+    assert np.array_equal(summary["facies_entropy"], gw.summarise(expected)["facies_entropy"])
+    assert "3 realisation(s)" in shell("grades-by-rock s.zarr --histograms 0=0,1=2 --store g.zarr")
+    assert "--store" in shell("dwsim --shape 9 9", 2)
+
+
 def test_controls_and_grades(shell, channels):
     grid, image = gw.grid((30, 20)), channels.copy()
     grid["zone"], grid["p"], grid["d"] = np.arange(600) // 300, np.arange(600) / 599, np.arange(600) % 30 / 29
@@ -48,7 +67,7 @@ def test_controls_and_grades(shell, channels):
     controls = {"soft": {0: "p"}, "auxiliary": ("depth", "d"), "rotation": -20, "stretch": (1, 1.2, 1), "joint": "phi"}
     expected = gw.wavesim(grid, [image] * 2, zones="zone", proportions={0: 0.55, 1: 0.45}, seed=1, **controls)
     assert np.array_equal(gw.read("a.vti")["phi_0000"], expected["phi_0000"])
-    shell("grades a.vti --rocks facies --histograms '0=0, 1=2 3' --variogram '1: 1 spherical(5)' --name cu -o b.vti")
+    shell("grades-by-rock a.vti --histograms '0=0, 1=2 3' --variogram '1: 1 spherical(5)' --name cu -o b.vti")
     both = gw.read("b.vti")
     assert np.array_equal(both["cu_0001"] >= 2, both["facies_0001"] == 1)
     assert "is also an input" in shell("wavesim image.vti --shape 9 9 --zone-images a.vti -o a.vti", 2)
@@ -98,7 +117,7 @@ def test_info_convert_summarise_and_validate(shell, tmp_path):
         ("--shape 9 9 --azimuth 30 -o a.gslib", "rotated"),
         ("--shape 9 9 -o ./image.vti", "is also an input"),
         ("--shape 9 9 -n many -o a.vti", "-n must be a whole number from 1 to 100000, not 'many'"),
-        ("--shape 9 9", "required: -o/--output. See `geowave wavesim --help`"),
+        ("--shape 9 9", "with -o FILE, or a Zarr folder with --store"),
         ("-o a.vti", "There is no grid"),
         ("--shape 9 9 --collars wells.csv -o a.vti", "--collars and --intervals"),
         ("--shape 9 9 --dips negative_down -o a.vti", "--dips is for --collars"),
@@ -132,6 +151,9 @@ def test_a_terminal_shows_a_bar_and_a_stopped_run_leaves_the_old_file(shell, tmp
         while b"%|" not in seen:
             seen += os.read(ours, 1000)
         run.send_signal(getattr(signal, stop))
+        with contextlib.suppress(subprocess.TimeoutExpired):
+            run.wait(60)
+        run.kill()
     assert (run.returncode, (tmp_path / "a.vti").read_text(), len(list(tmp_path.iterdir()))) == (130, "old", 3)
 
 
@@ -140,7 +162,7 @@ def test_help_has_every_option_and_examples_that_parse(name, capsys):
     with pytest.raises(SystemExit, match="0"):
         main([name, "--help"])
     said, command = capsys.readouterr().out, COMMANDS[name]
-    groups = groups_of(name) if command.module == "simulate" else []
+    groups = groups_of(name.replace("-", "_")) if command.module == "simulate" else []
     assert all(flag_of(option.name) in said for group in groups for option in group.declared())
     assert [parse([name, *shlex.split(each)])[0] for each in command.examples if each in said] == [
         command.module

@@ -10,7 +10,7 @@ from geowave_plugin.paraview.panels import field_of
 from geowave_plugin.paraview.proxies import algorithms, describe
 from geowave_plugin.pipeline.filters.base import property_name
 
-NOT_FILTERS = {"view", "validate", "cross_validate", "record", "realisations"}
+NOT_FILTERS = {"view", "validate", "cross_validate", "record", "realisation", "realisations"}
 ARGUMENTS = {"progress_bar", "path"}
 
 

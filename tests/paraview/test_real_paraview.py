@@ -114,6 +114,26 @@ found["one"] = cells(model)
     assert found.messages == []
 
 
+def test_a_store_is_written_opened_stepped_through_and_summarised(pvpython, tmp_path, channels):
+    bent = gw.grid((12, 9, 2)).cast_to_structured_grid().rotate_x(20)
+    lazy = gw.tbsim(bent, "1 spherical(5)", n_realisations=3, seed=1, store=tmp_path / "bent.zarr")
+    found = pvpython("""
+found["first"] = cells(small(Realisations=3, Seed=2, Store="new.zarr"))
+store = GeoWaveStore(Store="bent.zarr")
+steps = GeoWaveRealisations(Input=store)
+found["steps"], found["last"] = list(steps.TimestepValues), cells(steps, 2)
+found["summary"] = cells(GeoWaveSummarise(Input=store))
+found["bounds"] = store.GetDataInformation().GetBounds()
+""")
+    expected = gw.wavesim(gw.grid((30, 20)), channels, n_realisations=3, seed=2)
+    assert found.first == {"facies_0000": expected["facies_0000"].tolist()}
+    resumed = gw.wavesim(gw.grid((30, 20)), channels, n_realisations=3, store=tmp_path / "new.zarr")
+    assert np.array_equal(gw.realisations(resumed), gw.realisations(expected))
+    assert (found.steps, found.messages, found.bounds) == ([0, 1, 2], [], pytest.approx(list(bent.bounds)))
+    assert found.last == {"value": gw.realisation(lazy, 2).ravel(order="F").tolist()}
+    assert found.summary["value_mean"] == pytest.approx(gw.summarise(lazy)["value_mean"].tolist())
+
+
 def test_the_gaussian_filters_agree_with_the_functions_to_rounding(pvpython, tmp_path):
     model, at = "0.1 nugget + 0.9 spherical(20, 8; 30)", np.random.default_rng(0).uniform(0, (50, 40, 0), (80, 3))
     samples = points_of(at, np.exp(smooth((50, 40))[tuple(at[:, :2].astype(int).T)]), "cu")

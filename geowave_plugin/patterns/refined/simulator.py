@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Mapping
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -12,6 +11,7 @@ from ...core.errors import warn
 from ...core.progress import Progress, parts
 from ...core.random import stream
 from ...core.target import Target
+from ...core.threads import Pool
 from ..controls import Controls
 from ..image import TrainingImage
 from ..sources import Sources
@@ -104,17 +104,14 @@ class RefinedSimulator:
     def draw(self, index: int, key: int, progress: Progress) -> list[NDArray]:
         above: tuple[Level, NDArray[np.int32]] | None = None
         reports = parts(progress, [math.prod(level.frame.shape) for level in self.levels])
-        with ThreadPoolExecutor(self.threads, "geowave") as pool:
+        with Pool(self.threads) as pool:
             team = Team(self.threads, pool.map if self.threads > 1 else map)
-            try:
-                for level, report in zip(self.levels, reports, strict=True):
-                    canvas = level.blank()
-                    if above is not None:
-                        level.inherit(canvas, *above)
-                    fill(level, canvas, stream(key, *level.template.stride), team, report)
-                    above = level, canvas.source
-            finally:
-                pool.shutdown(cancel_futures=True)
+            for level, report in zip(self.levels, reports, strict=True):
+                canvas = level.blank()
+                if above is not None:
+                    level.inherit(canvas, *above)
+                fill(level, canvas, stream(key, *level.template.stride), team, report)
+                above = level, canvas.source
         sources, first = level.frame.inner(canvas.source).ravel(order="F"), self.outputs[0]
         if self.controls.soft is not None or self.controls.joint:
             overrule(sources, first.image, first.target, self.controls.soft, stream(key, "overrule"))

@@ -19,6 +19,7 @@ from .gaussian import (
 from .simulators import FiltersimFilter, WavesimFilter
 from .sources import ChannelsSource, GridSource, OlympicDamAnalogueSource, ReservoirSource
 from .stepping import RealisationsFilter
+from .stores import StoreSource
 from .transforms import FromIndicatorsFilter, IndicatorsFilter, SummariseFilter, TonnageFilter
 from .variography import DeclusterFilter, ExperimentalVariogramFilter, NormalScoresFilter, VariogramSurfaceFilter
 
@@ -46,6 +47,7 @@ __all__ = [
     "RealisationsFilter",
     "ReservoirSource",
     "SgsimFilter",
+    "StoreSource",
     "SummariseFilter",
     "TbsimFilter",
     "TonnageFilter",

@@ -1,30 +1,23 @@
 """Files in and out of a pipeline."""
 
-import os
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, ClassVar
 
 from ...core.content import PointSet, RegularGrid
 from ...core.errors import InputError, listing
-from ...core.options import Options, Text, option
+from ...core.options import FilePath, Options, option
 from ...formats.drillholes import read_drillholes
 from ...formats.options import DrillholeOptions, ReadOptions, WriteOptions
 from ...formats.reading import read_file
 from ...formats.writing import FORMATS, GSLIB, Format, write_file
+from ..arrays import require_dataset
 from ..export import outgoing
 from ..grids import GRIDS
+from ..stores import loaded
 from .base import Algorithm, Port
+from .outputs import with_arrays
 from .sources import Source
-
-
-@dataclass(frozen=True)
-class FilePath(Text):
-    def wanted(self) -> str:
-        return "the path of a file"
-
-    def clean(self, value: Any) -> str | None:
-        return super().clean(os.fspath(value) if isinstance(value, os.PathLike) else value)
 
 
 @dataclass(frozen=True)
@@ -94,7 +87,13 @@ class Writer(Algorithm):
 
     def execute(self, *inputs: Any) -> list[Any]:
         path = self.options(FileOptions).path
-        write_file(path, outgoing(inputs[0]), self.format(Path(path).suffix.lower()), self.options(WriteOptions))
+        require_dataset(inputs[0], "What is written")
+        write_file(
+            path,
+            outgoing(with_arrays(inputs[0], loaded(inputs[0]))),
+            self.format(Path(path).suffix.lower()),
+            self.options(WriteOptions),
+        )
         return []
 
     def Write(self) -> int:

@@ -55,9 +55,9 @@ class SimulatorFilter(Algorithm):
         self._own_seed = fresh_seed()
 
     def run_options(self, data: Any, group: type[Run]) -> Run:
-        """Without a seed the filter keeps to one of its own, so that running it again changes nothing."""
+        """Without a seed the filter, or its store, keeps to one of its own, so that running again changes nothing."""
         run = self.options(group)
-        seed = self._own_seed if run.seed is None else run.seed
+        seed = self._own_seed if run.seed is None and run.store is None else run.seed
         return replace(run, seed=seed, data_scalars=None if data is None else run.data_scalars)
 
 

@@ -24,7 +24,7 @@ from ...pipeline.arrays import Choice, active_in, choose_name, names_in, read_ar
 from ...pipeline.ensembles import read_ensemble
 from ...pipeline.grids import cell_shape, read_mask
 
-_SAMPLE = 2**18  # values that set an ensemble's colour range
+_SAMPLE, _MOST_SAMPLED = 2**18, 10  # values that set an ensemble's colour range, and realisations that give them
 
 
 @dataclass(frozen=True)
@@ -92,6 +92,7 @@ class Decks:
         self._shown = None if shown is None else self._box(shown)
         cells = result.GetCellData()
         names = [name for name in names_in(cells) if cells.GetAbstractArray(name).GetNumberOfComponents() == 1]
+        names = records.with_stored(names, self._records)
         found = records.ensembles(names, self._records)
         if scalars in found and scalars not in names:
             scalars = found[scalars][0]
@@ -122,18 +123,18 @@ class Decks:
         """The colours of the variable itself, which drillholes take too."""
         if self.ensemble is None:
             return self.layer(self.first).palette
-        every = slice(None, None, max(len(self.ensemble) * self.ensemble.members[0].size // _SAMPLE, 1) | 1)
-        sample = [self.ensemble.values(index, every) for index in range(len(self.ensemble))]
+        count = 1 if self.ensemble.categories else min(len(self.ensemble), _MOST_SAMPLED)
+        every = slice(None, None, max(count * self.ensemble.members[0].size // _SAMPLE, 1) | 1)
+        sample = [self.ensemble.values(index, every) for index in range(count)]
         return Palette(self.ensemble.categories, self._clim or _limits(np.concatenate(sample)), self._cmap)
 
     def layer(self, name: str) -> Layer:
         """An array of either deck."""
+        if self.ensemble and name in self.realisations:  # not kept, as a store's would fill the memory
+            stored = self.ensemble.members[self.realisations.index(name)][:]
+            return Layer(name, self._box(stored), self.ensemble.nodata, self.palette, self._shown)
         if name not in self._layers:
-            stored = read_array(self._result, Choice(name, True))
-            if self.ensemble and name in self.realisations:
-                self._layers[name] = Layer(name, self._box(stored), self.ensemble.nodata, self.palette, self._shown)
-            else:
-                self._layers[name] = self._single(name, stored)
+            self._layers[name] = self._single(name, read_array(self._result, Choice(name, True)))
         return self._layers[name]
 
     def title(self, name: str) -> str:

@@ -1,0 +1,68 @@
+"""A Dask cluster as a crew. Only this module imports Dask, which is optional."""
+
+import contextlib
+import secrets
+import time
+from collections.abc import Iterator
+from typing import Any
+
+from distributed import Client, KilledWorker, WorkerPlugin, get_worker
+
+from .ensemble import Task
+from .errors import InputError
+from .executors import Crew, forget, pickled, remembered
+from .progress import silent
+
+_FEWEST = 8  # workers that are kept in work, so that a cluster that starts empty sees a reason to grow
+_RECOUNT_SECONDS = 2
+
+
+class _Carrier(WorkerPlugin):
+    """The scheduler hands a plugin to each worker once, also to one that joins later. Scattered data can be lost."""
+
+    def __init__(self, task: Task) -> None:
+        self.token, self.payload = pickled(task)
+
+    def teardown(self, worker: Any) -> None:
+        forget(self.token)
+
+
+@contextlib.contextmanager
+def connected(given: Client | str) -> Iterator[Client]:
+    """The user's client, which stays open, or one of our own for an address."""
+    if not isinstance(given, str):
+        if given.status != "running":
+            raise InputError(f"The Dask client is {given.status}. Give one that is connected.")
+        yield given
+        return
+    try:
+        client = Client(given, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"Cannot reach a Dask scheduler at {given!r}: {error}.") from None
+    with client:
+        yield client
+
+
+@contextlib.contextmanager
+def crew_of(client: Client, task: Task) -> Iterator[Crew]:
+    """Dask itself runs again what a dead worker had begun."""
+    name, counted = f"geowave-{secrets.token_hex(8)}", [-float("inf"), 0]
+
+    def size() -> int:
+        if time.monotonic() > counted[0] + _RECOUNT_SECONDS:
+            counted[:] = time.monotonic(), sum(client.nthreads().values())
+        return max(int(counted[1]), _FEWEST)
+
+    executor = client.get_executor(pure=False)
+    try:
+        client.register_plugin(_Carrier(task), name)
+        yield Crew(lambda index, _: executor.submit(_draw, name, index), size, KilledWorker)
+    finally:
+        with contextlib.suppress(OSError, RuntimeError, ValueError):  # the scheduler may be gone
+            client.unregister_worker_plugin(name)
+
+
+def _draw(name: str, index: int) -> list[Any] | None:
+    carrier: Any = get_worker().plugins.get(name)
+    task = carrier and remembered(carrier.token, lambda: carrier.payload)
+    return task(index, silent) if task else None

@@ -1,0 +1,108 @@
+"""A store: a Zarr group with a run's realisations, and how they were made. docs/large.md has the format."""
+
+import json
+import os
+import re
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..core import records
+from ..core.digest import digest
+from ..core.errors import InputError
+from ..core.geometry import as_shape
+from .chunks import Chunking, StoredArray, decode
+from .files import PathLike, parsing
+
+FORMAT = 1
+MANIFEST = "geowave"  # the group's attribute
+_FOLDER = re.compile(r"\w[\w-]*")
+
+
+@dataclass(frozen=True)
+class Store:
+    """The manifest has the `format`, `version`, `grid`, `chunks`, the digests of the `inputs`, and the `ensembles`."""
+
+    path: Path
+    manifest: dict[str, Any]
+
+    @classmethod
+    def open(cls, path: PathLike) -> "Store":
+        folder = Path(path).expanduser().resolve()
+        try:
+            store = cls(folder, _manifest_of(folder))
+            with parsing("a GeoWave store"):
+                store._check()
+        except InputError as error:
+            raise InputError(f"Cannot read the store {folder}. {error}") from None
+        return store
+
+    @property
+    def ensembles(self) -> dict[str, dict[str, Any]]:
+        """By name: each one's `folder`, `dtype` and `record`."""
+        return self.manifest["ensembles"]
+
+    @cached_property
+    def chunking(self) -> Chunking:
+        return Chunking(as_shape(self.manifest["shape"]), *self.manifest["chunks"])
+
+    @property
+    def identity(self) -> str:
+        """It stays the same as the ensemble grows."""
+        return digest(self.manifest["inputs"], [each["record"]["seed"] for each in self.ensembles.values()])
+
+    def finished(self) -> set[int]:
+        """The realisations that are there for every ensemble. Each one's folder appears only when it is whole."""
+        folders = [self.path / each["folder"] for each in self.ensembles.values()]
+        listed = [{int(e.name) for e in os.scandir(f) if e.name.isdecimal()} if f.is_dir() else set() for f in folders]
+        return set.intersection(*listed)
+
+    def members(self, name: str, count: int) -> list[StoredArray]:
+        """The first realisations of an ensemble."""
+        own = self.ensembles[name]
+        folder, dtype = self.path / own["folder"], np.dtype(own["dtype"])
+        return [StoredArray(folder / str(index), self.chunking, dtype) for index in range(count)]
+
+    def whole(self, name: str, size: int) -> NDArray[np.float64]:
+        """An array of the grid's geometry."""
+        return decode(self.path / name / "0", np.dtype("<f8"), size)
+
+    def _check(self) -> None:
+        """A manifest names files, so it must not lead out of the store."""
+        sizes = [*self.manifest["shape"], *self.manifest["chunks"]]
+        rows, layers = self.manifest["chunks"]
+        if not all(type(size) is int and size > 0 for size in sizes) or (layers > 1 and rows != sizes[1]):
+            raise ValueError("its shape or its chunks")
+        for name, own in self.ensembles.items():
+            if not _FOLDER.fullmatch(own["folder"]) or np.dtype(own["dtype"]).kind not in "iuf":
+                raise ValueError(f"the ensemble {name!r}")
+            records.categories_in(records.decode(name, records.encode(own["record"])))
+        if not self.ensembles or not self.identity:
+            raise ValueError("no ensemble")
+
+
+def unbroken(finished: set[int]) -> int:
+    """How many realisations there are before the first that is missing."""
+    return next(index for index in range(len(finished) + 1) if index not in finished)
+
+
+def is_folder(path: Any) -> bool:
+    """True for what can only be a store, if it is anything."""
+    return isinstance(path, str | os.PathLike) and Path(path).expanduser().is_dir()
+
+
+def _manifest_of(folder: Path) -> dict[str, Any]:
+    if not folder.is_dir():
+        raise InputError("There is no such folder.")
+    with parsing("a GeoWave store"):
+        file = folder / ".zattrs"
+        attributes = json.loads(file.read_text("utf-8")) if file.exists() else {}
+        if MANIFEST not in attributes:
+            raise InputError("It is a folder that no run of GeoWave has stored realisations in.")
+        manifest = json.loads(attributes[MANIFEST])
+        records.require_format(manifest, FORMAT, "It")
+    return manifest

@@ -1,0 +1,202 @@
+"""Making a store and adding to it, so that a crash or a full disk at any moment leaves it sound."""
+
+import contextlib
+import errno
+import json
+import os
+import re
+import secrets
+import shutil
+import sys
+import threading
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..core import records
+from ..core.errors import InputError
+from ..core.geometry import Shape
+from ..core.run_options import MOST_REALISATIONS
+from ..core.version import __version__
+from .chunks import Chunking, encode, metadata
+from .files import atomic
+from .store import FORMAT, MANIFEST, Store, unbroken
+
+_REALISATION, _DRAFT = "realisation", ".draft-"
+_LOCK = f"{_REALISATION}/.lock"  # within an array, where Zarr does not take it for a member of the group
+_GEOMETRY = (*"xyzijk", "x_edges", "y_edges", "z_edges", "corners")
+
+Labelled = tuple[tuple[str, ...], NDArray]  # an array after the names of its dimensions
+
+
+class Frame(NamedTuple):
+    """A grid as a store holds it."""
+
+    shape: Shape
+    facts: dict[str, Any]  # for the manifest
+    dimensions: tuple[str, ...]  # the slowest first
+    coordinates: dict[str, Labelled]
+
+
+def manifest_for(frame: Frame, inputs: Mapping[str, str], ensembles: Mapping[str, records.Record]) -> dict[str, Any]:
+    """That of a new store. An ensemble's folder is its name, as far as every file system allows."""
+    chunking, taken, listed = Chunking.of(frame.shape), {_REALISATION, *_GEOMETRY}, {}
+    for name, record in ensembles.items():
+        folder = re.sub(r"^-|[^\w-]", "_", name)[:60]
+        while folder.casefold() in taken:
+            folder += "_"
+        taken.add(folder.casefold())
+        own = {key: value for key, value in record.items() if key != "n_realisations"}
+        listed[name] = {"folder": folder, "dtype": np.dtype(record["options"]["dtype"]).str, "record": own}
+    facts = {"shape": frame.shape, "grid": frame.facts, "chunks": (chunking.rows, chunking.layers)}
+    return json.loads(
+        json.dumps({"format": FORMAT, "version": __version__, **facts, "inputs": inputs, "ensembles": listed})
+    )
+
+
+@contextlib.contextmanager
+def claimed(given: str) -> Iterator[tuple[Path, Store | None]]:
+    """The folder, for this process alone, and the store in it if that holds any realisation."""
+    path = Path(given).expanduser().resolve()
+    if not path.parent.is_dir() or path.is_file():
+        raise InputError(
+            f"Cannot store in {path}: {'it is a file' if path.is_file() else 'its folder does not exist'}."
+        )
+    if not (path / _LOCK).exists() and any(each.is_file() for each in path.rglob("*")):
+        try:
+            Store.open(path)
+        except InputError:
+            raise InputError(f"Cannot store in {path}: it holds other files. Name a new or an empty folder.") from None
+    with contextlib.ExitStack() as stack:
+        try:
+            (path / _LOCK).parent.mkdir(parents=True, exist_ok=True)
+            _lock(stack.enter_context((path / _LOCK).open("ab")), path)
+        except OSError as error:
+            raise InputError(f"Cannot store in {path}: {error.strerror}.") from None
+        store = Store.open(path) if (path / ".zattrs").exists() else None
+        if store is not None and not store.finished():
+            for name in (*_GEOMETRY, *(each["folder"] for each in store.ensembles.values())):
+                shutil.rmtree(path / name, ignore_errors=True)
+            store = None
+        yield path, store
+
+
+def _lock(file: Any, path: Path) -> None:
+    """It ends with the process. Where there are no locks, a second run fails the first and harms nothing."""
+    if sys.platform != "win32":
+        import fcntl
+
+        try:
+            fcntl.lockf(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except OSError as error:
+            if error.errno in (errno.EACCES, errno.EAGAIN):
+                raise InputError(f"Another run is writing to the store {path}. Let it end first.") from None
+
+
+class StoreWriter:
+    """Other programs see the realisations before the first that is missing. Later ones wait for it."""
+
+    def __init__(self, store: Store, frame: Frame) -> None:
+        self.store, self.finished = store, store.finished()
+        self._frame, self._turn, self._shown = frame, threading.Lock(), -1
+        self._folders = [store.path / each["folder"] for each in store.ensembles.values()]
+        with self._explaining():
+            if not self.finished:
+                self._begin()
+            for draft in list(store.path.glob(f"*/{_DRAFT}*")):
+                _discard(draft)
+            self._publish()
+
+    def add(self, index: int, packed: list[list[bytes]]) -> None:
+        """A realisation of each ensemble, as its chunks."""
+        with self._explaining():
+            for folder, chunks in zip(self._folders, packed, strict=True):
+                if not (folder / str(index)).exists():
+                    self._add_to(folder, index, chunks)
+            with self._turn:
+                self.finished.add(index)
+                self._publish()
+
+    def _add_to(self, folder: Path, index: int, chunks: list[bytes]) -> None:
+        draft = folder / f"{_DRAFT}{secrets.token_hex(6)}"
+        try:
+            draft.mkdir()
+            for key, chunk in zip(self.store.chunking.keys, chunks, strict=True):
+                for parent in ((draft / key).parent.parent, (draft / key).parent):
+                    parent.mkdir(exist_ok=True)  # never the draft itself, which another run may have discarded
+                with (draft / key).open("wb") as file:
+                    file.write(chunk)
+                    file.flush()
+                    os.fsync(file.fileno())
+            draft.rename(folder / str(index))
+        finally:
+            shutil.rmtree(draft, ignore_errors=True)
+
+    def _begin(self) -> None:
+        """All but what changes as the store grows."""
+        path, documents = self.store.path, self._documents(0)
+        for name in (*self._frame.coordinates, _REALISATION, *(each.name for each in self._folders)):
+            (path / name).mkdir(exist_ok=True)
+        for key, document in documents.items():
+            _write(path / key, json.dumps(document).encode())
+        numbers = np.arange(MOST_REALISATIONS, dtype="<i4")
+        for name, (dimensions, values) in {**self._frame.coordinates, _REALISATION: (("",), numbers)}.items():
+            file = path.joinpath(name, *"0" * len(dimensions))
+            file.parent.mkdir(parents=True, exist_ok=True)
+            _write(file, encode(values))
+
+    def _publish(self) -> None:
+        if (count := unbroken(self.finished)) != self._shown:
+            documents = self._documents(count)
+            for name in (_REALISATION, *(each.name for each in self._folders)):
+                _write(self.store.path / name / ".zarray", json.dumps(documents[f"{name}/.zarray"]).encode())
+            together = {"zarr_consolidated_format": 1, "metadata": documents}
+            _write(self.store.path / ".zmetadata", json.dumps(together).encode())
+            self._shown = count
+
+    def _documents(self, count: int) -> dict[str, Any]:
+        """Zarr's metadata, with the names of dimensions that xarray reads."""
+        frame, chunking = self._frame, self.store.chunking
+        found: dict[str, Any] = {".zattrs": {MANIFEST: json.dumps(self.store.manifest)}, ".zgroup": {"zarr_format": 2}}
+
+        def declare(name: str, array: dict[str, Any], dimensions: tuple[str, ...], **attributes: Any) -> None:
+            found[f"{name}/.zarray"], found[f"{name}/.zattrs"] = array, {"_ARRAY_DIMENSIONS": dimensions, **attributes}
+
+        declare(_REALISATION, metadata((count,), (MOST_REALISATIONS,), np.dtype("<i4")), (_REALISATION,))
+        for name, (dimensions, values) in frame.coordinates.items():
+            declare(name, metadata(values.shape, values.shape, values.dtype), dimensions)
+        for name, own in self.store.ensembles.items():
+            chunks, attributes = (
+                (1, chunking.layers, chunking.rows, frame.shape[0]),
+                {"long_name": name, "coordinates": "x y z"},
+            )
+            array = metadata((count, *frame.shape[::-1]), chunks, np.dtype(own["dtype"]), own["record"]["nodata"])
+            if categories := records.categories_in(own["record"]):
+                meanings = " ".join("_".join(label.split()) for label in categories.labels)
+                attributes |= {"flag_values": categories.codes, "flag_meanings": meanings}  # type: ignore[dict-item]
+            declare(own["folder"], array, (_REALISATION, *frame.dimensions), **attributes)
+        return found
+
+    @contextlib.contextmanager
+    def _explaining(self) -> Iterator[None]:
+        try:
+            yield
+        except (OSError, InputError) as error:
+            raise OSError(
+                f"Writing to the store {self.store.path} failed: {getattr(error, 'strerror', None) or error}. "
+                "Its finished realisations are safe. Mend that, and the same call will go on."
+            ) from error
+
+
+def _write(path: Path, content: bytes) -> None:
+    with atomic(path) as draft:
+        draft.write_bytes(content)
+
+
+def _discard(draft: Path) -> None:
+    """Under a new name, so that a run that is still writing it cannot finish what is left."""
+    with contextlib.suppress(OSError):
+        shutil.rmtree(draft.rename(draft.with_name(f"{_DRAFT}{secrets.token_hex(6)}")))

@@ -1,0 +1,92 @@
+"""A pattern library as a numpy archive, without pickle. docs/large.md has the format.
+
+It holds the image and the classes. What the search derives from them is quick to make again, and free to change.
+"""
+
+import json
+import math
+import zipfile
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..core import memory, records
+from ..core.errors import InputError
+from ..core.geometry import as_shape
+from ..core.variable import Variable
+from ..core.version import __version__
+from ..formats.files import PathLike, atomic, opening, parsing
+from ..formats.npy import LIBRARY
+from .database import Database
+from .image import TrainingImage
+from .options import LearnOptions
+from .plan import Plan
+from .template import Template
+
+FORMAT = 1
+
+
+def save(path: PathLike, plan: Plan, databases: tuple[Database, ...]) -> None:
+    """Whole or not at all."""
+    image = plan.image
+    header = {
+        "format": FORMAT,
+        "version": __version__,
+        "options": plan.options,
+        "strides": [template.stride for template in plan.templates],
+        "categories": records.make_record(image.categories)["categories"],
+    }
+    arrays: dict[str, Any] = {
+        LIBRARY: np.array(json.dumps(header)),
+        "image": image.as_given().reshape(image.shape[::-1]),
+    }
+    for level, own in enumerate(databases):
+        arrays |= {f"{name}_{level}": getattr(own, name) for name in ("centres", "starts", "prototypes")}
+    with atomic(path) as draft, draft.open("wb") as file:
+        np.savez_compressed(file, **arrays)
+
+
+def load(path: PathLike) -> tuple[Plan, tuple[Database, ...]]:
+    """Everything is checked, since kernels trust the positions that they are given."""
+    with opening(path) as file, parsing("a pattern library"):
+        with zipfile.ZipFile(file) as archive:
+            memory.require(3 * sum(each.file_size for each in archive.infolist()), "The library", "")
+        return _load(file)
+
+
+def _load(file: Path) -> tuple[Plan, tuple[Database, ...]]:
+    with np.load(file, allow_pickle=False) as arrays:
+        header = json.loads(str(arrays[LIBRARY]))
+        records.require_format(header, FORMAT, "It")
+        options, categories, values = LearnOptions(**header["options"]), records.categories_in(header), arrays["image"]
+        variable = Variable.of(options.scalars, values.ravel(), categories.names if categories else None)
+        image = TrainingImage.of(variable, as_shape(values.shape[::-1]), categories is not None)
+        size, patch = (as_shape(each or ()) for each in (options.template, options.patch))
+        templates = tuple(Template(size, patch, as_shape(stride)) for stride in header["strides"])
+        chosen: list[Any] = [options.classes, options.wavelet, options.scale, options.details]
+        plan = Plan(image, str(options.variant), templates, *chosen)
+        strides = np.array([each.stride for each in templates])
+        nested = (strides[0] == 1).all() and np.isin(strides[1:] / strides[:-1], (1, 2)).all()
+        if None in (options.variant, *chosen) or np.greater(patch, size).any() or not nested:
+            raise InputError("Its options do not fit together.")
+        databases = tuple(
+            Database(template, *(arrays[f"{name}_{level}"] for name in ("centres", "starts", "prototypes")))
+            for level, template in enumerate(templates)
+        )
+    if not all(_is_sound(each, image) for each in databases):
+        raise InputError("Its patterns do not fit its image.")
+    return plan, databases
+
+
+def _is_sound(database: Database, image: TrainingImage) -> bool:
+    centres, starts, template = database.centres, database.starts, database.template
+    return bool(
+        (centres.dtype, starts.dtype, database.prototypes.dtype) == (np.int64, np.int64, np.float32)
+        and (centres.ndim, starts.ndim, starts[0], starts[-1]) == (1, 1, 0, centres.size)
+        and centres.size
+        and (np.diff(starts) > 0).all()
+        and database.prototypes.shape == (math.prod(template.size), max(image.n_categories, 1), starts.size - 1)
+        and np.isfinite(database.prototypes).all()
+        and np.isin(centres, template.centres(image)).all()
+    )

@@ -1,0 +1,51 @@
+"""Opening a store for a run: a new one, or one that the same inputs and options have made."""
+
+import contextlib
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from ..core import records
+from ..core.digest import digest
+from ..core.errors import InputError, listing, warn
+from ..formats.store import Store
+from ..formats.store_writer import StoreWriter, claimed, manifest_for
+from .stores import frame_of
+
+_ADVICE = "Use another store, or delete this one."
+
+
+@contextlib.contextmanager
+def writer_for(
+    path: str, grid: Any, inputs: Mapping[str, Any], ensembles: Mapping[str, records.Record], any_seed: bool
+) -> Iterator[StoreWriter]:
+    """With `any_seed`, an existing store keeps its own."""
+    frame = frame_of(grid)
+    shaping = {name: own for name, own in frame.coordinates.items() if name not in ("x", "y", "z")}
+    digests = {name: digest(each) for name, each in {"grid": (frame.facts, shaping), **inputs}.items()}
+    manifest = manifest_for(frame, digests, ensembles)
+    with claimed(path) as (folder, store):
+        if store is not None:
+            if difference := next(_differences(store.manifest, manifest, any_seed), None):
+                raise InputError(f"The store {folder} was made with {difference}. {_ADVICE}")
+            if store.manifest["version"] != manifest["version"]:
+                warn(
+                    f"The store {folder} was begun by GeoWave {store.manifest['version']}. "
+                    "New realisations may differ from those that it would have drawn."
+                )
+        yield StoreWriter(store or Store(folder, manifest), frame)
+
+
+def _differences(old: Mapping[str, Any], new: Mapping[str, Any], any_seed: bool) -> Iterator[str]:
+    """The most telling first."""
+    if list(old["ensembles"]) != list(new["ensembles"]):
+        yield f"the name {listing(old['ensembles'])}, not {listing(new['ensembles'])}"
+    pairs = [(own["record"], new["ensembles"][name]["record"]) for name, own in old["ensembles"].items()]
+    for key in ("method", "seed")[: 1 if any_seed else 2]:
+        yield from (f"{key}={a[key]!r}, not {b[key]!r}" for a, b in pairs if a[key] != b[key])
+    for name in dict.fromkeys([*new["inputs"], *old["inputs"]]):
+        if old["inputs"].get(name) != new["inputs"].get(name):
+            yield f"other inputs: it differs in the {name}"
+    for a, b in pairs:
+        for key in dict.fromkeys([*a["options"], *b["options"]]):
+            if (was := a["options"].get(key)) != (asked := b["options"].get(key)):
+                yield f"{key}={was!r:.80}, not {asked!r:.80}"

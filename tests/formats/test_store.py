@@ -1,0 +1,320 @@
+"""Stores: what they hold, who can read them, and what a crash leaves."""
+
+import errno
+import json
+import os
+import shutil
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+import pytest
+import pyvista as pv
+import xarray as xr
+from hypothesis import given, strategies as st
+from support import flat, points_of, run_python
+
+import geowave_plugin as gw
+from geowave_plugin.formats import chunks
+from geowave_plugin.gaussian.units import InUnits
+
+GRID, MODEL = gw.grid((12, 9, 4), spacing=(2, 3, 4), origin=(680_000.5, 6_630_000, -10)), "1 spherical(9)"
+RELEASED = Path(__file__).parent / "released"
+
+
+@pytest.fixture
+def path(tmp_path):
+    return tmp_path / "my run.zarr"
+
+
+@pytest.fixture
+def draws(monkeypatch):
+    made, draw = [], InUnits.draw
+    monkeypatch.setattr(InUnits, "draw", lambda self, index, *rest: made.append(index) or draw(self, index, *rest))
+    return made
+
+
+def run(count=3, grid=GRID, model=MODEL, **options):
+    return gw.dwsim(grid, model, **{"n_realisations": count, "seed": 1} | options)
+
+
+def contents(folder):
+    return {file: file.read_bytes() for file in folder.rglob("*") if file.is_file()}
+
+
+@given(
+    st.tuples(*[st.integers(1, 9)] * 3), st.integers(1, 200), st.sampled_from(["u1", "<i2", "<f4", "<f8"]), st.data()
+)
+def test_any_part_of_any_chunking_reads_back(tmp_path_factory, shape, cells, dtype, data):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(chunks, "_CELLS", cells)
+        chunking, folder = chunks.Chunking.of(shape), tmp_path_factory.mktemp("chunks")
+    values = (np.arange(np.prod(shape)) * 37).astype(dtype)
+    for key, chunk in zip(chunking.keys, chunking.pack(values), strict=True):
+        (folder / key).parent.mkdir(parents=True)
+        (folder / key).write_bytes(chunk)
+    stored = chunks.StoredArray(folder, chunking, values.dtype)
+    picked = np.array(data.draw(st.lists(st.integers(0, values.size - 1))), np.int64)
+    for part in (slice(None), data.draw(st.slices(values.size)), picked):
+        assert np.array_equal(stored[part], values[part])
+
+
+def test_everything_that_takes_a_result_takes_a_store(path, analogue, deposit, screen, tmp_path):
+    made = gw.wavesim(analogue.grid, analogue.training, data=analogue.holes, n_realisations=8, seed=1, store=path)
+    lazy = gw.read(path)
+    assert (list(lazy.cell_data), gw.record(made)) == (["lithology_0000"], gw.record(lazy))
+    assert gw.record(deposit).items() <= gw.record(lazy).items()
+    assert np.array_equal(gw.realisations(lazy), gw.realisations(deposit))
+    assert np.array_equal(gw.realisation(lazy, -1), gw.realisations(deposit)[7])
+    assert np.array_equal(gw.summarise(lazy)["lithology_entropy"], gw.summarise(deposit)["lithology_entropy"])
+    assert str(gw.tonnage(lazy)) == str(gw.tonnage(deposit))
+    assert len({str(gw.validate(each, data=analogue.holes, truth=analogue.truth)) for each in (lazy, deposit)}) == 1
+    for name, each in {"a": lazy, "b": deposit}.items():
+        gw.view(each, scalars="lithology_0005", screenshot=tmp_path / f"{name}.png", off_screen=True)
+    assert (tmp_path / "a.png").read_bytes() == (tmp_path / "b.png").read_bytes()
+    gw.write(tmp_path / "all.vti", lazy)
+    shutil.rmtree(path)
+    assert gw.record(whole := gw.read(tmp_path / "all.vti")) == gw.record(deposit)
+    assert np.array_equal(flat(whole), flat(deposit))
+
+
+def test_only_what_is_needed_is_loaded(path, screen, tmp_path, monkeypatch):
+    run(30, store=path)
+    read, decode = set(), chunks.decode
+    monkeypatch.setattr(chunks, "decode", lambda file, *rest: read.add(int(file.parts[-4])) or decode(file, *rest))
+    lazy = gw.read(path)
+    gw.realisation(lazy, 17)
+    assert read == {0, 17}
+    gw.view(lazy, screenshot=tmp_path / "view.png", off_screen=True)
+    assert len(read) == 11
+
+
+def grids():
+    shifted = GRID.copy()
+    shifted.offset = (3, -2, 5)
+    uneven = pv.RectilinearGrid(np.arange(7.0) ** 2, np.arange(5.0), [0, 1, 3])
+    turned = gw.grid((12, 9, 4), azimuth=30)
+    sheet = pv.ImageData(dimensions=(9, 1, 7))
+    return [GRID, shifted, turned, sheet, uneven, uneven.cast_to_structured_grid().rotate_x(20), gw.grid((301, 299))]
+
+
+@pytest.mark.parametrize("grid", grids())
+def test_any_grid_comes_back_and_xarray_has_its_coordinates(path, grid):
+    mask = np.arange(grid.n_cells) % 5 > 0
+    expected, _ = (gw.tbsim(grid, MODEL, n_realisations=2, seed=1, mask=mask, store=each) for each in (None, path))
+    lazy = gw.read(path)
+    assert (type(lazy), lazy.GetExtent()) == (type(grid), grid.GetExtent())
+    assert np.array_equal(lazy.points, grid.points)
+    assert np.array_equal(flat(lazy), flat(expected), equal_nan=True)
+    for consolidated in (True, False):
+        values = xr.open_zarr(path, consolidated=consolidated)["value"]
+        assert np.array_equal(values.values.reshape(2, -1), flat(expected), equal_nan=True)
+    assert values["realisation"].values.tolist() == [0, 1]
+    centres = np.column_stack([values[axis].broadcast_like(values[0]).values.ravel() for axis in "xyz"])
+    assert np.abs(centres - grid.cell_centers().points).max() < 1e-5
+
+
+def test_joint_variables_with_awkward_names_and_a_mask(path, channels):
+    image, mask = channels.copy(), np.arange(600) > 9
+    image["../Cu %"], image["X"] = 0.5 * image["facies"], 3 - 10 * image["facies"].astype(int)
+    options = {"joint": ["../Cu %", "X"], "mask": mask, "seed": 1, "n_realisations": 2}
+    expected, lazy = (gw.wavesim(gw.grid((30, 20)), image, store=each, **options) for each in (None, path))
+    for name in ("facies", "../Cu %", "X"):
+        assert np.array_equal(gw.realisations(lazy, name), gw.realisations(expected, name), equal_nan=True)
+    opened = xr.open_zarr(path)
+    assert (set(opened), list(path.parent.iterdir())) == ({"facies", "___Cu__", "X_"}, [path])
+    assert (opened["facies"].flag_meanings, int(opened["X_"].isnull().sum())) == ("shale channel_sand", 20)
+
+
+def test_the_same_call_resumes_and_extends_with_the_stores_seed(path, draws):
+    seed = gw.record(run(4, seed=None, store=path))["seed"]
+    shutil.rmtree(path / "value" / "1")
+    assert gw.record(gw.read(path))["n_realisations"] == 1
+    draws.clear()
+    lazy = run(6, model=gw.Variogram(gw.Spherical(1, 9)), seed=None, store=path, workers=1)
+    assert (len(flat(run(2, seed=seed, store=path))), draws) == (2, [1, 4, 5])
+    assert np.array_equal(flat(lazy), flat(run(6, seed=seed)))
+    assert len(flat(gw.read(path))) == xr.open_zarr(path).sizes["realisation"] == 6
+
+
+DATUM = points_of([(680_003, 6_630_003, -5)], [0.5], "value")
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({"seed": 2}, "seed=1, not 2"),
+        ({"model": "1 exponential(9)"}, "variogram"),
+        ({"grid": gw.grid((12, 9, 4), spacing=(2, 3, 4))}, "the grid"),
+        ({"mask": np.arange(432) > 0}, "the mask"),
+        ({"data": DATUM, "normal_score": False}, "the hard data"),
+        ({"wavelet": "db2"}, "wavelet='haar', not 'db2'"),
+        ({"dtype": "float64"}, "dtype"),
+        ({"name": "cu"}, "the name 'value', not 'cu'"),
+    ],
+)
+def test_other_inputs_or_options_are_refused_and_change_nothing(path, options, words):
+    run(store=path)
+    before = contents(path)
+    with pytest.raises(gw.InputError, match=words):
+        run(5, store=path, **options)
+    assert contents(path) == before
+
+
+def test_another_image_control_or_method_is_refused_before_learning(path, channels, monkeypatch):
+    grid, other, chance = gw.grid((30, 20)), channels.copy(), np.full(600, 0.3)
+    other["facies"][0] ^= 1
+    gw.wavesim(grid, channels, soft={1: chance}, store=path)
+    monkeypatch.setattr("geowave_plugin.patterns.library.classify", None)
+    for image, soft, words in [(other, chance, "training image"), (channels, chance + 0.01, "controls")]:
+        with pytest.raises(gw.InputError, match=words):
+            gw.wavesim(grid, image, soft={1: soft}, n_realisations=2, store=path)
+    with pytest.raises(gw.InputError, match="method='wavesim'"):
+        gw.filtersim(grid, channels, store=path)
+
+
+def test_a_place_that_is_taken_is_left_alone(tmp_path):
+    (tmp_path / "notes.txt").write_text("mine")
+    for place, words in [(".", "other files"), ("notes.txt", "it is a file"), ("a/b", "does not exist")]:
+        with pytest.raises(gw.InputError, match=words):
+            run(store=tmp_path / place)
+    with pytest.raises(gw.InputError, match="no run of GeoWave"):
+        gw.read(tmp_path)
+    assert [each.name for each in tmp_path.iterdir()] == ["notes.txt"]
+
+
+def test_a_stale_or_changed_lazy_ensemble_is_refused(path):
+    lazy = run(store=path)
+    with pytest.raises(gw.InputError, match="no longer as it is"):
+        gw.summarise(lazy.extract_subset((0, 4, 0, 4, 0, 2)))
+    shutil.rmtree(path)
+    with pytest.raises(gw.InputError, match="no such folder"):
+        gw.summarise(lazy)
+    run(seed=2, store=path)
+    with pytest.raises(gw.InputError, match="another run"):
+        gw.summarise(lazy)
+
+
+@pytest.mark.parametrize("damage", [lambda old: old[:-5], lambda old: old[:50] + bytes([old[50] ^ 1]) + old[51:], None])
+def test_a_damaged_chunk_is_named(path, damage):
+    lazy, file = run(store=path), path / "value/2/0/0/0"
+    file.write_bytes(damage(file.read_bytes())) if damage else file.unlink()
+    with pytest.raises(gw.InputError, match="missing or damaged"):
+        gw.summarise(lazy)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [
+        ('{"format": 1', '{"format": 2', "has format 2.*upgrade"),
+        ('"folder": "value"', '"folder": "../value"', "damaged"),
+        ('"shape": [12, 9, 4]', '"shape": [12, 9, 4000000000000]', "GB of memory"),
+        ('"extent": [0, 12', '"extent": [0, 13', "differ in shape"),
+        ('"ensembles"', '"others"', "damaged"),
+    ],
+)
+def test_a_later_or_edited_manifest_is_refused(path, old, new, words):
+    run(store=path)
+    manifest = json.loads((path / ".zattrs").read_text())["geowave"]
+    (path / ".zattrs").write_text(json.dumps({"geowave": manifest.replace(old, new, 1)}))
+    with pytest.raises(gw.InputError, match=words):
+        gw.read(path)
+
+
+def assert_sound(path, expected, at_least):
+    """All that looks finished is right, here and in xarray."""
+    shown = xr.open_zarr(path)["value"].values if (path / ".zmetadata").exists() else expected[:0]
+    ours = flat(gw.read(path)) if (path / "value" / "0").exists() else expected[:0]
+    assert max(at_least, len(shown)) <= len(ours)
+    assert np.array_equal(ours, expected[: len(ours)])
+    assert np.array_equal(shown.ravel(), expected[: len(shown)].ravel())
+
+
+def test_a_crash_or_a_full_disk_at_any_write_loses_nothing(tmp_path, draws, monkeypatch):
+    """A copy of the store at the moment of each write is what a kill would leave."""
+    monkeypatch.setattr(chunks, "_CELLS", 250)
+    expected, fsync = flat(run(2)), os.fsync
+    for fatal in range(100):
+        path, killed, count = tmp_path / f"full{fatal}", tmp_path / f"killed{fatal}", iter(range(1000))
+
+        def filling(file, fatal=fatal, count=count, path=path, killed=killed):
+            if next(count) >= fatal:
+                os.ftruncate(file, 3)
+                if not killed.exists():
+                    shutil.copytree(path, killed)
+                raise OSError(errno.ENOSPC, "No space left on device")
+
+        draws.clear()
+        monkeypatch.setattr(os, "fsync", filling)
+        try:
+            run(2, store=path, workers=1)
+            break
+        except OSError as error:
+            message, finished = str(error), len(draws) - 1
+        monkeypatch.setattr(os, "fsync", lambda file: None)
+        assert "No space left on device. Its finished realisations are safe" in message
+        for each in (path, killed):
+            assert_sound(each, expected, finished)
+            run(2, store=each)
+            assert_sound(each, expected, 2)
+            assert (xr.open_zarr(each).sizes["realisation"], list(each.rglob(".draft*"))) == (2, [])
+    monkeypatch.setattr(os, "fsync", fsync)
+    assert 20 < fatal < 99
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="there are no locks")
+def test_a_second_writer_is_refused_and_a_killed_one_is_resumed(path):
+    call = f"gw.dwsim(gw.grid((400, 400)), {MODEL!r}, seed=1, store={str(path)!r}, n_realisations=5000, workers=2)"
+    with subprocess.Popen([sys.executable, "-c", f"import geowave_plugin as gw; {call}"]) as writer:
+        try:
+            while not (path / "value" / "9").exists():
+                assert writer.poll() is None
+                time.sleep(0.005)
+            with pytest.raises(gw.InputError, match="Another run"):
+                run(grid=gw.grid((400, 400)), store=path)
+        finally:
+            writer.kill()
+    count = max(int(each.name) for each in path.glob("value/[0-9]*")) + 3
+    expected = flat(run(count, gw.grid((400, 400))))
+    assert_sound(path, expected, 0)
+    assert np.array_equal(flat(run(count, gw.grid((400, 400)), store=path)), expected)
+
+
+def test_a_store_lifts_the_limit_of_memory(path, monkeypatch):
+    monkeypatch.setattr("geowave_plugin.core.memory.available", lambda: 60_000)
+    with pytest.raises(gw.InputError, match="store="):
+        run(50, workers=1)
+    assert gw.summarise(run(50, workers=1, store=path))["value_variance"].mean() == pytest.approx(1, abs=0.15)
+
+
+def test_a_store_opens_as_a_vtk_source_without_zarr_or_pyvista(path):
+    expected = flat(run(store=path))
+    code = f"""
+import sys
+sys.modules["pyvista"] = sys.modules["zarr"] = sys.modules["numcodecs"] = None
+from geowave_plugin import filters
+source, steps = filters.StoreSource(store={str(path)!r}), filters.RealisationsFilter()
+steps.SetInputConnection(source.GetOutputPort())
+steps.UpdateTimeStep(2)
+print(steps.GetOutputDataObject(0).GetCellData().GetArray("value").GetValue(5))
+"""
+    assert float(run_python(code)) == expected[2, 5]
+
+
+def test_format_1_opens_and_can_be_extended(path):
+    """The files in released/ must never be made again."""
+    shutil.copytree(RELEASED / "store-1.zarr", path)
+    lazy, library = gw.read(path), gw.read_patterns(RELEASED / "patterns-1.npz")
+    assert (lazy.bounds, gw.category_names(lazy)) == ((10, 16, 0, 4, 0, 1), {3: "ore", 7: "waste"})
+    assert flat(lazy).tolist() == json.loads((RELEASED / "store-1.json").read_text())
+    assert (library.options["template"], library.options["classes"], library.options["scalars"]) == (
+        (5, 5, 1),
+        4,
+        "rock",
+    )
+    (path / ".zattrs").write_text((path / ".zattrs").read_text().replace(gw.record(lazy)["version"], "0.0"))
+    with pytest.warns(gw.DataWarning, match="begun by GeoWave 0.0"):
+        longer = gw.wavesim(gw.grid((6, 4), origin=(10, 0)), library, n_realisations=3, store=path)
+    assert np.array_equal(flat(longer)[:2], np.array(json.loads((RELEASED / "store-1.json").read_text())))
