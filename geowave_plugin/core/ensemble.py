@@ -58,8 +58,15 @@ def draw_ensemble(task: Task, indices: Sequence[int], threads: int, keep: Keeper
                 raise StoppedError
             shares[index] = share
 
-        keep(index, task(index, report))
-        report(1.0)
+        try:
+            report(0.0)
+            keep(index, task(index, report))
+            report(1.0)
+        except StoppedError:
+            pass
+        except BaseException:
+            stop.set()
+            raise
 
     with Pool(threads) as pool:
         try:
