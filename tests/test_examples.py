@@ -1,13 +1,15 @@
 import os
 import re
+import shlex
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
-from support import ROOT, require, run_python
+from support import ROOT, require, run_python, smooth
 
 import geowave_plugin as gw
+from geowave_plugin.cli.main import main
 
 MADE = {
     "channels": ("east-west", 4),
@@ -46,3 +48,22 @@ def test_the_readme_and_the_manual_run(screen, tmp_path):
     ]
     code = "\n".join(block for block in blocks if "GeoWaveWavesim" not in block)
     assert "granite" in run_python("import pyvista\npyvista.OFF_SCREEN = True\n" + code, cwd=tmp_path)
+
+
+def test_the_manuals_commands_run(tmp_path, monkeypatch, channels):
+    monkeypatch.chdir(tmp_path)
+    gw.write("image.gslib", channels)
+    gw.write("blocks.csv", gw.dwsim(gw.grid((12, 12, 6), spacing=10), "1 spherical(50)", name="old", seed=1))
+    field, holes = smooth((12, 12, 6), 1.5), [(x, y) for x in range(0, 12, 2) for y in range(0, 12, 2)]
+    tables = {
+        "wells": ["x,y,facies", "1105,2205,1"],
+        "collars": ["hole,x,y,z", *(f"h{x}-{y},{10 * x + 5},{10 * y + 5},60" for x, y in holes)],
+        "surveys": ["hole,depth,azimuth,dip", *(f"h{x}-{y},0,0,-90" for x, y in holes)],
+        "assays": ["hole,from,to,cu"]
+        + [f"h{x}-{y},{10 * z},{10 * z + 10},{2 ** field[x, y, z]}" for x, y in holes for z in range(6)],
+    }
+    for name, rows in tables.items():
+        Path(f"{name}.csv").write_text("\n".join(rows))
+    text = "".join((ROOT / "docs" / page).read_text(encoding="utf-8") for page in ("start.md", "shell.md"))
+    lines = "".join(re.findall(r"```sh\n(.*?)```", text, re.DOTALL)).splitlines()
+    assert [main(shlex.split(line)[1:]) for line in lines] == [0] * 4

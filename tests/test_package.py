@@ -98,6 +98,12 @@ def test_docstring_examples(function):
     assert doctest.DocTestRunner().run(test).failed == 0
 
 
+def test_the_reference_lists_every_public_name():
+    listed = set(re.findall(r"^\| `([\w.]+)", (ROOT / "docs" / "api.md").read_text(encoding="utf-8"), re.MULTILINE))
+    public = {*gw.__all__, *(f"datasets.{each.__name__}" for each in DATASETS)}
+    assert listed == public - {"__version__", "datasets", "filters"}
+
+
 @pytest.mark.parametrize("page", [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))], ids=lambda page: page.name)
 def test_links_in_the_docs_lead_somewhere(page):
     targets = re.findall(r"\]\((?!http)([^)#]+)", page.read_text(encoding="utf-8"))

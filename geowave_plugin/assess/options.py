@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from ..core.options import Kind, Numbers, Real, Text, by_rock, numbers_in, option, pairs_in
+from ..core.kinds import Kind, Numbers, Real, Text, by_rock, numbers_in, pairs_in
+from ..core.options import option
 from ..core.realisations import EnsembleOptions
 
 

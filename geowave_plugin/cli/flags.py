@@ -7,7 +7,8 @@ from collections.abc import Collection, Iterator
 from typing import Any
 
 from ..core.errors import InputError
-from ..core.options import Choice, Flag, Numbers, Option, Options, Size, Text, Vector
+from ..core.kinds import Choice, Flag, Numbers, Size, Text, Vector
+from ..core.options import Option, Options
 
 _SHORT = {"n_realisations": ["-n"], "executor": ["--scheduler"]}
 _ARGUMENT = re.compile(r"(?<= )(?:([a-z_]+)=(\([a-z, ]+\)|'[^']*'|\w+)?|([a-z]+_[a-z_]+)(?= |[.,](?!\w)))")

@@ -89,7 +89,7 @@ class Categories:
         """A user's mapping from codes or rock names, with codes as its keys."""
         found: dict[int, Value] = {}
         for key, value in given.items():
-            text = str(key).removesuffix(".0").strip() or "''"
+            text = str(int(key) if isinstance(key, bool | np.bool_) else key).removesuffix(".0").strip() or "''"
             code = int(self.adopt(Variable.of(None, [text]), owner, subject).values[0])
             if code in found:
                 raise InputError(f"{subject} {self.names.get(code, code)!r} twice.")

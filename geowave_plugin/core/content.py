@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 
 from .errors import InputError, by
 from .geometry import Points, Shape, as_shape, azimuth_matrix
-from .options import Options, Real, Size, Vector, option
+from .kinds import Real, Size, Vector
+from .options import Options, option
 from .records import Record
 
 Triple = tuple[float, float, float]

@@ -12,7 +12,8 @@ from . import memory
 from .categories import Categories, find_categories
 from .content import Arrays
 from .errors import InputError, listing
-from .options import ArrayName, Flag, Numbers, Options, Text, option
+from .kinds import ArrayName, Flag, Numbers, Text
+from .options import Options, option
 from .records import LEGEND, Record, categories_in, make_record, member_name, record_of
 from .variable import Variable
 

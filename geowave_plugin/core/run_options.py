@@ -4,7 +4,8 @@ from concurrent.futures import Executor
 from dataclasses import dataclass
 from typing import Any
 
-from .options import ArrayName, FloatType, FolderPath, Integer, Kind, Options, Text, option
+from .kinds import ArrayName, FloatType, FolderPath, Integer, Kind, Text
+from .options import Options, option
 from .threads import thread_count
 
 MOST_REALISATIONS = 100_000

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..core.content import ORIGIN, SHAPE, SPACING, Triple
-from ..core.options import Choice, Flag, Integer, Kind, Numbers, Options, Real, Text, numbers_in, option, pairs_in
+from ..core.kinds import Choice, Flag, Integer, Kind, Numbers, Real, Text, numbers_in, pairs_in
+from ..core.options import Options, option
 from .numbers import NoData
 
 _ORDER = Choice(("x", "z"))

@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 
 from ..core.errors import InputError
 from ..core.geometry import Points
-from ..core.options import ArrayName, Choice, Flag, Integer, Kind, Options, Real, numbers_in, option
+from ..core.kinds import ArrayName, Choice, Flag, Integer, Kind, Real, numbers_in
+from ..core.options import Options, option
 from ..core.progress import Progress
 from . import pairs
 from .lattice import Lattice

@@ -8,7 +8,7 @@ from scipy.special import ndtr, ndtri
 
 from ..core.errors import InputError
 from ..core.jit import kernel
-from ..core.options import checked
+from ..core.kinds import checked
 from ..core.variable import Variable
 from .tails import LOWER_TAIL, UPPER_TAIL, Tail
 from .variogram import Values

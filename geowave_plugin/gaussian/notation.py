@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..core.errors import InputError, listing
-from ..core.options import numbers_in
+from ..core.kinds import numbers_in
 from .variogram import Bounded, Exponential, Gaussian, Power, Spherical, Structure, Values, Variogram, principal_axes
 
 EXAMPLE = "0.15 nugget + 0.85 exponential(60, 30, 10; 30, 0, 0)"

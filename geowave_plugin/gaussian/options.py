@@ -7,23 +7,22 @@ from typing import Any
 import numpy as np
 
 from ..core.errors import InputError
-from ..core.options import (
+from ..core.kinds import (
     ArrayName,
     Choice,
     Flag,
     FloatType,
     Integer,
     Kind,
-    Options,
     Real,
     Text,
     Vector,
     as_numbers,
     by_rock,
     numbers_in,
-    option,
     pairs_in,
 )
+from ..core.options import Options, option
 from ..core.run_options import MOST_REALISATIONS, RunOptions
 from .notation import EXAMPLE, as_variogram
 from .tails import LOWER_TAIL, UPPER_TAIL, Tail

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from ..core.options import Kind, numbers_in
+from ..core.kinds import Kind, numbers_in
 
 
 class Tail(NamedTuple):

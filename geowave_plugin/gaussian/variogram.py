@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..core.errors import InputError
-from ..core.options import Real, checked
+from ..core.kinds import Real, checked
 
 Values = NDArray[np.float64]
 Numbers = float | Sequence[float]

@@ -30,7 +30,7 @@ REQUIREMENTS = (
     "pillow>=9.4",
     "psutil>=5.9",
     "PyWavelets>=1.5",
-    "scipy>=1.11",
+    "scipy>=1.11.1",
     "xlrd>=2",
 )
 _PACKAGE = Path(__file__).resolve().parent.parent

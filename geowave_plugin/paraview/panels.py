@@ -7,20 +7,8 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 from xml.etree.ElementTree import Element, SubElement
 
-from ..core.options import (
-    ArrayName,
-    Choice,
-    FilePath,
-    Flag,
-    FolderPath,
-    Integer,
-    Numbers,
-    Option,
-    Real,
-    Size,
-    Vector,
-    Weights,
-)
+from ..core.kinds import ArrayName, Choice, FilePath, Flag, FolderPath, Integer, Numbers, Real, Size, Vector, Weights
+from ..core.options import Option
 from ..pipeline.filters.base import Port, property_name
 
 AUTOMATIC = "(automatic)"

@@ -1,20 +1,29 @@
 """The options that hold wavesim to more than its image and its hard data."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..core.options import ArrayName, Flag, Kind, Options, Real, Text, as_numbers, by_rock, numbers_in, option, pairs_in
+from ..core.kinds import ArrayName, Flag, Kind, Real, Text, as_numbers, by_rock, numbers_in, pairs_in
+from ..core.options import Options, option
 
 FROM_DATA = "data"
+_SAMPLE = 1000
 
 
 def _name_or_array(value: Any) -> str | NDArray[np.float64] | None:
     return Text().clean(value) if isinstance(value, str) else as_numbers(value)
+
+
+def _sample_of(counts: NDArray | None, edges: NDArray | None) -> NDArray[np.float64] | None:
+    """One with the histogram that `numpy.histogram` gives."""
+    if counts is None or edges is None or edges.size != counts.size + 1 or not (counts >= 0).all() or not counts.any():
+        return None
+    return np.interp((np.arange(_SAMPLE) + 0.5) / _SAMPLE, np.append(0, counts.cumsum()) / counts.sum(), edges)
 
 
 def _words(text: str) -> Any:
@@ -28,7 +37,10 @@ class Proportions(Kind):
     def clean(self, value: Any) -> Any:
         if isinstance(value, str):
             return FROM_DATA if value.strip().lower() == FROM_DATA else None
-        return by_rock(value, as_numbers) if isinstance(value, Mapping) else as_numbers(value)
+        if isinstance(value, tuple) and [np.ndim(each) for each in value] == [1, 1]:
+            return _sample_of(*map(as_numbers, value))
+        named = hasattr(value, "items") and any(isinstance(key, str) for key, _ in value.items())  # a Series
+        return by_rock(value, as_numbers) if named or isinstance(value, Mapping) else as_numbers(value)
 
     def parse(self, text: str) -> Any:
         """A curve is `sand=0.2 0.3 0.4, shale=0.8 0.7 0.6`."""
@@ -42,10 +54,13 @@ class Probabilities(Kind):
         return "a mapping from rock to a cell array or its name, such as 'sand=p_sand', or the name of a summary"
 
     def clean(self, value: Any) -> Any:
+        if isinstance(value, tuple | list):
+            cleaned = tuple(map(_name_or_array, value))
+            return cleaned if cleaned and all(each is not None for each in cleaned) else None
         return by_rock(value, _name_or_array) if isinstance(value, Mapping) else _name_or_array(value)
 
     def parse(self, text: str) -> Any:
-        return pairs_in(text) if "=" in text else text
+        return pairs_in(text) if "=" in text else _words(text)
 
 
 class ArrayPair(Kind):
@@ -71,7 +86,7 @@ class Varying(Kind):
         return f"{self.number.wanted()}, or a cell array of them or its name"
 
     def clean(self, value: Any) -> Any:
-        if isinstance(value, str | Sequence | np.ndarray) or hasattr(value, "__len__"):
+        if hasattr(value, "__len__"):
             return _name_or_array(value)
         return self.number.clean(value)
 
@@ -134,7 +149,7 @@ class ControlOptions(Options):
     stretch: Any = option(
         None,
         Varying(Real(positive=True)),
-        "How many times larger patterns become. Three numbers stretch the image's x, y and z before it turns.",
+        "How many times larger patterns become. A number for each of the image's axes stretches it before it turns.",
     )
     resample: bool | None = option(
         None,

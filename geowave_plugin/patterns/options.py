@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import pywt
 
-from ..core.options import ArrayName, Choice, Flag, Integer, Options, Size, Text, Weights, option
+from ..core.kinds import ArrayName, Choice, Flag, Integer, Size, Text, Weights
+from ..core.options import Options, option
 
 DEFAULT_WEIGHTS = {
     "published": {"hard": 0.5, "simulated": 0.3, "pasted": 0.2},

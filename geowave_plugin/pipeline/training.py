@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..core.categories import find_categories, merged
+from ..core.categories import Categories, find_categories, merged
 from ..core.errors import InputError, by, inform, listing, warn
 from ..core.geometry import Shape
 from ..core.variable import Variable
@@ -69,8 +69,11 @@ class Training:
         sizes = None if sizes is None else sizes[aligned_axes(cell_shape(grid), self.shapes[0])]
         scales = [_scales(*each, sizes, shape, controls.resample) for each in zip(self.given, self.shapes, strict=True)]
         stretch = controls.stretch
-        if isinstance(stretch, np.ndarray) and stretch.shape == (3,):
-            scales, stretch = [each * _positive(stretch) for each in scales], None
+        axes = np.array(self.shapes[0]) > 1
+        if isinstance(stretch, np.ndarray) and stretch.shape in ((3,), (axes.sum(),)):
+            along = np.ones(3)
+            along[axes | (stretch.size == 3)] = _positive(stretch)
+            scales, stretch = [each * along for each in scales], None
         if len(self.given) == 1 and controls.rotation is None and stretch is None and (scales[0] == 1).all():
             return None
         rotation = _varying(grid, mask, controls.rotation, "rotation", 0)
@@ -87,10 +90,15 @@ def _by_zone(training: Any, grid: Any, mask: Any, zones: Any) -> tuple[list[Any]
             raise InputError("There are several training images, and no zones to say where each serves.")
         return [training], 0
     variable = _where_active(read_on_grid(grid, zones, "zones"), read_mask(grid, mask), "zones")
+    if (variable.values % 1).any():
+        raise InputError(
+            f"zones holds {variable.values[(variable.values % 1).argmax()]:g}. It must hold codes or names."
+        )
     found = find_categories(variable, True)
     assert found is not None
     if isinstance(training, Mapping):
-        found = found.including(Variable.of(None, [key for key in training if not isinstance(key, str)]))
+        others = {*variable.names, *(key for key in training if isinstance(key, int | np.integer))}  # may be inactive
+        found = Categories(tuple(sorted({*found.codes, *map(int, others)})), variable.names)
         by_code = found.by_code(training, "zones", "The training images are for")
         codes = np.unique(variable.values).astype(int).tolist()
         if lacking := [found.names.get(code, code) for code in codes if code not in by_code]:

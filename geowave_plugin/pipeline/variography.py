@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 from ..core.content import Arrays
 from ..core.errors import InputError
 from ..core.geometry import Points, centres
-from ..core.options import Flag, Vector, option
+from ..core.kinds import Flag, Vector
+from ..core.options import option
 from ..core.variable import Variable
 from ..gaussian import declustering, units
 from ..gaussian.experimental import ExperimentalVariogram, Measured, SampleOptions, Surface

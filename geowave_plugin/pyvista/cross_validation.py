@@ -12,7 +12,7 @@ from ..assess.ranking import Fold, rank
 from ..assess.report import Report
 from ..core.errors import DataWarning, InputError
 from ..core.hard_data import Samples, place
-from ..core.options import Integer, checked
+from ..core.kinds import Integer, checked
 from ..core.random import fresh_seed, shuffled, stream
 from ..core.realisations import Ensemble
 from ..core.run_options import RunOptions

@@ -11,7 +11,7 @@ from ..core import memory, records
 from ..core.categories import named_categories
 from ..core.content import Arrays, GridOptions
 from ..core.errors import InputError
-from ..core.options import Integer, checked
+from ..core.kinds import Integer, checked
 from ..pipeline.arrays import choose_array, read_records, read_variable, require_dataset
 from ..pipeline.ensembles import read_ensemble
 from .convert import Dataset, to_image, with_arrays

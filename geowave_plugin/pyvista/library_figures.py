@@ -10,7 +10,7 @@ from ..assess.drawing import INKS, colouring, panels, show_middle
 from ..assess.report import plain_style
 from ..core.colours import colours_of
 from ..core.errors import InputError
-from ..core.options import Integer, checked
+from ..core.kinds import Integer, checked
 from ..patterns.database import Database
 from ..patterns.library import PatternLibrary
 

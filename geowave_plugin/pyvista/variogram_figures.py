@@ -11,7 +11,7 @@ from ..assess.drawing import legend, panels
 from ..assess.report import Report, Section, plain_style
 from ..assess.text import Table
 from ..core.errors import InputError
-from ..core.options import Choice, Numbers, checked
+from ..core.kinds import Choice, Numbers, checked
 from ..core.progress import silent
 from ..gaussian.experimental import CurveOptions, ExperimentalVariogram, along_directions, indicator
 from ..gaussian.fitting import indicator_variogram

@@ -9,7 +9,7 @@ import pyvista as pv
 from numpy.typing import NDArray
 
 from ..core.errors import InputError
-from ..core.options import Choice, Flag, Real, checked
+from ..core.kinds import Choice, Flag, Real, checked
 from ..core.progress import silent
 from ..formats.files import PathLike, atomic, require_writable
 from ..gaussian import fitting

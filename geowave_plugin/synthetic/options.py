@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass
 
-from ..core.options import Flag, Integer, Options, Size, option
+from ..core.kinds import Flag, Integer, Size
+from ..core.options import Options, option
 
 
 @dataclass(frozen=True)

@@ -67,10 +67,9 @@ def lists(result):
 
 
 def test_a_seed_gives_the_arrays_of_the_function(pvpython, analogue):
-    found = pvpython("""
-case = GeoWaveOlympicDamAnalogue()
-grid, image, holes = (OutputPort(case, port) for port in range(3))
-found["arrays"] = cells(GeoWaveWavesim(Input=grid, TrainingImage=image, HardData=holes, Realisations=3, Seed=1))
+    manual = (ROOT / "docs" / "paraview.md").read_text(encoding="utf-8").split("```python\n")[1].partition("```")[0]
+    found = pvpython(f"""{manual}
+found["arrays"] = cells(model)
 found["names"] = [name for name in dir() if name.startswith("GeoWave")]
 """)
     assert found.arrays == lists(

@@ -77,12 +77,14 @@ def test_a_curve_on_a_section_runs_up_it_and_leaves_channels_whole(image, plain)
     assert np.mean([ndimage.label(each)[1] for each in found]) < 8
 
 
-@pytest.mark.parametrize("source", ["sample", "data"])
+@pytest.mark.parametrize("source", ["sample", "bins", "data"])
 def test_a_target_histogram(source):
     image, levels = smooth((120, 120)), [0.1, 0.3, 0.5, 0.7, 0.9]
     truth = np.exp(smooth(SHAPE, seed=3))
     data = np.where((X % 8 == 4) & (Y % 8 == 4), truth, np.nan)
-    found = maps(image, proportions=truth if source == "sample" else "data", data=data)
+    found = maps(
+        image, proportions={"sample": truth, "bins": np.histogram(truth, 400), "data": "data"}[source], data=data
+    )
     assert np.quantile(found, levels) == pytest.approx(np.quantile(truth, levels), rel=0.12)
     assert (found[:, 4::8, 4::8] == truth[4::8, 4::8].astype(np.float32)).all()
     assert np.median(maps(image, 1)) < 0.5
@@ -106,7 +108,7 @@ def test_soft_data_in_3d_improve_the_forecast_and_every_form_is_the_same(analogu
     grid["all"] = table
     for code in range(4):
         grid[f"survey_probability_{code}"] = table[:, code]
-    forms = [table, "all", "survey", {code: f"survey_probability_{code}" for code in range(4)}]
+    forms = [table, list(table.T), "all", "survey", {code: f"survey_probability_{code}" for code in range(4)}]
     first, *rest = (flat(on_analogue(analogue._replace(grid=grid), 1, soft=each)) for each in forms)
     assert all(np.array_equal(first, each) for each in rest)
     assert (first == truth.ravel()).mean() > (flat(deposit) == truth.ravel()).mean() + 0.03
@@ -157,7 +159,7 @@ def test_rotation_in_3d_is_about_z_and_true_on_oblong_cells():
 def test_stretch_scales_patterns_locally_or_by_axis(image, plain):
     found = maps(image, stretch=np.where(X < 70, 0.7, 1.4))
     assert unlike(found[:, :60], 2) / unlike(found[:, 80:], 2) == pytest.approx(2, rel=0.2)
-    taller = maps(image, stretch=(1, 1.5, 1))
+    taller = maps(image, stretch=(1, 1.5))
     assert unlike(plain, 2) / unlike(taller, 2) == pytest.approx(1.5, rel=0.15)
     assert unlike(plain, 1) / unlike(taller, 1) == pytest.approx(1, rel=0.2)
 
@@ -182,6 +184,18 @@ def test_zones_have_their_own_images_and_no_seam():
     assert [unlike(west, 1), unlike(east, 1)] == pytest.approx([unlike(fine, 0), unlike(coarse, 0)], rel=0.2)
     apart = (maps(fine)[:, 69] != maps(coarse)[:, 70]).mean()
     assert unlike(found[:, 69:71], 1) < 1.3 * unlike(fine, 0) < apart / 2
+
+
+def test_a_mapping_may_name_zones_that_are_masked_out(image):
+    west = X < 70
+    named = maps(
+        {"west": image, "east": 1 - image["facies"].reshape(180, 180)},
+        1,
+        zones=np.where(west, "West", "east"),
+        mask=west,
+    )
+    assert np.array_equal(named, maps({True: image}, 1, zones=west, mask=west))
+    assert named[0][west].mean() == pytest.approx(0.3, abs=0.05)
 
 
 def test_zones_match_rock_names_and_keep_their_contrast_under_proportions():
@@ -270,6 +284,8 @@ HALF, DATUM = np.full(SHAPE, 0.5), points_of([(3.5, 4.5, 0.5)], [1], "facies")
         ({"stretch": 1e6}, "Stretch them less"),
         ({"stretch": 1e-3}, "needs from 2"),
         ({"zones": X // 70}, "2 zone.*1 training image"),
+        ({"zones": X / 7}, "codes or names"),
+        ({"soft": [HALF]}, "one each for"),
         ({"joint": "facies"}, "the first variable"),
         ({"rotation": 10, "variant": "published"}, "rotation needs variant='refined'"),
     ],

@@ -6,7 +6,8 @@ from typing import Any, ClassVar
 
 from ...core.content import PointSet, RegularGrid
 from ...core.errors import InputError, listing
-from ...core.options import FilePath, Options, option
+from ...core.kinds import FilePath
+from ...core.options import Options, option
 from ...formats.drillholes import read_drillholes
 from ...formats.options import DrillholeOptions, ReadOptions, WriteOptions
 from ...formats.reading import read_file

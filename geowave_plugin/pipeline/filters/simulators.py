@@ -4,7 +4,8 @@ from dataclasses import dataclass, replace
 from typing import Any, ClassVar, TypeVar
 
 from ...core.digest import digest
-from ...core.options import ArrayName, Options, option
+from ...core.kinds import ArrayName
+from ...core.options import Options, option
 from ...core.progress import Progress
 from ...core.random import fresh_seed
 from ...core.run_options import RunOptions

@@ -8,7 +8,8 @@ from vtkmodules.vtkCommonExecutionModel import vtkStreamingDemandDrivenPipeline 
 
 from ...core.content import Arrays
 from ...core.errors import InputError
-from ...core.options import FolderPath, Options, option
+from ...core.kinds import FolderPath
+from ...core.options import Options, option
 from ...formats.store import Store
 from ..arrays import active_in
 from ..building import to_vtk_array, to_vtk_points

@@ -9,7 +9,7 @@ import pyvista as pv
 
 from ...core.errors import InputError
 from ...core.geometry import Geometry
-from ...core.options import Integer, Real, checked
+from ...core.kinds import Integer, Real, checked
 from .layers import Decks, codes_of
 from .panel import Panel, add_label, add_slider, literal
 from .scene import Hit, Scene

@@ -13,7 +13,7 @@ import pyvista as pv
 
 from ...core.errors import InputError
 from ...core.geometry import Geometry
-from ...core.options import Integer, Numbers, Real, Size, checked
+from ...core.kinds import Integer, Numbers, Real, Size, checked
 from ...formats.files import PathLike, atomic
 from ...pipeline.grids import geometry_of
 from ...pipeline.samples import read_samples

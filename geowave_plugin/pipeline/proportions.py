@@ -1,0 +1,81 @@
+"""Target proportions and histograms, checked against the image, the grid and the data."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..core.categories import Categories
+from ..core.errors import InputError, listing
+from ..core.geometry import Shape, centres
+from ..core.target import Target
+from ..gaussian.declustering import nearest_weights
+from ..patterns.simulators import align
+from .grids import geometry_of
+
+SUMS_TO_ONE = 0.011  # so that shares may be rounded to hundredths
+_DECLUSTERED_ON = 200_000  # cells
+
+
+def _declustered(grid: Any, target: Target) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    if not target.hard.cells.size:
+        raise InputError("proportions='data' takes them from the hard data, and there are none.")
+    cells = np.arange(math.prod(target.shape)) if target.active is None else np.flatnonzero(target.active)
+    if cells.size > _DECLUSTERED_ON:  # steps of the golden ratio fall in line with no row or layer
+        cells = cells[(np.arange(_DECLUSTERED_ON) * (math.sqrt(1.25) - 0.5) % 1 * cells.size).astype(np.int64)]
+    geometry = geometry_of(grid)
+    return target.hard.values, nearest_weights(centres(geometry, target.hard.cells), centres(geometry, cells))
+
+
+def _sample(given: Any) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    if isinstance(given, Mapping):
+        raise InputError(
+            "proportions names rock types, and the image holds values. Give a sample of values, or 'data'."
+        )
+    values = given[~np.isnan(given)]
+    if values.size < 2 or np.isinf(values).any():
+        raise InputError("For an image of values, proportions must be a sample of two or more finite values.")
+    return values, np.full(values.size, 1 / values.size)
+
+
+def read_histogram(given: Any, grid: Any, target: Target, count: int) -> NDArray[np.float64]:
+    """So many quantiles, from the least to the greatest."""
+    values, weights = _declustered(grid, target) if isinstance(given, str) else _sample(given)
+    order = np.argsort(values, kind="stable")
+    return np.interp(np.linspace(0, 1, count), np.cumsum(weights[order]) - weights[order] / 2, values[order])
+
+
+def read_shares(given: Any, grid: Any, target: Target, categories: Categories, image: Shape) -> NDArray[np.float64]:
+    """As (layers or 1, categories). A rock type that is left out has none."""
+    if isinstance(given, str):
+        codes, weights = _declustered(grid, target)
+        return np.bincount(categories.indices(codes), weights, len(categories))[None].astype(np.float64)
+    if not isinstance(given, Mapping):
+        raise InputError(
+            f"The image holds rock types, so proportions must map them to shares: {listing(categories.labels)}."
+        )
+    axes = np.flatnonzero(np.array(image) > 1)
+    layers = align(target.shape, image)[axes[-1]] if axes.size > 1 else 1
+    shares = np.zeros((max(curve.size for curve in given.values()), len(categories)))
+    for code, curve in categories.by_code(given, "the training image", "proportions names").items():
+        label = categories.names.get(code, code)
+        if curve.ndim > 1 or curve.size not in (1, layers) or len(shares) not in (1, layers):
+            raise InputError(
+                f"proportions has {max(curve.size, len(shares))} shares for a rock type, and the grid has {layers} "
+                "layer(s). Give one share, or one for each layer."
+            )
+        if (odd := curve[~((curve >= 0) & (curve <= 1))]).size:
+            raise InputError(f"proportions gives {label!r} the share {odd[0]:g}. Shares run from 0 to 1.")
+        shares[:, categories.codes.index(code)] = curve
+    sums = shares.cumsum(axis=1)[:, -1]
+    if (off := np.flatnonzero(np.abs(sums - 1) > SUMS_TO_ONE)).size:
+        where = f" in layer {off[0]}" * (len(shares) > 1)
+        raise InputError(
+            f"proportions sum to {sums[off[0]]:.3g}{where}, not to 1. Its rock types: {listing(categories.labels)}."
+        )
+    for index in np.unique(categories.indices(target.hard.values)):
+        if not shares[:, index].any():
+            raise InputError(f"proportions gives {categories.labels[index]!r} no share, and the hard data hold it.")
+    return shares / sums[:, None]

@@ -1,0 +1,94 @@
+"""Soft data in any of their forms, as a probability for each rock type in each cell."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..core.categories import Categories
+from ..core.errors import InputError, listing
+from ..core.geometry import places
+from ..core.target import Target
+from ..patterns.image import TrainingImage
+from .arrays import Choice, names_in, read_array
+from .grids import read_on_grid
+from .proportions import SUMS_TO_ONE
+
+
+def read_soft(given: Any, grid: Any, image: TrainingImage, target: Target) -> NDArray[np.float32]:
+    """As (cells, categories), with rows of NaN where nothing is known."""
+    categories, size = image.categories, math.prod(target.shape)
+    if categories is None:
+        raise InputError("soft is for rock types, and the image holds values. For a trend in values, use auxiliary.")
+    soft = np.full((size, len(categories)), np.nan, np.float32)
+    for code, array in categories.by_code(
+        _by_rock(given, grid, categories, size), "the training image", "soft names"
+    ).items():
+        label = categories.names.get(code, code)
+        variable = read_on_grid(grid, array, f"soft for {label!r}")
+        values = variable.values if target.active is None else np.where(target.active, variable.values, np.nan)
+        if variable.from_text or ((values < -1e-6) | (values > 1 + 1e-6)).any():
+            span = "text" if variable.from_text else f"{np.nanmin(values):g} to {np.nanmax(values):g}"
+            raise InputError(f"soft for {label!r} holds {span}. Probabilities run from 0 to 1.")
+        soft[:, categories.codes.index(code)] = np.clip(values, 0, 1)
+    open_ = np.isnan(soft)
+    total = np.nan_to_num(soft).cumsum(axis=1)[:, -1]
+    if (off := np.flatnonzero((total > 1 + SUMS_TO_ONE) | ((total < 1 - SUMS_TO_ONE) & ~open_.any(axis=1)))).size:
+        raise InputError(f"soft sums to {total[off[0]]:.3g} in {_cell(off, target)}, not to 1.")
+    rest = open_ * np.maximum(image.shares(), 1e-9).astype(np.float32)
+    rest *= (np.where(total < 1 - 1e-6, 1 - total, 0) / np.maximum(rest.cumsum(axis=1)[:, -1], 1e-30))[:, None]
+    soft = np.where(open_, rest, soft)
+    soft /= soft.cumsum(axis=1)[:, -1:]
+    soft[open_.all(axis=1)] = np.nan
+    held = categories.indices(target.hard.values)
+    if (barred := np.flatnonzero(soft[target.hard.cells, held] == 0)).size:
+        raise InputError(
+            f"soft gives {categories.labels[held[barred[0]]]!r} a probability of 0 in "
+            f"{_cell(target.hard.cells[barred], target)}, where a hard datum has it. Make it NaN or positive there."
+        )
+    return soft
+
+
+def _by_rock(given: Any, grid: Any, categories: Categories, size: int) -> Mapping[Any, Any]:
+    """Soft data in any of their forms, as an array or a name for each rock type."""
+    if isinstance(given, Mapping):
+        return given
+    if isinstance(given, tuple):
+        if len(given) != len(categories):
+            raise InputError(f"soft lists {len(given):,} arrays. It needs one each for {listing(categories.labels)}.")
+        return dict(zip(categories.codes, given, strict=True))
+    if isinstance(given, str):
+        names = names_in(grid.GetCellData())
+        if found := {code: name for code in categories.codes if (name := f"{given}_probability_{code}") in names}:
+            return found
+        if given not in names:
+            raise InputError(
+                f"The grid has no cell arrays {given}_probability_<code> for soft. It has {listing(names)}."
+            )
+        given = read_array(grid, Choice(given, True))
+    if given.ndim < 2 or given.shape[-1] != len(categories) or given.size != size * len(categories):
+        raise InputError(
+            f"soft has shape {given.shape}. It needs a column for each rock type, ({size}, {len(categories)}), "
+            "or say whose probability it is with a mapping from rock to array."
+        )
+    return dict(zip(categories.codes, np.moveaxis(given, -1, 0), strict=True))
+
+
+def require_room(proportions: NDArray, soft: NDArray, image: TrainingImage, target: Target) -> None:
+    """Raise if the cells that are certain rule the proportions out."""
+    own = soft if target.active is None else soft[target.active]
+    labels = image.categories.labels if image.categories else []
+    for label, share, least, most in zip(
+        labels, proportions.mean(axis=0), (own == 1).mean(axis=0), (own != 0).mean(axis=0), strict=True
+    ):
+        if not least - SUMS_TO_ONE <= share <= most + SUMS_TO_ONE:
+            raise InputError(
+                f"proportions gives {label!r} {share:.2f}, and the 0s and 1s of soft allow {least:.2f} to {most:.2f}."
+            )
+
+
+def _cell(cells: NDArray[np.integer], target: Target) -> str:
+    more = f" and {cells.size - 1:,} more" * (cells.size > 1)
+    return f"the cell {tuple(places(cells[:1], target.shape)[0].tolist())}{more}"
