@@ -26,7 +26,8 @@ awk 'BEGIN {
 
 geowave drillholes collars.csv lithology.csv surveys.csv -o holes.vtp
 geowave info holes.vtp
-geowave wavesim image.csv --data holes.vtp --shape 40 32 20 --spacing 10 10 5 --origin 680000 6630000 -100 \
+geowave wavesim image.csv --no-resample --data holes.vtp \
+    --shape 40 32 20 --spacing 10 10 5 --origin 680000 6630000 -100 \
     -n 10 --seed 1 -o realisations.vti
 geowave validate realisations.vti --data holes.vtp --training image.csv -o report.html
 geowave summarise realisations.vti --density ore=3.4,waste=2.7 -o blocks.csv

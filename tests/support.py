@@ -74,7 +74,7 @@ def callable_from_python(helper):
 
 
 def run_python(code, **options):
-    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, timeout=280, **options)
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, encoding="utf-8", timeout=280, **options)
     assert done.returncode == 0, done.stderr
     return done.stdout.strip()
 

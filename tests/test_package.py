@@ -56,6 +56,15 @@ def test_kernels_are_cached_on_disk(tmp_path):
     assert [run_python(code, env=env) for _ in range(2)] == ["0", "1"]
 
 
+def test_a_seed_gives_the_same_grades_before_and_after_kernels_are_cached(tmp_path):
+    code = """
+import geowave_plugin as gw
+print(gw.dwsim(gw.grid((90, 90)), "1 spherical(9)", seed=1)["value_0000"].tolist())
+"""
+    env = {**os.environ, "NUMBA_CACHE_DIR": str(tmp_path)}
+    assert len({run_python(code, env=env) for _ in range(2)}) == 1
+
+
 def test_kernels_run_with_nowhere_to_cache():
     code = """
 import tempfile

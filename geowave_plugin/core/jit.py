@@ -70,8 +70,8 @@ def float_kernel(function: Function) -> Function:
 
 
 def float_helper(function: Function) -> Function:
-    """A helper whose sums may be reordered."""
-    return helper(function, fastmath=_REORDERING)
+    """A helper whose sums may be reordered. Unless inlined, it can round otherwise once it comes from the cache."""
+    return helper(function, fastmath=_REORDERING, forceinline=True)
 
 
 @functools.cache

@@ -25,11 +25,11 @@ from .find import Runtime, ask_runtime, clean_environment
 
 # Never vtk or pyvista.
 REQUIREMENTS = (
-    "numba>=0.60",
+    "numba>=0.61",
     "openpyxl>=3.1",
     "pillow>=9.4",
     "psutil>=5.9",
-    "PyWavelets>=1.5",
+    "PyWavelets>=1.6",
     "scipy>=1.11.1",
     "xlrd>=2",
 )

@@ -33,3 +33,9 @@ def test_filtersim_is_the_published_loop_on_other_features(channels):
 def test_filtersim_refuses_a_wavelet_library(library):
     with pytest.raises(gw.InputError, match="learned for wavesim"):
         gw.filtersim(gw.grid((4, 4)), library)
+
+
+def test_rock_types_and_values_in_turn_each_get_their_own_kernel():
+    images = [gw.datasets.channels((50, 50)), gw.datasets.reservoir((50, 50))] * 6
+    drawn = [gw.realisations(gw.filtersim(gw.grid((12, 12)), each, n_realisations=4, seed=1)) for each in images]
+    assert all(np.array_equal(each, drawn[number % 2]) for number, each in enumerate(drawn))
