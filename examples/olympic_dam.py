@@ -18,10 +18,9 @@ gw.view(result, data=holes, screenshot="olympic_dam_sections.png", off_screen=Tr
 gw.view(result, side_by_side=6, screenshot="olympic_dam_side_by_side.png", off_screen=True)
 gw.view(gw.summarise(result), fence=3, screenshot="olympic_dam_likeliest.png", off_screen=True)
 
-for controls in ({"auxiliary": "inverted_density"}, {"auxiliary": "inverted_density", "proportions": "data"}):
-    result = gw.wavesim(grid, training, **run, **controls)
-    ratio = gw.validate(result, data=holes, truth=truth).numbers["score_ratio"]
-    print(f"With {' and '.join(controls)}: forecast ratio {ratio:.2f}, from {report.numbers['score_ratio']:.2f}")
+result = gw.wavesim(grid, training, auxiliary="inverted_density", **run)
+ratio = gw.validate(result, data=holes, truth=truth).numbers["score_ratio"]
+print(f"With geophysics, the forecast ratio is {ratio:.2f}, from {report.numbers['score_ratio']:.2f}.")
 
 grades = gw.grades_by_rock(result, data=holes, data_scalars="cu", seed=1)
 truth["cu_0000"] = truth["cu"]

@@ -90,7 +90,7 @@ def test_controls_and_grades_agree_too(pvpython, tmp_path):
 case = GeoWaveOlympicDamAnalogue(Copper=1, Geophysics=1)
 grid, image, holes = (OutputPort(case, port) for port in range(3))
 rocks = GeoWaveWavesim(
-    Input=grid, TrainingImage=image, HardData=holes, Seed=1, Auxiliary="inverted_density", Proportions="data")
+    Input=grid, TrainingImage=image, HardData=holes, Seed=1, Auxiliary="inverted_density")
 found["grades"] = cells(GeoWaveGradesByRock(
     Input=rocks, HardData=holes, Seed=1, Variogram="1 spherical(150)", Histograms="granite=0"))
 first, *others = (OpenDataFile(f"{name}.vti") for name in range(3))
@@ -101,9 +101,7 @@ found["zones"] = cells(model)
 model.ZoneImages, model.Zones = [], "(none)"
 found["one"] = cells(model)
 """)
-    rocks = gw.wavesim(
-        case.grid, case.training, data=case.holes, seed=1, auxiliary="inverted_density", proportions="data"
-    )
+    rocks = gw.wavesim(case.grid, case.training, data=case.holes, seed=1, auxiliary="inverted_density")
     grades = gw.grades_by_rock(rocks, "1 spherical(150)", data=case.holes, seed=1, histograms={0: 0})
     assert found.grades["lithology_0000"] == rocks["lithology_0000"].tolist()
     assert found.grades["cu_0000"] == pytest.approx(grades["cu_0000"].tolist(), rel=1e-3, abs=1e-4)

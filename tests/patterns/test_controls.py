@@ -8,6 +8,12 @@ from scipy import ndimage
 from support import flat, image_of, points_of, smooth, unlike, zones
 
 import geowave_plugin as gw
+from geowave_plugin.core.hard_data import HardData
+from geowave_plugin.core.target import Target
+from geowave_plugin.core.variable import Variable
+from geowave_plugin.patterns.control_options import ControlOptions
+from geowave_plugin.patterns.image import TrainingImage
+from geowave_plugin.pipeline.soft import read_soft
 
 SHAPE = (140, 120)
 X, Y = np.indices(SHAPE)
@@ -109,8 +115,13 @@ def test_soft_data_in_3d_improve_the_forecast_and_every_form_is_the_same(analogu
     for code in range(4):
         grid[f"survey_probability_{code}"] = table[:, code]
     forms = [table, list(table.T), "all", "survey", {code: f"survey_probability_{code}" for code in range(4)}]
-    first, *rest = (flat(on_analogue(analogue._replace(grid=grid), 1, soft=each)) for each in forms)
-    assert all(np.array_equal(first, each) for each in rest)
+    image, target = (
+        TrainingImage.of(Variable.of(None, np.arange(4)), (4, 1, 1), True),
+        Target((40, 40, 40), None, HardData.none(), np.uint8, None),
+    )
+    for each in forms:
+        assert np.abs(read_soft(ControlOptions(soft=each).soft, grid, image, target) - table).max() < 1e-6
+    first = flat(on_analogue(analogue, 1, soft=table))
     assert (first == truth.ravel()).mean() > (flat(deposit) == truth.ravel()).mean() + 0.03
     assert table[np.arange(64_000), first[0]].min() > 0
 
