@@ -85,8 +85,10 @@ def _text_field(option: Option, ports: Mapping[str, Port]) -> Field:
 
     if isinstance(kind, ArrayName):
         source = element("RequiredProperties", [element("Property", function="Input", name=ports[kind.of].label)])
+        # With an entry for none, ParaView logs errors whenever the input is not connected.
+        none = None if ports[kind.of].optional else unset
         domain = element(
-            "ArrayListDomain", [source], name="array_list", none_string=unset, input_domain_name="input_array"
+            "ArrayListDomain", [source], name="array_list", none_string=none, input_domain_name="input_array"
         )
         return Field("String", [unset], read, "", domain)
     if isinstance(kind, Choice):
@@ -124,6 +126,8 @@ def property_xml(option: Option, field: Field) -> Element:
         )
     made.set("panel_visibility", visibility)
     made.extend([] if field.domain is None else [field.domain])
+    if isinstance(option.kind, ArrayName):  # or ParaView would choose the first array
+        made.append(element("Hints", [element("NoDefault")]))
     if isinstance(option.kind, FolderPath):
         made.append(element("Hints", [element("UseDirectoryName"), element("AcceptAnyFile")]))
     SubElement(made, "Documentation").text = f"{option.help} {field.note}".strip()

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..core.errors import InputError, by
-from ..core.progress import Progress, parts
+from ..core.progress import Progress, parts, silent
 from ..formats.files import PathLike
 from . import library_file, wavelets
 from .database import Database, classify, sample_centres
@@ -58,6 +58,11 @@ class PatternLibrary:
                     f"The library was learned with {name}={learned!r}, so it cannot give {name}={asked!r}. "
                     "Pass the option to learn_patterns, or pass the image itself."
                 )
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """A pickle of the first release has no repertoires."""
+        whole = state if "repertoires" in state else vars(indexed(state["plan"], state["databases"], 1, silent))
+        vars(self).update(whole)
 
     def __repr__(self) -> str:
         finest = self.databases[0]

@@ -50,3 +50,10 @@ def test_panels_have_tooltips_and_their_defaults_mean_the_declared_ones(name):
         field = field_of(option, algorithm.ports_by_role())
         read = option.check(field.read(*field.default))
         assert read == option.default or read == (*option.default, 1)
+
+
+def test_the_arrays_of_an_optional_input_stay_automatic_without_an_entry_for_none():
+    panel = ElementTree.fromstring(f"<Proxy>{describe(algorithms()['GeoWaveWavesim'])[0]}</Proxy>")
+    data, image = (panel.find(f"*[@name='{name}']") for name in ("DataScalars", "Scalars"))
+    assert [each.find("ArrayListDomain").get("none_string") for each in (data, image)] == [None, "(automatic)"]
+    assert (data.get("default_values"), data.find("Hints/NoDefault") is not None) == ("(automatic)", True)
