@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..core.categories import Categories
-from ..core.content import HOLE_ARRAYS, Arrays
+from ..core.content import Arrays
 from ..core.errors import InputError
 from ..core.hard_data import HardData
 from ..core.progress import Progress, parts
@@ -22,7 +22,7 @@ from ..gaussian.options import OWN_OPTIONS, GradeOptions, TransformOptions
 from .ensembles import read_ensemble
 from .gaussian import recipe_for, require_sill
 from .grids import read_mask
-from .samples import data_arrays
+from .samples import value_arrays
 from .simulation import Job, Recipe, require_storable
 
 
@@ -76,7 +76,7 @@ def _job(result: Any, data: Any, mask: Any, options: GradeOptions, rocks: Ensemb
     count = options.n_realisations or len(rocks)
     if count > len(rocks):
         raise InputError(f"n_realisations={count} is too many: {rocks.name!r} has {len(rocks)}, and each serves once.")
-    others = set(data_arrays(data)) - {*HOLE_ARRAYS, rocks.name, rocks.source_array("data_scalars")}
+    others = set(value_arrays(data)) - {rocks.name, rocks.source_array("data_scalars")}
     chosen = options.data_scalars or (others.pop() if len(others) == 1 else None)
     run = RunOptions.among({**vars(options), "n_realisations": count, "data_scalars": chosen})
     active, shown = ~np.isnan(rocks.values(0)), read_mask(result, mask)

@@ -47,6 +47,12 @@ def data_arrays(data: Any) -> list[str]:
     return list(_as_table(data) or ())
 
 
+def value_arrays(data: Any) -> list[str]:
+    """Those of them that are no coordinates, and do not say where in a hole a sample lies."""
+    table = None if is_a(data, "vtkDataSet") else _as_table(data)
+    return [name for name in (split_coordinates(table)[1] if table else data_arrays(data)) if name not in HOLE_ARRAYS]
+
+
 def array_like(data: Any, name: str | None) -> str | None:
     """The data's array that has this name, in any case."""
     alike = [each for each in data_arrays(data) if name is not None and name_key(each) == name_key(name)]

@@ -17,9 +17,10 @@ from ..patterns.options import PatternOptions, SearchOptions
 from ..patterns.plan import Plan, make_plan
 from ..patterns.simulators import align, prepare, working_bytes
 from ..patterns.sources import Learner, Sources
+from .arrays import choose_name
 from .controls import read_controls, recorded
 from .grids import cell_shape, read_training
-from .samples import array_like
+from .samples import array_like, value_arrays
 from .simulation import Job, Recipe, require_storable
 from .training import Training
 
@@ -88,8 +89,12 @@ def simulate(
 def _jobs(grid: Any, data: Any, mask: Any, run: RunOptions, images: Training, working: float) -> list[Job]:
     """One for each variable. With joint variables, each takes the data's array of its name, if there is one."""
     image, named = images.image, [array_like(data, each.name) for each in images.joint]
-    for_others = any(named) and run.data_scalars is None and not array_like(data, image.name)
-    first = Job.check(grid, None if for_others else data, mask, run, image.name, image.categories, working)
+    own_data = data
+    if any(named) and run.data_scalars is None:
+        rest = [name for name in value_arrays(data) if name not in named]
+        chosen = choose_name(rest, None, "The hard data set", "data_scalars", image.name, None) if rest else None
+        own_data, run = data if rest else None, replace(run, data_scalars=chosen)
+    first = Job.check(grid, own_data, mask, run, image.name, image.categories, working)
     if first.options.name in (each.name for each in images.joint):
         raise InputError(f"name={first.options.name!r} is that of a joint variable. Choose another.")
     jobs = [first]

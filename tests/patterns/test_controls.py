@@ -245,6 +245,16 @@ def test_joint_variables_keep_their_relation_and_their_data(size, shape):
     assert gw.record(result, "cu")["n_hard_data"] == 2
 
 
+def test_no_column_of_the_data_is_passed_over_beside_a_joint_one(image):
+    both, place = image.copy(), {"x": [5.5], "y": [5.5], "phi": [0.3]}
+    both["phi"] = 0.1 + 0.2 * both["facies"]
+    for more, count in [({}, 0), ({"lith": [1]}, 1)]:
+        result = gw.wavesim(gw.grid((9, 9)), both, scalars="facies", joint="phi", data=place | more)
+        assert [gw.record(result, name)["n_hard_data"] for name in ("facies", "phi")] == [count, 1]
+    with pytest.raises(gw.InputError, match="Choose one with data_scalars"):
+        maps(both, scalars="facies", joint="phi", data=place | {"lith": [1], "au": [2]})
+
+
 def test_all_together_honour_data_and_mask_with_any_workers(image):
     both = image.copy()
     both["trend"], both["phi"] = np.arange(both.n_cells) / both.n_cells, 0.1 + 0.2 * both["facies"]
