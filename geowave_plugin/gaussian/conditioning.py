@@ -15,6 +15,7 @@ from ..core.threads import in_pieces
 from .kriging import Global, Moving
 from .lattice import covariance_table, wrapped
 from .problem import Field, Problem
+from .solving import times
 from .terms import gamma_matrix
 from .variogram import Values
 
@@ -103,7 +104,7 @@ class _Summed:
 
         def work(own: slice) -> None:
             gammas = gamma_matrix(self.system.terms, self.targets[own], self.system.points)
-            field[self.cells[own]] += constant - gammas @ numbers
+            field[self.cells[own]] += constant - times(gammas, numbers)
 
         in_pieces(work, self.cells.size, self.system.piece, 1, progress)
 

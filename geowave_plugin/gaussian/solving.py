@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import linalg
 
 from ..core.errors import InputError
@@ -29,6 +30,11 @@ def cholesky(matrix: Values, variance: float, progress: Progress = silent) -> Va
         matrix[last:, first:last] = whiten(corner, panel[last - first :].T).T
         progress(last / size)
     return matrix
+
+
+def times(matrix: NDArray, vector: NDArray) -> NDArray:
+    """Their product, for a draw. That of BLAS rounds by its count of threads, which differs on a cluster's workers."""
+    return np.einsum("ij,j->i", matrix, vector)
 
 
 def whiten(factor: Values, columns: Values) -> Values:

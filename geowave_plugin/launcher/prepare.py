@@ -29,7 +29,7 @@ REQUIREMENTS = (
     "openpyxl>=3.1",
     "pillow>=9.4",
     "psutil>=5.9",
-    "PyWavelets>=1.6",
+    "PyWavelets>=1.5",
     "scipy>=1.11.1",
     "xlrd>=2",
 )

@@ -3,8 +3,6 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-import pywt
-
 from ..core.kinds import ArrayName, Choice, Flag, Integer, Size, Text, Weights
 from ..core.options import Options, option
 
@@ -22,6 +20,8 @@ class Wavelet(Text):
         return "an orthogonal wavelet of PyWavelets, such as 'haar', 'db3', 'db5', 'sym4' or 'coif1'"
 
     def clean(self, value: object) -> str | None:
+        import pywt  # some versions of which load scipy, and the command line's help must not
+
         name = value.lower() if isinstance(value, str) else None
         return name if name in pywt.wavelist(kind="discrete") and pywt.Wavelet(name).orthogonal else None
 

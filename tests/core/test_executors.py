@@ -26,6 +26,9 @@ DATA = points_of([(3.5, 4.5, 0.5), (20.5, 9.5, 0.5), (9.5, 15.5, 0.5)], [0, 1, 1
 @pytest.fixture(scope="module")
 def processes():
     with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
+        with pytest.MonkeyPatch.context() as patch:  # as on a cluster
+            patch.setenv("OPENBLAS_NUM_THREADS", "1")
+            list(pool.map(time.sleep, [0.1] * 4))
         yield pool
 
 

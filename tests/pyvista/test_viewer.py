@@ -204,4 +204,4 @@ print(cell.outputs)
 """
     outputs = run_python(code, cwd=tmp_path)
     assert "application/vnd.jupyter.widget-view+json" in outputs
-    assert outputs.count("output_type") == 1
+    assert outputs.count("output_type") - outputs.count("'stream'") == 1

@@ -11,7 +11,7 @@ from ...core.progress import Progress, parts
 from ...core.random import generator
 from ...core.threads import in_pieces
 from ..problem import Problem
-from ..solving import cholesky, whiten
+from ..solving import cholesky, times, whiten
 from ..terms import gamma_matrix, terms_of
 from ..variogram import Values
 
@@ -29,7 +29,7 @@ class Factored:
 
     def draw(self, key: int, progress: Progress) -> NDArray:
         field, fresh = np.zeros(self.size), generator(key).standard_normal(self.cells.size - self.solved.size)
-        field[self.cells] = self.factor @ np.concatenate([self.solved, fresh])
+        field[self.cells] = times(self.factor, np.concatenate([self.solved, fresh]))
         return field
 
 

@@ -17,7 +17,7 @@ from ...core.progress import Progress, part, parts
 from ...core.random import generator
 from ..lattice import covariance_table
 from ..problem import Problem
-from ..solving import cholesky, whiten
+from ..solving import cholesky, times, whiten
 from ..variogram import Values
 from .bank import Bank, lagged
 from .corrections import correct, no_corrections
@@ -38,7 +38,7 @@ class Dense:
     factor: Floats
 
     def draw(self, random: np.random.Generator) -> Floats:
-        return self.mean + self.factor @ random.standard_normal(self.mean.size, np.float32)
+        return self.mean + times(self.factor, random.standard_normal(self.mean.size, np.float32))
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,7 @@ from ...core.progress import Progress, part
 from ...core.random import generator
 from ..lattice import box_of_lags, covariance_table
 from ..problem import Problem
-from ..solving import JITTER, cholesky
+from ..solving import JITTER, cholesky, times
 from ..variogram import Values
 from .bank import Bank, lagged
 from .cascade import prior_of
@@ -53,7 +53,7 @@ class Wsim:
 
     def draw(self, key: int, progress: Progress) -> NDArray:
         random = generator(key)
-        values = (self.factor @ random.standard_normal(len(self.factor))).astype(np.float32)
+        values = times(self.factor, random.standard_normal(len(self.factor))).astype(np.float32)
         for step in self.steps:
             coarse, shape, bands = values.reshape(step.shape, order="F"), list(step.shape), [values]
             for band in list(step.bands)[1:]:
