@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from support import ROOT, require, run_python, smooth
+from support import LONG, ROOT, require, run_python, smooth
 
 import geowave_plugin as gw
 from geowave_plugin.cli.main import main
@@ -41,6 +41,7 @@ def test_from_drillhole_tables_to_a_block_model_in_the_shell(tmp_path):
     assert (blocks.n_cells, gw.category_names(blocks, "rock_likeliest")) == (25_600, {0: "ore", 1: "waste"})
 
 
+@LONG
 def test_the_readme_and_the_manual_run(screen, tmp_path):
     pages = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
     blocks = [

@@ -12,7 +12,7 @@ import pandas as pd
 import pytest
 from matplotlib.image import imread
 from PIL import Image
-from support import GEOWAVE, ROOT, image_of, points_of, require, smooth
+from support import GEOWAVE, LONG, ROOT, image_of, points_of, require, smooth
 
 import geowave_plugin as gw
 from geowave_plugin.core.colours import colours_of
@@ -78,6 +78,7 @@ found["names"] = [name for name in dir() if name.startswith("GeoWave")]
     assert (found.names, found.messages) == (sorted(algorithms()), [])
 
 
+@LONG
 def test_controls_and_grades_agree_too(pvpython, tmp_path):
     case = gw.datasets.olympic_dam_analogue(copper=True, geophysics=True)
     x = np.arange(2400) % 60
