@@ -14,6 +14,7 @@ from ..core.indicators import shortest
 from ..core.progress import Progress
 from ..core.realisations import Ensemble
 from ..core.records import LEGEND, make_record
+from ..core.ties import highest
 from .options import SummaryOptions
 
 
@@ -28,7 +29,8 @@ def summarise_cells(ensemble: Ensemble, options: SummaryOptions, progress: Progr
     for cells, block in ensemble.blocks():
         progress(cells.start / size)
         blank[cells] = np.isnan(block).any(axis=0)
-        for kind, values in _of_categories(block, categories) if categories else _of_values(block, ensemble, options):
+        summaries = _of_categories(block, categories, cells) if categories else _of_values(block, ensemble, options)
+        for kind, values in summaries:
             name = f"{ensemble.name}_{kind}"
             if name not in arrays:
                 arrays[name] = np.empty(size, np.float64 if kind == "likeliest" else np.float32)
@@ -49,9 +51,9 @@ def require_values_for_cutoffs(ensemble: Ensemble, cutoffs: tuple[float, ...] | 
         raise InputError(f"cutoffs are for values, and {ensemble.name!r} holds categories. Leave them out.")
 
 
-def _of_categories(block: NDArray[np.float64], categories: Categories) -> Iterator[tuple[str, NDArray]]:
+def _of_categories(block: NDArray[np.float64], categories: Categories, cells: slice) -> Iterator[tuple[str, NDArray]]:
     chances = np.stack([(block == code).mean(axis=0) for code in categories.codes])
-    yield "likeliest", np.array(categories.codes)[chances.argmax(axis=0)]
+    yield "likeliest", np.array(categories.codes)[highest(chances, cells.start + np.arange(block.shape[1]))[0]]
     yield "entropy", entr(chances).sum(axis=0) / np.log(2)
     yield from zip((f"probability_{code}" for code in categories.codes), chances, strict=True)
 

@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 from ..core.errors import by
 from ..core.geometry import places
 from ..core.indicators import shortest
+from ..core.ties import highest
 from . import forecast, resemblance
 from .drawing import INKS, colouring, curves, legend, panels, show_middle
 from .evidence import Evidence
@@ -186,7 +187,7 @@ def _of_categories(evidence: Evidence, members: Any, actual: Any) -> tuple[dict[
         "misclassification": ("misclassified in a realisation", float(np.mean(members != actual))),
         "misclassification_likeliest": (
             "misclassified by the likeliest code",
-            float(np.mean(chances.argmax(axis=0) != actual)),
+            float(np.mean(highest(chances)[0] != actual)),
         ),
     }
 

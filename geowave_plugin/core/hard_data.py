@@ -1,6 +1,7 @@
 """From samples and drillhole intervals to one datum a cell."""
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,9 +9,11 @@ from numpy.typing import NDArray
 from .categories import Categories
 from .errors import InputError, listing, warn
 from .geometry import Geometry, Points, centres, places
+from .ties import lots
 from .variable import Variable
 
 _GRAZE = 1e-6  # a piece shorter than this share of its interval only touches a cell
+_DIGITS = 6  # lengths and distances that agree to a millionth of the world's unit are tied
 
 
 @dataclass(frozen=True)
@@ -54,31 +57,44 @@ class HardData:
         return cls(np.empty(0, np.int64), np.empty(0))
 
 
+class _Pieces(NamedTuple):
+    """The parts of samples that lie within one cell. A point is a piece with a weight of 1 and no length."""
+
+    sample: NDArray[np.int64]
+    cells: NDArray[np.int64]
+    weights: NDArray[np.float64]
+    tails: Points
+    heads: Points
+
+
 def place(samples: Samples, geometry: Geometry, mask: NDArray[np.bool_] | None, categorical: bool) -> HardData:
-    """Put the samples in the grid's active cells, with a warning for those left out and those overruled."""
+    """Put the samples in the grid's active cells, with a warning for those left out and those overruled.
+
+    A cell takes its majority code, the value of the point nearest its centre, or the length-weighted mean of its
+    intervals. Of tied codes the nearest to the centre wins, and samples that are equally near draw lots.
+    """
     samples, present = _present(samples)
     values = samples.variable.values
     if samples.points is None:
-        sample, cells, weights = np.arange(present.size), present, np.ones(present.size)
-    elif samples.ends is None:
+        kept = _keep_active(samples, np.arange(present.size), present, geometry, mask)
+        return HardData(present[kept], values[kept])
+    if samples.ends is None:
         points = _with_all_coordinates(samples.points, geometry)
-        sample, cells, weights = np.arange(values.size), geometry.locate(points), np.ones(values.size)
+        pieces = _Pieces(np.arange(values.size), geometry.locate(points), np.ones(values.size), points, points)
     else:
         both = _with_all_coordinates(np.concatenate([samples.points, samples.ends]), geometry)
-        sample, cells, weights = _split_intervals(both[: values.size], both[values.size :], geometry)
+        pieces = _split_intervals(both[: values.size], both[values.size :], geometry)
 
-    kept = _keep_active(samples, sample, cells, geometry, mask)
-    sample, cells, weights = sample[kept], cells[kept], weights[kept]
-    if samples.points is None:
-        return HardData(cells, values[sample])
-    if samples.ends is not None:
-        merge = _majority if categorical else _weighted_mean
-        return merge(cells, values[sample], weights, np.zeros(cells.size))
-    remoteness = np.round(np.linalg.norm(points[sample] - centres(geometry, cells), axis=1), 9)
+    kept = _keep_active(samples, pieces.sample, pieces.cells, geometry, mask)
+    sample, cells, weights, tails, heads = (column[kept] for column in pieces)
+    if samples.ends is not None and not categorical:
+        return _weighted_mean(cells, values[sample], weights)
+    offsets = _from_centre(tails, heads, centres(geometry, cells))
     if not categorical:
-        return _first_by_cell(cells, values[sample], [values[sample], remoteness])
-    _report_conflicts(cells, values[sample], geometry)
-    return _majority(cells, values[sample], weights, remoteness)
+        return _nearest_value(cells, values[sample], offsets)
+    if samples.ends is None:
+        _report_conflicts(cells, values[sample], geometry)
+    return _majority(cells, values[sample], weights, offsets)
 
 
 def located(samples: Samples, geometry: Geometry) -> tuple[Points, NDArray[np.float64]]:
@@ -115,8 +131,8 @@ def _with_all_coordinates(points: Points, geometry: Geometry) -> Points:
     return points
 
 
-def _split_intervals(starts: Points, ends: Points, geometry: Geometry) -> tuple[NDArray, NDArray, NDArray]:
-    """The pieces of the intervals between cell faces: each one's interval, cell and length."""
+def _split_intervals(starts: Points, ends: Points, geometry: Geometry) -> _Pieces:
+    """The pieces of the intervals between cell faces, weighted by their lengths."""
     interval, share = geometry.cuts(starts, ends)
     whole = np.arange(len(starts))
     interval = np.concatenate([interval, whole, whole])
@@ -126,8 +142,9 @@ def _split_intervals(starts: Points, ends: Points, geometry: Geometry) -> tuple[
     piece = np.flatnonzero((np.diff(interval) == 0) & (np.diff(share) > _GRAZE))
     interval, tail, head = interval[piece], share[piece], share[piece + 1]
     run = (ends - starts)[interval]
-    cells = geometry.locate(starts[interval] + run * ((tail + head) / 2)[:, None])
-    return interval, cells, np.maximum(np.linalg.norm(run, axis=1) * (head - tail), np.finfo(float).eps)
+    tails, heads = (starts[interval] + run * end[:, None] for end in (tail, head))
+    lengths = np.maximum(np.linalg.norm(run, axis=1) * (head - tail), np.finfo(float).eps)
+    return _Pieces(interval, geometry.locate((tails + heads) / 2), lengths, tails, heads)
 
 
 def _require_inside(samples: Samples, cells: NDArray, geometry: Geometry) -> None:
@@ -173,23 +190,54 @@ def _report_conflicts(cells: NDArray, codes: NDArray, geometry: Geometry) -> Non
         )
 
 
-def _majority(cells: NDArray, codes: NDArray, weights: NDArray, remoteness: NDArray) -> HardData:
-    """In each cell the code with most weight, then the nearest, then the lowest."""
-    order = np.lexsort((remoteness, codes, cells))
-    cells, codes, weights, remoteness = (each[order] for each in (cells, codes, weights, remoteness))
-    firsts = np.flatnonzero(np.concatenate([[True], (np.diff(cells) != 0) | (np.diff(codes) != 0)]))
-    votes = np.round(np.add.reduceat(weights, firsts), 9)
-    return _first_by_cell(cells[firsts], codes[firsts], [remoteness[firsts], -votes])
+def _from_centre(tails: Points, heads: Points, middles: Points) -> Points:
+    """The vector from each cell's centre to the nearest point of its piece."""
+    run, start = heads - tails, tails - middles
+    along = -(start * run).sum(axis=1) / np.maximum((run * run).sum(axis=1), np.finfo(float).tiny)
+    # Two intervals that meet at the centre are told apart by the sides on which they lie.
+    return start + run * np.clip(along, 0.01, 0.99)[:, None]
 
 
-def _weighted_mean(cells: NDArray, values: NDArray, weights: NDArray, _: NDArray) -> HardData:
+def _majority(cells: NDArray, codes: NDArray, weights: NDArray, offsets: Points) -> HardData:
+    """In each cell the code with most weight."""
+    order = np.lexsort((*_by_nearness(offsets), codes, cells))
+    cells, codes, weights, offsets = (column[order] for column in (cells, codes, weights, offsets))
+    firsts = _run_starts(cells, codes)
+    votes = np.round(np.add.reduceat(weights, firsts), _DIGITS)
+    return _winners(cells[firsts], codes[firsts], votes, offsets[firsts])
+
+
+def _nearest_value(cells: NDArray, values: NDArray, offsets: Points) -> HardData:
+    """In each cell the value nearest its centre. Samples in one place count as their mean."""
+    position = np.round(offsets, _DIGITS).T
+    order = np.lexsort((values, *position, cells))
+    firsts = _run_starts(cells[order], *position[:, order])
+    group = np.searchsorted(firsts, np.arange(order.size), "right") - 1
+    means = _weighted_mean(group, values[order], np.ones(order.size)).values
+    return _winners(cells[order[firsts]], means, np.ones(firsts.size), offsets[order[firsts]])
+
+
+def _weighted_mean(cells: NDArray, values: NDArray, weights: NDArray) -> HardData:
     distinct, first, group = np.unique(cells, return_index=True, return_inverse=True)
     excess = values - values[first][group]  # so that a cell with one value keeps it exactly
     return HardData(distinct, values[first] + np.bincount(group, weights * excess) / np.bincount(group, weights))
 
 
-def _first_by_cell(cells: NDArray, values: NDArray, keys: list[NDArray]) -> HardData:
-    """In each cell the value that sorts first by the keys, of which the last counts most."""
-    order = np.lexsort((*keys, cells))
-    distinct, first = np.unique(cells[order], return_index=True)
-    return HardData(distinct, values[order][first])
+def _winners(cells: NDArray, values: NDArray, votes: NDArray, offsets: Points) -> HardData:
+    """In each cell the candidate with most votes, then the nearest to the centre, then the one that the lot picks."""
+    *position, distance = _by_nearness(offsets)
+    order = np.lexsort((*position, distance, -votes, cells))
+    ties = _run_starts(cells[order], votes[order], distance[order])
+    distinct, leading = np.unique(cells[order[ties]], return_index=True)
+    counts = np.diff(ties, append=order.size)[leading]
+    return HardData(distinct, values[order[ties[leading] + (lots(distinct) * counts).astype(np.int64)]])
+
+
+def _by_nearness(offsets: Points) -> list[NDArray]:
+    """Keys for `np.lexsort`: the position, and last the distance."""
+    return [*np.round(offsets, _DIGITS).T, np.round(np.linalg.norm(offsets, axis=1), _DIGITS)]
+
+
+def _run_starts(*keys: NDArray) -> NDArray[np.intp]:
+    """Where any of the sorted keys changes."""
+    return np.flatnonzero(np.append(True, np.any([np.diff(key) != 0 for key in keys], axis=0)))

@@ -15,6 +15,7 @@ from .errors import InputError, listing
 from .kinds import ArrayName, Flag, Numbers, Text
 from .options import Options, option
 from .records import LEGEND, Record, categories_in, make_record, member_name, record_of
+from .ties import highest
 from .variable import Variable
 
 
@@ -100,11 +101,7 @@ def likeliest(
         record = record_of(f"{name}_{kind}", records) or record_of(member_name(name, 0), records)
         known = categories_in(record) if record else None
         categories = Categories(tuple(int(number) for number in numbers), known.names if known else {})
-    best = next(chances)
-    choice = np.zeros(best.size, np.intp)
-    for index, chance in enumerate(chances, 1):
-        choice[chance > best] = index
-        best = np.maximum(best, chance)
+    choice, best = highest(chances)
     unknown = ~(best > 0)
     dtype, nodata = categories.storage(bool(unknown.any()))
     codes = np.array(categories.codes, dtype)[choice]

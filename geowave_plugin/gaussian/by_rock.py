@@ -11,6 +11,7 @@ from ..core.progress import Progress, parts
 from ..core.random import stream
 from ..core.realisations import Ensemble, Member
 from ..core.target import Target
+from ..core.ties import highest
 
 
 @dataclass(frozen=True)
@@ -44,4 +45,4 @@ def survey(ensemble: Ensemble, cells: NDArray[np.int64], progress: Progress) -> 
         own = ensemble.categories.indices(ensemble.values(index))
         seen[own] = True
         votes[np.arange(cells.size), own[cells]] += 1
-    return codes[seen[:-1]].tolist(), codes[votes[:, :-1].argmax(axis=1)]
+    return codes[seen[:-1]].tolist(), codes[highest(votes[:, :-1].T, cells)[0]]

@@ -91,7 +91,8 @@ class NormalScore:
     def transform(self, values: ArrayLike, tie_breaker: ArrayLike | None = None) -> Values:
         """The scores of values. Tied values all get the middle of their span of scores.
 
-        With a `tie_breaker`, a number for each value, they are spread over the span in its order.
+        With a `tie_breaker`, a number for each value, they are spread over the span in its order. Values that
+        tie in that too share one score.
         """
         given = np.asarray(values, np.float64)
         flat = given.ravel()
@@ -100,10 +101,13 @@ class NormalScore:
         tied = np.flatnonzero(last > first)
         share: Any = 0.5
         if tie_breaker is not None:
-            tied = tied[np.lexsort((np.ravel(tie_breaker)[tied], flat[tied]))]
+            keys = np.ravel(tie_breaker)[tied]
+            order = np.lexsort((keys, flat[tied]))
+            tied, keys = tied[order], keys[order]
             _, starts, group, counts = np.unique(flat[tied], True, True, True)
-            share = np.where(counts[group] > 1, np.arange(tied.size) - starts[group], 0.5)
-            share = share / np.maximum(counts[group] - 1, 1)
+            still_tied = np.cumsum((np.diff(group, prepend=-1) != 0) | (keys != np.roll(keys, 1)))
+            ranks = np.bincount(still_tied, np.arange(tied.size))[still_tied] / np.bincount(still_tied)[still_tied]
+            share = np.where(counts[group] > 1, ranks - starts[group], 0.5) / np.maximum(counts[group] - 1, 1)
         scores[tied] = ndtri((1 - share) * ndtr(self.scores[first[tied]]) + share * ndtr(self.scores[last[tied]]))
 
         low, high = flat < self.values[0], flat > self.values[-1]

@@ -12,6 +12,7 @@ from ..core.errors import InputError
 from ..core.geometry import Points
 from ..core.progress import Progress, part
 from ..core.target import Target
+from ..core.ties import lots
 from .declustering import best_size, cell_weights
 from .normal_score import NormalScore
 from .options import TransformOptions
@@ -20,6 +21,7 @@ from .variogram import Values
 
 _ROWS_RECORDED = 200
 _AROUND = 9  # data, a tied one among them, whose mean breaks the tie
+_WIDENINGS = 8  # times that those means are averaged again, for data whose neighbours are all tied too
 _PIECE = 1 << 17
 
 
@@ -44,8 +46,14 @@ def scores_of(table: NormalScore, points: Points, values: Values) -> Values:
     scores = table.transform(values)
     if np.unique(values).size == values.size:
         return scores
-    nearest = cKDTree(points).query(points, min(_AROUND, values.size))[1]
-    return table.transform(values, scores[nearest].mean(axis=1).round(9))
+    order = np.lexsort((values, *points.T))  # the search then settles equal distances alike in any row order
+    nearest = cKDTree(points[order]).query(points[order], min(_AROUND, values.size))[1]
+    around = wider = scores[order][nearest].mean(axis=1)
+    for _ in range(_WIDENINGS):
+        wider = wider[nearest].mean(axis=1)
+    ranks = np.empty(values.size)
+    ranks[order[np.lexsort((lots(np.arange(values.size)), wider.round(9), around.round(9)))]] = np.arange(values.size)
+    return table.transform(values, ranks)
 
 
 def bound_for(known: Values, wanders: bool) -> float:

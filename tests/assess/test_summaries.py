@@ -13,7 +13,8 @@ GRADES = np.float32([[0.1, 1, np.nan], [0.1, 2, np.nan], [0.1, 6, np.nan]])[...,
 
 def test_summary_of_categories():
     summary = gw.summarise(ensemble_of(ROCKS))
-    assert (summary.active_scalars_name, summary["rock_likeliest"].tolist()) == ("rock_likeliest", [2, 2, 8])
+    assert summary.active_scalars_name == "rock_likeliest"
+    assert summary["rock_likeliest"].tolist() in ([2, 2, 8], [2, 8, 8])  # the middle cell's vote is even
     assert summary["rock_entropy"].tolist() == [0, 1, 1.5]
     assert [summary[f"rock_probability_{code}"].tolist() for code in (0, 2, 8)] == [
         [0, 0, 0.25],

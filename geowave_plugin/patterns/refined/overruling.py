@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 from ...core.geometry import axis_steps, places
 from ...core.random import uniforms
 from ...core.target import Target
+from ...core.ties import highest
 from ..image import TrainingImage
 
 _RINGS = 4  # how far a sound neighbour is looked for
@@ -31,9 +32,9 @@ def overrule(sources: NDArray[np.int32], image: TrainingImage, target: Target, s
             offered = sources[(beside * axis_steps(target.shape)).sum(axis=1)]
             taken = suits(cells, offered)
             sources[cells[taken]], cells = offered[taken], cells[~taken]
-    symbols = (
-        required[cells] if soft is None else np.where(required[cells] < 0, soft[cells].argmax(axis=1), required[cells])
-    )
+    symbols = required[cells]
+    if soft is not None:
+        symbols = np.where(symbols < 0, highest(soft[cells].T, cells)[0], symbols)
     for symbol in np.unique(symbols):
         own, known = cells[symbols == symbol], np.flatnonzero(image.known)
         gaps = np.abs(image.symbols[known] - symbol)
