@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import sparse
 
 from ...core.geometry import as_shape, axis_steps, places
 from ...core.jit import float_helper, float_kernel, kernel
@@ -18,15 +19,13 @@ from ..solving import JITTER, dot, solve
 from ..terms import Terms
 from ..variogram import Values
 from .bank import Bank
-from .levels import Level
+from .levels import Effort, Level
 from .pools import Pools, pool, pool_covariance
 from .stencil import Stencil
 
-_POOLS = 40, 250  # the fewest and the most that a detail may take
 _BLOCKS_SEEN = 10  # whose pools it should take
 _MOST_BINS = 128  # in a block
 _CROWDED = 32  # pools in a block, above which bins are made larger
-_MOST_MEMBERS = 8  # of a pool
 _LEAST_GAIN = 2e-4  # the share of a detail's variance that data must explain to count
 _DISTRUST = 2e-3  # of a detail's variance: it is added to a pool's, as the taps hold small errors too
 _PIECE = 20_000_000  # details, times the square of the data that each takes
@@ -34,10 +33,31 @@ _REMEMBERED = 1 << 14
 
 
 class Corrections(NamedTuple):
-    """For each of these details a row: the taps' weights, the constant, and the noise's standard deviation."""
+    """For each of these details a row, with the taps' weights and the noise's standard deviation, and a constant."""
 
     details: NDArray[np.int64]
     rows: NDArray[np.float32]
+    constants: NDArray[np.float32]
+
+
+class DataWeights(NamedTuple):
+    """What gives the constants for other values at the same data."""
+
+    averaging: sparse.csr_matrix  # from data to pools
+    weights: sparse.csr_matrix  # from pools to details
+
+    def constants(self, values: Values) -> NDArray[np.float32]:
+        return self.weights @ (self.averaging @ values).astype(np.float32)
+
+
+class _Solutions(NamedTuple):
+    """A row for each detail that was tried. One that data hardly inform takes no pools."""
+
+    rows: NDArray[np.float32]
+    constants: NDArray[np.float32]
+    counts: NDArray[np.int64]
+    pools: NDArray[np.int32]
+    weights: NDArray[np.float32]
 
 
 class _Reach(NamedTuple):
@@ -77,12 +97,13 @@ def correct(
     table: Values,
     terms: Terms,
     data: tuple[NDArray[np.int64], Values],
+    effort: Effort,
     threads: int,
     progress: Progress,
-) -> Corrections:
+) -> tuple[Corrections, DataWeights | None]:
     """`table` holds the covariance of the finer level's coefficients with cells, and `data` cells and values."""
     reach, taps = _reach(stencil, level, bank, table), len(stencil.lags)
-    pools, size, most = _pooled(level, data[0] - level.origin, data[1])
+    pools, size, most = _pooled(level, data[0] - level.origin, data[1], effort)
     moves = _moves_that_matter(stencil, level, bank, reach, size)
     near = np.zeros(level.count, np.int32)
     _count_pools(pools.bins, moves, level.size // size, np.array(level.shape), near)
@@ -93,7 +114,7 @@ def correct(
     tasks = np.column_stack([kinds, bins, corners, np.minimum(near[details], most)])
     systems = np.ascontiguousarray(stencil.whiteners), stencil.loads, stencil.variances, stencil.ridge
 
-    def work(piece: slice) -> Corrections:
+    def work(piece: slice) -> tuple[NDArray, ...]:
         scratch = _Scratch(
             np.empty(most, np.int64),
             np.empty(taps + 1),
@@ -104,30 +125,44 @@ def correct(
             np.empty(_REMEMBERED),
         )
         own = tasks[piece]
-        rows, kept = np.empty((len(own), taps + 2), np.float32), np.zeros(len(own), bool)
-        _correct(own, *systems, reach, search, pools, terms, scratch, rows, kept)
-        return Corrections(details[piece][kept], rows[kept])
+        solved = _Solutions(
+            np.empty((len(own), taps + 1), np.float32),
+            np.empty(len(own), np.float32),
+            np.zeros(len(own), np.int64),
+            np.empty((len(own), most), np.int32),
+            np.empty((len(own), most), np.float32),
+        )
+        _correct(own, *systems, reach, search, pools, terms, scratch, solved)
+        kept, used = solved.counts > 0, np.arange(most) < solved.counts[:, None] * effort.reusable
+        corrections = details[piece][kept], solved.rows[kept], solved.constants[kept]
+        return *corrections, solved.counts[kept], solved.pools[used], solved.weights[used]
 
     at_once = int(_PIECE / (most * len(pools.members) / len(pools.bins)) ** 2) + 1
-    pieces = [no_corrections(stencil), *in_pieces(work, len(tasks), at_once, threads, progress)]
-    return Corrections(*map(np.concatenate, zip(*pieces, strict=True)))
+    pieces = in_pieces(work, len(tasks), at_once, threads, progress)
+    *corrections, counts, taken, weights = map(np.concatenate, zip(*pieces, strict=True))
+    if not effort.reusable:
+        return Corrections(*corrections), None
+    matrix = sparse.csr_matrix((weights, taken, np.append(0, counts.cumsum())), (counts.size, len(pools.bins)))
+    return Corrections(*corrections), DataWeights(pools.averaging(data[1].size), matrix)
 
 
 def no_corrections(stencil: Stencil) -> Corrections:
     """Those of a level without data."""
-    return Corrections(np.empty(0, np.int64), np.empty((0, len(stencil.lags) + 2), np.float32))
+    return Corrections(np.empty(0, np.int64), np.empty((0, len(stencil.lags) + 1), np.float32), np.empty(0, np.float32))
 
 
-def _pooled(level: Level, cells: NDArray[np.int64], values: Values) -> tuple[Pools, NDArray[np.int64], int]:
+def _pooled(
+    level: Level, cells: NDArray[np.int64], values: Values, effort: Effort
+) -> tuple[Pools, NDArray[np.int64], int]:
     """The pools, their bins' size, and how many a detail takes. Where blocks are crowded they are also few."""
     size = np.ones(3, np.int64)
     while True:
         if np.prod(level.size // size) <= _MOST_BINS:
-            pools = pool(cells, values, size, _MOST_MEMBERS)
+            pools = pool(cells, values, size, effort.members)
             _, crowds = np.unique(pools.bins // (level.size // size) @ axis_steps(level.shape), return_counts=True)
             crowd = crowds @ crowds / crowds.sum()
             if crowd <= _CROWDED:
-                return pools, size, int(np.clip(_BLOCKS_SEEN * crowd, *_POOLS))
+                return pools, size, int(np.clip(_BLOCKS_SEEN * crowd, *effort.pools))
         size[np.argmax(level.size // size)] *= 2
 
 
@@ -218,8 +253,7 @@ def _correct(
     pools: Pools,
     terms: Terms,
     scratch: _Scratch,
-    rows: NDArray[np.float32],
-    kept: NDArray[np.bool_],
+    solved: _Solutions,
 ) -> None:
     found, taps, white, matrix, side = scratch.found, scratch.taps, scratch.white, scratch.matrix, scratch.side
     width, members, steps = loads.shape[1], pools.members, reach.steps
@@ -248,11 +282,12 @@ def _correct(
         explained = solve(matrix, side, count, JITTER / 2)
         if explained < _LEAST_GAIN * variance:
             continue
-        row, constant = rows[task], 0.0
+        row, constant = solved.rows[task], 0.0
         for tap in range(width):
             taps[tap] = loads[kind, tap]
         for other in range(count):
             constant += side[other] * pools.values[found[other]]
+            solved.pools[task, other], solved.weights[task, other] = found[other], side[other]
             for tap in range(width):
                 taps[tap] -= side[other] * white[other, tap]
         weights = white[0]
@@ -264,4 +299,4 @@ def _correct(
         for tap in range(width):
             row[tap] = weights[tap]
             left += (ridge[tap] - JITTER) * weights[tap] ** 2
-        row[width], row[width + 1], kept[task] = constant, math.sqrt(max(left, 0.0)), True
+        row[width], solved.constants[task], solved.counts[task] = math.sqrt(max(left, 0.0)), constant, count

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,10 +15,19 @@ from ..variogram import Gaussian, Variogram
 from .bank import Bank
 
 MOST_AT_ONCE = 5000  # coefficients that are drawn together
-MANY_DATA = 4000  # the top takes so many one by one, and pools any more
 _LOOSE = 0.2  # the correlation below which the next block but one has little to tell
 _FEWEST_ALONG = 4  # halving a shorter axis would add more cells outside the grid than it is worth
 _RADIUS = {1: 8, 2: 4, 3: 3}  # of the blocks that a stencil is chosen from, by the number of axes
+
+
+class Effort(NamedTuple):
+    """How closely the data are followed at the coarser levels. The defaults are dwsim's."""
+
+    many_data: int = 4000  # the top takes so many one by one, and pools any more
+    pools: tuple[int, int] = (40, 250)  # the fewest and the most that a detail may take
+    members: int = 8  # the most data of a pool whose covariances are averaged
+    top: int | None = None  # the most blocks that are drawn at once. By default the model and the data decide.
+    reusable: bool = False  # whether the data's weights are kept, so that their values may change
 
 
 @dataclass(frozen=True)
@@ -45,7 +55,9 @@ class Level:
         return Level(shape, self.size * (1 + along), self.origin - along * bank.overhang * self.size, axis)
 
 
-def ladder(lattice: Lattice, model: Variogram, bank: Bank, n_data: int, scale: int | None) -> tuple[list[Level], bool]:
+def ladder(
+    lattice: Lattice, model: Variogram, bank: Bank, n_data: int, scale: int | None, effort: Effort
+) -> tuple[list[Level], bool]:
     """The levels from the cells up, and whether the top is drawn at once, or else block by block.
 
     The axis along which blocks are most alike is halved next, so that they become round. With a scale, each axis is
@@ -53,7 +65,7 @@ def ladder(lattice: Lattice, model: Variogram, bank: Bank, n_data: int, scale: i
     """
     lengths = np.linalg.norm(lattice.steps @ remoteness(model), axis=1)
     levels = [Level(lattice.shape, np.ones(3, np.int64), np.zeros(3, np.int64))]
-    few = _few_blocks(model, n_data)
+    few = effort.top or _few_blocks(model, n_data, effort.many_data)
     while scale is not None or levels[-1].count > few:
         top = levels[-1]
         if scale is None and len(levels) > 1 and top.count > 16 * few and _is_loose(top, lattice, model):
@@ -79,13 +91,13 @@ def too_fine(scale: int | None, shape: Shape) -> InputError:
     )
 
 
-def _few_blocks(model: Variogram, n_data: int) -> int:
+def _few_blocks(model: Variogram, n_data: int, many_data: int) -> int:
     """The top is exact, so it is made larger where stencils do worst: among dense data, and for smooth models."""
-    if n_data > MANY_DATA:
-        return MANY_DATA // 15  # so that each holds many pools
+    if n_data > many_data:
+        return many_data // 15  # so that each holds many pools
     if sum(each.sill for each in model.structures if isinstance(each, Gaussian)) > 0.95 * model.sill:
         return 4096
-    return 2048 if n_data > MANY_DATA // 4 else 512
+    return 2048 if n_data > many_data // 4 else 512
 
 
 def _is_loose(level: Level, lattice: Lattice, model: Variogram) -> bool:

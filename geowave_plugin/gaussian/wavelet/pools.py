@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import sparse
 
 from ...core.geometry import as_shape, axis_steps, expand
 from ...core.jit import float_helper, float_kernel
@@ -25,6 +26,12 @@ class Pools(NamedTuple):
     starts: NDArray[np.int64]
     members: NDArray[np.int64]  # (i, j, k)
     values: Values
+    sources: NDArray[np.int64]  # each member's position among the data
+
+    def averaging(self, n_data: int) -> sparse.csr_matrix:
+        """The matrix that turns any values at the data into the pools'."""
+        counts = np.diff(self.starts)
+        return sparse.csr_matrix((np.repeat(1 / counts, counts), self.sources, self.starts), (counts.size, n_data))
 
     def means(self, matrix: Values) -> Values:
         """From a row for each member, one for each pool."""
@@ -72,4 +79,4 @@ def pool(cells: NDArray[np.int64], values: Values, size: NDArray[np.int64], most
     group, rank = expand(kept)
     members = order[firsts[group] + (2 * rank + 1) * counts[group] // (2 * kept[group])]
     means = np.bincount(group, values[members]) / kept
-    return Pools(bins[order[firsts]], np.concatenate([[0], np.cumsum(kept)]), cells[members], means)
+    return Pools(bins[order[firsts]], np.concatenate([[0], np.cumsum(kept)]), cells[members], means, members)

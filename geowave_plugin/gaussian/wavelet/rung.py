@@ -46,7 +46,7 @@ class Rung:
     def of(cls, level: Level, stencil: Stencil, corrections: Corrections) -> "Rung":
         moves, weights = stencil.lags @ axis_steps(level.shape), stencil.weights
         noise = np.sqrt(np.maximum(stencil.variances + weights**2 @ (stencil.ridge - JITTER), 0))
-        rows = np.column_stack([weights, np.zeros(noise.size), noise])
+        rows = np.column_stack([weights, noise])
         back = [stencil.to_detail & (stencil.lags == (-step, 0, 0)).all(axis=1) for step in (1, 2)]
         spare = -moves.size % GROUP
         rules = _Rules(
@@ -65,10 +65,13 @@ class Rung:
         whole[: self.margin] = whole[-self.margin :] = 0
         return whole, whole[self.margin :][:count], whole[self.margin + count :][:count]
 
-    def draw(self, whole: Floats, random: np.random.Generator, progress: Progress) -> None:
-        """Fill in the details. Each starts as the normal number that it is made from."""
+    def draw(self, whole: Floats, random: np.random.Generator | None, progress: Progress) -> None:
+        """Fill in the details. Each starts as the normal number that it is made from, or as 0 without `random`."""
         (nx, ny, nz), start = self.level.shape, self.margin + self.level.count
-        random.standard_normal(dtype=np.float32, out=whole[start : -self.margin])
+        if random is None:
+            whole[start : -self.margin] = 0
+        else:
+            random.standard_normal(dtype=np.float32, out=whole[start : -self.margin])
         sums, step = np.empty(-(-nx // _LANES) * _LANES, np.float32), _CELLS_AT_ONCE // nx + 1
         for first in range(0, ny * nz, step):
             last, own = min(first + step, ny * nz), int(self.corrections.details.searchsorted(first * nx))
@@ -87,9 +90,11 @@ def _add_group(whole: Floats, at: int, offsets: NDArray[np.int64], weights: Floa
 
 
 @float_helper
-def _by_row(whole: Floats, at: int, offsets: NDArray[np.int64], rows: Floats, row: int) -> np.float32:
-    width = rows.shape[1] - 2
-    total = rows[row, width] + rows[row, width + 1] * whole[at]
+def _by_row(
+    whole: Floats, at: int, offsets: NDArray[np.int64], rows: Floats, row: int, constant: np.float32
+) -> np.float32:
+    width = rows.shape[1] - 1
+    total = constant + rows[row, width] * whole[at]
     for tap in range(width):
         total += rows[row, tap] * whole[np.uint64(at + offsets[tap])]
     return total
@@ -123,11 +128,11 @@ def _draw(
         last = before = np.float32(0)
         for x in range(nx):
             if row * nx + x == next_own:
-                value = _by_row(whole, at + x, offsets, corrections.rows, own)
+                value = _by_row(whole, at + x, offsets, corrections.rows, own, corrections.constants[own])
                 own += 1
                 next_own = corrections.details[own] if own < corrections.details.size else -1
             elif kinds[0, x] != inner:
-                value = _by_row(whole, at + x, offsets, rules.rows, across + kinds[0, x])
+                value = _by_row(whole, at + x, offsets, rules.rows, across + kinds[0, x], np.float32(0))
             else:
                 value = sums[x] + far * before + near * last
             details[x], last, before = value, value, last
