@@ -92,13 +92,24 @@ class _Form:
         return best.cost, best.x
 
 
-def survey(data: Measured, progress: Progress) -> list[ExperimentalVariogram]:
-    """Curves in four horizontal directions and the vertical, or along a grid's axes, each at several scales."""
-    count = np.count_nonzero(~np.isnan(data.values))
+def require_enough(count: int) -> None:
+    """Raise if there are too few data for any fit."""
     if count < _FEWEST_SAMPLES:
         raise InputError(
             f"Fitting a variogram takes at least {_FEWEST_SAMPLES} data, and there are {count}. Give a model."
         )
+
+
+def require_room_for_nugget(nugget: float | None, sill: float | None) -> None:
+    """Raise if a fixed nugget leaves nothing for the structures."""
+    if nugget is not None and not 0 <= nugget < (sill or math.inf):
+        raise InputError(f"nugget must be at least 0 and below the sill, not {nugget:g}.")
+
+
+def survey(data: Measured, progress: Progress) -> list[ExperimentalVariogram]:
+    """Curves in four horizontal directions and the vertical, or along a grid's axes, each at several scales."""
+    count = np.count_nonzero(~np.isnan(data.values))
+    require_enough(int(count))
     spans, longest = data.extent, float(np.linalg.norm(data.extent)) / 2 / _LAGS
     level: Any = [(0, 0), (45, 0), (90, 0), (135, 0)]
     if data.lattice is not None:
@@ -137,8 +148,7 @@ def fit(
             f"only {used.sum()} lag(s) have {_FEWEST_PAIRS} pairs or more" if variance else "the values are all equal"
         )
         raise InputError(f"No variogram can be fitted, as {reason}. Give a model.")
-    if nugget is not None and not 0 <= nugget < (sill or math.inf):
-        raise InputError(f"nugget must be at least 0 and below the sill, not {nugget:g}.")
+    require_room_for_nugget(nugget, sill)
     length = distance[used].max()
     # Pairs share their data, so many of them say less than their number suggests.
     weights = np.sqrt(np.sqrt(counts[used]) * length / np.maximum(distance[used], length / 30))

@@ -106,11 +106,11 @@ def _from_gstools(model: Any) -> Variogram:
                 "fit one of those."
             )
         ranges = [_GSTOOLS_RANGES[name] * each.len_rescaled * ratio for ratio in ratios]
-        structures += [BOUNDED[name](each.var, ranges, _angles_of(axes))] if each.var else []
+        structures += [BOUNDED[name](each.var, ranges, angles_of(axes))] if each.var else []
     return Variogram(*structures, nugget=model.nugget)
 
 
-def _angles_of(axes: Values) -> tuple[float, float, float]:
+def angles_of(axes: Values) -> tuple[float, float, float]:
     """The inverse of `principal_axes`."""
     (east, north, up), minor = axes[0], axes[1]
     azimuth, dip = math.degrees(math.atan2(east, north)), math.degrees(math.atan2(up, math.hypot(east, north)))

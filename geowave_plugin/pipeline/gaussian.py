@@ -16,9 +16,9 @@ from ..core.progress import Progress, parts
 from ..core.run_options import RunOptions
 from ..core.target import Target
 from ..core.threads import thread_count
-from ..gaussian import fitting, kriging, methods, units
-from ..gaussian.experimental import Measured
+from ..gaussian import kriging, methods, units
 from ..gaussian.lattice import Lattice
+from ..gaussian.likelihood.values import fit_values
 from ..gaussian.notation import describe, with_unit_sill
 from ..gaussian.options import KrigingOptions, TransformOptions
 from ..gaussian.problem import Problem
@@ -158,7 +158,7 @@ def _model(
         return variogram
     if not values.size:
         raise InputError("variogram='auto' fits a model to the data, and there are none. Give data or a model.")
-    model = fitting.fit(fitting.survey(Measured("", values, points), progress), sill=1.0 if are_scores else None)
+    model = fit_values(points, values, progress, sill=1.0 if are_scores else None)
     kind = "normal scores" if are_scores else "values"
     inform(f"Fitted to the {kind} of {values.size:,} data{where}: {describe(model)}")
     return model

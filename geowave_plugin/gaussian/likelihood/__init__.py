@@ -1,0 +1,1 @@
+"""Fitting variograms by maximum likelihood, to values or to the intervals in which a hidden field lies."""

@@ -1,0 +1,215 @@
+"""The variogram models among which the likelihood chooses, as vectors of free parameters with weak priors.
+
+The parameters are the log of the nugget, and for each structure the log of its sill and the matrix logarithm of its
+ellipsoid of ranges. Every vector is a valid model, and there are no angles to search or to wrap around.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...core.geometry import Points
+from ..notation import BOUNDED, angles_of
+from ..terms import EXPONENTIAL, GAUSSIAN, SPHERICAL, remoteness, terms_of
+from ..variogram import Bounded, Values, Variogram
+
+KIND_CODES = {"spherical": SPHERICAL, "exponential": EXPONENTIAL, "gaussian": GAUSSIAN}
+
+# The priors are standard deviations of natural logarithms. They settle what the data leave open, and a hundred data
+# that speak to a parameter outweigh them.
+_NUGGET_SPREAD, _SILL_SPREAD, _RANGE_SPREAD = 2.0, 1.5, 1.5
+_ANISOTROPY_SPREAD = 1.2
+_DISAGREEMENT_SPREAD = 0.5  # between the anisotropies of nested structures
+_USUAL_RANGES = {1: (0.25,), 2: (0.1, 0.5)}  # as shares of the data's diagonal, by the number of structures
+_LONGEST_RANGE = 2.0  # diagonals. The data cannot tell a longer range from it.
+_LEAST_NUGGET = 1e-6  # of the variance, which keeps the small systems regular
+_FLAT = 1e-6  # of the data's length: a smaller spread across them is rounding
+_DIGITS = 4
+
+
+@dataclass(frozen=True)
+class Frame:
+    """Coordinates in which the data's diagonal is 1, and which have as many axes as the data spread along."""
+
+    origin: Points
+    matrix: Values  # (3, axes): from world lags
+
+    @classmethod
+    def of(cls, points: Points, flatten: bool = True) -> "Frame":
+        """With `flatten`, a wide and thin data set is stretched in z, so that the priors expect layering in it."""
+        origin = points.min(axis=0)
+        extent, centred = np.ptp(points, axis=0), points - points.mean(axis=0)
+        _, spreads, directions = np.linalg.svd(centred, full_matrices=False)
+        rank, along = np.count_nonzero(spreads > _FLAT * spreads[0]), extent > _FLAT * extent.max()
+        matrix = np.eye(3)[:, along] if along.sum() == rank else directions[:rank].T
+        if flatten and rank > 1 and along[2]:
+            stretch = np.array([1, 1, math.sqrt(max(extent[:2].max() / extent[2], 1))])
+            matrix = matrix @ (matrix.T * stretch) @ matrix
+        if not rank:
+            return cls(origin, np.eye(3)[:, :1])
+        return cls(origin, matrix / np.linalg.norm(np.ptp(centred @ matrix, axis=0)))
+
+    @property
+    def axes(self) -> int:
+        return self.matrix.shape[1]
+
+    @property
+    def to_world(self) -> Values:
+        """The matrix that turns lags between placed points into world lags."""
+        return np.pad(np.linalg.pinv(self.matrix), ((0, 3 - self.axes), (0, 0)))
+
+    def place(self, points: Points) -> Points:
+        """World points in this frame, with zeros along the axes that it lacks."""
+        return np.ascontiguousarray(np.pad((points - self.origin) @ self.matrix, ((0, 0), (0, 3 - self.axes))))
+
+
+@dataclass(frozen=True)
+class Family:
+    """A nugget and nested structures of these kinds, for values with a variance near 1."""
+
+    frame: Frame
+    kinds: tuple[str, ...]
+    anisotropic: bool = True
+    nugget: float | None = None  # if it is fixed
+    sill: float | None = None  # the total, if it is fixed
+    usual_nugget: float = 0.1
+    least_nugget: float = _LEAST_NUGGET
+
+    @cached_property
+    def basis(self) -> Values:
+        """Orthogonal symmetric matrices: the identity, and then those with no trace, which are the anisotropy."""
+        size = self.frame.axes
+        matrices = [np.eye(size)]
+        for row in range(1, size if self.anisotropic else 0):
+            diagonal = np.array([1.0] * row + [-row] + [0] * (size - row - 1))
+            matrices.append(np.diag(diagonal / np.linalg.norm(diagonal)))
+            for column in range(row):
+                matrices.append(np.zeros((size, size)))
+                matrices[-1][row, column] = matrices[-1][column, row] = math.sqrt(0.5)
+        return np.array(matrices)
+
+    @property
+    def codes(self) -> NDArray[np.int64]:
+        return np.array([KIND_CODES[kind] for kind in self.kinds], np.int64)
+
+    @cached_property
+    def usual(self) -> Values:
+        """The parameters at the middle of the priors."""
+        rows = np.zeros((len(self.kinds), 1 + len(self.basis)))
+        rows[:, 0], rows[:, 1] = math.log(0.9 / len(self.kinds)), np.log(_USUAL_RANGES[len(self.kinds)])
+        return np.append(math.log(self.usual_nugget), rows)
+
+    def rows(self, parameters: Values) -> Values:
+        """A view with a row for each structure: its log sill, its mean log range and its anisotropy."""
+        return parameters[..., 1:].reshape(*parameters.shape[:-1], len(self.kinds), -1)
+
+    def _unpack(self, parameters: Values) -> tuple[Values, Values, Values, Values]:
+        """The nugget, the sills, the log ranges and their axes as columns, of one vector or a stack of them."""
+        parameters = np.clip(parameters, -20, 20)
+        rows = self.rows(parameters)
+        nugget, sills = np.exp(parameters[..., :1]), np.exp(rows[..., 0])
+        total = sills.sum(axis=-1, keepdims=True)
+        if self.nugget is not None:
+            nugget = np.full_like(nugget, max(self.nugget, _LEAST_NUGGET))
+            sills = sills if self.sill is None else sills * (self.sill - nugget) / total
+        else:
+            nugget = nugget + self.least_nugget * total
+            if self.sill is not None:
+                nugget, sills = (share * self.sill / (nugget + total) for share in (nugget, sills))
+        return nugget, sills, *np.linalg.eigh(np.tensordot(rows[..., 1:], self.basis, 1))
+
+    def coefficients(self, parameters: Values) -> Values:
+        """As `vecchia.evaluate` takes them."""
+        nugget, sills, log_ranges, axes = self._unpack(parameters)
+        metrics, size = np.zeros((*sills.shape, 3, 3)), self.frame.axes
+        metrics[..., :size, :size] = (axes * np.exp(-2 * log_ranges)[..., None, :]) @ axes.swapaxes(-1, -2)
+        return _as_coefficients(nugget, sills, metrics)
+
+    def surprises(self, parameters: Values) -> Values:
+        """Standard normal under the prior, so that half their sum of squares is its negative logarithm."""
+        gaps, too_long = parameters - self.usual, self._unpack(parameters)[2] - math.log(_LONGEST_RANGE)
+        rows = self.rows(gaps)
+        shapes = rows[..., 2:]
+        parts = [
+            gaps[..., :1] / _NUGGET_SPREAD,
+            rows[..., 0] / _SILL_SPREAD,
+            rows[..., 1] / _RANGE_SPREAD,
+            shapes.mean(axis=-2) / _ANISOTROPY_SPREAD,
+            np.diff(shapes, axis=-2) / _DISAGREEMENT_SPREAD,
+            np.logaddexp(0, 5 * too_long),
+        ]
+        return np.concatenate([part.reshape(*parameters.shape[:-1], -1) for part in parts], axis=-1)
+
+    def nearness(self, parameters: Values) -> Values:
+        """A matrix that turns the frame's points into ones whose distances rank neighbours as the model does."""
+        rows = self.rows(parameters)
+        weights = np.exp(rows[:, 0] - rows[:, 1])  # each structure's slope at the origin
+        log_ranges, axes = np.linalg.eigh(np.tensordot(weights @ rows[:, 1:] / weights.sum(), self.basis, 1))
+        return np.pad(axes * np.exp(-log_ranges), ((0, 3 - self.frame.axes), (0, 0)))
+
+    def variogram(self, parameters: Values, variance: float = 1.0) -> Variogram:
+        """The model in world units, rounded for reading, with the shortest structure first."""
+        nugget, sills, log_ranges, axes = self._unpack(parameters)
+        total = variance * (nugget[0] + sills.sum())
+        decimals = _DIGITS - math.ceil(math.log10(total) - 1e-9)
+        rounded = round(variance * nugget[0], decimals) if self.nugget is None else self.nugget * variance
+        shares = np.maximum(np.round(variance * sills, decimals), 10.0**-decimals)
+        if self.sill is not None:
+            shares[shares.argmax()] += self.sill * variance - rounded - shares.sum()
+        reductions = self.frame.matrix @ (axes * np.exp(-log_ranges)[:, None, :])
+        structures = [
+            _structure(self.kinds[index], float(f"{shares[index]:.12g}"), reductions[index])
+            for index in np.argsort(log_ranges.mean(axis=1))
+        ]
+        return Variogram(*structures, nugget=float(f"{rounded:.12g}"))
+
+
+@dataclass(frozen=True)
+class Given:
+    """A family of one model, which has no parameters."""
+
+    frame: Frame
+    model: Variogram
+
+    @property
+    def codes(self) -> NDArray[np.int64]:
+        return coefficients_of(self.model)[0]
+
+    def coefficients(self, parameters: Values) -> Values:
+        return coefficients_of(self.model, self.frame.to_world)[1] * np.ones((*parameters.shape[:-1], 1))
+
+    def surprises(self, parameters: Values) -> Values:
+        return parameters
+
+    def nearness(self, parameters: Values) -> Values:
+        return self.frame.to_world @ remoteness(self.model)
+
+
+def coefficients_of(model: Variogram, to_world: Values | None = None) -> tuple[NDArray[np.int64], Values]:
+    """A bounded model's kinds and coefficients, for lags that `to_world` turns into world units."""
+    terms = terms_of(model, to_world)
+    reductions = terms[1:, 3:].reshape(-1, 3, 3)
+    nugget = np.maximum(terms[:1, 1], _LEAST_NUGGET)
+    return terms[1:, 0].astype(np.int64), _as_coefficients(nugget, terms[1:, 1], reductions.swapaxes(1, 2) @ reductions)
+
+
+def _as_coefficients(nugget: Values, sills: Values, metrics: Values) -> Values:
+    terms = metrics[..., [0, 1, 2, 0, 0, 1], [0, 1, 2, 1, 2, 2]] * [1, 1, 1, 2, 2, 2]
+    rows = np.concatenate([sills[..., None], terms], axis=-1)
+    return np.concatenate([nugget, rows.reshape(*nugget.shape[:-1], -1)], axis=-1)
+
+
+def _structure(kind: str, sill: float, reduction: Values) -> Bounded:
+    """In GSLIB's terms, with the longest range first. Across flat data the range is the shortest along them."""
+    directions, inverses, _ = np.linalg.svd(reduction)
+    ranges = [float(f"{1 / inverse:.{_DIGITS}g}") for inverse in inverses[::-1]]
+    if len(set(ranges)) == 1:
+        return BOUNDED[kind](sill, ranges[0])
+    major, minor = np.round(directions[:, inverses.size - 1], 9), np.round(directions[:, inverses.size - 2], 9)
+    major = -major if (-major[2], major[0], major[1]) < (0, 0, 0) else major  # it points down, or else east
+    azimuth, dip, tilt = angles_of(np.array([major, minor]))
+    angles = [round(angle, 1) + 0.0 for angle in (azimuth % 360, dip, (tilt + 90) % 180 - 90)]
+    return BOUNDED[kind](sill, ranges, angles)

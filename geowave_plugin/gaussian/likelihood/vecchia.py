@@ -1,0 +1,260 @@
+"""The likelihood of each datum given its neighbours, with its derivatives.
+
+A datum says that a Gaussian field with a mean of 0 lies between two bounds, which are equal for a measured value.
+The neighbours are taken one at a time. Each updates the mean and covariance of the rest by matching the first two
+moments (Mendell and Elston, 1974), which is exact for measured values:
+
+    mean += c * shift,    covariance -= c c' * shrink
+
+Here c is the neighbour's column of the covariance. Derivatives come from running those updates backwards.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...core.geometry import Points
+from ...core.jit import float_helper, float_kernel
+from ..solving import dot
+from ..terms import GAUSSIAN, SPHERICAL
+from ..variogram import Values
+from .neighbours import ABSENT
+
+UNBOUNDED = 1e3  # stands for an infinite bound
+WIDTH = 7  # a structure's coefficients: its sill, and those of xx, yy, zz, xy, xz and yz in its squared reduced lag
+_FURTHEST = 25.0  # standard deviations, beyond which a probability would underflow
+_LEAST_VARIANCE = 1e-9
+
+
+class Evaluation(NamedTuple):
+    """A row for each target: its log-likelihood, and the derivatives by the coefficients and its members' bounds."""
+
+    log_likelihood: Values
+    by_coefficient: Values
+    by_lower: Values
+    by_upper: Values
+
+
+class _Scratch(NamedTuple):
+    covariance: Values
+    by_covariance: Values
+    mean: Values
+    by_mean: Values
+    updates: Values  # for each member, `shift` and `shrink`, each with its derivatives by lower, upper and variance
+    column: Values
+    products: Values  # for each pair, of its lag's components, and then 1 if it lies in one hole
+    correlations: Values  # for each structure and pair
+    slopes: Values  # the correlations' derivatives by the squared reduced lag
+    by_pair: Values
+
+
+def evaluate(
+    points: Points,
+    holes: NDArray[np.int64],
+    members: NDArray[np.int32],
+    bounds: tuple[Values, Values],
+    kinds: NDArray[np.int64],
+    coefficients: Values,
+) -> Evaluation:
+    """`kinds` are the structures', as in `Terms`.
+
+    `coefficients` are the nugget, `WIDTH` numbers for each structure, and the variance that one hole's data share.
+    """
+    count, size = members.shape
+    pairs = size * (size - 1) // 2
+    shapes = [(size, size)] * 2 + [size] * 2 + [(size, 8), size, (7, pairs)] + [(kinds.size, pairs)] * 2 + [pairs]
+    result = Evaluation(np.zeros(count), np.zeros((count, coefficients.size)), *np.zeros((2, count, size)))
+    _evaluate(points, holes, members, *bounds, kinds, coefficients, _Scratch(*map(np.zeros, shapes)), result)
+    return result
+
+
+def with_hole_effect(coefficients: Values, share: Values | float) -> Values:
+    """A variogram's coefficients, or rows of them, when a share of the variance is common to each hole's data."""
+    shares = np.broadcast_to(share, (*coefficients.shape[:-1], 1))
+    is_variance = np.maximum(np.arange(coefficients.shape[-1]) - 1, 0) % WIDTH == 0
+    return np.concatenate([coefficients * (1 - shares * is_variance), shares], axis=-1)
+
+
+@float_helper
+def _decay(x: float) -> float:
+    """exp(-x) to within 1e-10, as a power of its series, which the compiler can vectorise."""
+    y = min(x, 32.0) * (1 / 256)
+    power = 1 - y * (1 - y * (1 / 2 - y * (1 / 6 - y * (1 / 24 - y * (1 / 120)))))
+    for _ in range(8):
+        power *= power
+    return power
+
+
+@float_helper
+def _fill_covariance(
+    points: Points, holes: NDArray, members: NDArray, kinds: NDArray, coefficients: Values, scratch: _Scratch
+) -> None:
+    products, pairs, sill = scratch.products, 0, coefficients[0] + coefficients[-1]
+    for row in range(members.size):
+        for column in range(row):
+            head, tail = members[row], members[column]
+            x, y, z = (
+                points[head, 0] - points[tail, 0],
+                points[head, 1] - points[tail, 1],
+                points[head, 2] - points[tail, 2],
+            )
+            products[0, pairs], products[1, pairs], products[2, pairs] = x * x, y * y, z * z
+            products[3, pairs], products[4, pairs], products[5, pairs] = x * y, x * z, y * z
+            products[6, pairs] = holes[head] == holes[tail]
+            pairs += 1
+    total = scratch.by_pair
+    for pair in range(pairs):
+        total[pair] = coefficients[-1] * products[6, pair]
+    for structure in range(kinds.size):
+        first, correlations, slopes = 1 + WIDTH * structure, scratch.correlations[structure], scratch.slopes[structure]
+        slopes[:] = 1e-18
+        for term in range(6):
+            factor = coefficients[first + 1 + term]
+            for pair in range(pairs):
+                slopes[pair] += factor * products[term, pair]
+        if kinds[structure] == SPHERICAL:
+            for pair in range(pairs):
+                square = min(abs(slopes[pair]), 1.0)
+                lag = math.sqrt(square)
+                correlations[pair], slopes[pair] = 1 - lag * (1.5 - 0.5 * square), 0.75 * (square - 1) / lag
+        elif kinds[structure] == GAUSSIAN:
+            for pair in range(pairs):
+                correlations[pair] = _decay(3 * slopes[pair])
+                slopes[pair] = -3 * correlations[pair]
+        else:
+            for pair in range(pairs):
+                lag = math.sqrt(abs(slopes[pair]))
+                correlations[pair] = _decay(3 * lag)
+                slopes[pair] = -1.5 * correlations[pair] / lag
+        sill += coefficients[first]
+        for pair in range(pairs):
+            total[pair] += coefficients[first] * correlations[pair]
+    pair = 0
+    for row in range(members.size):
+        for column in range(row):
+            scratch.covariance[column, row] = total[pair]
+            pair += 1
+        scratch.covariance[row, row] = sill
+
+
+@float_helper
+def _condition(lower: float, upper: float, variance: float, update: Values) -> tuple[float, float, float, float]:
+    """Fill in a member's update. Return its log-likelihood, and the derivatives by lower, upper and variance."""
+    if lower == upper:
+        shift = lower / variance
+        update[0], update[1], update[2], update[3] = shift, 1 / variance, 0.0, -shift / variance
+        update[4], update[5], update[6], update[7] = 1 / variance, 0.0, 0.0, -1 / variance**2
+        return -(lower * shift + math.log(variance)) / 2, -shift, 0.0, (shift**2 - 1 / variance) / 2
+    deviation = math.sqrt(variance)
+    a, b = lower / deviation, upper / deviation
+    excess = max(a - _FURTHEST, 0.0) + min(b + _FURTHEST, 0.0)
+    a, b = max(a - excess, -2 * _FURTHEST), min(b - excess, 2 * _FURTHEST)
+    near, far = (a, b) if a + b > 0 else (-b, -a)
+    beyond = math.erfc(far / math.sqrt(2)) if far < 1.5 * _FURTHEST else 0.0
+    chance = max((math.erfc(near / math.sqrt(2)) - beyond) / 2, 1e-300)
+    at_a = math.exp(-a * a / 2) / (math.sqrt(2 * math.pi) * chance) if a > -1.5 * _FURTHEST else 0.0
+    at_b = math.exp(-b * b / 2) / (math.sqrt(2 * math.pi) * chance) if b < 1.5 * _FURTHEST else 0.0
+    first, second = at_a - at_b, a * at_a - b * at_b  # the truncated mean, and the mean square less 1
+    first_a, first_b = at_a * (first - a), at_b * (b - first)
+    loss = min(max(first * first - second, 0.0), 1.0)
+    loss_a = 2 * first * first_a - at_a * (1 - a * a + second)
+    loss_b = 2 * first * first_b + at_b * (1 - b * b + second)
+    cube = variance * deviation
+    update[0], update[1], update[2] = first / deviation, first_a / variance, first_b / variance
+    update[3] = -(first + a * first_a + b * first_b) / (2 * cube)
+    update[4], update[5], update[6] = loss / variance, loss_a / cube, loss_b / cube
+    update[7] = -(loss + (a * loss_a + b * loss_b) / 2) / variance**2
+    return math.log(chance), -at_a / deviation, at_b / deviation, second / (2 * variance)
+
+
+@float_helper
+def _forwards(members: NDArray, lower: Values, upper: Values, scratch: _Scratch) -> tuple[float, float, float, float]:
+    """Condition on each member in turn. Only the covariance's upper triangle is used."""
+    covariance, mean, size = scratch.covariance, scratch.mean, members.size
+    mean[:] = 0
+    outcome = 0.0, 0.0, 0.0, 0.0
+    for member in range(size):
+        datum, update, column = members[member], scratch.updates[member], covariance[member]
+        variance = max(column[member], _LEAST_VARIANCE)
+        outcome = _condition(lower[datum] - mean[member], upper[datum] - mean[member], variance, update)
+        shift, shrink = update[0], update[4]
+        for row in range(np.uint64(member + 1), np.uint64(size)):
+            mean[row] += column[row] * shift
+            factor = column[row] * shrink
+            for other in range(row, np.uint64(size)):
+                covariance[row, other] -= factor * column[other]
+    return outcome
+
+
+@float_helper
+def _backwards(size: int, by_lower: Values, by_upper: Values, by_variance: float, scratch: _Scratch) -> None:
+    """From the derivatives by the target's bounds and variance, those by every bound and covariance."""
+    by_covariance, by_mean, weighted = scratch.by_covariance, scratch.by_mean, scratch.column
+    by_covariance[size - 1, size - 1], by_mean[size - 1] = by_variance, -by_lower[size - 1] - by_upper[size - 1]
+    for member in range(size - 2, -1, -1):
+        update, column = scratch.updates[member], scratch.covariance[member]
+        by_shift = by_shrink = 0.0
+        first, last = np.uint64(member + 1), np.uint64(size)
+        for row in range(first, last):
+            total = 0.0
+            for other in range(first, last):
+                total += by_covariance[row, other] * column[other]
+            weighted[row] = total
+            by_shift += by_mean[row] * column[row]
+            by_shrink -= total * column[row]
+        for row in range(first, last):
+            half = by_mean[row] * update[0] / 2 - weighted[row] * update[4]
+            by_covariance[member, row] = by_covariance[row, member] = half
+        by_lower[member] = by_shift * update[1] + by_shrink * update[5]
+        by_upper[member] = by_shift * update[2] + by_shrink * update[6]
+        by_covariance[member, member] = by_shift * update[3] + by_shrink * update[7]
+        by_mean[member] = -by_lower[member] - by_upper[member]
+
+
+@float_helper
+def _to_coefficients(size: int, coefficients: Values, scratch: _Scratch, by_coefficient: Values) -> None:
+    by_pair, pairs, trace = scratch.by_pair, 0, 0.0
+    for row in range(size):
+        trace += scratch.by_covariance[row, row]
+        for column in range(row):
+            by_pair[pairs] = 2 * scratch.by_covariance[row, column]
+            pairs += 1
+    by_coefficient[0], by_coefficient[-1] = trace, trace + dot(by_pair, scratch.products[6], pairs)
+    for structure in range(len(scratch.slopes)):
+        first, slopes, total = 1 + WIDTH * structure, scratch.slopes[structure], trace
+        for pair in range(pairs):
+            total += by_pair[pair] * scratch.correlations[structure, pair]
+            slopes[pair] *= by_pair[pair]
+        by_coefficient[first] = total
+        for term in range(6):
+            total = 0.0
+            for pair in range(pairs):
+                total += slopes[pair] * scratch.products[term, pair]
+            by_coefficient[first + 1 + term] = coefficients[first] * total
+
+
+@float_kernel
+def _evaluate(
+    points: Points,
+    holes: NDArray[np.int64],
+    members: NDArray[np.int32],
+    lower: Values,
+    upper: Values,
+    kinds: NDArray[np.int64],
+    coefficients: Values,
+    scratch: _Scratch,
+    result: Evaluation,
+) -> None:
+    for target in range(len(members)):
+        skipped = 0
+        while members[target, skipped] == ABSENT:
+            skipped += 1
+        present = members[target, skipped:]
+        by_lower, by_upper = result.by_lower[target, skipped:], result.by_upper[target, skipped:]
+        _fill_covariance(points, holes, present, kinds, coefficients, scratch)
+        outcome = _forwards(present, lower, upper, scratch)
+        result.log_likelihood[target], by_lower[-1], by_upper[-1] = outcome[0], outcome[1], outcome[2]
+        _backwards(present.size, by_lower, by_upper, outcome[3], scratch)
+        _to_coefficients(present.size, coefficients, scratch, result.by_coefficient[target])
