@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from .pyvista.assessing import summarise as summarise, tonnage as tonnage, validate as validate
     from .pyvista.classical import fftsim as fftsim, krige as krige, lusim as lusim, sgsim as sgsim, tbsim as tbsim
     from .pyvista.cross_validation import cross_validate as cross_validate
+    from .pyvista.domains import domain as domain, flag as flag, grid_around as grid_around, recode as recode
     from .pyvista.files import read as read, read_drillholes as read_drillholes, write as write
     from .pyvista.grades import grades_by_rock as grades_by_rock
     from .pyvista.grids import (
@@ -48,6 +49,7 @@ if TYPE_CHECKING:
         read_patterns as read_patterns,
         wavesim as wavesim,
     )
+    from .pyvista.pgsim import pgsim as pgsim
     from .pyvista.tonnage_figure import plot_tonnage as plot_tonnage
     from .pyvista.transforms import from_indicators as from_indicators, indicators as indicators
     from .pyvista.variogram_figures import check_bigaussian as check_bigaussian, plot_variogram as plot_variogram
@@ -82,6 +84,8 @@ _PUBLIC = {
     "pyvista.library_figures": ["plot_entropy", "plot_members", "plot_prototypes"],
     "pyvista.viewer.view": ["view"],
     "pyvista.files": ["read", "read_drillholes", "write"],
+    "pyvista.domains": ["domain", "flag", "grid_around", "recode"],
+    "pyvista.pgsim": ["pgsim"],
     "pyvista.grades": ["grades_by_rock"],
     "pyvista.grids": ["category_names", "grid", "name_categories", "realisation", "realisations", "record"],
     "pyvista.patterns": ["filtersim", "learn_patterns", "read_patterns", "wavesim"],

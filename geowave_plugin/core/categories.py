@@ -158,3 +158,15 @@ def named_categories(variable: Variable, names: Mapping[int, str]) -> Categories
         raise InputError(f"names must map whole-number codes to distinct rock names, not {names!r}.")
     named = replace(variable, names={int(code): name.strip() for code, name in names.items()})
     return cast(Categories, find_categories(named, True))
+
+
+def numbered(rocks: Sequence[str | int]) -> tuple[Categories, dict[Any, int]]:
+    """Categories for names and codes, and the code of each. Names take the lowest free codes, in their order."""
+    codes: dict[Any, int] = {rock: int(rock) for rock in rocks if not isinstance(rock, str)}
+    free = (code for code in range(len(rocks)) if code not in codes.values())
+    names: dict[int, str] = {}
+    for rock in (rock for rock in rocks if isinstance(rock, str)):
+        same = [code for code, name in names.items() if name_key(name) == name_key(rock)]
+        codes[rock] = same[0] if same else next(free)
+        names.setdefault(codes[rock], rock.strip())
+    return Categories(tuple(sorted(set(codes.values()))), names), codes

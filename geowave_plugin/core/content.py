@@ -17,6 +17,7 @@ Triple = tuple[float, float, float]
 
 GHOSTS, HIDDEN = "vtkGhostType", 32  # VTK's cell array, and its flag for a cell that is not drawn
 HOLE_ARRAYS = ("hole", "from", "to")  # that desurveyed intervals have beside their values
+LAYER_ARRAY = "layer"  # that names the solid to which each face of a DXF file belongs
 
 SHAPE = Size(2**31 - 2, fewest=2)  # VTK's extents are 32-bit
 SPACING, ORIGIN = Vector(1.0, positive=True), Vector(0.0)
@@ -71,8 +72,12 @@ class GridOptions(Options):
 
 @dataclass(frozen=True)
 class PointSet:
-    """Samples. `lines` joins them in runs of so many, such as one for each drillhole or interval."""
+    """Samples. `lines` joins them in runs of so many, such as one for each drillhole or interval.
+
+    With `triangles`, they are the corners of a wireframe.
+    """
 
     points: Points
     content: Arrays
     lines: Sequence[int] = ()
+    triangles: NDArray[np.integer] | None = None

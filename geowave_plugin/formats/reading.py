@@ -13,7 +13,7 @@ from ..core.columns import find_coordinates, has_coordinates, split_coordinates
 from ..core.content import Arrays, GridOptions, PointSet, RegularGrid
 from ..core.errors import InputError, by, listing
 from ..core.records import member_name
-from . import delimited, grdecl, gslib, npy, omf, pictures, workbooks
+from . import delimited, dxf, grdecl, gslib, npy, omf, pictures, workbooks
 from .delimited import Table, Wanted
 from .files import PathLike, opening
 from .gslib_rows import read_rows
@@ -38,6 +38,8 @@ def read_file(path: PathLike, hints: ReadOptions) -> RegularGrid | PointSet:
             return _placed(omf.read_omf(file, hints.sheet, hints.omf_order), hints)
         if hints.sheet is not None:
             raise InputError("It is not a workbook, so sheet cannot apply.")
+        if dxf.is_dxf(file):
+            return _placed(dxf.read_dxf(file, hints.encoding), hints)
         if start.startswith((npy.START, *pictures.STARTS)):
             grid = npy.read_npy(file, hints.shape) if start.startswith(npy.START) else pictures.read_picture(file)
             blank_nodata(grid.content.arrays, hints.nodata, file.name)

@@ -1,66 +1,14 @@
 """The options that hold wavesim to more than its image and its hard data."""
 
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ..core.kinds import ArrayName, Flag, Kind, Real, Text, as_numbers, by_rock, numbers_in, pairs_in
+from ..core.kinds import ArrayName, Flag, Kind, Real, Text, numbers_in
 from ..core.options import Options, option
-
-FROM_DATA = "data"
-_SAMPLE = 1000
-
-
-def _name_or_array(value: Any) -> str | NDArray[np.float64] | None:
-    return Text().clean(value) if isinstance(value, str) else as_numbers(value)
-
-
-def _sample_of(counts: NDArray | None, edges: NDArray | None) -> NDArray[np.float64] | None:
-    """One with the histogram that `numpy.histogram` gives."""
-    if counts is None or edges is None or edges.size != counts.size + 1 or not (counts >= 0).all() or not counts.any():
-        return None
-    return np.interp((np.arange(_SAMPLE) + 0.5) / _SAMPLE, np.append(0, counts.cumsum()) / counts.sum(), edges)
-
-
-def _words(text: str) -> Any:
-    return tuple(word.strip() for word in text.split(",")) if "," in text else text
-
-
-class Proportions(Kind):
-    def wanted(self) -> str:
-        return f"a mapping from rock to share, such as 'sand=0.4, shale=0.6', a sample of values, or {FROM_DATA!r}"
-
-    def clean(self, value: Any) -> Any:
-        if isinstance(value, str):
-            return FROM_DATA if value.strip().lower() == FROM_DATA else None
-        if isinstance(value, tuple) and [np.ndim(each) for each in value] == [1, 1]:
-            return _sample_of(*map(as_numbers, value))
-        named = hasattr(value, "items") and any(isinstance(key, str) for key, _ in value.items())  # a Series
-        return by_rock(value, as_numbers) if named or isinstance(value, Mapping) else as_numbers(value)
-
-    def parse(self, text: str) -> Any:
-        """A curve is `sand=0.2 0.3 0.4, shale=0.8 0.7 0.6`."""
-        if "=" not in text:
-            return numbers_in(text) or text
-        return {rock: numbers_in(shares) or shares for rock, shares in pairs_in(text).items()}
-
-
-class Probabilities(Kind):
-    def wanted(self) -> str:
-        return "a mapping from rock to a cell array or its name, such as 'sand=p_sand', or the name of a summary"
-
-    def clean(self, value: Any) -> Any:
-        if isinstance(value, tuple | list):
-            cleaned = tuple(map(_name_or_array, value))
-            return cleaned if cleaned and all(each is not None for each in cleaned) else None
-        return by_rock(value, _name_or_array) if isinstance(value, Mapping) else _name_or_array(value)
-
-    def parse(self, text: str) -> Any:
-        return pairs_in(text) if "=" in text else _words(text)
+from ..core.proportion_kinds import Probabilities, Proportions, name_or_array, words_in
 
 
 class ArrayPair(Kind):
@@ -69,11 +17,11 @@ class ArrayPair(Kind):
 
     def clean(self, value: Any) -> tuple[Any, ...] | None:
         pair = (value, value) if isinstance(value, str) else value
-        cleaned = tuple(map(_name_or_array, pair)) if isinstance(pair, tuple | list) and len(pair) == 2 else (None,)
+        cleaned = tuple(map(name_or_array, pair)) if isinstance(pair, tuple | list) and len(pair) == 2 else (None,)
         return cleaned if all(each is not None for each in cleaned) else None
 
     def parse(self, text: str) -> Any:
-        return _words(text)
+        return words_in(text)
 
 
 @dataclass(frozen=True)
@@ -87,7 +35,7 @@ class Varying(Kind):
 
     def clean(self, value: Any) -> Any:
         if hasattr(value, "__len__"):
-            return _name_or_array(value)
+            return name_or_array(value)
         return self.number.clean(value)
 
     def parse(self, text: str) -> Any:
@@ -116,7 +64,7 @@ class Names(Kind):
         return tuple(given) if good else None
 
     def parse(self, text: str) -> Any:
-        return _words(text)
+        return words_in(text)
 
 
 @dataclass(frozen=True, eq=False)

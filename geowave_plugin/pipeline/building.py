@@ -29,16 +29,26 @@ def to_vtk_points(points: NDArray) -> Any:
     return made
 
 
+def to_cell_array(sizes: NDArray, corners: NDArray) -> vtkCellArray:
+    """Cells with so many corners each."""
+    cells = vtkCellArray()
+    cells.SetData(*(numpy_to_vtk(part.astype(np.int64), deep=True) for part in (np.append(0, sizes.cumsum()), corners)))
+    return cells
+
+
 def to_dataset(content: RegularGrid | PointSet) -> Any:
     """A vtkImageData or a vtkPolyData."""
     if isinstance(content, RegularGrid):
         fill_image(image := vtkImageData(), content, to_vtk_array)
         return image
-    count, cells, samples = len(content.points), vtkCellArray(), vtkPolyData()
-    offsets = np.cumsum([0, *content.lines]) if content.lines else np.arange(count + 1)
-    cells.SetData(*(numpy_to_vtk(each.astype(np.int64), deep=True) for each in (offsets, np.arange(count))))
+    count, samples = len(content.points), vtkPolyData()
     samples.SetPoints(to_vtk_points(content.points))
-    (samples.SetLines if content.lines else samples.SetVerts)(cells)
+    if content.triangles is not None:
+        samples.SetPolys(to_cell_array(np.full(len(content.triangles), 3), content.triangles.ravel()))
+    elif content.lines:
+        samples.SetLines(to_cell_array(np.array(content.lines), np.arange(count)))
+    else:
+        samples.SetVerts(to_cell_array(np.ones(count), np.arange(count)))
     attach(samples, content.content, to_vtk_array)
     return samples
 

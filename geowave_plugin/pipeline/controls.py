@@ -10,6 +10,7 @@ from ..core.target import Target
 from ..patterns.control_options import ControlOptions
 from ..patterns.controls import Auxiliary, Controls, Joint
 from ..patterns.image import TrainingImage
+from ..patterns.simulators import align
 from .grids import read_on_grid
 from .proportions import read_histogram, read_shares
 from .soft import read_soft, require_room
@@ -23,11 +24,17 @@ def read_controls(options: ControlOptions, grid: Any, training: Training, target
     if options.proportions is not None and categories is None:
         quantiles = read_histogram(options.proportions, grid, target, image.quantiles.size)
     if options.proportions is not None and categories is not None:
-        proportions = read_shares(options.proportions, grid, target, categories, training.shapes[0])
+        axes = np.flatnonzero(np.array(training.shapes[0]) > 1)
+        layers = align(target.shape, training.shapes[0])[axes[-1]] if axes.size > 1 else 1
+        proportions = read_shares(options.proportions, grid, target, categories, layers)
     if options.soft is not None:
-        soft = read_soft(options.soft, grid, image, target)
-    if soft is not None and proportions is not None:
-        require_room(proportions, soft, image, target)
+        if categories is None:
+            raise InputError(
+                "soft is for rock types, and the image holds values. For a trend in values, use auxiliary."
+            )
+        soft = read_soft(options.soft, grid, categories, image.shares(), target)
+        if proportions is not None:
+            require_room(proportions, soft, categories, target)
     if training.auxiliary is not None:
         auxiliary = _auxiliary(options.auxiliary[1], grid, training.auxiliary, target)
     joint = tuple(map(Joint, training.joint, targets[1:]))

@@ -98,6 +98,10 @@ def read_mask(grid: Any, mask: Any) -> NDArray[np.bool_] | None:
     if mask is not None:
         if isinstance(mask, str):
             flags = read_cell_array(grid, mask, "a mask").values
+        elif is_a(mask, "vtkDataSet"):
+            from .wireframes import mask_from  # VTK's geometry filters are slow to import
+
+            flags = mask_from(mask, geometry_of(grid)).astype(np.float32)
         else:
             flags = Variable.of("mask", per_cell(mask, cell_shape(grid), "The mask")).values
         odd = flags[(flags != 0) & (flags != 1) & ~np.isnan(flags)]

@@ -9,10 +9,9 @@ from numpy.typing import NDArray
 
 from ..core.categories import Categories
 from ..core.errors import InputError, listing
-from ..core.geometry import Shape, centres
+from ..core.geometry import centres
 from ..core.target import Target
 from ..gaussian.declustering import nearest_weights
-from ..patterns.simulators import align
 from .grids import geometry_of
 
 SUMS_TO_ONE = 0.011  # so that shares may be rounded to hundredths
@@ -47,19 +46,17 @@ def read_histogram(given: Any, grid: Any, target: Target, count: int) -> NDArray
     return np.interp(np.linspace(0, 1, count), np.cumsum(weights[order]) - weights[order] / 2, values[order])
 
 
-def read_shares(given: Any, grid: Any, target: Target, categories: Categories, image: Shape) -> NDArray[np.float64]:
+def read_shares(
+    given: Any, grid: Any, target: Target, categories: Categories, layers: int, owner: str = "the training image"
+) -> NDArray[np.float64]:
     """As (layers or 1, categories). A rock type that is left out has none."""
     if isinstance(given, str):
         codes, weights = _declustered(grid, target)
         return np.bincount(categories.indices(codes), weights, len(categories))[None].astype(np.float64)
     if not isinstance(given, Mapping):
-        raise InputError(
-            f"The image holds rock types, so proportions must map them to shares: {listing(categories.labels)}."
-        )
-    axes = np.flatnonzero(np.array(image) > 1)
-    layers = align(target.shape, image)[axes[-1]] if axes.size > 1 else 1
+        raise InputError(f"For rock types, proportions must map them to shares: {listing(categories.labels)}.")
     shares = np.zeros((max(curve.size for curve in given.values()), len(categories)))
-    for code, curve in categories.by_code(given, "the training image", "proportions names").items():
+    for code, curve in categories.by_code(given, owner, "proportions names").items():
         label = categories.names.get(code, code)
         if curve.ndim > 1 or curve.size not in (1, layers) or len(shares) not in (1, layers):
             raise InputError(

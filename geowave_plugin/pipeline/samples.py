@@ -1,5 +1,6 @@
 """Hard data, in any of the forms that users have them, as samples."""
 
+import itertools
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
@@ -28,7 +29,7 @@ def read_samples(data: Any, scalars: str | None, grid: Any, like: str | None) ->
         return Samples(read_cell_array(grid, data, "data", " If it is a file, read it with gw.read first."))
     if is_a(data, "vtkDataSet"):
         return _from_dataset(data, scalars, grid, like)
-    if (table := _as_table(data)) is not None:
+    if (table := as_table(data)) is not None:
         points, columns = split_coordinates(table)
         name = choose_name(list(columns), scalars, _ROLE, _OPTION, like, None)
         return Samples(Variable.of(name, columns[name]), points)
@@ -44,12 +45,12 @@ def data_arrays(data: Any) -> list[str]:
     """The names of the arrays or columns that hard data have."""
     if is_a(data, "vtkDataSet"):
         return names_in(data.GetPointData()) + names_in(data.GetCellData())
-    return list(_as_table(data) or ())
+    return list(as_table(data) or ())
 
 
 def value_arrays(data: Any) -> list[str]:
     """Those of them that are no coordinates, and do not say where in a hole a sample lies."""
-    table = None if is_a(data, "vtkDataSet") else _as_table(data)
+    table = None if is_a(data, "vtkDataSet") else as_table(data)
     return [name for name in (split_coordinates(table)[1] if table else data_arrays(data)) if name not in HOLE_ARRAYS]
 
 
@@ -59,7 +60,8 @@ def array_like(data: Any, name: str | None) -> str | None:
     return name if name in alike else next(iter(alike), None)
 
 
-def _as_table(data: Any) -> dict[str, NDArray] | None:
+def as_table(data: Any) -> dict[str, NDArray] | None:
+    """The columns of a table of any kind, or None for anything else."""
     if is_a(data, "vtkTable"):
         return {name: to_numpy(data.GetColumnByName(name)) for name in names_in(data.GetRowData())}
     if isinstance(data, np.ndarray):
@@ -95,6 +97,12 @@ def points_of(data: Any) -> Points:
 
 def cell_corners(data: Any) -> list[list[int]]:
     """The numbers of each cell's points."""
+    if is_a(data, "vtkPolyData") and data.GetNumberOfLines() == data.GetNumberOfCells() > 0:
+        offsets, corners = (
+            to_numpy(part).tolist()
+            for part in (data.GetLines().GetOffsetsArray(), data.GetLines().GetConnectivityArray())
+        )
+        return [corners[first:last] for first, last in itertools.pairwise(offsets)]
     cells = map(data.GetCell, range(data.GetNumberOfCells()))  # VTK reuses one object, so each is read in its turn
     return [[cell.GetPointId(corner) for corner in range(cell.GetNumberOfPoints())] for cell in cells]
 

@@ -11,21 +11,18 @@ from ..core.categories import Categories
 from ..core.errors import InputError, listing
 from ..core.geometry import places
 from ..core.target import Target
-from ..patterns.image import TrainingImage
 from .arrays import Choice, names_in, read_array
 from .grids import read_on_grid
 from .proportions import SUMS_TO_ONE
 
 
-def read_soft(given: Any, grid: Any, image: TrainingImage, target: Target) -> NDArray[np.float32]:
-    """As (cells, categories), with rows of NaN where nothing is known."""
-    categories, size = image.categories, math.prod(target.shape)
-    if categories is None:
-        raise InputError("soft is for rock types, and the image holds values. For a trend in values, use auxiliary.")
+def read_soft(
+    given: Any, grid: Any, categories: Categories, shares: NDArray, target: Target, owner: str = "the training image"
+) -> NDArray[np.float32]:
+    """As (cells, categories), with rows of NaN where nothing is known. Rocks left out divide the rest by `shares`."""
+    size = math.prod(target.shape)
     soft = np.full((size, len(categories)), np.nan, np.float32)
-    for code, array in categories.by_code(
-        _by_rock(given, grid, categories, size), "the training image", "soft names"
-    ).items():
+    for code, array in categories.by_code(_by_rock(given, grid, categories, size), owner, "soft names").items():
         label = categories.names.get(code, code)
         variable = read_on_grid(grid, array, f"soft for {label!r}")
         values = variable.values if target.active is None else np.where(target.active, variable.values, np.nan)
@@ -37,7 +34,7 @@ def read_soft(given: Any, grid: Any, image: TrainingImage, target: Target) -> ND
     total = np.nan_to_num(soft).cumsum(axis=1)[:, -1]
     if (off := np.flatnonzero((total > 1 + SUMS_TO_ONE) | ((total < 1 - SUMS_TO_ONE) & ~open_.any(axis=1)))).size:
         raise InputError(f"soft sums to {total[off[0]]:.3g} in {_cell(off, target)}, not to 1.")
-    rest = open_ * np.maximum(image.shares(), 1e-9).astype(np.float32)
+    rest = open_ * np.maximum(shares, 1e-9).astype(np.float32)
     rest *= (np.where(total < 1 - 1e-6, 1 - total, 0) / np.maximum(rest.cumsum(axis=1)[:, -1], 1e-30))[:, None]
     soft = np.where(open_, rest, soft)
     soft /= soft.cumsum(axis=1)[:, -1:]
@@ -61,8 +58,9 @@ def _by_rock(given: Any, grid: Any, categories: Categories, size: int) -> Mappin
         return dict(zip(categories.codes, given, strict=True))
     if isinstance(given, str):
         names = names_in(grid.GetCellData())
-        if found := {code: name for code in categories.codes if (name := f"{given}_probability_{code}") in names}:
-            return found
+        for stem in (f"{given}_probability", given):
+            if found := {code: name for code in categories.codes if (name := f"{stem}_{code}") in names}:
+                return found
         if given not in names:
             raise InputError(
                 f"The grid has no cell arrays {given}_probability_<code> for soft. It has {listing(names)}."
@@ -76,12 +74,11 @@ def _by_rock(given: Any, grid: Any, categories: Categories, size: int) -> Mappin
     return dict(zip(categories.codes, np.moveaxis(given, -1, 0), strict=True))
 
 
-def require_room(proportions: NDArray, soft: NDArray, image: TrainingImage, target: Target) -> None:
+def require_room(proportions: NDArray, soft: NDArray, categories: Categories, target: Target) -> None:
     """Raise if the cells that are certain rule the proportions out."""
     own = soft if target.active is None else soft[target.active]
-    labels = image.categories.labels if image.categories else []
     for label, share, least, most in zip(
-        labels, proportions.mean(axis=0), (own == 1).mean(axis=0), (own != 0).mean(axis=0), strict=True
+        categories.labels, proportions.mean(axis=0), (own == 1).mean(axis=0), (own != 0).mean(axis=0), strict=True
     ):
         if not least - SUMS_TO_ONE <= share <= most + SUMS_TO_ONE:
             raise InputError(

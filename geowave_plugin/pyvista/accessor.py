@@ -10,9 +10,11 @@ from . import (
     assessing,
     classical,
     cross_validation,
+    domains,
     grades,
     grids,
     patterns,
+    pgsim,
     transforms,
     variogram_figures,
     variography,
@@ -46,6 +48,11 @@ class GeoWaveAccessor:
     wavesim = _method(patterns.wavesim)
     filtersim = _method(patterns.filtersim)
     learn_patterns = _method(patterns.learn_patterns)
+    pgsim = _method(pgsim.pgsim)
+    recode = _method(domains.recode)
+    grid_around = _method(domains.grid_around)
+    domain = _method(domains.domain)
+    flag = _method(domains.flag)
     db2sim = _method(wavelets.db2sim)
     dwsim = _method(wavelets.dwsim)
     hsim = _method(wavelets.hsim)

@@ -26,7 +26,8 @@ def to_points(samples: PointSet) -> pv.PolyData:
     """The samples, with their arrays on their points or their lines."""
     sizes = np.array(samples.lines, np.int64)
     lines = np.insert(np.arange(len(samples.points)), np.cumsum(sizes) - sizes, sizes) if sizes.size else None
-    points = pv.PolyData(samples.points, lines=lines)
+    faces = None if samples.triangles is None else np.insert(samples.triangles, 0, 3, axis=1).ravel()
+    points = pv.PolyData(samples.points, faces, lines=lines)
     attach(points, samples.content, _convert)
     return points
 

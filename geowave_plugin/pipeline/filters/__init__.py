@@ -16,6 +16,7 @@ from .gaussian import (
     SgsimFilter,
     TbsimFilter,
 )
+from .rocks import DomainFilter, FlagFilter, GridAroundFilter, PgsimFilter, RecodeFilter
 from .simulators import FiltersimFilter, WavesimFilter
 from .sources import ChannelsSource, GridSource, OlympicDamAnalogueSource, ReservoirSource
 from .stepping import RealisationsFilter
@@ -27,13 +28,16 @@ __all__ = [
     "ChannelsSource",
     "Db2simFilter",
     "DeclusterFilter",
+    "DomainFilter",
     "DrillholesSource",
     "DwsimFilter",
     "ExperimentalVariogramFilter",
     "FftsimFilter",
     "FiltersimFilter",
+    "FlagFilter",
     "FromIndicatorsFilter",
     "GradesByRockFilter",
+    "GridAroundFilter",
     "GridSource",
     "GslibWriter",
     "HsimFilter",
@@ -42,9 +46,11 @@ __all__ = [
     "LusimFilter",
     "NormalScoresFilter",
     "OlympicDamAnalogueSource",
+    "PgsimFilter",
     "PwsimFilter",
     "Reader",
     "RealisationsFilter",
+    "RecodeFilter",
     "ReservoirSource",
     "SgsimFilter",
     "StoreSource",

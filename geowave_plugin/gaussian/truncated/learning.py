@@ -1,0 +1,102 @@
+"""Learning from the holes: the rule, and the variogram, trend and thresholds of each hidden field."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import ndtri
+
+from ...core.geometry import Geometry, Points, Shape, centres, places
+from ...core.progress import Progress, parts
+from ..likelihood.family import Frame
+from ..likelihood.neighbours import random_order, spread_over_scales
+from ..variogram import Variogram
+from .contacts import plausible_rules
+from .hidden import HiddenField, Logged, fit_field, rough_cost
+from .rule import Rule, nodes_of, rocks_in
+from .stated import Stated
+from .trend import Trend
+
+_SCORED_DATA = 3000  # on which rules are compared
+
+
+@dataclass(frozen=True)
+class Drilling:
+    """The drilled cells in their random order, with the index of the rock and the hole in each."""
+
+    cells: NDArray[np.int64]
+    points: Points
+    rocks: NDArray[np.intp]
+    holes: NDArray[np.int64]
+    frame: Frame  # of the grid
+
+    @classmethod
+    def of(cls, geometry: Geometry, cells: NDArray, rocks: NDArray, holes: NDArray) -> "Drilling":
+        points = centres(geometry, cells)
+        order = random_order(points)
+        corners = geometry.at(0.5 + np.indices((2, 2, 2)).reshape(3, -1).T * (np.array(geometry.shape) - 1))
+        return cls(cells[order], points[order], rocks[order], holes[order], Frame.of(corners))
+
+    def reach(self, node: tuple) -> NDArray[np.intp]:
+        """The positions of the data whose rocks are below a node."""
+        return np.flatnonzero(np.isin(self.rocks, rocks_in(node)))
+
+    def at(self, node: tuple, stated: Stated, trend: Trend) -> Logged:
+        """Those data, as a node's field sees them."""
+        reach = self.reach(node)
+        children = sum(rank * np.isin(self.rocks[reach], rocks_in(child)) for rank, child in enumerate(node))
+        intervals = stated.intervals(node, self.cells[reach], np.asarray(children))
+        return Logged(
+            self.cells[reach], self.points[reach], np.asarray(children), len(node), intervals, trend, self.holes[reach]
+        )
+
+
+def choose_rule(drilling: Drilling, shape: Shape, progress: Progress) -> Rule:
+    """Of the rules that the contacts allow, the one whose fields fit best.
+
+    Contacts alone seldom say which of three rocks cuts across the other two, and the fields' continuity does.
+    """
+    ranking, fitting = parts(progress, [1, 3])
+    rules = plausible_rules(places(drilling.cells, shape), drilling.rocks, drilling.rocks.max() + 1, ranking)
+    groups = {rule: {_groups(node): node for node in nodes_of(rule)} for rule in rules}
+    nodes = {key: node for of_rule in groups.values() for key, node in of_rule.items()}
+    disputed = [key for key in nodes if not all(key in of_rule for of_rule in groups.values())]
+    scored, costs = spread_over_scales(drilling.cells.size, _SCORED_DATA), {}
+    for key, report in zip(disputed, parts(fitting, [1] * len(disputed)) if disputed else [], strict=True):
+        data = drilling.at(nodes[key], Stated(shape, 2), Trend(shape, ()))
+        targets = np.flatnonzero(np.isin(drilling.reach(nodes[key]), scored))
+        costs[key] = rough_cost(data, drilling.frame, targets, report) if targets.size else 0.0
+    # The fields' likelihood sees the contacts too, so those count for half.
+    return min(rules, key=lambda rule: rules[rule] / 2 + sum(costs.get(key, 0) for key in groups[rule]))
+
+
+def _groups(node: tuple) -> tuple[frozenset, ...]:
+    return tuple(frozenset(rocks_in(child)) for child in node)
+
+
+def learn(
+    drilling: Drilling,
+    rule: Rule,
+    variograms: Sequence[Variogram | None],
+    trend: Trend,
+    stated: Stated,
+    progress: Progress,
+) -> list[HiddenField]:
+    """Each field is fitted to the data that reach its node. A variogram of None is fitted too."""
+    nodes, fields = list(nodes_of(rule)), []
+    reports = parts(progress, [min(drilling.reach(node).size, 4000) + 100 for node in nodes]) if nodes else []
+    for node, variogram, report in zip(nodes, variograms, reports, strict=True):
+        data = drilling.at(node, stated, trend)
+        fields.append(
+            fit_field(data, drilling.frame, variogram, report) if data.cells.size else _without_data(data, variogram)
+        )
+    return fields
+
+
+def _without_data(data: Logged, variogram: Variogram | None) -> HiddenField:
+    """A field whose thresholds come from stated proportions alone."""
+    assert variogram is not None
+    flat = replace(data, trend=Trend(data.trend.shape, ()))
+    log_gaps = np.log(np.diff(ndtri(np.arange(1, data.n_children) / data.n_children)))
+    return HiddenField(flat, variogram, log_gaps, np.zeros((data.n_gaps,) * 2), np.zeros(1))

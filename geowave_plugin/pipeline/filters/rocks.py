@@ -1,0 +1,110 @@
+"""Rock types from drillholes, and the steps around that, as filters."""
+
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+
+from ...core.content import Arrays
+from ...core.domain_options import AroundOptions, DomainOptions, FlagOptions, RecodeOptions
+from ...core.errors import InputError
+from ...core.kinds import Text
+from ...core.options import Options, option
+from ...core.run_options import RunOptions
+from ...gaussian.truncated.options import PgsimOptions
+from .. import domains, pgsim, recoding
+from ..building import to_dataset
+from .base import Algorithm, Port
+from .outputs import announce, with_arrays, with_ensemble
+from .simulators import GRID, HARD_DATA, MaskOptions, SimulatorFilter
+
+_ANY = ("vtkDataSet",)
+_SURFACE = "a wireframe, drillholes for their collars, or points."
+HOLES = Port("Input", "data", _ANY, "Drillhole intervals or points.")
+
+
+class PgsimFilter(SimulatorFilter):
+    """Simulate rock types from drillholes alone, by a hierarchical truncated Gaussian."""
+
+    ports = (GRID, HARD_DATA, Port("Surface", "surface", _ANY, f"What depths count from: {_SURFACE}", optional=True))
+    groups = (PgsimOptions, RunOptions, MaskOptions)
+
+    def execute(self, *inputs: Any) -> list[Any]:
+        grid, data, surface = inputs
+        options = self.options(MaskOptions).mask, self.options(PgsimOptions), self.run_options(data, RunOptions)
+        return [with_ensemble(grid, pgsim.simulate(grid, data, surface, *options, self.progress))]
+
+
+class RecodeFilter(Algorithm):
+    """Group the rocks of a log into the few that are to be modelled."""
+
+    ports = (HOLES,)
+    groups = (RecodeOptions,)
+
+    def execute(self, *inputs: Any) -> list[Any]:
+        return [with_arrays(inputs[0], recoding.recode(inputs[0], self.options(RecodeOptions)))]
+
+
+class GridAroundFilter(Algorithm):
+    """Make a block model that fits the drillholes."""
+
+    ports = (HOLES,)
+    groups = (AroundOptions,)
+    outputs: ClassVar[dict[str, str | None]] = {"Output": "vtkImageData"}
+
+    def RequestInformation(self, request: Any, inputs: Any, outputs: Any) -> int:
+        """An image's extent must be announced before it is made, so the holes are brought up to date here."""
+        self.GetInputAlgorithm().Update()
+        try:
+            grid = domains.grid_around(self.GetInputDataObject(0, 0), self.options(AroundOptions))
+        except InputError:  # which is reported when the filter runs
+            return 1
+        announce(grid, outputs.GetInformationObject(0))
+        return 1
+
+    def execute(self, *inputs: Any) -> list[Any]:
+        return [to_dataset(domains.grid_around(inputs[0], self.options(AroundOptions)))]
+
+
+class DomainFilter(Algorithm):
+    """Add the array domain, which is 1 in the blocks to model. A simulator takes it as its Mask."""
+
+    ports = (
+        GRID,
+        Port("Below", "below", _ANY, f"A surface to stay below: {_SURFACE}", optional=True),
+        Port("Above", "above", _ANY, f"A surface to stay above: {_SURFACE}", optional=True),
+        Port("Inside", "inside", _ANY, "Closed wireframes, of which any one will do.", optional=True, repeatable=True),
+        Port("Near", "near", _ANY, "The drillholes from which Within is measured.", optional=True),
+    )
+    groups = (DomainOptions,)
+
+    def execute(self, *inputs: Any) -> list[Any]:
+        grid, below, above, inside, near = inputs
+        active = domains.domain(grid, below, above, inside or None, near, self.options(DomainOptions), self.progress)
+        return [with_arrays(grid, Arrays({"domain": active.astype(np.uint8)}, active="domain"))]
+
+
+@dataclass(frozen=True)
+class SolidNames(Options):
+    """A port's connections have no names of their own."""
+
+    rocks: str | None = option(
+        None, Text(), "The solids' rock names in order, parted by commas. By default a DXF file's layers name them."
+    )
+
+
+class FlagFilter(Algorithm):
+    """Turn closed wireframes into rock types, such as an interpretation that is to be a training image."""
+
+    ports = (GRID, Port("Solids", "solids", _ANY, "The closed wireframes.", repeatable=True))
+    groups = (SolidNames, FlagOptions)
+
+    def execute(self, *inputs: Any) -> list[Any]:
+        (grid, solids), rocks = inputs, self.options(SolidNames).rocks
+        named: Any = solids[0] if len(solids) == 1 else solids
+        if rocks is not None:
+            names = [name.strip() for name in rocks.split(",")]
+            if len(names) != len(solids):
+                raise InputError(f"Rocks has {len(names)} name(s) for {len(solids)} solid(s).")
+            named = {name: [solid for own, solid in zip(names, solids, strict=True) if own == name] for name in names}
+        return [with_arrays(grid, domains.flag(grid, named, self.options(FlagOptions), self.progress))]

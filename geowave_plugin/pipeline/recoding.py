@@ -1,0 +1,106 @@
+"""Grouping the rocks of a log into the few that are modelled."""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..core.categories import numbered
+from ..core.content import HOLE_ARRAYS, Arrays
+from ..core.domain_options import RecodeOptions
+from ..core.errors import InputError, listing, warn
+from ..core.indicators import shortest
+from ..core.records import LEGEND, make_record
+from ..core.variable import Variable, name_key
+from .arrays import Choice, attributes, choose_array, names_in, read_variable, require_dataset
+from .samples import from_cells
+from .traces import is_lines
+
+_MOST_REPORTED = 40
+
+Groups = Mapping[Any, tuple[str, ...]]
+
+
+def recode(data: Any, options: RecodeOptions) -> Arrays:
+    """The groups' codes with their legend. Rocks in no group are missing, and are reported."""
+    require_dataset(data, "data")
+    if options.groups is None:
+        raise InputError("recode needs groups, such as 'Cover: soil, gravel | Ore: *breccia*'.")
+    choice = _logged_array(data, options)
+    variable = read_variable(data, choice)
+    labels = _labels(variable)
+    group_of = {value: groups[0] for value, label in labels.items() if (groups := _groups_of(label, options.groups))}
+    if not group_of:
+        raise InputError(
+            f"groups names no rock of {choice.name!r}, which has {listing(labels.values(), _MOST_REPORTED)}."
+        )
+    for label in labels.values():
+        if len(groups := _groups_of(label, options.groups)) > 1:
+            raise InputError(f"groups puts {label!r} in {listing(groups)}. Name it exactly in one of them.")
+    named = [rock for rocks in options.groups.values() for rock in rocks]
+    if unknown := [rock for rock in named if not any(_matches(rock, label) for label in labels.values())]:
+        warn(f"groups names {listing(unknown)}, which {choice.name!r} lacks. Check the spelling.")
+    if options.others is None and (left_out := [value for value in labels if value not in group_of]):
+        warn(_report(data, choice, variable, {value: labels[value] for value in left_out}))
+
+    if not (kept := [group for group in (*options.groups, options.others) if group is not None]):
+        raise InputError("groups leaves out every rock.")
+    categories, codes = numbered(kept)
+    table = np.array([codes.get(group_of.get(value, options.others), np.nan) for value in labels] + [np.nan])
+    values = table[np.searchsorted([*labels, np.nan], variable.values)]
+    dtype, nodata = categories.storage(bool(np.isnan(values).any()))
+    name, stored = options.name or choice.name, np.nan_to_num(values, nan=nodata or 0).astype(dtype)
+    return Arrays({name: stored}, {LEGEND + name: make_record(categories, nodata)}, choice.on_cells, name)
+
+
+def _labels(variable: Variable) -> dict[float, str]:
+    """By value, in rising order."""
+    present = np.unique(variable.values[~np.isnan(variable.values)]).tolist()
+    return {value: variable.names.get(value) or shortest(value) for value in present}
+
+
+def _matches(pattern: str, label: str) -> bool:
+    parts = name_key(re.sub(r"^(-?\d+)\.0$", r"\1", pattern)).split("*")
+    return name_key(pattern) == name_key(label) or bool(re.fullmatch(".*".join(map(re.escape, parts)), name_key(label)))
+
+
+def _groups_of(label: str, groups: Groups) -> list[Any]:
+    """Those that name a rock exactly, or else those with a pattern that fits it."""
+    exact = [group for group, rocks in groups.items() if name_key(label) in map(name_key, rocks)]
+    return exact or [group for group, rocks in groups.items() if any(_matches(rock, label) for rock in rocks)]
+
+
+def _logged_array(data: Any, options: RecodeOptions) -> Choice:
+    """The array that was named, or else the one in which most of the groups' rocks are found."""
+    choices = [Choice(name, side) for side in (True, False) for name in names_in(attributes(data, side))]
+    choices = [choice for choice in choices if choice.name not in HOLE_ARRAYS]
+    if options.scalars is not None or len(choices) < 2:
+        return choose_array(data, options.scalars or (choices[0].name if choices else None), "data", "scalars")
+    named, found = [rock for rocks in options.groups.values() for rock in rocks], {}
+    for choice in choices:
+        if attributes(data, choice.on_cells).GetAbstractArray(choice.name).GetNumberOfComponents() == 1:
+            labels = list(_labels(read_variable(data, choice)).values())[:1000]
+            found[choice] = sum(any(_matches(rock, label) for label in labels) for rock in named)
+    best = [choice for choice, count in found.items() if count == max(found.values())]
+    if len(best) != 1:
+        raise InputError(f"The groups fit {listing(choice.name for choice in best)} equally. Choose one with scalars=.")
+    return best[0]
+
+
+def _report(data: Any, choice: Choice, variable: Variable, left_out: Mapping[float, str]) -> str:
+    amounts: NDArray = np.ones(variable.values.size)
+    values, unit = variable.values, "samples"
+    if choice.on_cells and is_lines(data):
+        pieces = from_cells(data, variable)
+        assert pieces.ends is not None
+        values, amounts, unit = pieces.variable.values, np.linalg.norm(pieces.ends - pieces.points, axis=1), "length"
+    sums = {label: amounts[values == value].sum() for value, label in left_out.items()}
+    ranked, total = sorted(sums, key=lambda label: -sums[label]), amounts[~np.isnan(values)].sum()
+    listed = ", ".join(f"{label!r} {sums[label]:,.1f}".removesuffix(".0") for label in ranked[:_MOST_REPORTED])
+    rest = f" and {len(ranked) - _MOST_REPORTED} more" * (len(ranked) > _MOST_REPORTED)
+    return (
+        f"{len(sums)} rock(s) of {choice.name!r} are in no group and were left out, {sum(sums.values()) / total:.1%} "
+        f"of what was logged. By {unit}: {listed}{rest}."
+    )

@@ -1,0 +1,192 @@
+"""The steps before a simulation: grouping the logged rocks, and laying out the grid and its domain."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyvista as pv
+from numpy.typing import ArrayLike, NDArray
+
+from ..core.content import LAYER_ARRAY
+from ..core.domain_options import AroundOptions, DomainOptions, FlagOptions, RecodeOptions
+from ..pipeline import domains, recoding
+from .convert import Dataset, to_image, with_arrays
+from .files import read
+from .reporting import documents, progress_bar_for
+
+
+@documents(RecodeOptions)
+def recode(
+    data: Dataset,
+    groups: Mapping[Any, Any] | str,
+    scalars: str | None = None,
+    *,
+    others: str | int | None = None,
+    name: str | None = None,
+) -> Dataset:
+    """Group the rocks of a log into the few that are to be modelled.
+
+    Rocks that are in no group become missing, and a warning lists them by length. Those in the group `None` are left
+    out without one.
+
+    Parameters
+    ----------
+    data
+        Drillhole intervals, points or a grid.
+    {options}
+
+    Returns
+    -------
+    A shallow copy whose active array has the groups' codes. `gw.category_names` gives their names.
+
+    Examples
+    --------
+    >>> log = {"hole": ["A"] * 3, "from": [0, 4, 30], "to": [4, 30, 50], "rock": ["soil", "Red granite", "granite"]}
+    >>> holes = gw.read_drillholes({"hole": ["A"], "x": [0], "y": [0], "z": [50]}, log)
+    >>> gw.recode(holes, {"Cover": ["soil"], "Granite": ["*granite"]})["rock"].tolist()
+    [0, 1, 1]
+    """
+    return with_arrays(data, recoding.recode(data, RecodeOptions.among(locals())))
+
+
+@documents(AroundOptions)
+def grid_around(
+    data: Any, spacing: ArrayLike, *, margin: ArrayLike = 0.0, azimuth: float | str = 0.0, trim: float = 0.0
+) -> pv.ImageData:
+    """Make a block model that fits the drillholes.
+
+    Parameters
+    ----------
+    data
+        Drillholes, points, a wireframe, or a table with coordinates.
+    {options}
+
+    Returns
+    -------
+    An empty grid whose faces lie on multiples of the spacing. Data at one elevation give a grid of one layer.
+
+    Examples
+    --------
+    >>> gw.grid_around({"x": [12, 95], "y": [3, 48], "z": [100, 61]}, (10, 10, 5)).bounds[:]
+    (10.0, 100.0, 0.0, 50.0, 60.0, 100.0)
+    """
+    return to_image(domains.grid_around(data, AroundOptions.among(locals())))
+
+
+@documents(DomainOptions)
+def domain(
+    grid: pv.DataSet,
+    *,
+    below: Any = None,
+    above: Any = None,
+    inside: Any = None,
+    near: Any = None,
+    within: float | None = None,
+) -> NDArray[np.bool_]:
+    """Choose the blocks to model, by surfaces, closed solids and the distance to the holes.
+
+    Parameters
+    ----------
+    grid
+        The block model.
+    below, above
+        A surface: a wireframe or its file, drillholes (for their collars), points, or an elevation.
+    inside
+        A closed wireframe or its file, or a list or a mapping of several, of which any one will do.
+    near
+        Drillholes or samples.
+    {options}
+
+    Returns
+    -------
+    For each block, whether its centre meets every condition. Simulators take it as `mask`.
+
+    Raises
+    ------
+    InputError
+        If a solid is open or crosses itself, or if no block is left.
+
+    Examples
+    --------
+    >>> gw.domain(gw.grid((1, 1, 4)), below=3, above=1).tolist()
+    [False, True, True, False]
+    """
+    options = DomainOptions.among(locals())
+    with progress_bar_for("domain", None) as progress:
+        return domains.domain(grid, opened(below), opened(above), opened(inside), near, options, progress)
+
+
+@documents(FlagOptions)
+def flag(grid: Dataset, solids: Any, *, outside: str | int = "outside", name: str = "rock") -> Dataset:
+    """Turn named wireframes into rock types, such as an interpretation that is to be a training image.
+
+    A block takes the solid that holds its centre. Where solids overlap it takes the smallest, with a warning.
+
+    Parameters
+    ----------
+    grid
+        The block model.
+    solids
+        A mapping from each rock's name or code to a closed wireframe, its file, or a list of them. A list of files is
+        named by the files, and a DXF file by its layers.
+    {options}
+
+    Returns
+    -------
+    A shallow copy of the grid whose active array has the rocks' codes and names. `wavesim` takes it as it is.
+
+    Raises
+    ------
+    InputError
+        If a solid is open or crosses itself.
+
+    Examples
+    --------
+    >>> import pyvista as pv
+    >>> flagged = gw.flag(gw.grid((4, 1, 1)), {"ore": pv.Box((1, 3, 0, 1, 0, 1))}, outside="waste")
+    >>> flagged["rock"].tolist(), gw.category_names(flagged)
+    ([0, 1, 1, 0], {0: 'waste', 1: 'ore'})
+    """
+    options = FlagOptions.among(locals())
+    with progress_bar_for("flag", None) as progress:
+        return with_arrays(grid, domains.flag(grid, _by_layer(opened(solids), solids), options, progress))
+
+
+def opened(given: Any) -> Any:
+    """With the files in it read. Those that a mapping does not name are named after themselves."""
+    if _is_path(given):
+        return {Path(given).stem: read(given)}
+    if isinstance(given, list | tuple) and given and all(map(_is_path, given)):
+        stems = [Path(path).stem for path in given]
+        return {stem: [read(path) for path in given if Path(path).stem == stem] for stem in stems}
+    if isinstance(given, list | tuple):
+        return [read(item) if _is_path(item) else item for item in given]
+    if isinstance(given, Mapping):
+        return {name: _read_all(group) for name, group in given.items()}
+    return given
+
+
+def _is_path(given: Any) -> bool:
+    return isinstance(given, str | os.PathLike)
+
+
+def _read_all(group: Any) -> Any:
+    if isinstance(group, list | tuple):
+        return [read(item) if isinstance(item, os.PathLike) or _is_file(item) else item for item in group]
+    return read(group) if _is_path(group) else group
+
+
+def _is_file(item: Any) -> bool:
+    """Text in a list may be a table's column, so it is a file only if it looks like a wireframe's."""
+    return isinstance(item, str) and Path(item).suffix.lower() in (".stl", ".obj", ".ply", ".dxf", ".vtp", ".vtk")
+
+
+def _by_layer(solids: Any, given: Any) -> Any:
+    """One file with several layers is named by them."""
+    if _is_path(given):
+        (dataset,) = solids.values()
+        if len(set(dataset.cell_data.get(LAYER_ARRAY, ()))) > 1:
+            return dataset
+    return solids

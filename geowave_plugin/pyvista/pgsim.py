@@ -1,0 +1,82 @@
+"""Rock types from drillholes alone."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from numpy.typing import ArrayLike, DTypeLike
+
+from ..core.run_options import RunOptions
+from ..formats.files import PathLike
+from ..gaussian.truncated.options import PgsimOptions
+from ..pipeline import pgsim as pipeline
+from .convert import Dataset, with_arrays
+from .domains import opened
+from .reporting import documents, progress_bar_for
+
+
+@documents(PgsimOptions, RunOptions)
+def pgsim(
+    grid: Dataset,
+    variogram: Any = "auto",
+    *,
+    data: Any = None,
+    data_scalars: str | None = None,
+    rule: Any = None,
+    proportions: Mapping[Any, Any] | str | None = None,
+    soft: Any = None,
+    trend: bool = True,
+    hole_effect: bool = True,
+    surface: Any = None,
+    n_realisations: int = 1,
+    seed: int | None = None,
+    name: str | None = None,
+    mask: ArrayLike | str | None = None,
+    dtype: DTypeLike = "float32",
+    workers: int | None = None,
+    store: PathLike | None = None,
+    executor: Any = None,
+    progress_bar: bool | None = None,
+) -> Dataset:
+    """Simulate rock types from drillholes, with no training image, by a hierarchical truncated Gaussian.
+
+    A tree of hidden Gaussian fields parts the rock types. Whatever is not given is learned from the holes: the tree
+    from the contacts, and each field's variogram and trend by likelihood. Every realisation honours every datum, and
+    draws its own proportions from what the holes leave open.
+
+    Parameters
+    ----------
+    grid
+        The block model, with cells of one size.
+    data
+        Drillhole intervals, points, or a table with coordinates, holding rock names or whole-number codes.
+    surface
+        What depths count from, in any form that `domain` takes for `below`. By default it is the top of the mask.
+    mask
+        The cells to fill: a boolean array or its name, a surface to stay below, or a solid to stay inside.
+    progress_bar
+        Whether to show one. By default it shows on a terminal.
+    {options}
+
+    Returns
+    -------
+    A shallow copy of the grid with the realisations `<name>_0000`, ... and the trend `<name>_proportion_<code>`.
+    `gw.record(result)["options"]` has the `rule`, `variogram` and `proportions`, in forms that can be passed back.
+
+    See Also
+    --------
+    recode, grid_around, domain, cross_validate, grades_by_rock
+
+    References
+    ----------
+    Madani and Emery (2015), and Silva and Deutsch (2019), for the hierarchy. Vecchia (1988), for the likelihood.
+
+    Examples
+    --------
+    >>> wells = {"x": [5, 15, 25, 35], "y": [5, 25, 10, 30], "rock": ["sand", "sand", "clay", "clay"]}
+    >>> model = gw.pgsim(gw.grid((40, 40)), "1 gaussian(15)", data=wells, rule="(clay, sand)", seed=1)
+    >>> gw.category_names(model)[gw.realisations(model)[0, 5, 5].item()]
+    'sand'
+    """
+    options, run = PgsimOptions.among(locals()), RunOptions.among(locals())
+    with progress_bar_for("pgsim", progress_bar) as progress:
+        return with_arrays(grid, pipeline.simulate(grid, data, opened(surface), mask, options, run, progress))
