@@ -41,7 +41,10 @@ class Samples:
         if categories is not None:
             return replace(self, variable=categories.adopt(self.variable, owner))
         if self.variable.from_text:
-            raise InputError(f"The data's array {self.variable.name!r} holds text, and {owner} is of values.")
+            raise InputError(
+                f"The data's array {self.variable.name!r} holds text, and {owner} is of values. "
+                "For rock types, use pgsim."
+            )
         return self
 
 

@@ -1,6 +1,6 @@
 """Reporting the share of work done, which is also where a run can be stopped."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 Progress = Callable[[float], None]
 """Called often with the share done, from 0 to 1. It stops the work by raising."""
@@ -15,7 +15,7 @@ def part(progress: Progress, start: float, stop: float) -> Progress:
     return lambda share: progress(start + share * (stop - start))
 
 
-def parts(progress: Progress, costs: list[float]) -> list[Progress]:
+def parts(progress: Progress, costs: Sequence[float]) -> list[Progress]:
     """One reporter for each of several steps in a row, whose costs are in proportion to `costs`."""
     marks = [sum(costs[:step]) / sum(costs) for step in range(len(costs) + 1)]
     return [part(progress, marks[step], marks[step + 1]) for step in range(len(costs))]

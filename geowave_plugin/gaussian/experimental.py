@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..core.errors import InputError
-from ..core.geometry import Points
+from ..core.geometry import Points, places
 from ..core.kinds import ArrayName, Choice, Flag, Integer, Kind, Real, numbers_in
 from ..core.options import Options, option
 from ..core.progress import Progress
@@ -90,6 +90,15 @@ class Measured:
     values: Values
     points: Points | None = None
     lattice: Lattice | None = None
+    holes: NDArray[np.intp] | None = None  # of the points
+
+    def scattered(self) -> tuple[Points, Values]:
+        """The places that have a value, and those values."""
+        if self.lattice is None:
+            assert self.points is not None
+            return self.points, self.values
+        cells = np.flatnonzero(~np.isnan(self.values))
+        return places(cells, self.lattice.shape) @ self.lattice.steps, self.values[cells]
 
     @property
     def extent(self) -> Values:
@@ -110,6 +119,7 @@ class ExperimentalVariogram:
     directions: tuple[tuple[float, ...] | None, ...]
     variance: float
     sums: Values
+    titles: tuple[str, ...] = ()  # in place of the directions' own words
 
     def __repr__(self) -> str:
         return f"ExperimentalVariogram({self.name!r}, {', '.join(self.labels)}; {self.pairs.sum():,} pairs)"
@@ -121,7 +131,7 @@ class ExperimentalVariogram:
     @property
     def labels(self) -> list[str]:
         """The directions in words."""
-        return [
+        return list(self.titles) or [
             "all directions"
             if each is None
             else "vertical"
@@ -198,7 +208,7 @@ def _on_lattice(data: Measured, lattice: Lattice, options: CurveOptions, progres
     if limited or options.angle_tolerance != CurveOptions().angle_tolerance:
         raise InputError("Tolerances and bandwidth are for points. On a grid every pair of a class has the same lag.")
     steps, directions, offsets = lattice.steps[lattice.axes], [], []
-    for direction in options.directions or map(_direction_of, steps):
+    for direction in options.directions or map(direction_of, steps):
         unit = principal_axes((*direction, 0))[0]
         cells = unit @ np.linalg.pinv(steps)
         if np.linalg.norm(cells @ steps - unit) > 1e-3:
@@ -246,7 +256,8 @@ def _centred(data: Measured) -> Values:
     return data.values - np.nanmean(data.values)
 
 
-def _direction_of(step: Values) -> tuple[float, float]:
+def direction_of(step: Values) -> tuple[float, float]:
+    """A vector's azimuth and dip."""
     azimuth, dip = math.atan2(step[0], step[1]), math.atan2(step[2], math.hypot(step[0], step[1]))
     return round(math.degrees(azimuth) % 360, 9), round(math.degrees(dip), 9)
 

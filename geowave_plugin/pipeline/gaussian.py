@@ -8,7 +8,7 @@ import numpy as np
 
 from ..core import memory
 from ..core.content import Arrays
-from ..core.errors import InputError, by, inform, warn
+from ..core.errors import InputError, by, inform, listing, warn
 from ..core.geometry import Geometry, Points, centres
 from ..core.hard_data import HardData, Samples, located, place
 from ..core.options import Options
@@ -16,9 +16,12 @@ from ..core.progress import Progress, parts
 from ..core.run_options import RunOptions
 from ..core.target import Target
 from ..core.threads import thread_count
+from ..core.variable import Variable
 from ..gaussian import kriging, methods, units
+from ..gaussian.experimental import Measured
 from ..gaussian.lattice import Lattice
 from ..gaussian.likelihood.values import fit_values
+from ..gaussian.misfit import along_own_axes, warn_of_misses
 from ..gaussian.notation import describe, with_unit_sill
 from ..gaussian.options import KrigingOptions, TransformOptions
 from ..gaussian.problem import Problem
@@ -30,6 +33,8 @@ from .simulation import Job, Recipe, require_storable
 _KRIGED_AT_ONCE = 1000  # data, by default
 _PREPARING = 4  # realisations that it takes as long as; only progress reads it
 _SILLS_OF_SCORES = 0.6, 1.6
+_MOST_CODES, _DATA_A_CODE = 32, 5
+_CHECKED_DATA = 4000  # whose curves a fitted model is compared with
 
 
 def simulate(
@@ -47,8 +52,25 @@ def simulate(
     require_sill(method, variogram)
     working = methods.METHODS[method].bytes_per_cell * math.prod(cell_shape(grid))
     job = Job.check(grid, data, mask, run, None, None, working, "a variogram")
+    if data is not None:
+        _warn_of_rock_codes(method, read_samples(data, job.options.data_scalars, grid, None).variable)
     fitting_, rest = parts(progress, [isinstance(variogram, str), _PREPARING + run.n_realisations])
     return job.run(recipe_for(method, job, job.target, variogram, own, transform, fitting_), rest)
+
+
+def _warn_of_rock_codes(method: str, variable: Variable) -> None:
+    """Codes are known by their names, or are a few whole numbers that each come up again and again."""
+    values = variable.values[~np.isnan(variable.values)]
+    distinct = np.unique(values)
+    repeated = (
+        1 < distinct.size <= min(_MOST_CODES, values.size / _DATA_A_CODE) and (distinct == distinct.round()).all()
+    )
+    if variable.categorical or (repeated and variable.categorical is None):
+        warn(
+            f"{repr(variable.name) if variable.name else 'The data'} looks like rock codes "
+            f"({listing(variable.names.values() or map(int, distinct))}), and {method} treats them as grades that lie "
+            "in order, with values between them. For rock types, use pgsim."
+        )
 
 
 def require_sill(method: str, variogram: Variogram | str) -> None:
@@ -161,4 +183,5 @@ def _model(
     model = fit_values(points, values, progress, sill=1.0 if are_scores else None)
     kind = "normal scores" if are_scores else "values"
     inform(f"Fitted to the {kind} of {values.size:,} data{where}: {describe(model)}")
+    warn_of_misses(along_own_axes(Measured(kind, values, points), model, _CHECKED_DATA), model, where)
     return model

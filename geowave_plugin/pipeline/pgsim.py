@@ -51,7 +51,7 @@ def simulate(
             "Simulate on a gw.grid, and sample from it."
         )
     samples = None if data is None else read_samples(data, run.data_scalars, grid, None)
-    categories = rock_types(samples and samples.variable, options)
+    categories = rock_types(None if samples is None else samples.variable, options)
     working = (_WORKING_BYTES + 4 * len(categories) / run.threads) * size
     job = Job.check(grid, samples, mask, run, None if samples else "rock", categories, working, OWNER)
     vertical = _vertical_axis(geometry)

@@ -1,5 +1,6 @@
 """Preparing a Gaussian run, from datasets to arrays."""
 
+import contextlib
 from dataclasses import dataclass
 from typing import Any
 
@@ -19,6 +20,7 @@ from ..gaussian.options import TransformOptions
 from .arrays import attach, choose_array, is_a, require_dataset
 from .building import to_vtk_array
 from .grids import GRIDS, geometry_of, read_mask
+from .holes import hole_numbers
 from .samples import read_samples
 
 
@@ -61,7 +63,7 @@ def _scattered(data: Any, variable: Variable, points: Points | None) -> tuple[ND
     return present, centres(geometry_of(data), present) if points is None else points[present]
 
 
-def measured(data: Any, scalars: str | None, normal_score: bool) -> Measured:
+def measured(data: Any, scalars: str | None, normal_score: bool, with_holes: bool = False) -> Measured:
     """Values on a grid of equal cells that they mostly fill stay on it. Any others are points."""
     variable, points = _read(data, scalars)
     present, places = _scattered(data, variable, points)
@@ -72,7 +74,13 @@ def measured(data: Any, scalars: str | None, normal_score: bool) -> Measured:
         table = units.table_for(TransformOptions(), places, values[present])
         values[present], name = units.scores_of(table, places, values[present]), f"normal scores of {name}"  # type: ignore[arg-type]
     lattice = Lattice.of(geometry_of(data)) if points is None and present.size > values.size / 10 else None
-    return Measured(name, values, None, lattice) if lattice else Measured(name, values[present], places)
+    if lattice:
+        return Measured(name, values, None, lattice)
+    holes = None
+    if with_holes and points is not None:
+        with contextlib.suppress(InputError):  # holes that are not all named only lose their curve
+            holes = hole_numbers(data, read_samples(data, scalars, data, None), None, data)[present]
+    return Measured(name, values[present], places, holes=holes)
 
 
 def weights(data: Any, options: DeclusterOptions) -> tuple[str, NDArray[np.float64]]:

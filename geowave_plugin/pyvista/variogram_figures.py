@@ -69,6 +69,7 @@ def plot_variogram(
         if not isinstance(measured, pv.ImageData):
             _curves(axes, curves, measure, modelled if model else None)
             axes.set(ylabel=f"{measure} of {curves[0].name}", title=describe(model) if model else "")
+            axes.title.set(wrap=True, fontsize=9)
             axes.legend(frameon=False)
         else:
             _surface(axes, measured, measure)

@@ -12,8 +12,9 @@ from ..core.errors import InputError
 from ..core.kinds import Choice, Flag, Real, checked
 from ..core.progress import silent
 from ..formats.files import PathLike, atomic, require_writable
-from ..gaussian import fitting
+from ..gaussian import fitting, misfit
 from ..gaussian.experimental import CurveOptions, ExperimentalVariogram, SurfaceOptions, along_directions, as_surface
+from ..gaussian.likelihood.values import MOST_STRUCTURES, fit_values
 from ..gaussian.notation import BOUNDED
 from ..gaussian.variogram import Variogram
 from ..pipeline import variography
@@ -21,6 +22,8 @@ from ..pipeline.variography import DeclusterOptions, ScoringOptions
 from .convert import Dataset, with_arrays
 from .reporting import documents
 from .variogram_figures import curves_in, plot_variogram
+
+_PLOTTED_DATA = 15_000
 
 
 @documents(DeclusterOptions)
@@ -127,6 +130,7 @@ def fit_variogram(
     data: Any,
     scalars: str | None = None,
     *,
+    method: str | None = None,
     structures: str | Sequence[str] | None = None,
     nugget: float | None = None,
     sill: float | None = None,
@@ -134,23 +138,42 @@ def fit_variogram(
     normal_score: bool = False,
     plot: PathLike | None = None,
 ) -> Variogram:
-    """Fit a model by weighted least squares. Look at its plot before you trust it.
+    """Fit a variogram model, with a warning if it misses the experimental curves.
 
     Parameters
     ----------
     data
-        An experimental variogram or a list of them, or data to measure in four azimuths and the vertical.
+        Points, intervals, a grid or a table with coordinates, or an experimental variogram or a list of them.
     scalars, normal_score
         For data, as in `experimental_variogram`.
+    method
+        "likelihood" fits the data themselves, with an unknown mean and any azimuth, dip and tilt. "least_squares"
+        fits curves in four azimuths and the vertical, and finds no dip or tilt. The default is the likelihood, except
+        for experimental variograms and for more than two structures, which only least squares can take.
     structures
-        Up to four of "spherical", "exponential" and "gaussian". By default the better of the first two.
+        Up to four of "spherical", "exponential" and "gaussian". By default the better of the first two kinds, and
+        with the likelihood a second structure if the data call for one.
     nugget, sill
         To fix the nugget or the total sill. With `normal_score` the sill is 1 by default.
     anisotropic
-        Whether ranges may differ with direction. By default the vertical one may, and the horizontal ones do if
-        that fits much better. Dip and tilt are never fitted.
+        With False, the ranges are the same in every direction.
     plot
-        A picture file for the model among the values that it was fitted to.
+        A picture file for the model over the curves. For the likelihood they run along the model's own axes and down
+        the holes.
+
+    Returns
+    -------
+    The model, which every Gaussian simulator takes.
+
+    References
+    ----------
+    Vecchia (1988), for the approximation that makes the likelihood's cost linear in the data.
+
+    Examples
+    --------
+    >>> field = gw.fftsim(gw.grid((100, 100)), "1 spherical(20, 6; 60)", seed=1)
+    >>> round(gw.fit_variogram(field, structures="spherical").structures[0].angles[0], -1)
+    60.0
     """
     listed = structures if isinstance(structures, list | tuple) else [] if structures is None else [structures]
     kinds = [checked("structures", each, Choice(tuple(BOUNDED))) for each in listed]
@@ -158,16 +181,38 @@ def fit_variogram(
         raise InputError(f"At most four structures can be fitted, not {len(kinds)}.")
     given = (("nugget", nugget, Real()), ("sill", sill, Real(positive=True)), ("anisotropic", anisotropic, Flag()))
     nugget, sill, anisotropic = (None if value is None else checked(name, value, kind) for name, value, kind in given)
+    fixed = kinds, nugget, 1.0 if sill is None and normal_score else sill, anisotropic
     if plot is not None:
         checked("The plot's ending", Path(plot).suffix.lower(), Choice((".png", ".pdf", ".svg")))
         require_writable(plot)
-    if not (curves := curves_in(data)):
-        options = CurveOptions(scalars=scalars, normal_score=normal_score)
-        curves = fitting.survey(variography.measured(data, options.scalars, options.normal_score), silent)
-    elif scalars is not None:
+    curves = curves_in(data)
+    if curves and scalars is not None:
         raise InputError("scalars is for data, and this is an experimental variogram.")
-    model = fitting.fit(curves, kinds, nugget, 1.0 if sill is None and normal_score else sill, anisotropic)
+    options = CurveOptions(scalars=scalars, normal_score=normal_score)
+    if _by_likelihood(method, bool(curves), len(kinds)):
+        measured = variography.measured(data, options.scalars, options.normal_score, with_holes=True)
+        points, values = measured.scattered()
+        model = fit_values(points, values, silent, *fixed)
+        curves = misfit.along_own_axes(measured, model, _PLOTTED_DATA)
+    else:
+        curves = curves or fitting.survey(variography.measured(data, options.scalars, options.normal_score), silent)
+        model = fitting.fit(curves, *fixed)
     if plot is not None:
         with atomic(plot) as draft:
-            plot_variogram(curves, model).savefig(draft)
+            plot_variogram(curves or experimental_variogram(data, scalars, normal_score=normal_score), model).savefig(
+                draft
+            )
+    misfit.warn_of_misses(curves, model)
     return model
+
+
+def _by_likelihood(method: str | None, of_curves: bool, n_structures: int) -> bool:
+    possible = not of_curves and n_structures <= MOST_STRUCTURES
+    if method is None:
+        return possible
+    if checked("method", method, Choice(("likelihood", "least_squares"))) == "likelihood" and not possible:
+        raise InputError(
+            f"The likelihood fits at most {MOST_STRUCTURES} structures, to the data and not to their curves. "
+            "Pass method='least_squares'."
+        )
+    return method == "likelihood"

@@ -13,6 +13,10 @@ from ...core.ties import lots
 
 ABSENT = -1
 _GROWTH = 1.25  # of the searched data from one tree to the next, so that four in five of those found are earlier
+_IN_LINE, _STRAIGHT = 3, 0.15  # so many neighbours make a line if its width is below this share of its length
+# What the targets in line are worth together: a share of the others, and at least so many. With any share from 0.03
+# to 0.3 the assays of the Tom zinc deposit give its strike. At full weight they give one at right angles to it.
+_DOWN_HOLE_WORTH, _LEAST_WORTH = 0.3, 300
 _PIECE = 20_000  # searches between two chances to stop
 
 
@@ -50,6 +54,20 @@ def earlier_neighbours(
         first = last
         progress(first / targets.size)
     return members
+
+
+def down_hole_weights(points: Points, targets: NDArray[np.intp]) -> NDArray[np.float64]:
+    """A weight for each target's likelihood, which is below 1 where its nearest earlier points lie in line with it.
+
+    Close samples down the holes are most of the data, and some holes are noisier than others. At full weight the
+    direction of the noisy holes passes for the direction of least continuity, whatever the pairs between holes say.
+    """
+    members = earlier_neighbours(points, targets, _IN_LINE)
+    near = points[members] - points[members].mean(axis=1, keepdims=True)
+    spreads = np.linalg.eigvalsh(near.swapaxes(1, 2) @ near)
+    in_line = (members[:, 0] != ABSENT) & (spreads[:, 1] < _STRAIGHT**2 * spreads[:, 2])
+    worth = max(_LEAST_WORTH, _DOWN_HOLE_WORTH * np.count_nonzero(~in_line))
+    return np.where(in_line, min(1.0, worth / max(in_line.sum(), 1)), 1.0)
 
 
 def nearest_data(points: Points, targets: Points, count: int) -> NDArray[np.int32]:

@@ -88,7 +88,7 @@ class Posterior:
     def thinned(self, dull: NDArray[np.bool_]) -> "Posterior":
         """With a sample of the rows that say little, weighted to stand for them all."""
         kept = ~dull | (dull.cumsum() % _THINNING == 1)
-        return replace(self, members=self.members[kept], weights=np.where(dull, _THINNING, 1.0)[kept])
+        return replace(self, members=self.members[kept], weights=(self.weights * np.where(dull, _THINNING, 1))[kept])
 
     def _terms(self, members: NDArray[np.int32], fit: Fit, mean: Values, coefficients: Values) -> Evaluation:
         bounds = self.observations.bounds(mean)

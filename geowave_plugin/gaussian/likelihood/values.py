@@ -14,7 +14,7 @@ from ...core.progress import Progress, parts
 from ..fitting import require_enough, require_room_for_nugget
 from ..variogram import Values, Variogram
 from .family import Family, Frame
-from .neighbours import random_order, spread_over_scales
+from .neighbours import down_hole_weights, random_order, spread_over_scales
 from .posterior import Fit, Posterior, with_kinds
 
 MOST_STRUCTURES = 2
@@ -69,15 +69,16 @@ def fit_values(
         raise InputError("No variogram can be fitted, as the values are all equal. Give a model.")
     order, variance = random_order(points), float(values.var())
     frame = Frame.of(points, anisotropic is not False)
+    world = points[order] - points[0]
     points, observations = frame.place(points[order]), _Measured((values[order] - values.mean()) / math.sqrt(variance))
-    fixed = [None if given is None else given / variance for given in (nugget, sill)]
-    family = Family(frame, ("exponential",), anisotropic is not False, *fixed)
+    nugget, sill = (None if given is None else given / variance for given in (nugget, sill))
+    family = Family(frame, ("exponential",), anisotropic is not False, nugget, sill)
     reports = iter(parts(progress, [1, 1, 4, 4, 6]))
 
     def posterior(fit: Fit, most: int) -> Posterior:
-        return Posterior.near(
-            fit, points, observations, spread_over_scales(len(points), most), _NEIGHBOURS, next(reports)
-        )
+        targets = spread_over_scales(len(points), most)
+        whole = Posterior.near(fit, points, observations, targets, _NEIGHBOURS, next(reports))
+        return replace(whole, weights=down_hole_weights(world, targets))
 
     best = Fit(family, family.usual, np.zeros(1))
     rough = posterior(best, _MOST_TARGETS[0])

@@ -137,7 +137,8 @@ def _bumps(points: Points, members: NDArray[np.int32]) -> list[sparse.csc_matrix
         return []
     late = members[len(members) // 2 :]
     width = _GROWTH * np.median(np.linalg.norm(points[late[:, -1]] - points[late[:, -2]], axis=1))
-    points, corners, sizes = points - points.min(axis=0), np.indices((2, 2, 2)).reshape(3, -1).T, []
+    points, corners = points - points.min(axis=0), np.indices((2, 2, 2)).reshape(3, -1).T
+    sizes: list[sparse.csc_matrix] = []
     while width < points.max():
         cell, within = np.divmod(points / width, 1)
         heights = np.where(corners[:, None], within, 1 - within).prod(axis=-1)

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import sparse
+from scipy import linalg, sparse
 from scipy.special import ndtri
 
 from ...core.geometry import Points
@@ -136,7 +136,9 @@ def fit_field(data: Logged, frame: Frame, variogram: Variogram | None, progress:
     covariance = fine.covariance_of_mean(best)[: data.n_gaps, : data.n_gaps]
     log_gaps, coefficients = np.split(best.mean, [data.n_gaps])
     model, hole_effect = variogram or best.family.variogram(best.model), round(best.hole_effect, 3)
-    return HiddenField(data, model, log_gaps, np.linalg.cholesky(covariance), coefficients, hole_effect)
+    return HiddenField(
+        data, model, log_gaps, np.asarray(np.linalg.cholesky(covariance), np.float64), coefficients, hole_effect
+    )
 
 
 def rough_cost(data: Logged, frame: Frame, targets: NDArray[np.intp], progress: Progress) -> float:
@@ -169,6 +171,6 @@ def _with_likeliest_trend(data: Logged, fit: Fit, posterior: Posterior) -> tuple
     first = data.n_gaps + 1
     if not data.trend.terms:
         return data, fit
-    information = np.linalg.inv(posterior.covariance_of_mean(fit)[first:, first:])
+    information = linalg.inv(posterior.covariance_of_mean(fit)[first:, first:])
     trend, kept = data.trend.likeliest(fit.mean[first:], information)
     return replace(data, trend=trend), fit._replace(mean=np.append(fit.mean[:first], fit.mean[first:][kept]))

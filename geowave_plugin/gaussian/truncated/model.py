@@ -45,7 +45,8 @@ class RockModel:
         chances = {self.rule: np.ones(size, np.float32)}
         for node, rising in zip(nodes_of(self.rule), cumulative, strict=True):
             whole = chances.pop(node)
-            for child, low, high in zip(node, [0, *rising], [*rising, 1], strict=True):
+            ends = [np.zeros(1), *rising, np.ones(1)]
+            for child, low, high in zip(node, ends[:-1], ends[1:], strict=True):
                 chances[child] = whole * np.maximum(high - low, 0, dtype=np.float32)
         return chances
 

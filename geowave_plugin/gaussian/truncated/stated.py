@@ -51,7 +51,7 @@ class Stated:
         lower = np.minimum(lower, _FIRMEST)
         return np.column_stack([lower, np.maximum(upper, np.maximum(lower + 1e-3, -_FIRMEST))])
 
-    def hold(self, node: tuple, rank: int, excess: NDArray[np.float32], inside: NDArray[np.bool_]) -> NDArray:
+    def hold(self, node: tuple, rank: int, excess: NDArray, inside: NDArray[np.bool_]) -> NDArray:
         """`excess` less what leaves the stated share of the cells `inside` at or below 0, in all or in each layer."""
         assert self.shares is not None
         shares = _share_up_to(self.shares, node, rank)

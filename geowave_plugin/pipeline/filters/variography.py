@@ -7,8 +7,8 @@ from vtkmodules.vtkCommonDataModel import vtkImageData, vtkTable
 from vtkmodules.vtkFiltersGeometry import vtkDataSetSurfaceFilter
 
 from ...core.errors import inform
-from ...gaussian import fitting
 from ...gaussian.experimental import CurveOptions, SurfaceOptions, along_directions, as_surface
+from ...gaussian.likelihood.values import fit_values
 from ...gaussian.notation import describe
 from ...gaussian.options import OverlayOptions
 from .. import variography
@@ -55,7 +55,7 @@ class ExperimentalVariogramFilter(Algorithm):
         data = variography.measured(inputs[0], options.scalars, options.normal_score)
         found = along_directions(data, options, self.progress)
         if isinstance(model, str):
-            model = fitting.fit([found], sill=1.0 if options.normal_score else None)
+            model = fit_values(*data.scattered(), self.progress, sill=1.0 if options.normal_score else None)
             inform(f"Fitted to {data.name}: {describe(model)}")
         labels = np.repeat(found.labels, found.pairs.shape[1]).reshape(found.pairs.shape)
         columns = {"direction": labels, "distance": found.distance, **variography.measures_of(found)}
