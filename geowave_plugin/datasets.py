@@ -1,16 +1,19 @@
 """Synthetic example data. They are generated from a seed, so nothing is downloaded."""
 
+from pathlib import Path
 from typing import NamedTuple
 
 import pyvista as pv
 from numpy.typing import ArrayLike
 
+from .core.errors import InputError
+from .formats.files import PathLike, atomic
 from .pyvista.convert import to_image, to_points
 from .pyvista.reporting import documents
-from .synthetic import breccia, channels as _channels
-from .synthetic.options import AnalogueOptions, ChannelOptions, ReservoirOptions
+from .synthetic import breccia, channels as _channels, porphyry
+from .synthetic.options import AnalogueOptions, ChannelOptions, ExampleOptions, ReservoirOptions
 
-__all__ = ["Case", "channels", "olympic_dam_analogue", "reservoir"]
+__all__ = ["Case", "channels", "drillhole_tables", "olympic_dam_analogue", "reservoir"]
 
 
 class Case(NamedTuple):
@@ -42,6 +45,34 @@ def reservoir(shape: ArrayLike = (130, 100, 30), *, seed: int = 0) -> pv.ImageDa
     3000
     """
     return to_image(_channels.reservoir(ReservoirOptions.among(locals())))
+
+
+def drillhole_tables(folder: PathLike, *, seed: int = 0) -> Path:
+    """Write the drillhole database of a synthetic porphyry, as collar.csv, survey.csv and lithology.csv.
+
+    Its 64 holes meet overburden, volcanic rocks over an intrusion, three breccia pipes and a dyke.
+
+    Returns
+    -------
+    The folder, which is made if need be.
+
+    Raises
+    ------
+    InputError
+        If the folder has other files of those names, which are never replaced.
+    """
+    tables, folder = porphyry.tables(ExampleOptions(seed)), Path(folder).expanduser()
+    texts = {
+        folder / f"{name}.csv": "".join(",".join(map(str, row)) + "\n" for row in rows).encode()
+        for name, rows in tables.items()
+    }
+    if others := [file for file, text in texts.items() if file.exists() and file.read_bytes() != text]:
+        raise InputError(f"{others[0]} holds other data. Choose an empty folder.")
+    folder.mkdir(parents=True, exist_ok=True)
+    for file, text in texts.items():
+        with atomic(file) as draft:
+            draft.write_bytes(text)
+    return folder
 
 
 @documents(AnalogueOptions)

@@ -6,21 +6,27 @@ from typing import Any
 
 from ..assess.options import SummaryOptions, TonnageOptions
 from ..core.content import GridOptions
+from ..core.domain_options import AroundOptions, DomainOptions, FlagOptions, RecodeOptions
 from ..core.options import Options
 from ..core.run_options import RunOptions
 from ..formats.options import DrillholeOptions, ReadOptions, WriteOptions
 from ..gaussian.options import OWN_OPTIONS, GradeOptions, KrigingOptions, ModelOptions, TransformOptions
+from ..gaussian.truncated.options import PgsimOptions
 from ..patterns.control_options import ControlOptions
 from ..patterns.options import LearnOptions, PatternOptions, SearchOptions
 from .flags import add_options
 
 _ENDINGS = "Its ending chooses the format: .vti, .csv, .gslib, .grdecl or .omf."
+_SURFACE = "a wireframe, drillholes for their collars, points, or an elevation"
+CROSS_VALIDATED = ["pgsim", "wavesim", "filtersim", *OWN_OPTIONS]
 
 
 def groups_of(method: str) -> list[type[Options]]:
     """The options of a simulator, or of kriging."""
     if method in OWN_OPTIONS:
         return [ModelOptions, RunOptions, TransformOptions, OWN_OPTIONS[method]]
+    if method == "pgsim":
+        return [PgsimOptions, RunOptions]
     if method == "krige":
         return [ModelOptions, KrigingOptions]
     if method == "grades_by_rock":
@@ -55,11 +61,65 @@ def simulate(parser: ArgumentParser, command: str) -> None:
         grid.add_argument("file", type=Path, metavar="FILE", help="A grid file or a store, with simulated rock types.")
     else:
         parser.usage = f"%(prog)s{' TRAINING' * from_image} (--grid FILE | --shape N ...) -o FILE [options]"
-        grid.add_argument("--grid", type=Path, metavar="FILE", help="A grid file, or a table of blocks. Else --shape.")
-        add_options(grid, ReadOptions, only=[each.name for each in GridOptions.declared()])
-    grid.add_argument("--mask", metavar="NAME", help="The grid's array that is 1 in the cells to fill.")
+        _grid(grid)
+    _inputs(parser, grid, method)
+
+
+def cross_validate(parser: ArgumentParser, command: str) -> None:
+    """The command's second word is the simulator, whose options it takes."""
+    if not (method := command.partition(" ")[2]):
+        parser.add_argument("method", choices=CROSS_VALIDATED, help="The simulator. Add --help for its options.")
+        return
+    if SearchOptions in groups_of(method):
+        parser.add_argument("training", type=Path, nargs="+", metavar="TRAINING", help="The images to compare.")
+        add_options(parser, ReadOptions, only=["shape"], prefix="training_")
+    parser.set_defaults(method=method)
+    parser.usage = f"%(prog)s{' TRAINING ...' * (SearchOptions in groups_of(method))} --grid FILE --data FILE [options]"
+    parser.add_argument("-o", "--output", type=Path, metavar="FILE", help="The report, with its figure, as HTML.")
+    parser.add_argument("--folds", type=int, metavar="N", help="The groups that the holes are dealt into. Default: 5.")
+    parser.add_argument("--holes", metavar="NAME", help="The data's array that names each sample's hole.")
+    parser.add_argument("--progress-bar", action=BooleanOptionalAction, help="By default it shows on a terminal.")
+    _inputs(parser, _grid(parser.add_argument_group("the grid")), method)
+
+
+def _inputs(parser: ArgumentParser, grid: Any, method: str) -> None:
+    grid.add_argument(
+        "--mask",
+        metavar="NAME",
+        help="The grid's array that is 1 in the cells to fill, or the file of a surface or a closed wireframe.",
+    )
+    if method == "pgsim":
+        grid.add_argument("--surface", type=Path, metavar="FILE", help=f"What depths count from: {_SURFACE}.")
     _data(parser)
     add_options(parser.add_argument_group("the method"), *groups_of(method))
+
+
+def _grid(group: Any) -> Any:
+    group.add_argument("--grid", type=Path, metavar="FILE", help="A grid file, or a table of blocks. Else --shape.")
+    add_options(group, ReadOptions, only=[each.name for each in GridOptions.declared()])
+    return group
+
+
+def domains(parser: ArgumentParser, step: str) -> None:
+    parser.set_defaults(step=step)
+    if step in ("recode", "grid-around"):
+        parser.add_argument("file", type=Path, help="Desurveyed holes from `geowave drillholes`, or samples.")
+        add_options(parser, RecodeOptions if step == "recode" else AroundOptions)
+    elif step == "domain":
+        for side in ("below", "above"):
+            parser.add_argument(f"--{side}", type=Path, metavar="FILE", help=f"A surface to stay {side}: {_SURFACE}.")
+        parser.add_argument("--inside", type=Path, nargs="+", metavar="FILE", help="Closed wireframes. Any will do.")
+        parser.add_argument("--near", type=Path, metavar="FILE", help="Desurveyed holes, or samples.")
+        add_options(parser, DomainOptions)
+    else:
+        parser.add_argument("solids", type=Path, nargs="+", metavar="FILE", help="Closed STL, OBJ, PLY or DXF solids.")
+        parser.add_argument(
+            "--rocks", nargs="+", metavar="NAME", help="One for each file. By default its name, or a DXF file's layers."
+        )
+        add_options(parser, FlagOptions)
+    if step in ("domain", "flag"):
+        _grid(parser.add_argument_group("the grid"))
+    _output(parser, required=True)
 
 
 def learn(parser: ArgumentParser, _: str) -> None:

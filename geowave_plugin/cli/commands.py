@@ -36,6 +36,14 @@ _PATTERN_EXAMPLES = [
     "image.vti --grid blocks.vti -n 500 --store model.zarr --scheduler tcp://head:8786",
 ]
 COMMANDS = {
+    "pgsim": Command(
+        "simulate",
+        "simulate rock types from drillholes alone",
+        [
+            "--grid blocks.vti --mask domain --data holes.vtp -n 20 --seed 1 -o rocks.vti",
+            f'{_GRID} --mask topography.dxf --data holes.vtp --rule "(cover, (ore, waste))" -o rocks.csv',
+        ],
+    ),
     "wavesim": Command("simulate", "simulate from a training image", _PATTERN_EXAMPLES),
     "filtersim": Command("simulate", "the same by filter scores, for comparison", _PATTERN_EXAMPLES),
     "learn": Command("learn", "save a training image's patterns, for many runs", ["image.gslib -o patterns.npz"]),
@@ -58,6 +66,30 @@ COMMANDS = {
         "convert", "save a file in another format", ["true.dat true.vti --shape 50 50", "model.vti model.grdecl"]
     ),
     "drillholes": Command("drillholes", "desurvey drillholes", ["collars.csv rocks.csv surveys.csv -o holes.vtp"]),
+    "recode": Command(
+        "domains", "group logged rocks", ['logs.vtp --groups "Cover: soil, gravel | Ore: *breccia*" -o holes.vtp']
+    ),
+    "grid-around": Command(
+        "domains", "make a block model that fits the holes", ["holes.vtp --spacing 10 10 5 -o grid.vti"]
+    ),
+    "domain": Command(
+        "domains",
+        "choose the blocks to model, by surfaces, solids and the distance to holes",
+        ["--grid grid.vti --below topography.dxf --near holes.vtp --within 100 -o blocks.vti"],
+    ),
+    "flag": Command(
+        "domains",
+        "turn closed wireframes into rock types",
+        ["ore.stl dyke.stl --grid grid.vti --outside waste -o image.vti"],
+    ),
+    "cross-validate": Command(
+        "cross_validate",
+        "leave out holes in turn, and score a simulator's forecast of them",
+        [
+            "pgsim --grid blocks.vti --mask domain --data holes.vtp",
+            "wavesim a.vti b.vti --grid blocks.vti --data holes.vtp",
+        ],
+    ),
     "summarise": Command(
         "summarise",
         "print an ensemble's volumes and tonnages, and save its summary",
@@ -95,13 +127,14 @@ def parse(words: list[str]) -> tuple[str, dict[str, Any]]:
         return "launch", {"program": name, "words": words[1:]}
     from . import arguments
 
+    count = 2 if name == "cross-validate" and set(words[1:2]) & set(arguments.CROSS_VALIDATED) else 1
     parser = _Parser(
-        prog=f"geowave {name}",
+        prog=f"geowave {' '.join(words[:count])}",
         description=f"{name}: {command.summary.removeprefix('the same ')}.",
         epilog="examples:\n" + "\n".join(f"  geowave {name} {each}" for each in command.examples),
     )
-    getattr(arguments, command.module)(parser, name)
-    return command.module, vars(parser.parse_args(words[1:]))
+    getattr(arguments, command.module)(parser, " ".join(words[:count]))
+    return command.module, vars(parser.parse_args(words[count:]))
 
 
 def _overview() -> argparse.ArgumentParser:

@@ -16,6 +16,7 @@ from ..formats.npy import is_library
 from ..formats.options import DrillholeOptions
 from ..formats.store import is_folder
 from ..pyvista import files, grids
+from ..pyvista.domains import WIREFRAME_ENDINGS
 from ..pyvista.vtk_files import vtk_ending
 from .flags import flag_of, in_flags
 
@@ -58,6 +59,23 @@ def load_grid(arguments: Arguments) -> pv.DataSet:
     return grids.grid(**given(arguments, GridOptions))
 
 
+def load_mask(grid: pv.DataSet, arguments: Arguments) -> str | pv.DataSet | None:
+    """The name of one of the grid's arrays, or else a wireframe from a file."""
+    mask = arguments["mask"]
+    is_file = mask is not None and mask not in grid.cell_data and Path(mask).suffix.lower() in WIREFRAME_ENDINGS
+    return load(Path(mask), arguments) if is_file else mask
+
+
+def load_surface(given: Path | None, arguments: Arguments) -> Any:
+    """An elevation, or a file under its name."""
+    if given is None:
+        return None
+    try:
+        return float(str(given))
+    except ValueError:
+        return {given.stem: load(given, arguments)}
+
+
 def load_data(arguments: Arguments) -> pv.DataSet | None:
     """Samples or drillholes, if there are any."""
     tables = [arguments[name] for name in ("collars", "intervals", "surveys")]
@@ -84,6 +102,13 @@ def check_output(output: Path | None, arguments: Arguments) -> None:
                 raise InputError(
                     f"{output} is also an input, and writing it could lose what it holds. Choose another name."
                 )
+
+
+def check_report(output: Path | None, arguments: Arguments) -> None:
+    """The same, for a report."""
+    if output is not None and output.suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"The report is HTML, so {output} should end in .html.")
+    check_output(output, arguments)
 
 
 def _refuse(arguments: Arguments, names: Iterable[str], needs: str) -> None:

@@ -10,10 +10,10 @@ from ..formats.options import WriteOptions
 from ..pyvista.files import require_savable
 from .arguments import groups_of
 from .flags import in_flags
-from .inputs import check_output, given, load, load_data, load_grid, load_training
+from .inputs import check_output, given, load, load_data, load_grid, load_mask, load_surface, load_training
 
 
-def run(method: str, output: Path | None, progress_bar: bool | None, mask: str | None, **arguments: Any) -> None:
+def run(method: str, output: Path | None, progress_bar: bool | None, **arguments: Any) -> None:
     """The output is checked before anything is simulated."""
     if (output is None and "store" not in arguments) or (output and output.suffix.lower() == ".zarr"):
         raise InputError("Name the result with -o FILE, or a Zarr folder with --store.")
@@ -26,8 +26,10 @@ def run(method: str, output: Path | None, progress_bar: bool | None, mask: str |
     if "training" in arguments:
         images = [load_training(each, arguments) for each in [arguments["training"], *arguments.get("zone_images", ())]]
         model = images if len(images) > 1 else images[0]
-    data = load_data(arguments)
-    with in_flags(*groups_of(method), mask="mask"):
+    if arguments.get("surface") is not None:
+        options["surface"] = load_surface(arguments["surface"], arguments)
+    data, mask = load_data(arguments), load_mask(grid, arguments)
+    with in_flags(*groups_of(method), mask="mask", surface="surface"):
         result = getattr(gw, method)(grid, model, data=data, mask=mask, progress_bar=progress_bar, **options)
     if output is not None:
         gw.write(output, result, **given(arguments, WriteOptions))

@@ -4,17 +4,14 @@ from pathlib import Path
 from typing import Any
 
 from ..assess.options import TonnageOptions
-from ..core.errors import InputError
 from ..pyvista.assessing import validate
 from .flags import in_flags
-from .inputs import check_output, load, load_data, load_ensemble, load_training
+from .inputs import check_report, load, load_data, load_ensemble, load_training
 
 
 def run(output: Path | None, **arguments: Any) -> None:
     """Print the report, and save it if there is an output."""
-    if output is not None and output.suffix.lower() not in (".html", ".htm"):
-        raise InputError(f"The report is HTML, so {output} should end in .html.")
-    check_output(output, arguments)
+    check_report(output, arguments)
     result, data = load_ensemble(arguments["file"], arguments), load_data(arguments)
     options: dict[str, Any] = {
         name: arguments[name] for name in ("name", "cutoffs", "variogram", "data_scalars") if name in arguments

@@ -12,12 +12,15 @@ from .kinds import ArrayName, Kind, Real, Text, Vector
 from .options import Options, option
 
 
-class Azimuth(Real):
+class Azimuth(Kind):
     def wanted(self) -> str:
         return "a number of degrees, or 'auto'"
 
+    def parse(self, text: str) -> Any:
+        return text if self.clean(text) else Real().parse(text)
+
     def clean(self, value: Any) -> Any:
-        return "auto" if isinstance(value, str) and value.strip().lower() == "auto" else super().clean(value)
+        return "auto" if isinstance(value, str) and value.strip().lower() == "auto" else Real().clean(value)
 
 
 class Groups(Kind):

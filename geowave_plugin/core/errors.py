@@ -1,9 +1,10 @@
 """The package's error and warning, and the wording they share."""
 
+import contextlib
 import logging
 import sys
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from types import FrameType
 
@@ -31,6 +32,20 @@ def warn(message: str) -> None:
 def inform(message: str) -> None:
     """Tell the user of a choice that was made for them. It reaches standard error unless logging is set up."""
     LOG.warning(message)
+
+
+@contextlib.contextmanager
+def quietly() -> Iterator[None]:
+    """Within the block, `inform` says nothing."""
+
+    def refuse(_: logging.LogRecord) -> bool:
+        return False
+
+    LOG.addFilter(refuse)
+    try:
+        yield
+    finally:
+        LOG.removeFilter(refuse)
 
 
 def listing(items: Iterable[object], most: int = 8) -> str:

@@ -26,6 +26,7 @@ class Samples:
     variable: Variable
     points: Points | None = None
     ends: Points | None = None
+    holes: NDArray[np.intp] | None = None  # where they have been told apart already
 
     def where(self, kept: NDArray[np.bool_]) -> "Samples":
         """With the other samples missing."""
@@ -89,7 +90,7 @@ def place(samples: Samples, geometry: Geometry, mask: NDArray[np.bool_] | None, 
         pieces = _split_intervals(both[: values.size], both[values.size :], geometry)
 
     kept = _keep_active(samples, pieces.sample, pieces.cells, geometry, mask)
-    sample, cells, weights, tails, heads = (column[kept] for column in pieces)
+    sample, cells, weights, tails, heads = _Pieces._make(column[kept] for column in pieces)
     if samples.ends is not None and not categorical:
         return _weighted_mean(cells, values[sample], weights)
     offsets = _from_centre(tails, heads, centres(geometry, cells))

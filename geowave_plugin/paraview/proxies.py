@@ -12,7 +12,7 @@ from ..pipeline.filters.base import Algorithm, property_name
 from .colours import colour_categories
 from .panels import Field, element, field_of, input_xml, property_xml
 
-_READ_ENDINGS = "gslib sgems geoeas dat out txt csv tsv xlsx xlsm xls grdecl omf png tif tiff npy"
+_READ_ENDINGS = "gslib sgems geoeas dat out txt csv tsv xlsx xlsm xls grdecl omf dxf png tif tiff npy"
 
 
 def algorithms() -> dict[str, type[Algorithm]]:

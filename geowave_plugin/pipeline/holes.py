@@ -20,6 +20,8 @@ _USUAL_NAME = re.compile(r"(hole|drillhole|borehole|well|dh|bh)[ _]?(id|name|no|
 
 def hole_numbers(data: Any, samples: Samples, array: str | None, grid: Any) -> NDArray[np.intp]:
     """0, 1, ... by an array of names; else by the lines that join samples; else by their place in plan."""
+    if samples.holes is not None:
+        return samples.holes
     array = array or next((name for name in data_arrays(data) if _USUAL_NAME.fullmatch(name)), None)
     count = samples.variable.values.size
     keys: NDArray

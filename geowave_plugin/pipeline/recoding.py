@@ -94,7 +94,8 @@ def _report(data: Any, choice: Choice, variable: Variable, left_out: Mapping[flo
     values, unit = variable.values, "samples"
     if choice.on_cells and is_lines(data):
         pieces = from_cells(data, variable)
-        assert pieces.points is not None and pieces.ends is not None
+        assert pieces.points is not None
+        assert pieces.ends is not None
         values, amounts, unit = pieces.variable.values, np.linalg.norm(pieces.ends - pieces.points, axis=1), "length"
     sums = {label: amounts[values == value].sum() for value, label in left_out.items()}
     ranked, total = sorted(sums, key=lambda label: -sums[label]), amounts[~np.isnan(values)].sum()

@@ -27,7 +27,8 @@ def segments_of(data: Any, role: str) -> tuple[Points, Points]:
     """The two ends of each straight piece of the holes. Points, and a table's rows, have no length."""
     if is_lines(data):
         pieces = from_cells(data, Variable(None, np.zeros(data.GetNumberOfCells())))
-        assert pieces.points is not None and pieces.ends is not None
+        assert pieces.points is not None
+        assert pieces.ends is not None
         return pieces.points, pieces.ends
     if (table := as_table(data)) is not None:
         points = split_coordinates(table)[0]
@@ -55,7 +56,8 @@ def collars_of(data: Any, role: str) -> Points:
 def _tops(data: Any) -> Points:
     """Of each hole. A log that starts at depth is carried back to 0."""
     pieces = from_cells(data, Variable(None, np.arange(data.GetNumberOfCells(), dtype=np.float64)))
-    assert pieces.points is not None and pieces.ends is not None
+    assert pieces.points is not None
+    assert pieces.ends is not None
     holes, run = hole_numbers(data, pieces, None, None), pieces.ends - pieces.points
     if not set(HOLE_ARRAYS) <= set(names_in(data.GetCellData())):
         ends = np.where(run[:, 2:] > 0, pieces.ends, pieces.points)

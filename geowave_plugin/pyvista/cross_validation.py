@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,12 +11,14 @@ import pyvista as pv
 from ..assess import forecast
 from ..assess.ranking import Fold, rank
 from ..assess.report import Report
-from ..core.errors import DataWarning, InputError
+from ..core.categories import find_categories
+from ..core.errors import DataWarning, InputError, quietly
 from ..core.hard_data import Samples, place
 from ..core.kinds import Integer, checked
 from ..core.random import fresh_seed, shuffled, stream
 from ..core.realisations import Ensemble
 from ..core.run_options import RunOptions
+from ..gaussian.variogram import Variogram
 from ..patterns.control_options import ControlOptions
 from ..patterns.library import PatternLibrary
 from ..patterns.options import LearnOptions
@@ -24,12 +27,14 @@ from ..pipeline.grids import geometry_of
 from ..pipeline.holes import hole_numbers
 from ..pipeline.samples import read_samples
 from .patterns import learn_patterns, wavesim
+from .pgsim import pgsim
 from .reporting import progress_bar_for
+from .wavelets import dwsim
 
 
 def cross_validate(
     grid: pv.DataSet,
-    model: Any,
+    model: Any = "auto",
     *,
     data: Any,
     data_scalars: str | None = None,
@@ -37,7 +42,7 @@ def cross_validate(
     folds: int = 5,
     n_realisations: int = 10,
     seed: int | None = None,
-    method: Callable[..., pv.DataSet] = wavesim,
+    method: Callable[..., pv.DataSet] | None = None,
     progress_bar: bool | None = None,
     **options: Any,
 ) -> Report:
@@ -48,14 +53,16 @@ def cross_validate(
     grid, data, data_scalars, n_realisations, seed, progress_bar
         As in `wavesim`. Each fold of each model draws `n_realisations`.
     model
-        A training image or a library, or a mapping from names to several, which get the same folds and seeds.
+        A training image, a library or a variogram, or a mapping from names to several, which get the same folds and
+        seeds. With "auto", each fold learns its model from its own holes.
     holes
         The data's array that names each sample's hole. By default one called hole, well, BHID or the like.
         Without one, samples that lines join are a hole, or else those that share x and y.
     folds
         The holes are dealt at random into so many groups, or one each if there are fewer.
     method
-        The simulator.
+        The simulator. By default `wavesim` for an image, and for a variogram `pgsim` if the data are rock types and
+        `dwsim` if they are not.
     **options
         Passed to the simulator, which refuses any that it does not know.
 
@@ -70,6 +77,7 @@ def cross_validate(
         raise InputError("Cross-validation needs data and at least one model.")
     if options.get("store") is not None:
         raise InputError("Cross-validation keeps no realisations, so it takes no store.")
+    method = method or _usual_method(grid, models, data, data_scalars)
     if method is wavesim and not {*ControlOptions.among(options).given} - {"proportions", "soft"}:
         learning = {each.name: options[each.name] for each in LearnOptions.declared() if each.name in options}
         models = {
@@ -88,6 +96,7 @@ def cross_validate(
         raise InputError("Some models hold rock types and some values, so their scores cannot be compared.")
     samples = read_samples(data, data_scalars, grid, trials[0].source_array("data_scalars"))
     number = hole_numbers(data, samples, holes, grid)
+    samples = replace(samples, holes=number)
     drilled = np.unique(number[~np.isnan(samples.variable.values)])
     if drilled.size < 2:
         raise InputError("The data are a single hole, so none can be left out. Name the array of holes with holes=.")
@@ -95,7 +104,7 @@ def cross_validate(
     groups = [np.isin(number, dealt[fold::folds]) for fold in range(min(folds, drilled.size))]
 
     scored: dict[str, list[Fold]] = {name: [] for name in models}
-    with progress_bar_for("cross-validation", progress_bar) as progress, warnings.catch_warnings():
+    with progress_bar_for("cross-validation", progress_bar) as progress, warnings.catch_warnings(), quietly():
         warnings.simplefilter("ignore", DataWarning)
         for done, left_out in enumerate(groups):
             for (name, each), trial in zip(models.items(), trials, strict=True):
@@ -114,6 +123,12 @@ def cross_validate(
     if min(map(len, scored.values())) < 2:
         raise InputError("Fewer than two folds have cells of their own in the grid, so there is nothing to score.")
     return rank(scored, drilled.size, "Brier score" if trials[0].categories else "CRPS")
+
+
+def _usual_method(grid: pv.DataSet, models: Mapping[str, Any], data: Any, scalars: str | None) -> Callable[..., Any]:
+    if not all(isinstance(model, str | Variogram | Mapping) for model in models.values()):
+        return wavesim
+    return pgsim if find_categories(read_samples(data, scalars, grid, None).variable, None) else dwsim
 
 
 def _split(samples: Samples, left_out: Any, grid: pv.DataSet, trial: Ensemble) -> tuple[Any, Any, Any] | None:

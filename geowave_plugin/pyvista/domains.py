@@ -16,6 +16,8 @@ from .convert import Dataset, to_image, with_arrays
 from .files import read
 from .reporting import documents, progress_bar_for
 
+WIREFRAME_ENDINGS = ".stl", ".obj", ".ply", ".dxf", ".vtp", ".vtk"
+
 
 @documents(RecodeOptions)
 def recode(
@@ -180,7 +182,7 @@ def _read_all(group: Any) -> Any:
 
 def _is_file(item: Any) -> bool:
     """Text in a list may be a table's column, so it is a file only if it looks like a wireframe's."""
-    return isinstance(item, str) and Path(item).suffix.lower() in (".stl", ".obj", ".ply", ".dxf", ".vtp", ".vtk")
+    return isinstance(item, str) and Path(item).suffix.lower() in WIREFRAME_ENDINGS
 
 
 def _by_layer(solids: Any, given: Any) -> Any:

@@ -45,6 +45,7 @@ def read(
     """A grid as ImageData with cell data, or samples as PolyData with point data.
 
     It takes GSLIB, SGeMS, CSV, Excel, GRDECL, OMF, pictures, numpy files and VTK's formats, told apart by content.
+    STL, OBJ, PLY and the 3DFACE entities of DXF give a wireframe.
     A store gives a lazy ensemble: a grid with the first realisation, for which GeoWave's functions read the others.
 
     Parameters

@@ -148,7 +148,7 @@ class Posterior:
     def covariance_of_mean(self, fit: Fit) -> Values:
         """That of the mean's parameters, as if the posterior were normal."""
         rows = self._linearise(fit, np.concatenate([fit.model, fit.hole, fit.mean]), True)[2]
-        return np.linalg.inv(rows.T @ rows)[-fit.mean.size :, -fit.mean.size :]
+        return linalg.inv(rows.T @ rows)[-fit.mean.size :, -fit.mean.size :]
 
     def best_orientation(self, start: Fit) -> Fit:
         """The likeliest of a fan of flattened ellipsoids, since the likelihood of a thin layer has several peaks."""

@@ -44,7 +44,7 @@ class DatabaseOptions(Options):
 
 
 class Reader(Source):
-    """Read a grid or points from GSLIB, SGeMS, CSV, Excel, GRDECL, OMF, a picture or a numpy file."""
+    """Read a grid, points or faces from GSLIB, SGeMS, CSV, Excel, GRDECL, OMF, DXF, a picture or a numpy file."""
 
     groups = (FileOptions, ReadOptions)
     outputs: ClassVar[dict[str, str | None]] = {"Output": None}

@@ -1,0 +1,76 @@
+"""The drillhole database of a synthetic porphyry: breccia pipes and a dyke cut volcanic rocks over an intrusion."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import ndimage
+
+from ..core.geometry import Points
+from .fields import Dice
+from .options import ExampleOptions
+
+Rows = list[tuple[Any, ...]]
+
+_ROCKS = "Overburden", "Breccia", "Felsic Dyke", "Volcanic", "Intrusive", "No Core"
+_ORIGIN, _SIDE, _DEPTH = np.array([500_000.0, 3_600_000.0, 1_200.0]), 900.0, 520.0
+_PIPES = (300, 330, 75), (590, 560, 95), (640, 240, 50)  # east, north and radius, in metres
+_FENCES, _STEP = 8, 2.0
+_NOISE_CELL, _NOISE_SHAPE = 25.0, (48, 48, 32)
+
+
+class _Ground:
+    """In metres from the south-west corner, with the mean surface at 0."""
+
+    def __init__(self, dice: Dice) -> None:
+        self._walls, self._hills, self._roof = (dice.smooth(_NOISE_SHAPE, (width,) * 3) for width in (2, 6, 5))
+
+    @staticmethod
+    def _at(field: NDArray, points: Points) -> NDArray[np.float64]:
+        return ndimage.map_coordinates(field, points.T / _NOISE_CELL, order=1, mode="grid-wrap")
+
+    def surface(self, points: Points) -> NDArray[np.float64]:
+        return 25 * self._at(self._hills, points * (1, 1, 0)) + 0.06 * (points[:, 0] - _SIDE / 2)
+
+    def rocks(self, points: Points) -> NDArray[np.intp]:
+        (x, y, z), rough = points.T, self._at(self._walls, points)
+        pipes = np.min([np.hypot(x - east + 0.15 * z, y - north) / radius for east, north, radius in _PIPES], axis=0)
+        youngest_first = [
+            self.surface(points) - z < 22 + 5 * rough,
+            pipes + 0.2 * rough < 1 + z / 1200,
+            np.abs(y - 0.4 * x - 0.3 * z - 480) < 14 + 3 * rough,
+            z > -190 + 0.2 * (y - _SIDE / 2) + 30 * self._at(self._roof, points),
+        ]
+        return np.select(youngest_first, list(range(len(youngest_first))), len(youngest_first))
+
+
+def tables(options: ExampleOptions) -> dict[str, Rows]:
+    """The collar, survey and lithology tables, each with its headings first."""
+    dice = Dice("porphyry", options.seed)
+    ground = _Ground(dice)
+    collars: Rows = [("hole_ID", "x", "y", "z")]
+    surveys: Rows = [("hole_ID", "depth", "azimuth", "dip")]
+    logs: Rows = [("hole_ID", "depth_from", "to_depth", "rock class")]
+    for number, place in enumerate(np.ndindex(_FENCES, _FENCES), 1):
+        hole, collar = f"SYN-{number:02d}", np.append((place + dice.uniforms(2)) * _SIDE / _FENCES, 0)
+        collar[2] = ground.surface(collar[None])[0]
+        east, north = (_SIDE / 2 - collar[:2]).tolist()
+        azimuth, dip = (
+            round(math.degrees(math.atan2(east, north)) + dice.between(-50, 50)) % 360,
+            -round(dice.between(55, 90)),
+        )
+        turn, plunge = math.radians(azimuth), math.radians(dip)
+        heading = np.array([math.sin(turn) * math.cos(plunge), math.cos(turn) * math.cos(plunge), math.sin(plunge)])
+        depths = np.arange(0, dice.between(0.6, 1) * _DEPTH, _STEP)
+        rocks = ground.rocks(collar + (depths[:, None] + _STEP / 2) * heading)
+        rocks[dice.uniforms(rocks.size) < 0.002] = _ROCKS.index("No Core")
+        tops = np.flatnonzero(np.diff(rocks, prepend=-1))
+        collars.append((hole, *(_ORIGIN + collar).round(2).tolist()))
+        surveys.append((hole, 0, azimuth, dip))
+        bottoms = np.append(tops[1:], rocks.size)
+        logs += [
+            (hole, float(top * _STEP), float(end * _STEP), _ROCKS[rocks[top]])
+            for top, end in zip(tops, bottoms, strict=True)
+        ]
+    return {"collar": collars, "survey": surveys, "lithology": logs}
