@@ -1,75 +1,108 @@
 """Finding plausible rules from the contacts between rock types down the holes.
 
 Each threshold of a rule is a surface between two groups of rocks. The fields below it are independent of it, so its
-contacts fall on the pairs of rocks in proportion to their shares of the two groups. Groups that are not next to each
-other in a node hardly touch. Rules are ranked by the likelihood of the counted contacts, as Poisson counts.
+contacts fall on the pairs of rocks in proportion to their chances to meet. Groups that are not next to each other in
+a node hardly touch. Rules are ranked by the likelihood of the counted contacts, as Poisson counts.
+
+The chances are reckoned in two ways. How often two rocks lie near each other allows for trends: a cover cannot touch
+a unit that is everywhere deep. The product of their shares keeps rocks that lie far apart out of one group.
 """
 
-import functools
 from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial import cKDTree
 
-from ...core.progress import Progress
+from ...core.progress import Progress, parts
 from ..variogram import Values
 from .rule import Rule, pruned, rocks_in
 
-_LEAK = 0.1  # of the contacts that chance would give, which may skip a group: a unit can be thinner than a block
+_NEAR = 16  # drilled blocks around each one, whose rocks it had a chance to touch
+BY_BOTH, BY_SHARES = (1.0, 1 / 3), (0.0, 1.0)  # the weights of the likelihood by nearness and of that by shares
+_LEAK = 0.1  # of a node's rate of contacts, which may skip a group: a unit can be thinner than a block
 _COST_OF_ORDER = 2.0  # in log-likelihood: the evidence needed for each further threshold on one field
-_MOST_RULES, _PLAUSIBLE = 3, 15.0  # that are kept, and how far behind the best they may be in log-likelihood
+_RIVALS, _CUTTING_RIVALS = 4, 2
 _PASSES = 2  # in which each rock is taken out of the tree and put back in its best place
 
 
-def count_contacts(places: NDArray[np.int64], rocks: NDArray[np.intp], n_rocks: int) -> Values:
-    """A symmetric matrix, from drilled cells that share a face. A cell with no such neighbour takes its nearest."""
-    tree = cKDTree(places)
-    pairs = tree.query_pairs(1.01, output_type="ndarray")
-    if (alone := np.setdiff1d(np.arange(len(places)), pairs)).size and len(places) > 1:
-        nearest = np.column_stack([alone, tree.query(places[alone], 2)[1][:, 1]])
-        pairs = np.concatenate([pairs, np.unique(np.sort(nearest, axis=1), axis=0)])
-    counts = np.bincount(rocks[pairs] @ [n_rocks, 1], minlength=n_rocks**2).reshape(n_rocks, n_rocks)
-    return (counts + counts.T) * (1.0 - np.eye(n_rocks))
+class Contacts:
+    """The contacts between drilled blocks, at these places in the grid, and the cost of any rule in their light."""
 
+    def __init__(self, places: NDArray[np.int64], rocks: NDArray[np.intp], weights: tuple[float, float]) -> None:
+        tree, n_rocks = cKDTree(places), rocks.max() + 1
 
-def plausible_rules(
-    places: NDArray[np.int64], rocks: NDArray[np.intp], n_rocks: int, progress: Progress
-) -> dict[Rule, float]:
-    """The few best trees of the rocks that the data hold, with their negative log-likelihoods.
+        def tally(pairs: NDArray) -> Values:
+            counts = np.bincount(rocks[pairs] @ [n_rocks, 1], minlength=n_rocks**2).reshape(n_rocks, n_rocks)
+            return (counts + counts.T).astype(np.float64)
 
-    Rocks are added one by one from the commonest, each where it fits best.
-    """
-    contacts = count_contacts(places, rocks, n_rocks)
-    present, firsts, counts = np.unique(rocks, return_index=True, return_counts=True)
-    amounts = np.bincount(rocks, minlength=n_rocks)
-    order = present[np.lexsort((firsts, -counts))].tolist()  # equal counts go by place, and not by code
+        # Blocks touch if they share a face. One that has no such neighbour takes its nearest.
+        nearest = tree.query(places, [*range(1, min(_NEAR + 1, len(places)) + 1)])[1]
+        pairs = tree.query_pairs(1.01, output_type="ndarray")
+        if (alone := np.setdiff1d(np.arange(len(places)), pairs)).size and len(places) > 1:
+            pairs = np.concatenate([pairs, np.unique(np.sort(nearest[alone, :2], axis=1), axis=0)])
+        self._seen, amounts = tally(pairs), np.bincount(rocks).astype(np.float64)
+        near = np.column_stack([np.repeat(nearest[:, 0], nearest.shape[1]), nearest.ravel()])
+        self._chances = np.array([tally(near) + 1, np.outer(amounts, amounts)])
+        present, firsts, counts = np.unique(rocks, return_index=True, return_counts=True)
+        self._order = present[np.lexsort((firsts, -counts))].tolist()  # equal counts go by place, and not by code
+        self._weights = weights
+        self._costs: dict[Rule, float] = {}
 
-    @functools.cache
-    def cost(rule: Rule) -> float:
+    def cost(self, rule: Rule) -> float:
+        """The negative log-likelihood of the contacts."""
+        if isinstance(rule, tuple) and rule not in self._costs:
+            whole = self._misfit([rocks_in(child) for child in rule]) + sum(map(self.cost, rule))
+            self._costs[rule] = round(whole, 6)
+        return self._costs.get(rule, 0.0)
+
+    def likeliest(self, progress: Progress) -> Rule:
+        """The better of two searches: one adds rocks from the commonest, and one starts with all of them in a row."""
+        order, trees = self._order, []
+        passes = order * _PASSES * (len(order) > 2)
+        searches = [(order[0], order[1:] + passes), (self._in_a_row(), passes)][: 1 + (len(order) > 2)]
+        for (rule, turns), report in zip(searches, parts(progress, [1] * len(searches)), strict=True):
+            for done, rock in enumerate(turns):
+                report(done / len(turns))
+                rule = min(_placings(pruned(rule, rock.__ne__), rock), key=self.cost)
+            trees.append(rule)
+        return self._tidied(min(trees, key=self.cost))
+
+    def _in_a_row(self) -> Rule:
+        """One node in which rocks that touch are near each other, by the Fiedler vector of the graph of contacts."""
+        links = self._seen[np.ix_(self._order, self._order)] + 0.01
+        vectors = np.linalg.eigh(np.diag(links.sum(axis=1)) - links)[1]
+        return tuple(self._order[at] for at in np.argsort(vectors[:, :2].T[-1].round(9), kind="stable"))
+
+    def alternatives(self, rule: Rule) -> list[Rule]:
+        """The likeliest other rules that moving one rock gives, and the likeliest in which one cuts across the rest."""
+        if len(self._order) < 3:
+            return []
+        moved = [self._tidied(tree) for rock in self._order for tree in _placings(pruned(rule, rock.__ne__), rock)]
+        ranked = sorted((tree for tree in dict.fromkeys(moved) if tree != rule), key=self.cost)
+        across = {self._tidied((rock, pruned(rule, rock.__ne__))) for rock in self._order}
+        return ranked[:_RIVALS] + [tree for tree in ranked[_RIVALS:] if tree in across][:_CUTTING_RIVALS]
+
+    def _tidied(self, rule: Rule) -> Rule:
+        """One spelling of a tree and its mirror images, in which each node starts at its end with the rarer rocks."""
         if not isinstance(rule, tuple):
-            return 0.0
-        return _misfit([rocks_in(child) for child in rule], contacts, amounts) + sum(map(cost, rule))
+            return rule
+        children = tuple(map(self._tidied, rule))
+        ends = map(rocks_in, (children[0], children[-1]))
+        first, last = ((-len(rocks), min(map(self._order.index, rocks))) for rocks in ends)
+        return children if first > last else children[::-1]
 
-    rule = order[0]
-    turns = order[1:] + order * _PASSES * (len(order) > 3)
-    for done, rock in enumerate(turns):
-        progress(done / len(turns))
-        rule = min(_placings(pruned(rule, rock.__ne__), rock), key=lambda tree: round(cost(tree), 6))
-    if len(order) < 3:
-        return {rule: 0.0}
-    near = [_tidied(tree, order) for rock in order for tree in _placings(pruned(rule, rock.__ne__), rock)]
-    ranked = sorted(dict.fromkeys(near), key=lambda tree: round(cost(tree), 6))[:_MOST_RULES]
-    return {tree: cost(tree) for tree in ranked if cost(tree) <= cost(ranked[0]) + _PLAUSIBLE}
-
-
-def _tidied(rule: Rule, order: list[int]) -> Rule:
-    """One spelling of a tree and its mirror images, in which each node starts at its end with the rarer rocks."""
-    if not isinstance(rule, tuple):
-        return rule
-    children = tuple(_tidied(child, order) for child in rule)
-    first, last = ((-len(rocks), min(map(order.index, rocks))) for rocks in map(rocks_in, (children[0], children[-1])))
-    return children if first > last else children[::-1]
+    def _misfit(self, groups: list[list[int]]) -> float:
+        """The negative log-likelihood of the contacts between a node's groups."""
+        rocks, group = np.concatenate(groups), np.repeat(np.arange(len(groups)), [len(rocks) for rocks in groups])
+        first, second = np.nonzero(group[:, None] < group)
+        surface, beside = group[first], group[second] - group[first] == 1
+        seen, total = self._seen[rocks[first], rocks[second]], _COST_OF_ORDER * (len(groups) - 2)
+        for chances, weight in zip(self._chances[:, rocks[first], rocks[second]], self._weights, strict=True):
+            rates = np.bincount(surface, seen * beside) / np.bincount(surface, chances * beside)
+            expected = chances * np.where(beside, rates[surface], _LEAK * seen.sum() / chances.sum())
+            total += weight * (expected.sum() - seen @ np.log(np.maximum(expected, 1e-9)))
+        return float(total)
 
 
 def _placings(rule: Rule, rock: int) -> Iterator[Rule]:
@@ -79,16 +112,3 @@ def _placings(rule: Rule, rock: int) -> Iterator[Rule]:
         for at, child in enumerate(rule):
             yield from ((*rule[:at], grown, *rule[at + 1 :]) for grown in _placings(child, rock))
         yield from ((*rule[:at], rock, *rule[at:]) for at in range(len(rule) + 1))
-
-
-def _misfit(groups: list[list[int]], contacts: Values, amounts: NDArray) -> float:
-    """The negative log-likelihood of the contacts between a node's groups."""
-    rocks, group = np.concatenate(groups), np.repeat(np.arange(len(groups)), [len(rocks) for rocks in groups])
-    first, second = np.nonzero(group[:, None] < group)
-    seen, amounts = contacts[rocks[first], rocks[second]], amounts[rocks]
-    shares, beside = amounts / np.bincount(group, amounts)[group], group[second] - group[first] == 1
-    on_surface = np.bincount(group[first], seen * beside, len(groups))[group[first]]
-    touches = np.bincount(first, seen, rocks.size) + np.bincount(second, seen, rocks.size) + 1
-    expected = beside * on_surface * shares[first] * shares[second]
-    expected += _LEAK * ~beside * touches[first] * touches[second] / touches.sum()
-    return float(expected.sum() - seen @ np.log(np.maximum(expected, 1e-9))) + _COST_OF_ORDER * (len(groups) - 2)

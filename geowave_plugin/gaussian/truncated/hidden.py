@@ -120,7 +120,8 @@ def fit_field(data: Logged, frame: Frame, variogram: Variogram | None, progress:
         return _posterior(fit, data, frame, spread_over_scales(data.cells.size, most), next(reports))
 
     best = _start(data, frame, variogram)
-    best = _rough_fit(posterior(best, _MOST_TARGETS[0]), best)
+    rough = posterior(best, _MOST_TARGETS[0])
+    best = _rough_fit(rough, _with_probit_trend(data, best, rough))
     if 1 < np.unique(data.holes).size <= data.holes.size / 2:
         best = best._replace(hole=np.array([USUAL_HOLE_LOGIT]))
     fine = posterior(best, _MOST_TARGETS[1])
@@ -159,6 +160,16 @@ def _posterior(fit: Fit, data: Logged, frame: Frame, targets: NDArray[np.intp], 
     whole = Posterior.near(fit, frame.place(data.points), data, targets, NEIGHBOURS, progress)
     alike = np.ptp(data.children[whole.members], axis=1) == 0
     return whole.thinned(alike & (targets > _NEVER_THINNED))
+
+
+def _with_probit_trend(data: Logged, start: Fit, posterior: Posterior) -> Fit:
+    """The vertical and depth terms start as if the data were independent, or a long range would take their place."""
+    if not (terms := tuple(term for term in data.trend.terms if term.name != "lateral")):
+        return start
+    upright = replace(data, trend=replace(data.trend, terms=terms))
+    alone, count = replace(posterior, observations=upright, members=posterior.members[:, -1:].copy()), upright.usual.size
+    mean = alone.maximise(start._replace(mean=start.mean[:count]), 15).mean
+    return start._replace(mean=np.append(mean, start.mean[count:]))
 
 
 def _rough_fit(posterior: Posterior, start: Fit) -> Fit:

@@ -8,17 +8,19 @@ from numpy.typing import NDArray
 from scipy.special import ndtri
 
 from ...core.geometry import Geometry, Points, Shape, centres, places
-from ...core.progress import Progress, parts
+from ...core.progress import Progress, part, parts
 from ..likelihood.family import Frame
 from ..likelihood.neighbours import random_order, spread_over_scales
 from ..variogram import Variogram
-from .contacts import plausible_rules
+from .contacts import BY_BOTH, BY_SHARES, Contacts
 from .hidden import HiddenField, Logged, fit_field, rough_cost
 from .rule import Rule, nodes_of, rocks_in
 from .stated import Stated
 from .trend import Trend
 
 _SCORED_DATA = 3000  # on which rules are compared
+_PLAUSIBLE = 40.0  # how much less likely, as a logarithm, the contacts may be under a rule that is tried
+_MOST_FITS = 40  # of fields, after which no further rule is tried
 
 
 @dataclass(frozen=True)
@@ -57,18 +59,36 @@ def choose_rule(drilling: Drilling, shape: Shape, progress: Progress) -> Rule:
 
     Contacts alone seldom say which of three rocks cuts across the other two, and the fields' continuity does.
     """
-    ranking, fitting = parts(progress, [1, 3])
-    rules = plausible_rules(places(drilling.cells, shape), drilling.rocks, drilling.rocks.max() + 1, ranking)
-    groups = {rule: {_groups(node): node for node in nodes_of(rule)} for rule in rules}
-    nodes = {key: node for of_rule in groups.values() for key, node in of_rule.items()}
-    disputed = [key for key in nodes if not all(key in of_rule for of_rule in groups.values())]
-    scored, costs = spread_over_scales(drilling.cells.size, _SCORED_DATA), {}
-    for key, report in zip(disputed, parts(fitting, [1] * len(disputed)) if disputed else [], strict=True):
-        data = drilling.at(nodes[key], Stated(shape, 2), Trend(shape, ()))
-        targets = np.flatnonzero(np.isin(drilling.reach(nodes[key]), scored))
-        costs[key] = rough_cost(data, drilling.frame, targets, report) if targets.size else 0.0
-    # The fields' likelihood sees the contacts too, so those count for half.
-    return min(rules, key=lambda rule: rules[rule] / 2 + sum(costs.get(key, 0) for key in groups[rule]))
+    (*ranking, fitting), spots = parts(progress, [1, 1, 6]), places(drilling.cells, shape)
+    contacts, by_shares = (Contacts(spots, drilling.rocks, weights) for weights in (BY_BOTH, BY_SHARES))
+    scored = spread_over_scales(drilling.cells.size, _SCORED_DATA)
+    costs: dict[tuple, float] = {}
+
+    def field_cost(node: tuple) -> float:
+        if (key := _groups(node)) not in costs:
+            data = drilling.at(node, Stated(shape, 2), Trend(shape, ()))
+            targets = np.flatnonzero(np.isin(drilling.reach(node), scored))
+            report = part(fitting, *np.minimum(np.add(len(costs), (0, 1)) / _MOST_FITS, 1))
+            costs[key] = rough_cost(data, drilling.frame, targets, report) if targets.size else 0.0
+        return costs[key]
+
+    def loss(rule: Rule, rival: Rule) -> float:
+        """The fields' likelihood sees the contacts too, so those count for half. Fields that both have cancel."""
+        shared = set(map(_groups, nodes_of(rival)))
+        return contacts.cost(rule) / 2 + sum(field_cost(node) for node in nodes_of(rule) if _groups(node) not in shared)
+
+    # By nearness, a sequence of layers fits no better than a tree that parts its odd layers from its even ones.
+    best, rival = contacts.likeliest(ranking[0]), by_shares.likeliest(ranking[1])
+    tried, best = {best, rival}, rival if loss(rival, best) < loss(best, rival) else best
+    limit = contacts.cost(best) + _PLAUSIBLE
+    while True:
+        start = best
+        for rival in contacts.alternatives(start):
+            if rival not in tried and contacts.cost(rival) <= limit and len(costs) < _MOST_FITS:
+                tried.add(rival)
+                best = rival if loss(rival, best) < loss(best, rival) else best
+        if best == start:
+            return best
 
 
 def _groups(node: tuple) -> tuple[frozenset, ...]:

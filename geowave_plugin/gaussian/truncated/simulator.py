@@ -26,7 +26,9 @@ from .stated import Stated
 
 # Sweeps of the Gibbs sampler: once to forget its start, and then for each realisation to forget the state they share.
 _BURN_IN, _SWEEPS = 100, 15
-_EFFORT = Effort(1000, (20, 48), 4, 400, True)  # less than dwsim's, as thresholds hide a field's small errors
+# A tenth of dwsim's effort. Between the Copper Creek holes a field's mean is then within 0.2 kriging standard deviations
+# of the exact one, and its spread within 2%.
+_EFFORT = Effort(many_data=1500, pools=(12, 64), members=4, top=400, reusable=True, least_gain=3e-3)
 _LEAST_FREEDOM = 1e-3
 _MARGIN = 0.1  # by which a datum stays inside its interval when its hole's effect is taken off
 

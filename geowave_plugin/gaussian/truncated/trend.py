@@ -17,10 +17,12 @@ from ..variogram import Values
 
 _VERTICAL_KNOTS, _DEPTH_KNOTS, _LATERAL_KNOTS = 20, 12, 5  # the last along each axis
 _CURVE_RANGE = 0.6  # of the coordinate's span, over which a curve's knots are correlated
-_SPREADS = (0.0, 0.2, 0.4, 0.8, 1.6, 3.2, 6.4, 12.8)  # that a term may have, in standard deviations of the field
+_SPREADS = (0.0, 0.2, 0.4, 0.8, 1.6, 3.2)  # that a term may have, in standard deviations of the field
 _USUAL_SPREAD = 1.0  # the mean of their exponential prior, since a steep trend goes far wrong beyond the holes
 _WORTH_A_TERM = 3.0  # the gain in log-likelihood for which a term is kept
-_WORTH_A_TILT = 12.0  # the same for a lateral slope, which is carried to undrilled corners and does most harm there
+# The same for a lateral slope and curve. They are carried to undrilled corners, where they do most harm, and a long
+# range does much of their work. For that reason their spreads are never widened either.
+_WORTH_A_LATERAL_SLOPE, _WORTH_A_LATERAL_CURVE = 12.0, 6.0
 
 
 class Term(NamedTuple):
@@ -31,6 +33,7 @@ class Term(NamedTuple):
     basis: Values
     spread: float
     worth: float = _WORTH_A_TERM
+    widest: float = _SPREADS[-1]
 
 
 @dataclass(frozen=True)
@@ -57,7 +60,7 @@ class Trend:
             columns = np.arange(math.prod(plan)).reshape(plan, order="F")
             spots = places(columns.ravel(order="F"), (plan[0], plan[1], plan[2])) / np.maximum(np.subtract(plan, 1), 1)
             slope, curve = _slope_and_curve("lateral", columns, spots[:, np.array(plan) > 1], _LATERAL_KNOTS)
-            terms += [slope._replace(worth=_WORTH_A_TILT), curve]
+            terms += [slope._replace(worth=_WORTH_A_LATERAL_SLOPE, widest=slope.spread), curve._replace(worth=_WORTH_A_LATERAL_CURVE, widest=curve.spread)]
         return cls(shape, tuple(terms))
 
     @property
@@ -99,9 +102,15 @@ class Trend:
             fit = scales * pull @ np.linalg.solve(matrix, scales * pull) - np.linalg.slogdet(matrix)[1]
             return float(fit / 2 - worths @ np.sign(spreads) - sum(spreads) / _USUAL_SPREAD)
 
-        spreads = [term.spread for term in self.terms]
-        for index in [*reversed(range(len(spreads)))] * 2:
-            spreads = max(([*spreads[:index], spread, *spreads[index + 1 :]] for spread in _SPREADS), key=log_evidence)
+        def climb(spreads: list[float]) -> list[float]:
+            for index in [*reversed(range(len(spreads)))] * 2:
+                trials = ([*spreads[:index], spread, *spreads[index + 1 :]] for spread in _SPREADS if spread <= self.terms[index].widest)
+                spreads = max(trials, key=log_evidence)
+            return spreads
+
+        # Elevation and depth can stand in for each other, so the search starts once without either.
+        starts = ([term.spread * (term.name != name) for term in self.terms] for name in ("depth", "vertical"))
+        spreads = max(map(climb, starts), key=log_evidence)
         kept = tuple(term._replace(spread=spread) for term, spread in zip(self.terms, spreads, strict=True) if spread)
         return Trend(self.shape, kept), np.repeat(spreads, sizes) > 0
 

@@ -26,7 +26,6 @@ from .stencil import Stencil
 _BLOCKS_SEEN = 10  # whose pools it should take
 _MOST_BINS = 128  # in a block
 _CROWDED = 32  # pools in a block, above which bins are made larger
-_LEAST_GAIN = 2e-4  # the share of a detail's variance that data must explain to count
 _DISTRUST = 2e-3  # of a detail's variance: it is added to a pool's, as the taps hold small errors too
 _PIECE = 20_000_000  # details, times the square of the data that each takes
 _REMEMBERED = 1 << 14
@@ -104,7 +103,7 @@ def correct(
     """`table` holds the covariance of the finer level's coefficients with cells, and `data` cells and values."""
     reach, taps = _reach(stencil, level, bank, table), len(stencil.lags)
     pools, size, most = _pooled(level, data[0] - level.origin, data[1], effort)
-    moves = _moves_that_matter(stencil, level, bank, reach, size)
+    moves = _moves_that_matter(stencil, level, reach, size, effort.least_gain)
     near = np.zeros(level.count, np.int32)
     _count_pools(pools.bins, moves, level.size // size, np.array(level.shape), near)
     details, search = np.flatnonzero(near), _search(pools, moves, level, size)
@@ -132,7 +131,7 @@ def correct(
             np.empty((len(own), most), np.int32),
             np.empty((len(own), most), np.float32),
         )
-        _correct(own, *systems, reach, search, pools, terms, scratch, solved)
+        _correct(own, *systems, reach, search, pools, terms, effort.least_gain, scratch, solved)
         kept, used = solved.counts > 0, np.arange(most) < solved.counts[:, None] * effort.reusable
         corrections = details[piece][kept], solved.rows[kept], solved.constants[kept]
         return *corrections, solved.counts[kept], solved.pools[used], solved.weights[used]
@@ -173,7 +172,7 @@ def _reach(stencil: Stencil, level: Level, bank: Bank, table: Values) -> _Reach:
     return _Reach(table.ravel(order="F"), steps, starts, filters, int(steps[level.axis] * level.size[level.axis] // 2))
 
 
-def _moves_that_matter(stencil: Stencil, level: Level, bank: Bank, reach: _Reach, size: NDArray) -> NDArray[np.int64]:
+def _moves_that_matter(stencil: Stencil, level: Level, reach: _Reach, size: NDArray, least_gain: float) -> NDArray[np.int64]:
     """The bins around a block, by how much a datum in the middle of each would add to the taps."""
     per_block = level.size // size
     shape = as_shape((2 * level.radius + 1) * per_block)
@@ -185,7 +184,7 @@ def _moves_that_matter(stencil: Stencil, level: Level, bank: Bank, reach: _Reach
     gains /= max(stencil.variances[kind], JITTER)
     gains[((moves >= 0) & (moves < per_block)).all(axis=1)] += 1  # the block's own
     order = np.argsort(-gains.astype(np.float32), kind="stable")
-    return moves[order[gains[order] > _LEAST_GAIN]]
+    return moves[order[gains[order] > least_gain]]
 
 
 def _search(pools: Pools, moves: NDArray[np.int64], level: Level, size: NDArray[np.int64]) -> _Search:
@@ -252,6 +251,7 @@ def _correct(
     search: _Search,
     pools: Pools,
     terms: Terms,
+    least_gain: float,
     scratch: _Scratch,
     solved: _Solutions,
 ) -> None:
@@ -280,7 +280,7 @@ def _correct(
             if count == wanted:
                 break
         explained = solve(matrix, side, count, JITTER / 2)
-        if explained < _LEAST_GAIN * variance:
+        if explained < least_gain * variance:
             continue
         row, constant = solved.rows[task], 0.0
         for tap in range(width):
