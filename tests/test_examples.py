@@ -13,6 +13,7 @@ from geowave_plugin.cli.main import main
 
 MADE = {
     "channels": ("east-west", 4),
+    "drillholes": ("Brier score", 5),
     "olympic_dam": ("Every datum is in every realisation", 6),
     "controls": ("Saved joint.png", 6),
     "paper_comparison": ("| porosity: refined |", 0),
@@ -39,6 +40,20 @@ def test_from_drillhole_tables_to_a_block_model_in_the_shell(tmp_path):
     assert (done.returncode, done.stderr, "Every datum is in every realisation" in done.stdout) == (0, "", True)
     blocks = gw.read(tmp_path / "blocks.csv", grid=True)
     assert (blocks.n_cells, gw.category_names(blocks, "rock_likeliest")) == (25_600, {0: "ore", 1: "waste"})
+
+
+@LONG
+def test_from_drillhole_tables_to_rock_types_in_the_shell(screen, tmp_path):
+    env = {**os.environ, "PATH": os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])}
+    done = subprocess.run(["sh", ROOT / "examples" / "drillholes.sh"], cwd=tmp_path, env=env, capture_output=True)
+    assert done.returncode == 0, done.stderr
+    assert set(gw.category_names(gw.read(tmp_path / "rocks.vti")).values()) == {
+        "Breccia",
+        "Cover",
+        "Intrusive",
+        "Volcanic",
+    }
+    assert (tmp_path / "likeliest.png").exists()
 
 
 @LONG

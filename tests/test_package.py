@@ -8,11 +8,13 @@ from support import ROOT, run_python
 
 import geowave_plugin as gw
 from geowave_plugin.assess.options import SummaryOptions, TonnageOptions
+from geowave_plugin.core.domain_options import DomainOptions, FlagOptions
 from geowave_plugin.core.indicators import IndicatorOptions, InverseOptions
 from geowave_plugin.core.run_options import RunOptions
 from geowave_plugin.formats.options import DrillholeOptions, ReadOptions, WriteOptions
 from geowave_plugin.gaussian.experimental import CurveOptions, SurfaceOptions
 from geowave_plugin.gaussian.options import OWN_OPTIONS, GradeOptions, KrigingOptions, TransformOptions
+from geowave_plugin.gaussian.truncated.options import PgsimOptions
 from geowave_plugin.patterns.control_options import ControlOptions
 from geowave_plugin.patterns.options import LearnOptions, PatternOptions, SearchOptions
 from geowave_plugin.pipeline.variography import DeclusterOptions, ScoringOptions
@@ -24,6 +26,9 @@ DECLARED = {
     gw.wavesim: [ControlOptions, LearnOptions, SearchOptions, RunOptions],
     gw.filtersim: [PatternOptions, SearchOptions, RunOptions],
     **{getattr(gw, name): [each, TransformOptions, RunOptions] for name, each in OWN_OPTIONS.items()},
+    gw.pgsim: [PgsimOptions, RunOptions],
+    gw.domain: [DomainOptions],
+    gw.flag: [FlagOptions],
     gw.krige: [KrigingOptions],
     gw.experimental_variogram: [CurveOptions],
     gw.variogram_surface: [SurfaceOptions],
@@ -96,6 +101,7 @@ def test_signatures_agree_with_the_declared_options(function):
         "intervals",
         "surveys",
         "progress_bar",
+        *("surface", "below", "above", "inside", "near", "solids"),
     }
 
 

@@ -1,5 +1,6 @@
 """The options of the steps that come before a simulation: grouping rocks, and laying out the grid and its domain."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -39,7 +40,7 @@ class Groups(Kind):
         else:
             for rock, group in value.items():
                 groups.setdefault(group, []).append(rock)
-        cleaned = {group: tuple(str(rock).strip() for rock in rocks) for group, rocks in groups.items()}
+        cleaned = {_code_or_name(group): tuple(str(rock).strip() for rock in rocks) for group, rocks in groups.items()}
         named = all(group is None or isinstance(group, int | np.integer) or Text().clean(group) for group in groups)
         return cleaned if named and all(rocks and all(rocks) for rocks in cleaned.values()) else None
 
@@ -49,7 +50,11 @@ class RockName(Text):
         return "a rock's name or code"
 
     def clean(self, value: Any) -> Any:
-        return int(value) if isinstance(value, int | np.integer) else super().clean(value)
+        return int(value) if isinstance(value, int | np.integer) else _code_or_name(super().clean(value))
+
+
+def _code_or_name(rock: Any) -> Any:
+    return int(rock) if isinstance(rock, str) and re.fullmatch(r"-?[0-9]{1,9}", rock) else rock
 
 
 @dataclass(frozen=True)

@@ -17,5 +17,5 @@ def part(progress: Progress, start: float, stop: float) -> Progress:
 
 def parts(progress: Progress, costs: Sequence[float]) -> list[Progress]:
     """One reporter for each of several steps in a row, whose costs are in proportion to `costs`."""
-    marks = [sum(costs[:step]) / sum(costs) for step in range(len(costs) + 1)]
+    marks = [sum(costs[:step]) / (sum(costs) or 1) for step in range(len(costs) + 1)]
     return [part(progress, marks[step], marks[step + 1]) for step in range(len(costs))]

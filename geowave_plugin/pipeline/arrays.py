@@ -65,6 +65,9 @@ def to_numpy(array: Any) -> NDArray:
     elif array.IsA("vtkBitArray") or not count:
         values = np.array([array.GetValue(number) for number in range(count)], np.uint8)
     else:
+        if not array.HasStandardMemoryLayout():  # such as the offsets of cells that are all of one size
+            computed, array = array, array.CreateDataArray(array.GetDataType())
+            array.DeepCopy(computed)
         values = np.asarray(memoryview(array))
         values = (values.view(np.int8) if values.dtype.kind == "S" else values).reshape(-1)
     values.flags.writeable = False

@@ -155,7 +155,8 @@ class Wireframe:
         flat.GetPointData().GetScalars().SetName("elevation")
         probe.SetSourceData(flat)
         probe.SetInputData(_polydata((points - self.points[0]) * in_plan))
-        probe.SetCellLocatorPrototype(vtkStaticCellLocator())
+        use_locator = getattr(probe, "SetCellLocator", None) or probe.SetCellLocatorPrototype  # before VTK 9.7
+        use_locator(vtkStaticCellLocator())
         probe.Update()
         found = probe.GetOutput().GetPointData()
         return np.where(to_numpy(found.GetArray("vtkValidPointMask")), to_numpy(found.GetArray("elevation")), np.nan)

@@ -9,6 +9,8 @@ import pyvista as pv
 
 from ..core.errors import InputError, listing
 from ..formats.files import PathLike, atomic
+from ..formats.meshes import ply_points, read_text_stl
+from .convert import to_points
 
 XML_ENDINGS = {
     "ImageData": ".vti",
@@ -37,6 +39,8 @@ def vtk_ending(file: Path) -> str | None:
 
 def read_vtk(file: Path, ending: str, block: str | None) -> pv.DataSet:
     """The dataset, or the block of that name or the only one."""
+    if ending == ".stl" and (triangles := read_text_stl(file)) is not None:
+        return to_points(triangles)
     with pv.vtk_verbosity("off"), pv.VtkErrorCatcher(send_to_logging=False) as caught, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "The VTK reader")
         try:
@@ -52,6 +56,8 @@ def read_vtk(file: Path, ending: str, block: str | None) -> pv.DataSet:
         found = chosen[0]
     if not isinstance(found, pv.DataSet) or caught.error_events or not found.n_points:
         raise InputError(f"Cannot read {file}. It is empty, cut short or not a {ending} file.")
+    if ending == ".ply" and (points := ply_points(file)) is not None and len(points) == found.n_points:
+        found.points = points
     return found
 
 

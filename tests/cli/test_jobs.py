@@ -9,6 +9,7 @@ import sys
 
 import numpy as np
 import pytest
+import pyvista as pv
 from support import GEOWAVE, run_python
 
 import geowave_plugin as gw
@@ -172,3 +173,29 @@ def test_help_has_every_option_and_examples_that_parse(name, capsys):
 def test_help_loads_nothing_heavy():
     code = "import sys; from geowave_plugin.cli import arguments, main"
     assert run_python(code + "; print({'numba', 'pyvista', 'scipy', 'vtkmodules'} & set(sys.modules))") == "set()"
+
+
+@pytest.mark.filterwarnings("ignore::geowave_plugin.DataWarning")
+def test_from_logs_to_rock_types_and_their_cross_validation(shell):
+    gw.datasets.drillhole_tables(".")
+    shell("drillholes collar.csv lithology.csv survey.csv -o logs.vtp")
+    assert "Cover" in shell("recode logs.vtp --groups 'Cover: overburden | Old: volcanic' --others Young -o holes.vtp")
+    shell("grid-around holes.vtp --spacing 60 60 30 --azimuth auto -o grid.vti")
+    assert "array domain is 1" in shell("domain --grid grid.vti --below holes.vtp --above 900 -o blocks.vti")
+    inputs = "--grid blocks.vti --mask domain --data holes.vtp --rule '(Cover, (Old, Young))' --seed 1 -n 2"
+    shell(f"pgsim {inputs} --surface holes.vtp -o rocks.vti")
+    holes, grid = gw.read("holes.vtp"), gw.grid_around(gw.read("holes.vtp"), (60, 60, 30), azimuth="auto")
+    options = {"mask": gw.domain(grid, below=holes, above=900), "rule": ["Cover", ["Old", "Young"]], "surface": holes}
+    assert np.array_equal(
+        gw.read("rocks.vti")["rock class_0000"], gw.pgsim(grid, data=holes, seed=1, **options)["rock class_0000"]
+    )
+    assert "64 holes in 2 folds" in shell(f"cross-validate pgsim {inputs} --folds 2 -o report.html")
+    assert "invalid choice" in shell("cross-validate krige", 2)
+
+
+def test_wireframes_flag_blocks_and_mask_a_simulation(shell):
+    pv.Box((0, 4, 0, 5, 0, 1)).triangulate().save("ore.stl")
+    assert "80 waste, 20 ore" in shell("flag ore.stl --shape 10 10 --outside waste -o image.vti")
+    assert "20 lode" in shell("flag ore.stl --rocks lode --shape 10 10 -o image.vti")
+    shell(f"dwsim --shape 10 10 --variogram '{MODEL}' --mask ore.stl -o grades.vti")
+    assert np.isfinite(gw.read("grades.vti")["value_0000"]).sum() == 20

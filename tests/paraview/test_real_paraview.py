@@ -10,6 +10,7 @@ from types import SimpleNamespace
 import numpy as np
 import pandas as pd
 import pytest
+import pyvista as pv
 from matplotlib.image import imread
 from PIL import Image
 from support import GEOWAVE, LONG, ROOT, image_of, points_of, require, smooth
@@ -110,6 +111,29 @@ found["one"] = cells(model)
     assert found.zones == lists(gw.wavesim(grid, images, zones="zone", scalars="rock", seed=1, **controls))
     assert found.one == lists(gw.wavesim(grid, images[0], scalars="rock", seed=1, **controls))
     assert found.messages == []
+
+
+def test_from_drillholes_to_rock_types(pvpython, tmp_path):
+    folder = gw.datasets.drillhole_tables(tmp_path)
+    pv.Box((500_100, 500_800, 3_600_100, 3_600_800, 900, 1400)).triangulate().save(folder / "pit.stl")
+    found = pvpython("""
+logs = GeoWaveDrillholes(Collars="collar.csv", Intervals="lithology.csv", Surveys="survey.csv")
+holes = GeoWaveRecode(Input=logs, Groups="Cover: overburden | Old: volcanic", Others="Young", Name="rock")
+grid, pit = GeoWaveGridAround(Input=holes, Spacing=[60, 60, 30], Azimuth="10"), OpenDataFile("pit.stl")
+found["flagged"] = cells(GeoWaveFlag(Input=grid, Solids=[pit], Rocks="ore"))
+blocks = GeoWaveDomain(Input=grid, Below=holes, Inside=[pit], Near=holes, Within="100")
+found["model"] = cells(GeoWavePgsim(Input=blocks, HardData=holes, Mask="domain", Seed=1))
+""")
+    logs = gw.read_drillholes(*(folder / f"{name}.csv" for name in ("collar", "lithology", "survey")))
+    holes = gw.recode(logs, "Cover: overburden | Old: volcanic", others="Young", name="rock")
+    grid = gw.grid_around(holes, (60, 60, 30), azimuth=10)
+    mask = gw.domain(grid, below=holes, inside=folder / "pit.stl", near=holes, within=100)
+    with pytest.warns(gw.DataWarning, match="outside the mask"):
+        model = gw.pgsim(grid, data=holes, mask=mask, seed=1)
+    assert found.flagged == lists(gw.flag(grid, folder / "pit.stl"))
+    assert found.model["domain"] == mask.tolist()
+    assert np.mean(found.model["rock_0000"] == model["rock_0000"]) > 0.99
+    assert [line for line in found.messages if "ERR" in line] == []
 
 
 def test_a_store_is_written_opened_stepped_through_and_summarised(pvpython, tmp_path, channels):

@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 from scipy import ndimage
 from support import unlike
 
@@ -46,3 +47,12 @@ def test_holes_are_inclined_and_log_the_truth(analogue):
     runs = np.array([np.subtract(*holes.get_cell(hole).points[[0, -1]]) for hole in range(holes.n_cells)])
     dips = np.degrees(np.arctan2(runs[:, 2], np.hypot(runs[:, 0], runs[:, 1])))
     assert 55 < dips.min() < dips.max() < 75
+
+
+def test_drillhole_tables_read_cleanly_and_never_replace_other_files(tmp_path):
+    folder = gw.datasets.drillhole_tables(tmp_path / "holes")
+    holes = gw.read_drillholes(*(folder / f"{name}.csv" for name in ("collar", "lithology", "survey")))
+    assert len(set(holes["hole"])) == 64
+    assert gw.datasets.drillhole_tables(folder) == folder
+    with pytest.raises(gw.InputError, match="holds other data"):
+        gw.datasets.drillhole_tables(folder, seed=1)

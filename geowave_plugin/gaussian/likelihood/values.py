@@ -73,7 +73,7 @@ def fit_values(
     points, observations = frame.place(points[order]), _Measured((values[order] - values.mean()) / math.sqrt(variance))
     nugget, sill = (None if given is None else given / variance for given in (nugget, sill))
     family = Family(frame, ("exponential",), anisotropic is not False, nugget, sill)
-    reports = iter(parts(progress, [1, 1, 4, 4, 6]))
+    reports = iter(parts(progress, [1, 1, 4, 4, 6, 6]))
 
     def posterior(fit: Fit, most: int) -> Posterior:
         targets = spread_over_scales(len(points), most)
@@ -91,7 +91,11 @@ def fit_values(
         exponential = fine.maximise(best)
         spherical = replace(fine, progress=next(reports)).maximise(with_kinds(exponential, ("spherical",)))
         best = min(exponential, spherical, key=lambda fit: fit.cost)
-        nested = replace(fine, progress=next(reports)).maximise(with_kinds(best, best.family.kinds * 2))
-        best = nested if nested.cost < best.cost - _WORTH_A_STRUCTURE else best
+        single = best
+        for start in (single, spherical if single is exponential else exponential):
+            nested = replace(fine, progress=next(reports)).maximise(with_kinds(start, start.family.kinds * 2))
+            if nested.cost > single.cost - _WORTH_A_STRUCTURE:
+                break
+            best = min(best, nested, key=lambda fit: fit.cost)
     progress(1.0)
     return best.family.variogram(best.model, variance)

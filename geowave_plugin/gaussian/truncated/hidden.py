@@ -167,7 +167,10 @@ def _with_probit_trend(data: Logged, start: Fit, posterior: Posterior) -> Fit:
     if not (terms := tuple(term for term in data.trend.terms if term.name != "lateral")):
         return start
     upright = replace(data, trend=replace(data.trend, terms=terms))
-    alone, count = replace(posterior, observations=upright, members=posterior.members[:, -1:].copy()), upright.usual.size
+    alone, count = (
+        replace(posterior, observations=upright, members=posterior.members[:, -1:].copy()),
+        upright.usual.size,
+    )
     mean = alone.maximise(start._replace(mean=start.mean[:count]), 15).mean
     return start._replace(mean=np.append(mean, start.mean[count:]))
 

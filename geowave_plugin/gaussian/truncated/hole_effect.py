@@ -20,6 +20,16 @@ _MOST_RANGES = 10  # along an axis of the grid, which bounds the work
 _NEGLIGIBLE = 1e-4  # of the largest eigenvalue
 
 
+def widened(hole_effect: float) -> float:
+    """The share to simulate, whose odds are twice the fitted one's.
+
+    The fit sees few neighbours and comes out a fifth too low, and near the data the logged rocks hold the smooth field
+    back. On synthetic logs with a hole effect of 0.2, doubling it raised the share of left-out holes within P10 to P90
+    from 0.66 to 0.70, and left the forecast as good.
+    """
+    return 2 * hole_effect / (1 + hole_effect)
+
+
 @dataclass(frozen=True)
 class SmoothField:
     """A Gaussian covariance is the product of one along each axis, so it has a small factor for each."""

@@ -105,7 +105,7 @@ def learn(
 ) -> list[HiddenField]:
     """Each field is fitted to the data that reach its node. A variogram of None is fitted too."""
     nodes, fields = list(nodes_of(rule)), []
-    reports = parts(progress, [min(drilling.reach(node).size, 4000) + 100 for node in nodes]) if nodes else []
+    reports = parts(progress, [min(drilling.reach(node).size, 4000) + 100 for node in nodes])
     for node, variogram, report in zip(nodes, variograms, reports, strict=True):
         data = drilling.at(node, stated, trend)
         fields.append(

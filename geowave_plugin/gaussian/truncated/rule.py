@@ -58,15 +58,16 @@ def parse(text: str) -> Rule:
     """From rocks in nested brackets. A name that holds a bracket or a comma is put in quotes."""
     stack: list[list[Rule]] = [[]]
     for mark, *words in _TOKEN.findall(text.strip()):
-        if mark in ("(", "["):
+        if mark in ("(", "[") and len(stack) <= _DEEPEST:
             stack.append([])
         elif mark in (")", "]") and len(stack) > 1:
             children = tuple(stack.pop())
             stack[-1].append(children)
         elif name := "".join(words).strip():
             stack[-1].append(name)
-        if (mark in (")", "]") and not stack[-1]) or len(stack) > _DEEPEST:
+        elif mark in (")", "]") or len(stack) > _DEEPEST:
+            stack.append([])
             break
-    if len(stack) > 1 or text.count("(") + text.count("[") < text.count(")") + text.count("]"):
+    if len(stack) > 1:
         raise InputError(f"The brackets of the rule {text!r} do not match. Write it like {EXAMPLE!r}.")
     return pruned(tuple(stack[0]), lambda _: True)

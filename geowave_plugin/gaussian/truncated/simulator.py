@@ -19,18 +19,18 @@ from ..wavelet import cascade
 from ..wavelet.levels import Effort
 from .gibbs import Sampler
 from .hidden import HiddenField, thresholds_of
-from .hole_effect import SmoothField
+from .hole_effect import SmoothField, widened
 from .model import RockModel
 from .rule import Rule, nodes_of
 from .stated import Stated
 
 # Sweeps of the Gibbs sampler: once to forget its start, and then for each realisation to forget the state they share.
 _BURN_IN, _SWEEPS = 100, 15
-# A tenth of dwsim's effort. Between the Copper Creek holes a field's mean is then within 0.2 kriging standard deviations
-# of the exact one, and its spread within 2%.
+# A tenth of dwsim's effort. Between the Copper Creek holes a field's mean is then within 0.2 kriging standard
+# deviations of the exact one, and its spread within 2%.
 _EFFORT = Effort(many_data=1500, pools=(12, 64), members=4, top=400, reusable=True, least_gain=3e-3)
 _LEAST_FREEDOM = 1e-3
-_MARGIN = 0.1  # by which a datum stays inside its interval when its hole's effect is taken off
+_MARGIN = 0.02  # by which a datum stays inside its interval when its hole's effect is taken off
 
 
 @dataclass(frozen=True)
@@ -123,6 +123,7 @@ def prepare(
     fields = {}
     costs = [field.data.cells.size + lattice.size / 100 for field in model.fields]
     for node, fitted, report in zip(nodes_of(model.rule), model.fields, parts(progress, costs), strict=True):
+        fitted = fitted._replace(hole_effect=widened(fitted.hole_effect))
         data, (weighing, linking, burning) = fitted.data, parts(report, [4, 1, 1])
         hard = HardData(data.cells, np.ones(data.cells.size))
         problem = Problem(fitted.variogram, geometry, lattice, target.active, hard, threads)

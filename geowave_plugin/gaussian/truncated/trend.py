@@ -60,7 +60,10 @@ class Trend:
             columns = np.arange(math.prod(plan)).reshape(plan, order="F")
             spots = places(columns.ravel(order="F"), (plan[0], plan[1], plan[2])) / np.maximum(np.subtract(plan, 1), 1)
             slope, curve = _slope_and_curve("lateral", columns, spots[:, np.array(plan) > 1], _LATERAL_KNOTS)
-            terms += [slope._replace(worth=_WORTH_A_LATERAL_SLOPE, widest=slope.spread), curve._replace(worth=_WORTH_A_LATERAL_CURVE, widest=curve.spread)]
+            terms += [
+                slope._replace(worth=_WORTH_A_LATERAL_SLOPE, widest=slope.spread),
+                curve._replace(worth=_WORTH_A_LATERAL_CURVE, widest=curve.spread),
+            ]
         return cls(shape, tuple(terms))
 
     @property
@@ -104,7 +107,11 @@ class Trend:
 
         def climb(spreads: list[float]) -> list[float]:
             for index in [*reversed(range(len(spreads)))] * 2:
-                trials = ([*spreads[:index], spread, *spreads[index + 1 :]] for spread in _SPREADS if spread <= self.terms[index].widest)
+                trials = (
+                    [*spreads[:index], spread, *spreads[index + 1 :]]
+                    for spread in _SPREADS
+                    if spread <= self.terms[index].widest
+                )
                 spreads = max(trials, key=log_evidence)
             return spreads
 

@@ -172,7 +172,9 @@ def _reach(stencil: Stencil, level: Level, bank: Bank, table: Values) -> _Reach:
     return _Reach(table.ravel(order="F"), steps, starts, filters, int(steps[level.axis] * level.size[level.axis] // 2))
 
 
-def _moves_that_matter(stencil: Stencil, level: Level, reach: _Reach, size: NDArray, least_gain: float) -> NDArray[np.int64]:
+def _moves_that_matter(
+    stencil: Stencil, level: Level, reach: _Reach, size: NDArray, least_gain: float
+) -> NDArray[np.int64]:
     """The bins around a block, by how much a datum in the middle of each would add to the taps."""
     per_block = level.size // size
     shape = as_shape((2 * level.radius + 1) * per_block)

@@ -1,0 +1,52 @@
+"""The corners of STL and PLY wireframes in full. VTK reads them in single precision, which at a UTM northing moves
+them by up to a quarter of a metre."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+
+from ..core.content import Arrays, PointSet
+from ..core.errors import InputError
+from ..core.geometry import Points
+
+_VERTEX = re.compile(rb"^[ \t]*vertex[ \t]+(\S+)[ \t]+(\S+)[ \t]+(\S+)", re.MULTILINE | re.IGNORECASE)
+_PLY_VERTICES = re.compile(r"format (\w+).*?\nelement (\w+) (\d+)\s*\n((?:(?:property|comment) .*?\n)+)", re.DOTALL)
+_PLY_TYPES = {"char": "i1", "uchar": "u1", "short": "i2", "ushort": "u2", "int": "i4", "uint": "u4", "float": "f4"}
+
+
+def read_text_stl(file: Path) -> PointSet | None:
+    """Its triangles, or None if it is binary. The title of a binary file may start with "solid" too."""
+    text = file.read_bytes()
+    if len(text) == 84 + 50 * int.from_bytes(text[80:84], "little") or not re.match(
+        rb"(?i)(\xef\xbb\xbf)?\s*solid", text
+    ):
+        return None
+    try:
+        corners = np.array(_VERTEX.findall(text.replace(b"\r", b"\n")), np.float64)
+    except ValueError:
+        corners = np.empty(0)
+    whole = corners.size == 9 * len(re.findall(rb"(?i)endfacet", text)) and b"endsolid" in text[-1000:].lower()
+    if not (whole and corners.size):
+        raise InputError(f"Cannot read {file}. It is empty or cut short, or a facet lacks three numeric vertices.")
+    points, triangles = np.unique(corners, axis=0, return_inverse=True)
+    return PointSet(points, Arrays({}), triangles=triangles.reshape(-1, 3))
+
+
+def ply_points(file: Path) -> Points | None:
+    """The vertices of a file that VTK has read, or None if they are not its first element or hold lists."""
+    header, _, body = file.read_bytes().partition(b"end_header")
+    match = _PLY_VERTICES.search(re.sub(r"[ \t]+", " ", header.decode("latin-1")))
+    if match is None or match[2] != "vertex" or "property list" in match[4]:
+        return None
+    count, columns, body = int(match[3]), re.findall(r"property (\w+) (\w+)", match[4]), body.partition(b"\n")[2]
+    try:
+        if match[1] == "ascii":
+            table = np.array(body.split(None, count * len(columns))[: count * len(columns)], float).reshape(count, -1)
+            return table[:, [[name for _, name in columns].index(axis) for axis in "xyz"]]
+        order = ">" if "big" in match[1] else "<"
+        layout = [(name, np.dtype(_PLY_TYPES.get(kind, kind)).newbyteorder(order)) for kind, name in columns]  # type: ignore[arg-type]
+        rows = np.frombuffer(body, layout, count)
+        return np.column_stack([rows[axis] for axis in "xyz"]).astype(np.float64)
+    except (TypeError, ValueError):
+        raise InputError(f"Cannot read {file}. It is cut short, or its vertices lack x, y and z.") from None

@@ -1,0 +1,236 @@
+import numpy as np
+import pytest
+import pyvista as pv
+from hypothesis import given, strategies as st
+from support import flat
+
+import geowave_plugin as gw
+
+UTM = np.array([680_000.0, 6_630_000.0, 0.0])
+GRID = gw.grid((20, 16, 10), spacing=10, origin=UTM)
+CENTRES = np.asarray(GRID.cell_centers().points) - UTM
+
+
+def placed(mesh):
+    mesh = mesh.triangulate()
+    mesh.points = mesh.points.astype(float) + UTM
+    return mesh
+
+
+def box(*bounds):
+    return placed(pv.Box(bounds))
+
+
+def within(*bounds):
+    return ((np.array(bounds[::2]) < CENTRES) & (np.array(bounds[1::2]) > CENTRES)).all(axis=1)
+
+
+def slope(size=600):
+    plane = pv.Plane(center=(100, 80, 0), i_size=size, j_size=size)
+    plane.points[:, 2] = 31 + 0.2 * plane.points[:, 0]
+    return placed(plane)
+
+
+def holes(rocks=("soil", "Red Granite", "granite", "no core"), heights=(90, 90, 50, 50)):
+    collars = {"hole": list("ABCD"), "x": UTM[0] + [0, 0, 200, 200], "y": UTM[1] + [0, 160, 0, 160], "z": heights}
+    logs = {"hole": list("ABCD"), "from": [0, 5, 0, 0], "to": [10, 40, 30, 7.5], "rock": rocks, "cu": [1, 2, 3, 4]}
+    return gw.read_drillholes(collars, logs)
+
+
+def dxf_of(**layers):
+    faces = [
+        f"0\n3DFACE\n8\n{layer}\n"
+        + "".join(
+            f"{10 * (axis + 1) + n}\n{float(corners[min(n, 2), axis])!r}\n" for n in range(4) for axis in range(3)
+        )
+        for layer, mesh in layers.items()
+        for corners in mesh.points[mesh.regular_faces]
+    ]
+    return f"0\nSECTION\n2\nENTITIES\n{''.join(faces)}0\nENDSEC\n0\nEOF\n"
+
+
+def text_of(mesh, ending):
+    points, faces = [" ".join(map(repr, point)) for point in mesh.points.tolist()], mesh.regular_faces.tolist()
+    if ending == ".dxf":
+        return dxf_of(ore=mesh)
+    if ending == ".obj":
+        return "".join([f"v {point}\n" for point in points] + [f"f {a + 1} {b + 1} {c + 1}\n" for a, b, c in faces])
+    if ending == ".stl":
+        loops = ("".join(f"vertex {points[corner]}\n" for corner in face) for face in faces)
+        facets = "".join(f"facet normal 0 0 0\nouter loop\n{loop}endloop\nendfacet\n" for loop in loops)
+        return f"solid ore\n{facets}endsolid ore\n"
+    return ply_header(mesh, "ascii") + "".join(
+        [f"{point}\n" for point in points] + [f"3 {a} {b} {c}\n" for a, b, c in faces]
+    )
+
+
+def ply_header(mesh, form):
+    vertices = f"element vertex {mesh.n_points}\n" + "".join(f"property double {axis}\n" for axis in "xyz")
+    faces = f"element face {mesh.n_cells}\nproperty list uchar int vertex_indices\n"
+    return f"ply\nformat {form} 1.0\n{vertices}{faces}end_header\n"
+
+
+def test_recode_groups_by_name_and_pattern_and_reports_the_rest_by_length():
+    with pytest.warns(gw.DataWarning, match=r"By length: 'soil' 10, 'no core' 7.5"):
+        recoded = gw.recode(holes(), {"Granite": ["*GRANITE"]})
+    assert gw.category_names(recoded) == {0: "Granite"}
+    assert gw.recode(holes(), "1: soil | 5: *granite", others=9)["rock"].tolist() == [1, 5, 5, 9]
+    quiet = gw.recode(holes(), {"soil": "Cover", "*granite": "Rock", "no core": None}, name="unit")
+    assert gw.record(gw.pgsim(gw.grid_around(quiet, 50), data=quiet))["categories"][1]["name"] == "Rock"
+
+
+@pytest.mark.parametrize(
+    ("groups", "words"),
+    [
+        ({"A": ["basalt"]}, "names no rock"),
+        ({"A": ["*granite"], "B": ["red*"]}, "puts 'Red Granite' in 'A', 'B'"),
+        ("soil", "groups must be"),
+    ],
+)
+def test_recode_refuses(groups, words):
+    with pytest.raises(gw.InputError, match=words):
+        gw.recode(holes(), groups, "rock")
+
+
+@given(
+    st.lists(st.tuples(*[st.floats(-500, 500)] * 3), min_size=1, max_size=6),
+    st.sampled_from([0, 30, -100, "auto"]),
+    st.sampled_from([0, 70]),
+)
+def test_a_grid_holds_its_data_with_less_than_a_block_to_spare(points, azimuth, margin):
+    grid = gw.grid_around(pv.PolyData(np.array(points) + UTM), 50, margin=margin, azimuth=azimuth)
+    local, size = (np.array(points) + UTM - grid.origin) @ grid.direction_matrix, 50 * (np.array(grid.dimensions) - 1)
+    spare = np.array([local.min(axis=0), size - local.max(axis=0)])
+    assert spare.min() > -1e-6
+    assert margin - 1e-6 <= spare[:, :2].min() <= spare[:, :2].max() <= margin + 50 + 1e-6
+
+
+def test_a_grid_turns_to_the_drilling_and_leaves_out_scouts():
+    line = np.outer(np.arange(100), [5, 5 * 3**0.5, 1])
+    assert gw.grid_around(pv.PolyData(line), 10, azimuth="auto").direction_matrix[0, 1] == pytest.approx(0.5)
+    assert gw.grid_around(pv.PolyData(np.vstack([line, [9000, 0, 0]])), 10, trim=0.02).bounds[1] <= 500
+
+
+def test_surfaces_solids_and_distance():
+    assert np.array_equal(gw.domain(GRID, below=slope()), CENTRES[:, 2] <= 31 + 0.2 * CENTRES[:, 0])
+    assert np.array_equal(gw.domain(GRID, above=slope()), ~gw.domain(GRID, below=slope()))
+    assert np.array_equal(
+        gw.domain(GRID, below=holes(heights=(91, 91, 51, 51))), CENTRES[:, 2] <= 91 - 0.2 * CENTRES[:, 0]
+    )
+    solids = [box(20, 80, 20, 80, 20, 80), box(60, 120, 0, 40, 0, 40)]
+    assert np.array_equal(
+        gw.domain(GRID, inside=solids), within(20, 80, 20, 80, 20, 80) | within(60, 120, 0, 40, 0, 40)
+    )
+    line = pv.lines_from_points(UTM + np.array([(50, 50, -99), (50, 50, 199)]))
+    assert np.array_equal(gw.domain(GRID, near=line, within=30), np.hypot(*(CENTRES[:, :2] - 50).T) <= 30)
+
+
+def test_a_turned_grid_is_tested_where_it_lies():
+    grid, ball = (
+        gw.grid((20, 20, 20), spacing=10, azimuth=35),
+        pv.Sphere(radius=60, center=(130, 20, 100), theta_resolution=80, phi_resolution=80),
+    )
+    distances = np.linalg.norm(grid.cell_centers().points - (130, 20, 100), axis=1)
+    assert np.abs(distances[gw.domain(grid, inside=ball) != (distances < 60)] - 60).max(initial=0) < 0.1
+
+
+def test_a_surface_that_covers_part_of_the_grid_warns():
+    with pytest.warns(gw.DataWarning, match="covers 31.2%"):
+        gw.domain(GRID, below=slope(100))
+
+
+def test_a_simulator_takes_a_surface_or_a_solid_as_its_mask():
+    for mesh, expected in (
+        (slope(), gw.domain(GRID, below=slope())),
+        (box(0, 50, 0, 50, 0, 50), within(0, 50, 0, 50, 0, 50)),
+    ):
+        assert np.array_equal(np.isfinite(flat(gw.dwsim(GRID, "1 spherical(30)", mask=mesh))[0]), expected)
+
+
+def test_solids_that_share_a_face_through_block_centres_share_no_block():
+    flagged = gw.flag(GRID, {"a": box(0, 95, 0, 160, 0, 100), "b": box(95, 200, 0, 160, 0, 100)})
+    assert set(flagged["rock"]) == {1, 2}
+
+
+def test_the_smaller_solid_wins_and_wavesim_takes_the_result():
+    solids = {"core": box(60, 100, 60, 100, 30, 70), "halo": box(30, 150, 30, 130, 10, 90)}
+    with pytest.warns(gw.DataWarning, match="64 blocks lie in more than one"):
+        flagged = gw.flag(GRID, solids, outside="waste")
+    assert np.array_equal(flagged["rock"] == 1, within(60, 100, 60, 100, 30, 70))
+    assert gw.category_names(gw.wavesim(GRID, flagged, template=3, seed=1)) == {0: "waste", 1: "core", 2: "halo"}
+
+
+@pytest.mark.parametrize(
+    ("call", "words"),
+    [
+        (
+            lambda: gw.flag(
+                GRID, {"ore": pv.PolyData.from_regular_faces(pv.Box().points, pv.Box().triangulate().regular_faces[1:])}
+            ),
+            "'ore' is not a closed solid: 3 edges",
+        ),
+        (
+            lambda: gw.flag(GRID, {"ore": box(0, 50, 0, 50, 0, 50) + box(21, 70, 22, 70, 23, 70)}),
+            "'ore' crosses itself near",
+        ),
+        (lambda: gw.domain(GRID, below=box(0, 50, 0, 50, 0, 50)), "A solid goes in inside="),
+        (lambda: gw.domain(GRID, below=pv.Plane()), "lies beside the grid"),
+        (lambda: gw.domain(GRID, below=30, above=60), "The domain is empty"),
+        (lambda: gw.domain(GRID, near=holes()), "near and within go together"),
+        (lambda: gw.domain(GRID), "at least one"),
+        (lambda: gw.dwsim(GRID, "1 spherical(9)", mask=holes()), "gw.domain"),
+        (lambda: gw.grid_around(holes(), 10, trim=0.5), "trim"),
+    ],
+)
+def test_refusals(call, words):
+    with pytest.raises(gw.InputError, match=words):
+        call()
+
+
+@pytest.mark.parametrize("ending", [".stl", ".obj", ".ply", ".dxf"])
+def test_wireframe_files_keep_their_corners_at_utm_coordinates(ending, tmp_path):
+    solid, file = box(20.123, 80, 14.9, 75.1, 20, 80), tmp_path / f"ore{ending}"
+    file.write_bytes(text_of(solid, ending).replace("\n", "\r\n").encode())
+    assert gw.read(file).bounds == solid.bounds
+    flagged = gw.flag(GRID, file)
+    assert gw.category_names(flagged) == {0: "outside", 1: "ore"}
+    assert np.array_equal(flagged["rock"], within(20.123, 80, 14.9, 75.1, 20, 80))
+    file.write_bytes(file.read_bytes()[:-45])
+    with pytest.raises(gw.InputError, match="ore"):
+        gw.flag(GRID, file)
+
+
+def test_binary_wireframes(tmp_path):
+    solid = box(20.123, 80, 14.9, 75.1, 20, 80)
+    faces = b"".join(b"\3" + face.astype(">i4").tobytes() for face in solid.regular_faces)
+    (tmp_path / "a.ply").write_bytes(
+        ply_header(solid, "binary_big_endian").encode() + solid.points.astype(">f8").tobytes() + faces
+    )
+    assert gw.read(tmp_path / "a.ply").bounds == solid.bounds
+    pv.Box().triangulate().save(tmp_path / "a.stl")
+    assert gw.read(tmp_path / "a.stl").volume == pytest.approx(8)
+
+
+def test_the_layers_of_a_dxf_file_name_its_solids(tmp_path):
+    (tmp_path / "a.dxf").write_text(dxf_of(Ore=box(0, 50, 0, 50, 0, 50), Dyke=box(100, 120, 0, 160, 0, 100)))
+    flagged = gw.flag(GRID, tmp_path / "a.dxf")
+    assert (gw.category_names(flagged), np.bincount(flagged["rock"]).tolist()) == (
+        {0: "outside", 1: "Ore", 2: "Dyke"},
+        [2755, 125, 320],
+    )
+
+
+def output_of(algorithm, *inputs):
+    for port, dataset in enumerate(inputs):
+        algorithm.SetInputDataObject(port, dataset)
+    algorithm.Update()
+    assert algorithm.error is None
+    return pv.wrap(algorithm.GetOutputDataObject(0))
+
+
+def test_the_filters_give_what_the_functions_do():
+    solid = box(0, 50, 0, 50, 0, 50)
+    assert output_of(gw.filters.RecodeFilter(groups="1: soil", others=2), holes())["rock"].tolist() == [1, 2, 2, 2]
+    assert output_of(gw.filters.GridAroundFilter(spacing=20), holes()).bounds == gw.grid_around(holes(), 20).bounds
+    assert np.array_equal(output_of(gw.filters.DomainFilter(), GRID, slope())["domain"], gw.domain(GRID, below=slope()))
+    assert gw.category_names(output_of(gw.filters.FlagFilter(rocks="ore"), GRID, solid)) == {0: "outside", 1: "ore"}
