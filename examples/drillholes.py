@@ -11,20 +11,20 @@ import geowave_plugin as gw
 folder = Path(sys.argv[1]) if len(sys.argv) > 1 else gw.datasets.drillhole_tables("synthetic_holes")
 logs = gw.read_drillholes(folder / "collar.csv", folder / "lithology.csv", folder / "survey.csv", dips="negative_down")
 groups = {
-    "Breccia": ["*breccia"],
     "Intrusive": ["intrusive", "porphyry", "*dyke"],
     "Volcanic": ["volcanic"],
+    "Breccia": ["*breccia"],
     "Cover": ["overburden"],
 }
 holes = gw.recode(logs, groups, "rock class", name="rock")
 
-grid = gw.grid_around(holes, spacing=20, trim=0.03)
+grid = gw.grid_around(holes, spacing=25, trim=0.08)
 mask = gw.domain(grid, below=holes, near=holes, within=150)
 model = gw.pgsim(grid, data=holes, mask=mask, n_realisations=20, seed=1)
 gw.write("rocks.vti", model)
 print(gw.tonnage(model, density=2.7), end="\n\n")
 
-report = gw.cross_validate(grid, data=holes, mask=mask, folds=4, seed=1)
+report = gw.cross_validate(grid, data=holes, mask=mask, folds=3, seed=1)
 report.save("cross_validation.html")
 print(report)
 

@@ -19,7 +19,9 @@ _COSINE = math.cos(math.radians(22.5))  # of the angle tolerance, once the model
 _AXES = "major", "minor", "third"
 _FEWEST_PAIRS = 100  # for a class to count against a model
 _FLOOR = 0.1  # of the variance, added to both sides of the ratio so that tiny values near the origin do not count
-_WORST_RATIO = 1.5  # between a curve and the model. See "Variograms" in docs/measurements.md for the false alarms.
+_WORST_RATIO = (
+    1.75  # between a curve and the model. In 108 fits to Gaussian fields, from 10 holes up, the worst was 1.68.
+)
 
 
 def along_own_axes(data: Measured, model: Variogram, most: int) -> list[ExperimentalVariogram]:

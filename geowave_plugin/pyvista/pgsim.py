@@ -68,7 +68,7 @@ def pgsim(
 
     References
     ----------
-    Madani and Emery (2015), and Silva and Deutsch (2019), for the hierarchy. Vecchia (1988), for the likelihood.
+    Madani and Emery (2015), for the hierarchy. Vecchia (1988), for the likelihood.
 
     Examples
     --------

@@ -189,20 +189,19 @@ def fit_variogram(
     if curves and scalars is not None:
         raise InputError("scalars is for data, and this is an experimental variogram.")
     options = CurveOptions(scalars=scalars, normal_score=normal_score)
-    if _by_likelihood(method, bool(curves), len(kinds)):
-        measured = variography.measured(data, options.scalars, options.normal_score, with_holes=True)
-        points, values = measured.scattered()
-        model = fit_values(points, values, silent, *fixed)
-        curves = misfit.along_own_axes(measured, model, _PLOTTED_DATA)
-    else:
-        curves = curves or fitting.survey(variography.measured(data, options.scalars, options.normal_score), silent)
+    by_likelihood, checks = _by_likelihood(method, bool(curves), len(kinds)), curves
+    if curves:
         model = fitting.fit(curves, *fixed)
+    else:
+        measured = variography.measured(data, options.scalars, options.normal_score, with_holes=True)
+        (points, values), curves = measured.scattered(), [] if by_likelihood else fitting.survey(measured, silent)
+        model = fit_values(points, values, silent, *fixed) if by_likelihood else fitting.fit(curves, *fixed)
+        checks = misfit.along_own_axes(measured, model, _PLOTTED_DATA)
+        curves = curves or checks or [along_directions(measured, options, silent)]
     if plot is not None:
         with atomic(plot) as draft:
-            plot_variogram(curves or experimental_variogram(data, scalars, normal_score=normal_score), model).savefig(
-                draft
-            )
-    misfit.warn_of_misses(curves, model)
+            plot_variogram(curves, model).savefig(draft)
+    misfit.warn_of_misses(checks, model)
     return model
 
 

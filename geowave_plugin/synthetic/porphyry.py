@@ -13,7 +13,7 @@ from .options import ExampleOptions
 
 Rows = list[tuple[Any, ...]]
 
-_ROCKS = "Overburden", "Breccia", "Felsic Dyke", "Volcanic", "Intrusive", "No Core"
+_ROCKS = "Overburden", "Breccia", "Felsic Dyke", "Volcanic", "Porphyry", "Intrusive", "No Core"
 _ORIGIN, _SIDE, _DEPTH = np.array([500_000.0, 3_600_000.0, 1_200.0]), 900.0, 520.0
 _PIPES = (300, 330, 75), (590, 560, 95), (640, 240, 50)  # east, north and radius, in metres
 _FENCES, _STEP = 8, 2.0
@@ -41,6 +41,7 @@ class _Ground:
             pipes + 0.2 * rough < 1 + z / 1200,
             np.abs(y - 0.4 * x - 0.3 * z - 480) < 14 + 3 * rough,
             z > -190 + 0.2 * (y - _SIDE / 2) + 30 * self._at(self._roof, points),
+            np.hypot(x - _SIDE / 2, y - _SIDE / 2) < 170 + 25 * rough,
         ]
         return np.select(youngest_first, list(range(len(youngest_first))), len(youngest_first))
 

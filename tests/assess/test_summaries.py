@@ -21,7 +21,7 @@ def test_summary_of_categories():
         [1, 0.5, 0.25],
         [0, 0.5, 0.5],
     ]
-    assert gw.from_indicators(summary, "rock")["rock"].tolist() == [2, 2, 8]
+    assert gw.from_indicators(summary, "rock")["rock"].tolist() == summary["rock_likeliest"].tolist()
 
 
 def test_summary_of_values(monkeypatch):

@@ -30,12 +30,14 @@ def takes_a_grid(function):
 def test_every_simulator_and_summary_has_a_proxy_with_all_its_options(name):
     algorithm = algorithms()["GeoWave" + property_name(name)]
     offered = {*algorithm.declared(), *(port.role for port in algorithm.ports)}
+    offered -= {"rocks"} if name == "flag" else set()  # a port's solids have no names of their own
     assert offered == set(inspect.signature(getattr(gw, name)).parameters) - ARGUMENTS
     assert name == "grid" or hasattr(gw.grid((1, 1)).geowave, name)
 
 
 def test_every_example_has_a_source():
     examples = [name for name in gw.datasets.__all__ if inspect.isfunction(getattr(gw.datasets, name))]
+    examples.remove("drillhole_tables")  # which are files, for GeoWaveDrillholes
     assert {"GeoWave" + property_name(name) for name in examples} <= set(algorithms())
 
 

@@ -120,7 +120,12 @@ def test_soft_data_in_3d_improve_the_forecast_and_every_form_is_the_same(analogu
         Target((40, 40, 40), None, HardData.none(), np.uint8, None),
     )
     for each in forms:
-        assert np.abs(read_soft(ControlOptions(soft=each).soft, grid, image, target) - table).max() < 1e-6
+        assert (
+            np.abs(
+                read_soft(ControlOptions(soft=each).soft, grid, image.categories, image.shares(), target) - table
+            ).max()
+            < 1e-6
+        )
     first = flat(on_analogue(analogue, 1, soft=table))
     assert (first == truth.ravel()).mean() > (flat(deposit) == truth.ravel()).mean() + 0.03
     assert table[np.arange(64_000), first[0]].min() > 0

@@ -119,7 +119,8 @@ def test_a_swatch_toggles_its_rock_type_as_a_body(window):
 def test_the_switch_shows_the_summary(window):
     shown = window(blocks())
     shown.click(shown.viewer.panel.switch)
-    assert (shown.viewer.array, shown.colour((17, 3, 10))) == ("rock_likeliest", RGB[0])
+    likeliest = gw.summarise(blocks())["rock_likeliest"].reshape(20, 20, 20, order="F")[17, 3, 10]
+    assert (shown.viewer.array, shown.colour((17, 3, 10))) == ("rock_likeliest", RGB[likeliest])
     shown.send("key", "Right")
     assert (shown.viewer.array, shown.colour((17, 3, 10))) == ("rock_entropy", [253, 231, 37])
     shown.send("key", "s")

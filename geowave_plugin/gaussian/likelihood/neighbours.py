@@ -17,6 +17,7 @@ _IN_LINE, _STRAIGHT = 3, 0.15  # so many neighbours make a line if its width is 
 # What the targets in line are worth together: a share of the others, and at least so many. With any share from 0.03
 # to 0.3 the assays of the Tom zinc deposit give its strike. At full weight they give one at right angles to it.
 _DOWN_HOLE_WORTH, _LEAST_WORTH = 0.3, 300
+_NUDGE = 1e-6  # of the data's extent
 _PIECE = 20_000  # searches between two chances to stop
 
 
@@ -39,6 +40,7 @@ def earlier_neighbours(
 
     `targets` must rise. A row with too few points starts with `ABSENT`.
     """
+    points = _untied(points)
     members = np.full((targets.size, count + 1), ABSENT, np.int32)
     members[:, -1] = targets
     first = 0
@@ -72,5 +74,10 @@ def down_hole_weights(points: Points, targets: NDArray[np.intp]) -> NDArray[np.f
 
 def nearest_data(points: Points, targets: Points, count: int) -> NDArray[np.int32]:
     """Rows like those of `earlier_neighbours`, for further targets that are numbered on from the points."""
-    nearest = cKDTree(points).query(targets, min(count, len(points)))[1].reshape(len(targets), -1)
+    nearest = cKDTree(_untied(points)).query(targets, min(count, len(points)))[1].reshape(len(targets), -1)
     return np.ascontiguousarray(np.column_stack([nearest[:, ::-1], len(points) + np.arange(len(targets))]), np.int32)
+
+
+def _untied(points: Points) -> Points:
+    """Moved very slightly. On a grid many neighbours are equally near, and rounding would choose among them."""
+    return points + _NUDGE * np.ptp(points, axis=0).max() * lots(np.arange(points.size)).reshape(points.shape)

@@ -1,1 +1,1 @@
-"""Rock types by hierarchical truncated Gaussian simulation (Madani and Emery, 2015; Silva and Deutsch, 2019)."""
+"""Rock types by hierarchical truncated Gaussian simulation (Madani and Emery, 2015)."""

@@ -32,6 +32,10 @@ _NEIGHBOURS = 24
 _LEAST_VARIANCE = 1e-4  # of a datum given its neighbours. A smoother model would never move.
 _GROWTH = 2.5  # of the bumps' width from one size to the next
 _PIECE = 5000
+_DECIMALS, _ROUNDED_EVERY = (
+    4,
+    8,
+)  # sweeps magnify rounding errors, which would make results differ between builds of numpy
 
 
 class _Columns(NamedTuple):
@@ -94,8 +98,11 @@ class Sampler:
     def run(self, state: Values, lower: Values, upper: Values, sweeps: int, key: int, progress: Progress) -> None:
         """Move the state in place. The data's values must start within their bounds."""
         spare = np.full(state.size - lower.size, UNBOUNDED)
-        lower, upper, residuals = np.append(lower, -spare), np.append(upper, spare), self.whitener @ state
+        lower, upper = np.append(lower, -spare), np.append(upper, spare)
         for sweep in range(sweeps):
+            if not sweep % _ROUNDED_EVERY:
+                state[:] = np.clip(state.round(_DECIMALS), lower, upper)
+                residuals = self.whitener @ state
             _sweep(self.directions, self.effects, lower, upper, key, sweep, state, residuals)
             progress((sweep + 1) / sweeps)
 

@@ -135,10 +135,18 @@ def fit_field(data: Logged, frame: Frame, variogram: Variogram | None, progress:
     fine = posterior(best, _MOST_TARGETS[1])
     best = fine.maximise(best)
     covariance = fine.covariance_of_mean(best)[: data.n_gaps, : data.n_gaps]
-    log_gaps, coefficients = np.split(best.mean, [data.n_gaps])
-    model, hole_effect = variogram or best.family.variogram(best.model), round(best.hole_effect, 3)
+    log_gaps, coefficients = np.split(best.mean.round(4), [data.n_gaps])
+    model, hole_effect = (
+        variogram or best.family.variogram(best.model),
+        round(best.hole_effect, 3) * (best.hole_effect >= _LEAST_HOLE_EFFECT),
+    )
     return HiddenField(
-        data, model, log_gaps, np.asarray(np.linalg.cholesky(covariance), np.float64), coefficients, hole_effect
+        data,
+        model,
+        log_gaps,
+        np.asarray(np.linalg.cholesky(covariance), np.float64).round(4),
+        coefficients,
+        hole_effect,
     )
 
 

@@ -25,7 +25,7 @@ def widened(hole_effect: float) -> float:
 
     The fit sees few neighbours and comes out a fifth too low, and near the data the logged rocks hold the smooth field
     back. On synthetic logs with a hole effect of 0.2, doubling it raised the share of left-out holes within P10 to P90
-    from 0.66 to 0.70, and left the forecast as good.
+    by about 0.03, and left the forecast as good.
     """
     return 2 * hole_effect / (1 + hole_effect)
 
@@ -43,6 +43,7 @@ class SmoothField:
             spots = np.arange(count) * min(step / reach, _MOST_RANGES / count)
             knots = np.linspace(0, spots[-1], min(count, 6 * _MOST_RANGES))
             variances, vectors = np.linalg.eigh(np.exp(-3 * (knots[:, None] - knots) ** 2))
+            vectors *= np.sign(vectors[0])  # which one build of LAPACK chooses differently from another
             kept = variances > _NEGLIGIBLE * variances[-1]
             factors.append(np.exp(-3 * (spots[:, None] - knots) ** 2) @ vectors[:, kept] / np.sqrt(variances[kept]))
         factors[0] *= np.sqrt(field.hole_effect)
