@@ -5,9 +5,9 @@ folder=${1:-$(python -c "import geowave_plugin as gw; print(gw.datasets.drillhol
 
 geowave drillholes "$folder/collar.csv" "$folder/lithology.csv" "$folder/survey.csv" --dips negative_down -o logs.vtp
 geowave recode logs.vtp --scalars "rock class" --name rock -o holes.vtp \
-    --groups "Intrusive: intrusive, porphyry, *dyke | Volcanic: volcanic | Breccia: *breccia | Cover: overburden"
+    --groups "Intrusive: intrusive, porphyry, *dyke | Volcanic: volcanic | Breccia: *breccia"
 
-geowave grid-around holes.vtp --spacing 25 --trim 0.08 -o grid.vti
+geowave grid-around holes.vtp --spacing 30 --trim 0.06 -o grid.vti
 geowave domain --grid grid.vti --below holes.vtp --near holes.vtp --within 150 -o blocks.vti
 geowave pgsim --grid blocks.vti --mask domain --data holes.vtp -n 20 --seed 1 -o rocks.vti
 geowave summarise rocks.vti --density 2.7 -o summary.vti
@@ -15,4 +15,4 @@ geowave summarise rocks.vti --density 2.7 -o summary.vti
 geowave cross-validate pgsim --grid blocks.vti --mask domain --data holes.vtp --folds 3 --seed 1 -o cross_validation.html
 
 geowave view rocks.vti --data holes.vtp --screenshot realisation.png
-geowave view summary.vti --fence 3 --screenshot likeliest.png
+geowave view summary.vti --fence 3 --bodies Breccia --screenshot likeliest.png

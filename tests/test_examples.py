@@ -47,12 +47,7 @@ def test_from_drillhole_tables_to_rock_types_in_the_shell(screen, tmp_path):
     env = {**os.environ, "PATH": os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])}
     done = subprocess.run(["sh", ROOT / "examples" / "drillholes.sh"], cwd=tmp_path, env=env, capture_output=True)
     assert done.returncode == 0, done.stderr
-    assert set(gw.category_names(gw.read(tmp_path / "rocks.vti")).values()) == {
-        "Breccia",
-        "Cover",
-        "Intrusive",
-        "Volcanic",
-    }
+    assert set(gw.category_names(gw.read(tmp_path / "rocks.vti")).values()) == {"Breccia", "Intrusive", "Volcanic"}
     assert (tmp_path / "likeliest.png").exists()
 
 

@@ -3,33 +3,44 @@
 import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyvista as pv
+from numpy.typing import NDArray
 
 from ..assess import forecast
 from ..assess.ranking import Fold, rank
 from ..assess.report import Report
-from ..core.categories import find_categories
+from ..core.categories import Categories, find_categories
 from ..core.errors import DataWarning, InputError, quietly
 from ..core.hard_data import Samples, place
 from ..core.kinds import Integer, checked
 from ..core.random import fresh_seed, shuffled, stream
 from ..core.realisations import Ensemble
 from ..core.run_options import RunOptions
+from ..gaussian.truncated.naming import rock_types
+from ..gaussian.truncated.options import PgsimOptions
 from ..gaussian.variogram import Variogram
 from ..patterns.control_options import ControlOptions
 from ..patterns.library import PatternLibrary
 from ..patterns.options import LearnOptions
 from ..pipeline.ensembles import read_ensemble
-from ..pipeline.grids import geometry_of
+from ..pipeline.grids import geometry_of, read_mask
 from ..pipeline.holes import hole_numbers
 from ..pipeline.samples import read_samples
 from .patterns import learn_patterns, wavesim
 from .pgsim import pgsim
 from .reporting import progress_bar_for
 from .wavelets import dwsim
+
+
+class _Layout(NamedTuple):
+    """What a simulator makes of the whole data set."""
+
+    categories: Categories | None
+    active: NDArray[np.bool_] | None
+    array: str | None
 
 
 def cross_validate(
@@ -90,11 +101,14 @@ def cross_validate(
             method(grid, each, data=given, n_realisations=count, seed=seed, progress_bar=False, **options, **more), None
         )
 
-    # A trial with all the data checks them, warns of them once, and says which array and which cells count.
-    trials = [simulate(each, data, 1, data_scalars=data_scalars) for each in models.values()]
+    if method is pgsim:
+        trials = [_pgsim_layout(grid, data, data_scalars, options)] * len(models)
+    else:  # a trial with all the data checks them, warns of them once, and says which array and which cells count
+        runs = (simulate(each, data, 1, data_scalars=data_scalars) for each in models.values())
+        trials = [_Layout(run.categories, ~np.isnan(run.values(0)), run.source_array("data_scalars")) for run in runs]
     if len({trial.categories is None for trial in trials}) > 1:
         raise InputError("Some models hold rock types and some values, so their scores cannot be compared.")
-    samples = read_samples(data, data_scalars, grid, trials[0].source_array("data_scalars"))
+    samples = read_samples(data, data_scalars, grid, trials[0].array)
     number = hole_numbers(data, samples, holes, grid)
     samples = replace(samples, holes=number)
     drilled = np.unique(number[~np.isnan(samples.variable.values)])
@@ -125,15 +139,23 @@ def cross_validate(
     return rank(scored, drilled.size, "Brier score" if trials[0].categories else "CRPS")
 
 
+def _pgsim_layout(grid: pv.DataSet, data: Any, scalars: str | None, options: Mapping[str, Any]) -> _Layout:
+    """Without a trial run, which would take longer than any fold."""
+    samples, active = read_samples(data, scalars, grid, None), read_mask(grid, options.get("mask"))
+    categories = rock_types(samples.variable, PgsimOptions.among(options))
+    place(samples.coded_as(categories, "the rock model"), geometry_of(grid), active, True)  # for its warnings
+    return _Layout(categories, active, samples.variable.name)
+
+
 def _usual_method(grid: pv.DataSet, models: Mapping[str, Any], data: Any, scalars: str | None) -> Callable[..., Any]:
     if not all(isinstance(model, str | Variogram | Mapping) for model in models.values()):
         return wavesim
     return pgsim if find_categories(read_samples(data, scalars, grid, None).variable, None) else dwsim
 
 
-def _split(samples: Samples, left_out: Any, grid: pv.DataSet, trial: Ensemble) -> tuple[Any, Any, Any] | None:
+def _split(samples: Samples, left_out: Any, grid: pv.DataSet, trial: _Layout) -> tuple[Any, Any, Any] | None:
     """The cells that only the left-out holes inform, their values, and the values that are kept."""
-    coded, active = samples.coded_as(trial.categories, "the model"), ~np.isnan(trial.values(0))
+    coded, active = samples.coded_as(trial.categories, "the model"), trial.active
     try:
         gone, kept = (
             place(coded.where(side), geometry_of(grid), active, trial.categories is not None)
