@@ -25,7 +25,9 @@ def drilled(shape, holes, seed):
         gw.grid(shape, spacing=10),
         (f"1 gaussian(160, 120, 45; {ANGLES[0]}, {ANGLES[1]})", "1 gaussian(200)"),
     )
-    first, second = (gw.dwsim(grid, model, seed=2 * seed + n)["value_0000"] for n, model in enumerate(models))
+    first, second = (
+        gw.dwsim(grid, f"0.003 nugget + {model}", seed=2 * seed + n)["value_0000"] for n, model in enumerate(models)
+    )
     truth = np.where(first > 0.6, 0, 1 + (second > 0)).astype(np.uint8)
     columns = np.random.default_rng(seed).choice(shape[0] * shape[1], holes, replace=False)
     cells = (columns[:, None] + shape[0] * shape[1] * np.arange(shape[2])).ravel()

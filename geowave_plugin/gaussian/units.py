@@ -105,7 +105,7 @@ class InUnits:
         if not max(shown.max(), -shown.min()) <= self.bound:
             raise InputError(
                 f"A realisation reaches {np.abs(shown).max():.3g} standard deviations. The variogram is smoother than "
-                "the data, or than this method can follow. Add a small nugget, such as 1% of the sill, or use dwsim."
+                "the data, or than this method can follow. Add a small nugget, such as 1% of the sill, or use fftsim."
             )
         if self.table is None and self.deviation == 1 and not self.mean:
             return [self.target.finish(values)]

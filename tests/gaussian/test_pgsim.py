@@ -174,6 +174,11 @@ def test_without_data_stated_shares_hold_in_each_layer():
     assert gw.realisations(result)[0].mean(axis=(0, 1)) == pytest.approx(shares["sand"], abs=0.002)
 
 
+def test_a_stated_model_without_a_nugget_stays_smooth_on_a_large_grid():
+    result = gw.pgsim(gw.grid((100, 100, 100), spacing=10), DIPPING, rule=[0, 1], proportions={0: 0.5, 1: 0.5}, seed=1)
+    assert np.mean(np.diff(gw.realisations(result)[0], axis=0) != 0) < 0.15
+
+
 def test_soft_data_are_the_local_proportions():
     grid = gw.grid((40, 40))
     grid["p"] = np.where(np.arange(1600) % 40 < 20, 0.1, 0.7)

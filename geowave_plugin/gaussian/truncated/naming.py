@@ -11,7 +11,8 @@ from ...core.categories import Categories, find_categories
 from ...core.errors import InputError, listing
 from ...core.variable import Variable, name_key
 from ..notation import with_unit_sill
-from ..variogram import Variogram
+from ..variogram import Gaussian, Variogram
+from .hidden import LEAST_NUGGET
 from .options import MOST_ROCKS, PgsimOptions
 from .rule import Rule, nodes_of, pruned, renamed, rocks_in
 
@@ -94,7 +95,12 @@ def given_variograms(given: Any, rule: Rule, categories: Categories, drilled: ND
 
 
 def _standard(model: Variogram) -> Variogram:
-    """Thresholds are set by proportions, so a field's sill has no effect."""
+    """Thresholds are set by proportions, so a field's sill has no effect. Gaussian structures alone get a nugget."""
+    if (
+        all(isinstance(structure, Gaussian) for structure in model.structures)
+        and model.nugget < 0.9 * LEAST_NUGGET * model.sill
+    ):
+        model = Variogram(*model.structures, nugget=LEAST_NUGGET * model.sill)
     return model if abs(model.sill - 1) < 1e-9 else with_unit_sill(model)
 
 
