@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..core import records
+from ..core import memory, records
 from ..core.content import Arrays
 from ..core.errors import DataWarning, InputError, inform, listing, warn
 from ..core.geometry import Geometry, centres
@@ -37,6 +37,7 @@ from .simulation import Job, Recipe
 from .soft import read_soft, require_room
 
 _WORKING_BYTES = 45  # for each cell, of a thread
+_BYTES_PER_DATUM = 8000  # in each field that it reaches, as measured with 100,000
 _UPRIGHT = 0.7  # the least cosine between the vertical and a grid's axis that counts as vertical
 
 
@@ -64,6 +65,12 @@ def simulate(
 
     choosing, learning, rest = parts(progress, [5, 20, 20 + run.n_realisations])
     rule = _rule(options, job, drilling, stated, choosing)
+    reached = sum(drilling.reach(node).size for node in nodes_of(rule))
+    memory.require(
+        job.bytes_held + _BYTES_PER_DATUM * reached,
+        f"The weights of {hard.cells.size:,} drilled blocks in {len(categories)} rock types",
+        "Use larger blocks, or group the rocks with recode.",
+    )
     variograms = given_variograms(options.variogram, rule, categories, drilling.rocks)
     model = RockModel(categories, rule, learn(drilling, rule, variograms, trend, stated, learning), stated)
     resolved = _resolved(model, options, geometry, job, surface)

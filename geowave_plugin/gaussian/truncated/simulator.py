@@ -25,7 +25,8 @@ from .rule import Rule, nodes_of
 from .stated import Stated
 
 # Sweeps of the Gibbs sampler: once to forget its start, and then for each realisation to forget the state they share.
-_BURN_IN, _SWEEPS = 100, 15
+# Few data get more, as they cost little. With 800, going from 15 sweeps to 80 widened a volume's band by 5%.
+_BURN_IN, _SWEEPS, _DATA_SWEPT = 100, (15, 80), 60_000
 # A tenth of dwsim's effort. Between the Copper Creek holes a field's mean is then within 0.2 kriging standard
 # deviations of the exact one, and its spread within 2%.
 _EFFORT = Effort(many_data=1500, pools=(12, 64), members=4, top=400, reusable=True, least_gain=3e-3)
@@ -54,7 +55,8 @@ class _Field:
         before, after = thresholds_of(log_gaps), thresholds_of(drawn)
         state[:count] += data.free * np.interp(state[:count], before[1:-1], (after - before)[1:-1])
         lower, upper = data.intervals(drawn)
-        self.sampler.run(state, lower, upper, _SWEEPS, stream(key, "data"), part(progress, 0, 0.6))
+        sweeps = int(np.clip(_DATA_SWEPT / count, *_SWEEPS))
+        self.sampler.run(state, lower, upper, sweeps, stream(key, "data"), part(progress, 0, 0.6))
         logged, coefficients, effects = np.split(state, [count, count + data.design.shape[1]])
         trend = times(data.design, coefficients)
         if self.doubt is None:
@@ -119,26 +121,31 @@ class TruncatedGaussian:
 def prepare(
     model: RockModel, geometry: Geometry, lattice: Lattice, target: Target, threads: int, progress: Progress
 ) -> TruncatedGaussian:
-    """The weights of every field, which all realisations share."""
-    fields = {}
-    costs = [field.data.cells.size + lattice.size / 100 for field in model.fields]
-    for node, fitted, report in zip(nodes_of(model.rule), model.fields, parts(progress, costs), strict=True):
+    """The weights of every field, which all realisations share. Samplers come last, when the large tables are gone."""
+    costs, fields = [field.data.cells.size + lattice.size / 100 for field in model.fields], []
+    weighing, sampling = (parts(step, costs) for step in parts(progress, [2, 1]))
+    for fitted, report in zip(model.fields, weighing, strict=True):
         fitted = fitted._replace(hole_effect=widened(fitted.hole_effect))
-        data, (weighing, linking, burning) = fitted.data, parts(report, [4, 1, 1])
-        hard = HardData(data.cells, np.ones(data.cells.size))
+        hard = HardData(fitted.data.cells, np.ones(fitted.data.cells.size))
         problem = Problem(fitted.variogram, geometry, lattice, target.active, hard, threads)
-        wavelets = cascade.prepare(problem, hard, "haar", None, weighing, _EFFORT)
-        freedom = None
+        wavelets, freedom = cascade.prepare(problem, hard, "haar", None, report, _EFFORT), None
         if model.stated.shares is not None:
-            freedom = np.maximum(1 - wavelets.mean(part(weighing, 1, 1)), np.float32(_LEAST_FREEDOM))
+            freedom = np.maximum(1 - wavelets.mean(part(report, 1, 1)), np.float32(_LEAST_FREEDOM))
         doubt = SmoothField.of(fitted, lattice) if fitted.hole_effect else None
-        field = _Field(fitted, wavelets, None, np.empty(0), freedom, doubt)
-        if data.cells.size:
-            sampler, (lower, upper) = Sampler.of(fitted, threads, linking), data.intervals(fitted.log_gaps)
-            margin = np.minimum((upper - lower) / 2, 0.3)
-            start = np.clip(times(data.design, fitted.coefficients), lower + margin, upper - margin)
-            start = np.concatenate([start, fitted.coefficients, np.zeros(sampler.in_hole.shape[1])])
-            sampler.run(start, lower, upper, _BURN_IN, stream("burn-in"), burning)
-            field = replace(field, sampler=sampler, start=start)
-        fields[node] = field
-    return TruncatedGaussian(model.rule, fields, model.stated, np.array(model.categories.codes), target)
+        fields.append(_Field(fitted, wavelets, None, np.empty(0), freedom, doubt))
+    by_node = {
+        node: _with_sampler(field, threads, report) if field.fitted.data.cells.size else field
+        for node, field, report in zip(nodes_of(model.rule), fields, sampling, strict=True)
+    }
+    return TruncatedGaussian(model.rule, by_node, model.stated, np.array(model.categories.codes), target)
+
+
+def _with_sampler(field: _Field, threads: int, progress: Progress) -> _Field:
+    """And with the state that every realisation starts from."""
+    fitted, data, (linking, burning) = field.fitted, field.fitted.data, parts(progress, [1, 1])
+    sampler, (lower, upper) = Sampler.of(fitted, threads, linking), data.intervals(fitted.log_gaps)
+    margin = np.minimum((upper - lower) / 2, 0.3)
+    start = np.clip(times(data.design, fitted.coefficients), lower + margin, upper - margin)
+    start = np.concatenate([start, fitted.coefficients, np.zeros(sampler.in_hole.shape[1])])
+    sampler.run(start, lower, upper, _BURN_IN, stream("burn-in"), burning)
+    return replace(field, sampler=sampler, start=start)

@@ -10,6 +10,8 @@ from ...core.geometry import Shape
 from ...core.jit import float_kernel
 from ..variogram import Values
 
+_PIECE = 4_000_000  # entries of a table, which may take a gigabyte, that are copied at once
+
 
 @dataclass(frozen=True)
 class Bank:
@@ -58,7 +60,9 @@ def lagged(table: Values, axis: int, tail: Values, head: Values, reach: int | No
         first, last = max(-reach, -((middle + shift) // 2)), min(reach, (middle - shift) // 2)
         if first <= last and abs(weight) > 1e-15:
             taken = along[middle + shift + 2 * first : middle + shift + 2 * last + 1 : 2]
-            np.moveaxis(result, axis, 0)[reach + first : reach + last + 1] += weight * taken
+            into, pieces = np.moveaxis(result, axis, 0)[reach + first : reach + last + 1], taken.size // _PIECE + 1
+            for source, target in zip(*(np.array_split(each, pieces, -1) for each in (taken, into)), strict=True):
+                target += weight * source
     return result
 
 
