@@ -77,6 +77,7 @@ class Family:
     sill: float | None = None  # the total, if it is fixed
     usual_nugget: float = 0.1
     least_nugget: float = _LEAST_NUGGET
+    nugget_spread: float = _NUGGET_SPREAD
 
     @cached_property
     def basis(self) -> Values:
@@ -134,7 +135,7 @@ class Family:
         rows = self.rows(gaps)
         shapes = rows[..., 2:]
         parts = [
-            gaps[..., :1] / _NUGGET_SPREAD,
+            gaps[..., :1] / self.nugget_spread,
             rows[..., 0] / _SILL_SPREAD,
             rows[..., 1] / _RANGE_SPREAD,
             shapes.mean(axis=-2) / _ANISOTROPY_SPREAD,

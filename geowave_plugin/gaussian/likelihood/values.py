@@ -21,6 +21,7 @@ MOST_STRUCTURES = 2
 _NEIGHBOURS = 20
 _MOST_TARGETS = 1500, 6000  # whose likelihood is summed, in the first rough fit and after it
 _WORTH_A_STRUCTURE = 3.0  # the gain in log posterior for which a second structure is kept
+_WORTH_A_SPHERICAL = 3.0  # the same over an exponential, which forecast left-out holes better where they were level
 
 
 @dataclass(frozen=True)
@@ -90,12 +91,16 @@ def fit_values(
     else:
         exponential = fine.maximise(best)
         spherical = replace(fine, progress=next(reports)).maximise(with_kinds(exponential, ("spherical",)))
-        best = min(exponential, spherical, key=lambda fit: fit.cost)
+        best = min(exponential, spherical, key=_handicapped)
         single = best
         for start in (single, spherical if single is exponential else exponential):
             nested = replace(fine, progress=next(reports)).maximise(with_kinds(start, start.family.kinds * 2))
             if nested.cost > single.cost - _WORTH_A_STRUCTURE:
                 break
-            best = min(best, nested, key=lambda fit: fit.cost)
+            best = min(best, nested, key=_handicapped)
     progress(1.0)
     return best.family.variogram(best.model, variance)
+
+
+def _handicapped(fit: Fit) -> float:
+    return fit.cost + _WORTH_A_SPHERICAL * ("spherical" in fit.family.kinds)

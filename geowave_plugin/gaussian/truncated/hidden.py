@@ -31,7 +31,8 @@ _NEVER_THINNED = 300  # the first data in the order, which tell of the long rang
 _MOST_TARGETS = 1500, 4000  # whose likelihood is summed, in the first rough fit and after it
 _CONSTANT_SPREAD = 1.5  # of its prior. With 1, every proportion would be equally likely.
 _LOG_GAP_SPREAD = 1.5
-_USUAL_NUGGET = 0.02
+# The prior of the nugget. It is firm, since holes that disagree would otherwise speckle every contact.
+_USUAL_NUGGET, _NUGGET_SPREAD = 0.008, 1.0
 LEAST_NUGGET = 0.003  # without one, the rounding errors of a smooth field grow across a large 3D grid
 _LEAST_HOLE_EFFECT = 0.04  # a smaller one is little more than its prior
 _SMOOTH_UNLESS = 2.0  # the gain in log posterior for which an exponential is preferred to smooth contacts
@@ -159,7 +160,10 @@ def rough_cost(data: Logged, frame: Frame, targets: NDArray[np.intp], progress: 
 
 
 def _start(data: Logged, frame: Frame, variogram: Variogram | None) -> Fit:
-    family, mean = Family(frame, ("exponential",), True, None, 1.0, _USUAL_NUGGET, LEAST_NUGGET), data.usual
+    family, mean = (
+        Family(frame, ("exponential",), True, None, 1.0, _USUAL_NUGGET, LEAST_NUGGET, _NUGGET_SPREAD),
+        data.usual,
+    )
     mean[data.n_gaps] = -data.quantiles.mean()
     return Fit(family, family.usual, mean) if variogram is None else Fit(Given(frame, variogram), np.empty(0), mean)
 

@@ -18,7 +18,7 @@ from .rule import Rule, nodes_of, rocks_in
 from .stated import Stated
 from .trend import Trend
 
-_SCORED_DATA = 3000  # on which rules are compared
+_SCORED_DATA = 2000  # on which rules are compared
 _PLAUSIBLE = 40.0  # how much less likely, as a logarithm, the contacts may be under a rule that is tried
 _MOST_FITS = 40  # of fields, after which no further rule is tried
 

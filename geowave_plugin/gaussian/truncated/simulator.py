@@ -26,10 +26,10 @@ from .stated import Stated
 
 # Sweeps of the Gibbs sampler: once to forget its start, and then for each realisation to forget the state they share.
 # Few data get more, as they cost little. With 800, going from 15 sweeps to 80 widened a volume's band by 5%.
-_BURN_IN, _SWEEPS, _DATA_SWEPT = 100, (15, 80), 60_000
-# A tenth of dwsim's effort. Between the Copper Creek holes a field's mean is then within 0.2 kriging standard
-# deviations of the exact one, and its spread within 2%.
-_EFFORT = Effort(many_data=1500, pools=(12, 64), members=4, top=400, reusable=True, least_gain=3e-3)
+_BURN_IN, _SWEEPS_BY_DATA = 80, {1000: 80, 1600: 40, 2500: 12}
+# A tenth of dwsim's effort. Between the Copper Creek holes a field's mean is then about 0.2 kriging standard
+# deviations from the exact one, and its spread within 2%.
+_EFFORT = Effort(many_data=1000, pools=(12, 64), members=4, top=400, reusable=True, least_gain=3e-3, taps=48)
 _LEAST_FREEDOM = 1e-3
 _MARGIN = 0.02  # by which a datum stays inside its interval when its hole's effect is taken off
 
@@ -55,7 +55,7 @@ class _Field:
         before, after = thresholds_of(log_gaps), thresholds_of(drawn)
         state[:count] += data.free * np.interp(state[:count], before[1:-1], (after - before)[1:-1])
         lower, upper = data.intervals(drawn)
-        sweeps = int(np.clip(_DATA_SWEPT / count, *_SWEEPS))
+        sweeps = int(np.interp(count, list(_SWEEPS_BY_DATA), list(_SWEEPS_BY_DATA.values())))
         self.sampler.run(state, lower, upper, sweeps, stream(key, "data"), part(progress, 0, 0.6))
         logged, coefficients, effects = np.split(state, [count, count + data.design.shape[1]])
         trend = times(data.design, coefficients)

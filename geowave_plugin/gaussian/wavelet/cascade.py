@@ -118,7 +118,7 @@ def prepare(
     data_weights: list[DataWeights | None] = []
 
     def rung(level: Level, own: Bank, parents: bool, report: Progress) -> Rung:
-        stencil = choose_stencil(with_blocks, level, own, parents)
+        stencil = choose_stencil(with_blocks, level, own, parents, effort.taps)
         if not count:
             return Rung.of(level, stencil, no_corrections(stencil))
         corrections, weights = correct(stencil, level, own, with_cells, terms, data, effort, problem.threads, report)

@@ -29,6 +29,7 @@ class Effort(NamedTuple):
     top: int | None = None  # the most blocks that are drawn at once. By default the model and the data decide.
     reusable: bool = False  # whether the data's weights are kept, so that their values may change
     least_gain: float = 2e-4  # the share of a detail's variance that data must explain to count
+    taps: int = 96  # the most in a stencil
 
 
 @dataclass(frozen=True)

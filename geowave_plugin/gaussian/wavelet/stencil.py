@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.linalg import lapack
 
 from ...core.geometry import axis_steps
 from ..lattice import box_of_lags
@@ -13,7 +14,6 @@ from .bank import Bank, lagged
 from .levels import Level
 
 GROUP = 8  # taps that the kernel sums at once
-MOST_TAPS = 96
 _WORTH = 2e-3  # the share of a detail's variance that a group must explain for another to be tried
 _DAMPINGS = (0, 0.01, 0.03, 0.1, 0.3, 1, 3, 10, 100, 1e4)
 
@@ -60,7 +60,7 @@ class _Covariances:
         return self._flat[keys]
 
 
-def choose_stencil(table: Values, level: Level, bank: Bank, parents: bool = True) -> Stencil:
+def choose_stencil(table: Values, level: Level, bank: Bank, parents: bool, most: int) -> Stencil:
     """The taps that tell most about a detail, and their weights. Without `parents`, they are earlier details alone."""
     covariances, box = _Covariances(table, level, bank), box_of_lags(level.radius)
     earlier = box[: len(box) // 2]
@@ -73,17 +73,17 @@ def choose_stencil(table: Values, level: Level, bank: Bank, parents: bool = True
     # These may say nothing of a detail alone, but they do once a datum is known.
     beside = np.abs(lags).sum(axis=1) <= 1
     needed = np.flatnonzero((beside & (~to_detail | (lags[:, level.axis] != 0)))[:-1])
-    taps = _greedy(covariances, tails, heads, needed)
+    taps = _greedy(covariances, tails, heads, needed, most)
     both = np.append(taps, len(lags) - 1)
     matrix = covariances[tails[both][:, None] + heads[both]]
     ridge = _ridge(matrix, lags[taps], to_detail[taps])
     return _for_every_kind(matrix, ridge, lags[taps], to_detail[taps], level)
 
 
-def _greedy(covariances: _Covariances, tails: NDArray, heads: NDArray, needed: NDArray) -> NDArray:
+def _greedy(covariances: _Covariances, tails: NDArray, heads: NDArray, needed: NDArray, most: int) -> NDArray:
     """After those that are needed, each time the candidate that explains most of what is left of the last."""
     left, shared = covariances[tails + heads] + JITTER, covariances[tails + heads[-1]]
-    most = min(MOST_TAPS, len(tails) - 1)
+    most = min(most, len(tails) - 1)
     rows, taps = np.zeros((most, len(tails))), list(needed)
     for rank in range(most):
         if rank >= len(needed):
@@ -134,6 +134,6 @@ def _for_every_kind(matrix: Values, ridge: Values, lags: NDArray, to_detail: NDA
         inside = (((reached >= 0) & (reached < count))[:, None] & inside).reshape(-1, len(lags))
     both = inside[:, :, None] & inside[:, None]
     systems = np.where(both, matrix[:-1, :-1] + np.diag(ridge), np.eye(len(lags)))
-    whiteners = np.linalg.inv(np.linalg.cholesky(systems)) * both
+    whiteners = np.array([lapack.dtrtri(factor, lower=True)[0] for factor in np.linalg.cholesky(systems)]) * both
     loads = whiteners @ matrix[:-1, -1]
     return Stencil(lags, to_detail, kinds, whiteners, loads, matrix[-1, -1] - (loads**2).sum(axis=1), ridge)
