@@ -12,6 +12,10 @@ from ..core.geometry import Points
 
 _VERTEX = re.compile(rb"^[ \t]*vertex[ \t]+(\S+)[ \t]+(\S+)[ \t]+(\S+)", re.MULTILINE | re.IGNORECASE)
 _PLY_VERTICES = re.compile(r"format (\w+).*?\nelement (\w+) (\d+)\s*\n((?:(?:property|comment) .*?\n)+)", re.DOTALL)
+_PLY_TYPE = "(u?char|u?short|u?int(8|16|32)?|float(32|64)?|double)"
+_PLY_LINE = re.compile(
+    rf"|ply|format \w+ [\d.]+|(comment|obj_info).*|element \w+ \d+|property (list {_PLY_TYPE} )?{_PLY_TYPE} [!-~]+( .*)?"
+)
 _PLY_TYPES = {"char": "i1", "uchar": "u1", "short": "i2", "ushort": "u2", "int": "i4", "uint": "u4", "float": "f4"}
 
 
@@ -34,12 +38,19 @@ def read_text_stl(file: Path) -> PointSet | None:
 
 
 def ply_points(file: Path) -> Points | None:
-    """The vertices of a file that VTK has read, or None if they are not its first element or hold lists."""
-    header, _, body = file.read_bytes().partition(b"end_header")
-    match = _PLY_VERTICES.search(re.sub(r"[ \t]+", " ", header.decode("latin-1")))
+    """Its vertices, or None if they are not its first element or hold lists.
+
+    It raises for a damaged header, on which VTK's reader would end the process.
+    """
+    header, body = [*re.split(rb"end_header[ \t]*(?:\r\n|\r|\n)", file.read_bytes(), maxsplit=1), b""][:2]
+    lines = [re.sub(rb"[ \t]+", b" ", line).strip().decode("latin-1") for line in header.splitlines()]
+    for number, line in enumerate(lines, 1):
+        if not _PLY_LINE.fullmatch(line):
+            raise InputError(f"Cannot read {file}. Line {number}, {line[:40]!r}, does not belong in a PLY header.")
+    match = _PLY_VERTICES.search("\n".join([*lines, ""]))
     if match is None or match[2] != "vertex" or "property list" in match[4]:
         return None
-    count, columns, body = int(match[3]), re.findall(r"property (\w+) (\w+)", match[4]), body.partition(b"\n")[2]
+    count, columns = int(match[3]), re.findall(r"^property (\w+) (\S+)", match[4], re.MULTILINE)
     try:
         if match[1] == "ascii":
             table = np.array(body.split(None, count * len(columns))[: count * len(columns)], float).reshape(count, -1)

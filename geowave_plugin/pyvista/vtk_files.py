@@ -41,6 +41,7 @@ def read_vtk(file: Path, ending: str, block: str | None) -> pv.DataSet:
     """The dataset, or the block of that name or the only one."""
     if ending == ".stl" and (triangles := read_text_stl(file)) is not None:
         return to_points(triangles)
+    points = ply_points(file) if ending == ".ply" else None
     with pv.vtk_verbosity("off"), pv.VtkErrorCatcher(send_to_logging=False) as caught, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "The VTK reader")
         try:
@@ -56,7 +57,7 @@ def read_vtk(file: Path, ending: str, block: str | None) -> pv.DataSet:
         found = chosen[0]
     if not isinstance(found, pv.DataSet) or caught.error_events or not found.n_points:
         raise InputError(f"Cannot read {file}. It is empty, cut short or not a {ending} file.")
-    if ending == ".ply" and (points := ply_points(file)) is not None and len(points) == found.n_points:
+    if points is not None and len(points) == found.n_points:
         found.points = points
     return found
 

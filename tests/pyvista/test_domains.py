@@ -200,6 +200,12 @@ def test_wireframe_files_keep_their_corners_at_utm_coordinates(ending, tmp_path)
         gw.flag(GRID, file)
 
 
+def test_a_damaged_ply_header_is_refused(tmp_path):
+    (tmp_path / "a.ply").write_text(text_of(box(0, 1, 0, 1, 0, 1), ".ply").replace("double y", "doubel y"))
+    with pytest.raises(gw.InputError, match="Line 5, 'property doubel y'"):
+        gw.read(tmp_path / "a.ply")
+
+
 def test_binary_wireframes(tmp_path):
     solid = box(20.123, 80, 14.9, 75.1, 20, 80)
     faces = b"".join(b"\3" + face.astype(">i4").tobytes() for face in solid.regular_faces)
