@@ -1,6 +1,7 @@
 """Datasets as plain arrays: what files, generators and filters hand to the front ends."""
 
 import math
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
@@ -17,6 +18,7 @@ Triple = tuple[float, float, float]
 
 GHOSTS, HIDDEN = "vtkGhostType", 32  # VTK's cell array, and its flag for a cell that is not drawn
 HOLE_ARRAYS = ("hole", "from", "to")  # that desurveyed intervals have beside their values
+HOLE_NAME = re.compile(r"(hole|drillhole|borehole|well|dh|bh)[ _]?(id|name|no|number)?", re.IGNORECASE)
 LAYER_ARRAY = "layer"  # that names the solid to which each face of a DXF file belongs
 
 SHAPE = Size(2**31 - 2, fewest=2)  # VTK's extents are 32-bit

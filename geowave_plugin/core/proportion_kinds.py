@@ -34,6 +34,7 @@ class Proportions(Kind):
         return f"a mapping from rock to share, such as 'sand=0.4, shale=0.6', a sample of values, or {FROM_DATA!r}"
 
     def clean(self, value: Any) -> Any:
+        value = self.parse(value) if isinstance(value, str) and "=" in value else value
         if isinstance(value, str):
             return FROM_DATA if value.strip().lower() == FROM_DATA else None
         if isinstance(value, tuple) and [np.ndim(each) for each in value] == [1, 1]:

@@ -14,7 +14,8 @@ _VERTEX = re.compile(rb"^[ \t]*vertex[ \t]+(\S+)[ \t]+(\S+)[ \t]+(\S+)", re.MULT
 _PLY_VERTICES = re.compile(r"format (\w+).*?\nelement (\w+) (\d+)\s*\n((?:(?:property|comment) .*?\n)+)", re.DOTALL)
 _PLY_TYPE = "(u?char|u?short|u?int(8|16|32)?|float(32|64)?|double)"
 _PLY_LINE = re.compile(
-    rf"|ply|format \w+ [\d.]+|(comment|obj_info).*|element \w+ \d+|property (list {_PLY_TYPE} )?{_PLY_TYPE} [!-~]+( .*)?"
+    rf"|ply|format \w+ [\d.]+|(comment|obj_info).*|element \w+ \d+"
+    rf"|property (list {_PLY_TYPE} )?{_PLY_TYPE} [!-~]+( .*)?"
 )
 _PLY_TYPES = {"char": "i1", "uchar": "u1", "short": "i2", "ushort": "u2", "int": "i4", "uint": "u4", "float": "f4"}
 

@@ -30,7 +30,7 @@ def gather_evidence(
     ensemble, geometry = read_ensemble(result, options.name), geometry_of(result)
     require_values_for_cutoffs(ensemble, options.cutoffs)
     recorded = (ensemble.record or {}).get("options", {})
-    if variogram is None and result.IsA("vtkImageData"):
+    if variogram is None and result.IsA("vtkImageData") and not ensemble.categories:
         variogram = recorded.get("variogram")
     variogram = as_variogram(variogram) if is_notation(variogram) else variogram
     table = None if variogram is None else table_in(recorded)

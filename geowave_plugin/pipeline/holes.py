@@ -1,6 +1,5 @@
 """Telling which drillhole each sample is from."""
 
-import re
 from typing import Any
 
 import numpy as np
@@ -8,6 +7,7 @@ from numpy.typing import NDArray
 from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import connected_components
 
+from ..core.content import HOLE_NAME
 from ..core.errors import InputError
 from ..core.geometry import places
 from ..core.hard_data import Samples
@@ -15,14 +15,12 @@ from .arrays import is_a
 from .grids import cell_shape
 from .samples import cell_corners, data_arrays, read_samples
 
-_USUAL_NAME = re.compile(r"(hole|drillhole|borehole|well|dh|bh)[ _]?(id|name|no|number)?", re.IGNORECASE)
-
 
 def hole_numbers(data: Any, samples: Samples, array: str | None, grid: Any) -> NDArray[np.intp]:
     """0, 1, ... by an array of names; else by the lines that join samples; else by their place in plan."""
     if samples.holes is not None:
         return samples.holes
-    array = array or next((name for name in data_arrays(data) if _USUAL_NAME.fullmatch(name)), None)
+    array = array or next((name for name in data_arrays(data) if HOLE_NAME.fullmatch(name)), None)
     count = samples.variable.values.size
     keys: NDArray
     if array is not None:

@@ -27,7 +27,7 @@ from ..gaussian.truncated.options import PgsimOptions
 from ..gaussian.truncated.rule import nodes_of, renamed, rocks_in, spell
 from ..gaussian.truncated.stated import Stated
 from ..gaussian.truncated.trend import Trend
-from .arrays import names_in
+from .arrays import names_in, read_records
 from .domains import surface_of
 from .grids import cell_shape, geometry_of
 from .holes import hole_numbers
@@ -38,6 +38,8 @@ from .soft import read_soft, require_room
 
 _WORKING_BYTES = 45  # for each cell, of a thread
 _BYTES_PER_DATUM = 8000  # in each field that it reaches, as measured with 100,000
+_MISSED = 0.01  # by which a stated share may be off without a warning
+_FEW_HOLES = 10
 _UPRIGHT = 0.7  # the least cosine between the vertical and a grid's axis that counts as vertical
 
 
@@ -55,6 +57,9 @@ def simulate(
     categories = rock_types(None if samples is None else samples.variable, options)
     working = (_WORKING_BYTES + 4 * len(categories) / run.threads) * size
     job = Job.check(grid, samples, mask, run, None if samples else "rock", categories, working, OWNER)
+    earlier = read_records(grid).get(records.ENSEMBLE + job.name, {})
+    if job.target.active is None and earlier.get("options", {}).get("mask"):
+        warn(f"The grid's earlier {job.name!r} had a mask, and this run has none, so it fills every block. Pass mask=.")
     vertical = _vertical_axis(geometry)
     stated = _stated(options, job, vertical)
     depths = _depths(geometry, vertical, job.target.active, surface)
@@ -75,13 +80,28 @@ def simulate(
     model = RockModel(categories, rule, learn(drilling, rule, variograms, trend, stated, learning), stated)
     resolved = _resolved(model, options, geometry, job, surface)
     if samples is not None and (options.rule is None or None in variograms):
-        inform(_summary(resolved, job.target.hard.cells.size))
+        inform(_summary(resolved, hard.cells.size, np.unique(holes).size))
 
     def prepare(report: Progress) -> simulator.TruncatedGaussian:
         return simulator.prepare(model, geometry, lattice, job.target, thread_count(run.workers), report)
 
     inputs = {"soft data": stated.soft, "surface": None if surface is None else depths}
-    return _with_local_proportions(job.run(Recipe("pgsim", resolved, inputs, prepare, 20), rest), model, job)
+    content = job.run(Recipe("pgsim", resolved, inputs, prepare, 20), rest)
+    _warn_of_missed_shares(content.arrays[records.member_name(job.name, 0)], model, job)
+    return _with_local_proportions(content, model, job)
+
+
+def _warn_of_missed_shares(rocks: NDArray, model: RockModel, job: Job) -> None:
+    """The data come first, and may leave no room for the proportions that were stated."""
+    if (shares := model.stated.shares) is None:
+        return
+    active = np.ones(rocks.size, bool) if job.target.active is None else job.target.active
+    sizes = np.bincount(model.stated.layers()[active], minlength=len(shares)) if model.stated.by_layer else None
+    held = np.array([np.mean(rocks[active] == code) for code in model.categories.codes])
+    wanted = np.average(shares, axis=0, weights=sizes)
+    if abs(gap := (held - wanted)[rock := np.abs(held - wanted).argmax()]) > _MISSED + 1 / active.sum():
+        label = model.categories.labels[rock]
+        warn(f"The data do not allow the proportions: {label!r} has {wanted[rock] + gap:.3f}, not {wanted[rock]:.3f}.")
 
 
 def _holes(data: Any, samples: Samples | None, job: Job, geometry: Geometry) -> NDArray[np.int64]:
@@ -199,13 +219,17 @@ def _resolved(model: RockModel, options: PgsimOptions, geometry: Geometry, job: 
     }
 
 
-def _summary(resolved: dict[str, Any], count: int) -> str:
+def _summary(resolved: dict[str, Any], count: int, holes: int) -> str:
+    if not resolved["variogram"]:
+        return f"The {count:,} drilled blocks are all {resolved['rule']!r}, so every block is."
     lines = [f"Learned from {count:,} drilled blocks: the rule {spell(resolved['rule'])}."]
     depth = "depth below " + ("the surface" if resolved["surface"] else "the top of the mask")
     for name, model in resolved["variogram"].items():
         terms = ", ".join(resolved["trend_terms"][name]).replace("depth", depth) or "none"
         effect = f" Hole effect: {share:.0%}." if (share := resolved["hole_effects"][name]) else ""
         lines.append(f"  {name}: {model}. Trend: {terms}.{effect}")
+    if holes < _FEW_HOLES:
+        lines.append(f"With {holes} hole(s), the ranges and directions across them are little more than guesses.")
     return "\n".join(lines)
 
 

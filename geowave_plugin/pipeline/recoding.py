@@ -7,15 +7,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..core.categories import numbered
+from ..core import records
+from ..core.categories import Categories, numbered
 from ..core.content import HOLE_ARRAYS, Arrays
 from ..core.domain_options import RecodeOptions
 from ..core.errors import InputError, listing, warn
 from ..core.indicators import shortest
 from ..core.records import LEGEND, make_record
 from ..core.variable import Variable, name_key
-from .arrays import Choice, attributes, choose_array, names_in, read_variable, require_dataset
-from .samples import from_cells
+from .arrays import Choice, active_in, attributes, choose_array, names_in, read_records, read_variable, require_dataset
+from .ensembles import read_ensemble
+from .samples import as_table, from_cells
 from .traces import is_lines
 
 _MOST_REPORTED = 40
@@ -25,34 +27,73 @@ Groups = Mapping[Any, tuple[str, ...]]
 
 def recode(data: Any, options: RecodeOptions) -> Arrays:
     """The groups' codes with their legend. Rocks in no group are missing, and are reported."""
+    if as_table(data) is not None:
+        raise InputError("recode takes a dataset, not a table. Read it with gw.read or gw.read_drillholes first.")
     require_dataset(data, "data")
     if options.groups is None:
         raise InputError("recode needs groups, such as 'Cover: soil, gravel | Ore: *breccia*'.")
+    known, arrays = read_records(data), names_in(data.GetCellData())
+    ensembles = records.ensembles(arrays, known)
+    meant = options.scalars or active_in(data.GetCellData())
+    if name := (meant if meant in ensembles else records.owner_of(meant, ensembles, {})):
+        return _recode_ensemble(data, name, options)
     choice = _logged_array(data, options)
     variable = read_variable(data, choice)
     labels = _labels(variable)
+    categories, table, left_out = _grouping(labels, choice.name, options)
+    if left_out:
+        warn(_report(data, choice, variable, left_out))
+    values = table[np.searchsorted([*labels, np.nan], variable.values)]
+    dtype, nodata = categories.storage(bool(np.isnan(values).any()))
+    name, stored = options.name or choice.name, np.nan_to_num(values, nan=nodata or 0).astype(dtype)
+    return Arrays({name: stored}, {LEGEND + name: make_record(categories, nodata)}, choice.on_cells, name)
+
+
+def _recode_ensemble(result: Any, name: str, options: RecodeOptions) -> Arrays:
+    """Every realisation, since they share one legend. What was worked out from the old codes goes with them."""
+    ensemble, known, arrays = read_ensemble(result, name), read_records(result), names_in(result.GetCellData())
+    if ensemble.categories is None:
+        raise InputError(f"{name!r} holds values, and recode is for rock types.")
+    labels = dict(zip(map(float, ensemble.categories.codes), ensemble.categories.labels, strict=True))
+    categories, table, left_out = _grouping(labels, name, options)
+    if np.isnan(table[:-1]).any():
+        raise InputError(
+            f"Every rock of the realisations needs a group. Name {listing(left_out.values())}, or give others=."
+        )
+    dtype, nodata = categories.storage(bool(np.isnan(ensemble.values(0)).any()))
+    new, codes = options.name or name, np.nan_to_num(table, nan=nodata or 0).astype(dtype)
+    members = {
+        records.member_name(new, index): codes[np.searchsorted([*labels, np.nan], ensemble.values(index))]
+        for index in range(len(ensemble))
+    }
+    facts = {key: value for key, value in (ensemble.record or {}).items() if key in ("method", "seed", "n_hard_data")}
+    resolved = {"recoded": name, "data_scalars": ensemble.source_array("data_scalars")}
+    record = make_record(categories, nodata, **facts, n_realisations=len(ensemble), options=resolved)
+    trends = [array for array in arrays if re.fullmatch(rf"{re.escape(new)}_proportion_-?\d+", array)]
+    stale = [*records.members(new, arrays, known), *records.summary_arrays(new, known), records.SUMMARY + new, *trends]
+    return Arrays(members, {records.ENSEMBLE + new: record}, True, next(iter(members)), stale)
+
+
+def _grouping(labels: Mapping[float, str], array: str, options: RecodeOptions) -> tuple[Categories, NDArray, dict]:
+    """The groups, the code of each label and then NaN, and the labels that were left out without being named."""
     group_of = {value: groups[0] for value, label in labels.items() if (groups := _groups_of(label, options.groups))}
     if not group_of:
-        raise InputError(
-            f"groups names no rock of {choice.name!r}, which has {listing(labels.values(), _MOST_REPORTED)}."
-        )
+        raise InputError(f"groups names no rock of {array!r}, which has {listing(labels.values(), _MOST_REPORTED)}.")
     for label in labels.values():
         if len(groups := _groups_of(label, options.groups)) > 1:
             raise InputError(f"groups puts {label!r} in {listing(groups)}. Name it exactly in one of them.")
     named = [rock for rocks in options.groups.values() for rock in rocks]
     if unknown := [rock for rock in named if not any(_matches(rock, label) for label in labels.values())]:
-        warn(f"groups names {listing(unknown)}, which {choice.name!r} lacks. Check the spelling.")
-    if options.others is None and (left_out := [value for value in labels if value not in group_of]):
-        warn(_report(data, choice, variable, {value: labels[value] for value in left_out}))
-
+        warn(f"groups names {listing(unknown)}, which {array!r} lacks. Check the spelling.")
     if not (kept := [group for group in (*options.groups, options.others) if group is not None]):
         raise InputError("groups leaves out every rock.")
     categories, codes = numbered(kept)
     table = np.array([codes.get(group_of.get(value, options.others), np.nan) for value in labels] + [np.nan])
-    values = table[np.searchsorted([*labels, np.nan], variable.values)]
-    dtype, nodata = categories.storage(bool(np.isnan(values).any()))
-    name, stored = options.name or choice.name, np.nan_to_num(values, nan=nodata or 0).astype(dtype)
-    return Arrays({name: stored}, {LEGEND + name: make_record(categories, nodata)}, choice.on_cells, name)
+    return (
+        categories,
+        table,
+        {value: labels[value] for value in labels if value not in group_of and options.others is None},
+    )
 
 
 def _labels(variable: Variable) -> dict[float, str]:

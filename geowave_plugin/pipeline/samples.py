@@ -1,7 +1,7 @@
 """Hard data, in any of the forms that users have them, as samples."""
 
 import itertools
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..core.columns import split_coordinates
-from ..core.content import HOLE_ARRAYS
+from ..core.content import HOLE_ARRAYS, HOLE_NAME
 from ..core.errors import InputError
 from ..core.geometry import Points, expand
 from ..core.hard_data import Samples
@@ -31,7 +31,7 @@ def read_samples(data: Any, scalars: str | None, grid: Any, like: str | None) ->
         return _from_dataset(data, scalars, grid, like)
     if (table := as_table(data)) is not None:
         points, columns = split_coordinates(table)
-        name = choose_name(list(columns), scalars, _ROLE, _OPTION, like, None)
+        name = choose_name(list(columns), scalars, _ROLE, _OPTION, like, _beside_holes(columns))
         return Samples(Variable.of(name, columns[name]), points)
     if isinstance(data, np.ndarray):
         return Samples(Variable.of(None, per_cell(data, cell_shape(grid), "The array of hard data")))
@@ -39,6 +39,12 @@ def read_samples(data: Any, scalars: str | None, grid: Any, like: str | None) ->
         f"data is a {type(data).__name__}. It must be a dataset of points or lines, a table with coordinates, "
         "or a partly filled cell array or its name."
     )
+
+
+def _beside_holes(names: Iterable[str]) -> str | None:
+    """The one column that does not name the holes, if there is just one."""
+    others = [name for name in names if not HOLE_NAME.fullmatch(name)]
+    return others[0] if len(others) == 1 else None
 
 
 def data_arrays(data: Any) -> list[str]:

@@ -7,11 +7,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..core import records
 from ..core.categories import Categories
 from ..core.errors import InputError, listing
 from ..core.geometry import places
 from ..core.target import Target
-from .arrays import Choice, names_in, read_array
+from ..core.variable import name_key
+from .arrays import Choice, names_in, read_array, read_records
 from .grids import read_on_grid
 from .proportions import SUMS_TO_ONE
 
@@ -58,8 +60,9 @@ def _by_rock(given: Any, grid: Any, categories: Categories, size: int) -> Mappin
         return dict(zip(categories.codes, given, strict=True))
     if isinstance(given, str):
         names = names_in(grid.GetCellData())
+        codes = _codes_in(given, grid, categories)
         for stem in (f"{given}_probability", given):
-            if found := {code: name for code in categories.codes if (name := f"{stem}_{code}") in names}:
+            if found := {code: name for code, theirs in codes.items() if (name := f"{stem}_{theirs}") in names}:
                 return found
         if given not in names:
             raise InputError(
@@ -72,6 +75,19 @@ def _by_rock(given: Any, grid: Any, categories: Categories, size: int) -> Mappin
             "or say whose probability it is with a mapping from rock to array."
         )
     return dict(zip(categories.codes, np.moveaxis(given, -1, 0), strict=True))
+
+
+def _codes_in(source: str, grid: Any, categories: Categories) -> dict[int, int]:
+    """Each rock's code in the ensemble that the arrays came from. Where both have names, those count."""
+    record = read_records(grid).get(records.ENSEMBLE + source.removesuffix("_proportion").removesuffix("_probability"))
+    earlier = record and records.categories_in(record)
+    if not (earlier and earlier.names and categories.names):
+        return {code: code for code in categories.codes}
+    by_name = {name_key(name): code for code, name in earlier.names.items()}
+    codes = {code: by_name[name_key(name)] for code, name in categories.names.items() if name_key(name) in by_name}
+    if not codes:
+        raise InputError(f"soft={source!r} is for {listing(earlier.labels)}, and not {listing(categories.labels)}.")
+    return codes
 
 
 def require_room(proportions: NDArray, soft: NDArray, categories: Categories, target: Target) -> None:

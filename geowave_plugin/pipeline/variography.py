@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..core.content import Arrays
-from ..core.errors import InputError
+from ..core.errors import InputError, warn
 from ..core.geometry import Points, centres
 from ..core.kinds import Flag, Vector
 from ..core.options import option
@@ -68,6 +68,8 @@ def measured(data: Any, scalars: str | None, normal_score: bool, with_holes: boo
     variable, points = _read(data, scalars)
     present, places = _scattered(data, variable, points)
     values, name = variable.values.copy(), variable.name or "value"
+    if variable.names and len(variable.names) > 2:
+        warn(f"{name!r} holds rock codes, whose variogram depends on how they are numbered. Use indicators, or pgsim.")
     if not np.ptp(places, axis=0).any():
         raise InputError(f"The values of {name!r} are all in one place, so they have no variogram.")
     if normal_score:

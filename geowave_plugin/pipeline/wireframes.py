@@ -118,9 +118,9 @@ class Wireframe:
             return heights
         if beyond.all() and not self.from_points:
             raise InputError(
-                f"{self.name} lies beside the grid. It spans {_spot(self.points.min(axis=0))} to "
-                f"{_spot(self.points.max(axis=0))}, and the grid {_spot(points.min(axis=0))} to "
-                f"{_spot(points.max(axis=0))}. Check their coordinates and units."
+                f"{self.name} lies beside the grid. In plan it spans {_spot(self.points.min(axis=0)[:2])} to "
+                f"{_spot(self.points.max(axis=0)[:2])}, and the grid {_spot(points.min(axis=0)[:2])} to "
+                f"{_spot(points.max(axis=0)[:2])}. Check their coordinates and units."
             )
         if not self.from_points:
             warn(

@@ -19,6 +19,7 @@ from ..core.kinds import Integer, checked
 from ..core.random import fresh_seed, shuffled, stream
 from ..core.realisations import Ensemble
 from ..core.run_options import RunOptions
+from ..core.variable import name_key
 from ..gaussian.truncated.naming import rock_types
 from ..gaussian.truncated.options import PgsimOptions
 from ..gaussian.variogram import Variogram
@@ -65,7 +66,8 @@ def cross_validate(
         As in `wavesim`. Each fold of each model draws `n_realisations`.
     model
         A training image, a library or a variogram, or a mapping from names to several, which get the same folds and
-        seeds. With "auto", each fold learns its model from its own holes.
+        seeds. With "auto", each fold learns its model from its own holes. A mapping whose keys are rock types is one
+        model of `pgsim`.
     holes
         The data's array that names each sample's hole. By default one called hole, well, BHID or the like.
         Without one, samples that lines join are a hole, or else those that share x and y.
@@ -83,6 +85,10 @@ def cross_validate(
     """
     run = RunOptions(data_scalars, checked("n_realisations", n_realisations, Integer(2)), seed)
     seed, folds = fresh_seed() if run.seed is None else run.seed, checked("folds", folds, Integer(2))
+    if "variogram" in options:
+        if not (isinstance(model, str) and model == "auto"):
+            raise InputError("The model was given twice, as model and as variogram.")
+        model = {"model": options.pop("variogram")}
     models = {str(name): each for name, each in model.items()} if isinstance(model, Mapping) else {"model": model}
     if not models or data is None:
         raise InputError("Cross-validation needs data and at least one model.")
@@ -102,7 +108,9 @@ def cross_validate(
         )
 
     if method is pgsim:
-        trials = [_pgsim_layout(grid, data, data_scalars, options)] * len(models)
+        layout = _pgsim_layout(grid, data, data_scalars, options)
+        models = {"model": models} if _names_fields(models, layout.categories) else models
+        trials = [layout] * len(models)
     else:  # a trial with all the data checks them, warns of them once, and says which array and which cells count
         runs = (simulate(each, data, 1, data_scalars=data_scalars) for each in models.values())
         trials = [_Layout(run.categories, ~np.isnan(run.values(0)), run.source_array("data_scalars")) for run in runs]
@@ -145,6 +153,13 @@ def _pgsim_layout(grid: pv.DataSet, data: Any, scalars: str | None, options: Map
     categories = rock_types(samples.variable, PgsimOptions.among(options))
     place(samples.coded_as(categories, "the rock model"), geometry_of(grid), active, True)  # for its warnings
     return _Layout(categories, active, samples.variable.name)
+
+
+def _names_fields(models: Mapping[str, Any], categories: Categories | None) -> bool:
+    """True for the variograms of one rule's fields, whose keys are rocks, and not for rival models."""
+    assert categories is not None
+    rocks = {name_key(label) for label in categories.labels}
+    return all(name_key(key) in rocks or set(map(name_key, key.split("+"))) <= rocks for key in models)
 
 
 def _usual_method(grid: pv.DataSet, models: Mapping[str, Any], data: Any, scalars: str | None) -> Callable[..., Any]:

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..core.content import LAYER_ARRAY
 from ..core.domain_options import AroundOptions, DomainOptions, FlagOptions, RecodeOptions
+from ..core.errors import InputError
 from ..pipeline import domains, recoding
 from .convert import Dataset, to_image, with_arrays
 from .files import read
@@ -36,7 +37,7 @@ def recode(
     Parameters
     ----------
     data
-        Drillhole intervals, points or a grid.
+        Drillhole intervals, points or a grid. Of an ensemble, every realisation is recoded.
     {options}
 
     Returns
@@ -74,7 +75,10 @@ def grid_around(
     >>> gw.grid_around({"x": [12, 95], "y": [3, 48], "z": [100, 61]}, (10, 10, 5)).bounds[:]
     (10.0, 100.0, 0.0, 50.0, 60.0, 100.0)
     """
-    return to_image(domains.grid_around(data, AroundOptions.among(locals())))
+    grid = to_image(domains.grid_around(data, AroundOptions.among(locals())))
+    if np.shape(spacing) == (2,) and grid.dimensions[2] > 2:
+        raise InputError("spacing has two numbers, and the data differ in z. Give the size along x, y and z.")
+    return grid
 
 
 @documents(DomainOptions)

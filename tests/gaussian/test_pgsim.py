@@ -277,3 +277,41 @@ def test_the_breccia_of_copper_creek_stands_in_steep_pipes():
     grid = gw.grid_around(holes, 40, trim=0.1)
     (model,) = learned(gw.pgsim(grid, data=holes, mask=gw.domain(grid, below=holes)))["variogram"].values()
     assert as_variogram(model).structures[-1].angles[1] < -60
+
+
+WELLS = {"hole": list("AABB"), "x": [1, 1, 8, 8], "y": [1, 1, 8, 8], "z": [1, 4, 1, 4], "rock": ["sand", "clay"] * 2}
+SMALL, STATED = gw.grid((10, 10, 6)), {"variogram": "1 spherical(9, 9, 3)", "seed": 1}
+
+
+def test_a_result_can_be_validated(case):
+    _, data, _, result = case
+    assert gw.validate(result, data=data).numbers["hard_data_honoured"] == 1
+
+
+def test_cross_validation_takes_the_variograms_of_a_rule_as_one_model():
+    run, fields = {"data": WELLS, "seed": 1}, {"sand": STATED["variogram"]}
+    scores = [gw.cross_validate(SMALL, fields, **run), gw.cross_validate(SMALL, variogram=fields, **run)]
+    assert [list(report.numbers["score"]) for report in scores] == [["model"]] * 2
+
+
+def test_a_trend_is_passed_back_by_name_and_a_forgotten_mask_is_reported():
+    first = gw.pgsim(SMALL, data=WELLS, soft={"sand": np.full(600, 0.9)}, mask=np.arange(600) < 590, **STATED)
+    holes = gw.name_categories(points_of([(1, 1, 1), (8, 8, 4)], [0, 1]), {0: "sand", 1: "clay"})
+    with pytest.warns(gw.DataWarning, match="had a mask"):
+        second = gw.pgsim(first, data=holes, soft="rock_proportion", **STATED)
+    assert second["rock_proportion_0"][0] == pytest.approx(0.9)
+
+
+def test_proportions_that_the_data_rule_out_are_reported():
+    assert (flat(gw.pgsim(SMALL, data=WELLS, proportions="sand=0.25, clay=0.75", **STATED)) == 1).mean() == 0.25
+    data = points_of(SMALL.cell_centers().points[:200], np.arange(200) < 150)
+    with pytest.warns(gw.DataWarning, match="do not allow the proportions"):
+        gw.pgsim(SMALL, data=data, proportions={0: 0.9, 1: 0.1}, **STATED)
+
+
+def test_recode_groups_every_realisation(case):
+    result = gw.recode(gw.summarise(case[-1]), {"dyke": [7]}, "rock_0000", others="host")
+    assert np.array_equal(flat(result) == 0, flat(case[-1]) == 7)
+    assert (gw.category_names(result), len(result.cell_data)) == ({0: "dyke", 1: "host"}, 12)
+    with pytest.raises(gw.InputError, match="Name '10', '250'"):
+        gw.recode(case[-1], {"dyke": [7]})

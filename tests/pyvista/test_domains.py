@@ -178,6 +178,7 @@ def test_the_smaller_solid_wins_and_wavesim_takes_the_result():
         (lambda: gw.domain(GRID, below=30, above=60), "The domain is empty"),
         (lambda: gw.domain(GRID, near=holes()), "near and within go together"),
         (lambda: gw.domain(GRID), "at least one"),
+        (lambda: gw.grid_around(holes(), (10, 2)), "spacing has two numbers"),
         (lambda: gw.dwsim(GRID, "1 spherical(9)", mask=holes()), "gw.domain"),
         (lambda: gw.grid_around(holes(), 10, trim=0.5), "trim"),
     ],

@@ -20,7 +20,10 @@ from .rule import Rule, pruned, rocks_in
 
 _NEAR = 16  # drilled blocks around each one, whose rocks it had a chance to touch
 BY_BOTH, BY_SHARES = (1.0, 1 / 3), (0.0, 1.0)  # the weights of the likelihood by nearness and of that by shares
-_LEAK = 0.1  # of a node's rate of contacts, which may skip a group: a unit can be thinner than a block
+_LEAKS = (
+    0.1,
+    0.3,
+)  # the least and most of a node's rate of contacts that skip a group, which can be thinner than a block
 _COST_OF_ORDER = 2.0  # in log-likelihood: the evidence needed for each further threshold on one field
 _RIVALS, _CUTTING_RIVALS = 4, 2
 _PASSES = 2  # in which each rock is taken out of the tree and put back in its best place
@@ -100,7 +103,9 @@ class Contacts:
         seen, total = self._seen[rocks[first], rocks[second]], _COST_OF_ORDER * (len(groups) - 2)
         for chances, weight in zip(self._chances[:, rocks[first], rocks[second]], self._weights, strict=True):
             rates = np.bincount(surface, seen * beside) / np.bincount(surface, chances * beside)
-            expected = chances * np.where(beside, rates[surface], _LEAK * seen.sum() / chances.sum())
+            usual, skipping = seen.sum() / chances.sum(), seen @ ~beside / max(chances @ ~beside, 1)
+            leak = np.clip(skipping, *np.multiply(_LEAKS, usual))
+            expected = chances * np.where(beside, rates[surface], leak)
             total += weight * (expected.sum() - seen @ np.log(np.maximum(expected, 1e-9)))
         return float(total)
 

@@ -62,6 +62,7 @@ def choose_rule(drilling: Drilling, shape: Shape, progress: Progress) -> Rule:
     (*ranking, fitting), spots = parts(progress, [1, 1, 6]), places(drilling.cells, shape)
     contacts, by_shares = (Contacts(spots, drilling.rocks, weights) for weights in (BY_BOTH, BY_SHARES))
     scored = spread_over_scales(drilling.cells.size, _SCORED_DATA)
+    share = scored.size / drilling.cells.size  # by which the contacts of all the data are scaled to match
     costs: dict[tuple, float] = {}
 
     def field_cost(node: tuple) -> float:
@@ -75,12 +76,14 @@ def choose_rule(drilling: Drilling, shape: Shape, progress: Progress) -> Rule:
     def loss(rule: Rule, rival: Rule) -> float:
         """The fields' likelihood sees the contacts too, so those count for half. Fields that both have cancel."""
         shared = set(map(_groups, nodes_of(rival)))
-        return contacts.cost(rule) / 2 + sum(field_cost(node) for node in nodes_of(rule) if _groups(node) not in shared)
+        return share * contacts.cost(rule) / 2 + sum(
+            field_cost(node) for node in nodes_of(rule) if _groups(node) not in shared
+        )
 
     # By nearness, a sequence of layers fits no better than a tree that parts its odd layers from its even ones.
     best, rival = contacts.likeliest(ranking[0]), by_shares.likeliest(ranking[1])
     tried, best = {best, rival}, rival if loss(rival, best) < loss(best, rival) else best
-    limit = contacts.cost(best) + _PLAUSIBLE
+    limit = contacts.cost(best) + _PLAUSIBLE / share
     while True:
         start = best
         for rival in contacts.alternatives(start):

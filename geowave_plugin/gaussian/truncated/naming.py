@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ from ..notation import with_unit_sill
 from ..variogram import Gaussian, Variogram
 from .hidden import LEAST_NUGGET
 from .options import MOST_ROCKS, PgsimOptions
-from .rule import Rule, nodes_of, pruned, renamed, rocks_in
+from .rule import Rule, nodes_of, pruned, renamed, rocks_in, spell
 
 OWNER = "the rock model"
 _CODE = re.compile(r"-?\d{1,15}(\.0)?")
@@ -72,6 +73,7 @@ def given_variograms(given: Any, rule: Rule, categories: Categories, drilled: ND
         raise InputError(f"variogram lists {len(given)} model(s), and the rule has {len(nodes)}: {listing(names)}.")
     models = list(given) if isinstance(given, tuple) else [given] * len(nodes)
     if isinstance(given, Mapping):
+        spelled = spell(renamed(rule, categories.labels.__getitem__))
         known = {
             _words(field_name(node, categories, child)): number
             for number, node in enumerate(nodes)
@@ -84,7 +86,9 @@ def given_variograms(given: Any, rule: Rule, categories: Categories, drilled: ND
             )
         chosen = {known[_words(key)]: model for key, model in given.items()}
         if len(chosen) < len(given):
-            raise InputError(f"variogram gives one field two models. The rule's fields are {listing(names, 40)}.")
+            raise InputError(
+                f"variogram gives one field of the rule {spelled} two models. Pass the rule that it goes with."
+            )
         models = [chosen.get(number) for number in range(len(nodes))]
     for name, node, model in zip(names, nodes, models, strict=True):
         if isinstance(model, Variogram) and np.isinf(model.sill):
@@ -100,7 +104,9 @@ def _standard(model: Variogram) -> Variogram:
         all(isinstance(structure, Gaussian) for structure in model.structures)
         and model.nugget < 0.9 * LEAST_NUGGET * model.sill
     ):
-        model = Variogram(*model.structures, nugget=LEAST_NUGGET * model.sill)
+        scale = (1 - LEAST_NUGGET) / (model.sill - model.nugget)
+        structures = (replace(each, sill=round(each.sill * scale, 12)) for each in model.structures)  # type: ignore[attr-defined,type-var]
+        return Variogram(*structures, nugget=LEAST_NUGGET)
     return model if abs(model.sill - 1) < 1e-9 else with_unit_sill(model)
 
 

@@ -27,7 +27,7 @@ class Stated:
     def by_layer(self) -> bool:
         return self.shares is not None and len(self.shares) > 1
 
-    def _layers(self) -> NDArray[np.intp]:
+    def layers(self) -> NDArray[np.intp]:
         """Each cell's layer."""
         along = np.arange(self.shape[self.layered]).reshape([-1 if axis == self.layered else 1 for axis in range(3)])
         return np.broadcast_to(along, self.shape).ravel(order="F")
@@ -37,7 +37,7 @@ class Stated:
         if self.soft is not None:
             return ndtri(_share_up_to(self.soft[cells], node, rank))
         if self.shares is not None and self.by_layer:
-            return ndtri(_share_up_to(self.shares, node, rank)).astype(np.float32)[self._layers()[cells]]
+            return ndtri(_share_up_to(self.shares, node, rank)).astype(np.float32)[self.layers()[cells]]
         return None
 
     def intervals(self, node: tuple, cells: NDArray[np.int64], children: NDArray[np.intp]) -> Values:
