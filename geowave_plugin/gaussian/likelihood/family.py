@@ -78,6 +78,7 @@ class Family:
     usual_nugget: float = 0.1
     least_nugget: float = _LEAST_NUGGET
     nugget_spread: float = _NUGGET_SPREAD
+    disagreement_spread: float = _DISAGREEMENT_SPREAD
 
     @cached_property
     def basis(self) -> Values:
@@ -139,7 +140,7 @@ class Family:
             rows[..., 0] / _SILL_SPREAD,
             rows[..., 1] / _RANGE_SPREAD,
             shapes.mean(axis=-2) / _ANISOTROPY_SPREAD,
-            np.diff(shapes, axis=-2) / _DISAGREEMENT_SPREAD,
+            np.diff(shapes, axis=-2) / self.disagreement_spread,
             np.logaddexp(0, 5 * too_long),
         ]
         return np.concatenate([part.reshape(*parameters.shape[:-1], -1) for part in parts], axis=-1)

@@ -34,6 +34,9 @@ _LOG_GAP_SPREAD = 1.5
 # The prior of the nugget. It is firm, since holes that disagree would otherwise speckle every contact.
 _USUAL_NUGGET, _NUGGET_SPREAD = 0.008, 1.0
 LEAST_NUGGET = 0.003  # without one, the rounding errors of a smooth field grow across a large 3D grid
+# Between the anisotropies of the two structures. Rock types say less than values do, and against the 0.5 used for those
+# this halved the error of a synthetic body's plane.
+_DISAGREEMENT_SPREAD = 0.2
 _LEAST_HOLE_EFFECT = 0.04  # a smaller one is little more than its prior
 _SMOOTH_UNLESS = 2.0  # the gain in log posterior for which an exponential is preferred to smooth contacts
 
@@ -134,7 +137,7 @@ def fit_field(data: Logged, frame: Frame, variogram: Variogram | None, progress:
     data, best = _with_likeliest_trend(data, best, fine)
     if best.hole_effect < _LEAST_HOLE_EFFECT:
         best = best._replace(hole=np.empty(0))
-    fine = posterior(best, _MOST_TARGETS[1])
+    fine = posterior(best, max(_MOST_TARGETS[1], data.cells.size // 5))
     best = fine.maximise(best)
     covariance = fine.covariance_of_mean(best)[: data.n_gaps, : data.n_gaps]
     log_gaps, coefficients = np.split(best.mean.round(4), [data.n_gaps])
@@ -160,10 +163,8 @@ def rough_cost(data: Logged, frame: Frame, targets: NDArray[np.intp], progress: 
 
 
 def _start(data: Logged, frame: Frame, variogram: Variogram | None) -> Fit:
-    family, mean = (
-        Family(frame, ("exponential",), True, None, 1.0, _USUAL_NUGGET, LEAST_NUGGET, _NUGGET_SPREAD),
-        data.usual,
-    )
+    priors = _USUAL_NUGGET, LEAST_NUGGET, _NUGGET_SPREAD, _DISAGREEMENT_SPREAD
+    family, mean = Family(frame, ("exponential",), True, None, 1.0, *priors), data.usual
     mean[data.n_gaps] = -data.quantiles.mean()
     return Fit(family, family.usual, mean) if variogram is None else Fit(Given(frame, variogram), np.empty(0), mean)
 
