@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import pyvista as pv
 
-from ..core.content import Arrays
 from ..core.domain_options import AroundOptions, DomainOptions, FlagOptions, RecodeOptions
 from ..core.errors import InputError, by
 from ..formats.options import WriteOptions
+from ..pipeline.domains import by_name, domain_array
 from ..pipeline.grids import cell_shape
 from ..pyvista import domains
 from ..pyvista.convert import with_arrays
@@ -53,7 +53,7 @@ def _domain(arguments: Arguments, output: Path) -> tuple[pv.DataSet, str]:
             grid, inside=arguments["inside"], near=near, **limits, **given(arguments, DomainOptions)
         )
     summary = f"its array domain is 1 in {np.count_nonzero(active):,} of {active.size:,} blocks"
-    return with_arrays(grid, Arrays({"domain": active.astype(np.uint8)}, active="domain")), summary
+    return with_arrays(grid, domain_array(active)), summary
 
 
 def _flag(arguments: Arguments, output: Path) -> tuple[pv.DataSet, str]:
@@ -63,7 +63,7 @@ def _flag(arguments: Arguments, output: Path) -> tuple[pv.DataSet, str]:
     if rocks is not None:
         if len(rocks) != len(files):
             raise InputError(f"--rocks has {len(rocks)} name(s) for {len(files)} file(s).")
-        solids = {rock: [file for name, file in zip(rocks, files, strict=True) if name == rock] for rock in rocks}
+        solids = by_name(rocks, files)
     with in_flags(FlagOptions):
         flagged = domains.flag(grid, solids, **given(arguments, FlagOptions))
     return flagged, _counts(flagged)

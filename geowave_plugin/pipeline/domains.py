@@ -1,7 +1,7 @@
 """Laying a grid around drillholes, and choosing or naming its blocks by surfaces, solids and distance."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -148,6 +148,16 @@ def domain(
         steps = ", ".join(f"{count:,} after {name}" for name, count in counts.items())
         raise InputError(f"The domain is empty. Of {active.size:,} blocks there are {steps}. Check the coordinates.")
     return active
+
+
+def domain_array(active: NDArray[np.bool_]) -> Arrays:
+    """The mask as the cell array `domain`, for ParaView and files."""
+    return Arrays({"domain": active.astype(np.uint8)}, active="domain")
+
+
+def by_name(names: Sequence[str], solids: Sequence[Any]) -> dict[str, list[Any]]:
+    """Solids that share a name are one rock's."""
+    return {name: [solid for own, solid in zip(names, solids, strict=True) if own == name] for name in names}
 
 
 def _keep_near(

@@ -1,5 +1,6 @@
 """The realisations that a result holds."""
 
+import re
 from typing import Any
 
 from ..core import records
@@ -25,3 +26,9 @@ def read_ensemble(result: Any, name: str | None) -> Ensemble:
         names = {code: rock for each in listed for code, rock in each.names.items()}
         return Ensemble(name, shape, members, None, Categories(codes, names) if len(listed) == len(own) else None)
     return Ensemble(name, shape, members, record)
+
+
+def trend_arrays(result: Any, name: str) -> list[str]:
+    """The arrays `<name>_proportion_<code>` that pgsim puts beside an ensemble."""
+    pattern = re.compile(rf"{re.escape(name)}_proportion_-?\d+")
+    return [array for array in names_in(result.GetCellData()) if pattern.fullmatch(array)]

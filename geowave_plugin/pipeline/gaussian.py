@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..core import memory
+from ..core.categories import find_categories
 from ..core.content import Arrays
 from ..core.errors import InputError, by, inform, listing, warn
 from ..core.geometry import Geometry, Points, centres
@@ -33,7 +34,7 @@ from .simulation import Job, Recipe, require_storable
 _KRIGED_AT_ONCE = 1000  # data, by default
 _PREPARING = 4  # realisations that it takes as long as; only progress reads it
 _SILLS_OF_SCORES = 0.6, 1.6
-_MOST_CODES, _DATA_A_CODE = 32, 5
+_DATA_A_CODE = 5
 _CHECKED_DATA = 4000  # whose curves a fitted model is compared with
 
 
@@ -51,9 +52,10 @@ def simulate(
     """Check everything, then prepare, then draw."""
     require_sill(method, variogram)
     working = methods.METHODS[method].bytes_per_cell * math.prod(cell_shape(grid))
-    job = Job.check(grid, data, mask, run, None, None, working, "a variogram")
-    if data is not None:
-        _warn_of_rock_codes(method, read_samples(data, job.options.data_scalars, grid, None).variable)
+    samples = None if data is None else read_samples(data, run.data_scalars, grid, None)
+    job = Job.check(grid, samples, mask, run, None, None, working, "a variogram")
+    if samples is not None:
+        _warn_of_rock_codes(method, samples.variable)
     fitting_, rest = parts(progress, [isinstance(variogram, str), _PREPARING + run.n_realisations])
     return job.run(recipe_for(method, job, job.target, variogram, own, transform, fitting_), rest)
 
@@ -62,9 +64,7 @@ def _warn_of_rock_codes(method: str, variable: Variable) -> None:
     """Codes are known by their names, or are a few whole numbers that each come up again and again."""
     values = variable.values[~np.isnan(variable.values)]
     distinct = np.unique(values)
-    repeated = (
-        1 < distinct.size <= min(_MOST_CODES, values.size / _DATA_A_CODE) and (distinct == distinct.round()).all()
-    )
+    repeated = 1 < distinct.size <= values.size / _DATA_A_CODE and find_categories(Variable(None, distinct), None)
     if variable.categorical or (repeated and variable.categorical is None):
         warn(
             f"{repr(variable.name) if variable.name else 'The data'} looks like rock codes "

@@ -27,8 +27,9 @@ from ..gaussian.truncated.options import PgsimOptions
 from ..gaussian.truncated.rule import nodes_of, renamed, rocks_in, spell
 from ..gaussian.truncated.stated import Stated
 from ..gaussian.truncated.trend import Trend
-from .arrays import names_in, read_records
+from .arrays import read_records
 from .domains import surface_of
+from .ensembles import trend_arrays
 from .grids import cell_shape, geometry_of
 from .holes import hole_numbers
 from .proportions import read_shares
@@ -181,8 +182,6 @@ def _rule(options: PgsimOptions, job: Job, drilling: Drilling, stated: Stated, p
         )
     if options.rule is not None:
         return given_rule(options.rule, categories, wanted)
-    if not rocks.size:
-        raise InputError("Without data, pgsim needs a rule, a variogram, and proportions or soft.")
     rule = choose_rule(drilling, job.target.shape, progress)
     for rock in np.setdiff1d(np.flatnonzero(wanted), rocks_in(rule)).tolist():
         rule = rock, rule
@@ -241,15 +240,10 @@ def _with_local_proportions(content: Arrays, model: RockModel, job: Job) -> Arra
         arrays[f"{stem}{code}"] = values = local.get(rock, np.zeros(math.prod(job.target.shape), np.float32))
         if active is not None:
             values[~active] = np.nan
-    earlier = [
-        name
-        for name in names_in(job.grid.GetCellData())
-        if name.removeprefix(stem).lstrip("-").isdigit() and name.startswith(stem)
-    ]
     legends = {records.LEGEND + name: records.make_record(None) for name in arrays}
     return replace(
         content,
         arrays={**content.arrays, **arrays},
         records={**content.records, **legends},
-        replaces=[*content.replaces, *earlier],
+        replaces=[*content.replaces, *trend_arrays(job.grid, job.name)],
     )

@@ -16,7 +16,7 @@ from ..core.indicators import shortest
 from ..core.records import LEGEND, make_record
 from ..core.variable import Variable, name_key
 from .arrays import Choice, active_in, attributes, choose_array, names_in, read_records, read_variable, require_dataset
-from .ensembles import read_ensemble
+from .ensembles import read_ensemble, trend_arrays
 from .samples import as_table, from_cells
 from .traces import is_lines
 
@@ -69,7 +69,7 @@ def _recode_ensemble(result: Any, name: str, options: RecodeOptions) -> Arrays:
     facts = {key: value for key, value in (ensemble.record or {}).items() if key in ("method", "seed", "n_hard_data")}
     resolved = {"recoded": name, "data_scalars": ensemble.source_array("data_scalars")}
     record = make_record(categories, nodata, **facts, n_realisations=len(ensemble), options=resolved)
-    trends = [array for array in arrays if re.fullmatch(rf"{re.escape(new)}_proportion_-?\d+", array)]
+    trends = trend_arrays(result, new)
     stale = [*records.members(new, arrays, known), *records.summary_arrays(new, known), records.SUMMARY + new, *trends]
     return Arrays(members, {records.ENSEMBLE + new: record}, True, next(iter(members)), stale)
 

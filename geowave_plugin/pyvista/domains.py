@@ -165,8 +165,7 @@ def opened(given: Any) -> Any:
     if _is_path(given):
         return {Path(given).stem: read(given)}
     if isinstance(given, list | tuple) and given and all(map(_is_path, given)):
-        stems = [Path(path).stem for path in given]
-        return {stem: [read(path) for path in given if Path(path).stem == stem] for stem in stems}
+        return domains.by_name([Path(path).stem for path in given], [read(path) for path in given])
     if isinstance(given, list | tuple):
         return [read(item) if _is_path(item) else item for item in given]
     if isinstance(given, Mapping):

@@ -8,6 +8,7 @@ The chances are reckoned in two ways. How often two rocks lie near each other al
 a unit that is everywhere deep. The product of their shares keeps rocks that lie far apart out of one group.
 """
 
+import copy
 from collections.abc import Iterator
 
 import numpy as np
@@ -19,7 +20,7 @@ from ..variogram import Values
 from .rule import Rule, pruned, rocks_in
 
 _NEAR = 16  # drilled blocks around each one, whose rocks it had a chance to touch
-BY_BOTH, BY_SHARES = (1.0, 1 / 3), (0.0, 1.0)  # the weights of the likelihood by nearness and of that by shares
+_BY_BOTH, _BY_SHARES = (1.0, 1 / 3), (0.0, 1.0)  # the weights of the likelihood by nearness and of that by shares
 _LEAKS = (
     0.1,
     0.3,
@@ -32,7 +33,7 @@ _PASSES = 2  # in which each rock is taken out of the tree and put back in its b
 class Contacts:
     """The contacts between drilled blocks, at these places in the grid, and the cost of any rule in their light."""
 
-    def __init__(self, places: NDArray[np.int64], rocks: NDArray[np.intp], weights: tuple[float, float]) -> None:
+    def __init__(self, places: NDArray[np.int64], rocks: NDArray[np.intp]) -> None:
         tree, n_rocks = cKDTree(places), rocks.max() + 1
 
         def tally(pairs: NDArray) -> Values:
@@ -49,8 +50,14 @@ class Contacts:
         self._chances = np.array([tally(near) + 1, np.outer(amounts, amounts)])
         present, firsts, counts = np.unique(rocks, return_index=True, return_counts=True)
         self._order = present[np.lexsort((firsts, -counts))].tolist()  # equal counts go by place, and not by code
-        self._weights = weights
+        self._weights = _BY_BOTH
         self._costs: dict[Rule, float] = {}
+
+    def by_shares(self) -> "Contacts":
+        """The same contacts, with the chances reckoned from the rocks' shares alone."""
+        other = copy.copy(self)
+        other._weights, other._costs = _BY_SHARES, {}
+        return other
 
     def cost(self, rule: Rule) -> float:
         """The negative log-likelihood of the contacts."""

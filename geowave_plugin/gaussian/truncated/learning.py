@@ -12,7 +12,7 @@ from ...core.progress import Progress, part, parts
 from ..likelihood.family import Frame
 from ..likelihood.neighbours import random_order, spread_over_scales
 from ..variogram import Variogram
-from .contacts import BY_BOTH, BY_SHARES, Contacts
+from .contacts import Contacts
 from .hidden import HiddenField, Logged, fit_field, rough_cost
 from .rule import Rule, nodes_of, rocks_in
 from .stated import Stated
@@ -59,8 +59,8 @@ def choose_rule(drilling: Drilling, shape: Shape, progress: Progress) -> Rule:
 
     Contacts alone seldom say which of three rocks cuts across the other two, and the fields' continuity does.
     """
-    (*ranking, fitting), spots = parts(progress, [1, 1, 6]), places(drilling.cells, shape)
-    contacts, by_shares = (Contacts(spots, drilling.rocks, weights) for weights in (BY_BOTH, BY_SHARES))
+    *ranking, fitting = parts(progress, [1, 1, 6])
+    contacts = Contacts(places(drilling.cells, shape), drilling.rocks)
     scored = spread_over_scales(drilling.cells.size, _SCORED_DATA)
     share = scored.size / drilling.cells.size  # by which the contacts of all the data are scaled to match
     costs: dict[tuple, float] = {}
@@ -81,7 +81,7 @@ def choose_rule(drilling: Drilling, shape: Shape, progress: Progress) -> Rule:
         )
 
     # By nearness, a sequence of layers fits no better than a tree that parts its odd layers from its even ones.
-    best, rival = contacts.likeliest(ranking[0]), by_shares.likeliest(ranking[1])
+    best, rival = contacts.likeliest(ranking[0]), contacts.by_shares().likeliest(ranking[1])
     tried, best = {best, rival}, rival if loss(rival, best) < loss(best, rival) else best
     limit = contacts.cost(best) + _PLAUSIBLE / share
     while True:

@@ -3,9 +3,6 @@
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
-import numpy as np
-
-from ...core.content import Arrays
 from ...core.domain_options import AroundOptions, DomainOptions, FlagOptions, RecodeOptions
 from ...core.errors import InputError
 from ...core.kinds import Text
@@ -81,7 +78,7 @@ class DomainFilter(Algorithm):
     def execute(self, *inputs: Any) -> list[Any]:
         grid, below, above, inside, near = inputs
         active = domains.domain(grid, below, above, inside or None, near, self.options(DomainOptions), self.progress)
-        return [with_arrays(grid, Arrays({"domain": active.astype(np.uint8)}, active="domain"))]
+        return [with_arrays(grid, domains.domain_array(active))]
 
 
 @dataclass(frozen=True)
@@ -106,5 +103,5 @@ class FlagFilter(Algorithm):
             names = [name.strip() for name in rocks.split(",")]
             if len(names) != len(solids):
                 raise InputError(f"Rocks has {len(names)} name(s) for {len(solids)} solid(s).")
-            named = {name: [solid for own, solid in zip(names, solids, strict=True) if own == name] for name in names}
+            named = domains.by_name(names, solids)
         return [with_arrays(grid, domains.flag(grid, named, self.options(FlagOptions), self.progress))]
