@@ -25,6 +25,10 @@ class Categories:
     codes: tuple[int, ...]
     names: Mapping[int, str] = field(default_factory=dict)
 
+    def digest_values(self) -> tuple[object, ...]:
+        """What a store remembers it by. See `core.digest`."""
+        return "Categories", [self.codes, self.names]
+
     def __len__(self) -> int:
         return len(self.codes)
 

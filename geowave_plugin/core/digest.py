@@ -1,15 +1,39 @@
-"""A short text that changes whenever its inputs do."""
+"""Short texts that change whenever their inputs do."""
 
 import dataclasses
 import hashlib
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
 
+_PLAIN = (str, int, float, np.generic, np.dtype, type(None))
+
 
 def digest(*things: Any) -> str:
-    """Of numbers, text and arrays, in any nesting of sequences, mappings and our own objects."""
+    """A digest that is written to files, and so must be the same in every release.
+
+    It takes numbers, text and arrays, in any nesting of lists, plain tuples and mappings. Any other object has to
+    list what counts of it in a `digest_values` method, so that renaming a class or a field changes no digest.
+    Those lists, and the labels in them, are part of the store's format.
+    """
+    return _hashed(things, lambda thing: thing.digest_values())
+
+
+def fingerprint(*things: Any) -> str:
+    """A digest of any object's fields, for caches that last no longer than the process."""
+    return _hashed(things, _fields)
+
+
+def _fields(thing: Any) -> Any:
+    if isinstance(thing, tuple):
+        return list(thing)
+    if dataclasses.is_dataclass(thing):  # without what it has cached
+        return type(thing).__name__, [getattr(thing, field.name) for field in dataclasses.fields(thing)]
+    return (type(thing).__name__, vars(thing)) if type(thing).__module__.startswith("geowave_plugin.") else repr(thing)
+
+
+def _hashed(things: Any, values_of: Callable[[Any], Any]) -> str:
     total = hashlib.sha256()
 
     def add(thing: Any) -> None:
@@ -18,16 +42,14 @@ def digest(*things: Any) -> str:
             total.update(np.ascontiguousarray(thing).ravel().view(np.uint8).data)
         elif isinstance(thing, Mapping):
             add(sorted(thing.items(), key=lambda entry: str(entry[0])))
-        elif isinstance(thing, tuple | list | np.ndarray):
+        elif type(thing) is tuple or isinstance(thing, list | np.ndarray):
             total.update(f"[{len(thing)}".encode())
-            for each in thing:
-                add(each)
-        elif dataclasses.is_dataclass(thing):  # without what it has cached
-            add((type(thing).__name__, [getattr(thing, field.name) for field in dataclasses.fields(thing)]))
-        elif type(thing).__module__.startswith("geowave_plugin."):
-            add((type(thing).__name__, vars(thing)))
-        else:
+            for part in thing:
+                add(part)
+        elif isinstance(thing, _PLAIN):
             total.update(f"{thing.item() if isinstance(thing, np.generic) else thing!r};".encode())
+        else:
+            add(values_of(thing))
 
     add(things)
     return total.hexdigest()[:32]

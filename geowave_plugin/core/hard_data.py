@@ -56,6 +56,10 @@ class HardData:
     cells: NDArray[np.int64]
     values: NDArray[np.float64]
 
+    def digest_values(self) -> tuple[object, ...]:
+        """What a store remembers it by. See `core.digest`."""
+        return "HardData", [self.cells, self.values]
+
     @classmethod
     def none(cls) -> "HardData":
         return cls(np.empty(0, np.int64), np.empty(0))

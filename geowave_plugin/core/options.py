@@ -49,6 +49,11 @@ class Options:
         return [Option(field.name, field.default, **field.metadata) for field in dataclasses.fields(cls)]
 
     @classmethod
+    def of(cls: type[Group], **given: Any) -> Group:
+        """The group made from values in any form that a user may give. Its fields hold them once cleaned."""
+        return cls(**given)
+
+    @classmethod
     def among(cls: type[Group], values: Mapping[str, Any]) -> Group:
         """The group made from its own options among `values`."""
         return cls(**{each.name: values[each.name] for each in cls.declared() if each.name in values})

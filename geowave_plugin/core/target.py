@@ -19,6 +19,10 @@ class Target:
     dtype: np.dtype
     nodata: int | None  # for codes; values take NaN
 
+    def digest_values(self) -> tuple[object, ...]:
+        """What a store remembers it by. See `core.digest`."""
+        return "Target", [self.shape, self.active, self.hard, self.dtype, self.nodata]
+
     def active_box(self) -> NDArray[np.bool_] | None:
         """The active cells as (x, y, z)."""
         return None if self.active is None else self.active.reshape(self.shape, order="F")

@@ -35,6 +35,10 @@ class Structure(ABC):
         object.__setattr__(self, "ranges", (*ranges, ranges[-1], ranges[-1])[:3])
         object.__setattr__(self, "angles", (*angles, 0.0, 0.0)[:3])
 
+    def digest_values(self) -> tuple[object, ...]:
+        """What a store remembers it by. See `core.digest`."""
+        return type(self).__name__, vars(self)
+
     @abstractmethod
     def gamma(self, lags: Values) -> Values:
         """At lags of shape (..., 3)."""
@@ -60,6 +64,10 @@ class Bounded(Structure):
     def __post_init__(self) -> None:
         super().__post_init__()
         object.__setattr__(self, "sill", checked("sill", self.sill, Real(positive=True)))
+
+    def digest_values(self) -> tuple[object, ...]:
+        """What a store remembers it by. See `core.digest`."""
+        return type(self).__name__, [self.sill, self.ranges, self.angles]  # the names of the shapes are public
 
 
 class Spherical(Bounded):
@@ -100,6 +108,10 @@ class Power(Structure):
         if self.exponent >= 2:
             raise InputError(f"exponent must be below 2, not {self.exponent:g}: no field has such a variogram.")
 
+    def digest_values(self) -> tuple[object, ...]:
+        """What a store remembers it by. See `core.digest`."""
+        return "Power", [self.slope, self.exponent, self.ranges, self.angles]
+
     @property
     def unit(self) -> float:
         """The first finite range."""
@@ -131,6 +143,10 @@ class Variogram:
             raise InputError(f"nugget must be at least 0, and above 0 if there is no structure, not {nugget!r}.")
         object.__setattr__(self, "structures", structures)
         object.__setattr__(self, "nugget", float(nugget))
+
+    def digest_values(self) -> tuple[object, ...]:
+        """What a store remembers it by. See `core.digest`."""
+        return "Variogram", [self.structures, self.nugget]
 
     @property
     def sill(self) -> float:

@@ -1,6 +1,5 @@
 """What a run is held to beside its image and its hard data, as checked arrays."""
 
-import math
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -10,11 +9,7 @@ from numpy.typing import NDArray
 from ..core.hard_data import HardData
 from ..core.target import Target
 from .image import TrainingImage
-from .sources import Layout, Sources
-
-_SOFT_WEIGHT = 0.25  # what a cell pays for a category that is e times less likely than in the image
-_LEAST_ODDS = 1 / 64
-_FORBIDDEN = 20.0  # what it pays for a probability of 0
+from .sources import Layout
 
 
 class Auxiliary(NamedTuple):
@@ -43,10 +38,16 @@ class Controls:
     joint: tuple[Joint, ...] = ()
     trust: float = 1.0
 
+    def digest_values(self) -> tuple[object, ...]:
+        """What a store remembers it by. See `core.digest`."""
+        auxiliary = self.auxiliary and (self.auxiliary.image, self.auxiliary.wanted, self.auxiliary.known)
+        joint = [(variable.image, variable.target) for variable in self.joint]
+        return "Controls", [self.proportions, self.quantiles, self.soft, auxiliary, joint, self.trust]
+
     def laid_out(self, layout: Layout) -> "Controls":
         """With their images by source."""
         auxiliary = self.auxiliary and self.auxiliary._replace(image=layout.by_source(self.auxiliary.image))
-        joint = tuple(each._replace(image=layout.by_source(each.image)) for each in self.joint)
+        joint = tuple(variable._replace(image=layout.by_source(variable.image)) for variable in self.joint)
         return replace(self, auxiliary=auxiliary, joint=joint)
 
     def in_result_units(self, image: TrainingImage) -> TrainingImage:
@@ -63,28 +64,12 @@ class Controls:
             target, hard=HardData(target.hard.cells, _between(target.hard.values, self.quantiles, image.quantiles))
         )
 
-    def tolls(self, image: TrainingImage) -> NDArray[np.float32] | None:
-        """What each category costs in each cell."""
-        if self.soft is None:
-            return None
-        odds = np.nan_to_num(self.soft / np.maximum(image.shares(), 1e-9).astype(np.float32), nan=1)
-        # A table, as numpy's logarithm rounds differently from one build to the next.
-        steps = np.array([2 ** (step / 8) for step in range(8 * round(math.log2(_LEAST_ODDS)), 49)])
-        costs = np.array([-_SOFT_WEIGHT * self.trust * round(math.log(each), 6) for each in steps], np.float32)
-        return np.where(odds == 0, np.float32(_FORBIDDEN), costs[np.searchsorted(steps[:-1] * 2 ** (1 / 16), odds)])
-
-    def cells_of(self, target: Target, sources: Sources, zone: int) -> NDArray[np.bool_] | slice:
-        """The active cells of a zone."""
-        if sources.zones is None:
-            return slice(None) if target.active is None else target.active
-        return (sources.zones == zone) & (True if target.active is None else target.active)
-
-    def shares_in(self, cells: NDArray[np.bool_] | slice, image: TrainingImage) -> NDArray[np.float64] | None:
+    def soft_shares(self, cells: NDArray[np.bool_] | slice, image: TrainingImage) -> NDArray[np.float64] | None:
         """The proportions that soft data give these cells."""
-        if self.soft is None or not len(own := self.soft[cells]):
+        if self.soft is None or not len(given := self.soft[cells]):
             return None
-        filled = np.where(np.isnan(own), image.shares(), own)
-        return np.rint(filled * 2**20).astype(np.int64).sum(axis=0) / (2**20 * len(own))
+        filled = np.where(np.isnan(given), image.shares(), given)
+        return np.rint(filled * 2**20).astype(np.int64).sum(axis=0) / (2**20 * len(given))
 
 
 def _between(values: NDArray, given: NDArray, wanted: NDArray) -> NDArray[np.float64]:

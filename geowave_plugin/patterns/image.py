@@ -44,6 +44,11 @@ class TrainingImage:
         image.symbols[known] = image.to_symbols(variable.values[known])
         return image
 
+    def digest_values(self) -> tuple[object, ...]:
+        """What a store remembers it by. See `core.digest`."""
+        cells = [self.known, self.symbols, self.categories, self.values, self.quantiles]
+        return "TrainingImage", [self.name, self.shape, *cells]
+
     @property
     def n_categories(self) -> int:
         """0 for a continuous image."""
@@ -104,6 +109,10 @@ class TrainingImage:
             return 1 - sum(count**2 for count in counts) / total**2
         first, second = (sum(count * s**power for s, count in enumerate(counts)) for power in (1, 2))
         return 2 * (second * total - first**2) / total**2
+
+    def distance_unit(self) -> float:
+        """What turns a gap between symbols into a distance: 1 for categories, and 1/2 for two unrelated values."""
+        return 1.0 if self.categories else 0.5 / (self.sill() or 1)
 
     def _to_unit_range(self, values: NDArray[np.float64]) -> NDArray[np.float64]:
         low, high = self.quantiles[0], self.quantiles[-1]

@@ -11,9 +11,11 @@ from ..formats.files import PathLike
 from . import library_file, wavelets
 from .database import Database, classify, sample_centres
 from .options import LearnOptions, PatternOptions
-from .plan import Plan, along_axes, reduction
-from .refined.index import Index, build_index
-from .refined.windows import Repertoire, learn_windows
+from .plan import Plan, reduction
+from .refined.index import Index
+from .refined.windows import WindowTable
+from .template_choice import along_axes
+from .variants import VARIANTS
 
 _ENTROPY_VALUES = 2**23  # the entropy is averaged over as many patterns as have so many values in all
 
@@ -25,7 +27,7 @@ class PatternLibrary:
     plan: Plan
     databases: tuple[Database, ...]  # one for each nested grid, the finest first
     indexes: tuple[Index, ...]  # likewise, for the refined variant
-    repertoires: tuple[Repertoire, ...]
+    window_tables: tuple[WindowTable, ...]
 
     @property
     def options(self) -> dict[str, Any]:
@@ -60,8 +62,8 @@ class PatternLibrary:
                 )
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        """A pickle of the first release has no repertoires."""
-        whole = state if "repertoires" in state else vars(indexed(state["plan"], state["databases"], 1, silent))
+        """A pickle of version 0.1.0 or 0.2.0 has search tables of another form, so they are made again."""
+        whole = state if "window_tables" in state else vars(indexed(state["plan"], state["databases"], 1, silent))
         vars(self).update(whole)
 
     def __repr__(self) -> str:
@@ -76,24 +78,21 @@ def learn(plan: Plan, progress: Progress, threads: int = 1) -> PatternLibrary:
     """Cut, reduce and classify the patterns of each nested grid."""
     progress(0)
     plan = with_scale(plan)
-    image, refined, projection = plan.image, plan.variant == "refined", _projection(plan)
-    field = image.symbols if refined else image.exact()
-    classifying, indexing = parts(progress, [7, 3 * refined])
+    image, variant, projection = plan.image, VARIANTS[plan.variant], _projection(plan)
+    field, effort = variant.field(image), variant.defaults.effort
+    classifying, indexing = parts(progress, [7, 3])
     steps = zip(plan.templates, parts(classifying, [1] * len(plan.templates)), strict=True)
     databases = (
-        classify(image, field, each, projection, plan.classes, plan.effort, threads, step) for each, step in steps
+        classify(image, field, template, projection, plan.classes, effort, threads, step) for template, step in steps
     )
     return indexed(plan, tuple(databases), threads, indexing)
 
 
 def indexed(plan: Plan, databases: tuple[Database, ...], threads: int, progress: Progress) -> PatternLibrary:
-    """The classes, with what the refined search needs of them."""
-    searched = databases if plan.variant == "refined" else ()
-    steps = zip(searched, parts(progress, [1] * len(databases)), strict=False)
-    indexes = tuple(build_index(plan.image, each, threads, step) for each, step in steps)
-    repertoires = tuple(learn_windows(plan.image, each.template) for each in searched)
+    """The classes, with what their variant's search needs of them."""
+    tables = VARIANTS[plan.variant].search_tables(plan.image, databases, threads, progress)
     progress(1)
-    return PatternLibrary(plan, databases, indexes, repertoires)
+    return PatternLibrary(plan, databases, *tables)
 
 
 def with_scale(plan: Plan) -> Plan:

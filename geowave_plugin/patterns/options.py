@@ -6,11 +6,6 @@ from dataclasses import dataclass
 from ..core.kinds import ArrayName, Choice, Flag, Integer, Size, Text, Weights
 from ..core.options import Options, option
 
-DEFAULT_WEIGHTS = {
-    "published": {"hard": 0.5, "simulated": 0.3, "pasted": 0.2},
-    "refined": {"hard": 10.0, "simulated": 1.0, "pasted": 0.3},
-}
-
 
 @dataclass(frozen=True)
 class Wavelet(Text):
@@ -94,7 +89,3 @@ class SearchOptions(Options):
         "when refined, and 0.5, 0.3 and 0.2 a kind when published.",
         advanced=True,
     )
-
-    def weights_for(self, variant: str) -> dict[str, float]:
-        """All three weights."""
-        return {**DEFAULT_WEIGHTS[variant], **(self.weights or {})}

@@ -43,7 +43,7 @@ class Scratch(NamedTuple):
     distances: NDArray[np.float32]
 
     @classmethod
-    def room(cls, classes: Classes) -> "Scratch":
+    def allocate(cls, classes: Classes) -> "Scratch":
         return cls(np.zeros(OUTSIDE + 1, np.int64), *(np.zeros(size, np.float32) for size in classes.features.shape))
 
 
@@ -68,14 +68,14 @@ class PublishedSimulator:
     def compile(self) -> None:
         nowhere = np.empty(0, np.int64)
         canvas = Frame((1, 1, 1), (0, 0, 0)).blank(None, nowhere, self.classes.field[:0])
-        _visit(self.classes, canvas, Scratch.room(self.classes), self.offsets, nowhere, 0)
+        _visit(self.classes, canvas, Scratch.allocate(self.classes), self.offsets, nowhere, 0)
 
     def draw(self, index: int, key: int, progress: Progress) -> list[NDArray]:
         frame, hard = self.frame, self.target.hard
         at_data = frame.cells(places(hard.cells, frame.shape))
         canvas = frame.blank(self.target.active_box(), at_data, self.image.to_exact(hard.values))
         path = shuffled(stream(key, "path"), np.flatnonzero(canvas.state == EMPTY))
-        scratch = Scratch.room(self.classes)
+        scratch = Scratch.allocate(self.classes)
         step = max(_WORK_BETWEEN_REPORTS // (self.offsets.size * (scratch.distances.size + 64)), 1)
         for first in range(0, path.size, step):
             progress(first / path.size)
@@ -127,9 +127,9 @@ def measure(classes: Classes, canvas: Canvas, scratch: Scratch, offsets: NDArray
         project(classes.projection, canvas.value, site, offsets, features)
         share = np.float32(1 / features.size)
         for feature in range(features.size):
-            own = features[feature]
+            value = features[feature]
             for label in range(distances.size):
-                gap = own - classes.features[feature, label]
+                gap = value - classes.features[feature, label]
                 distances[label] += share * gap * gap
         return
     for cell in range(offsets.size):
@@ -169,9 +169,9 @@ def _visit(
     classes: Classes, canvas: Canvas, scratch: Scratch, offsets: NDArray[np.int64], path: NDArray[np.int64], key: int
 ) -> None:
     for site in path:
-        own = draw(key, site)
+        site_key = draw(key, site)
         measure(classes, canvas, scratch, offsets, site)
-        centre = classes.centres[draw_member(classes.ccdf[nearest_class(scratch.distances, own)], own)]
+        centre = classes.centres[draw_member(classes.ccdf[nearest_class(scratch.distances, site_key)], site_key)]
         for cell in range(classes.n_patch):
             place, source = site + offsets[cell], centre + classes.offsets[cell]
             if canvas.state[place] <= PASTED:

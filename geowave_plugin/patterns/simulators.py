@@ -10,17 +10,15 @@ from ..core.geometry import Shape, as_shape
 from ..core.progress import Progress, silent
 from ..core.run_options import RunOptions
 from ..core.target import Target
-from ..core.threads import thread_count
 from .canvas import Frame
 from .control_options import ControlOptions
 from .controls import Controls
 from .plan import Plan
-from .published import PublishedSimulator
-from .refined.simulator import RefinedSimulator
 from .sources import Sources
+from .variants import VARIANTS
 
 _BYTES_A_CELL = 40  # the canvas and that of the grid above it, the path, and the values on their way out
-_BYTES_A_GUIDE = 24  # for each rock type of soft data, and each further variable
+_BYTES_A_VARIABLE = 24  # for each rock type of soft data, and each further variable
 
 
 def align(grid: Shape, image: Shape) -> Shape:
@@ -28,15 +26,15 @@ def align(grid: Shape, image: Shape) -> Shape:
 
     Moving an axis of one cell does not change the order of a flat array, so nothing else has to know.
     """
-    if all(own > 1 or cells == 1 for cells, own in zip(grid, image, strict=True)):
+    if all(side > 1 or cells == 1 for cells, side in zip(grid, image, strict=True)):
         return grid
     sides = [cells for cells in grid if cells > 1]
-    if len(sides) > sum(own > 1 for own in image):
+    if len(sides) > sum(side > 1 for side in image):
         raise InputError(
             f"The grid, {by(grid)}, has more dimensions than the training image, {by(image)}, which says "
             "nothing of how one layer follows another. Use an image with as many dimensions."
         )
-    return as_shape(sides.pop(0) if own > 1 and sides else 1 for own in image)
+    return as_shape(sides.pop(0) if side > 1 and sides else 1 for side in image)
 
 
 def aligned_axes(grid: Shape, image: Shape) -> list[int]:
@@ -47,12 +45,12 @@ def aligned_axes(grid: Shape, image: Shape) -> list[int]:
 
 def working_bytes(plan: Plan, shape: Shape, controls: ControlOptions) -> int:
     """About what one thread needs while it draws."""
-    guides = (
+    variables = (
         (controls.auxiliary is not None)
         + len(controls.joint or ())
         + plan.image.n_categories * (controls.soft is not None)
     )
-    return (_BYTES_A_CELL + _BYTES_A_GUIDE * guides) * math.prod(Frame.around(shape, plan.templates[0]).padded)
+    return (_BYTES_A_CELL + _BYTES_A_VARIABLE * variables) * math.prod(Frame.around(shape, plan.templates[0]).padded)
 
 
 def prepare(
@@ -63,13 +61,9 @@ def prepare(
     run: RunOptions,
     progress: Progress = silent,
 ) -> Simulator:
-    """The simulator of the libraries' variant. Threads that have no realisation of their own share the others'."""
-    library = sources.libraries[0]
-    shape = align(target.shape, library.plan.image.shape)
-    target, cores = replace(target, shape=shape), thread_count(run.workers)
-    if library.plan.variant == "published":
-        return PublishedSimulator.prepare(library.plan, library.databases[0], target, weights)
-    joint = tuple(each._replace(target=replace(each.target, shape=shape)) for each in controls.joint)
-    spare = cores // run.threads if run.executor is None else 1
-    simulator = RefinedSimulator.prepare(sources, target, replace(controls, joint=joint), weights, spare)
-    return simulator.calibrated(sources, cores, progress)
+    """The simulator of the libraries' variant."""
+    plan = sources.libraries[0].plan
+    shape = align(target.shape, plan.image.shape)
+    joint = tuple(variable._replace(target=replace(variable.target, shape=shape)) for variable in controls.joint)
+    aligned = replace(target, shape=shape), replace(controls, joint=joint)
+    return VARIANTS[plan.variant].simulator(sources, *aligned, weights, run, progress)

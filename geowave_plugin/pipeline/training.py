@@ -1,4 +1,4 @@
-"""A run's training images, and the turned and stretched sheets that its grid needs of them."""
+"""A run's training images, and the turned and stretched copies of them that its grid needs."""
 
 import math
 from collections.abc import Mapping, Sequence

@@ -1,6 +1,7 @@
 """wavesim and filtersim, from datasets to the arrays of its result."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -14,9 +15,11 @@ from ..patterns.control_options import ControlOptions
 from ..patterns.image import TrainingImage
 from ..patterns.library import PatternLibrary, learn, with_scale
 from ..patterns.options import PatternOptions, SearchOptions
-from ..patterns.plan import Plan, make_plan
+from ..patterns.plan import Plan
+from ..patterns.planning import make_plan, plans_for
 from ..patterns.simulators import align, prepare, working_bytes
-from ..patterns.sources import Learner, Sources
+from ..patterns.sources import Sources
+from ..patterns.variants import VARIANTS, variant_of
 from .arrays import choose_name
 from .controls import read_controls, recorded
 from .grids import cell_shape, read_training
@@ -26,6 +29,8 @@ from .training import Training
 
 _LEARNING_IN_CELLS = 400_000  # learning takes about as long as simulating so many; only progress reads it
 _TRIALS = 3  # realisations that proportions take to calibrate, likewise
+
+Learner = Callable[[Plan, Progress, int], PatternLibrary]
 
 
 def plan_learning(training: Any, options: PatternOptions) -> Plan:
@@ -41,25 +46,27 @@ def simulate(
     mask: Any,
     learning: PatternOptions,
     search: SearchOptions,
-    wishes: ControlOptions,
+    asked: ControlOptions,
     run: RunOptions,
     progress: Progress,
     learner: Learner = learn,
 ) -> Arrays:
     """Check everything, then learn unless `training` is a library, then draw."""
     shape, library = cell_shape(grid), training if isinstance(training, PatternLibrary) else None
-    images = Training.read(training, grid, mask, learning, wishes)
-    refined = library.plan.variant == "refined" if library else getattr(learning, "variant", "published") != "published"
-    if wishes.given and not refined:
-        raise InputError(f"{wishes.given[0]} needs variant='refined'. The published variant has no controls.")
-    image, layout = images.image, images.layout(grid, mask, wishes) if refined else None
-    plans = [library.plan] if library else layout.plans(image, learning) if layout else [make_plan(image, learning)]
-    working = working_bytes(plans[0], align(shape, plans[0].image.shape), wishes)
+    images = Training.read(training, grid, mask, learning, asked)
+    variant = VARIANTS[library.plan.variant] if library else variant_of(learning)
+    if asked.given and not variant.takes_controls:
+        raise InputError(f"{asked.given[0]} needs variant='refined'. The published variant has no controls.")
+    image, layout = images.image, images.layout(grid, mask, asked) if variant.takes_controls else None
+    plans = (
+        [library.plan] if library else plans_for(layout, image, learning) if layout else [make_plan(image, learning)]
+    )
+    working = working_bytes(plans[0], align(shape, plans[0].image.shape), asked)
     jobs = _jobs(grid, data, mask, run, images, working)
-    controls = read_controls(wishes, grid, images, [job.target for job in jobs])
+    controls = read_controls(asked, grid, images, [job.target for job in jobs])
     for job, own in zip(jobs, [controls.in_result_units(image), *images.joint], strict=True):
         require_storable(own.quantiles, job.target.dtype)
-    plans, weights = [with_scale(plan) for plan in plans], search.weights_for(plans[0].variant)
+    plans, weights = [with_scale(plan) for plan in plans], {**variant.defaults.weights, **(search.weights or {})}
     cells = math.prod(shape)
     costs = [
         _LEARNING_IN_CELLS / cells * len(plans) * (library is None),
@@ -81,7 +88,7 @@ def simulate(
         sources = Sources(layout.by_source(image), tuple(libraries), layout.zones, layout.origins)
         return prepare(sources, jobs[0].target, controls.laid_out(layout), weights, run, calibrating)
 
-    resolved = {**plans[0].options, "weights": weights, **recorded(wishes, controls, image)}
+    resolved = {**plans[0].options, "weights": weights, **recorded(asked, controls, image)}
     inputs = {"training image": (images.shapes, image), "controls": (layout, controls)}
     return jobs[0].run(Recipe(plans[0].method, resolved, inputs, prepared, sum(costs)), progress, jobs[1:])
 

@@ -87,7 +87,42 @@ def wavesim(
     >>> gw.realisations(result)[:, 10, 20, 0].tolist()
     [1, 1, 1]
     """
-    return _simulate("wavesim", LearnOptions, **locals())
+    learning = LearnOptions.of(
+        scalars=scalars,
+        categorical=categorical,
+        template=template,
+        patch=patch,
+        classes=classes,
+        variant=variant,
+        wavelet=wavelet,
+        scale=scale,
+        details=details,
+        levels=levels,
+    )
+    controls = ControlOptions.of(
+        proportions=proportions,
+        soft=soft,
+        auxiliary=auxiliary,
+        trust=trust,
+        rotation=rotation,
+        stretch=stretch,
+        resample=resample,
+        zones=zones,
+        joint=joint,
+    )
+    run = RunOptions.of(
+        data_scalars=data_scalars,
+        n_realisations=n_realisations,
+        seed=seed,
+        name=name,
+        dtype=dtype,
+        workers=workers,
+        store=store,
+        executor=executor,
+    )
+    options = learning, SearchOptions(weights=weights), controls, run
+    with progress_bar_for("wavesim", progress_bar) as progress:
+        return with_arrays(grid, simulate(grid, training, data, mask, *options, progress))
 
 
 @documents(PatternOptions, SearchOptions, RunOptions)
@@ -123,13 +158,22 @@ def filtersim(
         As in `wavesim`.
     {options}
     """
-    return _simulate("filtersim", PatternOptions, **locals())
-
-
-def _simulate(method: str, group: type[PatternOptions], grid: Dataset, **given: Any) -> Dataset:
-    options = group.among(given), SearchOptions.among(given), ControlOptions.among(given), RunOptions.among(given)
-    with progress_bar_for(method, given["progress_bar"]) as progress:
-        return with_arrays(grid, simulate(grid, given["training"], given["data"], given["mask"], *options, progress))
+    learning = PatternOptions.of(
+        scalars=scalars, categorical=categorical, template=template, patch=patch, classes=classes
+    )
+    run = RunOptions.of(
+        data_scalars=data_scalars,
+        n_realisations=n_realisations,
+        seed=seed,
+        name=name,
+        dtype=dtype,
+        workers=workers,
+        store=store,
+        executor=executor,
+    )
+    options = learning, SearchOptions(weights=weights), ControlOptions(), run
+    with progress_bar_for("filtersim", progress_bar) as progress:
+        return with_arrays(grid, simulate(grid, training, data, mask, *options, progress))
 
 
 @documents(LearnOptions)
@@ -166,7 +210,19 @@ def learn_patterns(
     >>> library.options["template"], library.options["patch"]
     ((9, 9, 1), (5, 5, 1))
     """
-    plan = plan_learning(training, LearnOptions.among(locals()))
+    options = LearnOptions.of(
+        scalars=scalars,
+        categorical=categorical,
+        template=template,
+        patch=patch,
+        classes=classes,
+        variant=variant,
+        wavelet=wavelet,
+        scale=scale,
+        details=details,
+        levels=levels,
+    )
+    plan = plan_learning(training, options)
     with progress_bar_for("learning", progress_bar) as progress:
         return learn(plan, progress, thread_count(None))
 

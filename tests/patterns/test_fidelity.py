@@ -101,7 +101,7 @@ def test_mending_leaves_fewer_windows_that_the_image_lacks(monkeypatch):
     image = gw.datasets.channels()["facies"].reshape(250, 250, 1, order="F")
     seen = np.concatenate([codes(image[i:, j:]) for i in (0, 1) for j in (0, 1)])
     mended = np.isin(codes(drawn((200, 200), image)), seen, invert=True).sum()
-    monkeypatch.setattr("geowave_plugin.patterns.refined.filling._mend", lambda *_: None)
+    monkeypatch.setattr("geowave_plugin.patterns.refined.filling._repair", lambda *_: None)
     assert mended < 0.6 * np.isin(codes(drawn((200, 200), image)), seen, invert=True).sum()
 
 
@@ -114,7 +114,7 @@ def test_data_between_coarse_nodes_forecast_better_where_they_truly_are(monkeypa
     wells = np.where(np.random.default_rng(0).random(truth.shape) < 0.005, truth, np.nan)
     errors = []
     for frozen in (2, 99):
-        monkeypatch.setattr("geowave_plugin.patterns.refined.nesting._FROZEN", frozen)
+        monkeypatch.setattr("geowave_plugin.patterns.refined.tuning.LAST_RELOCATING_STRIDE", frozen)
         errors.append(np.mean((drawn(truth.shape, image, 10, data=wells).mean(axis=0)[..., 0] - truth) ** 2))
     assert errors[0] < errors[1]
 

@@ -8,7 +8,7 @@ import geowave_plugin as gw
 from geowave_plugin.core.random import stream
 from geowave_plugin.patterns import published
 from geowave_plugin.patterns.canvas import EMPTY, HARD, PASTED, SIMULATED, Canvas
-from geowave_plugin.patterns.options import DEFAULT_WEIGHTS
+from geowave_plugin.patterns.variants import VARIANTS
 
 SHAPE = (8, 8, 1)
 CENTRE = 4 + 8 * 4
@@ -22,7 +22,7 @@ def array(request):
 def setting(array, **options):
     library = gw.learn_patterns(array, variant="published", template=8, patch=3, classes=15, scale=2, **options)
     database = library.databases[0]
-    classes = published.lay_out(library.plan, database, DEFAULT_WEIGHTS["published"])
+    classes = published.lay_out(library.plan, database, VARIANTS["published"].defaults.weights)
     values = library.plan.image.to_exact(array[20:28, 5:13].ravel(order="F") * 1.0)
     box = values.reshape(SHAPE, order="F")
     event = np.array([box == code for code in range(3)], float) if classes.categorical else box[None]
@@ -30,7 +30,10 @@ def setting(array, **options):
 
 
 def distances(classes, database, values, states):
-    scratch, canvas = published.Scratch.room(classes), Canvas(states.astype(np.uint8), values, np.zeros(64, np.int32))
+    scratch, canvas = (
+        published.Scratch.allocate(classes),
+        Canvas(states.astype(np.uint8), values, np.zeros(64, np.int32)),
+    )
     callable_from_python(published.measure)(classes, canvas, scratch, database.template.offsets(SHAPE), CENTRE)
     return scratch.distances
 
@@ -90,7 +93,7 @@ def test_a_visit_pastes_the_patch_and_spares_data_and_visited_cells(array):
     states[[CENTRE - 1, CENTRE + 1, CENTRE + 8]] = HARD, SIMULATED, PASTED
     canvas = Canvas(states, values.copy(), np.full(64, -1, np.int32))
     offsets = database.template.offsets(SHAPE)
-    published._visit(classes, canvas, published.Scratch.room(classes), offsets, np.array([CENTRE]), 1)
+    published._visit(classes, canvas, published.Scratch.allocate(classes), offsets, np.array([CENTRE]), 1)
     pasted = [CENTRE + step for step in (-9, -8, -7, 0, 7, 8, 9)]
     assert np.flatnonzero(canvas.source >= 0).tolist() == pasted
     assert (canvas.source[pasted] - canvas.source[CENTRE]).tolist() == [-41, -40, -39, 0, 39, 40, 41]

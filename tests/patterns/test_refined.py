@@ -11,17 +11,17 @@ from geowave_plugin.core.target import Target
 from geowave_plugin.patterns.canvas import SIMULATED, Canvas, Frame
 from geowave_plugin.patterns.controls import Controls
 from geowave_plugin.patterns.nearest import argmin
-from geowave_plugin.patterns.options import DEFAULT_WEIGHTS
 from geowave_plugin.patterns.refined import event as events, filling
 from geowave_plugin.patterns.refined.path import Path, plan_path
 from geowave_plugin.patterns.refined.search import Search
-from geowave_plugin.patterns.refined.steering import Steering
+from geowave_plugin.patterns.refined.servosystem import Servosystem
 from geowave_plugin.patterns.refined.sweep import sweep
 from geowave_plugin.patterns.simulators import prepare
 from geowave_plugin.patterns.sources import Sources
 from geowave_plugin.patterns.template import Template
+from geowave_plugin.patterns.variants import VARIANTS
 
-WEIGHTS = DEFAULT_WEIGHTS["refined"]
+WEIGHTS = VARIANTS["refined"].defaults.weights
 
 
 @pytest.mark.parametrize("n_categories", [0, 2, 5, 32])
@@ -32,12 +32,9 @@ def test_packed_distances_are_those_of_plain_numpy(n_categories):
     frame = Frame(template.size, (0, 0, 0))
     stencil = events.Stencil.of(template, frame, WEIGHTS)
     canvas = Canvas(rng.integers(0, 5, 75, np.uint8), rng.choice(index.symbols, 75), np.zeros(75, np.int32))
-    event, costs = events.Event.room(index, stencil), np.zeros(128, np.float32)
-    callable_from_python(events.read_event)(event, stencil, canvas, 37)
-    if n_categories:
-        callable_from_python(events.add_mismatches)(event, index, stencil, 10, np.zeros(128, np.uint32), costs)
-    else:
-        callable_from_python(events.add_squares)(event, index, 10, costs)
+    event, costs = events.Event.allocate(index, stencil), np.zeros(128, np.float32)
+    callable_from_python(events.read_data_event)(event, stencil, canvas, 37)
+    callable_from_python(events.add_data_event)(event, index, stencil, 10, costs)
 
     gaps = index.symbols[index.centres[10:138, None] + index.offsets].astype(int) - canvas.value[37 + stencil.offsets]
     weights = (
@@ -47,12 +44,12 @@ def test_packed_distances_are_those_of_plain_numpy(n_categories):
     np.testing.assert_allclose(costs, ((gaps != 0) if n_categories else index.unit * gaps**2) @ weights, 1e-5)
 
 
-def test_traits_count_the_patch(library):
+def test_statistics_count_the_patch(library):
     index, template = library.indexes[1], library.plan.templates[1]
     boxes = template.unfold(index.symbols[index.centres[:500, None] + index.offsets]).astype(int)[..., 0]
     patch = boxes[:, 3:8, 3:8]
     expected = [patch == 0, patch == 1, patch != boxes[:, 4:9, 3:8], patch != boxes[:, 3:8, 4:9], 0 * patch]
-    np.testing.assert_array_equal(index.traits[:, :500], np.sum(expected, axis=(2, 3)))
+    np.testing.assert_array_equal(index.statistics[:, :500], np.sum(expected, axis=(2, 3)))
 
 
 @given(
@@ -87,17 +84,19 @@ def test_the_order_within_a_batch_does_not_matter_and_the_tally_is_the_canvass(l
     assert (backward != sites).mean() > 0.5
     results = []
     for order in (sites, backward):
-        (supply,), canvas = level.supplies, level.blank()
-        steering = Steering.start(supply.index, supply.aims, 60_000, axis_steps(level.frame.padded) * (1, 1, 0))
-        sweep(Search.room(supply.index, level.stencil, supply.guide, steering), canvas, Path(order, bounds), True, 1)
+        (zone,), canvas = level.zones, level.blank()
+        servosystem = Servosystem.start(
+            zone.index, level.targets[0], 60_000, axis_steps(level.frame.padded) * (1, 1, 0)
+        )
+        sweep(Search.allocate(zone, level.stencil, servosystem), canvas, Path(order, bounds), True, 1)
         results.append(level.frame.inner(canvas.value))
     np.testing.assert_array_equal(*results)
     held = results[1]
-    assert steering.sums.tolist() == [
+    assert servosystem.sums.tolist() == [
         *np.bincount(held.ravel()),
         *(np.count_nonzero(np.diff(held, axis=a)) for a in range(3)),
     ]
-    assert steering.pairs.tolist() == [299 * 200, 300 * 199, 0]
+    assert servosystem.pairs.tolist() == [299 * 200, 300 * 199, 0]
 
 
 @given(st.lists(st.floats(width=32, allow_nan=False).map(lambda value: value + 0.0), min_size=1, max_size=70))

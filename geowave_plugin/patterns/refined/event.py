@@ -1,4 +1,4 @@
-"""The data event under the template, and its exact distance from a run of patterns."""
+"""The cost's term for the data event: the weighted distance of a pattern from what is known under the template."""
 
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...core.jit import helper, popcount
+from ...core.jit import helper, inline, popcount, spliced
 from ..canvas import HARD, OUTSIDE, PASTED, SIMULATED, Canvas, Frame, weights_by_state
+from ..database import add_distances
 from ..template import Template
-from .index import WORD, Index
-
-_FALLOFF = 1.4  # the middle of a face counts exp(-1.4), a quarter, of the centre
+from . import tuning
+from .index import LONGEST_RUN, WORD, Index
 
 
 class Stencil(NamedTuple):
@@ -28,7 +28,7 @@ class Stencil(NamedTuple):
         lags = template.lags
         squared_radii = ((lags / np.maximum(np.array(template.size) // 2, 1)) ** 2).sum(axis=1)
         rings = np.array([squared_radii[first : first + WORD].mean() for first in range(0, len(lags), WORD)])
-        falloff = np.round(np.exp(_FALLOFF * (rings[0] - rings)), 4)
+        falloff = np.round(np.exp(tuning.FALLOFF * (rings[0] - rings)), 4)
         by_state = weights_by_state({kind: weight / weights["simulated"] for kind, weight in weights.items()})
         beyond = np.minimum(np.array(template.patch) // 2 + 2, np.array(template.size) // 2)
         links = ((lags != 0).sum(axis=1) <= 1) & ((lags == 0) | (np.abs(lags) == beyond)).all(axis=1)
@@ -46,16 +46,19 @@ class Event(NamedTuple):
     weight: NDArray[np.float32]
     bits: NDArray[np.uint32]  # (words, planes)
     masks: NDArray[np.uint32]  # (words, states)
+    differ: NDArray[np.uint32]  # working space: where each pattern of a run differs in one word
 
     @classmethod
-    def room(cls, index: Index, stencil: Stencil) -> "Event":
+    def allocate(cls, index: Index, stencil: Stencil) -> "Event":
         cells, words = stencil.offsets.size, len(stencil.weights)
         bits, masks = (np.zeros((words, size), np.uint32) for size in (index.bits.shape[1], OUTSIDE + 1))
-        return cls(np.zeros(cells, np.uint8), np.zeros(cells, np.float32), bits, masks)
+        return cls(
+            np.zeros(cells, np.uint8), np.zeros(cells, np.float32), bits, masks, np.zeros(LONGEST_RUN, np.uint32)
+        )
 
 
 @helper
-def read_event(event: Event, stencil: Stencil, canvas: Canvas, site: int) -> bool:
+def read_data_event(event: Event, stencil: Stencil, canvas: Canvas, site: int) -> bool:
     """Fill the event from the canvas around a site. Returns whether any cell is known."""
     known = 0
     for word in range(len(event.masks)):
@@ -78,19 +81,44 @@ def read_event(event: Event, stencil: Stencil, canvas: Canvas, site: int) -> boo
     return known != 0
 
 
+@inline
+def add_data_event(event: Event, index: Index, stencil: Stencil, first: int, costs: NDArray[np.float32]) -> None:
+    """Add the weighted distance between the event and each pattern from `first` on."""
+    if index.categorical:
+        _add_mismatches(event, index, stencil, first, costs)
+    else:
+        _add_squares(event, index, first, costs)
+
+
+@spliced
+def add_data_event_to_prototypes(event: Event, index: Index, costs: NDArray[np.float32]) -> None:
+    """Add the weighted squared distance between the event and each prototype."""
+    unit = 0.5 if index.categorical else index.unit  # a wrong category is wrong in two indicators
+    fours = event.value.size // 4 * 4 * index.categorical
+    for cell in range(0, fours, 4):  # four at a time, to spare loads and stores
+        tables, values, weights = index.table[cell:], event.value[cell:], event.weight[cell:]
+        a, b, c, d = tables[0, values[0]], tables[1, values[1]], tables[2, values[2]], tables[3, values[3]]
+        wa, wb, wc, wd = weights[0], weights[1], weights[2], weights[3]
+        if wa + wb + wc + wd > 0:
+            for label in range(costs.size):
+                costs[label] += np.float32(0.5) * (wa * a[label] + wb * b[label] + wc * c[label] + wd * d[label])
+    for cell in range(fours, event.value.size):
+        if event.weight[cell] > 0:
+            add_distances(index.table, index.categorical, cell, event.value[cell], unit * event.weight[cell], costs)
+
+
 @helper
-def add_mismatches(
-    event: Event, index: Index, stencil: Stencil, first: int, differ: NDArray[np.uint32], costs: NDArray[np.float32]
-) -> None:
+def _add_mismatches(event: Event, index: Index, stencil: Stencil, first: int, costs: NDArray[np.float32]) -> None:
     """Add the weights of the cells in which each pattern from `first` on has another category."""
+    differ = event.differ
     for word in range(len(event.masks)):
-        members, own = index.bits[word, 0, first:], event.bits[word, 0]
+        members, wanted = index.bits[word, 0, first:], event.bits[word, 0]
         for member in range(costs.size):
-            differ[member] = members[member] ^ own
+            differ[member] = members[member] ^ wanted
         for plane in range(1, event.bits.shape[1]):
-            members, own = index.bits[word, plane, first:], event.bits[word, plane]
+            members, wanted = index.bits[word, plane, first:], event.bits[word, plane]
             for member in range(costs.size):
-                differ[member] |= members[member] ^ own
+                differ[member] |= members[member] ^ wanted
         for state in range(PASTED, HARD + 1):
             mask, weight = event.masks[word, state], stencil.weights[word, state]
             if mask:
@@ -99,7 +127,7 @@ def add_mismatches(
 
 
 @helper
-def add_squares(event: Event, index: Index, first: int, costs: NDArray[np.float32]) -> None:
+def _add_squares(event: Event, index: Index, first: int, costs: NDArray[np.float32]) -> None:
     """Add the weighted squared differences of each pattern's values from `first` on."""
     for cell in range(event.value.size):
         weight, value = np.float32(index.unit * event.weight[cell]), np.float32(event.value[cell])

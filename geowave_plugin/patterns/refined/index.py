@@ -13,14 +13,15 @@ from ..image import TrainingImage
 
 WORD = 32  # cells in a word of a bit plane
 BLOCK = 64  # patterns are scanned in multiples of this, so that no vector loop has a scalar tail
+LONGEST_RUN = 8 * BLOCK  # patterns of one class that are compared with one data event
 VALUE_BINS = 6
 
 
 class Index(NamedTuple):
-    """The last axis of `bits`, `bytes` and `traits` runs over the patterns, with a block to spare.
+    """The last axis of `bits`, `bytes` and `statistics` runs over the patterns, with a block to spare.
 
-    A pattern's traits are what steering adds up over its patch: the cells in each bin of symbols, then
-    the gaps between neighbours along x, y and z.
+    A pattern's statistics are what the servosystem adds up over its patch: the cells in each bin of
+    symbols, then the gaps between neighbours along x, y and z.
     """
 
     categorical: bool
@@ -36,22 +37,22 @@ class Index(NamedTuple):
     bytes: NDArray[np.uint8]  # (cells, patterns) for values
     unit: float  # turns a gap between symbols into a distance, such that unrelated cells are 1/2 apart
     bins: NDArray[np.uint8]  # the bin of each symbol
-    traits: NDArray[np.float32]  # (traits, patterns)
-    class_traits: NDArray[np.float32]  # (traits, classes)
-    targets: NDArray[np.float64]  # the image's share of each bin, and its mean gap along each axis
+    statistics: NDArray[np.float32]  # (statistics, patterns)
+    class_statistics: NDArray[np.float32]  # (statistics, classes)
+    image_statistics: NDArray[np.float64]  # the image's share of each bin, and its mean gap along each axis
 
 
 def build_index(image: TrainingImage, database: Database, threads: int, progress: Progress) -> Index:
     """Pack the patterns of a database."""
     template, centres = database.template, database.centres
-    categorical, room = image.categories is not None, centres.size + BLOCK
+    categorical, padded = image.categories is not None, centres.size + BLOCK
     offsets = template.offsets(image.shape)
     planes = max((image.n_categories - 1).bit_length(), 1)
-    bits = np.zeros((-(-offsets.size // WORD) if categorical else 0, planes, room), np.uint32)
-    cells = np.zeros((0 if categorical else offsets.size, room), np.uint8)
+    bits = np.zeros((-(-offsets.size // WORD) if categorical else 0, planes, padded), np.uint32)
+    cells = np.zeros((0 if categorical else offsets.size, padded), np.uint8)
     bins = _bins(image)
     n_bins = int(bins.max()) + 1
-    traits = np.zeros((n_bins + 3, room), np.float32)
+    statistics = np.zeros((n_bins + 3, padded), np.float32)
     pairs = _patch_pairs(database)
 
     def pack(chunk: slice) -> None:
@@ -61,11 +62,11 @@ def build_index(image: TrainingImage, database: Database, threads: int, progress
             _pack(block, chunk.start, bits)
         else:
             cells[:, chunk] = block
-        _measure(block, template.n_patch, bins, pairs, categorical, chunk.start, traits)
+        _measure(block, template.n_patch, bins, pairs, categorical, chunk.start, statistics)
 
     in_pieces(pack, centres.size, CHUNK, threads, progress)
     labels = database.labels
-    by_class = np.array([np.bincount(labels, trait[: labels.size]) for trait in traits]) / np.diff(database.starts)
+    by_class = np.array([np.bincount(labels, row[: labels.size]) for row in statistics]) / np.diff(database.starts)
     shares = np.bincount(bins[image.symbols[image.known]], minlength=n_bins) / np.count_nonzero(image.known)
     gaps = [image.gamma(axis, template.stride[axis]) if template.size[axis] > 1 else 0 for axis in range(3)]
     member_at = np.full(image.symbols.size, -1, np.int32)
@@ -82,9 +83,9 @@ def build_index(image: TrainingImage, database: Database, threads: int, progress
         database.distance_table(categorical),
         bits,
         cells,
-        1.0 if categorical else 0.5 / (image.sill() or 1),
+        image.distance_unit(),
         bins,
-        traits,
+        statistics,
         by_class.astype(np.float32),
         np.concatenate([shares, gaps]),
     )
@@ -137,14 +138,14 @@ def _measure(
     pairs: NDArray[np.int64],
     categorical: bool,
     first: int,
-    traits: NDArray[np.float32],
+    statistics: NDArray[np.float32],
 ) -> None:
     for cell in range(n_patch):
         for pattern in range(block.shape[1]):
-            traits[bins[block[cell, pattern]], np.uint64(first + pattern)] += 1
+            statistics[bins[block[cell, pattern]], np.uint64(first + pattern)] += 1
     for pair in range(len(pairs)):
         tail, head = block[pairs[pair, 0]], block[pairs[pair, 1]]
-        gaps = traits[len(traits) - 3 + pairs[pair, 2], first:]
+        gaps = statistics[len(statistics) - 3 + pairs[pair, 2], first:]
         for pattern in range(block.shape[1]):
             gaps[pattern] += gap(tail[pattern], head[pattern], categorical)
 

@@ -1,8 +1,8 @@
 """The order in which a nested grid is simulated.
 
 Patches tile the grid from a random corner and are taken at random. They are then sorted into batches whose
-templates cannot touch. Steering changes only between batches, and each tile has its own random stream, so
-the tiles of a batch give the same result in any order.
+templates cannot touch. The servosystem changes only between batches, and each tile has its own random stream,
+so the tiles of a batch give the same result in any order.
 """
 
 from typing import NamedTuple
@@ -15,8 +15,8 @@ from ...core.jit import kernel
 from ...core.random import shuffled, stream, uniforms
 from ..canvas import Frame
 from ..template import Template
+from . import tuning
 
-_UPDATES = 80  # of the steering, at least, on a grid with as many tiles
 _LARGEST_BATCH = 1024
 
 
@@ -44,7 +44,7 @@ def plan_path(frame: Frame, template: Template, free: NDArray[np.bool_], key: in
     waves = waves[cells]
     order = np.argsort(waves, kind="stable")
 
-    step = min(max(len(tiles) // _UPDATES, 1), _LARGEST_BATCH)
+    step = min(max(len(tiles) // tuning.FEWEST_UPDATES, 1), _LARGEST_BATCH)
     bounds = np.union1d(np.arange(0, len(tiles), step), np.cumsum(np.bincount(waves, minlength=1)))
     return Path(frame.cells(tiles[order] * patch - shift + patch // 2), bounds)
 
@@ -54,10 +54,10 @@ def any_in_runs(flags: NDArray[np.bool_], axis: int, length: int, shift: int = 0
     widths = [(0, 0)] * 3
     widths[axis] = (shift, -(flags.shape[axis] + shift) % length)
     padded = np.moveaxis(np.pad(flags, widths), axis, 0)
-    found = padded[::length].copy(order="K")
+    held = padded[::length].copy(order="K")
     for phase in range(1, length):
-        found |= padded[phase::length]
-    return np.moveaxis(found, 0, axis)
+        held |= padded[phase::length]
+    return np.moveaxis(held, 0, axis)
 
 
 @kernel

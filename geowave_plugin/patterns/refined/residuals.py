@@ -31,7 +31,9 @@ class Blender:
 
     @classmethod
     def of(cls, image: TrainingImage, target: Target) -> "Blender":
-        reach = as_shape(min(_REACH, own - 1, cells - 1) for own, cells in zip(image.shape, target.shape, strict=True))
+        reach = as_shape(
+            min(_REACH, side - 1, cells - 1) for side, cells in zip(image.shape, target.shape, strict=True)
+        )
         box, frame, sill = (
             Template(as_shape(2 * r + 1 for r in reach), (1, 1, 1)),
             Frame(target.shape, reach),
@@ -57,7 +59,7 @@ class Blender:
         """Correct a flat realisation in place. It stays within the range of the image and the data."""
         sums, weights = np.zeros((2, np.prod(self.frame.padded)), np.float32)
         _spread(self.hard, residuals, self.offsets, self.shares, sums, weights)
-        sums, weights = (self.frame.inner(each).ravel(order="F") for each in (sums, weights))
+        sums, weights = (self.frame.inner(array).ravel(order="F") for array in (sums, weights))
         near = np.flatnonzero(weights)
         values[near] = np.clip(values[near] + sums[near] / weights[near], *self.limits)
 

@@ -1,4 +1,4 @@
-"""Finding a pattern for a data event: rank the classes, then compare the members of the nearest."""
+"""Finding cheap patterns for a node: rank the classes by their prototypes, then compare the members of the best."""
 
 from typing import Any, NamedTuple
 
@@ -7,53 +7,41 @@ from numpy.typing import NDArray
 
 from ...core.jit import helper, spliced
 from ...core.random import draw, stream, uniforms
-from ..canvas import OUTSIDE, Canvas
-from ..database import add_distances
+from ..canvas import Canvas
 from ..nearest import argmin
-from .event import Event, Stencil, add_mismatches, add_squares, read_event
-from .guide import Guide, Wishes, add_class_wishes, add_wishes, read_wishes
-from .index import BLOCK, Index
-from .steering import Steering
+from . import tuning
+from .cost import Terms, add_pattern_costs, add_prototype_costs, gain_at, read_terms
+from .event import Stencil
+from .index import BLOCK, LONGEST_RUN, Index
+from .servosystem import Servosystem
+from .zone import Zone
 
-_FEWEST, _MOST = 400, 2000  # patterns compared with one event
-_MOST_OF_A_CLASS = 8 * BLOCK
-_GOOD_ENOUGH = 0.5  # a match this much nearer than the last class's prototype ends the search
-_ENOUGH = 0.5  # a neighbour's continuation that costs less needs no search
-_JITTER = 0.05  # enough to settle ties at random, and less than any one mismatch near the centre
 _JITTERS = 4096
 _ONE: Any = np.int64(1)  # for a literal or a 32-bit number, numba would compile the scan again
 
 
 class Search(NamedTuple):
-    """What one thread searches, and its room to do so."""
+    """What one thread searches, and its working arrays."""
 
-    index: Index  # type: ignore[assignment]
+    zone: Zone
     stencil: Stencil
-    guide: Guide
-    steering: Steering
-    event: Event
-    wishes: Wishes
+    terms: Terms
     class_costs: NDArray[np.float32]
     costs: NDArray[np.float32]
-    differ: NDArray[np.uint32]
     jitter: NDArray[np.float32]
-    found: NDArray[np.int64]  # the best of each run of patterns that the last search tried
-    found_costs: NDArray[np.float32]
+    candidates: NDArray[np.int64]  # the best of each run of patterns that the last search compared
+    candidate_costs: NDArray[np.float32]
 
     @classmethod
-    def room(cls, index: Index, stencil: Stencil, guide: Guide, steering: Steering) -> "Search":
-        classes, runs = index.starts.size - 1, _MOST // BLOCK + 1 + stencil.links.size
-        jitter = _JITTER * uniforms(stream("jitter"), _JITTERS + max(classes, _MOST_OF_A_CLASS))
+    def allocate(cls, zone: Zone, stencil: Stencil, servosystem: Servosystem) -> "Search":
+        classes, runs = zone.index.starts.size - 1, tuning.MOST_COMPARED // BLOCK + 1 + stencil.links.size
+        jitter = tuning.JITTER * uniforms(stream("jitter"), _JITTERS + max(classes, LONGEST_RUN))
         return cls(
-            index,
+            zone,
             stencil,
-            guide,
-            steering,
-            Event.room(index, stencil),
-            Wishes.room(index, guide),
+            Terms.allocate(zone, stencil, servosystem),
             np.zeros(classes, np.float32),
-            np.zeros(_MOST_OF_A_CLASS, np.float32),
-            np.zeros(_MOST_OF_A_CLASS, np.uint32),
+            np.zeros(LONGEST_RUN, np.float32),
             jitter.astype(np.float32),
             np.zeros(runs, np.int64),
             np.zeros(runs, np.float32),
@@ -61,100 +49,66 @@ class Search(NamedTuple):
 
 
 @helper
-def find_patterns(search: Search, canvas: Canvas, site: int, key: int) -> int:
-    """Fill `found` with candidates and their costs, in distance and steering together. Returns their number."""
-    index, stencil, steering = search.index, search.stencil, search.steering
-    known = read_event(search.event, stencil, canvas, site)
-    if not (read_wishes(search.wishes, search.guide, index, stencil, steering, canvas, site) or known):
-        search.found[0] = _any_pattern(index, steering, key)  # with nothing to match, steering would pick the extremes
+def find_candidates(search: Search, canvas: Canvas, site: int, key: int) -> int:
+    """Fill in the candidates for a site and their costs. Returns their number."""
+    index, stencil = search.zone.index, search.stencil
+    if not read_terms(search.terms, search.zone, stencil, canvas, site):
+        # With nothing to match, the servosystem alone would pick the most extreme pattern.
+        search.candidates[0] = _any_pattern(index, search.terms.servosystem.targets.class_shares, key)
         return 1
-    inside = 0
-    for cell in range(index.n_patch):
-        inside += canvas.state[site + stencil.offsets[cell]] != OUTSIDE
-    # A patch on the edge would earn for a wanted category beyond it, and leave slivers of that along the edge.
-    share = np.float32(inside / stencil.inside)
-    pull = (share * share) * (share * share)
-    # The patterns that go on from where the neighbours were cut often fit, whatever their class.
+    gain = gain_at(stencil, index.n_patch, canvas, site)
+    # The patterns that continue the image from where the neighbours were cut often fit, whatever their class.
     count, least, tried = 0, np.float32(np.inf), -1
     for cell in stencil.links:
-        source = canvas.source[site + stencil.offsets[cell]] - search.guide.base
+        source = canvas.source[site + stencil.offsets[cell]] - search.zone.base
         centre = source - index.offsets[cell]
         if source >= 0 and centre != tried and 0 <= centre < index.member_at.size and index.member_at[centre] >= 0:
-            search.found[count], search.found_costs[count] = _scan(
-                search, pull, _ONE * index.member_at[centre], _ONE, key
-            )
-            least, count, tried = min(least, search.found_costs[count]), count + 1, centre
-    if least < _ENOUGH:
+            member = _ONE * index.member_at[centre]
+            search.candidates[count], search.candidate_costs[count] = _cheapest(search, gain, member, _ONE, key)
+            least, count, tried = min(least, search.candidate_costs[count]), count + 1, centre
+    if least < tuning.GOOD_CONTINUATION:
         return count
-    _rank_classes(search, pull, key)
-    scanned = 0
+    _rank_classes(search, gain, key)
+    compared = 0
     for _ in range(search.class_costs.size):
         label = argmin(search.class_costs)
         class_cost, search.class_costs[label] = search.class_costs[label], np.inf
         size = index.starts[label + 1] - index.starts[label]
-        run = min(size, _MOST_OF_A_CLASS)
+        run = min(size, LONGEST_RUN)
         first = index.starts[label] + draw(key, 1 + label) % (size - run + 1)
-        search.found[count], search.found_costs[count] = _scan(search, pull, first, run, key)
-        least, count, scanned = min(least, search.found_costs[count]), count + 1, scanned + max(run, BLOCK)
-        if scanned >= _MOST or (scanned >= _FEWEST and least < _GOOD_ENOUGH * class_cost):
+        search.candidates[count], search.candidate_costs[count] = _cheapest(search, gain, first, run, key)
+        least, count, compared = min(least, search.candidate_costs[count]), count + 1, compared + max(run, BLOCK)
+        good = compared >= tuning.FEWEST_COMPARED and least < tuning.GOOD_MATCH * class_cost
+        if good or compared >= tuning.MOST_COMPARED:
             break
     return count
 
 
 @helper
-def _any_pattern(index: Index, steering: Steering, key: int) -> int:
-    """Of a class that is drawn by its aimed share."""
-    left, label = (draw(key, 0) >> 10) * 2.0**-53 - steering.aims.classes[0], 0
-    while left > 0 and label < steering.aims.classes.size - 1:
+def _any_pattern(index: Index, class_shares: NDArray[np.float64], key: int) -> int:
+    """A random member of a class that is drawn by its share."""
+    left, label = (draw(key, 0) >> 10) * 2.0**-53 - class_shares[0], 0
+    while left > 0 and label < class_shares.size - 1:
         label += 1
-        left -= steering.aims.classes[label]
+        left -= class_shares[label]
     return index.starts[label] + draw(key, 1 + label) % (index.starts[label + 1] - index.starts[label])
 
 
 @spliced
-def _rank_classes(search: Search, pull: np.float32, key: int) -> None:
-    index, event, costs, jitter = (
-        search.index,
-        search.event,
-        search.class_costs,
-        search.jitter[draw(key, 0) % _JITTERS :],
-    )
+def _rank_classes(search: Search, gain: np.float32, key: int) -> None:
+    costs, jitter = search.class_costs, search.jitter[draw(key, 0) % _JITTERS :]
     for label in range(costs.size):
-        costs[label] = pull * search.steering.typical_prices[label] + jitter[label]
-    unit = 0.5 if index.categorical else index.unit  # a wrong category is wrong in two indicators
-    fours = event.value.size // 4 * 4 * index.categorical
-    for cell in range(0, fours, 4):  # four at a time, to spare loads and stores
-        tables, values, weights = index.table[cell:], event.value[cell:], event.weight[cell:]
-        a, b, c, d = tables[0, values[0]], tables[1, values[1]], tables[2, values[2]], tables[3, values[3]]
-        wa, wb, wc, wd = weights[0], weights[1], weights[2], weights[3]
-        if wa + wb + wc + wd > 0:
-            for label in range(costs.size):
-                costs[label] += np.float32(0.5) * (wa * a[label] + wb * b[label] + wc * c[label] + wd * d[label])
-    for cell in range(fours, event.value.size):
-        if event.weight[cell] > 0:
-            add_distances(index.table, index.categorical, cell, event.value[cell], unit * event.weight[cell], costs)
-    add_class_wishes(search.wishes, search.guide, index, costs)
+        costs[label] = jitter[label]
+    add_prototype_costs(search.terms, search.zone, gain, costs)
 
 
 @helper
-def _scan(search: Search, pull: np.float32, first: int, count: int, key: int) -> tuple[int, np.float32]:
+def _cheapest(search: Search, gain: np.float32, first: int, count: int, key: int) -> tuple[int, np.float32]:
     """The cheapest of a run of patterns of one class, and its cost."""
-    index, steering = search.index, search.steering
     costs = search.costs[: -(-count // BLOCK) * BLOCK if count > 1 else 1]
     jitter = search.jitter[draw(key, -1 - first) % _JITTERS :]
-    class_price = pull * steering.class_prices[index.labels[first]]
     for member in range(costs.size):
-        costs[member] = class_price + jitter[member]
-    for trait in range(steering.prices.size):
-        price, amounts = pull * steering.prices[trait], index.traits[trait, first:]
-        if price != 0:
-            for member in range(costs.size):
-                costs[member] += price * amounts[member]
-    if index.categorical:
-        add_mismatches(search.event, index, search.stencil, first, search.differ, costs)
-    else:
-        add_squares(search.event, index, first, costs)
-    if search.wishes.counts[0] + search.wishes.counts[1]:
-        add_wishes(search.wishes, search.guide, index, first, search.costs[:count])
-    cheapest = argmin(search.costs[:count])
+        costs[member] = jitter[member]
+    add_pattern_costs(search.terms, search.zone, search.stencil, gain, first, count, costs)
+    cheapest = argmin(costs[:count])
     return first + cheapest, costs[cheapest]

@@ -15,9 +15,9 @@ from ...core.threads import Pool
 from ..controls import Controls
 from ..image import TrainingImage
 from ..sources import Sources
-from .filling import Team, compile_kernels, fill
-from .nesting import Level
-from .overruling import overrule
+from .corrections import correct_sources
+from .filling import WorkerPool, compile_kernels, fill
+from .level import Level
 from .residuals import Blender
 
 _TRIALS = 6  # rounds of trial realisations, at most
@@ -66,11 +66,11 @@ class RefinedSimulator:
         ranks = reversed(range(len(sources.libraries[0].indexes)))
         levels = tuple(Level.over(target, sources, rank, controls, weights) for rank in ranks)
         variables = [(controls.in_result_units(sources.image), target), *controls.joint]
-        outputs = tuple(Output.of(image, sources.first_of(image), own) for image, own in variables)
+        outputs = tuple(Output.of(image, sources.first_of(image), part) for image, part in variables)
         return cls(levels, outputs, controls, threads)
 
     def calibrated(self, sources: Sources, threads: int, progress: Progress) -> "RefinedSimulator":
-        """Steering settles short of proportions that the image lacks. So aim past them, by what trials miss.
+        """The servosystem settles short of proportions that the image lacks. So aim past them, by what trials miss.
 
         The trials have streams of their own, so the result does not depend on the run's seed.
         """
@@ -84,19 +84,19 @@ class RefinedSimulator:
         count, aim, tried = min(_TRIAL_CELLS // layers.size + 1, _MOST_IN_A_ROUND), wanted, []
         for trial, report in enumerate(parts(progress, [1] * _TRIALS)):
             by_zone = sources.apportion(aim, target.active)
-            own = replace(self, levels=tuple(level.aiming_at(by_zone) for level in self.levels))
+            adjusted = replace(self, levels=tuple(level.with_proportions(by_zone) for level in self.levels))
             held = np.zeros(wanted.size, np.int64)
             for number, step in enumerate(parts(report, [1] * count)):
-                codes = replace(own, threads=threads).draw(0, stream("trial", trial, number), step)[0][active]
+                codes = replace(adjusted, threads=threads).draw(0, stream("trial", trial, number), step)[0][active]
                 held += np.bincount(layers * wanted.shape[1] + image.to_symbols(codes), minlength=wanted.size)
             missed = np.where(sizes > 0, wanted - held.reshape(wanted.shape) / (count * np.maximum(sizes, 1)), 0)
-            tried.append((float(np.abs(missed).max(axis=1).cumsum()[-1]) / np.count_nonzero(sizes), trial, own))
+            tried.append((float(np.abs(missed).max(axis=1).cumsum()[-1]) / np.count_nonzero(sizes), trial, adjusted))
             if tried[-1][0] < _NEAR_ENOUGH:
                 break
             aim = aim + missed * (1 if trial < 2 else 0.5)
         if tried[-1][0] > _TOO_FAR * (1 if len(wanted) == 1 else 2.5):  # a layer is a small sample
             warn(f"Trials miss the proportions by {tried[-1][0]:.2f}: the image or the data do not allow them.")
-        return own
+        return adjusted
 
     def compile(self) -> None:
         compile_kernels(self.levels[0])
@@ -105,14 +105,14 @@ class RefinedSimulator:
         above: tuple[Level, NDArray[np.int32]] | None = None
         reports = parts(progress, [math.prod(level.frame.shape) for level in self.levels])
         with Pool(self.threads) as pool:
-            team = Team(self.threads, pool.map if self.threads > 1 else map)
+            workers = WorkerPool(self.threads, pool.map if self.threads > 1 else map)
             for level, report in zip(self.levels, reports, strict=True):
                 canvas = level.blank()
                 if above is not None:
                     level.inherit(canvas, *above)
-                fill(level, canvas, stream(key, *level.template.stride), team, report)
+                fill(level, canvas, stream(key, *level.template.stride), workers, report)
                 above = level, canvas.source
         sources, first = level.frame.inner(canvas.source).ravel(order="F"), self.outputs[0]
         if self.controls.soft is not None or self.controls.joint:
-            overrule(sources, first.image, first.target, self.controls.soft, stream(key, "overrule"))
+            correct_sources(sources, first.image, first.target, self.controls.soft, stream(key, "overrule"))
         return [output.at(sources) for output in self.outputs]

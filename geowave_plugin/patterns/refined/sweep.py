@@ -9,40 +9,40 @@ from ...core.jit import kernel, spliced
 from ...core.random import draw
 from ..canvas import EMPTY, HARD, PASTED, SIMULATED, Canvas
 from ..nearest import argmin
-from .guide import is_own
 from .path import Path
-from .search import Search, find_patterns
-from .steering import set_prices, tally
+from .search import Search, find_candidates
+from .servosystem import tally, update_penalties
+from .zone import contains
 
 IN: Any = np.int64(1)  # not a literal, for which numba would compile `tally` again
 
 
 @kernel
-def sweep(search: Search, canvas: Canvas, path: Path, pricing: bool, key: int) -> None:
-    """Simulate the path's batches in turn, with or without setting the prices before each."""
+def sweep(search: Search, canvas: Canvas, path: Path, updating: bool, key: int) -> None:
+    """Simulate the path's batches in turn, with or without updating the servosystem's penalties before each."""
     for batch in range(path.bounds.size - 1):
-        if pricing:
-            set_prices(search.steering, search.index)
+        if updating:
+            update_penalties(search.terms.servosystem, search.zone.index)
         for site in path.sites[path.bounds[batch] : path.bounds[batch + 1]]:
-            count = find_patterns(search, canvas, site, draw(key, site))
-            _paste(search, canvas, site, search.found[argmin(search.found_costs[:count])])
+            count = find_candidates(search, canvas, site, draw(key, site))
+            _paste(search, canvas, site, search.candidates[argmin(search.candidate_costs[:count])])
 
 
 @spliced
 def _paste(search: Search, canvas: Canvas, site: int, member: int) -> None:
     """The patch is final. The rest of the pattern guides its neighbours until they are simulated."""
-    index, offsets, base = search.index, search.stencil.offsets, search.guide.base
+    index, offsets, base = search.zone.index, search.stencil.offsets, search.zone.base
     for cell in range(offsets.size):
         place, source = np.uint64(site + offsets[cell]), np.uint64(index.centres[member] + index.offsets[cell])
-        state, final = canvas.state[place], cell < index.n_patch and is_own(search.guide, site + offsets[cell])
+        state, final = canvas.state[place], cell < index.n_patch and contains(search.zone, site + offsets[cell])
         if state <= PASTED:
             canvas.value[place], canvas.source[place] = index.symbols[source], base + np.int64(source)
             canvas.state[place] = SIMULATED if final else PASTED
             if final:
-                tally(search.steering, index, canvas, site + offsets[cell], IN)
+                tally(search.terms.servosystem, index, canvas, site + offsets[cell], IN)
         elif state == HARD and final:
             canvas.source[place] = base + np.int64(source)
-    search.steering.uses[index.labels[member]] += 1
+    search.terms.servosystem.uses[index.labels[member]] += 1
 
 
 @kernel

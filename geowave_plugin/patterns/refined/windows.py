@@ -15,24 +15,27 @@ from ...core.random import stream, uniforms
 from ..canvas import OUTSIDE, Canvas, Frame
 from ..image import TrainingImage
 from ..template import Template
+from . import tuning
 
 _BITS = 18  # of a window's hash. Two that share one hide a flaw, and do no other harm.
 _MOST_SAMPLED = 200_000
 _MOST_CELLS = 25
 _STRIPES = 8
 _MOST_NOVEL = 0.02  # the share of a stripe's windows that no other stripe has
-_COSTS = (1, 3)  # of a flaw in the largest window, and in a smaller one
 
 
-class Repertoire(NamedTuple):
+class WindowTable(NamedTuple):
     """For up to two sizes of window, what each hash costs: 0 if the image has it."""
 
     sizes: list[Shape]
     costs: NDArray[np.uint8]  # (sizes, hashes)
 
 
+Repertoire = WindowTable  # the name in the pickles of version 0.2.0
+
+
 class Windows(NamedTuple):
-    """A repertoire on one canvas. Size s has the entries from `starts[s]` to `starts[s + 1]`."""
+    """A table on one canvas. Size s has the entries from `starts[s]` to `starts[s + 1]`."""
 
     costs: NDArray[np.uint8]
     starts: NDArray[np.int64]
@@ -42,31 +45,31 @@ class Windows(NamedTuple):
     reach: NDArray[np.int64]  # the middles of the windows that overlap a patch, from its centre
 
     @classmethod
-    def of(cls, repertoire: Repertoire, template: Template, frame: Frame) -> "Windows":
-        offsets = [Template(size, size).offsets(frame.padded) for size in repertoire.sizes]
+    def of(cls, table: WindowTable, template: Template, frame: Frame) -> "Windows":
+        offsets = [Template(size, size).offsets(frame.padded) for size in table.sizes]
         patch = template.offsets(frame.padded, strided=False)[: template.n_patch]
-        reach = [np.unique(patch[:, None] - each) for each in offsets]
-        starts, reach_starts = (np.cumsum([0, *map(len, each)], dtype=np.int64) for each in (offsets, reach))
-        keys = np.concatenate([_keys(0), *(_keys(each.size) for each in offsets)])
-        joined = (np.concatenate([patch[:0], *each]) for each in (offsets, reach))
-        return cls(repertoire.costs, starts, next(joined), keys, reach_starts, next(joined))
+        reach = [np.unique(patch[:, None] - array) for array in offsets]
+        starts, reach_starts = (np.cumsum([0, *map(len, array)], dtype=np.int64) for array in (offsets, reach))
+        keys = np.concatenate([_keys(0), *(_keys(array.size) for array in offsets)])
+        joined = (np.concatenate([patch[:0], *array]) for array in (offsets, reach))
+        return cls(table.costs, starts, next(joined), keys, reach_starts, next(joined))
 
 
-def learn_windows(image: TrainingImage, template: Template) -> Repertoire:
+def learn_windows(image: TrainingImage, template: Template) -> WindowTable:
     """The largest window whose forms recur across the image, and a smaller one. An image of values has none."""
     sizes = _growing(template) if image.categories else []
     chosen: list[tuple[Shape, NDArray[np.bool_]]] = []
     centres = Template(sizes[-1], sizes[-1], template.stride).centres(image) if sizes else np.empty(0, np.int64)
     centres = np.ascontiguousarray(centres[:: centres.size // _MOST_SAMPLED + 1])
-    while sizes and len(chosen) < len(_COSTS):
+    while sizes and len(chosen) < len(tuning.FLAW_COSTS):
         window = Template(size := sizes.pop(), size, template.stride)
         hashes, stripes = np.zeros(centres.size, np.uint32), np.zeros(2**_BITS, np.uint8)
         novel = _survey(image.symbols, centres, window.offsets(image.shape), _keys(window.n_cells), hashes, stripes)
         if novel <= _MOST_NOVEL * centres.size:
             chosen.append((size, stripes == 0))
             del sizes[-1:]
-    costs = [lacking * np.uint8(cost) for cost, (_, lacking) in zip(_COSTS, chosen, strict=False)]
-    return Repertoire([size for size, _ in chosen], np.array(costs, np.uint8).reshape(-1, 2**_BITS))
+    costs = [lacking * np.uint8(cost) for cost, (_, lacking) in zip(tuning.FLAW_COSTS, chosen, strict=False)]
+    return WindowTable([size for size, _ in chosen], np.array(costs, np.uint8).reshape(-1, 2**_BITS))
 
 
 def _growing(template: Template) -> list[Shape]:
@@ -122,6 +125,6 @@ def flaws_around(windows: Windows, canvas: Canvas, site: int) -> int:
     """What the windows that overlap a patch cost together."""
     total = 0
     for size in range(len(windows.costs)):
-        for each in range(windows.reach_starts[size], windows.reach_starts[size + 1]):
-            total += flaw_at(windows, size, canvas, site + windows.reach[each])
+        for window in range(windows.reach_starts[size], windows.reach_starts[size + 1]):
+            total += flaw_at(windows, size, canvas, site + windows.reach[window])
     return total

@@ -13,7 +13,7 @@ from vtkmodules.vtkCommonCore import vtkOutputWindow
 from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkDataObjectTypes
 from vtkmodules.vtkCommonExecutionModel import vtkAlgorithm, vtkStreamingDemandDrivenPipeline as Pipeline
 
-from ...core.digest import digest
+from ...core.digest import fingerprint
 from ...core.errors import LOG, DataWarning, InputError, listing
 from ...core.options import Group, Option, Options
 from ..arrays import add_arrays
@@ -192,7 +192,7 @@ def _connections(port: Any) -> list[Any]:
 
 def _differ(first: Any, second: Any) -> bool:
     """Options may hold arrays, which `!=` cannot compare."""
-    return first is not second and digest(first) != digest(second)
+    return first is not second and fingerprint(first) != fingerprint(second)
 
 
 def _failure_of(dataset: Any) -> str | None:

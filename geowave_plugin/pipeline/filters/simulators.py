@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar, TypeVar
 
-from ...core.digest import digest
+from ...core.digest import fingerprint
 from ...core.kinds import ArrayName
 from ...core.options import Options, option
 from ...core.progress import Progress
@@ -77,7 +77,7 @@ class PatternFilter(SimulatorFilter):
         controls, used = self.options(ControlOptions), set()
 
         def learner(plan: Plan, progress: Progress, threads: int) -> PatternLibrary:
-            used.add(key := digest(plan))
+            used.add(key := fingerprint(plan))
             if key not in self._learned:
                 self._learned = {each: self._learned[each] for each in used & set(self._learned)}
                 self._learned[key] = learn(plan, progress, threads)

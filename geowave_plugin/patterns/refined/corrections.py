@@ -12,7 +12,9 @@ from ..image import TrainingImage
 _RINGS = 4  # how far a sound neighbour is looked for
 
 
-def overrule(sources: NDArray[np.int32], image: TrainingImage, target: Target, soft: NDArray | None, key: int) -> None:
+def correct_sources(
+    sources: NDArray[np.int32], image: TrainingImage, target: Target, soft: NDArray | None, key: int
+) -> None:
     """In place. Such a cell takes a neighbour's source that will do, or else a cell of the image that will."""
     hard = target.hard
     required = np.full(sources.size, -1, np.int16)
@@ -36,7 +38,7 @@ def overrule(sources: NDArray[np.int32], image: TrainingImage, target: Target, s
     if soft is not None:
         symbols = np.where(symbols < 0, highest(soft[cells].T, cells)[0], symbols)
     for symbol in np.unique(symbols):
-        own, known = cells[symbols == symbol], np.flatnonzero(image.known)
+        chosen, known = cells[symbols == symbol], np.flatnonzero(image.known)
         gaps = np.abs(image.symbols[known] - symbol)
         choices = known[gaps == gaps.min()]
-        sources[own] = choices[(uniforms(key, own.size) * choices.size).astype(np.int64)]
+        sources[chosen] = choices[(uniforms(key, chosen.size) * choices.size).astype(np.int64)]

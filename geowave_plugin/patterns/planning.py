@@ -1,0 +1,79 @@
+"""From an image and a user's options to a plan, refusing what the image cannot support."""
+
+import itertools
+import math
+from dataclasses import asdict, replace
+
+import numpy as np
+
+from ..core import memory
+from ..core.errors import InputError, by
+from . import wavelets
+from .image import TrainingImage
+from .options import LearnOptions, PatternOptions
+from .plan import Plan
+from .sources import Layout
+from .template_choice import choose_template, fits
+from .variants import VARIANTS, variant_of
+
+
+def make_plan(image: TrainingImage, options: PatternOptions) -> Plan:
+    """Fill in what the options leave open.
+
+    Without wavesim's own options, the plan is filtersim's: the published loop on filter scores.
+    """
+    variant = variant_of(options)
+    if not isinstance(options, LearnOptions):
+        as_wavesim = LearnOptions(**asdict(options), variant=variant.name, scale=1)
+        return replace(make_plan(image, as_wavesim), method="filtersim")
+    variant.check(options)
+    if not 1 < image.symbols.size < 2**31:
+        raise InputError(f"The training image has {by(image.shape)} cells. It needs from 2 to 2 billion.")
+    defaults = variant.defaults
+    template = choose_template(image, options, defaults)
+    scale, greatest = options.scale, wavelets.greatest_scale(template.size)
+    if scale is not None and scale > greatest:
+        raise InputError(
+            f"scale={scale} is too large: a {by(template.size)} template is one coefficient at scale {greatest}."
+        )
+    plan = Plan(
+        image,
+        variant.name,
+        variant.templates(image, template, options.levels),
+        options.classes or (defaults.classes_3d if min(image.shape) > 1 else defaults.classes_2d),
+        options.wavelet or "haar",
+        scale or variant.default_scale(template),
+        options.details or 0,
+    )
+    memory.require(
+        _learning_bytes(plan), "Learning the patterns", "Use a smaller template, or fewer classes or categories."
+    )
+    return plan
+
+
+def plans_for(layout: Layout, whole: TrainingImage, options: PatternOptions) -> list[Plan]:
+    """A plan for each of a layout's images, with one template and the nested grids that all have room for."""
+    images = [whole.taken(part.cells, part.shape) for part in layout.images]
+    plan = make_plan(min(images, key=lambda image: np.count_nonzero(image.known)), options)
+    every_level = getattr(options, "levels", None) is not None
+    fitting = itertools.takewhile(lambda t: all(fits(image, t) for image in images), plan.templates)
+    templates = tuple(fitting)
+    if not templates or (every_level and templates != plan.templates):
+        raise InputError(
+            f"Once stretched and turned, a training image has no room for {len(templates) + 1} grid(s) with a "
+            f"{by(plan.templates[0].size)} template. Use a smaller template, fewer levels or a larger image."
+        )
+    plans = [replace(plan, image=image, templates=templates) for image in images]
+    memory.require(
+        sum(map(_learning_bytes, plans)), f"Learning {len(plans)} images", "Let rotation or stretch vary less."
+    )
+    return plans
+
+
+def _learning_bytes(plan: Plan) -> float:
+    template, image, effort = plan.templates[0], plan.image, VARIANTS[plan.variant].defaults.effort
+    indicators, patterns = max(image.n_categories, 1), min(image.symbols.size, effort.patterns)
+    features = indicators * math.prod(wavelets.sub_band_shape(template.size, plan.scale or 1))
+    prototypes = 24 * min(plan.classes, patterns) * template.n_cells * indicators
+    index = patterns * (template.n_cells + 4 * indicators + 64) + 4 * image.symbols.size
+    return 4 * features * min(patterns, effort.fitted) + len(plan.templates) * (prototypes + index)

@@ -1,0 +1,62 @@
+"""The cost's term for conditioning data that lie between the nodes of a coarse grid.
+
+Moving such a datum to a node would move a contact by up to half a stride. Instead it is compared with the cell of
+the image that lies where it does, relative to the pattern.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...core.geometry import Shape
+from ...core.jit import helper, inline
+from ..canvas import HARD
+from ..database import add_distances
+from ..image import TrainingImage
+from . import tuning
+from .event import Stencil
+from .index import WORD, Index
+from .nodes import Nodes, Placed
+from .points import CELL, NO_DATUM, SYMBOL, Points, add_point, append
+
+
+class ConditioningData(NamedTuple):
+    """By node of the canvas. The arrays are empty if every datum is on a node."""
+
+    symbols: NDArray[np.uint8]
+    offsets: NDArray[np.int32]  # from the node to its datum, in the image, or NO_DATUM
+    unit: np.float32  # turns a gap between symbols into a distance
+
+    @classmethod
+    def of(cls, data: Placed, nodes: Nodes, variable: TrainingImage, image_shape: Shape) -> "ConditioningData":
+        symbols, offsets = data.by_node(nodes.count if data.nodes.size else 0, image_shape)
+        return cls(symbols, offsets, np.float32(variable.distance_unit()))
+
+
+@helper
+def read_conditioning_data(points: Points, data: ConditioningData, index: Index, stencil: Stencil, site: int) -> bool:
+    """Gather the data under the template. Returns whether there are any."""
+    points.size[0] = 0
+    for cell in range(stencil.offsets.size if data.offsets.size else 0):
+        node = site + stencil.offsets[cell]
+        if data.offsets[node] != NO_DATUM and points.size[0] < tuning.MOST_POINTS:
+            weight = data.unit * stencil.weights[cell // WORD, HARD]
+            append(points, 0, cell, index.offsets[cell] + data.offsets[node], data.symbols[node], weight)
+    return points.size[0] > 0
+
+
+@inline
+def add_conditioning_data(points: Points, index: Index, first: int, costs: NDArray[np.float32]) -> None:
+    """Add the weighted distance between the data and each pattern from `first` on."""
+    for point in range(points.size[0]):
+        add_point(points, point, index.symbols, index.categorical, index, first, costs)
+
+
+@helper
+def add_conditioning_data_to_prototypes(points: Points, index: Index, costs: NDArray[np.float32]) -> None:
+    """A prototype has no cells between nodes, so each datum is compared at its nearest node."""
+    for point in range(points.size[0]):
+        cell, symbol = points.rows[point, CELL], np.uint8(points.rows[point, SYMBOL])
+        weight = points.weights[point] * (0.5 if index.categorical else 1)
+        add_distances(index.table, index.categorical, cell, symbol, weight, costs)

@@ -1,0 +1,111 @@
+"""One of the nested grids over a target, with all that filling it needs."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...core.geometry import axis_steps
+from ...core.target import Target
+from ..canvas import Canvas, Frame
+from ..controls import Controls
+from ..sources import Sources
+from ..template import Template
+from . import tuning
+from .conditioning import ConditioningData
+from .event import Stencil
+from .nodes import Nodes
+from .secondary import secondary_data
+from .sweep import inherit
+from .targets import TargetStatistics, auxiliary_weights, target_statistics
+from .windows import Windows
+from .zone import Zone
+
+
+@dataclass(frozen=True)
+class Level:
+    """See `Nodes` for where its nodes lie."""
+
+    template: Template
+    frame: Frame
+    stencil: Stencil
+    active: NDArray[np.bool_] | None
+    hard: NDArray[np.int64]  # flat positions in the frame
+    hard_symbols: NDArray[np.uint8]
+    zones: tuple[Zone, ...]
+    targets: tuple[TargetStatistics, ...]  # of each zone
+    origins: tuple[int, ...]  # of each zone: the given image. Zones of one origin meet their targets together.
+    image_steps: tuple[NDArray[np.int64], ...]  # of each zone: to the next cell along each axis of its image
+
+    @classmethod
+    def over(
+        cls, target: Target, sources: Sources, rank: int, controls: Controls, weights: Mapping[str, float]
+    ) -> "Level":
+        """The grid of this rank in the libraries."""
+        nodes = Nodes.over(target, sources.libraries[0].plan.templates[rank])
+        template, frame = nodes.template, nodes.frame
+        data = nodes.place(controls.in_image_units(sources.image, target), sources.image)
+        between = data.moves.any(axis=1) & (max(template.stride) > tuning.LAST_RELOCATING_STRIDE)
+        by_node = np.empty(0, np.uint8) if sources.zones is None else nodes.sample(sources.zones, target)
+        secondary_for, zones = secondary_data(controls, nodes, target, sources.image), []
+        for number, (library, base) in enumerate(zip(sources.libraries, sources.bases, strict=True)):
+            index, shape = library.indexes[rank], library.plan.image.shape
+            windows = Windows.of(library.window_tables[rank], template, frame)
+            conditioning = ConditioningData.of(data.select(between), nodes, sources.image, shape)
+            zones.append(Zone(number, by_node, base, index, windows, conditioning, secondary_for(index, base, shape)))
+        return cls(
+            template,
+            frame,
+            Stencil.of(template, frame, weights),
+            nodes.active(target),
+            data.nodes[~between],
+            data.symbols[~between],
+            tuple(zones),
+            tuple(_targets(zone, target, sources, controls) for zone in zones),
+            sources.origins,
+            tuple(axis_steps(library.plan.image.shape) for library in sources.libraries),
+        )
+
+    def blank(self) -> Canvas:
+        """A canvas with the hard data alone."""
+        return self.frame.blank(self.active, self.hard, self.hard_symbols)
+
+    def inherit(self, canvas: Canvas, above: "Level", sources: NDArray[np.int32]) -> None:
+        """Fill the canvas from the sources of the level above. They count as pasted: frozen, they leave a lattice."""
+        ratios = np.array(above.template.stride) // self.template.stride
+        moves = [
+            np.column_stack(
+                [nodes + self.frame.margin[a], nodes // ratios[a] + above.frame.margin[a], nodes % ratios[a]]
+            )
+            for a, nodes in enumerate(map(np.arange, self.frame.shape))
+        ]
+        for zone, image_steps in zip(self.zones, self.image_steps, strict=True):
+            in_image = image_steps * self.template.stride
+            steps = np.column_stack([axis_steps(self.frame.padded), axis_steps(above.frame.padded), in_image])
+            x, y, z = (move * step for move, step in zip(moves, steps, strict=True))
+            inherit(zone.index.symbols, zone.base, sources, canvas, (z[:, None] + y).reshape(-1, 3), x)
+
+    def with_proportions(self, by_zone: NDArray[np.float64]) -> "Level":
+        """With these target proportions: for each zone, by the target's layer or for all layers together."""
+        axis = max(axis for axis in range(3) if self.template.size[axis] > 1)
+        rows = np.minimum(np.arange(self.frame.shape[axis]) * self.template.stride[axis], by_zone.shape[1] - 1)
+        tiles, changed = max(tuning.LAYER_TILES // max(self.template.stride) ** 2, tuning.FEWEST_LAYER_TILES), []
+        for targets, shares in zip(self.targets, by_zone, strict=True):
+            layers = np.pad(shares[rows], [(self.frame.margin[axis],) * 2, (0, 0)]) if len(shares) > 1 else shares[:0]
+            statistics = np.append(shares.cumsum(axis=0)[-1] / len(shares), targets.statistics[-3:])
+            changed.append(targets._replace(statistics=statistics, layer_shares=layers, layer_tiles=tiles))
+        return replace(self, targets=tuple(changed))
+
+
+def _targets(zone: Zone, target: Target, sources: Sources, controls: Controls) -> TargetStatistics:
+    """The image's statistics, as the auxiliary variable and stated proportions or soft data change them."""
+    index, stated, cells = zone.index, controls.proportions, sources.cells_of(zone.number, target.active)
+    weights = None
+    if auxiliary := controls.auxiliary:
+        weights = auxiliary_weights(auxiliary.image.symbols[zone.base + index.centres], auxiliary.wanted[cells])
+    if stated is None:
+        return target_statistics(index, weights, controls.soft_shares(cells, sources.libraries[zone.number].plan.image))
+    shares = sources.apportion(stated, target.active)[zone.number].cumsum(axis=0)[-1] / len(stated)
+    firm = len(stated) > 1 or np.prod(target.shape) < tuning.FIRM_BELOW_TILES * index.n_patch
+    return target_statistics(index, weights, shares, tuning.FIRM_GAIN if firm else 1.0)

@@ -1,0 +1,184 @@
+"""The cost's servosystem (Strebelle, 2002), which holds a realisation to its target statistics.
+
+The best match to a data event tends to be smooth and common, so proportions, roughness and the mix of classes
+would drift. A tally is kept of what the canvas holds. A pattern pays a penalty for each statistic that is in excess
+of its target, and is rewarded for each that is short. See `Index` for the statistics.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...core.jit import helper, inline
+from ..canvas import HARD, SIMULATED, Canvas
+from . import tuning
+from .index import Index, gap
+from .targets import TargetStatistics
+
+_APART = 16  # entries between two threads' tallies, so that they share no cache line
+
+
+class Servosystem(NamedTuple):
+    """The tally of one zone of one nested grid, and the penalties that follow from it.
+
+    Each thread adds to a row of `tallies`, of which `sums`, `pairs`, `uses` and `layer_sums` are the parts.
+    """
+
+    targets: TargetStatistics
+    n_cells: int  # an excess is measured as a share of so many
+    layer_cells: int  # likewise within a layer
+    steps: NDArray[np.int64]  # to the next cell along each axis of the canvas, or 0 across a flat one
+    plane: int  # the canvas's cells in a layer, or 0 if layers have no targets of their own
+    tallies: NDArray[np.int64]
+    sums: NDArray[np.int64]  # of each statistic over the simulated cells
+    pairs: NDArray[np.int64]  # of neighbours in the last three sums
+    uses: NDArray[np.int64]  # of each class
+    layer_sums: NDArray[np.int64]  # of each bin, layer after layer
+    carried: NDArray[np.float64]  # the `excess` of the zones that share these targets
+    penalties: NDArray[np.float32]  # for a unit of each statistic
+    class_penalties: NDArray[np.float32]  # for using each class
+    prototype_penalties: NDArray[np.float32]  # both together, for each class's mean member
+    layer_penalties: NDArray[np.float32]  # (layers, bins)
+
+    @classmethod
+    def start(
+        cls, index: Index, targets: TargetStatistics, n_cells: int, steps: NDArray[np.int64], threads: int = 1
+    ) -> "Servosystem":
+        """An empty tally for a grid with so many cells to simulate."""
+        (n_statistics, n_classes), layers = index.class_statistics.shape, targets.layer_shares
+        tallies = np.zeros((threads, n_statistics + 3 + n_classes + layers.size + _APART), np.int64)
+        in_layer = n_cells // max(int(layers.any(axis=1).sum()), 1)
+        return cls(
+            targets,
+            max(n_cells, tuning.FEWEST_TILES * index.n_patch),
+            max(in_layer, targets.layer_tiles * index.n_patch),
+            steps,
+            int(steps.max()) * bool(layers.size),
+            tallies,
+            *[tallies[0]] * 4,
+            np.zeros(n_statistics + layers.size),  # type: ignore[call-arg]
+            *(np.zeros(size, np.float32) for size in (n_statistics, n_classes, n_classes, layers.shape)),
+        ).for_thread(0)
+
+    def for_thread(self, thread: int) -> "Servosystem":
+        """With that thread's tally, and the same penalties."""
+        ends = np.cumsum([self.penalties.size, 3, self.class_penalties.size, self.layer_penalties.size])
+        sums, pairs, uses, layer_sums, _ = np.split(self.tallies[thread], ends)
+        return self._replace(sums=sums, pairs=pairs, uses=uses, layer_sums=layer_sums)
+
+    def excess(self) -> NDArray[np.float64]:
+        """By how much the tally exceeds the targets: for each statistic, and then for each bin of each layer."""
+        whole, n_bins = self.copy(), self.sums.size - 3
+        counts = np.append([whole.sums[:n_bins].sum()] * n_bins, whole.pairs)
+        layers = whole.layer_sums.reshape(-1, n_bins)
+        by_layer = layers - self.targets.layer_shares * layers.sum(axis=1)[:, None]
+        return np.append(whole.sums - self.targets.statistics * counts, by_layer)
+
+    def copy(self) -> "Servosystem":
+        """An independent one, with the threads' tallies gathered."""
+        penalties = {name: array.copy() for name, array in self._asdict().items() if name.endswith("penalties")}
+        return self._replace(tallies=self.tallies.sum(axis=0, keepdims=True), **penalties).for_thread(0)
+
+
+@inline
+def add_servosystem(servosystem: Servosystem, index: Index, gain: np.float32, first: int, costs: NDArray) -> None:
+    """Add the penalties of each pattern from `first` on. They must be of one class."""
+    class_penalty = gain * servosystem.class_penalties[index.labels[first]]
+    for member in range(costs.size):
+        costs[member] += class_penalty
+    for statistic in range(servosystem.penalties.size):
+        penalty, amounts = gain * servosystem.penalties[statistic], index.statistics[statistic, first:]
+        if penalty != 0:
+            for member in range(costs.size):
+                costs[member] += penalty * amounts[member]
+
+
+@inline
+def add_servosystem_to_prototypes(servosystem: Servosystem, gain: np.float32, costs: NDArray[np.float32]) -> None:
+    for label in range(costs.size):
+        costs[label] += gain * servosystem.prototype_penalties[label]
+
+
+@inline
+def tally(servosystem: Servosystem, index: Index, canvas: Canvas, cell: int, sign: int) -> None:
+    """Count a simulated cell in or out, with the pairs that it forms with settled neighbours, seams included."""
+    value, n_bins = canvas.value[cell], servosystem.sums.size - 3
+    servosystem.sums[index.bins[value]] += sign
+    if servosystem.plane:
+        servosystem.layer_sums[cell // servosystem.plane * n_bins + index.bins[value]] += sign
+    for axis in range(3):
+        step = servosystem.steps[axis]
+        for other in (np.uint64(cell - step), np.uint64(cell + step)):
+            settled = sign * ((step != 0) & ((canvas.state[other] == SIMULATED) | (canvas.state[other] == HARD)))
+            servosystem.sums[n_bins + axis] += settled * gap(value, canvas.value[other], index.categorical)
+            servosystem.pairs[axis] += settled
+
+
+@helper
+def update_penalties(servosystem: Servosystem, index: Index) -> None:
+    """Set each penalty in proportion to its excess so far. Only the thread of the first tally may call it."""
+    tallies = servosystem.tallies
+    for thread in range(1, len(tallies)):
+        for entry in range(tallies.shape[1]):
+            tallies[0, entry], tallies[thread, entry] = tallies[0, entry] + tallies[thread, entry], 0
+    _penalise_classes(servosystem, index, _penalise_statistics(servosystem, index))
+    _penalise_layers(servosystem)
+
+
+@inline
+def _penalise_statistics(servosystem: Servosystem, index: Index) -> float:
+    """Returns what a patch with the target statistics pays."""
+    targets, sums, n_bins = servosystem.targets, servosystem.sums, servosystem.sums.size - 3
+    cells, usual = _total(sums[:n_bins]), 0.0
+    for statistic in range(sums.size):
+        target = targets.statistics[statistic]
+        if statistic < n_bins:
+            gain, count = targets.gain * _proportion_gain(target) * (servosystem.plane == 0), cells
+        else:
+            gain = tuning.ROUGHNESS_GAIN * index.unit / target if target else 0.0
+            count = servosystem.pairs[statistic - n_bins]
+        excess = sums[statistic] - target * count + servosystem.carried[statistic]
+        servosystem.penalties[statistic] = gain * excess / servosystem.n_cells
+        usual += servosystem.penalties[statistic] * target * index.n_patch
+    return usual
+
+
+@inline
+def _penalise_classes(servosystem: Servosystem, index: Index, usual: float) -> None:
+    """`usual` is taken off every class, so that costs can still be read as distances."""
+    uses, used = servosystem.uses, _total(servosystem.uses)
+    for label in range(uses.size):
+        share = servosystem.targets.class_shares[label]
+        excess = (uses[label] - share * used) / (share * servosystem.n_cells / index.n_patch + tuning.FEW_USES)
+        servosystem.class_penalties[label] = tuning.CLASS_GAIN * index.n_patch * excess - usual
+        servosystem.prototype_penalties[label] = servosystem.class_penalties[label]
+    for statistic in range(servosystem.penalties.size):
+        penalty, amounts = servosystem.penalties[statistic], index.class_statistics[statistic]
+        for label in range(uses.size):
+            servosystem.prototype_penalties[label] += penalty * amounts[label]
+
+
+@inline
+def _penalise_layers(servosystem: Servosystem) -> None:
+    targets, n_bins = servosystem.targets, servosystem.sums.size - 3
+    for layer in range(len(targets.layer_shares)):
+        sums = servosystem.layer_sums[layer * n_bins : (layer + 1) * n_bins]
+        carried, cells = servosystem.carried[servosystem.sums.size + layer * n_bins :], _total(sums)
+        for category in range(n_bins):
+            excess = sums[category] - targets.layer_shares[layer, category] * cells + carried[category]
+            gain = targets.gain * _proportion_gain(targets.statistics[category])
+            servosystem.layer_penalties[layer, category] = gain * (excess / servosystem.layer_cells)
+
+
+@helper
+def _total(counts: NDArray[np.int64]) -> int:
+    total = 0
+    for count in counts:
+        total += count
+    return total
+
+
+@helper
+def _proportion_gain(share: float) -> float:
+    return tuning.PROPORTION_GAIN / np.sqrt(2 * max(share, tuning.RAREST_SHARE))

@@ -1,0 +1,58 @@
+"""The servosystem's targets: the image's own statistics, or those of its patterns weighted to suit a run."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .index import Index
+
+_ROUNDS = 40  # of iterative proportional fitting
+_AUXILIARY_BINS = 16
+
+
+class TargetStatistics(NamedTuple):
+    """For one zone of one nested grid."""
+
+    statistics: NDArray[np.float64]  # see `Index`
+    class_shares: NDArray[np.float64]
+    layer_shares: NDArray[np.float64]  # (the canvas's layers or none, bins)
+    gain: float  # multiplies the penalties of proportions
+    layer_tiles: int = 0  # a smaller layer is corrected as gently as one of this size
+
+
+def target_statistics(
+    index: Index, weights: NDArray | None = None, shares: NDArray | None = None, gain: float = 1.0
+) -> TargetStatistics:
+    """The statistics of the patterns, counted by their `weights` and then reweighted until bins have these `shares`.
+
+    Sums are taken in a fixed order, so that every version of numpy gives the same.
+    """
+    count, n_bins = index.centres.size, len(index.statistics) - 3
+    plain = TargetStatistics(index.image_statistics, np.diff(index.starts) / count, np.empty((0, n_bins)), gain)
+    if weights is None and shares is None:
+        return plain
+    statistics, weights = index.statistics[:, :count].astype(np.float64), np.ones(count) if weights is None else weights
+
+    def means() -> NDArray[np.float64]:
+        return np.array([np.bincount(index.labels, weights * row).cumsum()[-1] for row in statistics]) / total()
+
+    def total() -> float:
+        return np.bincount(index.labels, weights).cumsum()[-1]
+
+    unweighted = np.maximum([row.sum() / count for row in statistics], 1e-9)
+    for _ in range(_ROUNDS if shares is not None else 0):
+        ratios = np.clip(shares * index.n_patch / np.maximum(means()[:n_bins], 1e-9), 0.5, 2)  # type: ignore[operator]
+        weights = weights * sum(row * ratio for row, ratio in zip(statistics, ratios, strict=False)) / index.n_patch
+    targets = index.image_statistics * means() / unweighted
+    targets[:n_bins] = targets[:n_bins] / targets[:n_bins].cumsum()[-1] if shares is None else shares
+    class_shares = np.bincount(index.labels, weights) / total()
+    return plain._replace(statistics=targets.round(6), class_shares=class_shares.round(9))
+
+
+def auxiliary_weights(in_patterns: NDArray[np.uint8], in_grid: NDArray[np.uint8]) -> NDArray[np.float64]:
+    """Weights that give the patterns the grid's histogram of an auxiliary variable, as far as they can."""
+    distinct = np.unique(in_patterns)
+    edges = distinct[:: -(-distinct.size // _AUXILIARY_BINS)][1:]
+    held, wanted = (np.searchsorted(edges, symbols, "right") for symbols in (in_patterns, in_grid))
+    return ((np.bincount(wanted, minlength=edges.size + 1) + 1e-3) / np.bincount(held))[held]

@@ -1,0 +1,105 @@
+"""Choosing the template and the nested grids from the image, and checking a user's choice."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..core.errors import InputError, by
+from ..core.geometry import Shape, as_shape
+from .image import TrainingImage
+from .options import LearnOptions
+from .template import Template
+from .variant import Defaults
+
+MOST_TEMPLATE_CELLS = 4096
+_ENOUGH_PATTERNS = 0.02  # of those that the image would have with no cell missing
+_USUAL_STRIDE = 8
+_LAYERED = 1.5  # so many times rougher along one axis than along the next
+
+
+def choose_template(image: TrainingImage, options: LearnOptions, defaults: Defaults) -> Template:
+    patch = along_axes("patch", options.patch, image.shape) if options.patch else None
+    if options.template:
+        size = along_axes("template", options.template, image.shape)
+    else:
+        size = _default_size(image, defaults)
+        while max(size) > 3 and not _has_enough_patterns(image, Template(size, size)):
+            size = as_shape(side - 2 if side == max(size) else side for side in size)
+        size = as_shape(np.maximum(size, patch or 1))
+    template = Template(size, patch or as_shape(side // 2 | 1 for side in size))
+    if np.greater(size, image.shape).any():
+        raise InputError(f"The template, {by(size)}, is larger than the training image, {by(image.shape)}.")
+    if np.greater(template.patch, size).any():
+        raise InputError(f"The patch, {by(template.patch)}, is larger than the template, {by(size)}.")
+    if not 1 < template.n_cells <= MOST_TEMPLATE_CELLS:
+        raise InputError(
+            f"The template, {by(size)}, has {template.n_cells:,} cells. It needs from 2 to {MOST_TEMPLATE_CELLS:,}."
+        )
+    if not image.known.all() and not template.centres(image).size:
+        raise InputError(
+            f"The {by(size)} template covers a missing cell wherever it lies in the training image. "
+            "Use a smaller template, or fill the image's gaps."
+        )
+    return template
+
+
+def _default_size(image: TrainingImage, defaults: Defaults) -> Shape:
+    """Short across the layers of a layered 3D image, and no more than about half the image."""
+    sides = [defaults.flat] * 3
+    if min(image.shape) > 1:
+        roughness = np.array([image.gamma(axis, 1) for axis in range(3)])
+        if roughness.max() > _LAYERED * np.median(roughness):
+            sides = [defaults.short if along == roughness.max() else defaults.long for along in roughness]
+        else:
+            sides = [(defaults.long + defaults.short) // 2] * 3
+    return as_shape(min(side, max(cells // 2 | 1, 3), cells) for side, cells in zip(sides, image.shape, strict=True))
+
+
+def _has_enough_patterns(image: TrainingImage, template: Template) -> bool:
+    if image.known.all():
+        return True
+    whole = int(np.prod(image.shape - np.subtract(template.size, 1) * template.stride))
+    return template.centres(image).size > _ENOUGH_PATTERNS * min(whole, int(np.count_nonzero(image.known)))
+
+
+def nest(image: TrainingImage, finest: Template, levels: int | None) -> tuple[Template, ...]:
+    """Strides that double along along axis for as long as the template spans at most half the image."""
+    widest = 2 ** (levels - 1) if levels else max(_USUAL_STRIDE, _longest_range(image) // 2)
+    templates = [finest]
+    while max(templates[-1].stride) < widest:
+        along = zip(templates[-1].stride, finest.size, image.shape, strict=True)
+        stride = as_shape(2 * step if 0 < 2 * step * (side - 1) < cells // 2 else step for step, side, cells in along)
+        coarser = replace(finest, stride=stride)
+        if coarser == templates[-1] or not _has_enough_patterns(image, coarser):
+            break
+        templates.append(coarser)
+    if levels and len(templates) < levels:
+        raise InputError(
+            f"levels={levels} is too many: a {by(image.shape)} image has room for {len(templates)} "
+            f"with a {by(finest.size)} template."
+        )
+    return tuple(templates)
+
+
+def _longest_range(image: TrainingImage) -> int:
+    """The first lag, among powers of two, at which the variogram nears its sill along every axis."""
+    lag, near_sill = _USUAL_STRIDE * 2, 0.8 * image.sill()
+    while lag < 256 and any(
+        cells > 8 * lag and image.gamma(axis, lag) < near_sill for axis, cells in enumerate(image.shape)
+    ):
+        lag *= 2
+    return lag
+
+
+def fits(image: TrainingImage, template: Template) -> bool:
+    return template.centres(image).size > _ENOUGH_PATTERNS * int(np.count_nonzero(image.known))
+
+
+def along_axes(name: str, sizes: tuple[int, ...], shape: Shape) -> Shape:
+    """Sizes for x, y and z, from three, from one for all, or from two for a 2D image's own axes."""
+    if len(sizes) == 3:
+        return as_shape(sizes)
+    axes = [axis for axis in range(3) if shape[axis] > 1]
+    if len(sizes) not in (1, len(axes)):
+        raise InputError(f"{name}={sizes} has two sizes, and the training image is {by(shape)}. Give one or three.")
+    return as_shape(sizes[axes.index(axis) % len(sizes)] if axis in axes else 1 for axis in range(3))

@@ -1,0 +1,115 @@
+"""The two variants of wavesim."""
+
+from collections.abc import Mapping
+
+from numpy.typing import NDArray
+
+from ..core.ensemble import Simulator
+from ..core.errors import InputError
+from ..core.progress import Progress, parts
+from ..core.run_options import RunOptions
+from ..core.target import Target
+from ..core.threads import thread_count
+from . import wavelets
+from .controls import Controls
+from .database import Database, Effort
+from .image import TrainingImage
+from .options import LearnOptions, PatternOptions
+from .published import PublishedSimulator
+from .refined.index import Index, build_index
+from .refined.simulator import RefinedSimulator
+from .refined.windows import WindowTable, learn_windows
+from .sources import Sources
+from .template import Template
+from .template_choice import nest
+from .variant import Defaults, Variant
+
+_MOST_COEFFICIENTS = 32  # in the refined variant's sub-band
+
+
+class Published(Variant):
+    """The paper, step for step. Its defaults are those of the paper's channels and of its case study."""
+
+    name, takes_controls = "published", False
+    defaults = Defaults(9, 7, 3, 100, 300, Effort(500_000, 60_000, 100), {"hard": 0.5, "simulated": 0.3, "pasted": 0.2})
+
+    def check(self, options: LearnOptions) -> None:
+        if options.levels not in (None, 1):
+            raise InputError(f"The published variant has one grid, so it cannot take levels={options.levels}.")
+
+    def templates(self, image: TrainingImage, finest: Template, levels: int | None) -> tuple[Template, ...]:
+        return (finest,)
+
+    def default_scale(self, template: Template) -> None:
+        return None
+
+    def field(self, image: TrainingImage) -> NDArray:
+        return image.exact()
+
+    def search_tables(
+        self, image: TrainingImage, databases: tuple[Database, ...], threads: int, progress: Progress
+    ) -> tuple[tuple[()], tuple[()]]:
+        return (), ()
+
+    def simulator(
+        self,
+        sources: Sources,
+        target: Target,
+        controls: Controls,
+        weights: Mapping[str, float],
+        run: RunOptions,
+        progress: Progress,
+    ) -> Simulator:
+        (library,) = sources.libraries
+        return PublishedSimulator.prepare(library.plan, library.databases[0], target, weights)
+
+
+class Refined(Variant):
+    """Nested grids, an exact search of the nearest classes, and a servosystem."""
+
+    name, takes_controls = "refined", True
+    defaults = Defaults(11, 9, 5, 256, 256, Effort(200_000, 4096, 6), {"hard": 10.0, "simulated": 1.0, "pasted": 0.3})
+
+    def check(self, options: LearnOptions) -> None:
+        if options.details:
+            raise InputError(
+                f"details={options.details} needs variant='published'. The refined search compares every cell."
+            )
+
+    def templates(self, image: TrainingImage, finest: Template, levels: int | None) -> tuple[Template, ...]:
+        return nest(image, finest, levels)
+
+    def default_scale(self, template: Template) -> int:
+        return wavelets.finest_scale_within(template.size, _MOST_COEFFICIENTS)
+
+    def field(self, image: TrainingImage) -> NDArray:
+        return image.symbols
+
+    def search_tables(
+        self, image: TrainingImage, databases: tuple[Database, ...], threads: int, progress: Progress
+    ) -> tuple[tuple[Index, ...], tuple[WindowTable, ...]]:
+        steps = zip(databases, parts(progress, [1] * len(databases)), strict=True)
+        indexes = tuple(build_index(image, database, threads, step) for database, step in steps)
+        return indexes, tuple(learn_windows(image, database.template) for database in databases)
+
+    def simulator(
+        self,
+        sources: Sources,
+        target: Target,
+        controls: Controls,
+        weights: Mapping[str, float],
+        run: RunOptions,
+        progress: Progress,
+    ) -> Simulator:
+        """Threads that have no realisation of their own share the others'."""
+        cores = thread_count(run.workers)
+        spare = cores // run.threads if run.executor is None else 1
+        return RefinedSimulator.prepare(sources, target, controls, weights, spare).calibrated(sources, cores, progress)
+
+
+VARIANTS: Mapping[str, Variant] = {variant.name: variant for variant in (Published(), Refined())}
+
+
+def variant_of(options: PatternOptions) -> Variant:
+    """The one that the options ask for. filtersim's options ask for the published loop."""
+    return VARIANTS[(options.variant or Refined.name) if isinstance(options, LearnOptions) else Published.name]
