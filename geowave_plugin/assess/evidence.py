@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from ..core.geometry import Geometry
 from ..core.hard_data import HardData
 from ..core.realisations import Ensemble
+from .judging import Judged
 from .spatial import Box, indicator_variograms, variogram
 
 Measure = TypeVar("Measure")
@@ -47,6 +48,8 @@ class Evidence:
     truth: HardData | None
     cutoffs: tuple[float, ...] | None
     to_scores: Callable[[Box], Box] | None = None  # if the variogram is that of normal scores
+    holes: NDArray[np.intp] | None = None  # of each of the truth's cells
+    krige: Callable[[HardData], Judged | None] | None = None  # indicator kriging of withheld cells from the data
 
     @cached_property
     def boxes(self) -> dict[str, Box]:

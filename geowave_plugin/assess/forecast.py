@@ -30,18 +30,32 @@ def accuracy(members: Values, truth: Values) -> Accuracy:
 
     So a faultless ensemble lies on the diagonal however small it is, where the plain rank would fall below.
     """
-    gaps, p = len(members) + 1, np.arange(1, _INTERVALS + 1) / _INTERVALS
-    low, high = (members < truth).sum(axis=0) / gaps, ((members <= truth).sum(axis=0) + 1) / gaps
+    p = np.arange(1, _INTERVALS + 1) / _INTERVALS
+    low, high = _gaps(members, truth)
     ranked = np.sort(members, axis=0)
     inside, width = np.zeros((2, p.size))
     for step, (first, last) in enumerate(zip((1 - p) / 2, (1 + p) / 2, strict=True)):
-        share = np.maximum(np.minimum(high, last) - np.maximum(low, first), 0) / (high - low)
+        share = _overlap(low, high, first, last)
         inside[step] = share.mean()
         width[step] = (
             np.average(_quantile(ranked, last) - _quantile(ranked, first), weights=share) if share.any() else np.nan
         )
     enough = inside >= p - 1e-9
     return Accuracy(p, inside, width, float(enough.mean()), float(1 - np.mean((3 * enough - 2) * (inside - p))))
+
+
+def within(members: Values, truth: Values, first: float, last: float) -> Values:
+    """How much of each true value's gap lies between two levels of probability. See `accuracy`."""
+    return _overlap(*_gaps(members, truth), first, last)
+
+
+def _gaps(members: Values, truth: Values) -> tuple[Values, Values]:
+    count = len(members) + 1
+    return (members < truth).sum(axis=0) / count, ((members <= truth).sum(axis=0) + 1) / count
+
+
+def _overlap(low: Values, high: Values, first: float, last: float) -> Values:
+    return np.maximum(np.minimum(high, last) - np.maximum(low, first), 0) / (high - low)
 
 
 def _quantile(ranked: Values, level: float) -> Values:

@@ -7,7 +7,9 @@ import numpy as np
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
+from .calibration import calibration_section
 from .drawing import INKS, panels
+from .judging import Judged
 from .report import Report, Section
 from .text import Table
 
@@ -15,14 +17,17 @@ from .text import Table
 class Fold(NamedTuple):
     """The scores of one fold's withheld cells."""
 
-    scores: NDArray[np.float64]
+    judged: Judged
+    kriged: Judged | None  # indicator kriging's forecast of the same cells
     blind: NDArray[np.float64]  # of the histogram of the data that were kept
 
 
 def rank(trials: Mapping[str, list[Fold]], holes: int, measure: str) -> Report:
     """Models are compared fold by fold, so that what makes a fold hard for all of them cancels."""
-    means = {name: np.array([fold.scores.mean() for fold in folds]) for name, folds in trials.items()}
-    scores = {name: float(np.concatenate([fold.scores for fold in folds]).mean()) for name, folds in trials.items()}
+    means = {name: np.array([fold.judged.scores.mean() for fold in folds]) for name, folds in trials.items()}
+    scores = {
+        name: float(np.concatenate([fold.judged.scores for fold in folds]).mean()) for name, folds in trials.items()
+    }
     first = next(iter(trials.values()))
     blind = float(np.concatenate([fold.blind for fold in first]).mean())
     order = sorted(scores, key=scores.__getitem__)
@@ -52,4 +57,7 @@ def rank(trials: Mapping[str, list[Fold]], holes: int, measure: str) -> Report:
         Table(["", measure, "ratio", "gap to the best", "its standard error"], rows),
         draw,
     )
-    return Report("Cross-validation", [section])
+    judged = {name: Judged.pooled([fold.judged for fold in trials[name]]) for name in order}
+    kriged = [fold.kriged for fold in first if fold.kriged]
+    baseline = Judged.pooled(kriged) if len(kriged) == len(first) else None
+    return Report("Cross-validation", [section, calibration_section(judged, baseline, True)])

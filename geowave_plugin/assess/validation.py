@@ -7,15 +7,19 @@ from matplotlib.figure import Figure
 
 from ..core.errors import by
 from ..core.geometry import places
+from ..core.hard_data import HardData
 from ..core.indicators import shortest
 from ..core.ties import highest
 from . import forecast, resemblance
+from .calibration import calibration_section
 from .drawing import INKS, colouring, curves, legend, panels, show_middle
 from .evidence import Evidence
+from .judging import judge_ensemble
 from .report import Report, Section
 from .text import Table
 
 _MOST_VALUES = 2**22  # realisations times withheld cells
+_MOST_KRIGED = 20_000
 
 
 def build_report(evidence: Evidence) -> Report:
@@ -29,7 +33,7 @@ def build_report(evidence: Evidence) -> Report:
             resemblance.patterns,
             resemblance.connectivity,
         ]
-    sections = (build(evidence) for build in (*builders, _forecast))
+    sections = (build(evidence) for build in (*builders, _forecast, _calibration))
     return Report(f"Validation of {evidence.ensemble.name}", [section for section in sections if section])
 
 
@@ -178,6 +182,22 @@ def _forecast(evidence: Evidence) -> Section | None:
         Table(["", "value"], list(rows.values())),
         draw,
     )
+
+
+def _calibration(evidence: Evidence) -> Section | None:
+    ensemble, truth, data, holes = evidence.ensemble, evidence.truth, evidence.data, evidence.holes
+    if truth is None or holes is None or len(ensemble) < 2:
+        return None
+    chosen = np.flatnonzero(~np.isin(truth.cells, [] if data is None else data.cells))
+    by_hole = np.argsort(np.random.default_rng(0).permutation(holes.max() + 1)[holes[chosen]], kind="stable")
+    chosen = np.sort(chosen[by_hole[: min(_MOST_KRIGED, max(_MOST_VALUES // len(ensemble), 1))]])
+    if not chosen.size:
+        return None
+    withheld = HardData(truth.cells[chosen], ensemble.rounded(truth.values[chosen]))
+    members = np.stack([ensemble.values(index, withheld.cells) for index in range(len(ensemble))])
+    known = data.values if data is not None and data.values.size else withheld.values
+    judged = judge_ensemble(members, withheld.values, known, holes[chosen], bool(ensemble.categories))
+    return calibration_section({"realisations": judged}, evidence.krige and evidence.krige(withheld), False)
 
 
 def _of_categories(evidence: Evidence, members: Any, actual: Any) -> tuple[dict[str, tuple[str, float]], Any]:

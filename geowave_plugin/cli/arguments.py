@@ -12,7 +12,7 @@ from ..core.run_options import RunOptions
 from ..formats.options import DrillholeOptions, ReadOptions, WriteOptions
 from ..gaussian.options import OWN_OPTIONS, GradeOptions, KrigingOptions, ModelOptions, TransformOptions
 from ..gaussian.truncated.options import PgsimOptions
-from ..patterns.control_options import ControlOptions
+from ..patterns.control_options import AlternativeOptions, ControlOptions
 from ..patterns.options import LearnOptions, PatternOptions, SearchOptions
 from .flags import add_options
 
@@ -32,7 +32,7 @@ def groups_of(method: str) -> list[type[Options]]:
     if method == "grades_by_rock":
         return [GradeOptions]
     if method == "wavesim":
-        return [RunOptions, LearnOptions, SearchOptions, ControlOptions]
+        return [RunOptions, LearnOptions, SearchOptions, ControlOptions, AlternativeOptions]
     return [RunOptions, PatternOptions, SearchOptions]
 
 
@@ -51,6 +51,14 @@ def simulate(parser: ArgumentParser, command: str) -> None:
             default=[],
             metavar="FILE",
             help="With --zones: the images of the second and later zones, in the order of their codes.",
+        )
+        parser.add_argument(
+            "--alternatives",
+            type=Path,
+            nargs="+",
+            default=[],
+            metavar="FILE",
+            help="Other training images that may be the right one. The realisations are shared among all the images.",
         )
     parser.set_defaults(method=method)
     _output(parser, required=method == "krige")

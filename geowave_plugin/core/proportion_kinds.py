@@ -1,6 +1,7 @@
 """The forms in which users state proportions and probabilities."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -29,14 +30,18 @@ def words_in(text: str) -> Any:
     return tuple(word.strip() for word in text.split(",")) if "," in text else text
 
 
+@dataclass(frozen=True)
 class Proportions(Kind):
+    words: tuple[str, ...] = (FROM_DATA,)
+
     def wanted(self) -> str:
-        return f"a mapping from rock to share, such as 'sand=0.4, shale=0.6', a sample of values, or {FROM_DATA!r}"
+        words = " or ".join(map(repr, self.words))
+        return f"a mapping from rock to share, such as 'sand=0.4, shale=0.6', a sample of values, or {words}"
 
     def clean(self, value: Any) -> Any:
         value = self.parse(value) if isinstance(value, str) and "=" in value else value
         if isinstance(value, str):
-            return FROM_DATA if value.strip().lower() == FROM_DATA else None
+            return word if (word := value.strip().lower()) in self.words else None
         if isinstance(value, tuple) and [np.ndim(each) for each in value] == [1, 1]:
             return _sample_of(*map(as_numbers, value))
         named = hasattr(value, "items") and any(isinstance(key, str) for key, _ in value.items())  # a Series

@@ -6,9 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from ..core.kinds import ArrayName, Flag, Kind, Real, Text, numbers_in
+from ..core.kinds import ArrayName, Flag, Kind, Real, Text, as_numbers, numbers_in
 from ..core.options import Options, option
-from ..core.proportion_kinds import Probabilities, Proportions, name_or_array, words_in
+from ..core.proportion_kinds import FROM_DATA, Probabilities, Proportions, name_or_array, words_in
+
+DRAWN, FROM_IMAGE = "drawn", "image"
+CROSS_VALIDATION = "cross-validation"
 
 
 class ArrayPair(Kind):
@@ -73,9 +76,11 @@ class ControlOptions(Options):
 
     proportions: Any = option(
         None,
-        Proportions(),
-        "The shares of the rock types, each one number or one for each layer from the first. For values, a sample "
-        "with the wanted histogram. With data, those of the hard data, declustered. By default the image's.",
+        Proportions((DRAWN, FROM_IMAGE, FROM_DATA)),
+        "By default 'drawn': each realisation has its own, from what the image and the data leave open. Anything else "
+        "holds all realisations to the same: the shares of the rock types, each one number or one for each layer from "
+        "the first; for values, a sample with the wanted histogram; 'data', for those of the hard data, declustered; "
+        "or 'image'.",
     )
     soft: Any = option(
         None,
@@ -110,6 +115,15 @@ class ControlOptions(Options):
     )
 
     @property
+    def stated_proportions(self) -> Any:
+        """None if they are drawn, or are the image's."""
+        return None if isinstance(self.proportions, str) and self.proportions != FROM_DATA else self.proportions
+
+    @property
+    def as_image(self) -> bool:
+        return isinstance(self.proportions, str) and self.proportions == FROM_IMAGE
+
+    @property
     def given(self) -> list[str]:
         """The controls that are in use."""
         values = ((each.name, getattr(self, each.name)) for each in self.declared() if each.default is None)
@@ -119,3 +133,30 @@ class ControlOptions(Options):
     def reshaping(self) -> list[str]:
         """Those of them that change what is learned."""
         return [name for name in self.given if name in ("rotation", "stretch", "resample", "zones", "joint")]
+
+
+class ImageWeights(Kind):
+    def wanted(self) -> str:
+        return f"a number of at least 0 for each image, not all 0, or {CROSS_VALIDATION!r}"
+
+    def clean(self, value: Any) -> str | tuple[float, ...] | None:
+        if isinstance(value, str):
+            return CROSS_VALIDATION if value.strip().lower().replace("_", "-") == CROSS_VALIDATION else None
+        weights = as_numbers(value)
+        good = weights is not None and weights.ndim == 1 and (weights >= 0).all() and 0 < weights.sum() < math.inf
+        return tuple(weights.tolist()) if good and weights is not None else None
+
+    def parse(self, text: str) -> Any:
+        return numbers_in(text) or text
+
+
+@dataclass(frozen=True)
+class AlternativeOptions(Options):
+    """For a run with alternative training images."""
+
+    image_weights: Any = option(
+        None,
+        ImageWeights(),
+        "With alternative images: the share of realisations that the training image and each alternative get. By "
+        "default they are equal. With cross-validation, each gets its chance of being the best at forecasting holes.",
+    )

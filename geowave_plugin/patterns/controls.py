@@ -37,6 +37,12 @@ class Controls:
     auxiliary: Auxiliary | None = None
     joint: tuple[Joint, ...] = ()
     trust: float = 1.0
+    as_image: bool = False  # every realisation is held to the image's proportions, whatever the data say
+
+    def draws(self, target: Target) -> bool:
+        """Whether proportions are drawn for each realisation. Stated ones leave only their places to the data."""
+        stated = self.proportions is not None or self.quantiles is not None
+        return not self.as_image and (not stated or target.hard.cells.size > 0)
 
     def digest_values(self) -> tuple[object, ...]:
         """What a store remembers it by. See `core.digest`."""

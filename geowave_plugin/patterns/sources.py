@@ -38,6 +38,7 @@ class Sources:
     libraries: tuple["PatternLibrary", ...]
     zones: NDArray[np.uint8] | None = None  # for each of the target's cells, its library
     origins: tuple[int, ...] = (0,)  # for each library, the given image that it was made from
+    label: str = "the training image"  # for messages
 
     @property
     def bases(self) -> list[int]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..core.errors import InputError, warn
 from ..core.target import Target
-from ..patterns.control_options import ControlOptions
+from ..patterns.control_options import DRAWN, ControlOptions
 from ..patterns.controls import Auxiliary, Controls, Joint
 from ..patterns.image import TrainingImage
 from ..patterns.simulators import align
@@ -21,12 +21,12 @@ def read_controls(options: ControlOptions, grid: Any, training: Training, target
     """`targets` has one for each variable. The controls' images are not yet laid out."""
     image, target, categories = training.image, targets[0], training.image.categories
     proportions = quantiles = soft = auxiliary = None
-    if options.proportions is not None and categories is None:
-        quantiles = read_histogram(options.proportions, grid, target, image.quantiles.size)
-    if options.proportions is not None and categories is not None:
+    if options.stated_proportions is not None and categories is None:
+        quantiles = read_histogram(options.stated_proportions, grid, target, image.quantiles.size)
+    if options.stated_proportions is not None and categories is not None:
         axes = np.flatnonzero(np.array(training.shapes[0]) > 1)
         layers = align(target.shape, training.shapes[0])[axes[-1]] if axes.size > 1 else 1
-        proportions = read_shares(options.proportions, grid, target, categories, layers)
+        proportions = read_shares(options.stated_proportions, grid, target, categories, layers)
     if options.soft is not None:
         if categories is None:
             raise InputError(
@@ -38,7 +38,7 @@ def read_controls(options: ControlOptions, grid: Any, training: Training, target
     if training.auxiliary is not None:
         auxiliary = _auxiliary(options.auxiliary[1], grid, training.auxiliary, target)
     joint = tuple(map(Joint, training.joint, targets[1:]))
-    return Controls(proportions, quantiles, soft, auxiliary, joint, options.trust)
+    return Controls(proportions, quantiles, soft, auxiliary, joint, options.trust, options.as_image)
 
 
 def recorded(options: ControlOptions, controls: Controls, image: TrainingImage) -> dict[str, Any]:
@@ -51,14 +51,14 @@ def recorded(options: ControlOptions, controls: Controls, image: TrainingImage) 
             return {key: plain(each) for key, each in value.items()}
         return list(map(plain, value)) if isinstance(value, tuple) else value
 
-    found = {name: plain(getattr(options, name)) for name in options.given}
+    in_use = {"proportions": DRAWN} | {name: plain(getattr(options, name)) for name in options.given}
     if controls.proportions is not None and image.categories:
         curves = controls.proportions.T.round(6).tolist()
-        found["proportions"] = {
+        in_use["proportions"] = {
             label: curve if len(curve) > 1 else curve[0]
             for label, curve in zip(image.categories.labels, curves, strict=True)
         }
-    return found | ({"trust": options.trust} if {"soft", "auxiliary"} & set(found) else {})
+    return in_use | ({"trust": options.trust} if {"soft", "auxiliary"} & set(in_use) else {})
 
 
 def _auxiliary(given: Any, grid: Any, image: TrainingImage, target: Target) -> Auxiliary:

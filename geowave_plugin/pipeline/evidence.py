@@ -1,6 +1,7 @@
 """A result and what it is judged against, from datasets to arrays."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -18,8 +19,10 @@ from ..gaussian.notation import as_variogram, is_notation
 from ..gaussian.units import table_in
 from ..patterns.library import PatternLibrary
 from ..patterns.simulators import align
+from .baseline import indicator_kriging
 from .ensembles import read_ensemble
 from .grids import geometry_of, read_training
+from .holes import holes_of_cells
 from .samples import read_samples
 
 
@@ -60,9 +63,15 @@ def gather_evidence(
     if withheld is not None and not withheld.cells.size:
         raise InputError("The truth has no value in any active cell of the result.")
     box = _as_box(*image, ensemble) if image else None
-    return Evidence(
+    evidence = Evidence(
         ensemble, geometry, box, variogram, hard, withheld, options.cutoffs, table.transform if table else None
     )
+    if withheld is None or samples[1] is None:
+        return evidence
+    krige = (
+        partial(indicator_kriging, geometry, hard, categorical=bool(categories)) if hard and hard.cells.size else None
+    )
+    return replace(evidence, holes=holes_of_cells(truth, samples[1], result, withheld.cells), krige=krige)
 
 
 def _is_model(variogram: Any) -> bool:

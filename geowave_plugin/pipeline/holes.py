@@ -1,5 +1,7 @@
 """Telling which drillhole each sample is from."""
 
+import warnings
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,11 +10,12 @@ from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import connected_components
 
 from ..core.content import HOLE_NAME
-from ..core.errors import InputError
+from ..core.errors import DataWarning, InputError
 from ..core.geometry import places
-from ..core.hard_data import Samples
+from ..core.hard_data import Samples, place
+from ..core.variable import Variable
 from .arrays import is_a
-from .grids import cell_shape
+from .grids import cell_shape, geometry_of
 from .samples import cell_corners, data_arrays, read_samples
 
 
@@ -41,6 +44,17 @@ def hole_numbers(data: Any, samples: Samples, array: str | None, grid: Any) -> N
     else:
         keys = samples.points[:, :2]
     return np.unique(np.nan_to_num(keys), axis=0, return_inverse=True)[1].ravel()
+
+
+def holes_of_cells(data: Any, samples: Samples, grid: Any, cells: NDArray[np.int64]) -> NDArray[np.intp]:
+    """For cells that hold a sample, the number of the hole that has most of each."""
+    numbers = np.where(np.isnan(samples.variable.values), np.nan, hole_numbers(data, samples, None, grid))
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", DataWarning)  # the samples themselves have been placed, with their warnings
+        placed = place(replace(samples, variable=Variable.of(None, numbers)), geometry_of(grid), None, True)
+    order = np.argsort(placed.cells)
+    nearest = np.minimum(np.searchsorted(placed.cells[order], cells), order.size - 1)
+    return placed.values[order[nearest]].astype(np.intp)
 
 
 def _joined(links: NDArray, count: int) -> NDArray:

@@ -11,7 +11,7 @@ from ..formats.store import Store
 from ..formats.store_writer import StoreWriter, claimed, manifest_for
 from .stores import frame_of
 
-_ADVICE = "Use another store, or delete this one."
+_ADVICE = "Run it as it was made, use another store, or delete this one."
 
 
 @contextlib.contextmanager
@@ -35,11 +35,18 @@ def writer_for(
         yield StoreWriter(store or Store(folder, manifest), frame)
 
 
+def _as_now(record: records.Record) -> records.Record:
+    """Version 0.2.0 held wavesim to the image's proportions by default, and did not record that."""
+    if record["method"] == "wavesim" and record["options"].get("variant") == "refined":
+        return record | {"options": {"proportions": "image"} | record["options"]}
+    return record
+
+
 def _differences(old: Mapping[str, Any], new: Mapping[str, Any], any_seed: bool) -> Iterator[str]:
     """The most telling first."""
     if list(old["ensembles"]) != list(new["ensembles"]):
         yield f"the name {listing(old['ensembles'])}, not {listing(new['ensembles'])}"
-    pairs = [(own["record"], new["ensembles"][name]["record"]) for name, own in old["ensembles"].items()]
+    pairs = [(_as_now(own["record"]), new["ensembles"][name]["record"]) for name, own in old["ensembles"].items()]
     for key in ("method", "seed")[: 1 if any_seed else 2]:
         yield from (f"{key}={a[key]!r}, not {b[key]!r}" for a, b in pairs if a[key] != b[key])
     for name in dict.fromkeys([*new["inputs"], *old["inputs"]]):

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..core import memory, records
+from ..core.alternatives import with_images_used
 from ..core.categories import Categories
 from ..core.content import Arrays
 from ..core.ensemble import Keeper, Simulator, Task, draw_ensemble
@@ -36,6 +37,7 @@ class Recipe(NamedTuple):
     inputs: Mapping[str, Any]  # all else that decides the realisations, by what a message would call it
     prepare: Callable[[Progress], Simulator]
     cost: float  # of preparing, in realisations
+    facts: Mapping[str, Any] | None = None  # further entries of the record
 
 
 @dataclass(frozen=True)
@@ -104,7 +106,7 @@ class Job:
     def record(self, recipe: Recipe) -> records.Record:
         """How the ensemble is made."""
         shared = {"data_scalars": self.options.data_scalars, "mask": self.mask, "dtype": self.target.dtype.name}
-        return records.make_record(
+        record = records.make_record(
             self.categories,
             self.target.nodata,
             method=recipe.method,
@@ -112,7 +114,9 @@ class Job:
             n_realisations=self.options.n_realisations,
             n_hard_data=self.target.hard.cells.size,
             options={**recipe.options, **shared},
+            **recipe.facts or {},
         )
+        return with_images_used(record)
 
     def run(self, recipe: Recipe, progress: Progress, others: Sequence["Job"] = ()) -> Arrays:
         """The realisations and their record, with those of the `others` that the simulator draws beside them."""

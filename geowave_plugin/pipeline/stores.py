@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..core import memory, records
+from ..core.alternatives import with_images_used
 from ..core.content import Arrays
 from ..core.errors import InputError
 from ..core.geometry import as_shape, places
@@ -84,7 +85,9 @@ def lazy_arrays(store: Store, count: int | None = None) -> Arrays:
         raise InputError(f"The store {store.path} has no finished realisation yet. Run the call that made it again.")
     where = {"n_realisations": count, "store": str(store.path), "store_id": store.identity}
     arrays = {records.member_name(name, 0): store.members(name, 1)[0][:] for name in store.ensembles}
-    described = {records.ENSEMBLE + name: own["record"] | where for name, own in store.ensembles.items()}
+    described = {
+        records.ENSEMBLE + name: with_images_used(own["record"] | where) for name, own in store.ensembles.items()
+    }
     return Arrays(arrays, described, True, next(iter(arrays)))
 
 

@@ -1,36 +1,30 @@
 """wavesim and filtersim, from datasets to the arrays of its result."""
 
-import math
-from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
+from ..core.alternatives import Alternating
 from ..core.content import Arrays
 from ..core.ensemble import Simulator
 from ..core.errors import InputError
 from ..core.progress import Progress, parts
 from ..core.run_options import RunOptions
-from ..core.threads import thread_count
-from ..patterns.control_options import ControlOptions
+from ..patterns.control_options import CROSS_VALIDATION, AlternativeOptions, ControlOptions
 from ..patterns.image import TrainingImage
-from ..patterns.library import PatternLibrary, learn, with_scale
+from ..patterns.library import learn
 from ..patterns.options import PatternOptions, SearchOptions
 from ..patterns.plan import Plan
-from ..patterns.planning import make_plan, plans_for
-from ..patterns.simulators import align, prepare, working_bytes
-from ..patterns.sources import Sources
-from ..patterns.variants import VARIANTS, variant_of
+from ..patterns.planning import make_plan
+from ..patterns.simulators import align, working_bytes
+from . import alternatives as rivals
 from .arrays import choose_name
-from .controls import read_controls, recorded
+from .controls import recorded
 from .grids import cell_shape, read_training
-from .samples import array_like, value_arrays
-from .simulation import Job, Recipe, require_storable
+from .holes import holes_of_cells
+from .image_model import ImageModel, Learner
+from .samples import array_like, read_samples, value_arrays
+from .simulation import Job, Recipe
 from .training import Training
-
-_LEARNING_IN_CELLS = 400_000  # learning takes about as long as simulating so many; only progress reads it
-_TRIALS = 3  # realisations that proportions take to calibrate, likewise
-
-Learner = Callable[[Plan, Progress, int], PatternLibrary]
 
 
 def plan_learning(training: Any, options: PatternOptions) -> Plan:
@@ -50,52 +44,73 @@ def simulate(
     run: RunOptions,
     progress: Progress,
     learner: Learner = learn,
+    alternatives: Any = None,
+    weighting: AlternativeOptions | None = None,
 ) -> Arrays:
     """Check everything, then learn unless `training` is a library, then draw."""
-    shape, library = cell_shape(grid), training if isinstance(training, PatternLibrary) else None
-    images = Training.read(training, grid, mask, learning, asked)
-    variant = VARIANTS[library.plan.variant] if library else variant_of(learning)
-    if asked.given and not variant.takes_controls:
-        raise InputError(f"{asked.given[0]} needs variant='refined'. The published variant has no controls.")
-    image, layout = images.image, images.layout(grid, mask, asked) if variant.takes_controls else None
-    plans = (
-        [library.plan] if library else plans_for(layout, image, learning) if layout else [make_plan(image, learning)]
-    )
-    working = working_bytes(plans[0], align(shape, plans[0].image.shape), asked)
-    jobs = _jobs(grid, data, mask, run, images, working)
-    controls = read_controls(asked, grid, images, [job.target for job in jobs])
-    for job, own in zip(jobs, [controls.in_result_units(image), *images.joint], strict=True):
-        require_storable(own.quantiles, job.target.dtype)
-    plans, weights = [with_scale(plan) for plan in plans], {**variant.defaults.weights, **(search.weights or {})}
-    cells = math.prod(shape)
-    costs = [
-        _LEARNING_IN_CELLS / cells * len(plans) * (library is None),
-        _TRIALS * (controls.proportions is not None) + 1e-6,
-    ]
+    shape, options = cell_shape(grid), (grid, mask, learning, search, asked)
+    first = ImageModel.read(training, "the training image", *options)
+    models = {rivals.FIRST: first}
+    for name, image in rivals.by_name(alternatives).items():
+        models[name] = ImageModel.read(image, f"the image {name!r}", *options)
+    plans = [model.plans[0] for model in models.values()]
+    working = max(working_bytes(plan, align(shape, plan.image.shape), asked) for plan in plans)
+    jobs = _jobs(grid, data, mask, run, first.training, working)
+    targets = [job.target for job in jobs]
+    for model in list(models.values())[1:]:
+        rivals.require_alike(model, first, targets)
+    models = {name: model.controlled(asked, grid, targets) for name, model in models.items()}
+    given = weighting.image_weights if weighting else None
+    if len(models) == 1:
+        if given is not None:
+            raise InputError("image_weights is for alternative training images, and there are none.")
+        return jobs[0].run(_recipe(models[rivals.FIRST], jobs[0], asked, learner), progress, jobs[1:])
+    if given != CROSS_VALIDATION:
+        weights = rivals.stated_weights(given, list(models))
+    elif not targets[0].hard.cells.size:
+        raise InputError("Weighting images by cross-validation needs hard data.")
+    else:
+        trials = len(models) * rivals.FOLDS * rivals.REALISATIONS_A_FOLD
+        weighing, progress = parts(progress, [trials, run.n_realisations])
+        samples = read_samples(data, jobs[0].options.data_scalars, grid, None)
+        holes = holes_of_cells(data, samples, grid, targets[0].hard.cells)
+        weights = rivals.cross_validated_weights(models, targets[0], holes, run, learner, weighing)
+    recipes = {name: _recipe(model, jobs[0], asked, learner) for name, model in models.items()}
+    return jobs[0].run(_alternating(recipes, weights), progress, jobs[1:])
 
-    def prepared(report: Progress) -> Simulator:
-        studying, calibrating = parts(report, costs)
-        libraries = (
-            [library]
-            if library
-            else [
-                learner(plan, each, thread_count(run.workers))
-                for plan, each in zip(plans, parts(studying, [1] * len(plans)), strict=True)
-            ]
-        )
-        if layout is None:
-            return prepare(Sources(image, tuple(libraries)), jobs[0].target, controls, weights, run, calibrating)
-        sources = Sources(layout.by_source(image), tuple(libraries), layout.zones, layout.origins)
-        return prepare(sources, jobs[0].target, controls.laid_out(layout), weights, run, calibrating)
 
-    resolved = {**plans[0].options, "weights": weights, **recorded(asked, controls, image)}
-    inputs = {"training image": (images.shapes, image), "controls": (layout, controls)}
-    return jobs[0].run(Recipe(plans[0].method, resolved, inputs, prepared, sum(costs)), progress, jobs[1:])
+def _recipe(model: ImageModel, job: Job, asked: ControlOptions, learner: Learner) -> Recipe:
+    plan, training, controls = model.plans[0], model.training, model.controls
+    resolved: dict[str, Any] = {**plan.options, "weights": model.weights}
+    inputs: dict[str, Any] = {"training image": (training.shapes, training.image), "controls": (model.layout, controls)}
+    if model.takes_controls:
+        resolved |= recorded(asked, controls, training.image)
+        if asked.stated_proportions is not None and controls.draws(job.target):  # version 0.2.0 did not krige them
+            inputs["way in which the hard data inform distant cells"] = "kriging"
+
+    def prepare(progress: Progress) -> Simulator:
+        return model.simulator(job.target, job.options, learner, progress)
+
+    return Recipe(plan.method, resolved, inputs, prepare, sum(model.costs(job.target)))
+
+
+def _alternating(recipes: dict[str, Recipe], weights: list[float]) -> Recipe:
+    """The record has the first image's options."""
+    first, *others = recipes.values()
+    costs = [recipe.cost * (weight > 0) for recipe, weight in zip(recipes.values(), weights, strict=True)]
+
+    def prepare(progress: Progress) -> Simulator:
+        steps = zip(recipes.values(), weights, parts(progress, costs), strict=True)
+        return Alternating([recipe.prepare(step) if weight else None for recipe, weight, step in steps], weights)
+
+    inputs = {**first.inputs, "alternative images": [list(recipes), *((r.inputs, r.options) for r in others)]}
+    options = {**first.options, "image_weights": weights}
+    return Recipe(first.method, options, inputs, prepare, sum(costs), {"images": list(recipes)})
 
 
 def _jobs(grid: Any, data: Any, mask: Any, run: RunOptions, images: Training, working: float) -> list[Job]:
     """One for each variable. With joint variables, each takes the data's array of its name, if there is one."""
-    image, named = images.image, [array_like(data, each.name) for each in images.joint]
+    image, named = images.image, [array_like(data, other.name) for other in images.joint]
     own_data = data
     if any(named) and run.data_scalars is None:
         rest = [name for name in value_arrays(data) if name not in named]

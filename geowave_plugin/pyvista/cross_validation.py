@@ -10,11 +10,12 @@ import pyvista as pv
 from numpy.typing import NDArray
 
 from ..assess import forecast
+from ..assess.judging import Judged, judge_ensemble
 from ..assess.ranking import Fold, rank
 from ..assess.report import Report
 from ..core.categories import Categories, find_categories
 from ..core.errors import DataWarning, InputError, quietly
-from ..core.hard_data import Samples, place
+from ..core.hard_data import HardData, Samples, place
 from ..core.kinds import Integer, checked
 from ..core.random import fresh_seed, shuffled, stream
 from ..core.realisations import Ensemble
@@ -26,9 +27,10 @@ from ..gaussian.variogram import Variogram
 from ..patterns.control_options import ControlOptions
 from ..patterns.library import PatternLibrary
 from ..patterns.options import LearnOptions
+from ..pipeline.baseline import indicator_kriging
 from ..pipeline.ensembles import read_ensemble
 from ..pipeline.grids import geometry_of, read_mask
-from ..pipeline.holes import hole_numbers
+from ..pipeline.holes import hole_numbers, holes_of_cells
 from ..pipeline.samples import read_samples
 from .patterns import learn_patterns, wavesim
 from .pgsim import pgsim
@@ -81,7 +83,8 @@ def cross_validate(
 
     Returns
     -------
-    A report whose `numbers` hold the `best` model's name, and each model's `score` and `score_ratio`.
+    A report whose `numbers` hold the `best` model's name, and each model's `score`, `score_ratio`,
+    `against_kriging`, `hole_coverage`, `sure_forecast` and `sure_observed`.
     """
     run = RunOptions(data_scalars, checked("n_realisations", n_realisations, Integer(2)), seed)
     seed, folds = fresh_seed() if run.seed is None else run.seed, checked("folds", folds, Integer(2))
@@ -129,18 +132,17 @@ def cross_validate(
     with progress_bar_for("cross-validation", progress_bar) as progress, warnings.catch_warnings(), quietly():
         warnings.simplefilter("ignore", DataWarning)
         for done, left_out in enumerate(groups):
+            kriged: list[Judged | None] = []  # the same for every model
             for (name, each), trial in zip(models.items(), trials, strict=True):
                 if split := _split(samples, left_out, grid, trial):
-                    cells, actual, known = split
+                    (withheld, known), categorical = split, trial.categories is not None
                     ensemble = simulate(each, samples.where(~left_out), n_realisations)
-                    members = np.stack([ensemble.values(index, cells) for index in range(len(ensemble))])
-                    categorical = trial.categories is not None
-                    scored[name].append(
-                        Fold(
-                            forecast.scores(members, actual, categorical),
-                            forecast.blind_scores(known, actual, categorical),
-                        )
-                    )
+                    members = np.stack([ensemble.values(index, withheld.cells) for index in range(len(ensemble))])
+                    of_cells = holes_of_cells(data, samples.where(left_out), grid, withheld.cells)
+                    kriged = kriged or [indicator_kriging(geometry_of(grid), known, withheld, categorical)]
+                    judged = judge_ensemble(members, withheld.values, known.values, of_cells, categorical)
+                    blind = forecast.blind_scores(known.values, withheld.values, categorical)
+                    scored[name].append(Fold(judged, kriged[0], blind))
             progress((done + 1) / len(groups))
     if min(map(len, scored.values())) < 2:
         raise InputError("Fewer than two folds have cells of their own in the grid, so there is nothing to score.")
@@ -168,8 +170,8 @@ def _usual_method(grid: pv.DataSet, models: Mapping[str, Any], data: Any, scalar
     return pgsim if find_categories(read_samples(data, scalars, grid, None).variable, None) else dwsim
 
 
-def _split(samples: Samples, left_out: Any, grid: pv.DataSet, trial: _Layout) -> tuple[Any, Any, Any] | None:
-    """The cells that only the left-out holes inform, their values, and the values that are kept."""
+def _split(samples: Samples, left_out: Any, grid: pv.DataSet, trial: _Layout) -> tuple[HardData, HardData] | None:
+    """The cells that only the left-out holes inform, and those that are kept."""
     coded, active = samples.coded_as(trial.categories, "the model"), trial.active
     try:
         gone, kept = (
@@ -179,4 +181,4 @@ def _split(samples: Samples, left_out: Any, grid: pv.DataSet, trial: _Layout) ->
     except InputError:  # all of one side lies outside the grid
         return None
     alone = ~np.isin(gone.cells, kept.cells)
-    return (gone.cells[alone], gone.values[alone], kept.values) if alone.any() else None
+    return (HardData(gone.cells[alone], gone.values[alone]), kept) if alone.any() else None

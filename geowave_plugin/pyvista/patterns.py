@@ -11,7 +11,7 @@ from ..core.run_options import RunOptions
 from ..core.threads import thread_count
 from ..formats.files import PathLike
 from ..patterns import library_file
-from ..patterns.control_options import ControlOptions
+from ..patterns.control_options import AlternativeOptions, ControlOptions
 from ..patterns.library import PatternLibrary, indexed, learn
 from ..patterns.options import LearnOptions, PatternOptions, SearchOptions
 from ..pipeline.wavesim import plan_learning, simulate
@@ -19,7 +19,7 @@ from .convert import Dataset, with_arrays
 from .reporting import documents, progress_bar_for
 
 
-@documents(ControlOptions, LearnOptions, SearchOptions, RunOptions)
+@documents(AlternativeOptions, ControlOptions, LearnOptions, SearchOptions, RunOptions)
 def wavesim(
     grid: Dataset,
     training: pv.DataSet | ArrayLike | PatternLibrary | Sequence[Any] | Mapping[Any, Any],
@@ -30,6 +30,8 @@ def wavesim(
     seed: int | None = None,
     name: str | None = None,
     mask: ArrayLike | str | None = None,
+    alternatives: Sequence[Any] | Mapping[str, Any] | None = None,
+    image_weights: Sequence[float] | str | None = None,
     proportions: Mapping[Any, ArrayLike] | ArrayLike | str | None = None,
     soft: Mapping[Any, ArrayLike | str] | ArrayLike | str | None = None,
     auxiliary: str | tuple[ArrayLike | str, ArrayLike | str] | None = None,
@@ -72,6 +74,9 @@ def wavesim(
         filled cell array or its name.
     mask
         The cells to fill, as booleans or the name of a cell array.
+    alternatives
+        Other training images that may be the right one, as a list or by name, each in a form that `training` takes.
+        The realisations are shared among all the images, and the record's `image_of_realisation` says how.
     {options}
     progress_bar
         By default a bar appears on a terminal when a run takes more than a second.
@@ -121,8 +126,10 @@ def wavesim(
         executor=executor,
     )
     options = learning, SearchOptions(weights=weights), controls, run
+    weighting = AlternativeOptions(image_weights)
     with progress_bar_for("wavesim", progress_bar) as progress:
-        return with_arrays(grid, simulate(grid, training, data, mask, *options, progress))
+        arrays = simulate(grid, training, data, mask, *options, progress, learn, alternatives, weighting)
+    return with_arrays(grid, arrays)
 
 
 @documents(PatternOptions, SearchOptions, RunOptions)

@@ -55,6 +55,19 @@ def test_a_library_and_a_store_serve_every_command(shell, channels):
     assert "--store" in shell("dwsim --shape 9 9", 2)
 
 
+def test_alternative_images(shell, channels):
+    other = channels.copy()
+    other["facies"][:] = other["facies"][::-1].copy()
+    gw.write("one.vti", channels)
+    gw.write("two.vti", other)
+    shell("wavesim one.vti --alternatives two.vti --image-weights 1,2 --shape 30 20 --seed 1 -n 3 -o a.vti")
+    expected = gw.wavesim(
+        gw.grid((30, 20)), channels, alternatives=[other], image_weights=(1, 2), seed=1, n_realisations=3
+    )
+    assert np.array_equal(gw.realisations(gw.read("a.vti")), gw.realisations(expected))
+    assert gw.record(gw.read("a.vti"))["image_of_realisation"] == ["training", "two.vti", "two.vti"]
+
+
 def test_controls_and_grades(shell, channels):
     grid, image = gw.grid((30, 20)), channels.copy()
     grid["zone"], grid["p"], grid["d"] = np.arange(600) // 300, np.arange(600) / 599, np.arange(600) % 30 / 29

@@ -315,6 +315,26 @@ def test_format_1_opens_and_can_be_extended(path):
         "rock",
     )
     (path / ".zattrs").write_text((path / ".zattrs").read_text().replace(gw.record(lazy)["version"], "0.0"))
+    grid = gw.grid((6, 4), origin=(10, 0))
+    with pytest.raises(gw.InputError, match="proportions='image', not 'drawn'"):
+        gw.wavesim(grid, library, n_realisations=3, store=path)
     with pytest.warns(gw.DataWarning, match="begun by GeoWave 0.0"):
-        longer = gw.wavesim(gw.grid((6, 4), origin=(10, 0)), library, n_realisations=3, store=path)
+        longer = gw.wavesim(grid, library, n_realisations=3, store=path, proportions="image")
     assert np.array_equal(flat(longer)[:2], np.array(json.loads((RELEASED / "store-1.json").read_text())))
+
+
+def test_inputs_have_the_digests_that_version_0_2_0_gave_them(tmp_path):
+    """If one changes, stores that users hold can no longer be extended."""
+    grid, image, cells = gw.grid((20, 20)), gw.grid((40, 40)), np.arange(1600)
+    image["c"], image["a"], image["v"], grid["a"] = cells // 3 % 2, cells / 1600, cells % 7 * 0.5, np.arange(400) / 400
+    data = {"x": [3.5, 9.5], "y": [4.5, 12.5], "c": [0, 1]}
+    gw.wavesim(grid, image, scalars="c", data=data, store=tmp_path / "0")
+    controls = {"auxiliary": "a", "joint": "v", "stretch": 1.5, "soft": {1: grid["a"]}}
+    gw.wavesim(grid, image, scalars="c", store=tmp_path / "1", **controls)
+    gw.sgsim(grid, gw.Variogram(gw.Spherical(1, 8), gw.Gaussian(0.5, 4), nugget=0.1), store=tmp_path / "2")
+    manifests = (json.loads(json.loads((tmp_path / name / ".zattrs").read_text())["geowave"]) for name in "012")
+    assert [" ".join(digest[:8] for digest in manifest["inputs"].values()) for manifest in manifests] == [
+        "4277e9ef 4d9a50bd aa33b3ea 4f76fe4a bf0e456d",
+        "4277e9ef 4d9a50bd 65ece925 4f76fe4a ed3b232d",
+        "4277e9ef 4d9a50bd 9b956d9e a981c381 4d9a50bd",
+    ]

@@ -102,6 +102,8 @@ model = GeoWaveWavesim(
 found["zones"] = cells(model)
 model.ZoneImages, model.Zones = [], "(none)"
 found["one"] = cells(model)
+model.AlternativeImages, model.ImageWeights, model.Proportions = others, "0, 1, 0", "drawn"
+found["other"] = cells(model)
 """)
     rocks = gw.wavesim(case.grid, case.training, data=case.holes, seed=1, auxiliary="inverted_density")
     grades = gw.grades_by_rock(rocks, "1 spherical(150)", data=case.holes, seed=1, histograms={0: 0})
@@ -110,6 +112,8 @@ found["one"] = cells(model)
     controls = {"joint": "cu", "rotation": "turn", "stretch": 1.2, "soft": {1: "p"}, "proportions": {0: 0.45, 1: 0.55}}
     assert found.zones == lists(gw.wavesim(grid, images, zones="zone", scalars="rock", seed=1, **controls))
     assert found.one == lists(gw.wavesim(grid, images[0], scalars="rock", seed=1, **controls))
+    del controls["proportions"]
+    assert found.other == lists(gw.wavesim(grid, images[1], scalars="rock", seed=1, **controls))
     assert found.messages == []
 
 

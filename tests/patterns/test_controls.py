@@ -159,7 +159,7 @@ def heading(found, window):
 
 def test_channels_follow_a_turning_field(image, plain):
     turn = (X / 139 - 0.5) * 100
-    found, strips = maps(image, 12, rotation=turn), [strip == X // 20 for strip in range(7)]
+    found, strips = maps(image, 24, rotation=turn), [strip == X // 20 for strip in range(7)]
     held, free = ([abs(heading(each, s) - turn[s].mean()) for s in strips] for each in (found, plain))
     assert max(held) < 10 < np.mean(free)
     assert np.mean([ndimage.label(each)[1] for each in found]) < 2 * np.mean([ndimage.label(each)[1] for each in plain])

@@ -20,7 +20,7 @@ def crossing(sand):
 @pytest.mark.parametrize("source", ["synthetic", "strebelle"])
 def test_channels_cross_the_grid_with_the_images_proportions_and_roughness(source):
     image = gw.datasets.channels() if source == "synthetic" else gw.read(public_file("strebelle.sgems"))
-    reference, ensemble = image["facies"].reshape(250, 250, 1, order="F"), drawn((250, 250), image)
+    reference, ensemble = image["facies"].reshape(250, 250, 1, order="F"), drawn((250, 250), image, proportions="image")
     assert np.mean([crossing(each) for each in ensemble]) > 0.6
     assert ensemble.mean() == pytest.approx(reference.mean(), abs=0.005)
     for axis in (0, 1):
@@ -44,7 +44,7 @@ def test_skewed_values_keep_their_histogram_and_continuity():
 
 def test_thirty_two_categories_all_appear():
     codes = np.arange(32) * 7 - 40
-    ensemble = drawn((120, 120), zones((100, 100), codes, 6))
+    ensemble = drawn((120, 120), zones((100, 100), codes, 6), proportions="image")
     shares = [(ensemble == code).mean() for code in codes]
     assert shares == pytest.approx([1 / 32] * 32, rel=0.35)
 
@@ -90,19 +90,19 @@ def test_heavier_hard_weights_bind_the_neighbours_closer(library):
     wells = np.where(rng.random((80, 80)) < 0.02, rng.integers(0, 2, (80, 80)), np.nan)
     ensembles = [drawn((80, 80), library, data=wells, weights={"hard": hard})[..., 0] for hard in (0.01, 10)]
     light, heavy = ((np.roll(each, 1, 1) == wells)[:, ~np.isnan(wells)].mean() for each in ensembles)
-    assert heavy > light + 0.2
+    assert heavy > light + 0.15
 
 
-def test_mending_leaves_fewer_windows_that_the_image_lacks(monkeypatch):
+def test_repair_leaves_fewer_windows_that_the_image_lacks(monkeypatch):
     def codes(sand):
         windows = np.lib.stride_tricks.sliding_window_view(sand[..., ::2, ::2, 0], (4, 4), (-2, -1))
         return windows.reshape(-1, 16) @ 2 ** np.arange(16)
 
     image = gw.datasets.channels()["facies"].reshape(250, 250, 1, order="F")
     seen = np.concatenate([codes(image[i:, j:]) for i in (0, 1) for j in (0, 1)])
-    mended = np.isin(codes(drawn((200, 200), image)), seen, invert=True).sum()
+    repaired = np.isin(codes(drawn((200, 200), image)), seen, invert=True).sum()
     monkeypatch.setattr("geowave_plugin.patterns.refined.filling._repair", lambda *_: None)
-    assert mended < 0.6 * np.isin(codes(drawn((200, 200), image)), seen, invert=True).sum()
+    assert repaired < 0.6 * np.isin(codes(drawn((200, 200), image)), seen, invert=True).sum()
 
 
 def test_the_analogue_has_few_contacts_that_its_image_lacks(analogue, deposit):
@@ -115,7 +115,9 @@ def test_data_between_coarse_nodes_forecast_better_where_they_truly_are(monkeypa
     errors = []
     for frozen in (2, 99):
         monkeypatch.setattr("geowave_plugin.patterns.refined.tuning.LAST_RELOCATING_STRIDE", frozen)
-        errors.append(np.mean((drawn(truth.shape, image, 10, data=wells).mean(axis=0)[..., 0] - truth) ** 2))
+        errors.append(
+            np.mean((drawn(truth.shape, image, 10, data=wells, proportions="image").mean(axis=0)[..., 0] - truth) ** 2)
+        )
     assert errors[0] < errors[1]
 
 

@@ -108,6 +108,7 @@ def test_argmin_is_numpys(costs):
 def test_threads_share_one_realisation_and_do_not_change_it(shape, monkeypatch):
     monkeypatch.setattr(filling, "_WORTH_SHARING", 1)
     library = gw.learn_patterns(zones((90, 80) if len(shape) == 2 else (40, 40, 20), [0, 1, 2], 4))
-    wells = np.where(np.random.default_rng(0).random(shape) < 0.001, 2, np.nan)
+    rng = np.random.default_rng(0)
+    wells = np.where(rng.random(shape) < 0.001, rng.integers(0, 3, shape), np.nan)
     one, three = (gw.wavesim(gw.grid(shape), library, data=wells, seed=1, workers=n)["value_0000"] for n in (1, 3))
     np.testing.assert_array_equal(one, three)

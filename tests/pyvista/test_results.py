@@ -167,7 +167,7 @@ def test_a_2d_grid_may_lie_in_any_plane(shape, channels, library):
     flat = gw.wavesim(GRID, library, seed=1)["facies_0000"]
     np.testing.assert_array_equal(gw.wavesim(gw.grid(shape), library, seed=1)["facies_0000"], flat)
     upright = channels["facies"].reshape([{24: 120, 18: 100, 1: 1}[size] for size in shape], order="F")
-    assert gw.wavesim(GRID, upright, seed=1)["value_0000"].mean() == pytest.approx(flat.mean(), abs=0.15)
+    assert gw.wavesim(GRID, upright, seed=1, proportions="image")["value_0000"].mean() == pytest.approx(0.3, abs=0.15)
 
 
 def test_an_image_may_be_point_data_or_an_array(channels):
@@ -241,7 +241,7 @@ def test_bad_input_is_refused_before_learning(channels, arguments, message, monk
 def test_ten_times_the_samples_barely_move_the_memory(library):
     peaks = []
     for count in (1, 200, 2000):  # the first run loads the kernels
-        holes = points_of([(cell % 40 * 9, cell // 40 * 7, 0) for cell in range(count)], np.zeros(count))
+        holes = points_of([(cell % 40 * 9, cell // 40 * 7, 0) for cell in range(count)], np.arange(count) % 3 // 2)
         tracemalloc.start()
         gw.wavesim(gw.grid((400, 400)), library, data=holes)
         peaks.append(tracemalloc.get_traced_memory()[1])

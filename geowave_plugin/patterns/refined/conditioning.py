@@ -26,12 +26,14 @@ class ConditioningData(NamedTuple):
 
     symbols: NDArray[np.uint8]
     offsets: NDArray[np.int32]  # from the node to its datum, in the image, or NO_DATUM
-    unit: np.float32  # turns a gap between symbols into a distance
+    unit: np.float32  # turns a gap between symbols into a distance, and weighs it against a datum on a node
 
     @classmethod
-    def of(cls, data: Placed, nodes: Nodes, variable: TrainingImage, image_shape: Shape) -> "ConditioningData":
+    def of(
+        cls, data: Placed, nodes: Nodes, variable: TrainingImage, image_shape: Shape, weight: float
+    ) -> "ConditioningData":
         symbols, offsets = data.by_node(nodes.count if data.nodes.size else 0, image_shape)
-        return cls(symbols, offsets, np.float32(variable.distance_unit()))
+        return cls(symbols, offsets, np.float32(weight * variable.distance_unit()))
 
 
 @helper

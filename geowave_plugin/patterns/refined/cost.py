@@ -1,19 +1,21 @@
 """The cost of pasting a pattern at a node. The cheapest pattern is pasted.
 
-    cost(p) = data event + conditioning data + secondary data + servosystem + jitter
+    cost(p) = data event + conditioning data + secondary data + local proportions + servosystem + jitter
 
             =   sum over the template's known nodes u    w(u) d(p(u), z(u))
               + sum over the data x between nodes        w(x) d(p(x), z(x))
               + sum over secondary variables v, nodes u  w(v, u) d(p_v(u), v(u))
               + sum over the patch's nodes u             c(u, p(u))
+              - sum over the patch's nodes u             a y(u, p(u))
               + sum over the statistics s                g(s) (held(s) - target(s)) s(p)
               + a small random number that settles ties
 
 z is what the realisation holds so far, and p(u) is the pattern's value at u. The distance d is 1 between unlike
 categories. Between values it is their squared difference, scaled so that unrelated cells are 1/2 apart. The weight
 w falls off from the centre, and depends on whether a node is hard, simulated or only pasted. c is what a category
-costs at a node, by soft data and by its layer's proportions. So all terms are in one unit, in which a mismatch with a
-simulated node at the centre costs 1.
+costs at a node, by soft data and by its layer's proportions. y is by how much a category's share at a node exceeds
+what was expected, as it was drawn for this realisation given the data. So all terms are in one unit, in which a
+mismatch with a simulated node at the centre costs 1.
 
 Each term has a module, with a function that reads it around a node, one that adds it for a run of patterns, and
 one that adds its expected value for the prototype of each class. A new term is added to the three functions here.
@@ -28,6 +30,7 @@ from ...core.jit import helper, spliced
 from ..canvas import OUTSIDE, Canvas
 from .conditioning import add_conditioning_data, add_conditioning_data_to_prototypes, read_conditioning_data
 from .event import Event, Stencil, add_data_event, add_data_event_to_prototypes, read_data_event
+from .local import add_local_proportions, add_local_proportions_to_prototypes, read_local_proportions
 from .points import Points
 from .secondary import SecondaryEvent, add_secondary_data, add_secondary_data_to_prototypes, read_secondary_data
 from .servosystem import Servosystem, add_servosystem, add_servosystem_to_prototypes
@@ -40,12 +43,14 @@ class Terms(NamedTuple):
     event: Event
     conditioning: Points
     secondary: SecondaryEvent
+    local: NDArray[np.float32]
     servosystem: Servosystem
 
     @classmethod
     def allocate(cls, zone: Zone, stencil: Stencil, servosystem: Servosystem) -> "Terms":
         secondary = SecondaryEvent.allocate(zone.index, zone.secondary)
-        return cls(Event.allocate(zone.index, stencil), Points.allocate(1), secondary, servosystem)
+        local = np.zeros((zone.index.n_patch + 1, len(zone.index.statistics) - 3), np.float32)
+        return cls(Event.allocate(zone.index, stencil), Points.allocate(1), secondary, local, servosystem)
 
 
 @spliced
@@ -53,6 +58,7 @@ def read_terms(terms: Terms, zone: Zone, stencil: Stencil, canvas: Canvas, site:
     """Read every term around a site. Returns whether there is anything to match."""
     known = read_data_event(terms.event, stencil, canvas, site)
     known |= read_conditioning_data(terms.conditioning, zone.conditioning, zone.index, stencil, site)
+    known |= read_local_proportions(terms.local, zone.local, stencil, canvas, site)
     return known | read_secondary_data(
         terms.secondary, zone.secondary, terms.servosystem, zone.index, stencil, canvas, site
     )
@@ -67,6 +73,7 @@ def add_pattern_costs(
     add_data_event(terms.event, zone.index, stencil, first, costs)
     add_conditioning_data(terms.conditioning, zone.index, first, costs[:count])
     add_secondary_data(terms.secondary, zone.secondary, zone.index, first, costs[:count])
+    add_local_proportions(terms.local, zone.local, zone.index, first, costs[:count])  # last, as it shortlists
 
 
 @spliced
@@ -76,6 +83,7 @@ def add_prototype_costs(terms: Terms, zone: Zone, gain: np.float32, costs: NDArr
     add_data_event_to_prototypes(terms.event, zone.index, costs)
     add_conditioning_data_to_prototypes(terms.conditioning, zone.index, costs)
     add_secondary_data_to_prototypes(terms.secondary, zone.secondary, zone.index, costs)
+    add_local_proportions_to_prototypes(terms.local, zone.local, zone.index, costs)
 
 
 @helper

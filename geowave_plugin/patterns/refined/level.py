@@ -47,12 +47,13 @@ class Level:
         template, frame = nodes.template, nodes.frame
         data = nodes.place(controls.in_image_units(sources.image, target), sources.image)
         between = data.moves.any(axis=1) & (max(template.stride) > tuning.LAST_RELOCATING_STRIDE)
+        between_weight = 1.0 if controls.as_image else tuning.BETWEEN_NODES
         by_node = np.empty(0, np.uint8) if sources.zones is None else nodes.sample(sources.zones, target)
         secondary_for, zones = secondary_data(controls, nodes, target, sources.image), []
         for number, (library, base) in enumerate(zip(sources.libraries, sources.bases, strict=True)):
             index, shape = library.indexes[rank], library.plan.image.shape
             windows = Windows.of(library.window_tables[rank], template, frame)
-            conditioning = ConditioningData.of(data.select(between), nodes, sources.image, shape)
+            conditioning = ConditioningData.of(data.select(between), nodes, sources.image, shape, between_weight)
             zones.append(Zone(number, by_node, base, index, windows, conditioning, secondary_for(index, base, shape)))
         return cls(
             template,

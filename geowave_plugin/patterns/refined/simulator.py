@@ -16,6 +16,7 @@ from ..controls import Controls
 from ..image import TrainingImage
 from ..sources import Sources
 from .corrections import correct_sources
+from .drawing import DrawnProportions
 from .filling import WorkerPool, compile_kernels, fill
 from .level import Level
 from .residuals import Blender
@@ -57,6 +58,7 @@ class RefinedSimulator:
     levels: tuple[Level, ...]  # the coarsest first
     outputs: tuple[Output, ...]
     controls: Controls
+    drawn: DrawnProportions | None
     threads: int  # for one realisation
 
     @classmethod
@@ -67,7 +69,8 @@ class RefinedSimulator:
         levels = tuple(Level.over(target, sources, rank, controls, weights) for rank in ranks)
         variables = [(controls.in_result_units(sources.image), target), *controls.joint]
         outputs = tuple(Output.of(image, sources.first_of(image), part) for image, part in variables)
-        return cls(levels, outputs, controls, threads)
+        drawn = DrawnProportions.of(levels, sources, target, controls) if controls.draws(target) else None
+        return cls(levels, outputs, controls, drawn, threads)
 
     def calibrated(self, sources: Sources, threads: int, progress: Progress) -> "RefinedSimulator":
         """The servosystem settles short of proportions that the image lacks. So aim past them, by what trials miss.
@@ -103,10 +106,11 @@ class RefinedSimulator:
 
     def draw(self, index: int, key: int, progress: Progress) -> list[NDArray]:
         above: tuple[Level, NDArray[np.int32]] | None = None
-        reports = parts(progress, [math.prod(level.frame.shape) for level in self.levels])
+        levels = self.drawn.apply(self.levels, stream(key, "proportions")) if self.drawn else self.levels
+        reports = parts(progress, [math.prod(level.frame.shape) for level in levels])
         with Pool(self.threads) as pool:
             workers = WorkerPool(self.threads, pool.map if self.threads > 1 else map)
-            for level, report in zip(self.levels, reports, strict=True):
+            for level, report in zip(levels, reports, strict=True):
                 canvas = level.blank()
                 if above is not None:
                     level.inherit(canvas, *above)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ...core.jit import helper, kernel
 from .index import Index
 
 _ROUNDS = 40  # of iterative proportional fitting
@@ -56,3 +57,38 @@ def auxiliary_weights(in_patterns: NDArray[np.uint8], in_grid: NDArray[np.uint8]
     edges = distinct[:: -(-distinct.size // _AUXILIARY_BINS)][1:]
     held, wanted = (np.searchsorted(edges, symbols, "right") for symbols in (in_patterns, in_grid))
     return ((np.bincount(wanted, minlength=edges.size + 1) + 1e-3) / np.bincount(held))[held]
+
+
+def with_shares(targets: TargetStatistics, index: Index, shares: NDArray[np.float64]) -> TargetStatistics:
+    """The targets for other shares of the bins, with the mix of classes and the roughness that go with them.
+
+    It reweights whole classes, which is quick enough to do for every realisation.
+    """
+    class_shares, statistics = targets.class_shares.copy(), targets.statistics.copy()
+    _reweight_classes(index.class_statistics, index.n_patch, shares, class_shares, statistics)
+    return targets._replace(statistics=statistics, class_shares=class_shares)
+
+
+@kernel
+def _reweight_classes(by_class: NDArray, n_patch: int, shares: NDArray, weights: NDArray, statistics: NDArray) -> None:
+    for gap in range(shares.size, statistics.size):
+        statistics[gap] /= max(_weighted(by_class[gap], weights), 1e-9)
+    for _ in range(_ROUNDS):
+        for bin_ in range(shares.size):  # for now, the ratio of its wanted share to its present one
+            statistics[bin_] = min(max(shares[bin_] * n_patch / max(_weighted(by_class[bin_], weights), 1e-9), 0.5), 2)
+        total = 0.0
+        for label in range(weights.size):
+            weights[label] *= _weighted(by_class[: shares.size, label], statistics)
+            total += weights[label]
+        for label in range(weights.size):
+            weights[label] /= total
+    for row in range(statistics.size):
+        statistics[row] = shares[row] if row < shares.size else statistics[row] * _weighted(by_class[row], weights)
+
+
+@helper
+def _weighted(values: NDArray, weights: NDArray) -> float:
+    total = 0.0
+    for place in range(values.size):
+        total += values[place] * weights[place]
+    return total

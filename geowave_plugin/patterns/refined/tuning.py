@@ -40,3 +40,15 @@ REPAIRS_A_TILE = 0.15  # tries on the finest grid. They rise with the stride squ
 MOST_REPAIRS_A_TILE = 2
 REPAIRS_A_FLAW = 8
 FLAW_COSTS = (1, 3)  # of an absent window of the largest size, and of a smaller one
+
+# Drawn proportions
+COVARIANCE_TAPER = 0.4
+MEAN_DOUBT = 0.002
+DISAGREEMENT = 3.0
+SOFTNESS = 0.1
+CELLS_A_BLOCK = 4
+FEWEST_BLOCKS = 500
+LOCAL_WEIGHTS = (0.9, 0.1)
+LOCAL_CONNECTIVITY = (5, 12)
+SHORTLIST = 8
+BETWEEN_NODES = 0.3

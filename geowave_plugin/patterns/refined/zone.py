@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from ...core.jit import inline
 from .conditioning import ConditioningData
 from .index import Index
+from .local import LocalProportions
 from .secondary import SecondaryData
 from .windows import Windows
 
@@ -22,6 +23,7 @@ class Zone(NamedTuple):
     windows: Windows
     conditioning: ConditioningData
     secondary: SecondaryData
+    local: LocalProportions = LocalProportions.none()  # each realisation has its own
 
 
 @inline

@@ -9,7 +9,7 @@ from ...core.options import Options, option
 from ...core.progress import Progress
 from ...core.random import fresh_seed
 from ...core.run_options import RunOptions
-from ...patterns.control_options import ControlOptions
+from ...patterns.control_options import AlternativeOptions, ControlOptions
 from ...patterns.library import PatternLibrary, learn
 from ...patterns.options import LearnOptions, PatternOptions, SearchOptions
 from ...patterns.plan import Plan
@@ -34,6 +34,14 @@ ZONE_IMAGES = Port(
     "training",
     GRIDS,
     "With Zones: the training images of the second and later zones, in the order of their codes.",
+    optional=True,
+    repeatable=True,
+)
+ALTERNATIVES = Port(
+    "AlternativeImages",
+    "alternatives",
+    GRIDS,
+    "Other training images that may be the right one. The realisations are shared among all the images.",
     optional=True,
     repeatable=True,
 )
@@ -73,7 +81,7 @@ class PatternFilter(SimulatorFilter):
         self._learned: dict[str, PatternLibrary] = {}
 
     def execute(self, *inputs: Any) -> list[Any]:
-        grid, training, data, *others = inputs
+        grid, training, data, zone_images, alternatives = (*inputs, None, None)[:5]
         controls, used = self.options(ControlOptions), set()
 
         def learner(plan: Plan, progress: Progress, threads: int) -> PatternLibrary:
@@ -83,18 +91,20 @@ class PatternFilter(SimulatorFilter):
                 self._learned[key] = learn(plan, progress, threads)
             return self._learned[key]
 
-        images = [training, *others[0]] if others and others[0] else training
+        images = [training, *zone_images] if zone_images else training
         options = self.options(self.learning), self.options(SearchOptions), controls, self.run_options(data, RunOptions)
         mask = self.options(MaskOptions).mask
-        return [with_ensemble(grid, wavesim.simulate(grid, images, data, mask, *options, self.progress, learner))]
+        rivals = alternatives or None, self.options(AlternativeOptions)
+        arrays = wavesim.simulate(grid, images, data, mask, *options, self.progress, learner, *rivals)
+        return [with_ensemble(grid, arrays)]
 
 
 class WavesimFilter(PatternFilter):
     """Fill a grid with realisations that have a training image's patterns and honour the hard data."""
 
     learning = LearnOptions
-    ports = (GRID, TRAINING, HARD_DATA, ZONE_IMAGES)
-    groups = (LearnOptions, RunOptions, MaskOptions, SearchOptions, ControlOptions)
+    ports = (GRID, TRAINING, HARD_DATA, ZONE_IMAGES, ALTERNATIVES)
+    groups = (LearnOptions, RunOptions, MaskOptions, SearchOptions, ControlOptions, AlternativeOptions)
 
 
 class FiltersimFilter(PatternFilter):

@@ -1,0 +1,52 @@
+"""How much better connected an image's bodies are than those of a Gaussian field with the same covariance.
+
+Local proportions are a Gaussian field. Where that field has bodies like the image's, patterns can follow it closely.
+Where the image has long thin bodies, such as channels, following it closely would cut them into blobs.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import fft, ndimage
+
+from ...core.random import generator, stream
+from ..image import TrainingImage
+
+_MOST_CELLS = 2**16  # a larger image is measured on its middle
+_MOST_BODIES = 4  # kinds of body that are measured: the commonest
+_RAREST = 0.03
+
+
+def excess_connectivity(image: TrainingImage, bins: NDArray[np.uint8]) -> float:
+    """The greatest ratio, over categories, of the chance that two cells are connected in the image and in the field.
+
+    The field is the category's indicator with its Fourier phases drawn at random (Theiler et al., 1992), cut at the
+    same proportion. For values, the categories are the highest third and the lowest.
+    """
+    shape = np.array(image.shape)
+    while shape.prod() > _MOST_CELLS:
+        shape[shape.argmax()] = shape.max() * 9 // 10
+    middle = tuple(
+        slice((whole - side) // 2, (whole + side) // 2) for whole, side in zip(image.shape, shape, strict=True)
+    )
+    symbols, known = (array.reshape(image.shape, order="F")[middle] for array in (image.symbols, image.known))
+    if not known.any():
+        return 1.0
+    held, n_bins = bins[symbols], int(bins.max()) + 1
+    if image.categories:
+        bodies = [held == bin_ for bin_ in np.argsort(-np.bincount(held[known]), kind="stable")[:_MOST_BODIES]]
+    else:
+        bodies = [held < n_bins / 3, held >= 2 * n_bins / 3]
+    noise = fft.rfftn(generator(stream("phases")).standard_normal(held.shape))
+    ratios = [1.0]
+    for body in bodies:
+        if _RAREST < (share := float(body[known].mean())) < 1:
+            field = fft.irfftn(np.abs(fft.rfftn((body - share) * known)) * noise / np.abs(noise), held.shape).round(9)
+            gaussian = field >= np.quantile(field[known], 1 - share)
+            ratios.append(_connected(body & known) / _connected(gaussian & known))
+    return max(ratios)
+
+
+def _connected(body: NDArray[np.bool_]) -> float:
+    """The chance that two of its cells are connected (Renard and Allard, 2013)."""
+    sizes = np.bincount(ndimage.label(body)[0].ravel())[1:]
+    return int(sizes @ sizes) / int(sizes.sum()) ** 2

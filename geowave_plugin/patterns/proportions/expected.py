@@ -1,0 +1,56 @@
+"""The proportions that are expected in each cell before the hard data are known."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..controls import Auxiliary, Controls
+from .covariance import Values
+
+_AUXILIARY_BINS = 16
+
+
+class Expected(NamedTuple):
+    """Cell c expects the shares `rows[labels[c]]`. The last column is 1, so that a sum of rows counts its cells."""
+
+    labels: NDArray[np.integer]
+    rows: NDArray[np.floating]
+
+    @classmethod
+    def of(cls, labels: NDArray[np.integer], shares: NDArray[np.floating]) -> "Expected":
+        return cls(labels, np.column_stack([shares, np.ones(len(shares), shares.dtype)]))
+
+    def at(self, cells: NDArray[np.int64]) -> Values:
+        return self.rows[self.labels[cells], :-1].astype(np.float64)
+
+
+def by_auxiliary(auxiliary: Auxiliary | None, cells: NDArray[np.int64] | slice) -> NDArray[np.uint8]:
+    """The bin of each symbol of an auxiliary variable. They hold about equal shares of these cells of its image."""
+    if auxiliary is None:
+        return np.zeros(256, np.uint8)
+    if auxiliary.image.categories:
+        return np.arange(256, dtype=np.uint8)
+    counts = np.bincount(auxiliary.image.symbols[cells], minlength=256)
+    return np.minimum(
+        (2 * counts.cumsum() - counts) * _AUXILIARY_BINS // (2 * counts.sum()), _AUXILIARY_BINS - 1
+    ).astype(np.uint8)
+
+
+def in_grid(
+    controls: Controls, n_cells: int, bins: NDArray[np.uint8], table: Values, stated: Values | None
+) -> Expected:
+    """From soft data, or else stated proportions, or else the auxiliary variable, or else the image.
+
+    `table` has the image's shares in each of the auxiliary variable's `bins`, and last in the whole image.
+    """
+    if stated is not None:
+        expected = Expected.of(np.repeat(np.arange(len(stated), dtype=np.int32), n_cells // len(stated)), stated)
+    elif auxiliary := controls.auxiliary:
+        expected = Expected.of(np.where(auxiliary.known, bins[auxiliary.wanted], np.int32(len(table) - 1)), table)
+    else:
+        expected = Expected.of(np.zeros(n_cells, np.uint8), table[-1:])
+    if controls.soft is None:
+        return expected
+    otherwise = expected.rows[:, :-1].astype(np.float32)[expected.labels]
+    return Expected.of(np.arange(n_cells, dtype=np.int32), np.where(np.isnan(controls.soft), otherwise, controls.soft))

@@ -1,0 +1,179 @@
+"""The random field of local proportions over the cells that one training image serves."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...core.random import generator
+from ...core.target import Target
+from ..controls import Controls
+from ..refined import tuning
+from ..sources import Sources
+from .blocks import Blocks
+from .covariance import Covariance, Residuals, Values
+from .expected import Expected, by_auxiliary, in_grid
+from .kriging import Kriging
+
+_DECIMALS = 4  # rounding hides the last bits, in which builds of numpy differ
+
+
+class Draw(NamedTuple):
+    """By how much one realisation's proportions depart from those that were expected."""
+
+    kriged: Values  # of each bin over all the cells: the part that the data call for
+    random: Values  # and the part that they leave open
+    local: NDArray[np.float32]  # (blocks, bins): both together. It is empty without data.
+
+
+@dataclass(frozen=True)
+class ProportionField:
+    """In each block, proportions = expected + amplitude x (loadings @ factors).
+
+    The amplitude is 1 unless soft data are more certain than the image, or less.
+    """
+
+    blocks: Blocks
+    bins: NDArray[np.uint8]  # of each symbol
+    covariance: Covariance
+    amplitude: Values  # of each block
+    volume: Values  # each block's share of the cells
+    doubt: Values  # of each factor: the variance of the geology's mean about the image's
+    kriging: Kriging | None
+    kriged: Values  # (factors, blocks)
+    expected_at_data: Values  # of each bin
+
+    @classmethod
+    def of(cls, sources: Sources, origin: int, target: Target, controls: Controls) -> "ProportionField | None":
+        """For the zones that take one of the given images. `target` has its data in the image's units.
+
+        An image that does not vary has no such field.
+        """
+        zones = [zone for zone, given in enumerate(sources.origins) if given == origin]
+        n_cells, first = math.prod(target.shape), sources.libraries[zones[0]]
+        served = np.ones(n_cells, bool) if target.active is None else target.active
+        sizes = np.ones(1, np.intp)
+        if sources.zones is not None:
+            served = served & np.isin(sources.zones, zones)
+            sizes = np.bincount(sources.zones[served], minlength=len(sources.origins))[zones]
+        bins, hard = first.indexes[0].bins, served[target.hard.cells]
+        n_bins = len(first.indexes[0].statistics) - 3
+        if n_bins < 2 or not served.any():
+            return None
+        most = n_cells / tuning.CELLS_A_BLOCK / max((n_bins - 1) / 2, 1) if hard.any() else 0
+        blocks = Blocks.choose(target.shape, first.plan.image, max(most, tuning.FEWEST_BLOCKS))
+        auxiliary_bins, table, between_cells = _shares_in_image(sources, zones[0], controls, bins, n_bins)
+        images = [
+            _residuals(sources, zone, controls, bins, auxiliary_bins, table, blocks, size / sizes.sum())
+            for zone, size in zip(zones, sizes, strict=True)
+        ]
+        covariance = Covariance.of(images, between_cells, blocks)
+        if not len(covariance):
+            return None
+
+        stated = controls.proportions
+        stated = None if stated is None else sources.apportion(stated, target.active)[zones[0]]
+        expected = in_grid(controls, n_cells, auxiliary_bins, table, stated)
+        sums = blocks.sums(expected.labels, expected.rows, served)
+        amplitude = np.ones(blocks.count)
+        if controls.soft is not None:
+            variance = 1 - ((sums[:, :-1] / np.maximum(sums[:, -1:], 1)) ** 2).sum(axis=1)
+            amplitude = np.sqrt(np.clip(variance / (1 - (table[-1] ** 2).sum()), 0, 1))
+        doubt = tuning.MEAN_DOUBT + covariance.mean_variance
+        kriging, kriged = None, np.zeros((len(covariance), blocks.count))
+        at_data = table[-1:]
+        if hard.any():
+            cells, held = target.hard.cells[hard], bins[sources.image.to_symbols(target.hard.values[hard])]
+            at_data = expected.at(cells)
+            residuals = covariance.scores @ (np.eye(n_bins)[held] - at_data).T
+            kriging = Kriging.of(blocks, covariance, doubt, cells, residuals)
+            kriged = _in_grid(kriging.estimate(covariance, kriging.data), blocks)
+        volume = sums[:, -1] / sums[:, -1].sum()
+        return cls(blocks, bins, covariance, amplitude, volume, doubt, kriging, kriged, at_data.mean(axis=0))
+
+    def draw(self, key: int) -> Draw:
+        """An unconditional field by FFT, less its own kriging from the data's places (Journel, 1974)."""
+        covariance, kriging, random = self.covariance, self.kriging, generator(key)
+        fields = covariance.filter(
+            random.standard_normal((len(covariance), *covariance.period)), covariance.spectra**0.5
+        )
+        mean_variance = self.doubt if kriging is None else kriging.mean_variance
+        fields += (np.sqrt(mean_variance) * random.standard_normal(len(covariance)))[:, None, None, None]
+        if kriging is not None:
+            errors = np.sqrt(kriging.errors) * random.standard_normal(kriging.errors.shape)
+            fields -= kriging.estimate(covariance, kriging.sample(fields) + errors)
+            fields *= kriging.scale[:, None, None, None]
+        factors, weights = _in_grid(fields, self.blocks), self.amplitude * self.volume
+        whole = (covariance.loadings @ (part @ weights) for part in (self.kriged, factors))
+        local = np.empty((0, len(covariance.loadings)))
+        if kriging is not None:
+            local = (self.kriged + factors).T @ covariance.loadings.T * self.amplitude[:, None]
+        kriged, left_open = (part.round(_DECIMALS + 2) for part in whole)
+        return Draw(kriged, left_open, local.round(_DECIMALS).astype(np.float32))
+
+
+def _in_grid(fields: Values, blocks: Blocks) -> Values:
+    """From the covariance's period to (factors, blocks)."""
+    x, y, z = blocks.shape
+    return fields[:, :z, :y, :x].reshape(len(fields), -1)
+
+
+def _cells_of(sources: Sources, zone: int) -> slice:
+    return slice(sources.bases[zone], sources.bases[zone] + sources.libraries[zone].plan.image.symbols.size)
+
+
+def _shares_in_image(
+    sources: Sources, zone: int, controls: Controls, bins: NDArray[np.uint8], n_bins: int
+) -> tuple[NDArray[np.uint8], Values, Values]:
+    """The auxiliary variable's bins, the table that `in_grid` takes, and the covariance of a cell's residuals."""
+    image, cells, auxiliary = sources.libraries[zone].plan.image, _cells_of(sources, zone), controls.auxiliary
+    auxiliary_bins = by_auxiliary(auxiliary, cells)
+    pairs = bins[image.symbols].astype(np.int32)
+    if auxiliary:
+        pairs += n_bins * auxiliary_bins[auxiliary.image.symbols[cells]].astype(np.int32)
+    counts = np.bincount(pairs[image.known], minlength=n_bins * (int(auxiliary_bins.max()) + 1)).reshape(-1, n_bins)
+    whole = counts.sum(axis=0) / counts.sum()
+    table = (counts + whole) / (counts.sum(axis=1, keepdims=True) + 1)
+    between_cells = np.diag(whole) - (table.T * counts.sum(axis=1)) @ table / counts.sum()
+    return auxiliary_bins, np.vstack([table, whole]), between_cells
+
+
+def _residuals(
+    sources: Sources,
+    zone: int,
+    controls: Controls,
+    bins: NDArray[np.uint8],
+    auxiliary_bins: NDArray[np.uint8],
+    table: Values,
+    blocks: Blocks,
+    weight: float,
+) -> Residuals:
+    image = sources.libraries[zone].plan.image
+    tiling, n_bins = Blocks(image.shape, blocks.size), table.shape[1]
+    sums = tiling.sums(*Expected.of(image.symbols, np.eye(n_bins)[bins]), image.known)
+    if controls.auxiliary:
+        symbols = controls.auxiliary.image.symbols[_cells_of(sources, zone)]
+        expected = tiling.sums(symbols, table[auxiliary_bins], image.known)
+    else:
+        expected = sums[:, -1:] * table[-1]
+    known = 2 * sums[:, -1] >= sums[:, -1].max()
+    values = (sums[:, :-1] - expected) / np.maximum(sums[:, -1:], 1) * known[:, None]
+    return Residuals(values.T.reshape(n_bins, *tiling.shape[::-1]), known.reshape(tiling.shape[::-1]), weight)
+
+
+def shifted(expected: Values, kriged: Values, random: Values) -> Values:
+    """Proportions that depart from the expected ones by a draw, and are still positive and sum to 1.
+
+    The variance of a proportion p goes as p (1 - p), so the random part is rescaled to the kriged proportion.
+    """
+
+    def positive(shares: Values, softness: Values) -> Values:
+        return (shares + np.sqrt(shares * shares + softness * softness)) / 2
+
+    present = expected > 0
+    mean = np.minimum(positive(expected + kriged, tuning.SOFTNESS * expected), 0.999)
+    ratio = mean * (1 - mean) / np.maximum(expected * (1 - expected), 1e-9)
+    shares = positive(expected + kriged + random * np.sqrt(np.clip(ratio, 0.1, 4)), tuning.SOFTNESS * mean) * present
+    return (shares / shares.cumsum()[-1]).round(_DECIMALS + 2)

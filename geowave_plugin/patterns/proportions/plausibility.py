@@ -1,0 +1,57 @@
+"""Telling the user when the hard data are implausible under a training image."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...core.geometry import axis_steps, places
+from ...core.target import Target
+from ..image import TrainingImage
+from .field import ProportionField
+
+_DEVIATIONS = 4.5  # Truths that were cut from the same geology as their image reached 4.1 in 128 trials.
+_LEAST_GAP = 0.05  # between two shares that is worth a warning
+_FEWEST_PAIRS, _FEWEST_CONTACTS = 200, 30
+_RATIO = 3.0
+
+
+def implausible_proportions(field: ProportionField, image: TrainingImage) -> Iterator[str]:
+    """The share that the data's spatial sampling explains least, if chance does not explain it."""
+    if (kriging := field.kriging) is None:
+        return
+    loadings = field.covariance.loadings
+    gaps, deviations = loadings @ kriging.offset, np.sqrt(loadings**2 @ kriging.offset_variance)
+    ratios = np.abs(gaps) / np.maximum(deviations, 1e-9) * (np.abs(gaps) > _LEAST_GAP)
+    if ratios[worst := int((ratios.round(4) + 1e-3 * (gaps > 0)).argmax())] > _DEVIATIONS:
+        if image.categories:
+            subject = f"{image.categories.labels[worst]!r} is"
+        else:
+            values = image.values[image.known & (field.bins[image.symbols] == worst)]
+            subject = f"values of about {values.min():.3g} to {values.max():.3g}, or beyond the image's, are"
+        expected = field.expected_at_data[worst]
+        yield (
+            f"{subject} {np.clip(expected + gaps[worst], 0, 1):.0%} of the data once declustered, where "
+            f"{expected:.0%} give or take {deviations[worst]:.0%} is expected"
+        )
+
+
+def implausible_continuity(image: TrainingImage, target: Target) -> Iterator[str]:
+    """For each axis on which neighbouring data differ far more than neighbouring cells of the image, or far less."""
+    order = np.argsort(target.hard.cells)
+    cells, symbols = target.hard.cells[order], image.to_symbols(target.hard.values[order]).astype(np.int64)
+    for axis, step in enumerate(axis_steps(target.shape)):
+        ahead = np.minimum(np.searchsorted(cells, cells + step), cells.size - 1)
+        paired = (cells[ahead] == cells + step) & (places(cells, target.shape)[:, axis] < target.shape[axis] - 1)
+        if (pairs := np.count_nonzero(paired)) < _FEWEST_PAIRS:
+            continue
+        gaps = symbols[ahead[paired]] - symbols[paired]
+        held, shown = float(np.mean(gaps != 0 if image.categories else gaps**2)), image.gamma(axis, 1)
+        if max(held, shown) <= _RATIO * min(held, shown):
+            continue
+        if not image.categories:
+            yield f"along {'ijk'[axis]}, their variogram at lag 1 is {held / (shown or np.nan):.2g} times the image's"
+        elif max(held, shown) * pairs >= _FEWEST_CONTACTS:
+            yield (
+                f"along {'ijk'[axis]}, {held:.1%} of neighbouring data differ in rock type, against {shown:.1%} of "
+                "neighbouring cells in the image"
+            )

@@ -1,0 +1,104 @@
+"""Giving the nested grids the proportions that are drawn for one realisation."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...core.errors import warn
+from ...core.random import stream
+from ...core.target import Target
+from ..controls import Controls
+from ..image import TrainingImage
+from ..proportions.blocks import Blocks
+from ..proportions.connectivity import excess_connectivity
+from ..proportions.field import ProportionField, shifted
+from ..proportions.plausibility import implausible_continuity, implausible_proportions
+from ..sources import Sources
+from . import tuning
+from .level import Level
+from .local import LocalProportions
+from .targets import with_shares
+
+
+@dataclass(frozen=True)
+class DrawnProportions:
+    """A field for each of the given images, which the zones that are made from it share."""
+
+    fields: dict[int, ProportionField]  # by origin
+    weights: dict[int, float]  # by origin: of the local proportions in the cost
+    blocks: dict[tuple[int, int], NDArray[np.int32]]  # by origin and level: the block of each node
+    rebinning: dict[int, NDArray[np.uint8]]  # by zone: the field's bin for each of its own
+    firm: bool  # the user has stated the proportions of the whole, and only their places are drawn
+
+    @classmethod
+    def of(cls, levels: tuple[Level, ...], sources: Sources, target: Target, controls: Controls) -> "DrawnProportions":
+        target, fields, weights, blocks, rebinning = controls.in_image_units(sources.image, target), {}, {}, {}, {}
+        for origin in dict.fromkeys(sources.origins):
+            if field := ProportionField.of(sources, origin, target, controls):
+                image = sources.libraries[sources.origins.index(origin)].plan.image
+                fields[origin], weights[origin] = field, _local_weight(image, field.bins) if field.kriging else 0.0
+                for rank, level in enumerate(levels if field.kriging else ()):
+                    if level is not levels[-1] or len(levels) == 1:  # the finest grid is left to the patterns
+                        blocks[origin, rank] = _blocks_of_nodes(field.blocks, level)
+        for zone, (library, origin) in enumerate(zip(sources.libraries, sources.origins, strict=True)):
+            if origin in fields:
+                rebinning[zone] = _rebinning(fields[origin].bins, library.indexes[0].bins)
+        _warn_if_implausible(fields, sources, target)
+        return cls(
+            fields, weights, blocks, rebinning, controls.proportions is not None or controls.quantiles is not None
+        )
+
+    def apply(self, levels: tuple[Level, ...], key: int) -> list[Level]:
+        """The levels with one realisation's target statistics and local proportions."""
+        draws = {origin: field.draw(stream(key, origin)) for origin, field in self.fields.items()}
+        zones, targets = [list(level.zones) for level in levels], [list(level.targets) for level in levels]
+        for number, bins in self.rebinning.items():
+            origin = levels[0].origins[number]
+            draw = draws[origin]
+            costs = np.ascontiguousarray(np.float32(-self.weights[origin]) * draw.local[:, bins])
+            for rank, level in enumerate(levels):
+                zone, before = level.zones[number], level.targets[number]
+                if (origin, rank) in self.blocks:
+                    zones[rank][number] = zone._replace(local=LocalProportions(self.blocks[origin, rank], costs))
+                if not self.firm:
+                    shares = shifted(before.statistics[:-3], draw.kriged[bins], draw.random[bins])
+                    targets[rank][number] = with_shares(before, zone.index, shares)
+        return [
+            replace(level, zones=tuple(zones[rank]), targets=tuple(targets[rank])) for rank, level in enumerate(levels)
+        ]
+
+
+def _warn_if_implausible(fields: dict[int, ProportionField], sources: Sources, target: Target) -> None:
+    findings, several = [], len(set(sources.origins)) > 1
+    for origin, field in fields.items():
+        image = sources.libraries[sources.origins.index(origin)].plan.image
+        findings += [
+            f"where image {origin + 1} serves, " * several + words for words in implausible_proportions(field, image)
+        ]
+    if sources.zones is None and target.hard.cells.size:
+        findings += implausible_continuity(sources.libraries[0].plan.image, target)
+    if findings:
+        warn(
+            f"The hard data are implausible under {sources.label}: {'; '.join(findings)}. The realisations honour the "
+            "data, but away from them may be wrong by more than their spread. Check the codes and the cell size, or "
+            "try other images."
+        )
+
+
+def _local_weight(image: TrainingImage, bins: NDArray[np.uint8]) -> float:
+    """High if a Gaussian field has bodies like the image's, and low if following one would cut them."""
+    (high, low), excess = tuning.LOCAL_WEIGHTS, excess_connectivity(image, bins)
+    return round(high * (low / high) ** float(np.interp(excess, tuning.LOCAL_CONNECTIVITY, (0, 1))), 3)
+
+
+def _blocks_of_nodes(blocks: Blocks, level: Level) -> NDArray[np.int32]:
+    frame, stride = level.frame, level.template.stride
+    x, y, z = (blocks.along(a, (np.arange(frame.padded[a]) - frame.margin[a]) * stride[a]) for a in range(3))
+    return (z[:, None, None] + y[:, None] + x).astype(np.int32).ravel()
+
+
+def _rebinning(given: NDArray[np.uint8], wanted: NDArray[np.uint8]) -> NDArray[np.uint8]:
+    """Each wanted bin takes the given one that holds its middle. A turned image of values has slightly other bins."""
+    middles = [int(np.median(np.flatnonzero(wanted == bin_))) for bin_ in range(int(wanted.max()) + 1)]
+    return given[middles]

@@ -1,0 +1,116 @@
+"""Alternative training images, and the weight of each."""
+
+import warnings
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..assess import forecast
+from ..core.errors import DataWarning, InputError, inform, listing
+from ..core.hard_data import HardData
+from ..core.progress import Progress, parts, silent
+from ..core.random import shuffled, stream, uniforms
+from ..core.run_options import RunOptions
+from ..core.target import Target
+from .image_model import ImageModel, Learner
+
+FIRST = "training"  # the first image's name
+FOLDS, REALISATIONS_A_FOLD = 4, 6
+_RESAMPLES = 2000
+
+
+def by_name(alternatives: Any) -> dict[str, Any]:
+    """From a mapping, a list or a single image."""
+    if alternatives is None:
+        return {}
+    if not isinstance(alternatives, Mapping):
+        listed = alternatives if isinstance(alternatives, list | tuple) else [alternatives]
+        return {f"alternative {number}": image for number, image in enumerate(listed, 1)}
+    if FIRST in alternatives:
+        raise InputError(f"{FIRST!r} is the name of the first training image. Give the alternative another.")
+    return {str(name): image for name, image in alternatives.items()}
+
+
+def require_alike(model: ImageModel, first: ImageModel, targets: Sequence[Target]) -> None:
+    """Raise unless an alternative's realisations can stand in the first image's arrays, and honour the data."""
+    variables = ([other.training.image, *other.training.joint] for other in (model, first))
+    for image, reference, target in zip(*variables, targets, strict=True):
+        held, known = image.categories, reference.categories
+        if (held is None) != (known is None):
+            kinds = ["values" if categories is None else "rock types" for categories in (held, known)]
+            raise InputError(f"There are {kinds[0]} in {model.label}, and {kinds[1]} in {first.label}.")
+        if held is None or known is None:
+            continue
+        legend = dict(zip(known.codes, known.labels, strict=True))
+        if any(code not in legend or held.names.get(code, legend[code]) != legend[code] for code in held.codes):
+            raise InputError(
+                f"The rock types of {model.label} are {_legend(held.codes, held.labels)}, and those of {first.label} "
+                f"are {_legend(known.codes, known.labels)}. Use one legend, and give the image with them all first."
+            )
+        if lacking := [legend[int(code)] for code in np.setdiff1d(target.hard.values, held.codes)]:
+            raise InputError(f"The hard data hold {listing(lacking)}, which {model.label} lacks. Leave that image out.")
+
+
+def _legend(codes: Sequence[int], labels: Sequence[str]) -> str:
+    return ", ".join(
+        label if label == str(code) else f"{code} {label}" for code, label in zip(codes, labels, strict=True)
+    )
+
+
+def stated_weights(given: Sequence[float] | None, names: Sequence[str]) -> list[float]:
+    """Equal unless they are given, and summing to 1."""
+    given = [1.0] * len(names) if given is None else given
+    if len(given) != len(names):
+        raise InputError(
+            f"image_weights has {len(given)} number(s), and there are {len(names)} training images: {listing(names)}."
+        )
+    return [float(f"{weight / sum(given):.6g}") for weight in given]
+
+
+def cross_validated_weights(
+    models: Mapping[str, ImageModel],
+    target: Target,
+    holes: NDArray[np.intp],
+    run: RunOptions,
+    learner: Learner,
+    progress: Progress,
+) -> list[float]:
+    """The chance that each image is the best at forecasting holes that are left out. `holes` is by hard datum.
+
+    The chance comes from a Bayesian bootstrap of the holes (Rubin, 1981). So images that the holes cannot tell apart
+    share the weight, and one that they clearly prefer takes it all. It does not depend on the run's seed.
+    """
+    drilled, hole_of = np.unique(holes, return_inverse=True)
+    if drilled.size < FOLDS:
+        raise InputError(
+            f"Weighting images by cross-validation takes at least {FOLDS} holes, and there are {drilled.size}. "
+            "Give image_weights as numbers."
+        )
+    fold_of = shuffled(stream("folds"), np.arange(drilled.size))[hole_of] % FOLDS
+    scores, hard = np.zeros((len(models), holes.size)), target.hard
+    steps = iter(parts(progress, [1] * len(models) * FOLDS))
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", DataWarning)  # the run itself warns once, of all the data
+        for model, row in zip(models.values(), scores, strict=True):
+            for fold in range(FOLDS):
+                out, step = fold_of == fold, next(steps)
+                kept = replace(target, hard=HardData(hard.cells[~out], hard.values[~out]))
+                simulator = model.simulator(kept, replace(run, n_realisations=1, executor=None), learner, silent)
+                reports = enumerate(parts(step, [1] * REALISATIONS_A_FOLD))
+                members = [
+                    simulator.draw(0, stream("fold", fold, n), report)[0][hard.cells[out]] for n, report in reports
+                ]
+                categorical = model.training.image.categories is not None
+                row[out] = forecast.scores(np.array(members, float), hard.values[out], categorical)
+    by_hole = np.array([np.bincount(hole_of, row) for row in scores])
+    resampled = -np.log1p(-uniforms(stream("bootstrap"), _RESAMPLES * drilled.size)).reshape(_RESAMPLES, -1) @ by_hole.T
+    best = resampled <= resampled.min(axis=1, keepdims=True) * (
+        1 + 1e-9 * np.sign(resampled.min(axis=1, keepdims=True))
+    )
+    weights = (best / best.sum(axis=1, keepdims=True)).mean(axis=0).round(3).tolist()
+    shares = ", ".join(f"{name} {weight:.0%}" for name, weight in zip(models, weights, strict=True))
+    inform(f"Cross-validation on {drilled.size:,} holes weights the training images: {shares}.")
+    return weights
