@@ -240,8 +240,8 @@ def test_bad_input_is_refused_before_learning(channels, arguments, message, monk
 
 def test_ten_times_the_samples_barely_move_the_memory(library):
     peaks = []
-    for count in (1, 200, 2000):  # the first run loads the kernels
-        holes = points_of([(cell % 40 * 9, cell // 40 * 7, 0) for cell in range(count)], np.arange(count) % 3 // 2)
+    for count in (1, 900, 9000):  # the first run loads the kernels
+        holes = points_of([(cell % 100 * 4, cell // 100 * 4, 0) for cell in range(count)], np.arange(count) % 3 // 2)
         tracemalloc.start()
         gw.wavesim(gw.grid((400, 400)), library, data=holes)
         peaks.append(tracemalloc.get_traced_memory()[1])

@@ -1,5 +1,6 @@
 """Simple kriging of the factors from the hard data, with a mean that is itself uncertain."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,7 +13,8 @@ from ..refined import tuning
 from .blocks import Blocks
 from .covariance import Covariance, Values
 
-_MOST_GROUPS = 1200  # rows of the kriging system
+_MOST_GROUPS = 1000  # rows of a kriging system
+_MOST_ENTRIES = 6_000_000  # of all the factors' systems together
 _MOST_MEMBERS = 4  # blocks that stand for a group
 _NUGGET = 0.01
 _PRIOR_DATA = 20  # the image's variance counts as so many data against the holes' own
@@ -41,7 +43,7 @@ class Kriging:
         """`residuals` has the factors at the `cells`. `doubt` is the least variance of each one's mean."""
         held, block_of, counts = np.unique(blocks.of(cells), return_inverse=True, return_counts=True)
         at = places(held, blocks.shape)
-        group_of = _groups(at)
+        group_of = _groups(at, min(_MOST_GROUPS, math.isqrt(_MOST_ENTRIES // len(covariance))))
         sizes = np.bincount(group_of)
         data = np.array([np.bincount(group_of, np.bincount(block_of, row) / counts) / sizes for row in residuals])
         unsampled = (1 - counts / np.prod(blocks.size)) / np.sqrt(counts)  # cells of a block are not independent
@@ -82,14 +84,14 @@ class Kriging:
         return covariance.filter(boxes, covariance.spectra) + means[:, None, None, None]
 
 
-def _groups(at: NDArray[np.int64]) -> NDArray[np.int64]:
+def _groups(at: NDArray[np.int64], most: int) -> NDArray[np.int64]:
     """The group of each block. Groups grow along whichever axis merges most, which is along the holes."""
 
     def grouped(size: NDArray[np.int64]) -> NDArray[np.int64]:
         return np.unique(np.ravel_multi_index(tuple((at // size).T), at.max(axis=0) + 1), return_inverse=True)[1]
 
     size = np.ones(3, np.int64)
-    while (groups := grouped(size)).max() >= _MOST_GROUPS:
+    while (groups := grouped(size)).max() >= most:
         larger = [size * (1 + (np.arange(3) == axis)) for axis in range(3) if size[axis] <= at[:, axis].max()]
         size = min(larger, key=lambda candidate: grouped(candidate).max())
     return groups
