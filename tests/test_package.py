@@ -15,7 +15,7 @@ from geowave_plugin.formats.options import DrillholeOptions, ReadOptions, WriteO
 from geowave_plugin.gaussian.experimental import CurveOptions, SurfaceOptions
 from geowave_plugin.gaussian.options import OWN_OPTIONS, GradeOptions, KrigingOptions, TransformOptions
 from geowave_plugin.gaussian.truncated.options import PgsimOptions
-from geowave_plugin.patterns.control_options import ControlOptions
+from geowave_plugin.patterns.control_options import AlternativeOptions, ControlOptions
 from geowave_plugin.patterns.options import LearnOptions, PatternOptions, SearchOptions
 from geowave_plugin.pipeline.variography import DeclusterOptions, ScoringOptions
 
@@ -23,7 +23,7 @@ FUNCTIONS = [each for name in gw.__all__ if inspect.isfunction(each := getattr(g
 DATASETS = [each for name in gw.datasets.__all__ if inspect.isfunction(each := getattr(gw.datasets, name))]
 DECLARED = {
     gw.grades_by_rock: [GradeOptions],
-    gw.wavesim: [ControlOptions, LearnOptions, SearchOptions, RunOptions],
+    gw.wavesim: [AlternativeOptions, ControlOptions, LearnOptions, SearchOptions, RunOptions],
     gw.filtersim: [PatternOptions, SearchOptions, RunOptions],
     **{getattr(gw, name): [each, TransformOptions, RunOptions] for name, each in OWN_OPTIONS.items()},
     gw.pgsim: [PgsimOptions, RunOptions],
@@ -101,7 +101,7 @@ def test_signatures_agree_with_the_declared_options(function):
         "intervals",
         "surveys",
         "progress_bar",
-        *("surface", "below", "above", "inside", "near", "solids"),
+        *("surface", "below", "above", "inside", "near", "solids", "alternatives"),
     }
 
 

@@ -29,10 +29,10 @@ def calibration_section(judged: Mapping[str, Judged], kriged: Judged | None, by_
 
     def draw(figure: Figure) -> None:
         axes = panels(figure, 1, 1, 3.4)[0, 0]
-        axes.plot([0, 1], [0, 1], color=INKS["realisations"])
-        lines = [axes.plot(*made.reliability(), "s--" if made is kriged else "o-")[0] for _, made in forecasts]
-        axes.set(xlabel="forecast probability", ylabel="share that came true", aspect="equal")
-        axes.legend(lines, [name for name, _ in forecasts], frameon=False, loc="center left", bbox_to_anchor=(1, 0.5))
+        lines = axes.plot([0, 1], [0, 1], color=INKS["realisations"])
+        lines += [axes.plot(*made.reliability(), "s--" if made is kriged else "o-")[0] for _, made in forecasts]
+        axes.set(xlabel="forecast probability", ylabel="share that came true")
+        axes.legend(lines, ["perfectly reliable", *(name for name, _ in forecasts)], frameon=False, loc="upper left")
 
     subject = f"Of {rows[0][0]!r}, the best: " if len(judged) > 1 else ""
     header = ["", "when sure, said", "came true", "holes within P10 to P90", "score over kriging's"]
@@ -55,8 +55,10 @@ def _in_words(said: float, came_true: float, cover: float, ratio: float) -> str:
             f"What a whole hole holds lay between P10 and P90 {cover:.0%} of the time, where 80% is due, so that band "
             f"is {verdict}."
         )
+    else:
+        sentences.append("There are too few whole holes to judge the band between P10 and P90.")
     if np.isnan(ratio):
-        sentences.append("There are too few hard data to compare with indicator kriging.")
+        sentences.append("There is no comparison with indicator kriging, which needs hard data that a variogram fits.")
     else:
         verdict = "better than" if ratio < 0.97 else "worse than" if ratio > 1.03 else "about as good as"
         sentences.append(f"Cell by cell the forecast is {verdict} indicator kriging's, with {ratio:.2f} of its error.")

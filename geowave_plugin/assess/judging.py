@@ -13,6 +13,7 @@ SURE = 0.8
 _QUARTILES = (0.25, 0.5, 0.75)
 _FEWEST_CELLS = 3  # in the average hole, for it to count as more than a sample
 _FEWEST_SURE = 20
+_FEWEST_COVERS = 16  # with fewer, the standard error of the coverage is over 0.1
 
 
 class Judged(NamedTuple):
@@ -29,7 +30,7 @@ class Judged(NamedTuple):
 
     @property
     def hole_coverage(self) -> float:
-        return float(self.covers.mean()) if self.covers.size else np.nan
+        return float(self.covers.mean()) if self.covers.size >= _FEWEST_COVERS else np.nan
 
     def when_sure(self) -> tuple[float, float]:
         """The mean probability of the events that were given 80% or more, and the share of them that happened."""

@@ -1,8 +1,5 @@
 """Sharing an ensemble's realisations among alternative models."""
 
-import bisect
-import itertools
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
@@ -14,23 +11,24 @@ from .progress import Progress
 if TYPE_CHECKING:
     from .ensemble import Simulator
 
-_GOLDEN = math.sqrt(1.25) - 0.5
 
+def models_of(count: int, weights: Sequence[float]) -> list[int]:
+    """The model of each realisation: whichever is furthest behind its weight, by Sainte-Lague's rule for seats.
 
-def model_of(index: int, weights: Sequence[float]) -> int:
-    """The model that a realisation takes.
-
-    Steps of the golden ratio keep any run of realisations close to the weights, and do not depend on its length.
+    So a longer ensemble begins with the same choices, and every length is as close to the weights as it can be.
     """
-    ends = list(itertools.accumulate(weights))
-    return bisect.bisect_right(ends, (0.25 + index * _GOLDEN) % 1 * ends[-1])
+    taken, chosen = [0] * len(weights), []
+    for _ in range(count):
+        chosen.append(max(range(len(weights)), key=lambda model: weights[model] / (2 * taken[model] + 1)))
+        taken[chosen[-1]] += 1
+    return chosen
 
 
 def with_images_used(record: dict[str, Any]) -> dict[str, Any]:
     """An ensemble's record, with the name of each realisation's training image if there were alternatives."""
     if "images" not in record:
         return record
-    used = (model_of(index, record["options"]["image_weights"]) for index in range(record["n_realisations"]))
+    used = models_of(record["n_realisations"], record["options"]["image_weights"])
     return record | {"image_of_realisation": [record["images"][image] for image in used]}
 
 
@@ -46,6 +44,6 @@ class Alternating:
             simulator.compile()
 
     def draw(self, index: int, key: int, progress: Progress) -> list[NDArray]:
-        simulator = self.simulators[model_of(index, self.weights)]
+        simulator = self.simulators[models_of(index + 1, self.weights)[-1]]
         assert simulator is not None
         return simulator.draw(index, key, progress)

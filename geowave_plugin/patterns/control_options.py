@@ -1,6 +1,7 @@
 """The options that hold wavesim to more than its image and its hard data."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -137,9 +138,12 @@ class ControlOptions(Options):
 
 class ImageWeights(Kind):
     def wanted(self) -> str:
-        return f"a number of at least 0 for each image, not all 0, or {CROSS_VALIDATION!r}"
+        return f"a number of at least 0 for each image, in order or by name, not all 0, or {CROSS_VALIDATION!r}"
 
-    def clean(self, value: Any) -> str | tuple[float, ...] | None:
+    def clean(self, value: Any) -> Any:
+        if isinstance(value, Mapping):
+            listed = self.clean(list(value.values()))
+            return listed and dict(zip(map(str, value), listed, strict=True))
         if isinstance(value, str):
             return CROSS_VALIDATION if value.strip().lower().replace("_", "-") == CROSS_VALIDATION else None
         weights = as_numbers(value)

@@ -7,13 +7,13 @@ from dataclasses import asdict, replace
 import numpy as np
 
 from ..core import memory
-from ..core.errors import InputError, by
+from ..core.errors import InputError, by, warn
 from . import wavelets
 from .image import TrainingImage
 from .options import LearnOptions, PatternOptions
 from .plan import Plan
 from .sources import Layout
-from .template_choice import choose_template, fits
+from .template_choice import choose_template, fits, lost_categories
 from .variants import VARIANTS, variant_of
 
 
@@ -31,6 +31,12 @@ def make_plan(image: TrainingImage, options: PatternOptions) -> Plan:
         raise InputError(f"The training image has {by(image.shape)} cells. It needs from 2 to 2 billion.")
     defaults = variant.defaults
     template = choose_template(image, options, defaults)
+    for label, whole, kept in lost_categories(image, template):
+        warn(
+            f"{label!r} is {whole:.1%} of the training image and only {kept:.1%} of its patterns, as it lies along an "
+            f"edge or beside missing cells, where the {by(template.size)} template does not fit. Realisations will "
+            "have too little of it. Extend the image past that edge, or use a smaller template."
+        )
     scale, greatest = options.scale, wavelets.greatest_scale(template.size)
     if scale is not None and scale > greatest:
         raise InputError(

@@ -13,6 +13,7 @@ from .variant import Defaults
 
 MOST_TEMPLATE_CELLS = 4096
 _ENOUGH_PATTERNS = 0.02  # of those that the image would have with no cell missing
+_SAMPLED, _RAREST, _LEAST_KEPT = 4999, 0.01, 0.3  # patches; a share of the image; and of that share
 _USUAL_STRIDE = 8
 _LAYERED = 1.5  # so many times rougher along one axis than along the next
 
@@ -58,8 +59,20 @@ def _default_size(image: TrainingImage, defaults: Defaults) -> Shape:
 def _has_enough_patterns(image: TrainingImage, template: Template) -> bool:
     if image.known.all():
         return True
+    if lost_categories(image, template):
+        return False
     whole = int(np.prod(image.shape - np.subtract(template.size, 1) * template.stride))
     return template.centres(image).size > _ENOUGH_PATTERNS * min(whole, int(np.count_nonzero(image.known)))
+
+
+def lost_categories(image: TrainingImage, template: Template) -> list[tuple[str, float, float]]:
+    """Those that lie mostly where the template does not fit, with their shares of the image and of its patches."""
+    if not image.categories or not (centres := template.centres(image)).size:
+        return []
+    cells = centres[:: centres.size // _SAMPLED + 1, None] + template.offsets(image.shape)[: template.n_patch]
+    held = np.bincount(image.symbols[cells].ravel(), minlength=image.n_categories) / cells.size
+    shares = zip(image.categories.labels, image.shares().tolist(), held.tolist(), strict=True)
+    return [(label, whole, kept) for label, whole, kept in shares if whole > _RAREST and kept < _LEAST_KEPT * whole]
 
 
 def nest(image: TrainingImage, finest: Template, levels: int | None) -> tuple[Template, ...]:

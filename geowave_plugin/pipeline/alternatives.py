@@ -60,8 +60,12 @@ def _legend(codes: Sequence[int], labels: Sequence[str]) -> str:
     )
 
 
-def stated_weights(given: Sequence[float] | None, names: Sequence[str]) -> list[float]:
+def stated_weights(given: Sequence[float] | Mapping[str, float] | None, names: Sequence[str]) -> list[float]:
     """Equal unless they are given, and summing to 1."""
+    if isinstance(given, Mapping):
+        if set(given) != set(names):
+            raise InputError(f"image_weights names {listing(given)}, and the images are {listing(names)}.")
+        given = [given[name] for name in names]
     given = [1.0] * len(names) if given is None else given
     if len(given) != len(names):
         raise InputError(

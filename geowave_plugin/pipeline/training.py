@@ -86,8 +86,22 @@ class Training:
 def _by_zone(training: Any, grid: Any, mask: Any, zones: Any) -> tuple[list[Any], NDArray[np.intp] | int]:
     """A list of images serves the zones in the order of their codes."""
     if zones is None:
-        if isinstance(training, Mapping) or (isinstance(training, list | tuple) and any(map(_is_grid, training[:1]))):
-            raise InputError("There are several training images, and no zones to say where each serves.")
+        listed = training if isinstance(training, list | tuple) else []
+        shapes = {image.shape for image in listed if isinstance(image, np.ndarray) and image.ndim > 1}
+        if (
+            isinstance(training, Mapping)
+            or any(map(_is_grid, listed[:1]))
+            or len(shapes) > 1
+            or max(map(len, shapes), default=0) > 2
+        ):
+            raise InputError(
+                "There are several training images, and no zones to say where each serves. If any of them may be the "
+                "right one, pass one as the training image and the others as alternatives=."
+            )
+        if shapes:
+            inform(
+                f"The {len(listed)} arrays are stacked as one 3D training image. For rival images, use alternatives=."
+            )
         return [training], 0
     variable = _where_active(read_on_grid(grid, zones, "zones"), read_mask(grid, mask), "zones")
     if (variable.values % 1).any():

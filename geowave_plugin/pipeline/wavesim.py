@@ -52,7 +52,10 @@ def simulate(
     first = ImageModel.read(training, "the training image", *options)
     models = {rivals.FIRST: first}
     for name, image in rivals.by_name(alternatives).items():
-        models[name] = ImageModel.read(image, f"the image {name!r}", *options)
+        try:
+            models[name] = ImageModel.read(image, f"the image {name!r}", *options)
+        except InputError as error:
+            raise InputError(f"In the image {name!r}: {error}") from None
     plans = [model.plans[0] for model in models.values()]
     working = max(working_bytes(plan, align(shape, plan.image.shape), asked) for plan in plans)
     jobs = _jobs(grid, data, mask, run, first.training, working)

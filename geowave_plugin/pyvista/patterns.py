@@ -31,7 +31,7 @@ def wavesim(
     name: str | None = None,
     mask: ArrayLike | str | None = None,
     alternatives: Sequence[Any] | Mapping[str, Any] | None = None,
-    image_weights: Sequence[float] | str | None = None,
+    image_weights: Sequence[float] | Mapping[str, float] | str | None = None,
     proportions: Mapping[Any, ArrayLike] | ArrayLike | str | None = None,
     soft: Mapping[Any, ArrayLike | str] | ArrayLike | str | None = None,
     auxiliary: str | tuple[ArrayLike | str, ArrayLike | str] | None = None,

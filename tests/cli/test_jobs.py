@@ -65,7 +65,7 @@ def test_alternative_images(shell, channels):
         gw.grid((30, 20)), channels, alternatives=[other], image_weights=(1, 2), seed=1, n_realisations=3
     )
     assert np.array_equal(gw.realisations(gw.read("a.vti")), gw.realisations(expected))
-    assert gw.record(gw.read("a.vti"))["image_of_realisation"] == ["training", "two.vti", "two.vti"]
+    assert gw.record(gw.read("a.vti"))["image_of_realisation"] == ["two.vti", "training", "two.vti"]
 
 
 def test_controls_and_grades(shell, channels):

@@ -6,16 +6,23 @@ from hypothesis import given, strategies as st
 from support import smooth, unlike
 
 import geowave_plugin as gw
-from geowave_plugin.core.alternatives import model_of
+from geowave_plugin.core.alternatives import models_of
 
 ALONG_X = (smooth((120, 120), (9, 1.5)) > 0.2).astype(int)
 ALONG_Y, GRID = ALONG_X.T, gw.grid((50, 50))
 
 
 def test_each_realisation_is_the_one_that_its_recorded_image_gives():
-    result = gw.wavesim(GRID, ALONG_X, alternatives={"north": ALONG_Y}, image_weights=(1, 3), n_realisations=8, seed=2)
+    result = gw.wavesim(
+        GRID,
+        ALONG_X,
+        alternatives={"north": ALONG_Y},
+        image_weights={"north": 3, "training": 1},
+        n_realisations=8,
+        seed=2,
+    )
     used = gw.record(result)["image_of_realisation"]
-    assert used.count("north") == pytest.approx(6, abs=1)
+    assert used.count("north") == 6
     alone = {
         name: gw.realisations(gw.wavesim(GRID, image, n_realisations=8, seed=2))
         for name, image in (("training", ALONG_X), ("north", ALONG_Y))
@@ -61,6 +68,8 @@ def test_a_store_grows_and_refuses_other_alternatives(tmp_path):
         ({"alternatives": [ALONG_Y * 2]}, "are 0, 2, and those of the training image are 0, 1"),
         ({"alternatives": [ALONG_Y * 0.37]}, "values in the image 'alternative 1'"),
         ({"alternatives": [ALONG_Y * 0], "data": {"x": [1.5], "y": [1.5], "v": [1]}}, "'1', which the image"),
+        ({"alternatives": [ALONG_Y], "image_weights": {"training": 1, "b": 1}}, "the images are 'training', 'alt"),
+        ({"alternatives": ["image.vti"]}, "In the image 'alternative 1'"),
         ({"alternatives": {"training": ALONG_Y}}, "name of the first"),
     ],
 )
@@ -71,6 +80,11 @@ def test_bad_alternatives_are_named(options, words):
 
 @given(st.lists(st.integers(0, 9), min_size=2, max_size=6).filter(any), st.integers(1, 200))
 def test_any_number_of_realisations_follows_the_weights(weights, count):
-    counts = np.bincount([model_of(index, weights) for index in range(count)], minlength=len(weights))
-    assert np.abs(counts - np.divide(weights, sum(weights)) * count).max() < 3.5
+    counts = np.bincount(models_of(count, weights), minlength=len(weights))
+    assert np.abs(counts - np.divide(weights, sum(weights)) * count).max() < 1.5
     assert not counts[np.equal(weights, 0)].any()
+
+
+def test_a_list_of_images_without_zones_points_to_alternatives():
+    with pytest.raises(gw.InputError, match="alternatives="):
+        gw.wavesim(GRID, [ALONG_X, ALONG_Y[:50]])

@@ -128,3 +128,11 @@ def test_a_rare_category_leaves_no_slivers_along_the_edge():
         [np.bincount(ndimage.label(each == 2)[0].ravel())[1:] for each in drawn((160, 160), image, 6)]
     )
     assert np.count_nonzero(sizes < 10) < 12
+
+
+def test_a_rock_beside_missing_cells_is_kept_and_one_that_cannot_be_is_warned_of():
+    image = (smooth((100, 100), 4) > 0) * 1.0
+    image[:, 85:90], image[:, 90:], image[::4, 84] = 2, np.nan, np.nan
+    assert (drawn((100, 90), image) == 2).mean() > 0.02
+    with pytest.warns(gw.DataWarning, match="'2' is 5.6% of the training image and only 0.0% of its patterns"):
+        drawn((100, 90), image, 1, template=11)

@@ -113,7 +113,7 @@ def test_implausible_holes_are_warned_of_with_the_figures(blobs):
     noisy[::24] = np.random.default_rng(0).random((4, 96)) < 0.35
     with pytest.warns(gw.DataWarning, match=r"along j, 4\d\.\d% of neighbouring data differ in rock type, against \d"):
         drawn((96, 96), blobs, 1, data=noisy)
-    with pytest.warns(gw.DataWarning, match="values of about .* are 100% of the data"):
+    with pytest.warns(gw.DataWarning, match="values above .* are 100% of the data"):
         drawn((96, 96), GEOLOGY[:, :200], 1, data=drilled(np.full((96, 96), 9.0), 100))
 
 

@@ -27,7 +27,9 @@ def implausible_proportions(field: ProportionField, image: TrainingImage) -> Ite
             subject = f"{image.categories.labels[worst]!r} is"
         else:
             values = image.values[image.known & (field.bins[image.symbols] == worst)]
-            subject = f"values of about {values.min():.3g} to {values.max():.3g}, or beyond the image's, are"
+            subject = f"values from {values.min():.3g} to {values.max():.3g} are"
+            if worst in (0, len(gaps) - 1):
+                subject = f"values above {values.min():.3g} are" if worst else f"values below {values.max():.3g} are"
         expected = field.expected_at_data[worst]
         yield (
             f"{subject} {np.clip(expected + gaps[worst], 0, 1):.0%} of the data once declustered, where "

@@ -1,54 +1,68 @@
-"""The constants that shape a refined realisation, each with the measurement behind it."""
+"""The constants that shape a refined realisation, each with the measurement behind it.
+
+Each figure comes from changing that constant alone. "Index" is the mean error index of six 2D cases in
+docs/measurements.md. It was 0.66 with all these values, and differences under 0.03 are noise. The figures for data and
+controls are from the synthetic channels: "error" is the mean squared error of the E-type, and "bodies" is the count of
+sand bodies, which rises as channels break.
+"""
 
 # The data event
-FALLOFF = 1.4  # the middle of a template's face counts exp(-1.4), a quarter, of its centre
+FALLOFF = 1.4  # The middle of a template's face counts exp(-1.4) of its centre. With equal weights the index is 0.74.
 
 # Conditioning data
-LAST_RELOCATING_STRIDE = 2  # up to this stride, a datum between nodes is simply moved to the nearest
-MOST_POINTS = 32  # of one kind in one template, from its centre outward
+# Up to this stride a datum moves to the nearest node. At 1, the error is the same, and halos grow by a fifth.
+LAST_RELOCATING_STRIDE = 2
+BETWEEN_NODES = 0.3  # Of a datum on a node. At 1 the error is 4% less, but cells near holes are too sure by 4% more.
+MOST_POINTS = 32  # Of one kind in one template, from its centre outward. It only bounds the work.
 
 # Secondary data
-SOFT_WEIGHT = 0.25  # what a cell pays for a category that is e times less likely than in the image
-AUXILIARY_POINTS = 8  # cells of the template at which an auxiliary variable is compared
-AUXILIARY_WEIGHT = 0.08  # of the whole template's weight, were it all hard data
-JOINT_WEIGHT = 0.5  # of the first variable's weight
-CLASS_SPREAD = 1.5  # a class is ranked as if it held a secondary variable within so many standard deviations
+# For odds e times lower. Frequency rises 1.2 times as fast as probability: 0.4 at 0.06, and 2.0 at 1.
+SOFT_WEIGHT = 0.25
+AUXILIARY_POINTS = 8  # Cells of the template that are compared. The error is 0.115, and 0.130 with 2.
+AUXILIARY_WEIGHT = 0.08  # Of a template of hard data. At 0.02 the error is 0.143. At 0.3 there are a third more bodies.
+JOINT_WEIGHT = 0.5  # Of the first variable's weight. Without it, the second variable's seams are 2.4 times as rough.
+# Standard deviations of a secondary variable that a class is ranked by. Without it the error is 0.120.
+CLASS_SPREAD = 1.5
 
-# The servosystem
-PROPORTION_GAIN = 16.0
-FIRM_GAIN = 3.0  # multiplies it for stated proportions, on a grid of fewer tiles than
-FIRM_BELOW_TILES = 1000
-ROUGHNESS_GAIN = 12.0
-CLASS_GAIN = 0.1
-FEWEST_TILES = 150  # a smaller grid is corrected as gently as one of this size, or its shapes would break
-LAYER_TILES = 300  # likewise for a layer of the finest grid. Coarse grids move whole bodies, and are firmer,
-FEWEST_LAYER_TILES = 20  # down to this
-RAREST_SHARE = 0.005  # rarer bins are corrected no harder than one of this share
-FEW_USES = 4  # damps the penalty of a class that is due only once or twice
-FEWEST_UPDATES = 80  # of the penalties, on a grid with as many tiles
-
-# The search
-FEWEST_COMPARED = 400  # patterns for one data event
-MOST_COMPARED = 2000
-GOOD_MATCH = 0.5  # a pattern that costs less than this share of its class's prototype ends the search
-GOOD_CONTINUATION = 0.5  # a neighbour's continuation that costs less needs no search
-JITTER = 0.05  # enough to settle ties at random, and less than any one mismatch near the centre
-
-# Sweeps and repair
-SECOND_SWEEP_STRIDE = 4  # from this stride on, a grid is simulated twice
-REPAIRS_A_TILE = 0.15  # tries on the finest grid. They rise with the stride squared, up to
-MOST_REPAIRS_A_TILE = 2
-REPAIRS_A_FLAW = 8
-FLAW_COSTS = (1, 3)  # of an absent window of the largest size, and of a smaller one
-
-# Drawn proportions
-COVARIANCE_TAPER = 0.4
-MEAN_DOUBT = 0.002
-DISAGREEMENT = 3.0
-SOFTNESS = 0.1
-CELLS_A_BLOCK = 4
-FEWEST_BLOCKS = 500
+# Local proportions. Their weight is the first of these for an image whose excess connectivity is the first of the next
+# two or less, and the second from the second on. Compact bodies measure 1 to 4.5, and channels or veins 11 to 48.
+# For ellipses, 0.9 brings the score over kriging's from 1.03 to 0.94. On channels it would raise the index by half.
 LOCAL_WEIGHTS = (0.9, 0.1)
 LOCAL_CONNECTIVITY = (5, 12)
-SHORTLIST = 8
-BETWEEN_NODES = 0.3
+SHORTLIST = 8  # Patterns of each run whose cells are looked up. Looking up all gives the same scores.
+
+# Drawing proportions. The figures are from the eight calibration studies in docs/measurements.md.
+COVARIANCE_TAPER = 0.4  # Of the image's side. From 0.3 to 1 coverage is the same, and at 0.15 it is up to 0.06 lower.
+MEAN_DOUBT = 0.002  # The least variance of a mean, as a share of a block's. At 0.005, periodic folds vary too much.
+DISAGREEMENT = 3.0  # Sampling variances by which the holes' mean may stray unheeded. At 1, totals err up to 14% more.
+# Of a proportion: the scale on which it is kept from 0. At 0.25, rare rocks gain 0.01 from the commonest.
+SOFTNESS = 0.1
+CELLS_A_BLOCK = 4  # With hard data. At 8, the ellipses' score over kriging's is 0.03 higher.
+FEWEST_BLOCKS = 500  # Without hard data only the field's mean is used, and this many blocks give it.
+
+# The servosystem
+PROPORTION_GAIN = 16.0  # At 0 the index is 0.72.
+ROUGHNESS_GAIN = 12.0  # At 0 the index is 0.79.
+CLASS_GAIN = 0.1  # At 0 the index is 0.67, and 0.78 for 0.69 on the smallest image, whose common classes take over.
+FIRM_GAIN = 3.0  # Multiplies the first for stated proportions. On 60 x 60 cells they stray by 0.006, and by 0.010 at 1.
+FIRM_BELOW_TILES = 1000  # A larger grid holds them without it, and it nearly doubles the bodies.
+FEWEST_TILES = 150  # A smaller grid is corrected as gently as one of this size. Without that the index is 0.70.
+LAYER_TILES = 300  # The same for a layer of the finest grid. At 20, layers err half as much, in 4 times the bodies.
+FEWEST_LAYER_TILES = 20  # Coarse grids move whole bodies, so they are firmer. At 300, layers err twice as much.
+RAREST_SHARE = 0.005  # Rarer bins are corrected no harder. This and the next keep a gain finite, and change no index.
+FEW_USES = 4  # Added to the uses that a class is due.
+FEWEST_UPDATES = 80  # Of the penalties, on a grid with as many tiles. At 10 the index is 0.69.
+
+# The search
+FEWEST_COMPARED = 400  # Patterns for one data event.
+MOST_COMPARED = 2000  # At 400 the index is 0.68.
+GOOD_MATCH = 0.5  # A pattern that costs under this share of its prototype ends the search. That changes no index.
+GOOD_CONTINUATION = 0.5  # A neighbour's continuation that costs less needs no search. That changes no index either.
+JITTER = 0.05  # It settles ties at random, and is less than any one mismatch. At 0.001 the index is 0.69.
+
+# Sweeps and repair. The second figures are the index of channels with wells, which is 0.73 with all these values.
+SECOND_SWEEP_STRIDE = 4  # From this stride on, a grid is simulated twice. Without that: 0.66, and 0.81.
+REPAIRS_A_TILE = 0.15  # Tries on the finest grid, rising with the stride squared. With no repair: 0.71, and 1.03.
+MOST_REPAIRS_A_TILE = 2  # At 0.15: 0.69, and 0.90.
+REPAIRS_A_FLAW = 8  # It only bounds the work where flaws are few.
+FLAW_COSTS = (1, 3)  # Of an absent window of the largest size and of a smaller one. Without the second: 0.66, and 0.72.
