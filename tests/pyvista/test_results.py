@@ -177,6 +177,7 @@ def test_an_image_may_be_point_data_or_an_array(channels):
     assert len({gw.realisations(gw.wavesim(GRID, form, seed=1)).tobytes() for form in forms}) == 1
 
 
+@pytest.mark.filterwarnings("ignore:.* of its patterns")
 @settings(max_examples=60)
 @given(
     st.tuples(*[st.integers(1, 14)] * 3),
