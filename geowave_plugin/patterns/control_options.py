@@ -48,6 +48,24 @@ class Varying(Kind):
 
 
 @dataclass(frozen=True)
+class Angles(Varying):
+    """An azimuth, or a tuple of it with a dip and perhaps a tilt."""
+
+    def wanted(self) -> str:
+        return "an azimuth, or (azimuth, dip, tilt), each a finite number, a cell array of them or its name"
+
+    def clean(self, value: Any) -> Any:
+        if not isinstance(value, tuple | list) or not 2 <= len(value) <= 3:
+            return super().clean(value)
+        angles = tuple(Varying.clean(self, angle) for angle in value)
+        return angles if all(angle is not None for angle in angles) else None
+
+    def parse(self, text: str) -> Any:
+        words = words_in(text)
+        return super().parse(text) if isinstance(words, str) else tuple(Varying.parse(self, word) for word in words)
+
+
+@dataclass(frozen=True)
 class CellArray(ArrayName):
     of: str = "grid"
 
@@ -98,7 +116,10 @@ class ControlOptions(Options):
         1.0, Real(positive=True), "Multiplies the weight of soft data and of the auxiliary variable.", advanced=True
     )
     rotation: Any = option(
-        None, Varying(Real()), "Degrees by which patterns turn clockwise, about z or in the plane of a 2D image."
+        None,
+        Angles(Real()),
+        "Degrees by which patterns turn clockwise, about z or in the plane of a 2D image. With a dip and a tilt, the "
+        "image's y axis takes the place of a variogram's major axis: a negative dip points it down.",
     )
     stretch: Any = option(
         None,

@@ -1,6 +1,7 @@
 """What a run is held to beside its image and its hard data, as checked arrays."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +10,7 @@ from numpy.typing import NDArray
 from ..core.hard_data import HardData
 from ..core.target import Target
 from .image import TrainingImage
-from .sources import Layout
+from .layout import Layout
 
 
 class Auxiliary(NamedTuple):
@@ -38,6 +39,11 @@ class Controls:
     joint: tuple[Joint, ...] = ()
     trust: float = 1.0
     as_image: bool = False  # every realisation is held to the image's proportions, whatever the data say
+
+    @cached_property
+    def forbids(self) -> bool:
+        """Whether soft data give some category a probability of 0 somewhere."""
+        return self.soft is not None and bool((self.soft == 0).any())
 
     def draws(self, target: Target) -> bool:
         """Whether proportions are drawn for each realisation. Stated ones leave only their places to the data."""

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ..core.geometry import places
 from ..core.jit import inline, kernel
 from ..core.progress import Progress, parts, silent
 from ..core.random import shuffled, stream
@@ -17,6 +18,7 @@ from .template import Template
 from .wavelets import Projection
 
 CHUNK = 4096
+_BOX = 5  # patches along each side of a box
 
 
 class Effort(NamedTuple):
@@ -25,6 +27,8 @@ class Effort(NamedTuple):
     patterns: int  # a larger image is sampled
     fitted: int  # patterns that place the centroids; the others join the nearest
     rounds: int
+    averaged: int = 2**31  # members of a class whose mean is its prototype
+    in_boxes: bool = False  # sample whole boxes of the image, within which every pattern can be continued
 
 
 @dataclass(frozen=True)
@@ -75,30 +79,46 @@ def classify(
     """Cut the patterns from `field`, which is the image in some form, and class them by their features."""
     fitting, joining, averaging = parts(progress, [2, 2, 1])
     offsets = template.offsets(image.shape)
-    centres = sample_centres(image, template, effort.patterns)
+    centres = (_sample_boxes if effort.in_boxes else sample_centres)(image, template, effort.patterns)
     features = projection.reduce(field, centres[: effort.fitted], offsets)
     centroids = kmeans.fit(features, classes, effort.rounds, fitting)
 
-    labels = np.empty(centres.size, np.int64)
+    labels, in_order = np.empty(centres.size, np.int64), np.argsort(centres)  # in which they are cut fastest
 
     def join(chunk: slice) -> None:
-        labels[chunk] = kmeans.assign(projection.reduce(field, centres[chunk], offsets), centroids, silent)
+        labels[in_order[chunk]] = kmeans.assign(
+            projection.reduce(field, centres[in_order[chunk]], offsets), centroids, silent
+        )
 
     in_pieces(join, centres.size, CHUNK, threads, joining)
     counts = np.bincount(labels)
     labels, counts = (np.cumsum(counts > 0) - 1)[labels], counts[counts > 0]
 
+    by_class, starts = np.argsort(labels.astype(np.uint16), kind="stable"), np.concatenate([[0], np.cumsum(counts)])
+    averaged = np.sort(by_class[np.arange(labels.size) - starts[labels[by_class]] < effort.averaged])
     sums = np.zeros((counts.size, template.n_cells, max(image.n_categories, 1)))
-    for chunk in chunks(centres.size, averaging):
-        _add_patterns(field, centres[chunk], offsets, labels[chunk], image.categories is not None, sums)
-    prototypes = (sums.transpose(1, 2, 0) / counts).astype(np.float32, order="C")
-    by_class = np.argsort(labels.astype(np.uint16), kind="stable")
-    return Database(template, centres[by_class], np.concatenate([[0], np.cumsum(counts)]), prototypes)
+    for chunk in chunks(averaged.size, averaging):
+        members = averaged[chunk]
+        _add_patterns(field, centres[members], offsets, labels[members], image.categories is not None, sums)
+    prototypes = (sums.transpose(1, 2, 0) / np.minimum(counts, effort.averaged)).astype(np.float32, order="C")
+    return Database(template, centres[by_class], starts, prototypes)
 
 
 def sample_centres(image: TrainingImage, template: Template, most: int) -> NDArray[np.int64]:
     """Patterns in a random order that is the same in every run, whatever its seed."""
     return shuffled(stream("patterns", *template.stride), template.centres(image), most)
+
+
+def _sample_boxes(image: TrainingImage, template: Template, most: int) -> NDArray[np.int64]:
+    centres, size = template.centres(image), _BOX * np.array(template.patch)
+    if centres.size > most:
+        at = places(centres, image.shape)
+        at = (at - at.min(axis=0)) // size
+        boxes = np.ravel_multi_index(tuple(at.T), at.max(axis=0) + 1)
+        turns = shuffled(stream("boxes"), np.arange(boxes.max() + 1))[boxes]
+        last = np.searchsorted(np.bincount(turns).cumsum(), most)
+        centres = centres[turns <= last]
+    return shuffled(stream("patterns", *template.stride), centres)
 
 
 def chunks(count: int, progress: Progress) -> Iterator[slice]:

@@ -79,7 +79,7 @@ def learn(plan: Plan, progress: Progress, threads: int = 1) -> PatternLibrary:
     progress(0)
     plan = with_scale(plan)
     image, variant, projection = plan.image, VARIANTS[plan.variant], _projection(plan)
-    field, effort = variant.field(image), variant.defaults.effort
+    field, effort = variant.field(image), variant.effort(plan)
     classifying, indexing = parts(progress, [7, 3])
     steps = zip(plan.templates, parts(classifying, [1] * len(plan.templates)), strict=True)
     databases = (

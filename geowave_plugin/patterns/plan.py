@@ -27,6 +27,11 @@ class Plan:
     method: str = "wavesim"  # or "filtersim", which has no wavelet, scale or details
 
     @property
+    def unilateral(self) -> bool:
+        """Whether it has a single 3D grid, on which bodies are built by continuing them from patch to patch."""
+        return len(self.templates) == 1 and min(self.templates[0].size) > 1
+
+    @property
     def options(self) -> dict[str, Any]:
         """The method's options of learning, as they were resolved."""
         resolved = {

@@ -10,10 +10,10 @@ from ..core import memory
 from ..core.errors import InputError, by, warn
 from . import wavelets
 from .image import TrainingImage
+from .layout import Layout
 from .options import LearnOptions, PatternOptions
 from .plan import Plan
-from .sources import Layout
-from .template_choice import choose_template, fits, lost_categories
+from .template_choice import fits, lost_categories
 from .variants import VARIANTS, variant_of
 
 
@@ -30,7 +30,8 @@ def make_plan(image: TrainingImage, options: PatternOptions) -> Plan:
     if not 1 < image.symbols.size < 2**31:
         raise InputError(f"The training image has {by(image.shape)} cells. It needs from 2 to 2 billion.")
     defaults = variant.defaults
-    template = choose_template(image, options, defaults)
+    templates = variant.templates(image, options)
+    template = templates[0]
     for label, whole, kept in lost_categories(image, template):
         warn(
             f"{label!r} is {whole:.1%} of the training image and only {kept:.1%} of its patterns, as it lies along an "
@@ -45,7 +46,7 @@ def make_plan(image: TrainingImage, options: PatternOptions) -> Plan:
     plan = Plan(
         image,
         variant.name,
-        variant.templates(image, template, options.levels),
+        templates,
         options.classes or (defaults.classes_3d if min(image.shape) > 1 else defaults.classes_2d),
         options.wavelet or "haar",
         scale or variant.default_scale(template),
@@ -77,7 +78,7 @@ def plans_for(layout: Layout, whole: TrainingImage, options: PatternOptions) -> 
 
 
 def _learning_bytes(plan: Plan) -> float:
-    template, image, effort = plan.templates[0], plan.image, VARIANTS[plan.variant].defaults.effort
+    template, image, effort = plan.templates[0], plan.image, VARIANTS[plan.variant].effort(plan)
     indicators, patterns = max(image.n_categories, 1), min(image.symbols.size, effort.patterns)
     features = indicators * math.prod(wavelets.sub_band_shape(template.size, plan.scale or 1))
     prototypes = 24 * min(plan.classes, patterns) * template.n_cells * indicators

@@ -9,7 +9,10 @@ from numpy.typing import NDArray
 from scipy import ndimage
 
 from ..core.geometry import Shape, axis_steps
+from ..core.jit import kernel
 from .image import TrainingImage
+
+_SHORTEST_RUN, _SCATTERED = 8, 32  # patterns that are worth a copy of their own, and that are otherwise taken at once
 
 
 @dataclass(frozen=True)
@@ -51,6 +54,11 @@ class Template:
 
     def centres(self, image: TrainingImage) -> NDArray[np.int64]:
         """The cells on which the template lies within the image and covers no missing cell."""
+        if image.known.all():
+            before = np.array(self.size) // 2 * self.stride
+            after = (np.array(self.size) - 1) * self.stride - before
+            x, y, z = (np.arange(before[a], image.shape[a] - after[a]) * axis_steps(image.shape)[a] for a in range(3))
+            return (z[:, None, None] + y[:, None] + x).ravel()
         fits = image.known.reshape(image.shape, order="F")
         for axis, (size, stride) in enumerate(zip(self.size, self.stride, strict=True)):
             eroded = np.empty_like(fits)
@@ -68,3 +76,25 @@ class Template:
     def _box(self) -> NDArray[np.int64]:
         places = np.unravel_index(np.arange(self.n_cells), self.size, order="F")
         return np.stack(places, axis=1).astype(np.int64) - np.array(self.size) // 2
+
+
+@kernel
+def cut(field: NDArray, centres: NDArray[np.int64], offsets: NDArray[np.int64], block: NDArray) -> None:
+    """Fill a block of (cells, patterns). Neighbouring centres that follow each other are copied together."""
+    first = 0
+    while first < centres.size:
+        last = first + 1
+        while last < centres.size and centres[last] == centres[last - 1] + 1:
+            last += 1
+        if last - first < _SHORTEST_RUN:
+            last = min(first + _SCATTERED, centres.size)
+            for cell in range(offsets.size):
+                row, scattered = block[cell, first:last], centres[first:last]
+                for pattern in range(row.size):
+                    row[pattern] = field[np.uint64(scattered[pattern] + offsets[cell])]
+        else:
+            for cell in range(offsets.size):
+                row, run = block[cell, first:last], field[centres[first] + offsets[cell] :]
+                for pattern in range(row.size):
+                    row[pattern] = run[pattern]
+        first = last

@@ -8,6 +8,7 @@ from ..core.errors import InputError, by
 from ..core.geometry import Shape, as_shape
 from .image import TrainingImage
 from .options import LearnOptions
+from .proportions.connectivity import excess_connectivity
 from .template import Template
 from .variant import Defaults
 
@@ -15,19 +16,33 @@ MOST_TEMPLATE_CELLS = 4096
 _ENOUGH_PATTERNS = 0.02  # of those that the image would have with no cell missing
 _SAMPLED, _RAREST, _LEAST_KEPT = 4999, 0.01, 0.3  # patches; a share of the image; and of that share
 _USUAL_STRIDE = 8
+_WIDE = 19  # the template's side along long bodies
+_CHANNELLED = 9  # excess connectivity: compact 3D bodies measure 1 to 4, and channels 14 to 21
+_PRISMATIC = 10  # so many times smoother along one axis than along the next
 _LAYERED = 1.5  # so many times rougher along one axis than along the next
 
 
-def choose_template(image: TrainingImage, options: LearnOptions, defaults: Defaults) -> Template:
+def has_long_bodies(image: TrainingImage) -> bool:
+    """Whether a 3D image holds channels, veins or prisms. Nested grids would cut those, as they skip their cells."""
+    if min(image.shape) == 1 or not image.categories:
+        return False
+    smoothest, middle, _ = sorted(image.gamma(axis, 1) for axis in range(3))
+    bins = np.minimum(np.arange(256), image.n_categories - 1).astype(np.uint8)
+    return middle > _PRISMATIC * smoothest or excess_connectivity(image, bins) > _CHANNELLED
+
+
+def choose_template(image: TrainingImage, options: LearnOptions, defaults: Defaults, long_bodies: bool) -> Template:
     patch = along_axes("patch", options.patch, image.shape) if options.patch else None
     if options.template:
         size = along_axes("template", options.template, image.shape)
     else:
-        size = _default_size(image, defaults)
+        size = _default_size(image, defaults, long_bodies)
         while max(size) > 3 and not _has_enough_patterns(image, Template(size, size)):
             size = as_shape(side - 2 if side == max(size) else side for side in size)
         size = as_shape(np.maximum(size, patch or 1))
-    template = Template(size, patch or as_shape(side // 2 | 1 for side in size))
+    # Long bodies need a wide overlap: with half of 17 cells and not a third of 19, channels are 0.12 octaves shorter.
+    inner = (min(side // 2, max(side // 3, 3)) if long_bodies else side // 2 for side in size)
+    template = Template(size, patch or as_shape(side | 1 for side in inner))
     if np.greater(size, image.shape).any():
         raise InputError(f"The template, {by(size)}, is larger than the training image, {by(image.shape)}.")
     if np.greater(template.patch, size).any():
@@ -44,12 +59,16 @@ def choose_template(image: TrainingImage, options: LearnOptions, defaults: Defau
     return template
 
 
-def _default_size(image: TrainingImage, defaults: Defaults) -> Shape:
+def _default_size(image: TrainingImage, defaults: Defaults, long_bodies: bool) -> Shape:
     """Short across the layers of a layered 3D image, and no more than about half the image."""
     sides = [defaults.flat] * 3
     if min(image.shape) > 1:
         roughness = np.array([image.gamma(axis, 1) for axis in range(3)])
-        if roughness.max() > _LAYERED * np.median(roughness):
+        layered = roughness.max() > _LAYERED * np.median(roughness)
+        if long_bodies:  # in plan, unless they are layered otherwise or run down
+            across = roughness.argmax() if layered or _LAYERED * roughness[2] < roughness[:2].min() else 2
+            sides = [defaults.short if axis == across else _WIDE for axis in range(3)]
+        elif layered:
             sides = [defaults.short if along == roughness.max() else defaults.long for along in roughness]
         else:
             sides = [(defaults.long + defaults.short) // 2] * 3
@@ -76,12 +95,18 @@ def lost_categories(image: TrainingImage, template: Template) -> list[tuple[str,
 
 
 def nest(image: TrainingImage, finest: Template, levels: int | None) -> tuple[Template, ...]:
-    """Strides that double along along axis for as long as the template spans at most half the image."""
+    """Strides that double along along axis for as long as the template spans at most half the image.
+
+    By default it spans at most a third of a 2D image. A wider one fits only around the middle, whose shapes then recur.
+    """
+    parts = 2 if levels or min(image.shape) > 1 else 3
     widest = 2 ** (levels - 1) if levels else max(_USUAL_STRIDE, _longest_range(image) // 2)
     templates = [finest]
     while max(templates[-1].stride) < widest:
         along = zip(templates[-1].stride, finest.size, image.shape, strict=True)
-        stride = as_shape(2 * step if 0 < 2 * step * (side - 1) < cells // 2 else step for step, side, cells in along)
+        stride = as_shape(
+            2 * step if 0 < 2 * step * (side - 1) < cells // parts else step for step, side, cells in along
+        )
         coarser = replace(finest, stride=stride)
         if coarser == templates[-1] or not _has_enough_patterns(image, coarser):
             break

@@ -14,6 +14,7 @@ from .controls import Controls
 from .database import Database, Effort
 from .image import TrainingImage
 from .options import LearnOptions
+from .plan import Plan
 from .sources import Sources
 from .template import Template
 
@@ -40,12 +41,16 @@ class Variant(ABC):
         """Raise if an option belongs to the other variant."""
 
     @abstractmethod
-    def templates(self, image: TrainingImage, finest: Template, levels: int | None) -> tuple[Template, ...]:
+    def templates(self, image: TrainingImage, options: LearnOptions) -> tuple[Template, ...]:
         """One for each nested grid, the finest first."""
 
     @abstractmethod
     def default_scale(self, template: Template) -> int | None:
         """The scale of the sub-band, or None for that of greatest entropy."""
+
+    def effort(self, plan: Plan) -> Effort:
+        """Bounds on the work of learning."""
+        return self.defaults.effort
 
     @abstractmethod
     def field(self, image: TrainingImage) -> NDArray:

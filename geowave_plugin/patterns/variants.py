@@ -15,13 +15,14 @@ from .controls import Controls
 from .database import Database, Effort
 from .image import TrainingImage
 from .options import LearnOptions, PatternOptions
+from .plan import Plan
 from .published import PublishedSimulator
 from .refined.index import Index, build_index
 from .refined.simulator import RefinedSimulator
 from .refined.windows import WindowTable, learn_windows
 from .sources import Sources
 from .template import Template
-from .template_choice import nest
+from .template_choice import choose_template, has_long_bodies, nest
 from .variant import Defaults, Variant
 
 _MOST_COEFFICIENTS = 32  # in the refined variant's sub-band
@@ -37,8 +38,8 @@ class Published(Variant):
         if options.levels not in (None, 1):
             raise InputError(f"The published variant has one grid, so it cannot take levels={options.levels}.")
 
-    def templates(self, image: TrainingImage, finest: Template, levels: int | None) -> tuple[Template, ...]:
-        return (finest,)
+    def templates(self, image: TrainingImage, options: LearnOptions) -> tuple[Template, ...]:
+        return (choose_template(image, options, self.defaults, False),)
 
     def default_scale(self, template: Template) -> None:
         return None
@@ -68,7 +69,9 @@ class Refined(Variant):
     """Nested grids, an exact search of the nearest classes, and a servosystem."""
 
     name, takes_controls = "refined", True
-    defaults = Defaults(11, 9, 5, 256, 256, Effort(200_000, 4096, 6), {"hard": 10.0, "simulated": 1.0, "pasted": 0.3})
+    defaults = Defaults(
+        11, 9, 5, 256, 256, Effort(200_000, 4096, 6, 64), {"hard": 10.0, "simulated": 1.0, "pasted": 0.3}
+    )
 
     def check(self, options: LearnOptions) -> None:
         if options.details:
@@ -76,8 +79,14 @@ class Refined(Variant):
                 f"details={options.details} needs variant='published'. The refined search compares every cell."
             )
 
-    def templates(self, image: TrainingImage, finest: Template, levels: int | None) -> tuple[Template, ...]:
-        return nest(image, finest, levels)
+    def templates(self, image: TrainingImage, options: LearnOptions) -> tuple[Template, ...]:
+        long_bodies = (options.levels or 1) == 1 and has_long_bodies(image)
+        finest = choose_template(image, options, self.defaults, long_bodies)
+        return nest(image, finest, 1 if long_bodies else options.levels)
+
+    def effort(self, plan: Plan) -> Effort:
+        effort = self.defaults.effort
+        return effort._replace(patterns=2 * effort.patterns, in_boxes=True) if plan.unilateral else effort
 
     def default_scale(self, template: Template) -> int:
         return wavelets.finest_scale_within(template.size, _MOST_COEFFICIENTS)

@@ -15,9 +15,10 @@ from numpy.typing import NDArray
 
 from ..core.geometry import Shape
 from ..core.jit import helper, kernel
-from .template import Template
+from .template import Template, cut
 
 _MODE = "periodization"
+_AT_ONCE = 512  # patterns
 _NEGLIGIBLE = 1e-9  # filters are tabulated to about 12 digits, so a constant leaves details this small
 
 
@@ -46,7 +47,15 @@ class Projection(NamedTuple):
     def reduce(self, field: NDArray, centres: NDArray[np.int64], offsets: NDArray[np.int64]) -> NDArray[np.float32]:
         """The features of the patterns at these centres, one row each."""
         features = np.empty((centres.size, self.n_features), np.float32)
-        _project_all(self, field, centres, offsets, features)
+        for first in range(0, centres.size, _AT_ONCE):
+            part = centres[first : first + _AT_ONCE]
+            block, sums = (
+                np.empty((offsets.size, part.size), field.dtype),
+                np.zeros((self.n_features, part.size), np.float32),
+            )
+            cut(field, part, offsets, block)
+            _project_block(self, block, sums)
+            features[first : first + _AT_ONCE] = sums.T
         return features
 
 
@@ -66,15 +75,18 @@ def project(
 
 
 @kernel
-def _project_all(
-    projection: Projection,
-    field: NDArray,
-    centres: NDArray[np.int64],
-    offsets: NDArray[np.int64],
-    features: NDArray[np.float32],
-) -> None:
-    for pattern in range(centres.size):
-        project(projection, field, centres[pattern], offsets, features[pattern])
+def _project_block(projection: Projection, block: NDArray, features: NDArray[np.float32]) -> None:
+    """The same as `project`, for a block of (cells, patterns) at once."""
+    for cell in range(len(block)):
+        values = block[cell]
+        for entry in range(projection.starts[cell], projection.starts[cell + 1]):
+            weight, row = projection.weight[entry], features[projection.coefficient[entry]]
+            for pattern in range(0 if projection.n_categories else values.size):
+                row[pattern] += np.float32(values[pattern]) * weight
+            for category in range(projection.n_categories):
+                row, wanted = features[category * projection.size + projection.coefficient[entry]], np.uint8(category)
+                for pattern in range(values.size):
+                    row[pattern] += weight if values[pattern] == wanted else np.float32(0)
 
 
 def greatest_scale(size: Shape) -> int:

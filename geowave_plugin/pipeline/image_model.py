@@ -13,12 +13,13 @@ from ..core.target import Target
 from ..core.threads import thread_count
 from ..patterns.control_options import ControlOptions
 from ..patterns.controls import Controls
+from ..patterns.layout import Layout
 from ..patterns.library import PatternLibrary, with_scale
 from ..patterns.options import PatternOptions, SearchOptions
 from ..patterns.plan import Plan
 from ..patterns.planning import make_plan, plans_for
 from ..patterns.simulators import prepare
-from ..patterns.sources import Layout, Sources
+from ..patterns.sources import Sources
 from ..patterns.variants import VARIANTS, variant_of
 from .controls import read_controls
 from .simulation import require_storable

@@ -14,10 +14,10 @@ from ..core.geometry import Shape
 from ..core.variable import Variable
 from ..patterns.control_options import ControlOptions
 from ..patterns.image import TrainingImage
+from ..patterns.layout import Layout, lay_out
 from ..patterns.library import PatternLibrary
 from ..patterns.options import PatternOptions
 from ..patterns.simulators import align, aligned_axes
-from ..patterns.sources import Layout, lay_out
 from .arrays import is_a
 from .grids import cell_shape, per_cell, read_mask, read_on_grid, read_training
 
@@ -76,7 +76,7 @@ class Training:
             scales, stretch = [each * along for each in scales], None
         if len(self.given) == 1 and controls.rotation is None and stretch is None and (scales[0] == 1).all():
             return None
-        rotation = _varying(grid, mask, controls.rotation, "rotation", 0)
+        rotation = _angles(grid, mask, controls.rotation, self.shapes[0])
         stretches = _positive(_varying(grid, mask, stretch, "stretch", 1))
         return lay_out(
             self.image, self.shapes, self.zones, rotation, stretches, scales, np.ones(3) if sizes is None else sizes
@@ -181,6 +181,17 @@ def _scales(image: Any, own: Shape, wanted: NDArray | None, shape: Shape, resamp
             "To keep their true size, turn resample on. To silence this note, turn it off."
         )
     return ratios if resample else np.ones(3)
+
+
+def _angles(grid: Any, mask: Any, given: Any, image: Shape) -> list[NDArray[np.float64] | float]:
+    """The azimuth, the dip and the tilt."""
+    if isinstance(given, tuple) and len(given) == math.prod(cell_shape(grid)) and set(map(type, given)) == {float}:
+        given = np.array(given)  # an azimuth for each cell of a tiny grid
+    listed = (*(given if isinstance(given, tuple) else [given]), None, None)[:3]
+    angles = [_varying(grid, mask, angle, "rotation", 0) for angle in listed]
+    if min(image) == 1 and any(map(np.any, angles[1:])):
+        raise InputError("rotation has a dip or a tilt, and the training image is 2D. Give one angle, in its plane.")
+    return angles
 
 
 def _varying(grid: Any, mask: Any, given: Any, use: str, default: float) -> NDArray[np.float64] | float:

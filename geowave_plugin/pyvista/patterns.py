@@ -36,7 +36,7 @@ def wavesim(
     soft: Mapping[Any, ArrayLike | str] | ArrayLike | str | None = None,
     auxiliary: str | tuple[ArrayLike | str, ArrayLike | str] | None = None,
     trust: float = 1.0,
-    rotation: ArrayLike | str | None = None,
+    rotation: ArrayLike | str | Sequence[ArrayLike | str] | None = None,
     stretch: ArrayLike | str | None = None,
     resample: bool | None = None,
     zones: ArrayLike | str | None = None,

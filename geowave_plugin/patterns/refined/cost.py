@@ -19,6 +19,7 @@ mismatch with a simulated node at the centre costs 1.
 
 Each term has a module, with a function that reads it around a node, one that adds it for a run of patterns, and
 one that adds its expected value for the prototype of each class. A new term is added to the three functions here.
+One that depends on the node and the category alone only has to add to the table of `cells`.
 """
 
 from typing import NamedTuple
@@ -28,12 +29,13 @@ from numpy.typing import NDArray
 
 from ...core.jit import helper, spliced
 from ..canvas import OUTSIDE, Canvas
+from .cells import CellCosts, add_cell_costs, add_cell_costs_to_prototypes, centre, clear
 from .conditioning import add_conditioning_data, add_conditioning_data_to_prototypes, read_conditioning_data
 from .event import Event, Stencil, add_data_event, add_data_event_to_prototypes, read_data_event
-from .local import add_local_proportions, add_local_proportions_to_prototypes, read_local_proportions
+from .local import add_local_proportions
 from .points import Points
-from .secondary import SecondaryEvent, add_secondary_data, add_secondary_data_to_prototypes, read_secondary_data
-from .servosystem import Servosystem, add_servosystem, add_servosystem_to_prototypes
+from .secondary import add_secondary_data, add_secondary_data_to_prototypes, add_soft_data, read_secondary_data
+from .servosystem import Servosystem, add_layer_penalties, add_servosystem, add_servosystem_to_prototypes
 from .zone import Zone
 
 
@@ -42,15 +44,17 @@ class Terms(NamedTuple):
 
     event: Event
     conditioning: Points
-    secondary: SecondaryEvent
-    local: NDArray[np.float32]
+    secondary: Points
+    cells: CellCosts
     servosystem: Servosystem
 
     @classmethod
     def allocate(cls, zone: Zone, stencil: Stencil, servosystem: Servosystem) -> "Terms":
-        secondary = SecondaryEvent.allocate(zone.index, zone.secondary)
-        local = np.zeros((zone.index.n_patch + 1, len(zone.index.statistics) - 3), np.float32)
-        return cls(Event.allocate(zone.index, stencil), Points.allocate(1), secondary, local, servosystem)
+        secondary = Points.allocate(2 * len(zone.secondary.steps))
+        cells = CellCosts.allocate(
+            zone.index, bool(zone.secondary.soft_costs.size or zone.local.costs.size or servosystem.plane)
+        )
+        return cls(Event.allocate(zone.index, stencil), Points.allocate(1), secondary, cells, servosystem)
 
 
 @spliced
@@ -58,10 +62,14 @@ def read_terms(terms: Terms, zone: Zone, stencil: Stencil, canvas: Canvas, site:
     """Read every term around a site. Returns whether there is anything to match."""
     known = read_data_event(terms.event, stencil, canvas, site)
     known |= read_conditioning_data(terms.conditioning, zone.conditioning, zone.index, stencil, site)
-    known |= read_local_proportions(terms.local, zone.local, stencil, canvas, site)
-    return known | read_secondary_data(
-        terms.secondary, zone.secondary, terms.servosystem, zone.index, stencil, canvas, site
-    )
+    known |= read_secondary_data(terms.secondary, zone.secondary, zone.index, stencil, canvas, site)
+    if terms.cells.in_use:
+        clear(terms.cells)
+        add_soft_data(terms.cells, zone.secondary, stencil, site)
+        add_local_proportions(terms.cells, zone.local, stencil, site)
+        add_layer_penalties(terms.cells, terms.servosystem, stencil, site)
+        centre(terms.cells, stencil, canvas, site)
+    return known or zone.secondary.soft_costs.size > 0 or zone.local.costs.size > 0
 
 
 @spliced
@@ -73,7 +81,8 @@ def add_pattern_costs(
     add_data_event(terms.event, zone.index, stencil, first, costs)
     add_conditioning_data(terms.conditioning, zone.index, first, costs[:count])
     add_secondary_data(terms.secondary, zone.secondary, zone.index, first, costs[:count])
-    add_local_proportions(terms.local, zone.local, zone.index, first, costs[:count])  # last, as it shortlists
+    if terms.cells.in_use:  # last, as it shortlists by the other terms
+        add_cell_costs(terms.cells, zone.index, first, costs[:count])
 
 
 @spliced
@@ -83,7 +92,8 @@ def add_prototype_costs(terms: Terms, zone: Zone, gain: np.float32, costs: NDArr
     add_data_event_to_prototypes(terms.event, zone.index, costs)
     add_conditioning_data_to_prototypes(terms.conditioning, zone.index, costs)
     add_secondary_data_to_prototypes(terms.secondary, zone.secondary, zone.index, costs)
-    add_local_proportions_to_prototypes(terms.local, zone.local, zone.index, costs)
+    if terms.cells.in_use:
+        add_cell_costs_to_prototypes(terms.cells, zone.index, costs)
 
 
 @helper

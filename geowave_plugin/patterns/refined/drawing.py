@@ -9,14 +9,14 @@ from ...core.errors import warn
 from ...core.random import stream
 from ...core.target import Target
 from ..controls import Controls
-from ..image import TrainingImage
+from ..plan import Plan
 from ..proportions.blocks import Blocks
 from ..proportions.connectivity import excess_connectivity
 from ..proportions.field import ProportionField, shifted
 from ..proportions.plausibility import implausible_continuity, implausible_proportions
 from ..sources import Sources
 from . import tuning
-from .level import Level
+from .level import Level, data_weight
 from .local import LocalProportions
 from .targets import with_shares
 
@@ -36,8 +36,8 @@ class DrawnProportions:
         target, fields, weights, blocks, rebinning = controls.in_image_units(sources.image, target), {}, {}, {}, {}
         for origin in dict.fromkeys(sources.origins):
             if field := ProportionField.of(sources, origin, target, controls):
-                image = sources.libraries[sources.origins.index(origin)].plan.image
-                fields[origin], weights[origin] = field, _local_weight(image, field.bins) if field.kriging else 0.0
+                plan = sources.libraries[sources.origins.index(origin)].plan
+                fields[origin], weights[origin] = field, _local_weight(plan, field.bins) if field.kriging else 0.0
                 for rank, level in enumerate(levels if field.kriging else ()):
                     if level is not levels[-1] or len(levels) == 1:  # the finest grid is left to the patterns
                         blocks[origin, rank] = _blocks_of_nodes(field.blocks, level)
@@ -86,10 +86,13 @@ def _warn_if_implausible(fields: dict[int, ProportionField], sources: Sources, t
         )
 
 
-def _local_weight(image: TrainingImage, bins: NDArray[np.uint8]) -> float:
+def _local_weight(plan: Plan, bins: NDArray[np.uint8]) -> float:
     """High if a Gaussian field has bodies like the image's, and low if following one would cut them."""
-    (high, low), excess = tuning.LOCAL_WEIGHTS, excess_connectivity(image, bins)
-    return round(high * (low / high) ** float(np.interp(excess, tuning.LOCAL_CONNECTIVITY, (0, 1))), 3)
+    (high, low), excess = tuning.LOCAL_WEIGHTS, excess_connectivity(plan.image, bins)
+    return round(
+        data_weight(plan) ** 0.75 * high * (low / high) ** float(np.interp(excess, tuning.LOCAL_CONNECTIVITY, (0, 1))),
+        3,
+    )
 
 
 def _blocks_of_nodes(blocks: Blocks, level: Level) -> NDArray[np.int32]:

@@ -10,6 +10,7 @@ from ...core.progress import Progress
 from ...core.threads import in_pieces
 from ..database import CHUNK, Database
 from ..image import TrainingImage
+from ..template import cut
 
 WORD = 32  # cells in a word of a bit plane
 BLOCK = 64  # patterns are scanned in multiples of this, so that no vector loop has a scalar tail
@@ -57,7 +58,7 @@ def build_index(image: TrainingImage, database: Database, threads: int, progress
 
     def pack(chunk: slice) -> None:
         block = np.empty((offsets.size, chunk.stop - chunk.start), np.uint8)
-        _cut(image.symbols, centres[chunk], offsets, block)
+        cut(image.symbols, centres[chunk], offsets, block)
         if categorical:
             _pack(block, chunk.start, bits)
         else:
@@ -113,21 +114,13 @@ def _patch_pairs(database: Database) -> NDArray[np.int64]:
 
 
 @kernel
-def _cut(
-    symbols: NDArray[np.uint8], centres: NDArray[np.int64], offsets: NDArray[np.int64], block: NDArray[np.uint8]
-) -> None:
-    for cell in range(offsets.size):
-        for pattern in range(centres.size):
-            block[cell, pattern] = symbols[np.uint64(centres[pattern] + offsets[cell])]
-
-
-@kernel
 def _pack(block: NDArray[np.uint8], first: int, bits: NDArray[np.uint32]) -> None:
     for cell in range(block.shape[0]):
         for plane in range(bits.shape[1]):
-            words = bits[cell // WORD, plane, first:]
-            for pattern in range(block.shape[1]):
-                words[pattern] |= ((block[cell, pattern] >> plane) & 1) << (cell % WORD)
+            words, row = bits[cell // WORD, plane, first:], block[cell]
+            mask, bit = np.uint8(1 << plane), np.uint32(1 << cell % WORD)
+            for pattern in range(row.size):
+                words[pattern] |= bit if np.uint8(row[pattern] & mask) else np.uint32(0)
 
 
 @kernel

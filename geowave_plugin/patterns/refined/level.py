@@ -10,6 +10,7 @@ from ...core.geometry import axis_steps
 from ...core.target import Target
 from ..canvas import Canvas, Frame
 from ..controls import Controls
+from ..plan import Plan
 from ..sources import Sources
 from ..template import Template
 from . import tuning
@@ -43,27 +44,39 @@ class Level:
         cls, target: Target, sources: Sources, rank: int, controls: Controls, weights: Mapping[str, float]
     ) -> "Level":
         """The grid of this rank in the libraries."""
-        nodes = Nodes.over(target, sources.libraries[0].plan.templates[rank])
+        plan = sources.libraries[0].plan
+        nodes = Nodes.over(target, plan.templates[rank])
         template, frame = nodes.template, nodes.frame
         data = nodes.place(controls.in_image_units(sources.image, target), sources.image)
         between = data.moves.any(axis=1) & (max(template.stride) > tuning.LAST_RELOCATING_STRIDE)
         between_weight = 1.0 if controls.as_image else tuning.BETWEEN_NODES
         by_node = np.empty(0, np.uint8) if sources.zones is None else nodes.sample(sources.zones, target)
-        secondary_for, zones = secondary_data(controls, nodes, target, sources.image), []
+        secondary_for, zones = (
+            secondary_data(controls, nodes, target, sources.image, rank == 0 < len(ranks(plan, target)) - 1),
+            [],
+        )
         for number, (library, base) in enumerate(zip(sources.libraries, sources.bases, strict=True)):
             index, shape = library.indexes[rank], library.plan.image.shape
             windows = Windows.of(library.window_tables[rank], template, frame)
             conditioning = ConditioningData.of(data.select(between), nodes, sources.image, shape, between_weight)
             zones.append(Zone(number, by_node, base, index, windows, conditioning, secondary_for(index, base, shape)))
+        stencil, targets = (
+            Stencil.of(template, frame, weights),
+            [_targets(zone, target, sources, controls) for zone in zones],
+        )
+        if plan.unilateral:
+            hard = weights["hard"] * data_weight(plan)
+            stencil = Stencil.of(template, frame, {**weights, "hard": hard}, 0)
+            targets = [part._replace(fewest_tiles=tuning.FEWEST_UNILATERAL_TILES) for part in targets]
         return cls(
             template,
             frame,
-            Stencil.of(template, frame, weights),
+            stencil,
             nodes.active(target),
             data.nodes[~between],
             data.symbols[~between],
             tuple(zones),
-            tuple(_targets(zone, target, sources, controls) for zone in zones),
+            tuple(targets),
             sources.origins,
             tuple(axis_steps(library.plan.image.shape) for library in sources.libraries),
         )
@@ -97,6 +110,24 @@ class Level:
             statistics = np.append(shares.cumsum(axis=0)[-1] / len(shares), targets.statistics[-3:])
             changed.append(targets._replace(statistics=statistics, layer_shares=layers, layer_tiles=tiles))
         return replace(self, targets=tuple(changed))
+
+
+def ranks(plan: Plan, target: Target) -> list[int]:
+    """Those of the nested grids that a target takes, the coarsest first.
+
+    A grid whose single patch would cover most of the target is left out, as it would copy one place of the image.
+    """
+
+    def has_room(template: Template) -> bool:
+        spans = tuning.PATCHES_ACROSS * np.multiply(template.patch, template.stride)
+        return bool((spans <= target.shape).any())
+
+    return [rank for rank, template in enumerate(plan.templates) if rank == 0 or has_room(template)][::-1]
+
+
+def data_weight(plan: Plan) -> float:
+    """A factor on the weight of data, which have to hold their own against all the cells of a wide template."""
+    return max(plan.templates[0].n_cells / tuning.CELLS_A_DATUM, 1.0) if plan.unilateral else 1.0
 
 
 def _targets(zone: Zone, target: Target, sources: Sources, controls: Controls) -> TargetStatistics:

@@ -1,8 +1,11 @@
 """The order in which a nested grid is simulated.
 
-Patches tile the grid from a random corner and are taken at random. They are then sorted into batches whose
-templates cannot touch. The servosystem changes only between batches, and each tile has its own random stream,
-so the tiles of a batch give the same result in any order.
+Patches tile the grid from a random corner. In 2D they are taken at random. In 3D they are taken row by row and layer
+by layer, so that each body grows from what is there already: a random path starts bodies in many places, and in 3D no
+pattern can join them up. (In 2D repair can, and a path by rows gives a worse index, 0.71 for 0.66.)
+
+The tiles are then sorted into batches whose templates cannot touch. The servosystem changes only between batches, and
+each tile has its own random stream, so the tiles of a batch give the same result in any order.
 """
 
 from typing import NamedTuple
@@ -33,7 +36,12 @@ def plan_path(frame: Frame, template: Template, free: NDArray[np.bool_], key: in
     shift = (uniforms(stream(key, "shift"), 3) * patch).astype(np.int64)
     for axis in (2, 1, 0):
         free = any_in_runs(free, axis, patch[axis], shift[axis])
-    tiles = places(shuffled(stream(key, "order"), np.flatnonzero(free.ravel(order="F"))), as_shape(free.shape))
+    numbers = np.flatnonzero(free.ravel(order="F"))
+    if min(template.size) > 1:
+        tiles = places(numbers, as_shape(free.shape))
+        tiles = tiles[np.lexsort((tiles * np.where(uniforms(stream(key, "corner"), 3) < 0.5, 1, -1)).T)]
+    else:
+        tiles = places(shuffled(stream(key, "order"), numbers), as_shape(free.shape))
 
     # A tile reads and writes its template, and the tally looks one cell beyond the patch.
     reach = (np.maximum(template.size, patch + 1) - 1) // patch

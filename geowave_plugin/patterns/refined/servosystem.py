@@ -13,6 +13,8 @@ from numpy.typing import NDArray
 from ...core.jit import helper, inline
 from ..canvas import HARD, SIMULATED, Canvas
 from . import tuning
+from .cells import CellCosts, add_row
+from .event import Stencil
 from .index import Index, gap
 from .targets import TargetStatistics
 
@@ -51,7 +53,7 @@ class Servosystem(NamedTuple):
         in_layer = n_cells // max(int(layers.any(axis=1).sum()), 1)
         return cls(
             targets,
-            max(n_cells, tuning.FEWEST_TILES * index.n_patch),
+            max(n_cells, targets.fewest_tiles * index.n_patch),
             max(in_layer, targets.layer_tiles * index.n_patch),
             steps,
             int(steps.max()) * bool(layers.size),
@@ -98,6 +100,13 @@ def add_servosystem(servosystem: Servosystem, index: Index, gain: np.float32, fi
 def add_servosystem_to_prototypes(servosystem: Servosystem, gain: np.float32, costs: NDArray[np.float32]) -> None:
     for label in range(costs.size):
         costs[label] += gain * servosystem.prototype_penalties[label]
+
+
+@inline
+def add_layer_penalties(cells: CellCosts, servosystem: Servosystem, stencil: Stencil, site: int) -> None:
+    """Add the penalty of each category in the layer of each cell of the patch."""
+    for cell in range(len(cells.table) if servosystem.plane else 0):
+        add_row(cells, cell, servosystem.layer_penalties, (site + stencil.offsets[cell]) // servosystem.plane)
 
 
 @inline

@@ -18,7 +18,7 @@ from ..sources import Sources
 from .corrections import correct_sources
 from .drawing import DrawnProportions
 from .filling import WorkerPool, compile_kernels, fill
-from .level import Level
+from .level import Level, ranks
 from .residuals import Blender
 
 _TRIALS = 6  # rounds of trial realisations, at most
@@ -65,8 +65,8 @@ class RefinedSimulator:
     def prepare(
         cls, sources: Sources, target: Target, controls: Controls, weights: Mapping[str, float], threads: int
     ) -> "RefinedSimulator":
-        ranks = reversed(range(len(sources.libraries[0].indexes)))
-        levels = tuple(Level.over(target, sources, rank, controls, weights) for rank in ranks)
+        taken = ranks(sources.libraries[0].plan, target)
+        levels = tuple(Level.over(target, sources, rank, controls, weights) for rank in taken)
         variables = [(controls.in_result_units(sources.image), target), *controls.joint]
         outputs = tuple(Output.of(image, sources.first_of(image), part) for image, part in variables)
         drawn = DrawnProportions.of(levels, sources, target, controls) if controls.draws(target) else None
@@ -117,6 +117,6 @@ class RefinedSimulator:
                 fill(level, canvas, stream(key, *level.template.stride), workers, report)
                 above = level, canvas.source
         sources, first = level.frame.inner(canvas.source).ravel(order="F"), self.outputs[0]
-        if self.controls.soft is not None or self.controls.joint:
+        if self.controls.forbids or self.controls.joint:
             correct_sources(sources, first.image, first.target, self.controls.soft, stream(key, "overrule"))
         return [output.at(sources) for output in self.outputs]

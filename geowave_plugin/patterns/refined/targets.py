@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...core.jit import helper, kernel
+from . import tuning
 from .index import Index
 
 _ROUNDS = 40  # of iterative proportional fitting
@@ -20,35 +21,23 @@ class TargetStatistics(NamedTuple):
     layer_shares: NDArray[np.float64]  # (the canvas's layers or none, bins)
     gain: float  # multiplies the penalties of proportions
     layer_tiles: int = 0  # a smaller layer is corrected as gently as one of this size
+    fewest_tiles: int = tuning.FEWEST_TILES  # likewise for the grid
 
 
 def target_statistics(
     index: Index, weights: NDArray | None = None, shares: NDArray | None = None, gain: float = 1.0
 ) -> TargetStatistics:
-    """The statistics of the patterns, counted by their `weights` and then reweighted until bins have these `shares`.
-
-    Sums are taken in a fixed order, so that every version of numpy gives the same.
-    """
+    """The statistics of the patterns, counted by their `weights` and then reweighted until bins have these `shares`."""
     count, n_bins = index.centres.size, len(index.statistics) - 3
-    plain = TargetStatistics(index.image_statistics, np.diff(index.starts) / count, np.empty((0, n_bins)), gain)
-    if weights is None and shares is None:
-        return plain
-    statistics, weights = index.statistics[:, :count].astype(np.float64), np.ones(count) if weights is None else weights
-
-    def means() -> NDArray[np.float64]:
-        return np.array([np.bincount(index.labels, weights * row).cumsum()[-1] for row in statistics]) / total()
-
-    def total() -> float:
-        return np.bincount(index.labels, weights).cumsum()[-1]
-
-    unweighted = np.maximum([row.sum() / count for row in statistics], 1e-9)
-    for _ in range(_ROUNDS if shares is not None else 0):
-        ratios = np.clip(shares * index.n_patch / np.maximum(means()[:n_bins], 1e-9), 0.5, 2)  # type: ignore[operator]
-        weights = weights * sum(row * ratio for row, ratio in zip(statistics, ratios, strict=False)) / index.n_patch
-    targets = index.image_statistics * means() / unweighted
-    targets[:n_bins] = targets[:n_bins] / targets[:n_bins].cumsum()[-1] if shares is None else shares
-    class_shares = np.bincount(index.labels, weights) / total()
-    return plain._replace(statistics=targets.round(6), class_shares=class_shares.round(9))
+    targets = TargetStatistics(index.image_statistics, np.diff(index.starts) / count, np.empty((0, n_bins)), gain)
+    if weights is not None:  # Sums are taken in a fixed order, so that every version of numpy gives the same.
+        by_class, rows = np.bincount(index.labels, weights), index.statistics[:, :count].astype(np.float64)
+        total = by_class.cumsum()[-1]
+        means = np.array([np.bincount(index.labels, weights * row).cumsum()[-1] for row in rows]) / total
+        statistics = index.image_statistics * means / np.maximum(rows.sum(axis=1) / count, 1e-9)
+        statistics[:n_bins] /= statistics[:n_bins].cumsum()[-1]
+        targets = targets._replace(statistics=statistics.round(6), class_shares=(by_class / total).round(9))
+    return targets if shares is None else with_shares(targets, index, shares)
 
 
 def auxiliary_weights(in_patterns: NDArray[np.uint8], in_grid: NDArray[np.uint8]) -> NDArray[np.float64]:

@@ -30,6 +30,7 @@ CLASS_SPREAD = 1.5
 LOCAL_WEIGHTS = (0.9, 0.1)
 LOCAL_CONNECTIVITY = (5, 12)
 SHORTLIST = 8  # Patterns of each run whose cells are looked up. Looking up all gives the same scores.
+NEGLIGIBLE = 0.02  # A cell's cost this near the patch's mean is left out when classes are ranked.
 
 # Drawing proportions. The figures are from the eight calibration studies in docs/measurements.md.
 COVARIANCE_TAPER = 0.4  # Of the image's side. From 0.3 to 1 coverage is the same, and at 0.15 it is up to 0.06 lower.
@@ -66,3 +67,15 @@ REPAIRS_A_TILE = 0.15  # Tries on the finest grid, rising with the stride square
 MOST_REPAIRS_A_TILE = 2  # At 0.15: 0.69, and 0.90.
 REPAIRS_A_FLAW = 8  # It only bounds the work where flaws are few.
 FLAW_COSTS = (1, 3)  # Of an absent window of the largest size and of a smaller one. Without the second: 0.66, and 0.72.
+
+# A single 3D grid with a wide template. Its weights do not fall off: with FALLOFF, prisms come out 0.4 octaves shorter.
+CELLS_A_DATUM = (
+    200  # Hard data weigh more by the template's cells over this. With no such factor, halos are 1.7 for 1.2.
+)
+FEWEST_UNILATERAL_TILES = (
+    1000  # In place of FEWEST_TILES. A large patch that is chosen for its proportions cuts bodies.
+)
+
+# A nested grid is used if so many of its patches fit across the target. A grid of 60 x 60 cells then takes its shapes
+# from 25 places of the image, and otherwise from 14.
+PATCHES_ACROSS = 2
