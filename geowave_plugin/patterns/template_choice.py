@@ -17,8 +17,8 @@ _ENOUGH_PATTERNS = 0.02  # of those that the image would have with no cell missi
 _SAMPLED, _RAREST, _LEAST_KEPT = 4999, 0.01, 0.3  # patches; a share of the image; and of that share
 _USUAL_STRIDE = 8
 _WIDE = 19  # the template's side along long bodies
-_CHANNELLED = 9  # excess connectivity: compact 3D bodies measure 1 to 4, and channels 14 to 21
-_PRISMATIC = 10  # so many times smoother along one axis than along the next
+_CHANNELLED = 9  # excess connectivity: compact 3D bodies measure 1 to 4, and channels 10 to 21
+_ELONGATED = 2.5  # times smoother along x or y than along any other axis. Lenses measure 1.7, and straight channels 3.
 _LAYERED = 1.5  # so many times rougher along one axis than along the next
 
 
@@ -26,9 +26,11 @@ def has_long_bodies(image: TrainingImage) -> bool:
     """Whether a 3D image holds channels, veins or prisms. Nested grids would cut those, as they skip their cells."""
     if min(image.shape) == 1 or not image.categories:
         return False
-    smoothest, middle, _ = sorted(image.gamma(axis, 1) for axis in range(3))
+    roughness = [image.gamma(axis, 1) for axis in range(3)]
+    if sorted(roughness)[1] > _ELONGATED * min(roughness[:2]):
+        return True
     bins = np.minimum(np.arange(256), image.n_categories - 1).astype(np.uint8)
-    return middle > _PRISMATIC * smoothest or excess_connectivity(image, bins) > _CHANNELLED
+    return excess_connectivity(image, bins) > _CHANNELLED
 
 
 def choose_template(image: TrainingImage, options: LearnOptions, defaults: Defaults, long_bodies: bool) -> Template:
@@ -97,11 +99,11 @@ def lost_categories(image: TrainingImage, template: Template) -> list[tuple[str,
 def nest(image: TrainingImage, finest: Template, levels: int | None) -> tuple[Template, ...]:
     """Strides that double along along axis for as long as the template spans at most half the image.
 
-    By default it spans at most a third of a 2D image. A wider one fits only around the middle, whose shapes then recur.
+    Unless its features are broad, it spans at most a third of a 2D image. A wider template fits only around the
+    middle, whose shapes then recur.
     """
-    parts = 2 if levels or min(image.shape) > 1 else 3
     widest = 2 ** (levels - 1) if levels else max(_USUAL_STRIDE, _longest_range(image) // 2)
-    templates = [finest]
+    templates, parts = [finest], 2 if levels or widest > _USUAL_STRIDE or min(image.shape) > 1 else 3
     while max(templates[-1].stride) < widest:
         along = zip(templates[-1].stride, finest.size, image.shape, strict=True)
         stride = as_shape(

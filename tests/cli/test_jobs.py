@@ -55,6 +55,17 @@ def test_a_library_and_a_store_serve_every_command(shell, channels):
     assert "--store" in shell("dwsim --shape 9 9", 2)
 
 
+def test_a_dip(shell):
+    image, grid = gw.grid((20, 20, 16)), gw.grid((8, 8, 6))
+    image["rock"], grid["dip"] = np.arange(6400) // 1200 % 2, np.full(384, -30.0)
+    gw.write("image.vti", image)
+    gw.write("grid.vti", grid)
+    shell("wavesim image.vti --grid grid.vti --rotation 20,dip,5 --seed 1 -o a.vti")
+    assert np.array_equal(
+        gw.read("a.vti")["rock_0000"], gw.wavesim(grid, image, rotation=(20, -30, 5), seed=1)["rock_0000"]
+    )
+
+
 def test_alternative_images(shell, channels):
     other = channels.copy()
     other["facies"][:] = other["facies"][::-1].copy()

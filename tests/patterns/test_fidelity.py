@@ -1,11 +1,15 @@
 """What realisations should look like."""
 
+from unittest import mock
+
 import numpy as np
 import pytest
 from scipy import ndimage
+from scipy.stats import entropy
 from support import points_of, public_file, smooth, unlike, zones
 
 import geowave_plugin as gw
+from geowave_plugin.patterns.refined.simulator import Output
 
 
 def drawn(shape, training, n=4, **options):
@@ -136,3 +140,59 @@ def test_a_rock_beside_missing_cells_is_kept_and_one_that_cannot_be_is_warned_of
     assert (drawn((100, 90), image) == 2).mean() > 0.02
     with pytest.warns(gw.DataWarning, match="'2' is 5.6% of the training image and only 0.0% of its patterns"):
         drawn((100, 90), image, 1, template=11)
+
+
+def sinuous_channels(shape, seed):
+    """Thin channels that wind along x, each three layers thick."""
+    rng, sand, (x, y) = np.random.default_rng(seed), np.zeros(shape, int), np.indices(shape[:2])
+    for _ in range(shape[1] * shape[2] // 45):
+        middle = rng.uniform(0, shape[1]) + 4 * np.sin(x / rng.uniform(6, 10) + rng.uniform(0, 7))
+        top = rng.integers(-2, shape[2])
+        sand[:, :, max(top, 0) : top + 3] |= (np.abs(y - middle) < 1.5)[..., None]
+    return sand
+
+
+def test_3d_channels_can_be_followed_in_plan():
+    def reach(sand):
+        """The mean length of the body that a cell belongs to, in each layer."""
+        boxes = [ndimage.label(layer, np.ones((3, 3)))[0] for layer in np.moveaxis(sand, -1, 0)]
+        lengths = [box[0].stop - box[0].start for labels in boxes for box in ndimage.find_objects(labels)]
+        return np.average(lengths, weights=np.concatenate([np.bincount(labels.ravel())[1:] for labels in boxes]))
+
+    image = sinuous_channels((70, 60, 30), 0)
+    library = gw.learn_patterns(image)
+    assert (library.options["template"], library.options["levels"]) == ((19, 19, 5), 1)
+    grown, nested = (drawn((60, 50, 12), training, 2) for training in (library, gw.learn_patterns(image, levels=2)))
+    assert np.mean(list(map(reach, grown))) > max(48, 1.1 * np.mean(list(map(reach, nested))))
+
+
+def test_prisms_run_through_the_grid_and_compact_bodies_keep_their_nested_grids(analogue):
+    prisms = np.repeat((smooth((50, 30), (2.5, 1)) > 0)[None], 40, axis=0).astype(int)
+    ensemble = drawn((60, 40, 12), prisms, 2)
+    assert np.mean(ensemble[:, 5] == ensemble[:, -5]) > 0.85
+    assert gw.learn_patterns(analogue.training).options["levels"] > 1
+
+
+def sources_of(shape, image, n):
+    """The (i, j) of the image's cell that each cell was taken from."""
+    with mock.patch.object(Output, "at", autospec=True, side_effect=Output.at) as spy:
+        gw.wavesim(gw.grid(shape), image, n_realisations=n, seed=1)
+    return [np.unravel_index(call.args[1], image.shape, order="F") for call in spy.call_args_list]
+
+
+def test_a_small_image_is_used_evenly():
+    sources = sources_of((200, 200), (smooth((112, 112), 3) > 0.2).astype(int), 3)
+    shares = np.bincount(np.concatenate([i // 8 + 14 * (j // 8) for i, j in sources])) / (3 * 200 * 200)
+    assert np.exp(entropy(shares)) > 0.78 * 14 * 14
+
+
+def test_a_small_grid_takes_its_shapes_from_many_places(monkeypatch):
+    image, (y, x) = gw.datasets.channels()["facies"].reshape(250, 250, order="F"), np.divmod(np.arange(3600), 60)
+
+    def count():
+        shifts = ((i - x) // 12 * 99 + (j - y) // 12 for i, j in sources_of((60, 60), image, 8))
+        return np.mean([3600**2 / (np.unique(shift, return_counts=True)[1] ** 2).sum() for shift in shifts])
+
+    many = count()
+    monkeypatch.setattr("geowave_plugin.patterns.refined.tuning.PATCHES_ACROSS", 0)
+    assert many > 1.3 * count()

@@ -11,7 +11,7 @@ from geowave_plugin.core.progress import silent
 from geowave_plugin.core.variable import Variable
 from geowave_plugin.patterns import kmeans
 from geowave_plugin.patterns.image import TrainingImage
-from geowave_plugin.patterns.template import Template
+from geowave_plugin.patterns.template import Template, cut
 
 
 @given(st.tuples(*[st.integers(1, 4)] * 3), st.tuples(*[st.integers(1, 3)] * 3), st.integers(0, 99))
@@ -51,9 +51,10 @@ def test_prototypes_are_their_members_means(categorical, variant):
     field = image.symbols if variant == "refined" else image.exact()
     patterns = field[database.centres[:, None] + database.template.offsets(image.shape)][..., None]
     patterns = patterns == np.arange(3) if categorical else patterns
+    most = 64 if variant == "refined" else None
     for label in range(database.n_classes):
         np.testing.assert_allclose(
-            database.prototypes[..., label], patterns[database.labels == label].mean(axis=0), 1e-4
+            database.prototypes[..., label], patterns[database.labels == label][:most].mean(axis=0), 1e-4
         )
 
 
@@ -105,3 +106,11 @@ def test_broad_features_get_more_nested_grids():
 def test_bad_options_are_named(channels, options, message):
     with pytest.raises(gw.InputError, match=message):
         gw.learn_patterns(channels, **options)
+
+
+@given(st.lists(st.tuples(st.integers(0, 300), st.integers(1, 40)), min_size=1, max_size=6))
+def test_cutting_by_runs_is_plain_indexing(runs):
+    field, offsets = np.random.default_rng(0).integers(0, 255, 400, np.uint8), np.array([0, 7, 31])
+    centres = np.concatenate([first + np.arange(count) for first, count in runs])
+    cut(field, centres, offsets, block := np.zeros((3, centres.size), np.uint8))
+    np.testing.assert_array_equal(block, field[offsets[:, None] + centres])

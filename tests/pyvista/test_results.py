@@ -167,7 +167,8 @@ def test_a_2d_grid_may_lie_in_any_plane(shape, channels, library):
     flat = gw.wavesim(GRID, library, seed=1)["facies_0000"]
     np.testing.assert_array_equal(gw.wavesim(gw.grid(shape), library, seed=1)["facies_0000"], flat)
     upright = channels["facies"].reshape([{24: 120, 18: 100, 1: 1}[size] for size in shape], order="F")
-    assert gw.wavesim(GRID, upright, seed=1, proportions="image")["value_0000"].mean() == pytest.approx(0.3, abs=0.15)
+    found = gw.realisations(gw.wavesim(GRID, upright, n_realisations=30, seed=1))
+    assert found.mean() == pytest.approx(upright.mean(), abs=0.1)
 
 
 def test_an_image_may_be_point_data_or_an_array(channels):

@@ -90,8 +90,7 @@ def _local_weight(plan: Plan, bins: NDArray[np.uint8]) -> float:
     """High if a Gaussian field has bodies like the image's, and low if following one would cut them."""
     (high, low), excess = tuning.LOCAL_WEIGHTS, excess_connectivity(plan.image, bins)
     return round(
-        data_weight(plan) ** 0.75 * high * (low / high) ** float(np.interp(excess, tuning.LOCAL_CONNECTIVITY, (0, 1))),
-        3,
+        data_weight(plan) * high * (low / high) ** float(np.interp(excess, tuning.LOCAL_CONNECTIVITY, (0, 1))), 3
     )
 
 

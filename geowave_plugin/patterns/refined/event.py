@@ -23,14 +23,15 @@ class Stencil(NamedTuple):
     inside: int  # the most cells of a patch that can lie in the grid
 
     @classmethod
-    def of(
-        cls, template: Template, frame: Frame, weights: Mapping[str, float], falloff: float = tuning.FALLOFF
-    ) -> "Stencil":
-        """Weights fall off from the centre, a word at a time, which costs the bit planes nothing."""
+    def of(cls, template: Template, frame: Frame, weights: Mapping[str, float], flat: bool = False) -> "Stencil":
+        """Weights fall off from the centre, a word at a time, which costs the bit planes nothing.
+
+        If `flat`, only those of hard data do.
+        """
         lags = template.lags
         squared_radii = ((lags / np.maximum(np.array(template.size) // 2, 1)) ** 2).sum(axis=1)
         rings = np.array([squared_radii[first : first + WORD].mean() for first in range(0, len(lags), WORD)])
-        by_ring = np.round(np.exp(falloff * (rings[0] - rings)), 4)
+        by_ring = np.round(np.exp(tuning.FALLOFF * (rings[0] - rings)), 4)
         by_state = weights_by_state({kind: weight / weights["simulated"] for kind, weight in weights.items()})
         beyond = np.minimum(np.array(template.patch) // 2 + 2, np.array(template.size) // 2)
         links = ((lags != 0).sum(axis=1) <= 1) & ((lags == 0) | (np.abs(lags) == beyond)).all(axis=1)
@@ -38,7 +39,8 @@ class Stencil(NamedTuple):
             template.offsets(frame.padded, strided=False),
             int(np.minimum(template.patch, frame.shape).prod()),
         )
-        return cls(offsets, (by_ring[:, None] * by_state).astype(np.float32), np.flatnonzero(links), inside)
+        table = np.where(flat & (np.arange(by_state.size) != HARD), 1, by_ring[:, None]) * by_state
+        return cls(offsets, table.astype(np.float32), np.flatnonzero(links), inside)
 
 
 class Event(NamedTuple):

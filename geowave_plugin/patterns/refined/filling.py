@@ -39,8 +39,7 @@ def fill(level: Level, canvas: Canvas, key: int, pool: WorkerPool, progress: Pro
     steps = axis_steps(level.frame.padded) * (np.array(template.size) > 1)
     zones = [level.zones[number] for number in shuffled(stream(key, "zones"), np.arange(len(level.zones)))]
     numbers = level.frame.inner(zones[0].by_node) if len(zones) > 1 else None
-    n_sweeps = 1 + (max(template.stride) >= tuning.SECOND_SWEEP_STRIDE)
-    *sweeping, repairing = parts(progress, [*[1] * n_sweeps, 0.2])
+    *sweeping, repairing = parts(progress, [*[1] * level.n_sweeps, 0.2])
     for again, report in enumerate(sweeping):
         if again:
             canvas.state[canvas.state == SIMULATED] = PASTED

@@ -31,6 +31,7 @@ class Level:
     template: Template
     frame: Frame
     stencil: Stencil
+    n_sweeps: int
     active: NDArray[np.bool_] | None
     hard: NDArray[np.int64]  # flat positions in the frame
     hard_symbols: NDArray[np.uint8]
@@ -45,6 +46,7 @@ class Level:
     ) -> "Level":
         """The grid of this rank in the libraries."""
         plan = sources.libraries[0].plan
+        taken = ranks(plan, target)
         nodes = Nodes.over(target, plan.templates[rank])
         template, frame = nodes.template, nodes.frame
         data = nodes.place(controls.in_image_units(sources.image, target), sources.image)
@@ -52,7 +54,9 @@ class Level:
         between_weight = 1.0 if controls.as_image else tuning.BETWEEN_NODES
         by_node = np.empty(0, np.uint8) if sources.zones is None else nodes.sample(sources.zones, target)
         secondary_for, zones = (
-            secondary_data(controls, nodes, target, sources.image, rank == 0 < len(ranks(plan, target)) - 1),
+            secondary_data(
+                controls, nodes, target, sources.image, rank == 0 and len(taken) > 2 and min(template.size) == 1
+            ),
             [],
         )
         for number, (library, base) in enumerate(zip(sources.libraries, sources.bases, strict=True)):
@@ -60,18 +64,17 @@ class Level:
             windows = Windows.of(library.window_tables[rank], template, frame)
             conditioning = ConditioningData.of(data.select(between), nodes, sources.image, shape, between_weight)
             zones.append(Zone(number, by_node, base, index, windows, conditioning, secondary_for(index, base, shape)))
-        stencil, targets = (
-            Stencil.of(template, frame, weights),
-            [_targets(zone, target, sources, controls) for zone in zones],
-        )
+        targets = [_targets(zone, target, sources, controls) for zone in zones]
         if plan.unilateral:
-            hard = weights["hard"] * data_weight(plan)
-            stencil = Stencil.of(template, frame, {**weights, "hard": hard}, 0)
             targets = [part._replace(fewest_tiles=tuning.FEWEST_UNILATERAL_TILES) for part in targets]
+        hard = weights["hard"] * data_weight(plan) * (tuning.HARD_IN_3D if min(template.size) > 1 else 1)
+        stride = max(template.stride)
+        twice = stride >= tuning.SECOND_SWEEP_STRIDE or (stride > 1 and rank == taken[0])
         return cls(
             template,
             frame,
-            stencil,
+            Stencil.of(template, frame, {**weights, "hard": hard}, plan.unilateral),
+            1 + twice,
             nodes.active(target),
             data.nodes[~between],
             data.symbols[~between],

@@ -44,7 +44,7 @@ def soft_costs(
 ) -> NDArray[np.float32]:
     """What each category costs at each node: a multiple of -log(its probability there / its share of the image).
 
-    On the `finest` of several grids the bodies are in place already, so only a probability of 0 costs anything.
+    On the `finest` of three or more 2D grids the bodies are in place, so only a probability of 0 costs anything.
     """
     if controls.soft is not None and finest and controls.forbids:
         return nodes.sample(np.float32(_FORBIDDEN) * (controls.soft == 0), target)

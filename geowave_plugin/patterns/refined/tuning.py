@@ -1,9 +1,9 @@
 """The constants that shape a refined realisation, each with the measurement behind it.
 
 Each figure comes from changing that constant alone. "Index" is the mean error index of six 2D cases in
-docs/measurements.md. It was 0.66 with all these values, and differences under 0.03 are noise. The figures for data and
-controls are from the synthetic channels: "error" is the mean squared error of the E-type, and "bodies" is the count of
-sand bodies, which rises as channels break.
+docs/measurements.md. It is about 0.67 with all these values, and differences under 0.03 are noise. The figures for
+data and controls are from the synthetic channels: "error" is the mean squared error of the E-type, and "bodies" is the
+count of sand bodies, which rises as channels break.
 """
 
 # The data event
@@ -13,6 +13,7 @@ FALLOFF = 1.4  # The middle of a template's face counts exp(-1.4) of its centre.
 # Up to this stride a datum moves to the nearest node. At 1, the error is the same, and halos grow by a fifth.
 LAST_RELOCATING_STRIDE = 2
 BETWEEN_NODES = 0.3  # Of a datum on a node. At 1 the error is 4% less, but cells near holes are too sure by 4% more.
+HARD_IN_3D = 2  # Multiplies the weight of hard data, which a unilateral path meets late. At 1, halos are 1.3 for 1.2.
 MOST_POINTS = 32  # Of one kind in one template, from its centre outward. It only bounds the work.
 
 # Secondary data
@@ -29,16 +30,15 @@ CLASS_SPREAD = 1.5
 # For ellipses, 0.9 brings the score over kriging's from 1.03 to 0.94. On channels it would raise the index by half.
 LOCAL_WEIGHTS = (0.9, 0.1)
 LOCAL_CONNECTIVITY = (5, 12)
-SHORTLIST = 8  # Patterns of each run whose cells are looked up. Looking up all gives the same scores.
+SHORTLIST = 8  # Patterns of each run whose cells are looked up. Looking up all gives scores within 0.01.
 NEGLIGIBLE = 0.02  # A cell's cost this near the patch's mean is left out when classes are ranked.
 
 # Drawing proportions. The figures are from the eight calibration studies in docs/measurements.md.
 COVARIANCE_TAPER = 0.4  # Of the image's side. From 0.3 to 1 coverage is the same, and at 0.15 it is up to 0.06 lower.
-MEAN_DOUBT = 0.002  # The least variance of a mean, as a share of a block's. At 0.005, periodic folds vary too much.
+MEAN_DOUBT = 0.003  # The least variance of a mean, as a share of a block's. At 0.005, periodic folds vary too much.
 DISAGREEMENT = 3.0  # Sampling variances by which the holes' mean may stray unheeded. At 1, totals err up to 14% more.
-# Of a proportion: the scale on which it is kept from 0. At 0.25, rare rocks gain 0.01 from the commonest.
-SOFTNESS = 0.1
-CELLS_A_BLOCK = 4  # With hard data. At 8, the ellipses' score over kriging's is 0.03 higher.
+SOFTNESS = 0.1  # Of a proportion: the scale on which it is kept from 0. At 0.25, coverage is the same within 0.03.
+CELLS_A_BLOCK = 4  # With hard data. At 16, coverage is the same within 0.1, and totals err by up to a third more.
 FEWEST_BLOCKS = 500  # Without hard data only the field's mean is used, and this many blocks give it.
 
 # The servosystem
@@ -61,20 +61,17 @@ GOOD_MATCH = 0.5  # A pattern that costs under this share of its prototype ends 
 GOOD_CONTINUATION = 0.5  # A neighbour's continuation that costs less needs no search. That changes no index either.
 JITTER = 0.05  # It settles ties at random, and is less than any one mismatch. At 0.001 the index is 0.69.
 
-# Sweeps and repair. The second figures are the index of channels with wells, which is 0.73 with all these values.
-SECOND_SWEEP_STRIDE = 4  # From this stride on, a grid is simulated twice. Without that: 0.66, and 0.81.
+# Sweeps and repair. The second figures are the index of channels with wells, which was 0.73 in the same trials.
+SECOND_SWEEP_STRIDE = 4  # These grids and the coarsest are simulated twice. Without that: 0.66, and 0.81.
 REPAIRS_A_TILE = 0.15  # Tries on the finest grid, rising with the stride squared. With no repair: 0.71, and 1.03.
 MOST_REPAIRS_A_TILE = 2  # At 0.15: 0.69, and 0.90.
 REPAIRS_A_FLAW = 8  # It only bounds the work where flaws are few.
 FLAW_COSTS = (1, 3)  # Of an absent window of the largest size and of a smaller one. Without the second: 0.66, and 0.72.
 
-# A single 3D grid with a wide template. Its weights do not fall off: with FALLOFF, prisms come out 0.4 octaves shorter.
-CELLS_A_DATUM = (
-    200  # Hard data weigh more by the template's cells over this. With no such factor, halos are 1.7 for 1.2.
-)
-FEWEST_UNILATERAL_TILES = (
-    1000  # In place of FEWEST_TILES. A large patch that is chosen for its proportions cuts bodies.
-)
+# A single 3D grid with a wide template, for long bodies. Only the weights of hard data fall off there: if all do,
+# prisms come out 0.4 octaves shorter in plan.
+CELLS_A_DATUM = 400  # Data weigh more by the template's cells over this. With no such factor, halos are 1.7 for 1.2.
+FEWEST_UNILATERAL_TILES = 1000  # For FEWEST_TILES. A large patch that is chosen for its proportions cuts bodies.
 
 # A nested grid is used if so many of its patches fit across the target. A grid of 60 x 60 cells then takes its shapes
 # from 25 places of the image, and otherwise from 14.
