@@ -12,9 +12,6 @@ from ..pyvista.files import write
 from ..pyvista.grids import category_names, realisations
 from ..pyvista.patterns import wavesim
 from ..pyvista.reporting import COMPILING
-from ..pyvista.viewer.display import Display, find_display
-from ..pyvista.viewer.still import save_still
-from ..pyvista.viewer.view import view
 
 
 def run(output: Path, n_realisations: int, seed: int, no_window: bool) -> None:
@@ -30,7 +27,12 @@ def run(output: Path, n_realisations: int, seed: int, no_window: bool) -> None:
     rows = [
         [name, *(f"{np.mean(each == code):.1%}" for each in sources)] for code, name in category_names(result).items()
     ]
-    print(f"\n{Table(['rock type', 'holes', 'image', 'realisations'], rows)}\n")
+    print(f"\n{Table(['rock type', 'holes', 'image', 'realisations'], rows)}\n", flush=True)
+
+    # The viewer takes half a second to load, for which the proportions need not wait.
+    from ..pyvista.viewer.display import Display, find_display
+    from ..pyvista.viewer.still import save_still
+    from ..pyvista.viewer.view import view
 
     model, drilling, picture = (output / name for name in ("model.vti", "holes.vtp", "sections.png"))
     write(model, result)
