@@ -33,7 +33,7 @@ with tempfile.TemporaryDirectory() as folder:
 
 field = ndimage.gaussian_filter(np.random.default_rng(0).standard_normal((250, 200, 100), np.float32), (6, 4, 2))
 image = np.digitize(field, np.quantile(field, [0.35, 0.6, 0.8, 0.93])).astype(np.uint8)
-gw.wavesim(gw.grid((9, 9, 9)), image[:30, :30, :20])
+gw.wavesim(gw.grid((9, 9, 9)), image[::4, ::4, ::4])
 library, seconds = timed(gw.learn_patterns, image)
 print(f"Learning 5 million cells of five rock types: {seconds:.1f} s")
 

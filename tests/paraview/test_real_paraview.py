@@ -93,6 +93,8 @@ case = GeoWaveOlympicDamAnalogue(Copper=1, Geophysics=1)
 grid, image, holes = (OutputPort(case, port) for port in range(3))
 rocks = GeoWaveWavesim(
     Input=grid, TrainingImage=image, HardData=holes, Seed=1, Auxiliary="inverted_density")
+found["dipping"] = cells(GeoWaveWavesim(
+    Input=grid, TrainingImage=image, Scalars="lithology", Seed=1, Rotation="20, -30"))
 found["grades"] = cells(GeoWaveGradesByRock(
     Input=rocks, HardData=holes, Seed=1, Variogram="1 spherical(150)", Histograms="granite=0"))
 first, *others = (OpenDataFile(f"{name}.vti") for name in range(3))
@@ -107,6 +109,8 @@ found["other"] = cells(model)
 """)
     rocks = gw.wavesim(case.grid, case.training, data=case.holes, seed=1, auxiliary="inverted_density")
     grades = gw.grades_by_rock(rocks, "1 spherical(150)", data=case.holes, seed=1, histograms={0: 0})
+    dipping = gw.wavesim(case.grid, case.training, scalars="lithology", seed=1, rotation=(20, -30))
+    assert found.dipping["lithology_0000"] == dipping["lithology_0000"].tolist()
     assert found.grades["lithology_0000"] == rocks["lithology_0000"].tolist()
     assert found.grades["cu_0000"] == pytest.approx(grades["cu_0000"].tolist(), rel=1e-3, abs=1e-4)
     controls = {"joint": "cu", "rotation": "turn", "stretch": 1.2, "soft": {1: "p"}, "proportions": {0: 0.45, 1: 0.55}}
