@@ -12,7 +12,7 @@ FALLOFF = 1.4  # The middle of a template's face counts exp(-1.4) of its centre.
 # Conditioning data
 # Up to this stride a datum moves to the nearest node. At 1, the error is the same, and halos grow by a fifth.
 LAST_RELOCATING_STRIDE = 2
-BETWEEN_NODES = 0.3  # Of a datum on a node. At 1 the error is 4% less, but cells near holes are too sure by 4% more.
+BETWEEN_NODES = 0.35  # Of a datum on a node. At 1 the error is 4% less, but cells near holes are too sure by 4% more.
 HARD_IN_3D = 2  # Multiplies the weight of hard data, which a unilateral path meets late. At 1, halos are 1.3 for 1.2.
 MOST_POINTS = 32  # Of one kind in one template, from its centre outward. It only bounds the work.
 
@@ -71,7 +71,7 @@ FLAW_COSTS = (1, 3)  # Of an absent window of the largest size and of a smaller 
 # A single 3D grid with a wide template, for long bodies. Only the weights of hard data fall off there: if all do,
 # prisms come out 0.4 octaves shorter in plan.
 CELLS_A_DATUM = 400  # Data weigh more by the template's cells over this. With no such factor, halos are 1.7 for 1.2.
-FEWEST_UNILATERAL_TILES = 1000  # For FEWEST_TILES. A large patch that is chosen for its proportions cuts bodies.
+FEWEST_UNILATERAL_TILES = 400  # For FEWEST_TILES. At 150 channels forecast worse, and at 1000 folds cover 0.43.
 
 # A nested grid is used if so many of its patches fit across the target. A grid of 60 x 60 cells then takes its shapes
 # from 25 places of the image, and otherwise from 14.
