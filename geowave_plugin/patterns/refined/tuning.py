@@ -17,8 +17,8 @@ HARD_IN_3D = 2  # Multiplies the weight of hard data, which a unilateral path me
 MOST_POINTS = 32  # Of one kind in one template, from its centre outward. It only bounds the work.
 
 # Secondary data
-# For odds e times lower. Frequency rises 1.2 times as fast as probability: 0.4 at 0.06, and 2.0 at 1.
-SOFT_WEIGHT = 0.25
+# For odds e times lower. Frequency then rises as fast as probability: 0.83 times at 0.25, and 1.26 times at 0.5.
+SOFT_WEIGHT = 0.35
 AUXILIARY_POINTS = 8  # Cells of the template that are compared. The error is 0.115, and 0.130 with 2.
 AUXILIARY_WEIGHT = 0.08  # Of a template of hard data. At 0.02 the error is 0.143. At 0.3 there are a third more bodies.
 JOINT_WEIGHT = 0.5  # Of the first variable's weight. Without it, the second variable's seams are 2.4 times as rough.
