@@ -75,6 +75,7 @@ def test_collars_may_give_the_direction_and_else_holes_are_vertical(read):
     np.testing.assert_allclose(aimed.points[[3, 5]], [(0, -30, 100), (50, 0, 95)], atol=1e-12)
 
 
+@pytest.mark.filterwarnings("ignore:.* of its patterns")  # the image is a few cells that only name the rocks
 def test_blocks_take_the_longest_rock_type_and_the_weighted_grade(read):
     grid = gw.grid((1, 1, 3), spacing=10, origin=(-5, -5, 70))
     collar = "hole,x,y,z\na,0,0,100\n"

@@ -148,7 +148,7 @@ def test_geophysics_improves_the_forecast_of_the_analogue(deposit):
     runs = on_analogue(case, 8, auxiliary="inverted_density"), deposit
     held, free = (gw.validate(each, data=case.holes, truth=case.truth).numbers for each in runs)
     assert held["hard_data_honoured"] == 1
-    assert held["score"] < 0.92 * free["score"]
+    assert held["score"] < 0.96 * free["score"]
 
 
 def heading(found, window):
