@@ -3,7 +3,7 @@
 import numpy as np
 
 import geowave_plugin as gw
-from geowave_plugin.assess.forecast import within
+from geowave_plugin.validation.scores import within
 
 SEEDS, REALISATIONS = 20, 19
 

@@ -11,9 +11,22 @@ from .core.errors import DataWarning, InputError
 from .core.version import __version__
 
 if TYPE_CHECKING:
-    from . import datasets as datasets
-    from .assess.report import Report as Report
-    from .gaussian.experimental import ExperimentalVariogram as ExperimentalVariogram
+    from . import datasets as datasets, filters as filters
+    from .domains.api import domain as domain, flag as flag, grid_around as grid_around, recode as recode
+    from .drillholes.api import cap as cap, composite as composite, contacts as contacts
+    from .files.api.files import inspect as inspect, read as read, read_drillholes as read_drillholes, write as write
+    from .gaussian.api.classical import fftsim as fftsim, krige as krige, lusim as lusim, sgsim as sgsim, tbsim as tbsim
+    from .gaussian.api.figures import check_bigaussian as check_bigaussian, plot_variogram as plot_variogram
+    from .gaussian.api.grades_by_rock import grades_by_rock as grades_by_rock
+    from .gaussian.api.pgsim import pgsim as pgsim
+    from .gaussian.api.variography import (
+        decluster as decluster,
+        experimental_variogram as experimental_variogram,
+        fit_variogram as fit_variogram,
+        normal_scores as normal_scores,
+        variogram_surface as variogram_surface,
+    )
+    from .gaussian.api.wavelet import db2sim as db2sim, dwsim as dwsim, hsim as hsim, pwsim as pwsim
     from .gaussian.normal_score import NormalScore as NormalScore
     from .gaussian.variogram import (
         Exponential as Exponential,
@@ -22,16 +35,8 @@ if TYPE_CHECKING:
         Spherical as Spherical,
         Variogram as Variogram,
     )
-    from .patterns.library import PatternLibrary as PatternLibrary
-    from .pipeline import filters as filters
-    from .pyvista.assays import cap as cap, composite as composite, contacts as contacts
-    from .pyvista.assessing import summarise as summarise, tonnage as tonnage, validate as validate
-    from .pyvista.classical import fftsim as fftsim, krige as krige, lusim as lusim, sgsim as sgsim, tbsim as tbsim
-    from .pyvista.cross_validation import cross_validate as cross_validate
-    from .pyvista.domains import domain as domain, flag as flag, grid_around as grid_around, recode as recode
-    from .pyvista.files import inspect as inspect, read as read, read_drillholes as read_drillholes, write as write
-    from .pyvista.grades import grades_by_rock as grades_by_rock
-    from .pyvista.grids import (
+    from .gaussian.variography.experimental import ExperimentalVariogram as ExperimentalVariogram
+    from .grids.api import (
         category_names as category_names,
         grid as grid,
         name_categories as name_categories,
@@ -39,66 +44,60 @@ if TYPE_CHECKING:
         realisations as realisations,
         record as record,
     )
-    from .pyvista.library_figures import (
-        plot_entropy as plot_entropy,
-        plot_members as plot_members,
-        plot_prototypes as plot_prototypes,
-    )
-    from .pyvista.patterns import (
+    from .patterns.api import (
         filtersim as filtersim,
         learn_patterns as learn_patterns,
         read_patterns as read_patterns,
         wavesim as wavesim,
     )
-    from .pyvista.pgsim import pgsim as pgsim
-    from .pyvista.resources import classify as classify, reblock as reblock, statement as statement, swath as swath
-    from .pyvista.section_sheets import plot_sections as plot_sections
-    from .pyvista.tonnage_figure import plot_tonnage as plot_tonnage
-    from .pyvista.transforms import from_indicators as from_indicators, indicators as indicators
-    from .pyvista.variogram_figures import check_bigaussian as check_bigaussian, plot_variogram as plot_variogram
-    from .pyvista.variography import (
-        decluster as decluster,
-        experimental_variogram as experimental_variogram,
-        fit_variogram as fit_variogram,
-        normal_scores as normal_scores,
-        variogram_surface as variogram_surface,
+    from .patterns.figures import (
+        plot_entropy as plot_entropy,
+        plot_members as plot_members,
+        plot_prototypes as plot_prototypes,
     )
-    from .pyvista.viewer.view import view as view
-    from .pyvista.wavelets import db2sim as db2sim, dwsim as dwsim, hsim as hsim, pwsim as pwsim
+    from .patterns.library import PatternLibrary as PatternLibrary
+    from .reports.report import Report as Report
+    from .resources.api import classify as classify, reblock as reblock, statement as statement, swath as swath
+    from .resources.figures import plot_tonnage as plot_tonnage
+    from .transforms.api import from_indicators as from_indicators, indicators as indicators
+    from .validation.api import cross_validate as cross_validate
+    from .validation.assessing import summarise as summarise, tonnage as tonnage, validate as validate
+    from .viewer.api import view as view
+    from .viewer.sheets import plot_sections as plot_sections
 
 _PUBLIC = {
-    "assess.report": ["Report"],
+    "reports.report": ["Report"],
     "gaussian.variogram": ["Exponential", "Gaussian", "Power", "Spherical", "Variogram"],
-    "gaussian.experimental": ["ExperimentalVariogram"],
+    "gaussian.variography.experimental": ["ExperimentalVariogram"],
     "gaussian.normal_score": ["NormalScore"],
-    "pyvista.wavelets": ["db2sim", "dwsim", "hsim", "pwsim"],
-    "pyvista.classical": ["fftsim", "krige", "lusim", "sgsim", "tbsim"],
-    "pyvista.variography": [
+    "gaussian.api.wavelet": ["db2sim", "dwsim", "hsim", "pwsim"],
+    "gaussian.api.classical": ["fftsim", "krige", "lusim", "sgsim", "tbsim"],
+    "gaussian.api.variography": [
         "decluster",
         "experimental_variogram",
         "fit_variogram",
         "normal_scores",
         "variogram_surface",
     ],
-    "pyvista.variogram_figures": ["check_bigaussian", "plot_variogram"],
+    "gaussian.api.figures": ["check_bigaussian", "plot_variogram"],
     "patterns.library": ["PatternLibrary"],
-    "pyvista.assays": ["cap", "composite", "contacts"],
-    "pyvista.resources": ["classify", "reblock", "statement", "swath"],
-    "pyvista.assessing": ["summarise", "tonnage", "validate"],
-    "pyvista.cross_validation": ["cross_validate"],
-    "pyvista.library_figures": ["plot_entropy", "plot_members", "plot_prototypes"],
-    "pyvista.viewer.view": ["view"],
-    "pyvista.section_sheets": ["plot_sections"],
-    "pyvista.files": ["inspect", "read", "read_drillholes", "write"],
-    "pyvista.domains": ["domain", "flag", "grid_around", "recode"],
-    "pyvista.pgsim": ["pgsim"],
-    "pyvista.grades": ["grades_by_rock"],
-    "pyvista.grids": ["category_names", "grid", "name_categories", "realisation", "realisations", "record"],
-    "pyvista.patterns": ["filtersim", "learn_patterns", "read_patterns", "wavesim"],
-    "pyvista.tonnage_figure": ["plot_tonnage"],
-    "pyvista.transforms": ["from_indicators", "indicators"],
+    "drillholes.api": ["cap", "composite", "contacts"],
+    "resources.api": ["classify", "reblock", "statement", "swath"],
+    "validation.assessing": ["summarise", "tonnage", "validate"],
+    "validation.api": ["cross_validate"],
+    "patterns.figures": ["plot_entropy", "plot_members", "plot_prototypes"],
+    "viewer.api": ["view"],
+    "viewer.sheets": ["plot_sections"],
+    "files.api.files": ["inspect", "read", "read_drillholes", "write"],
+    "domains.api": ["domain", "flag", "grid_around", "recode"],
+    "gaussian.api.pgsim": ["pgsim"],
+    "gaussian.api.grades_by_rock": ["grades_by_rock"],
+    "grids.api": ["category_names", "grid", "name_categories", "realisation", "realisations", "record"],
+    "patterns.api": ["filtersim", "learn_patterns", "read_patterns", "wavesim"],
+    "resources.figures": ["plot_tonnage"],
+    "transforms.api": ["from_indicators", "indicators"],
 }
-_MODULES = {"datasets": ".datasets", "filters": ".pipeline.filters"}
+_MODULES = {"datasets": ".datasets", "filters": ".filters"}
 _HOMES = {name: module for module, names in _PUBLIC.items() for name in names}
 
 __all__ = ["DataWarning", "InputError", "__version__", "datasets", "filters"]

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import pyvista as pv
 from numpy.typing import ArrayLike
 
+from .api.calling import documents
+from .api.datasets import to_image, to_points
 from .core.errors import InputError
-from .formats.files import PathLike, atomic
-from .pyvista.convert import to_image, to_points
-from .pyvista.reporting import documents
+from .core.files import PathLike, atomic
 from .synthetic import breccia, channels as _channels, porphyry
 from .synthetic.options import AnalogueOptions, ChannelOptions, ExampleOptions, ReservoirOptions
 

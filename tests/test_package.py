@@ -7,7 +7,16 @@ import pytest
 from support import LONG, ROOT, run_python
 
 import geowave_plugin as gw
-from geowave_plugin.assess.options import (
+from geowave_plugin.domains.options import DomainOptions, FlagOptions
+from geowave_plugin.drillholes.options import CapOptions, CompositeOptions, ContactOptions
+from geowave_plugin.gaussian.options import GradeOptions, KrigingOptions, TransformOptions
+from geowave_plugin.gaussian.registry import SIMULATORS
+from geowave_plugin.gaussian.steps.variography import DeclusterOptions, ScoringOptions
+from geowave_plugin.gaussian.truncated.options import PgsimOptions
+from geowave_plugin.gaussian.variography.experimental import CurveOptions, SurfaceOptions
+from geowave_plugin.patterns.control_options import AlternativeOptions, ControlOptions
+from geowave_plugin.patterns.options import LearnOptions, PatternOptions, SearchOptions
+from geowave_plugin.resources.options import (
     ClassifyOptions,
     ReblockOptions,
     StatementOptions,
@@ -15,18 +24,9 @@ from geowave_plugin.assess.options import (
     SwathOptions,
     TonnageOptions,
 )
-from geowave_plugin.core.assay_options import CapOptions, CompositeOptions, ContactOptions
-from geowave_plugin.core.domain_options import DomainOptions, FlagOptions
-from geowave_plugin.core.indicators import IndicatorOptions, InverseOptions
-from geowave_plugin.core.run_options import RunOptions
-from geowave_plugin.formats.options import DrillholeOptions, ReadOptions, WriteOptions
-from geowave_plugin.gaussian.experimental import CurveOptions, SurfaceOptions
-from geowave_plugin.gaussian.options import GradeOptions, KrigingOptions, TransformOptions
-from geowave_plugin.gaussian.registry import SIMULATORS
-from geowave_plugin.gaussian.truncated.options import PgsimOptions
-from geowave_plugin.patterns.control_options import AlternativeOptions, ControlOptions
-from geowave_plugin.patterns.options import LearnOptions, PatternOptions, SearchOptions
-from geowave_plugin.pipeline.variography import DeclusterOptions, ScoringOptions
+from geowave_plugin.runs.options import RunOptions
+from geowave_plugin.tables.options import DrillholeOptions, ReadOptions, WriteOptions
+from geowave_plugin.transforms.indicators import IndicatorOptions, InverseOptions
 
 FUNCTIONS = [each for name in gw.__all__ if inspect.isfunction(each := getattr(gw, name))]
 DATASETS = [each for name in gw.datasets.__all__ if inspect.isfunction(each := getattr(gw.datasets, name))]

@@ -14,9 +14,9 @@ from typing import Any
 from xml.etree import ElementTree
 
 import geowave_plugin as gw
+from geowave_plugin.accessor import GeoWaveAccessor
 from geowave_plugin.cli.main import main
 from geowave_plugin.paraview import proxies
-from geowave_plugin.pyvista.accessor import GeoWaveAccessor
 
 
 def arguments_of(function: Any) -> list[str]:

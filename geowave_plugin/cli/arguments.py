@@ -4,7 +4,17 @@ from argparse import SUPPRESS, ArgumentParser, BooleanOptionalAction
 from pathlib import Path
 from typing import Any
 
-from ..assess.options import (
+from ..core.content import GridOptions
+from ..core.options import Options
+from ..core.realisations import EnsembleOptions
+from ..domains.options import AroundOptions, DomainOptions, FlagOptions, RecodeOptions
+from ..drillholes.options import CapOptions, CompositeOptions, ContactOptions
+from ..gaussian.options import GradeOptions, KrigingOptions, ModelOptions, TransformOptions
+from ..gaussian.registry import SIMULATORS
+from ..gaussian.truncated.options import PgsimOptions
+from ..patterns.control_options import AlternativeOptions, ControlOptions
+from ..patterns.options import LearnOptions, PatternOptions, SearchOptions
+from ..resources.options import (
     ClassifyOptions,
     ReblockOptions,
     StatementOptions,
@@ -12,19 +22,9 @@ from ..assess.options import (
     SwathOptions,
     TonnageOptions,
 )
-from ..core.assay_options import CapOptions, CompositeOptions, ContactOptions
-from ..core.content import GridOptions
-from ..core.domain_options import AroundOptions, DomainOptions, FlagOptions, RecodeOptions
-from ..core.options import Options
-from ..core.realisations import EnsembleOptions
-from ..core.run_options import JointRunOptions, RunOptions
-from ..formats.options import DrillholeOptions, InspectOptions, ReadOptions, WriteOptions
-from ..gaussian.options import GradeOptions, KrigingOptions, ModelOptions, TransformOptions
-from ..gaussian.registry import SIMULATORS
-from ..gaussian.truncated.options import PgsimOptions
-from ..patterns.control_options import AlternativeOptions, ControlOptions
-from ..patterns.options import LearnOptions, PatternOptions, SearchOptions
+from ..runs.options import JointRunOptions, RunOptions
 from ..sections.options import SectionOptions, SheetOptions
+from ..tables.options import DrillholeOptions, InspectOptions, ReadOptions, WriteOptions
 from .flags import add_options
 
 _ENDINGS = "Its ending chooses the format: .vti, .csv, .gslib, .grdecl or .omf."

@@ -7,9 +7,9 @@ import pyvista as pv
 
 from ..core import records
 from ..core.errors import InputError, listing
-from ..formats.options import ReadOptions, WriteOptions
-from ..pipeline.arrays import names_in, read_records
-from ..pyvista.files import read, write
+from ..files.api.files import read, write
+from ..grids.arrays import names_in, read_records
+from ..tables.options import ReadOptions, WriteOptions
 from .flags import in_flags
 from .inputs import check_output, given
 

@@ -5,13 +5,13 @@ from pathlib import Path
 import numpy as np
 
 from .. import datasets
-from ..assess.text import ReportTable
+from ..api.calling import COMPILING
 from ..core.jit import when_compiling
-from ..core.run_options import RunOptions
-from ..pyvista.files import write
-from ..pyvista.grids import category_names, realisations
-from ..pyvista.patterns import wavesim
-from ..pyvista.reporting import COMPILING
+from ..files.api.files import write
+from ..grids.api import category_names, realisations
+from ..patterns.api import wavesim
+from ..reports.tables import ReportTable
+from ..runs.options import RunOptions
 
 
 def run(output: Path, n_realisations: int, seed: int, no_window: bool) -> None:
@@ -30,9 +30,9 @@ def run(output: Path, n_realisations: int, seed: int, no_window: bool) -> None:
     print(f"\n{ReportTable(['rock type', 'holes', 'image', 'realisations'], rows)}\n", flush=True)
 
     # The viewer takes half a second to load, for which the proportions need not wait.
-    from ..pyvista.viewer.display import Display, find_display
-    from ..pyvista.viewer.still import save_still
-    from ..pyvista.viewer.view import view
+    from ..viewer.api import view
+    from ..viewer.display import Display, find_display
+    from ..viewer.still import save_still
 
     model, drilling, picture = (output / name for name in ("model.vti", "holes.vtp", "sections.png"))
     write(model, result)

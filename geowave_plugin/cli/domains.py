@@ -6,15 +6,15 @@ from typing import Any
 import numpy as np
 import pyvista as pv
 
-from ..core.domain_options import AroundOptions, DomainOptions, FlagOptions, RecodeOptions
+from ..api.datasets import with_arrays
 from ..core.errors import InputError, by
-from ..formats.options import WriteOptions
-from ..pipeline.domains import by_name, domain_array
-from ..pipeline.grids import cell_shape
-from ..pyvista import domains
-from ..pyvista.convert import with_arrays
-from ..pyvista.files import require_savable, write
-from ..pyvista.grids import category_names
+from ..domains import api as domains
+from ..domains.options import AroundOptions, DomainOptions, FlagOptions, RecodeOptions
+from ..domains.steps.blocks import by_name, domain_array
+from ..files.api.files import require_savable, write
+from ..grids.api import category_names
+from ..grids.cells import cell_shape
+from ..tables.options import WriteOptions
 from .flags import in_flags
 from .inputs import Arguments, check_output, given, load, load_grid, load_surface
 

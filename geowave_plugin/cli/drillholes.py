@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from ..pyvista.files import write
+from ..files.api.files import write
 from .inputs import check_output, load_data
 
 

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from ..core import records
-from ..formats.options import ReadOptions
-from ..pipeline.arrays import read_records
-from ..pipeline.inspection import contents_of, layout_of, variables_of
-from ..pyvista.files import read
+from ..files.api.files import read
+from ..files.steps.inspection import contents_of, layout_of, variables_of
+from ..grids.arrays import read_records
+from ..tables.options import ReadOptions
 from .flags import in_flags
 
 

@@ -10,14 +10,15 @@ import geowave_plugin as gw
 
 from ..core.content import GridOptions
 from ..core.errors import InputError
+from ..core.files import existing, require_writable
 from ..core.options import Options
-from ..formats.files import existing, require_writable
+from ..domains.api import WIREFRAME_ENDINGS
+from ..files.api import files
+from ..files.api.vtk_files import vtk_ending
 from ..formats.npy import is_library
-from ..formats.options import DrillholeOptions
-from ..formats.store import is_folder
-from ..pyvista import files, grids
-from ..pyvista.domains import WIREFRAME_ENDINGS
-from ..pyvista.vtk_files import vtk_ending
+from ..formats.store.reading import is_folder
+from ..grids import api as grids
+from ..tables.options import DrillholeOptions
 from .flags import flag_of, in_flags
 
 Arguments = Mapping[str, Any]

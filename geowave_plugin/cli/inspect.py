@@ -4,8 +4,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ..formats.options import InspectOptions
-from ..pyvista.files import inspect
+from ..files.api.files import inspect
+from ..tables.options import InspectOptions
 from .flags import with_flags
 
 

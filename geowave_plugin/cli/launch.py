@@ -5,8 +5,8 @@ import subprocess
 import sys
 
 from ..core.errors import InputError
-from ..launcher.find import find_program
-from ..launcher.prepare import environment_for, plugin_file, prepare
+from ..paraview.launcher.find import find_program
+from ..paraview.launcher.prepare import environment_for, plugin_file, prepare
 
 _USAGE = """usage: geowave {program} [--paraview PATH] [--prepare] [ARGS ...]
 

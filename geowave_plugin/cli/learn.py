@@ -3,8 +3,8 @@
 from pathlib import Path
 from typing import Any
 
+from ..patterns.api import learn_patterns
 from ..patterns.options import LearnOptions
-from ..pyvista.patterns import learn_patterns
 from .flags import in_flags
 from .inputs import check_output, given, load
 

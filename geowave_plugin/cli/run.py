@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 from ..core.errors import InputError
-from ..formats.parameters import ParameterFile
+from ..formats.gslib.parameters import ParameterFile
 from .programs import gslib, thesis
 
 _PROGRAMS = {"wsim": thesis.wsim, "dwsim": thesis.dwsim, "sgsim": gslib.sgsim, "backtr": gslib.backtr}

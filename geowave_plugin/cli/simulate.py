@@ -6,8 +6,8 @@ from typing import Any
 import geowave_plugin as gw
 
 from ..core.errors import InputError
-from ..formats.options import WriteOptions
-from ..pyvista.files import require_savable
+from ..files.api.files import require_savable
+from ..tables.options import WriteOptions
 from .arguments import groups_of
 from .flags import in_flags
 from .inputs import check_output, given, load, load_data, load_grid, load_mask, load_surface, load_training

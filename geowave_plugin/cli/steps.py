@@ -5,9 +5,9 @@ from typing import Any
 
 import geowave_plugin as gw
 
-from ..assess.report import Report, require_report_path
-from ..formats.options import WriteOptions
-from ..pyvista.files import require_savable
+from ..files.api.files import require_savable
+from ..reports.report import Report, require_report_path
+from ..tables.options import WriteOptions
 from .arguments import STEPS
 from .flags import in_flags
 from .inputs import check_output, given, load, load_data

@@ -3,14 +3,14 @@
 from pathlib import Path
 from typing import Any
 
-from ..assess.options import SummaryOptions, TonnageOptions
-from ..assess.report import require_report_path
 from ..core import records
-from ..formats.options import WriteOptions
-from ..pipeline.arrays import names_in
-from ..pipeline.ensembles import read_ensemble
-from ..pyvista.assessing import summarise, tonnage
-from ..pyvista.files import require_savable, write
+from ..files.api.files import require_savable, write
+from ..grids.arrays import names_in
+from ..grids.ensembles import read_ensemble
+from ..reports.report import require_report_path
+from ..resources.options import SummaryOptions, TonnageOptions
+from ..tables.options import WriteOptions
+from ..validation.assessing import summarise, tonnage
 from .convert import keep_only
 from .flags import in_flags
 from .inputs import check_output, given, load_ensemble

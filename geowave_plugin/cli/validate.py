@@ -3,8 +3,8 @@
 from pathlib import Path
 from typing import Any
 
-from ..assess.options import CutoffOptions
-from ..pyvista.assessing import validate
+from ..resources.options import CutoffOptions
+from ..validation.assessing import validate
 from .flags import in_flags
 from .inputs import check_report, load, load_data, load_ensemble, load_training
 

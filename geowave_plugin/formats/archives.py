@@ -12,8 +12,8 @@ from typing import IO
 
 from ..core import memory
 from ..core.errors import InputError, listing
+from ..core.files import PathLike, existing, opening, parsing
 from ..core.messages import Message, argument, message_of
-from .files import PathLike, existing, opening, parsing
 from .npy import is_library
 
 OMF_2 = b"Open Mining Format"  # the zip comment of an OMF 2 file starts with this

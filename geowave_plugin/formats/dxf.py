@@ -13,7 +13,7 @@ import numpy as np
 
 from ..core.content import LAYER_ARRAY, Arrays, PointSet
 from ..core.errors import InputError, listing, warn
-from .text import TextFile
+from ..tables.text import TextFile
 
 _BINARY = b"AutoCAD Binary DXF"
 _OTHER_FACES = ("POLYLINE", "MESH", "3DSOLID", "INSERT", "SOLID", "SURFACE", "BODY")

@@ -11,14 +11,14 @@ from numpy.typing import NDArray
 from ..core import memory
 from ..core.content import GridOptions, RegularGrid
 from ..core.errors import InputError, listing, warn
-from ..core.headings import heading_of
-from ..core.lengths import Length, common_unit, scale_to
+from ..core.files import optional, parsing
 from ..core.records import member_name
-from ..core.roles import AXES, RoleChoice
-from .assays import without_nodata
-from .coding import Legends, coded, on_grid
-from .files import optional, parsing
-from .numbers import NoData, distinct_names
+from ..tables.assays import without_nodata
+from ..tables.coding import Legends, coded, on_grid
+from ..tables.headings import heading_of
+from ..tables.lengths import Length, common_unit, scale_to
+from ..tables.numbers import NoData, distinct_names
+from ..tables.roles import AXES, RoleChoice
 
 # The first bytes of the three classic NetCDF formats, and of HDF5, which NetCDF-4 uses.
 STARTS = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
@@ -144,7 +144,7 @@ def _from_centres(
     centres: dict[str, Any], variables: dict[Any, Any], order: list[Any], nodata: NoData, source: str
 ) -> RegularGrid:
     """Build a rotated grid, whose coordinates each vary along several dimensions."""
-    from .blocks import as_grid  # scipy is slow to import
+    from ..tables.blocks.gridding import as_grid  # scipy is slow to import
 
     blank = sum(centres.values()) * 0
     points = np.column_stack([(blank + centres.get(axis, 0.5)).transpose(*order).values.ravel() for axis in AXES])

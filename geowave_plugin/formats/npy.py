@@ -11,11 +11,11 @@ from numpy.typing import NDArray
 from ..core import memory
 from ..core.content import RegularGrid
 from ..core.errors import InputError, by
+from ..core.files import parsing
 from ..core.geometry import as_shape
 from ..core.messages import argument
 from ..core.records import member_name
-from .coding import coded, on_grid
-from .files import parsing
+from ..tables.coding import coded, on_grid
 
 START = b"\x93NUMPY"
 LIBRARY = "geowave_patterns"  # the array that marks an archive as a pattern library

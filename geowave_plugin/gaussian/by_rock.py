@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..core.ensemble import Simulator
 from ..core.progress import Progress, parts
 from ..core.random import stream
 from ..core.realisations import Ensemble, Member
 from ..core.target import Target
 from ..core.ties import highest
+from ..runs.drawing import Simulator
 
 
 class InRock(NamedTuple):

@@ -23,7 +23,7 @@ from ..core.kinds import (
 )
 from ..core.messages import argument
 from ..core.options import Options, option
-from ..core.run_options import MOST_REALISATIONS, JointRunOptions
+from ..runs.options import MOST_REALISATIONS, JointRunOptions
 from .notation import EXAMPLE, as_variogram
 from .registry import KRIGING_KINDS, SIMULATORS
 from .tails import LOWER_TAIL, UPPER_TAIL, Tail

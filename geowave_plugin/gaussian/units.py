@@ -16,7 +16,7 @@ from ..core.progress import Progress, part
 from ..core.random import stream
 from ..core.target import Target
 from ..core.ties import lots
-from .declustering import best_size, cell_weights
+from ..transforms.declustering import best_size, cell_weights
 from .normal_score import NormalScore
 from .options import TransformOptions
 from .problem import Field, Reusable

@@ -5,7 +5,7 @@ from typing import Any
 from ..core import records
 from ..core.categories import Categories
 from ..core.colours import colours_of
-from ..pipeline.arrays import names_in, read_records
+from ..grids.arrays import names_in, read_records
 from .views import active_session, watch
 
 # Every array has a separate colour map, so only this many are set up. It is a judgement; RealisationsFilter shows any

@@ -22,7 +22,7 @@ from ..core.kinds import (
     Weights,
 )
 from ..core.options import Option
-from ..pipeline.filters.base import Port, property_name
+from ..filters.base import Port, property_name
 
 AUTOMATIC = "(automatic)"
 CHOICES = "Choices"

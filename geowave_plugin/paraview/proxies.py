@@ -6,12 +6,12 @@ from collections.abc import Callable
 from typing import Any
 from xml.etree.ElementTree import Element, SubElement, tostring
 
+from .. import filters
 from ..core.kinds import ArrayName
-from ..formats.writing import FORMATS, GSLIB
-from ..pipeline import filters
-from ..pipeline.filters.base import Algorithm, property_name
-from ..pipeline.filters.simulators import SimulatorFilter
-from ..pipeline.samples import data_arrays
+from ..files.writing import FORMATS, GSLIB
+from ..filters.base import Algorithm, property_name
+from ..filters.simulators import SimulatorFilter
+from ..grids.samples import data_arrays
 from .colours import colour_categories
 from .panels import (
     AUTOMATIC,

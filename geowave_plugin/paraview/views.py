@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from ..pipeline.filters.simulators import SimulatorFilter
+from ..filters.simulators import SimulatorFilter
 
 _CELLS = 1  # VTK's code for cell data, vtkDataObject.FIELD_ASSOCIATION_CELLS
 _watched: dict[str, Any] = {}  # our observer of each session

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..core.kinds import ArrayName, Flag, Kind, Real, Text, as_numbers, numbers_in
 from ..core.options import Options, option
-from ..core.proportion_kinds import FROM_DATA, Probabilities, Proportions, name_or_array, words_in
+from ..runs.proportion_kinds import FROM_DATA, Probabilities, Proportions, name_or_array, words_in
 
 DRAWN, FROM_IMAGE = "drawn", "image"
 CROSS_VALIDATION = "cross-validation"

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from ..core.errors import InputError, by
+from ..core.files import PathLike
 from ..core.messages import argument
 from ..core.progress import Progress, parts, silent
-from ..formats.files import PathLike
 from . import library_file, wavelets
 from .database import Database, classify, sample_centres
 from .options import LearnOptions, PatternOptions

@@ -4,12 +4,12 @@ import math
 from collections.abc import Mapping
 from dataclasses import replace
 
-from ..core.ensemble import Simulator
 from ..core.errors import InputError, by
 from ..core.geometry import Shape, as_shape
 from ..core.progress import Progress, silent
-from ..core.run_options import RunOptions
 from ..core.target import Target
+from ..runs.drawing import Simulator
+from ..runs.options import RunOptions
 from .canvas import PaddedGrid
 from .control_options import ControlOptions
 from .controls import Controls

@@ -6,10 +6,10 @@ from typing import Any, ClassVar, NamedTuple
 
 from numpy.typing import NDArray
 
-from ..core.ensemble import Simulator
 from ..core.progress import Progress
-from ..core.run_options import RunOptions
 from ..core.target import Target
+from ..runs.drawing import Simulator
+from ..runs.options import RunOptions
 from .controls import Controls
 from .database import Database, Effort
 from .image import TrainingImage

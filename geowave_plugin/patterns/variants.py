@@ -4,13 +4,13 @@ from collections.abc import Mapping
 
 from numpy.typing import NDArray
 
-from ..core.ensemble import Simulator
 from ..core.errors import InputError
 from ..core.messages import argument
 from ..core.progress import Progress, parts
-from ..core.run_options import RunOptions
 from ..core.target import Target
 from ..core.threads import thread_count
+from ..runs.drawing import Simulator
+from ..runs.options import RunOptions
 from . import wavelets
 from .controls import Controls
 from .database import Database, Effort

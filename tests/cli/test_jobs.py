@@ -149,7 +149,7 @@ def test_info_convert_summarise_and_validate(shell, tmp_path):
     ],
 )
 def test_bad_requests_are_refused_before_the_work(shell, monkeypatch, tmp_path, line, message):
-    monkeypatch.setattr("geowave_plugin.pyvista.patterns.simulate", lambda *_: pytest.fail("it simulated"))
+    monkeypatch.setattr("geowave_plugin.patterns.api.simulate", lambda *_: pytest.fail("it simulated"))
     assert message in shell(f"wavesim image.vti {line}", 2)
     assert sorted(path.name for path in tmp_path.iterdir()) == ["image.vti", "wells.csv"]
 

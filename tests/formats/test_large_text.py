@@ -8,8 +8,9 @@ import pytest
 from hypothesis import given, settings, strategies as st
 
 import geowave_plugin as gw
-from geowave_plugin.formats import gslib_rows, text
-from geowave_plugin.formats.fast_numbers import plain_numbers
+from geowave_plugin.formats.gslib import rows as gslib_rows
+from geowave_plugin.formats.gslib.fast_numbers import plain_numbers
+from geowave_plugin.tables import text
 
 
 @pytest.fixture

@@ -12,7 +12,7 @@ from geowave_plugin.gaussian.lattice import Lattice
 from geowave_plugin.gaussian.problem import Problem
 from geowave_plugin.gaussian.wavelet import published, windows
 from geowave_plugin.gaussian.wavelet.bank import FilterBank, filter_covariances
-from geowave_plugin.pipeline.grids import geometry_of
+from geowave_plugin.grids.cells import geometry_of
 
 WAVELETS = st.sampled_from(["haar", "db2"])
 MODEL = gw.Variogram(gw.Exponential(0.85, (18, 6), 90), nugget=0.15)

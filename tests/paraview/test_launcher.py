@@ -7,7 +7,7 @@ import pytest
 
 import geowave_plugin as gw
 from geowave_plugin.cli.main import main
-from geowave_plugin.launcher import find, prepare
+from geowave_plugin.paraview.launcher import find, prepare
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="the stand-ins are shell scripts")
 

@@ -6,9 +6,9 @@ from xml.etree import ElementTree
 import pytest
 
 import geowave_plugin as gw
+from geowave_plugin.filters.base import property_name
 from geowave_plugin.paraview.panels import field_of
 from geowave_plugin.paraview.proxies import algorithms, describe
-from geowave_plugin.pipeline.filters.base import property_name
 
 NOT_FILTERS = {"view", "plot_sections", "validate", "cross_validate", "record", "realisation", "realisations"}
 ARGUMENTS = {"progress_bar", "path"}

@@ -13,7 +13,7 @@ from geowave_plugin.core.target import Target
 from geowave_plugin.core.variable import Variable
 from geowave_plugin.patterns.control_options import ControlOptions
 from geowave_plugin.patterns.image import TrainingImage
-from geowave_plugin.pipeline.soft import read_soft
+from geowave_plugin.runs.steps.soft_data import read_soft
 
 SHAPE = (140, 120)
 X, Y = np.indices(SHAPE)

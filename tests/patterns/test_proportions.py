@@ -6,10 +6,10 @@ from hypothesis import given, strategies as st
 from support import smooth
 
 import geowave_plugin as gw
-from geowave_plugin.assess.forecast import within
 from geowave_plugin.patterns.proportions import field, kriging
 from geowave_plugin.patterns.proportions.blocks import Blocks
 from geowave_plugin.patterns.proportions.connectivity import excess_connectivity
+from geowave_plugin.validation.scores import within
 
 GEOLOGY = smooth((200, 500), 4)
 ROCKS = (GEOLOGY > 0.4).astype(int)

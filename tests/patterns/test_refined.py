@@ -6,7 +6,6 @@ from support import callable_from_python, smooth, zones
 import geowave_plugin as gw
 from geowave_plugin.core.geometry import axis_steps, places
 from geowave_plugin.core.hard_data import HardData
-from geowave_plugin.core.run_options import RunOptions
 from geowave_plugin.core.target import Target
 from geowave_plugin.patterns.canvas import SIMULATED, Canvas, PaddedGrid
 from geowave_plugin.patterns.controls import Controls
@@ -20,6 +19,7 @@ from geowave_plugin.patterns.simulators import prepare
 from geowave_plugin.patterns.sources import Sources
 from geowave_plugin.patterns.template import Template
 from geowave_plugin.patterns.variants import VARIANTS
+from geowave_plugin.runs.options import RunOptions
 
 WEIGHTS = VARIANTS["refined"].defaults.weights
 

@@ -10,7 +10,7 @@ from support import image_of, run_python
 
 import geowave_plugin as gw
 from geowave_plugin.cli.main import main
-from geowave_plugin.pipeline.grids import geometry_of
+from geowave_plugin.grids.cells import geometry_of
 from geowave_plugin.sections.holes import Corridors, HoleSegments
 from geowave_plugin.sections.labels import ticks
 from geowave_plugin.sections.options import PlaneOptions

@@ -6,21 +6,21 @@ from typing import Any
 
 import numpy as np
 
+from ...api.datasets import to_image
 from ...core.content import GridOptions, RegularGrid
 from ...core.errors import InputError, warn
-from ...formats.files import atomic, opening
-from ...formats.gslib_writer import write_columns
-from ...formats.numbers import distinct_names, parse_number
-from ...formats.parameters import ParameterFile
-from ...formats.text import TextFile
+from ...core.files import atomic, opening
+from ...formats.gslib.parameters import ParameterFile
+from ...formats.gslib.writing import write_columns
+from ...gaussian.api import classical
 from ...gaussian.lattice import Lattice
 from ...gaussian.normal_score import NormalScore
 from ...gaussian.notation import BOUNDED
 from ...gaussian.variogram import Spherical, Variogram
-from ...pipeline.grids import geometry_of
-from ...pyvista import classical
-from ...pyvista.convert import to_image
-from ...pyvista.grids import record
+from ...grids.api import record
+from ...grids.cells import geometry_of
+from ...tables.numbers import distinct_names, parse_number
+from ...tables.text import TextFile
 from .shared import Rows, check_outputs, column, read_grid, read_table, samples, write_stacked
 
 _NO_DATA = ("none", "nodata", "nofile")  # as the data file's name, with any ending

@@ -9,13 +9,13 @@ from numpy.typing import NDArray
 
 from ...core.content import GridOptions, RegularGrid
 from ...core.errors import InputError
-from ...formats import gslib
-from ...formats.files import atomic, opening, require_writable, same_file
-from ...formats.gslib_rows import read_rows
-from ...formats.gslib_writer import write_columns
-from ...formats.parameters import ParameterFile
-from ...formats.text import TextFile
-from ...pyvista.grids import realisations
+from ...core.files import atomic, opening, require_writable, same_file
+from ...formats.gslib import header as gslib
+from ...formats.gslib.parameters import ParameterFile
+from ...formats.gslib.rows import read_rows
+from ...formats.gslib.writing import write_columns
+from ...grids.api import realisations
+from ...tables.text import TextFile
 
 Rows = NDArray[np.float64]
 

@@ -3,12 +3,12 @@
 from pathlib import Path
 from typing import Any
 
+from ...api.datasets import to_image
 from ...core.errors import InputError
-from ...formats.parameters import ParameterFile
+from ...formats.gslib.parameters import ParameterFile
+from ...gaussian.api import wavelet as wavelets
 from ...gaussian.notation import BOUNDED
 from ...gaussian.variogram import Variogram
-from ...pyvista import wavelets
-from ...pyvista.convert import to_image
 from .shared import check_outputs, column, read_grid, read_table, samples, write_stacked
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...core.kinds import Flag, Kind
 from ...core.options import Options, option
-from ...core.proportion_kinds import Probabilities, Proportions
+from ...runs.proportion_kinds import Probabilities, Proportions
 from ..options import AUTO, RockModels, VariogramKind
 from . import rule
 

@@ -1,0 +1,226 @@
+"""The steps before a simulation: grouping the logged rocks, and laying out the grid and its domain."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyvista as pv
+from numpy.typing import ArrayLike, NDArray
+
+from ..api.calling import documents, progress_bar_for
+from ..api.datasets import Dataset, to_image, with_arrays
+from ..core.content import LAYER_ARRAY
+from ..core.errors import InputError
+from ..drillholes.steps import recoding
+from ..files.api.files import read
+from .options import AroundOptions, DomainOptions, FlagOptions, RecodeOptions
+from .steps import blocks as domains
+
+WIREFRAME_ENDINGS = ".stl", ".obj", ".ply", ".dxf", ".vtp", ".vtk"
+
+
+@documents(RecodeOptions)
+def recode(
+    data: Dataset,
+    groups: Mapping[Any, Any] | str,
+    scalars: str | None = None,
+    *,
+    others: str | int | None = None,
+    name: str | None = None,
+) -> Dataset:
+    """Group the logged rocks into the few rock types that are to be modelled.
+
+    Rocks that are in no group become missing, and a warning lists them by length. To leave rocks out without a
+    warning, put them in the group `None`.
+
+    Parameters
+    ----------
+    data
+        Drillhole intervals, points or a grid. In an ensemble, every realisation is recoded.
+    {options}
+
+    Returns
+    -------
+    pyvista.DataSet
+        A shallow copy of the data whose active array has the codes of the groups.
+
+    See Also
+    --------
+    category_names : Get the name of each code.
+
+    Examples
+    --------
+    >>> import geowave_plugin as gw
+    >>> log = {"hole": ["A"] * 3, "from": [0, 4, 30], "to": [4, 30, 50], "rock": ["soil", "Red granite", "granite"]}
+    >>> holes = gw.read_drillholes({"hole": ["A"], "x": [0], "y": [0], "z": [50]}, log)
+    >>> gw.recode(holes, {"Cover": ["soil"], "Granite": ["*granite"]})["rock"].tolist()
+    [0, 1, 1]
+    """
+    return with_arrays(data, recoding.recode(data, RecodeOptions.among(locals())))
+
+
+@documents(AroundOptions)
+def grid_around(
+    data: Any, spacing: ArrayLike, *, margin: ArrayLike = 0.0, azimuth: float | str = 0.0, trim: float = 0.0
+) -> pv.ImageData:
+    """Make a block model that fits the drillholes.
+
+    Parameters
+    ----------
+    data
+        Drillholes, points, a wireframe, or a table with coordinates.
+    {options}
+
+    Returns
+    -------
+    pyvista.ImageData
+        An empty grid whose faces lie on multiples of the spacing. Data at one elevation give a grid of one layer.
+
+    See Also
+    --------
+    grid : Make a block model from its shape and origin.
+    domain : Choose which of its blocks to model.
+
+    Examples
+    --------
+    >>> import geowave_plugin as gw
+    >>> gw.grid_around({"x": [12, 95], "y": [3, 48], "z": [100, 61]}, (10, 10, 5)).bounds[:]
+    (10.0, 100.0, 0.0, 50.0, 60.0, 100.0)
+    """
+    grid = to_image(domains.grid_around(data, AroundOptions.among(locals())))
+    if np.shape(spacing) == (2,) and grid.dimensions[2] > 2:
+        raise InputError("spacing has two numbers, and the data differ in z. Give the size along x, y and z.")
+    return grid
+
+
+@documents(DomainOptions)
+def domain(
+    grid: pv.DataSet,
+    *,
+    below: Any = None,
+    above: Any = None,
+    inside: Any = None,
+    near: Any = None,
+    within: float | None = None,
+) -> NDArray[np.bool_]:
+    """Choose the blocks to model, by surfaces, closed solids and the distance to the holes.
+
+    Parameters
+    ----------
+    grid
+        The block model.
+    below, above
+        A surface that the blocks must lie below, or above: a wireframe or its file, drillholes (for the surface
+        through their collars), points, or an elevation.
+    inside
+        A closed wireframe or its file. With a list or a mapping of several, a block may lie inside any of them.
+    near
+        The drillholes or samples from which the distance `within` is measured.
+    {options}
+
+    Returns
+    -------
+    numpy.ndarray
+        A boolean for each block, which is True if its centre meets every condition. Simulators take it as `mask`.
+
+    Raises
+    ------
+    InputError
+        If a solid is open or crosses itself, or if no block is left.
+
+    See Also
+    --------
+    flag : Turn wireframes into rock types.
+
+    Examples
+    --------
+    >>> import geowave_plugin as gw
+    >>> gw.domain(gw.grid((1, 1, 4)), below=3, above=1).tolist()
+    [False, True, True, False]
+    """
+    options = DomainOptions.among(locals())
+    with progress_bar_for("domain", None) as progress:
+        return domains.domain(grid, opened(below), opened(above), opened(inside), near, options, progress)
+
+
+@documents(FlagOptions)
+def flag(grid: Dataset, solids: Any, *, outside: str | int = "outside", name: str = "rock") -> Dataset:
+    """Flag the blocks of a model with the rock types of named wireframes.
+
+    A block takes the rock type of the solid that contains its centre. Where solids overlap it takes the smallest, with
+    a warning. This is how a geological interpretation becomes a training image.
+
+    Parameters
+    ----------
+    grid
+        The block model.
+    solids
+        A mapping from each rock's name or code to a closed wireframe, its file, or a list of them. A list of files is
+        named by the files, and a DXF file by its layers.
+    {options}
+
+    Returns
+    -------
+    pyvista.DataSet
+        A shallow copy of the grid whose active array has the rocks' codes and names. `wavesim` takes it as a training
+        image.
+
+    Raises
+    ------
+    InputError
+        If a solid is open or crosses itself.
+
+    See Also
+    --------
+    domain : Turn wireframes into a mask.
+
+    Examples
+    --------
+    >>> import pyvista as pv
+    >>> import geowave_plugin as gw
+    >>> flagged = gw.flag(gw.grid((4, 1, 1)), {"ore": pv.Box((1, 3, 0, 1, 0, 1))}, outside="waste")
+    >>> flagged["rock"].tolist(), gw.category_names(flagged)
+    ([0, 1, 1, 0], {0: 'waste', 1: 'ore'})
+    """
+    options = FlagOptions.among(locals())
+    with progress_bar_for("flag", None) as progress:
+        return with_arrays(grid, domains.flag(grid, _by_layer(opened(solids), solids), options, progress))
+
+
+def opened(given: Any) -> Any:
+    """Replace the paths in an argument by the datasets read from them. Files that no mapping names take their stems."""
+    if _is_path(given):
+        return {Path(given).stem: read(given)}
+    if isinstance(given, list | tuple) and given and all(map(_is_path, given)):
+        return domains.by_name([Path(path).stem for path in given], [read(path) for path in given])
+    if isinstance(given, list | tuple):
+        return [read(item) if _is_path(item) else item for item in given]
+    if isinstance(given, Mapping):
+        return {name: _read_all(group) for name, group in given.items()}
+    return given
+
+
+def _is_path(given: Any) -> bool:
+    return isinstance(given, str | os.PathLike)
+
+
+def _read_all(group: Any) -> Any:
+    if isinstance(group, list | tuple):
+        return [read(item) if isinstance(item, os.PathLike) or _is_file(item) else item for item in group]
+    return read(group) if _is_path(group) else group
+
+
+def _is_file(item: Any) -> bool:
+    """Text in a list may be a table's column, so it is a file only if it looks like a wireframe's."""
+    return isinstance(item, str) and Path(item).suffix.lower() in WIREFRAME_ENDINGS
+
+
+def _by_layer(solids: Any, given: Any) -> Any:
+    """Unwrap a single file that has several layers, so that the layers name the solids and the file does not."""
+    if _is_path(given):
+        (dataset,) = solids.values()
+        if len(set(dataset.cell_data.get(LAYER_ARRAY, ()))) > 1:
+            return dataset
+    return solids

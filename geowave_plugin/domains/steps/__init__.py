@@ -1,0 +1,1 @@
+"""Surfaces, solids and masks, on VTK datasets."""

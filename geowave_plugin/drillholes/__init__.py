@@ -1,0 +1,1 @@
+"""Drillholes: reading a database, desurveying, recoding rocks, compositing, top cuts and contacts."""

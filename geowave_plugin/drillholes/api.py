@@ -1,0 +1,129 @@
+"""Preparing assays: composites, top cuts, and the grade across contacts."""
+
+from collections.abc import Mapping
+
+import pyvista as pv
+
+from ..api.calling import documents
+from ..api.datasets import Dataset, to_points, with_arrays
+from ..reports.report import Report
+from .options import CapOptions, CompositeOptions, ContactOptions
+from .steps import assays
+
+
+@documents(CompositeOptions)
+def composite(
+    data: pv.DataSet, length: float | None = None, *, by: str | None = None, density: str | None = None
+) -> pv.PolyData:
+    """Composite drillhole intervals to about equal lengths.
+
+    No composite crosses a contact, a gap or the end of the assayed core. Each stretch between those is cut into the
+    equal parts that come nearest to `length`, so no short remainder is dropped and the metal is conserved.
+
+    Parameters
+    ----------
+    data
+        Intervals, as `read_drillholes` gives them.
+    {options}
+
+    Returns
+    -------
+    pyvista.PolyData
+        The composites, as line cells with the same arrays. A grade is the mean over the length that was assayed for
+        it. If that is not always the whole composite, the array `<grade>_length` gives the assayed length. Any other
+        array takes the value that fills most of the composite.
+
+    See Also
+    --------
+    read_drillholes : Read the intervals.
+    cap : Apply a top cut.
+
+    Examples
+    --------
+    >>> import geowave_plugin as gw
+    >>> assays = {"hole": ["A"] * 3, "from": [0, 1, 2], "to": [1, 2, 4], "cu": [1.0, 2.0, 0.5]}
+    >>> holes = gw.read_drillholes({"hole": ["A"], "x": [0], "y": [0], "z": [0]}, assays)
+    >>> gw.composite(holes, 2)["cu"].tolist()
+    [1.5, 0.5]
+    """
+    return to_points(assays.composite(data, CompositeOptions.among(locals())))
+
+
+@documents(CapOptions)
+def cap(
+    data: Dataset,
+    limit: float | Mapping[str, float] | None = None,
+    *,
+    quantile: float | None = None,
+    scalars: str | None = None,
+    by: str | None = None,
+) -> Dataset:
+    """Apply a top cut to the grades, and record how much metal it removes.
+
+    Parameters
+    ----------
+    data
+        Intervals, which are weighted by their length, or points. The metal is not declustered.
+    {options}
+
+    Returns
+    -------
+    pyvista.DataSet
+        A shallow copy of the data with the capped grades. `record` gives the limits and the share of the metal that
+        was removed.
+
+    See Also
+    --------
+    composite : Bring the intervals to about equal lengths.
+    record : Read the limits and the metal removed.
+
+    Examples
+    --------
+    >>> import geowave_plugin as gw
+    >>> assays = {"hole": ["A"] * 2, "from": [0, 4], "to": [4, 5], "au": [1.0, 16.0]}
+    >>> capped = gw.cap(gw.read_drillholes({"hole": ["A"], "x": [0], "y": [0], "z": [0]}, assays), 6)
+    >>> capped["au"].tolist(), gw.record(capped)["metal_removed"]
+    ([1.0, 6.0], 0.5)
+    """
+    return with_arrays(data, assays.cap(data, CapOptions.among(locals())))
+
+
+@documents(ContactOptions)
+def contacts(
+    data: pv.DataSet,
+    scalars: str | None = None,
+    *,
+    by: str | None = None,
+    step: float | None = None,
+    reach: float | None = None,
+) -> Report:
+    """Profile the mean grade against the distance from the contacts between rock types.
+
+    The six pairs of rock types that meet most often are analysed. A contact is hard if the grade jumps there, and soft
+    if it changes gradually.
+
+    Parameters
+    ----------
+    data
+        Intervals with a grade and a rock type, as `read_drillholes` gives them from two tables.
+    {options}
+
+    Returns
+    -------
+    Report
+        Print it, `save` it, or take its plots from `figures()` and its numbers from `tables`.
+
+    See Also
+    --------
+    grades_by_rock : Simulate grades with hard contacts.
+
+    Examples
+    --------
+    >>> import geowave_plugin as gw
+    >>> collars = {"hole": list("ABC"), "x": [0, 50, 90], "y": [0] * 3, "z": [0] * 3}
+    >>> logs = {"hole": list("AABBCC"), "from": [0, 20] * 3, "to": [20, 40] * 3, "rock": ["ore", "waste"] * 3}
+    >>> holes = gw.read_drillholes(collars, logs | {"cu": [1.5, 0.1, 1.2, 0.2, 1.4, 0.1]})
+    >>> gw.contacts(holes, step=2).tables["Contacts"]["kind"].tolist()
+    ['hard']
+    """
+    return assays.contacts(data, ContactOptions.among(locals()))

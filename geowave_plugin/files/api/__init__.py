@@ -1,0 +1,1 @@
+"""The public functions that read, write and inspect files."""

@@ -1,0 +1,266 @@
+"""Reading and writing files."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import pyvista as pv
+from numpy.typing import ArrayLike
+
+from ...api.calling import documents
+from ...api.datasets import from_store, to_image, to_points, with_arrays
+from ...core.content import RegularGrid
+from ...core.errors import InputError, listing
+from ...core.files import PathLike, require_writable
+from ...drillholes import reading as drillholes
+from ...formats.archives import unpacked
+from ...formats.netcdf import is_xarray
+from ...formats.store.reading import Store, is_folder
+from ...grids.arrays import require_dataset
+from ...grids.stores import loaded
+from ...reports.report import Report
+from ...tables.options import DrillholeOptions, InspectOptions, ReadOptions, WriteOptions
+from ..reading import read_file, read_xarray
+from ..steps import inspection
+from ..steps.export import outgoing, outline
+from ..writing import FORMATS, write_file
+from .vtk_files import XML_ENDINGS, read_vtk, vtk_ending, write_vtk
+
+NoData = str | float | Sequence[float] | None
+
+
+@documents(ReadOptions)
+def read(
+    path: PathLike | Any,
+    *,
+    grid: bool = False,
+    shape: ArrayLike | None = None,
+    spacing: ArrayLike | None = None,
+    origin: ArrayLike | None = None,
+    azimuth: float | None = None,
+    n_realisations: int | None = None,
+    coordinates: Sequence[str | None] | None = None,
+    sheet: str | None = None,
+    nodata: NoData = "auto",
+    below_detection: str = "half",
+    decimal: str | None = None,
+    encoding: str | None = None,
+    omf_order: str | None = None,
+    columns: Mapping[str, str | None] | None = None,
+    skip_rows: int = 0,
+    length_unit: str | None = None,
+) -> pv.DataSet:
+    r"""Read a grid, samples or a wireframe from a file.
+
+    The formats are GSLIB, SGeMS, CSV, Excel, Parquet, GRDECL, OMF, NetCDF, pictures, numpy files and those of VTK.
+    They are recognised by their content, and may be inside a zip archive. Wireframes are read from STL, OBJ, PLY and
+    the 3DFACE entities of DXF.
+
+    Parameters
+    ----------
+    path
+        The file, the folder of a store, or an xarray Dataset or DataArray.
+    {options}
+
+    Returns
+    -------
+    pyvista.DataSet
+        A regular grid as ImageData with cell data, samples as PolyData with point data, or a wireframe as PolyData.
+        A VTK file gives the type of dataset that it holds. A store gives a lazy ensemble: a grid with the first
+        realisation, whose other realisations GeoWave's functions load when they need them.
+
+    See Also
+    --------
+    inspect : Show how a file's columns are understood.
+    read_drillholes : Read tables of collars, surveys and intervals.
+    write : Save a dataset.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> import geowave_plugin as gw
+    >>> _ = Path("samples.csv").write_text("x,y,z,cu\n10,20,5,0.5\n30,20,5,1.5\n")
+    >>> samples = gw.read("samples.csv")
+    >>> samples.n_points, samples["cu"].tolist()
+    (2, [0.5, 1.5])
+    """
+    hints = ReadOptions.among({**locals(), "nodata": () if nodata is None else nodata})
+    return read_with_roles(path, hints)[0]
+
+
+def read_with_roles(path: Any, hints: ReadOptions) -> tuple[pv.DataSet, Mapping[str, str]]:
+    """Read a dataset, and return it with the role that each column of a table was given."""
+    if is_folder(path):
+        if hints != ReadOptions(grid=hints.grid):
+            raise InputError(
+                f"{path} is a folder. If it is a store, it describes itself: leave out the options of read."
+            )
+        return from_store(Store.open(path)), {}
+    if is_xarray(path):
+        content = read_xarray(path, hints)
+    else:
+        with unpacked(path, hints.sheet) as (file, sheet):
+            if ending := vtk_ending(file):
+                if hints != ReadOptions(grid=hints.grid, sheet=hints.sheet, nodata=hints.nodata):
+                    raise InputError(
+                        f"{file} is a VTK file, which describes itself. The options of read are for other files."
+                    )
+                return read_vtk(file, ending, sheet, hints.nodata), {}
+            content = read_file(file, replace(hints, sheet=sheet))
+    return to_image(content) if isinstance(content, RegularGrid) else to_points(content), content.content.roles
+
+
+@documents(DrillholeOptions)
+def read_drillholes(
+    collars: Any,
+    intervals: Any,
+    surveys: Any = None,
+    *,
+    dips: str | None = None,
+    columns: Mapping[str, str | None] | None = None,
+    background: float | Mapping[str, float] | None = None,
+    sheet: str | Sequence[str] | None = None,
+    nodata: NoData = "auto",
+    below_detection: str = "half",
+    decimal: str | None = None,
+    encoding: str | None = None,
+    skip_rows: int = 0,
+    length_unit: str | None = None,
+) -> pv.PolyData:
+    """Read drillhole tables, and desurvey the intervals by minimum curvature.
+
+    Overlaps, gaps and unknown holes each give one warning that names the holes. Detection limits and core that was
+    never assayed are reported too.
+
+    Parameters
+    ----------
+    collars
+        A table with each hole's name, x, y and z, and optionally its azimuth and dip. A table is a CSV or Excel file,
+        a mapping from column names to values, or a DataFrame.
+    intervals
+        A table with the hole, from and to, and the logs or assays. A list of tables, such as assays and lithology, is
+        joined, with the intervals cut at every boundary.
+    surveys
+        A table with the hole, depth, azimuth and dip. Holes without surveys are straight, and by default vertical.
+    {options}
+
+    Returns
+    -------
+    pyvista.PolyData
+        A line cell for each interval, with the cell arrays `hole`, `from`, `to` and the intervals' other columns.
+        Simulators take it as `data`.
+
+    See Also
+    --------
+    inspect : Show how the tables' columns are understood.
+    composite : Bring the intervals to about equal lengths.
+    recode : Group the logged rocks.
+
+    Examples
+    --------
+    >>> import geowave_plugin as gw
+    >>> collars = {"hole": ["A"], "x": [10], "y": [20], "z": [100]}
+    >>> holes = gw.read_drillholes(collars, {"hole": ["A"], "from": [0], "to": [30], "rock": ["granite"]})
+    >>> holes.points.tolist()
+    [[10.0, 20.0, 100.0], [10.0, 20.0, 70.0]]
+    """
+    hints = DrillholeOptions.among({**locals(), "nodata": () if nodata is None else nodata})
+    return to_points(drillholes.read_drillholes(collars, intervals, surveys, hints))
+
+
+def inspect(*paths: PathLike, **options: Any) -> Report:
+    """Show how files will be understood, before they are used.
+
+    For each column the report gives the role, the unit, the range and the missing values, or says that the column is
+    ignored. Tables of collars, surveys and intervals are recognised and desurveyed together. A file that cannot be
+    read is reported with the reason, and does not stop the others.
+
+    Parameters
+    ----------
+    *paths
+        The files.
+    **options
+        Any options of `read` and `read_drillholes`.
+
+    Returns
+    -------
+    Report
+        A report with a section for each file. Its `numbers` include `refused` if a file could not be read.
+
+    See Also
+    --------
+    read, read_drillholes : Read the files.
+
+    Examples
+    --------
+    >>> import geowave_plugin as gw
+    >>> folder = gw.datasets.drillhole_tables("synthetic_holes")
+    >>> gw.inspect(folder / "survey.csv").tables["survey.csv"]["read as"].tolist()
+    ['hole', 'depth', 'azimuth', 'dip']
+    """
+    known = [each.name for each in InspectOptions.declared()]
+    if unknown := [name for name in options if name not in known]:
+        raise InputError(f"inspect has no option {listing(unknown)}. It has {listing(known, 30)}.")
+    options |= {"nodata": ()} if options.get("nodata", "auto") is None else {}
+    return inspection.inspect(paths, InspectOptions.among(options), read_with_roles)
+
+
+@documents(WriteOptions)
+def write(path: PathLike, dataset: pv.DataSet, *, omf_order: str = "z") -> None:
+    """Save a dataset to a file.
+
+    The file is written completely or not at all, so a failure does not leave part of one.
+
+    Parameters
+    ----------
+    path
+        The file, whose extension chooses the format. VTK's XML formats (.vti for a grid, .vtp for points) keep
+        everything. The others are .csv, .grdecl, .omf and GSLIB text (.gslib, .dat, .out, .sgems). GSLIB text cannot
+        hold a rotated grid.
+    dataset
+        A grid, samples or drillholes. An ensemble in a store is loaded, and saved in full.
+    {options}
+
+    Raises
+    ------
+    InputError
+        If the format cannot hold the dataset, or the path cannot be written to.
+
+    See Also
+    --------
+    read : Read the file back.
+
+    Examples
+    --------
+    >>> import geowave_plugin as gw
+    >>> gw.write("channels.vti", gw.datasets.channels((40, 40)))
+    >>> gw.category_names(gw.read("channels.vti"))
+    {0: 'shale', 1: 'channel sand'}
+    """
+    options, ending = WriteOptions.among(locals()), require_savable(path, dataset)
+    dataset = with_arrays(dataset, loaded(dataset))
+    if ending in FORMATS:
+        write_file(path, outgoing(dataset), FORMATS[ending], options)
+    else:
+        write_vtk(path, dataset)
+
+
+def save(dataset: pv.DataSet, path: PathLike, /, **options: Any) -> None:
+    """Call `write`. The PyVista entry point of an editable installation of version 0.2.0 still names this function."""
+    write(path, dataset, **options)
+
+
+def require_savable(path: PathLike, dataset: pv.DataSet) -> str:
+    """Check that the dataset can be written to the path, whatever arrays it gains, and return the extension."""
+    require_dataset(dataset, "The second argument")
+    ending = Path(path).suffix.lower()
+    vtk_endings = [known for kind, known in XML_ENDINGS.items() if dataset.IsA("vtk" + kind)]
+    if ending in FORMATS:
+        FORMATS[ending].check(outline(dataset))
+    elif ending not in vtk_endings:
+        reason = " Legacy .vtk loses rotation and rounds mine coordinates." if ending == ".vtk" else ""
+        choices = listing([*vtk_endings, *FORMATS], 12)
+        raise InputError(f"Cannot write this dataset as {ending!r}.{reason} Use {choices}.")
+    require_writable(path)
+    return ending

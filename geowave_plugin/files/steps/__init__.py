@@ -1,0 +1,1 @@
+"""Exporting VTK datasets, and reporting how their files were read."""

@@ -1,0 +1,97 @@
+"""Converting a dataset to the columns of numbers that the file writers take."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...core.content import RegularGrid
+from ...core.errors import InputError, listing, warn
+from ...core.hard_data import Samples
+from ...core.variable import Variable
+from ...formats.export import Outgoing
+from ...formats.grdecl.reading import ORDER
+from ...grids.arrays import (
+    ArrayKey,
+    attributes,
+    is_a,
+    names_in,
+    read_array,
+    read_records,
+    read_variable,
+    require_dataset,
+)
+from ...grids.cells import GRIDS, cell_shape, direction_of, geometry_of, read_mask
+from ...grids.samples import from_cells, points_of
+from ...tables.coding import MASK
+
+
+def outline(dataset: Any) -> Outgoing:
+    """Return the positions of a dataset's cells, samples or intervals, without their values."""
+    require_dataset(dataset, "What is written")
+    if is_a(dataset, *GRIDS):
+        present = np.broadcast_to(True, math.prod(cell_shape(dataset)))
+        return Outgoing({}, {}, [], present, geometry_of(dataset), _regular(dataset))
+    if not dataset.GetNumberOfPoints():
+        raise InputError("The dataset is empty.")
+    if not _on_cells(dataset):
+        return Outgoing({}, {}, [], np.ones(dataset.GetNumberOfPoints(), bool), points=points_of(dataset))
+    count = dataset.GetNumberOfCells()
+    pieces: Samples = from_cells(dataset, Variable(None, np.arange(count, dtype=np.float64)))
+    if pieces.points is None or pieces.ends is None:
+        return Outgoing({}, {}, [], np.ones(count, bool), points=pieces.points)
+    rows = pieces.variable.values.astype(np.int64)
+    lengths = np.linalg.norm(pieces.ends - pieces.points, axis=1) + 1e-300
+    middles = [np.bincount(rows, lengths * along) for along in (pieces.points + pieces.ends).T / 2]
+    points = (np.column_stack(middles) / np.bincount(rows, lengths)[:, None]).round(8)
+    return Outgoing({}, {}, [], np.ones(count, bool), points=points, segments=(rows, pieces.points, pieces.ends))
+
+
+def outgoing(dataset: Any) -> Outgoing:
+    """Return the columns to write: the cell arrays of a grid or of intervals, or the point arrays of samples."""
+    data, on_cells = outline(dataset), _on_cells(dataset)
+    if others := names_in(attributes(dataset, not on_cells)):
+        kept, lost = ("cell", "point") if on_cells else ("point", "cell")
+        warn(f"This file holds {kept} arrays alone, so the {lost} arrays {listing(others)} were left out.")
+    names, dataset_records = names_in(attributes(dataset, on_cells)), read_records(dataset)
+    present = np.full(data.present.size, not set(names) - {MASK})
+    for name in names:
+        choice = ArrayKey(name, on_cells)
+        if (stored := read_array(dataset, choice)).ndim > 1:  # such as normals, which take a column for each component
+            data.columns.update({f"{name}:{number}": component for number, component in enumerate(stored.T)})
+            present |= True
+            continue
+        variable = read_variable(dataset, choice, dataset_records)
+        data.columns[name] = _smallest(read_array(dataset, choice), variable.values)
+        present |= ~np.isnan(variable.values) & (name != MASK)
+        if variable.names or variable.from_text:
+            data.legends[name] = variable.names
+        if variable.from_text:
+            data.texts.append(name)
+    shown = read_mask(dataset, None) if data.geometry else None
+    return replace(data, j_reversed=ORDER in dataset_records, present=present if shown is None else present & shown)
+
+
+def _on_cells(dataset: Any) -> bool:
+    with_cell_arrays_alone = names_in(dataset.GetCellData()) and not names_in(dataset.GetPointData())
+    return is_a(dataset, *GRIDS) or bool(with_cell_arrays_alone)
+
+
+def _regular(grid: Any) -> RegularGrid | None:
+    """Describe a grid by its origin, spacing and azimuth, or return None if those cannot describe it."""
+    if not grid.IsA("vtkImageData") or min(grid.GetSpacing()) <= 0:
+        return None
+    direction = direction_of(grid)
+    azimuth = round(math.degrees(math.atan2(direction[0, 1], direction[1, 1])), 11) % 360
+    x, y, z = (grid.GetOrigin() + direction @ np.multiply(grid.GetExtent()[::2], grid.GetSpacing())).tolist()
+    regular = RegularGrid(cell_shape(grid), grid.GetSpacing(), (x, y, z), azimuth)
+    return regular if np.allclose(direction, regular.direction, 0, 1e-9) else None
+
+
+def _smallest(stored: NDArray, values: NDArray[np.float64]) -> NDArray:
+    """Return the array in its stored type if that can hold it, and otherwise as floats with NaN for missing values."""
+    if stored.dtype.kind == "f" or (stored.dtype.kind in "iu" and not np.isnan(values).any()):
+        return stored
+    return values.astype(np.float32) if stored.itemsize <= 2 else values

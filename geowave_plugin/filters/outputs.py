@@ -1,0 +1,44 @@
+"""Making a filter's output."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkTable
+from vtkmodules.vtkCommonExecutionModel import vtkStreamingDemandDrivenPipeline as Pipeline
+
+from ..core.content import GHOSTS, HIDDEN, Arrays, RegularGrid
+from ..grids.arrays import ArrayKey, add_arrays, attach, read_variable
+from ..grids.building import to_vtk_array
+
+
+def with_arrays(dataset: Any, content: Arrays) -> Any:
+    """Return a shallow copy of the dataset with the arrays added."""
+    result = dataset.NewInstance()
+    result.ShallowCopy(dataset)
+    attach(result, content, to_vtk_array)
+    return result
+
+
+def with_ensemble(grid: Any, content: Arrays) -> Any:
+    """Return a shallow copy of the grid with the arrays added, hiding cells where the active array is missing."""
+    result = with_arrays(grid, content)
+    inactive = np.isnan(read_variable(result, ArrayKey(str(content.active), True)).values)
+    if inactive.any():
+        attach(result, Arrays({GHOSTS: inactive * np.uint8(HIDDEN)}), to_vtk_array)
+    return result
+
+
+def as_table(columns: Mapping[str, NDArray]) -> Any:
+    """Build a vtkTable from columns."""
+    add_arrays((table := vtkTable()).GetRowData(), columns, to_vtk_array)
+    return table
+
+
+def announce(grid: RegularGrid, info: Any) -> None:
+    """Give the pipeline the extent and geometry of an image, which VTK needs before the image is made."""
+    info.Set(Pipeline.WHOLE_EXTENT(), [end for cells in grid.shape for end in (0, cells)], 6)
+    info.Set(vtkDataObject.SPACING(), grid.spacing, 3)
+    info.Set(vtkDataObject.ORIGIN(), grid.origin, 3)
+    info.Set(vtkDataObject.DIRECTION(), grid.direction.ravel().tolist(), 9)

@@ -1,0 +1,1 @@
+"""GSLIB (GeoEAS) text, and GSLIB's parameter files."""

@@ -1,0 +1,154 @@
+"""Reading a block model, points or drillholes from Open Mining Format 1."""
+
+import json
+import math
+import re
+import struct
+import uuid
+import zlib
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...core import memory
+from ...core.content import Arrays, GridOptions, PointSet, RegularGrid
+from ...core.errors import InputError, listing, warn
+from ...core.files import parsing
+from ...core.messages import argument
+from ...tables.assays import without_nodata
+from ...tables.coding import NAME_ENDING, coded, on_grid
+from ...tables.numbers import NoData, distinct_names
+
+START, VERSION = b"\x84\x83\x82\x81", b"OMF-v0.9.0"
+HEADER = "<4s32s16sQ"  # START, VERSION, the project's UUID, and the offset of the JSON registry
+ORDER_NOTE = "Cell values run {} fastest."
+_LOCATIONS = {"VolumeElement": "cells", "LineSetElement": "segments", "PointSetElement": "vertices"}
+
+
+class _Omf1Project:
+    """An OMF 1 file in memory, with its registry of objects by UUID."""
+
+    def __init__(self, content: bytes, nodata: NoData, source: str) -> None:
+        self.nodata, self.source = nodata, source
+        _, version, key, start = struct.unpack_from(HEADER, content)
+        if not version.startswith(VERSION):
+            raise InputError("It is of a version of OMF that is not read. Export it as OMF 1 or 2.")
+        self.content, self.objects = content, json.loads(content[start:])
+        self.root = self.objects[str(uuid.UUID(bytes=key))]
+
+    def array(self, key: str) -> NDArray:
+        index = self.objects[key]["array"]
+        if isinstance(index, list):
+            return np.array(index, np.float64 if self.objects[key]["__class__"] == "ScalarArray" else str)
+        inflater = zlib.decompressobj()
+        raw = inflater.decompress(self.content[index["start"] :][: index["length"]], memory.available() // 4)
+        if not inflater.eof:
+            raise InputError("An array is cut short, or too large for the memory that is free.")
+        return np.frombuffer(raw, {"<f8": "<f8", "<i8": "<i8"}[index["dtype"]]).astype(np.float64)
+
+    def columns(self, element: dict[str, Any], count: int) -> dict[str, NDArray]:
+        """Return an element's data as columns. Rock types come as text, and as codes too if a legend has them."""
+        named_values, skipped = [], []
+        for data in map(self.objects.get, element.get("data", [])):
+            kind, name = data["__class__"], data["name"]
+            if data["location"] != _LOCATIONS[element["__class__"]] or kind[:-4] not in ("Scalar", "String", "Mapped"):
+                skipped.append(name)
+                continue
+            values = self.array(data["array"])
+            if values.size != count:
+                raise InputError(f"{name!r} has {values.size:,} values, and should have {count:,}.")
+            if kind != "MappedData":
+                named_values.append((name, values))
+                continue
+            legends = [self.objects[key] for key in data.get("legends", [])]
+            classes = [self.objects[legend["values"]]["__class__"] for legend in legends]
+            texts = [
+                legend["values"]
+                for legend, class_name in zip(legends, classes, strict=True)
+                if class_name == "StringArray"
+            ]
+            numeric = [
+                legend for legend, class_name in zip(legends, classes, strict=True) if class_name == "ScalarArray"
+            ]
+            # Beside names, a legend of numbers may be anything, such as the rocks' densities.
+            keys = [legend["values"] for legend in numeric if legend["name"].casefold() == "code" or not texts]
+            indices = values.astype(np.int64)
+            if keys or not texts:
+                named_values.append(
+                    (name, np.where(indices < 0, np.nan, self.array(keys[0])[indices] if keys else values))
+                )
+            if texts:
+                named_values.append((name + NAME_ENDING * bool(keys), np.append(self.array(texts[0]), "")[indices]))
+        if skipped:
+            warn(
+                f"Of {element['name']!r}, the data {listing(skipped)} were left out: each row needs one number or name."
+            )
+        columns = dict(
+            zip(distinct_names([name for name, _ in named_values]), (values for _, values in named_values), strict=True)
+        )
+        return without_nodata(columns, self.nodata, self.source, usual=False)
+
+
+def read_omf(path: Path, name: str | None, order: str | None, nodata: NoData) -> RegularGrid | PointSet:
+    """Read the element `name`, or the only element."""
+    with parsing("an OMF file"), np.errstate(all="ignore"):
+        project = _Omf1Project(path.read_bytes(), nodata, path.name)
+        usable = [
+            candidate
+            for key in project.root["elements"]
+            if (candidate := project.objects[key])["__class__"] in _LOCATIONS
+        ]
+        element = choose_element(usable, name)
+        geometry = project.objects[element["geometry"]]
+        origin = np.add(project.root.get("origin", 0), geometry.get("origin", [0.0] * 3))
+        if element["__class__"] == "VolumeElement":
+            return _volume(project, element, geometry, origin, order)
+        points = origin + project.array(geometry["vertices"]).reshape(-1, 3)
+        if element["__class__"] == "PointSetElement":
+            return PointSet(points, Arrays(project.columns(element, len(points)), on_cells=False))
+        ends = project.array(geometry["segments"]).astype(np.int64).reshape(-1, 2)
+        return PointSet(points[ends.ravel()], Arrays(project.columns(element, len(ends))), [2] * len(ends))
+
+
+def is_written_here(path: Path) -> bool:
+    """Return whether GeoWave wrote the file, by the project's author near its end, or by version 0.2.0's note."""
+    with path.open("rb") as file:
+        file.seek(max(path.stat().st_size - 2048, 0))
+        return re.search(rb'"author": "GeoWave"|Cell values run . fastest', file.read()) is not None
+
+
+def choose_element(elements: list[dict[str, Any]], name: str | None) -> dict[str, Any]:
+    """Return the element `name`, or the only element."""
+    chosen = [element for element in elements if name in (None, element["name"])]
+    if len(chosen) != 1:
+        names = listing(element["name"] for element in elements)
+        raise InputError(f"Its volumes, lines and points are {names}. Choose one with " + argument("sheet") + ".")
+    return chosen[0]
+
+
+def grid_of(sizes: list[NDArray], axes: NDArray, origin: NDArray) -> RegularGrid:
+    """Build a grid from the sizes of the blocks along each axis, and the axes' directions as columns."""
+    grid = GridOptions(tuple(map(len, sizes)), tuple(along[0] for along in sizes), tuple(origin)).grid()
+    square = np.allclose(axes.T @ axes, np.eye(3), atol=1e-5) and np.linalg.det(axes) > 0
+    if not (square and all(np.allclose(along, along[0]) for along in sizes)):
+        raise InputError("Its blocks are unequal, skewed or mirrored. Regularise it where it was made.")
+    return grid.turned(axes, origin)
+
+
+def _volume(project: _Omf1Project, element: dict, geometry: dict, origin: NDArray, order: str | None) -> RegularGrid:
+    sizes = [np.array(geometry[f"tensor_{axis}"], np.float64) for axis in "uvw"]
+    axes = np.array([geometry[f"axis_{axis}"] for axis in "uvw"], np.float64).T
+    grid = grid_of(sizes, axes, origin)
+    order = order or next((axis for axis in "xz" if element.get("description") == ORDER_NOTE.format(axis)), None)
+    if order is None:
+        warn(
+            "OMF 1 gives no order of cells, and z was taken as fastest. If they look shuffled, pass "
+            + argument("omf_order", "x")
+            + "."
+        )
+    columns = project.columns(element, math.prod(grid.shape))
+    flat = {name: values if order == "x" else values.reshape(grid.shape).ravel("F") for name, values in columns.items()}
+    return replace(grid, content=on_grid(*coded(flat)))

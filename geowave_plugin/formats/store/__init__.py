@@ -1,0 +1,1 @@
+"""A store: a Zarr group with the realisations of a run and their record."""

@@ -1,0 +1,76 @@
+"""Grades within simulated rock types."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from numpy.typing import ArrayLike, DTypeLike
+
+from ...api.calling import documents, progress_bar_for
+from ...api.datasets import Dataset, with_arrays
+from ...core.files import PathLike
+from ..options import GradeOptions
+from ..steps import grades_by_rock as grades
+
+
+@documents(GradeOptions)
+def grades_by_rock(
+    result: Dataset,
+    variogram: Any = "auto",
+    *,
+    data: Any = None,
+    data_scalars: str | Sequence[str] | None = None,
+    rocks: str | None = None,
+    histograms: Mapping[Any, Any] | None = None,
+    n_realisations: int | None = None,
+    seed: int | None = None,
+    name: str | None = None,
+    mask: ArrayLike | str | None = None,
+    method: str = "dwsim",
+    decluster: bool | None = None,
+    parameter_uncertainty: bool = True,
+    lower_tail: str | Sequence[Any] | None = None,
+    upper_tail: str | Sequence[Any] | None = None,
+    dtype: DTypeLike = "float32",
+    workers: int | None = None,
+    store: PathLike | None = None,
+    executor: Any = None,
+    progress_bar: bool | None = None,
+) -> Dataset:
+    """Simulate a grade within each realisation of the rock types.
+
+    Each rock type has a separate variogram and normal-score transform. A datum is assigned to the rock type that most
+    realisations have in its cell.
+
+    Parameters
+    ----------
+    result
+        A grid with realisations of rock types.
+    data, mask, progress_bar
+        As in `dwsim`.
+    {options}
+
+    Returns
+    -------
+    pyvista.DataSet
+        A shallow copy of `result` with the grades as `<name>_0000`, `<name>_0001` and so on. Each lies within the
+        realisation of the rock types that has the same number.
+
+    See Also
+    --------
+    pgsim, wavesim : Simulate the rock types.
+    contacts : Check whether the grade changes abruptly between rock types.
+
+    Examples
+    --------
+    Porosity is zero in the shale, and follows a given sample of values in the sand.
+
+    >>> import geowave_plugin as gw
+    >>> rocks = gw.wavesim(gw.grid((60, 40)), gw.datasets.channels(), n_realisations=2, seed=1)
+    >>> histograms = {"shale": 0.0, "channel sand": [0.15, 0.2, 0.25, 0.3]}
+    >>> both = gw.grades_by_rock(rocks, "1 spherical(20)", histograms=histograms, name="porosity", seed=1)
+    >>> bool(((both["porosity_0001"] > 0) == (both["facies_0001"] == 1)).all())
+    True
+    """
+    options = GradeOptions.among(locals())
+    with progress_bar_for("grades", progress_bar) as progress:
+        return with_arrays(result, grades.simulate(result, data, mask, options, progress))

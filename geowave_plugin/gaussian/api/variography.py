@@ -1,0 +1,300 @@
+"""Preparing a Gaussian run: weights, normal scores, and measuring and fitting a variogram."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyvista as pv
+from numpy.typing import NDArray
+
+from ...api.calling import documents
+from ...api.datasets import Dataset, with_arrays
+from ...core.errors import InputError
+from ...core.files import PathLike, atomic, require_writable
+from ...core.kinds import Choice, Flag, Real, checked
+from ...core.messages import argument
+from ...core.progress import silent
+from ..likelihood.values import MOST_STRUCTURES, fit_values
+from ..notation import BOUNDED
+from ..steps import variography
+from ..steps.variography import DeclusterOptions, ScoringOptions
+from ..variogram import Variogram
+from ..variography import fitting, misfit
+from ..variography.experimental import CurveOptions, ExperimentalVariogram, SurfaceOptions, along_directions, as_surface
+from .figures import curves_in, plot_variogram
+
+# The most data in the curves along a fitted model's axes. It is a judgement: more give smoother curves, but the
+# number of pairs grows with the square of the data.
+_PLOTTED_DATA = 15_000
+
+
+@documents(DeclusterOptions)
+def decluster(
+    data: Any, scalars: str | None = None, *, cell_size: float | Sequence[float] | None = None
+) -> NDArray[np.float64]:
+    """Compute a weight for each sample by cell declustering.
+
+    A sample's weight is inversely proportional to the number of samples in its cell, so that densely drilled ground
+    does not dominate the histogram.
+
+    Parameters
+    ----------
+    data
+        Points, intervals, a grid, or a table with coordinates.
+    {options}
+
+    Returns
+    -------
+    numpy.ndarray
+        The weights, whose mean is 1. A sample without a value gets NaN.
+
+    See Also
+    --------
+    normal_scores : Transform the values, optionally with these weights.
+
+    References
+    ----------
+    Deutsch and Journel (1998), for cell declustering.
+
+    Examples
+    --------
+    >>> import geowave_plugin as gw
+    >>> gw.decluster({"x": [0, 0, 0, 50], "y": [0, 0, 0, 0], "cu": [3, 4, 5, 1]}, cell_size=10).round(2).tolist()
+    [0.67, 0.67, 0.67, 2.0]
+    """
+    return variography.weights(data, DeclusterOptions.among(locals()))[1]
+
+
+@documents(ScoringOptions)
+def normal_scores(data: Dataset, scalars: str | None = None, *, decluster: bool = False) -> Dataset:
+    """Transform the values of a dataset to normal scores.
+
+    Ties are broken by the surrounding values: of two equal values, the one with higher neighbours scores higher.
+
+    Parameters
+    ----------
+    data
+        Points, intervals or a grid.
+    {options}
+
+    Returns
+    -------
+    pyvista.DataSet
+        A shallow copy of the data with the array `<name>_score`.
+
+    See Also
+    --------
+    NormalScore : The transform as a table, with its inverse.
+    decluster : The declustering weights.
+
+    References
+    ----------
+    Deutsch and Journel (1998), for the normal-score transform.
+
+    Examples
+    --------
+    >>> import geowave_plugin as gw
+    >>> cells = gw.grid((3, 1))
+    >>> cells["cu"] = [0.2, 9.5, 0.7]
+    >>> [round(score, 2) for score in gw.normal_scores(cells)["cu_score"].tolist()]
+    [-0.97, 0.97, 0.0]
+    """
+    return with_arrays(data, variography.score_array(data, ScoringOptions.among(locals())))
+
+
+@documents(CurveOptions)
+def experimental_variogram(
+    data: Any,
+    scalars: str | None = None,
+    *,
+    lag: float | None = None,
+    n_lags: int = 15,
+    directions: Any = None,
+    lag_tolerance: float | None = None,
+    angle_tolerance: float = 22.5,
+    bandwidth: float | None = None,
+    vertical_bandwidth: float | None = None,
+    normal_score: bool = False,
+) -> ExperimentalVariogram:
+    """Compute the experimental variogram, covariance and correlogram along directions.
+
+    For the N pairs of samples in a lag class, `gamma = sum((z_i - z_j) ** 2) / (2 * N)`.
+
+    Parameters
+    ----------
+    data
+        Points, intervals, a grid, or a table with coordinates. The tolerances and bandwidths do not apply to a grid.
+    {options}
+
+    Returns
+    -------
+    ExperimentalVariogram
+        Its arrays `distance`, `gamma`, `covariance`, `correlogram` and `pairs` have the shape (directions, lags). For
+        points, the first class holds the pairs that are closer than the lag tolerance.
+
+    See Also
+    --------
+    plot_variogram : Draw the curves.
+    fit_variogram : Fit a model.
+    variogram_surface : Look for the directions of anisotropy.
+
+    References
+    ----------
+    Deutsch and Journel (1998), for the tolerances and bandwidths.
+
+    Examples
+    --------
+    >>> import geowave_plugin as gw
+    >>> curves = gw.experimental_variogram({"x": [0, 1, 2], "y": [0, 0, 0], "cu": [1, 3, 7]}, lag=1, n_lags=2)
+    >>> curves.pairs.tolist(), curves.gamma.tolist()
+    ([[0, 2, 1]], [[nan, 5.0, 18.0]])
+    """
+    options = CurveOptions.among(locals())
+    return along_directions(variography.measured(data, options.scalars, options.normal_score), options, silent)
+
+
+@documents(SurfaceOptions)
+def variogram_surface(
+    data: Any,
+    scalars: str | None = None,
+    *,
+    lag: float | None = None,
+    n_lags: int = 15,
+    plane: str | None = None,
+    normal_score: bool = False,
+) -> pv.ImageData:
+    """Compute a variogram map: the variogram over a plane of lags, on which anisotropy shows as an ellipse.
+
+    Parameters
+    ----------
+    data
+        Points, intervals, a grid, or a table with coordinates.
+    {options}
+
+    Returns
+    -------
+    pyvista.ImageData
+        An image whose cell centres are the lags, with the cell arrays `gamma`, `covariance`, `correlogram` and `pairs`.
+
+    See Also
+    --------
+    plot_variogram : Draw the map.
+    experimental_variogram : Compute curves along chosen directions.
+
+    Examples
+    --------
+    These values change along x and not along y, so the variogram is zero at every lag along y.
+
+    >>> import geowave_plugin as gw
+    >>> cells = gw.grid((4, 4))
+    >>> cells["cu"] = [0.5, 1.5, 2.5, 3.5] * 4
+    >>> gw.variogram_surface(cells, n_lags=1)["gamma"].reshape(3, 3).round(3)[0].tolist()
+    [0.5, 0.0, 0.5]
+    """
+    options, image = SurfaceOptions.among(locals()), pv.ImageData()
+    surface = as_surface(variography.measured(data, options.scalars, options.normal_score), options, silent)
+    variography.fill_surface(image, surface, pv.convert_array)
+    return image
+
+
+def fit_variogram(
+    data: Any,
+    scalars: str | None = None,
+    *,
+    method: str | None = None,
+    structures: str | Sequence[str] | None = None,
+    nugget: float | None = None,
+    sill: float | None = None,
+    anisotropic: bool | None = None,
+    normal_score: bool = False,
+    plot: PathLike | None = None,
+) -> Variogram:
+    """Fit a variogram model to data or to experimental variograms.
+
+    There is a warning if the fitted model is far from the experimental curves.
+
+    Parameters
+    ----------
+    data
+        Points, intervals, a grid or a table with coordinates, or an experimental variogram or a list of them.
+    scalars, normal_score
+        For data, as in `experimental_variogram`.
+    method
+        "likelihood" fits the data themselves, with an unknown mean and any azimuth, dip and tilt. "least_squares"
+        fits curves in four azimuths and the vertical, and finds no dip or tilt. The default is the likelihood, except
+        for experimental variograms and for more than two structures, which only least squares can take.
+    structures
+        Up to four of "spherical", "exponential" and "gaussian". The default is the better fit of spherical and
+        exponential. The likelihood adds a second structure if the data support one.
+    nugget, sill
+        Values at which to fix the nugget or the total sill. With `normal_score` the sill is 1 by default.
+    anisotropic
+        With False, the ranges are the same in every direction.
+    plot
+        A .png, .pdf or .svg file in which to draw the model over the experimental curves. For the likelihood, the
+        curves run along the model's principal axes and down the holes.
+
+    Returns
+    -------
+    Variogram
+        The fitted model, which every Gaussian simulator takes.
+
+    See Also
+    --------
+    experimental_variogram : Compute the curves.
+    plot_variogram : Draw a model over the curves.
+
+    References
+    ----------
+    Vecchia (1988), for the approximation that makes the cost of the likelihood linear in the data.
+
+    Examples
+    --------
+    The fit recovers the azimuth of a synthetic field, to the nearest ten degrees.
+
+    >>> import geowave_plugin as gw
+    >>> field = gw.fftsim(gw.grid((100, 100)), "1 spherical(20, 6; 60)", seed=1)
+    >>> round(gw.fit_variogram(field, structures="spherical").structures[0].angles[0], -1)
+    60.0
+    """
+    listed = structures if isinstance(structures, list | tuple) else [] if structures is None else [structures]
+    kinds = [checked("structures", each, Choice(tuple(BOUNDED))) for each in listed]
+    if len(kinds) > 4:
+        raise InputError(f"At most four structures can be fitted, not {len(kinds)}.")
+    given = (("nugget", nugget, Real()), ("sill", sill, Real(positive=True)), ("anisotropic", anisotropic, Flag()))
+    nugget, sill, anisotropic = (None if value is None else checked(name, value, kind) for name, value, kind in given)
+    fixed = kinds, nugget, 1.0 if sill is None and normal_score else sill, anisotropic
+    if plot is not None:
+        checked("The plot's ending", Path(plot).suffix.lower(), Choice((".png", ".pdf", ".svg")))
+        require_writable(plot)
+    curves = curves_in(data)
+    if curves and scalars is not None:
+        raise InputError("scalars is for data, and this is an experimental variogram.")
+    options = CurveOptions(scalars=scalars, normal_score=normal_score)
+    by_likelihood, checks = _by_likelihood(method, bool(curves), len(kinds)), curves
+    if curves:
+        model = fitting.fit(curves, *fixed)
+    else:
+        measured = variography.measured(data, options.scalars, options.normal_score, with_holes=True)
+        (points, values), curves = measured.scattered(), [] if by_likelihood else fitting.survey(measured, silent)
+        model = fit_values(points, values, silent, *fixed).model if by_likelihood else fitting.fit(curves, *fixed)
+        checks = misfit.along_model_axes(measured, model, _PLOTTED_DATA)
+        curves = curves or checks or [along_directions(measured, options, silent)]
+    if plot is not None:
+        with atomic(plot) as draft:
+            plot_variogram(curves, model).savefig(draft)
+    misfit.warn_of_misses(checks, model)
+    return model
+
+
+def _by_likelihood(method: str | None, of_curves: bool, n_structures: int) -> bool:
+    possible = not of_curves and n_structures <= MOST_STRUCTURES
+    if method is None:
+        return possible
+    if checked("method", method, Choice(("likelihood", "least_squares"))) == "likelihood" and not possible:
+        raise InputError(
+            f"The likelihood fits at most {MOST_STRUCTURES} structures, to the data and not to their curves. "
+            "Pass " + argument("method", "least_squares") + "."
+        )
+    return method == "likelihood"

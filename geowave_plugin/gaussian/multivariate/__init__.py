@@ -1,0 +1,1 @@
+"""Simulating several correlated variables together."""

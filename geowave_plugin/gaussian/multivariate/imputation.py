@@ -1,0 +1,91 @@
+"""Imputing a variable where it was not assayed but others were (Barnett and Deutsch, 2015).
+
+Kriging from the variable's own data gives a normal prior, which the likelihood of the other assays in the cell updates.
+The quantile that is taken from the result comes from a conditional simulation, so that neighbouring cells stay
+correlated.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+from scipy.special import ndtr
+
+from ...core.geometry import Points
+from ...core.jit import float_kernel
+from ...core.progress import Progress, parts
+from ...core.random import generator, stream
+from ..likelihood.neighbours import earlier_neighbours, random_order
+from ..likelihood.precision import root_of_precision
+from ..terms import remoteness
+from ..variogram import Values, Variogram
+
+_NEIGHBOURS = 16  # earlier points that each point is kriged from; a judgement between accuracy and time
+_TRIALS = 100  # simulations that estimate the kriging standard deviation, to 1 / sqrt(2 * 100), or 7%
+# The edges of the classes in which a distribution is updated, in kriging standard deviations. The width of a quarter is
+# a judgement, and the ends leave out a probability below 1e-5.
+_EDGES = np.linspace(-4.5, 4.5, 37)
+_PIECE = 2000  # points that are updated at a time, to limit memory; it does not affect the result
+
+
+@dataclass(frozen=True)
+class Imputer:
+    """Imputes a standard Gaussian field that is known at some points and missing at the others."""
+
+    order: NDArray[np.intp]  # the known places first
+    n_known: int
+    root: sparse.csr_matrix
+    deviations: Values
+
+    @classmethod
+    def of(cls, model: Variogram, points: Points, known: NDArray[np.bool_], progress: Progress) -> "Imputer":
+        order, (searching, solving) = random_order(points), parts(progress, [1, 1])
+        order, n_known = order[np.argsort(~known[order], kind="stable")], int(known.sum())
+        points = points[order] - points[order[0]]
+        members = earlier_neighbours(points @ remoteness(model), np.arange(order.size), _NEIGHBOURS, searching)
+        root, noise = root_of_precision(model, points, members, 1, solving), generator(stream("imputation"))
+        squares = np.zeros(order.size - n_known)
+        for _ in range(_TRIALS):
+            squares += _simulate_missing(root, np.zeros(n_known), noise.standard_normal(squares.size)) ** 2
+        return cls(order, n_known, root, np.sqrt(squares / _TRIALS))
+
+    def fill(self, values: Values, key: int, log_likelihood: Callable[[NDArray[np.intp], Values], Values]) -> None:
+        """Fill in the missing `values` in place.
+
+        `log_likelihood` takes some points and a row of candidate values for each, and returns that of the other assays.
+        """
+        known, wanted = values[self.order[: self.n_known]], self.order[self.n_known :]
+        means = _simulate_missing(self.root, known, np.zeros(wanted.size))
+        errors = _simulate_missing(self.root, 0 * known, generator(key).standard_normal(wanted.size))
+        probabilities, middles = ndtr(errors / self.deviations), (_EDGES[1:] + _EDGES[:-1]) / 2
+        for first in range(0, wanted.size, _PIECE):
+            piece = slice(first, first + _PIECE)
+            logs = log_likelihood(wanted[piece], means[piece, None] + self.deviations[piece, None] * middles)
+            logs -= middles**2 / 2
+            masses = np.exp(logs - logs.max(axis=1, keepdims=True))
+            masses /= masses.sum(axis=1, keepdims=True)
+            taken = np.clip((probabilities[piece, None] - masses.cumsum(axis=1)) / np.maximum(masses, 1e-300) + 1, 0, 1)
+            values[wanted[piece]] = means[piece] + self.deviations[piece] * (
+                _EDGES[0] + (taken * np.diff(_EDGES)).sum(1)
+            )
+
+
+def _simulate_missing(root: sparse.csr_matrix, known: Values, noise: Values) -> Values:
+    """Simulate the missing points in turn, each by kriging from its neighbours plus its scaled noise."""
+    values = np.concatenate([known, noise])
+    _substitute(root.indptr, root.indices, root.data, known.size, values)
+    return values[known.size :]
+
+
+@float_kernel
+def _substitute(starts: NDArray, columns: NDArray, entries: Values, first: int, values: Values) -> None:
+    for row in range(first, values.size):
+        total, diagonal = values[row], 0.0
+        for entry in range(starts[row], starts[row + 1]):
+            if columns[entry] == row:
+                diagonal += entries[entry]
+            else:
+                total -= entries[entry] * values[columns[entry]]
+        values[row] = total / diagonal

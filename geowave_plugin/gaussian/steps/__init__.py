@@ -1,0 +1,1 @@
+"""Variography, kriging and the Gaussian simulators, on VTK datasets."""

@@ -1,0 +1,138 @@
+"""Declustering, normal scores and the data for experimental variograms, from datasets to arrays."""
+
+import contextlib
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...core.content import Arrays
+from ...core.errors import InputError, warn
+from ...core.geometry import Points, centres
+from ...core.kinds import Flag, Vector
+from ...core.options import option
+from ...core.variable import Variable
+from ...drillholes.steps.holes import hole_numbers
+from ...grids.arrays import attach, choose_array, is_a, require_dataset
+from ...grids.building import to_vtk_array
+from ...grids.cells import GRIDS, geometry_of, read_mask
+from ...grids.samples import read_samples
+from ...transforms import declustering
+from .. import units
+from ..lattice import Lattice
+from ..variography.experimental import ExperimentalVariogram, Measured, SampleOptions, Surface
+
+
+@dataclass(frozen=True)
+class DeclusterOptions(SampleOptions):
+    """The options of `decluster`."""
+
+    cell_size: tuple[float, ...] | None = option(
+        None,
+        Vector(None, positive=True),
+        "About the spacing of the sparsest sampling. By default the size that moves the mean furthest.",
+    )
+
+
+@dataclass(frozen=True)
+class ScoringOptions(SampleOptions):
+    """The options of `normal_scores`."""
+
+    decluster: bool = option(False, Flag(), "Weigh the samples by cell declustering.")
+
+
+def _read(data: Any, scalars: str | None) -> tuple[Variable, Points | None]:
+    """Return the variable and its coordinates, which are None for a grid. An interval is placed at its midpoint."""
+    if isinstance(data, str) or (isinstance(data, np.ndarray) and not data.dtype.names):
+        raise InputError("data must be a dataset of points, lines or cells, or a table with coordinates.")
+    samples = read_samples(data, scalars, data, None).coded_as(None, "a variogram")
+    if samples.points is None:
+        shown = read_mask(data, None)
+        return (samples if shown is None else samples.where(shown)).variable, None
+    points = samples.points if samples.ends is None else (samples.points + samples.ends) / 2
+    points = np.where(np.isnan(points).all(axis=0), 0.0, points)
+    return samples.where(np.isfinite(points.sum(axis=1))).variable, points
+
+
+def _scattered(data: Any, variable: Variable, points: Points | None) -> tuple[NDArray[np.int64], Points]:
+    """Return the indices and the coordinates of the samples that have a value."""
+    present = np.flatnonzero(~np.isnan(variable.values))
+    if not present.size:
+        raise InputError(f"The data have no values in {variable.name!r}.")
+    return present, centres(geometry_of(data), present) if points is None else points[present]
+
+
+def measured(data: Any, scalars: str | None, normal_score: bool, with_holes: bool = False) -> Measured:
+    """Read the data for an experimental variogram.
+
+    Values that fill more than a tenth of a regular grid stay on that grid. Any others become scattered points.
+    """
+    variable, points = _read(data, scalars)
+    present, places = _scattered(data, variable, points)
+    values, name = variable.values.copy(), variable.name or "value"
+    if variable.names and len(variable.names) > 2:
+        warn(f"{name!r} holds rock codes, whose variogram depends on how they are numbered. Use indicators, or pgsim.")
+    if not np.ptp(places, axis=0).any():
+        raise InputError(f"The values of {name!r} are all in one place, so they have no variogram.")
+    if normal_score:
+        values[present], name = units.scores_from_data(places, values[present], False), f"normal scores of {name}"
+    lattice = Lattice.of(geometry_of(data)) if points is None and present.size > values.size / 10 else None
+    if lattice:
+        return Measured(name, values, None, lattice)
+    holes = None
+    if with_holes and points is not None:
+        with contextlib.suppress(InputError):  # holes that are not all named only lose their curve
+            holes = hole_numbers(data, read_samples(data, scalars, data, None), None, data)[present]
+    return Measured(name, values[present], places, holes=holes)
+
+
+def weights(data: Any, options: DeclusterOptions) -> tuple[str, NDArray[np.float64]]:
+    """Return the name of the array, and the cell-declustering weight of every sample (NaN where it has no value)."""
+    variable, points = _read(data, options.scalars)
+    present, places = _scattered(data, variable, points)
+    size = options.cell_size or declustering.best_size(places, variable.values[present])
+    sample_weights = np.full(variable.values.size, np.nan)
+    sample_weights[present] = declustering.cell_weights(places, np.array(size))
+    return str(variable.name), sample_weights
+
+
+def weight_array(data: Any, options: DeclusterOptions) -> Arrays:
+    """Return the declustering weights as the array `<name>_weight`."""
+    name, sample_weights = weights(data, options)
+    return _named_after(data, name, "weight", sample_weights)
+
+
+def score_array(data: Any, options: ScoringOptions) -> Arrays:
+    """Return the normal scores as the array `<name>_score`, computed as the simulators compute them."""
+    require_dataset(data, "The input")
+    variable, points = _read(data, options.scalars)
+    present, places = _scattered(data, variable, points)
+    scores = np.full(variable.values.size, np.nan)
+    scores[present] = units.scores_from_data(places, variable.values[present], options.decluster)
+    return _named_after(data, str(variable.name), "score", scores)
+
+
+def _named_after(data: Any, name: str, ending: str, values: NDArray[np.float64]) -> Arrays:
+    """Return `values` as the array `<name>_<ending>`, on cells or on points like the array `name`."""
+    on_cells = choose_array(data, name, "The data set", "scalars", None, cells_first=is_a(data, *GRIDS)).on_cells
+    if on_cells and values.size != data.GetNumberOfCells():
+        raise InputError(f"{name!r} is on lines of several segments. Give each segment a cell of its own.")
+    return Arrays({f"{name}_{ending}": values}, on_cells=on_cells, active=f"{name}_{ending}")
+
+
+def measures_of(experimental: ExperimentalVariogram) -> dict[str, NDArray]:
+    """Return the measures of an experimental variogram and its numbers of pairs, by name."""
+    return {name: getattr(experimental, name) for name in ("gamma", "covariance", "correlogram", "pairs")}
+
+
+def fill_surface(image: Any, surface: Surface, convert: Any = to_vtk_array) -> None:
+    """Fill an empty image with a variogram map: one layer of cells whose centres are the lags."""
+    side, lengths = len(surface.measured.sums), np.linalg.norm(surface.steps, axis=1)
+    first, second = surface.steps / lengths[:, None]
+    image.SetDimensions(side + 1, side + 1, 1)
+    image.SetSpacing(*lengths, lengths.min())
+    image.SetOrigin(*(-side / 2 * surface.steps.sum(axis=0)))
+    image.SetDirectionMatrix(*np.transpose([first, second, np.cross(first, second)]).flat)
+    arrays = {name: values.ravel(order="F") for name, values in measures_of(surface.measured).items()}
+    attach(image, Arrays(arrays, active="gamma"), convert)

@@ -1,0 +1,1 @@
+"""Experimental variograms, and fitting models to them by least squares."""

@@ -1,0 +1,139 @@
+"""Reading the shape, geometry, mask and cell arrays of a grid, and the values of a training image."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..core.content import GHOSTS, HIDDEN
+from ..core.errors import InputError, by, listing
+from ..core.geometry import BoxGeometry, Geometry, Shape, as_shape
+from ..core.messages import argument
+from ..core.variable import Variable
+from .arrays import ArrayKey, choose_array, is_a, names_in, read_variable, require_dataset, to_numpy
+from .curvilinear import CurvilinearGeometry
+
+GRIDS = ("vtkImageData", "vtkRectilinearGrid", "vtkStructuredGrid")
+
+
+def point_shape(grid: Any, role: str = "The grid") -> Shape:
+    """Return the number of points along each axis, after checking that the dataset is a grid with cells."""
+    require_dataset(grid, role)
+    if not is_a(grid, *GRIDS):
+        raise InputError(
+            f"{role} is a {type(grid).__name__}, whose cells have no i, j, k order. It must be an ImageData, "
+            "RectilinearGrid or StructuredGrid: make one with gw.grid, and sample onto it."
+        )
+    extent = grid.GetExtent()
+    x, y, z = (extent[2 * axis + 1] - extent[2 * axis] + 1 for axis in range(3))
+    if min(x, y, z) < 1 or max(x, y, z) < 2:
+        raise InputError(f"{role} has no cells: its points are {by((x, y, z))}.")
+    return x, y, z
+
+
+def cell_shape(grid: Any, role: str = "The grid") -> Shape:
+    """Return the number of cells along each axis. A sheet of flat cells counts as one cell thick."""
+    return as_shape(max(points - 1, 1) for points in point_shape(grid, role))
+
+
+def geometry_of(grid: Any) -> Geometry:
+    """Return the geometry that locates the grid's cells in world coordinates."""
+    points = point_shape(grid)
+    if grid.IsA("vtkStructuredGrid"):
+        return CurvilinearGeometry(to_numpy(grid.GetPoints().GetData()).astype(np.float64), points)
+    if grid.IsA("vtkRectilinearGrid"):
+        along = [to_numpy(getattr(grid, f"Get{axis}Coordinates")()).astype(np.float64) for axis in "XYZ"]
+        thickness = min(np.abs(np.diff(edges)).min() for edges in along if edges.size > 1)
+        return _box(along, [thickness] * 3)
+    firsts, spacing = grid.GetExtent()[::2], grid.GetSpacing()
+    along = [(firsts[axis] + np.arange(points[axis])) * spacing[axis] for axis in range(3)]
+    return _box(along, spacing, np.array(grid.GetOrigin()), direction_of(grid))
+
+
+def direction_of(image: Any) -> NDArray[np.float64]:
+    """Return the directions of an image's axes, as the columns of a matrix."""
+    matrix = image.GetDirectionMatrix()
+    return np.array([[matrix.GetElement(row, column) for column in range(3)] for row in range(3)])
+
+
+def _box(along: list[NDArray], thickness: Any, *placing: NDArray) -> BoxGeometry:
+    """Build a geometry from the cell edges along each axis. A flat sheet is given `thickness`, half on either side."""
+    edges = [e if e.size > 1 else e + np.array([-0.5, 0.5]) * (t or 1) for e, t in zip(along, thickness, strict=True)]
+    for axis, steps in zip("xyz", map(np.diff, edges), strict=True):
+        if not ((steps > 0).all() or (steps < 0).all()):
+            raise InputError(f"The grid's {axis} coordinates must rise or fall throughout, with no empty cell.")
+    return BoxGeometry(tuple(edges), *placing)
+
+
+def per_cell(array: Any, shape: Shape, role: str) -> NDArray:
+    """Check that an array, flat or (x, y, z), has one entry for each cell, and flatten it with x fastest."""
+    values = np.asanyarray(array)
+    same = [size for size in values.shape if size != 1] == [size for size in shape if size != 1]
+    if values.shape != (math.prod(shape),) and not same:
+        raise InputError(
+            f"{role} has shape {values.shape}. It must be {shape}, as (x, y, z), or ({math.prod(shape)},)."
+        )
+    return values.ravel(order="F")
+
+
+def read_cell_array(grid: Any, name: str, use: str, advice: str = "") -> Variable:
+    """Read the cell array `name`. If there is none, the message says that it was wanted as `use`, and adds `advice`."""
+    names = names_in(grid.GetCellData())
+    if name not in names:
+        raise InputError(f"The grid has no cell array {name!r} to use as {use}. It has {listing(names)}.{advice}")
+    return read_variable(grid, ArrayKey(name, True))
+
+
+def read_on_grid(grid: Any, given: Any, use: str) -> Variable:
+    """Read a value for every cell, given either an array or the name of a cell array."""
+    if isinstance(given, str):
+        return read_cell_array(grid, given, use)
+    return Variable.of(use, per_cell(given, cell_shape(grid), use))
+
+
+def read_mask(grid: Any, mask: Any) -> NDArray[np.bool_] | None:
+    """Return the mask of active cells, or None if all are active. Cells that the grid itself hides are inactive."""
+    ghosts = grid.GetCellData().GetArray(GHOSTS)
+    active = None if ghosts is None else (to_numpy(ghosts) & HIDDEN) == 0
+    if mask is not None:
+        if isinstance(mask, str):
+            flags = read_cell_array(grid, mask, "a mask").values
+        elif is_a(mask, "vtkDataSet"):
+            from ..domains.steps.wireframes import mask_from  # VTK's geometry filters are slow to import
+
+            flags = mask_from(mask, geometry_of(grid)).astype(np.float32)
+        else:
+            flags = Variable.of("mask", per_cell(mask, cell_shape(grid), "The mask")).values
+        invalid = flags[(flags != 0) & (flags != 1) & ~np.isnan(flags)]
+        if invalid.size:
+            raise InputError(
+                f"The mask holds {invalid[0]:g}. It must be True or 1 in active cells, and False or 0 elsewhere."
+            )
+        active = flags == 1 if active is None else active & (flags == 1)
+    if active is not None and not active.any():
+        raise InputError("The mask leaves no cell active.")
+    return None if active is None or active.all() else active
+
+
+def read_training(training: Any, scalars: str | None, like: str | None = None) -> tuple[Variable, Shape]:
+    """Read a training image's variable and shape, from a grid's cell or point data or from an (x, y, z) array."""
+    role = "The training image"
+    if isinstance(training, np.ndarray | list | tuple):
+        array = np.asanyarray(training)
+        if array.ndim not in (2, 3) or not array.size:
+            raise InputError(f"{role} has shape {array.shape}. It must be (x, y) or (x, y, z).")
+        if scalars is not None:
+            raise InputError(
+                f"{role} is a plain array, so there is no {scalars!r} to choose. Name results with "
+                + argument("name")
+                + "."
+            )
+        x, y, z = (*array.shape, 1)[:3]
+        return Variable.of(None, array.ravel(order="F")), (x, y, z)
+    points, cells = point_shape(training, role), cell_shape(training, role)
+    choice = choose_array(training, scalars, role, "scalars", like)
+    variable = read_variable(training, choice)
+    if choice.on_cells and (shown := read_mask(training, None)) is not None:
+        variable.values[~shown] = np.nan
+    return variable, cells if choice.on_cells else points

@@ -1,0 +1,157 @@
+"""Reading hard data as `Samples`, from a dataset, a table, an array or the name of a cell array."""
+
+import itertools
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..core.content import HOLE_ARRAYS
+from ..core.errors import InputError, listing, warn
+from ..core.geometry import Points, expand
+from ..core.hard_data import Samples
+from ..core.messages import argument
+from ..core.variable import Variable, name_key
+from ..tables.assays import is_measured
+from ..tables.columns import as_objects, split_coordinates
+from ..tables.nodata import likely_codes, spelled
+from ..tables.roles import RoleChoice, names_holes
+from .arrays import choose_array, choose_name, is_a, names_in, read_variable, to_numpy
+from .cells import GRIDS, cell_shape, geometry_of, per_cell, read_cell_array
+
+_ROLE, _OPTION = "The hard data set", "data_scalars"  # how messages name the data, and the option for their array
+_LINES = (3, 4)  # VTK_LINE and VTK_POLY_LINE
+
+
+def read_samples(data: Any, scalars: str | None, grid: Any, like: str | None) -> Samples:
+    """Read the array `scalars` of the hard data, and warn if it seems to hold a no-data code.
+
+    If `scalars` is None, the array named `like` is preferred, then the only array, then the active one.
+    """
+    if isinstance(data, Samples):
+        return data
+    samples = _read_samples(data, scalars, grid, like)
+    name, values = samples.variable.name or "", samples.variable.values
+    if (codes := likely_codes(values)) is not None and not samples.variable.categorical and is_measured(name, values):
+        warn(
+            f"{codes.sum():,} of the data in {name!r} are {spelled(values[codes])}, far below the rest, and were used "
+            "as values. If that is a no-data code, set them to NaN, or read the file with " + argument("nodata") + "."
+        )
+    return samples
+
+
+def _read_samples(data: Any, scalars: str | None, grid: Any, like: str | None) -> Samples:
+    if isinstance(data, str):
+        return Samples(read_cell_array(grid, data, "data", " If it is a file, read it with gw.read first."))
+    if is_a(data, "vtkDataSet"):
+        return _from_dataset(data, scalars, grid, like)
+    if (table := as_table(data)) is not None:
+        points, columns = split_coordinates(table, scalars)
+        if not columns:
+            raise InputError(
+                f"The columns {listing(table)} were read as coordinates. If one is the value, name it with {_OPTION}."
+            )
+        name = choose_name(list(columns), scalars, _ROLE, _OPTION, like, _only_value_column(columns))
+        return Samples(Variable.of(name, columns[name]), points)
+    if isinstance(data, np.ndarray):
+        return Samples(Variable.of(None, per_cell(data, cell_shape(grid), "The array of hard data")))
+    raise InputError(
+        f"data is a {type(data).__name__}. It must be a dataset of points or lines, a table with coordinates, "
+        "or a partly filled cell array or its name."
+    )
+
+
+def _only_value_column(names: Iterable[str]) -> str | None:
+    """Return the only column that is not a hole identifier, or None if there is not exactly one."""
+    others = [name for name in names if not names_holes(name)]
+    return others[0] if len(others) == 1 else None
+
+
+def data_arrays(data: Any) -> list[str]:
+    """Return the names of all the arrays or columns of the hard data."""
+    if is_a(data, "vtkDataSet"):
+        return names_in(data.GetPointData()) + names_in(data.GetCellData())
+    return list(as_table(data) or ())
+
+
+def value_arrays(data: Any) -> list[str]:
+    """Return the names of the arrays or columns other than coordinates, `hole`, `from` and `to`."""
+    table = None if is_a(data, "vtkDataSet") else as_table(data)
+    return [name for name in (split_coordinates(table)[1] if table else data_arrays(data)) if name not in HOLE_ARRAYS]
+
+
+def array_like(data: Any, name: str | None) -> str | None:
+    """Return the name of the data's array that matches `name`, ignoring case, or None if none does."""
+    matches = [array for array in data_arrays(data) if name is not None and name_key(array) == name_key(name)]
+    return name if name in matches else next(iter(matches), None)
+
+
+def as_table(data: Any) -> dict[str, NDArray] | None:
+    """Return the columns of a vtkTable, a structured array, a mapping or a data frame, or None for anything else."""
+    if is_a(data, "vtkTable"):
+        return {name: to_numpy(data.GetColumnByName(name)) for name in names_in(data.GetRowData())}
+    if isinstance(data, np.ndarray):
+        return {name: data[name] for name in data.dtype.names} if data.dtype.names else None
+    if isinstance(data, Mapping) or hasattr(data, "columns"):
+        names = data if isinstance(data, Mapping) else data.columns
+        return {str(name): as_objects(data[name]) for name in names}
+    return None
+
+
+def _from_dataset(data: Any, scalars: str | None, grid: Any, like: str | None) -> Samples:
+    """Read samples from a VTK dataset: point data lie at points, and cell data on intervals or at cell centres."""
+    is_elevation = scalars and scalars not in data_arrays(data) and RoleChoice([scalars]).choose(["z"], {})
+    if is_elevation and not is_a(data, *GRIDS):  # the reader took this column as the z coordinate
+        points = points_of(data)
+        return Samples(Variable.of(scalars, points[:, 2]), points * [1, 1, np.nan])
+    if scalars is None and len(values := set(data_arrays(data)) - set(HOLE_ARRAYS)) == 1 and not is_a(data, *GRIDS):
+        like = values.pop() if set(HOLE_ARRAYS) <= set(data_arrays(data)) else like
+    choice = choose_array(data, scalars, _ROLE, _OPTION, like, cells_first=is_a(data, *GRIDS))
+    variable = read_variable(data, choice)
+    if not variable.values.size:
+        raise InputError(f"{_ROLE} is empty. Leave out data for an unconditional run.")
+    if not choice.on_cells:
+        return Samples(variable, points_of(data))
+    if not is_a(data, *GRIDS):
+        return from_cells(data, variable)
+    return Samples(variable) if data is grid else Samples(variable).at_centres(geometry_of(data))
+
+
+def points_of(data: Any) -> Points:
+    """Return the coordinates of a dataset's points, with shape (n, 3)."""
+    if not data.GetNumberOfPoints():
+        return np.empty((0, 3))
+    if not is_a(data, "vtkImageData", "vtkRectilinearGrid"):
+        return to_numpy(data.GetPoints().GetData()).astype(np.float64)
+    return np.array([data.GetPoint(point) for point in range(data.GetNumberOfPoints())])
+
+
+def cell_corners(data: Any) -> list[list[int]]:
+    """Return the indices of the points of every cell."""
+    if is_a(data, "vtkPolyData") and data.GetNumberOfLines() == data.GetNumberOfCells() > 0:
+        offsets, corners = (
+            to_numpy(part).tolist()
+            for part in (data.GetLines().GetOffsetsArray(), data.GetLines().GetConnectivityArray())
+        )
+        return [corners[first:last] for first, last in itertools.pairwise(offsets)]
+    cells = map(data.GetCell, range(data.GetNumberOfCells()))  # VTK reuses one object, so each is read in its turn
+    return [[cell.GetPointId(corner) for corner in range(cell.GetNumberOfPoints())] for cell in cells]
+
+
+def from_cells(data: Any, variable: Variable) -> Samples:
+    """Turn cell data into samples: one interval for each segment of a line, or one point at any other cell's centre."""
+    points, corners = points_of(data), cell_corners(data)
+    is_line = np.isin([data.GetCellType(number) for number in range(len(corners))], _LINES)
+    if not is_line.any():
+        return Samples(variable, np.array([points[point_ids].mean(axis=0) for point_ids in corners]))
+    lines = np.flatnonzero(is_line)
+    if not np.isnan(variable.values[~is_line]).all():
+        raise InputError(
+            f"{_ROLE} has {variable.name!r} on {lines.size:,} line cells and on {np.count_nonzero(~is_line):,} "
+            "other cells. Keep the lines alone, or make it NaN on the others."
+        )
+    line, rank = expand(np.array([len(corners[line]) - 1 for line in lines]))
+    tails, heads = np.array([corners[cell][at : at + 2] for cell, at in zip(lines[line], rank, strict=True)]).T
+    return Samples(replace(variable, values=variable.values[lines[line]]), points[tails], points[heads])

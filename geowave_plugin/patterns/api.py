@@ -1,0 +1,268 @@
+"""Simulation from a training image."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import pyvista as pv
+from numpy.typing import ArrayLike, DTypeLike
+
+from ..api.calling import documents, progress_bar_for
+from ..api.datasets import Dataset, with_arrays
+from ..core.files import PathLike
+from ..core.progress import silent
+from ..core.threads import thread_count
+from ..runs.options import RunOptions
+from . import library_file
+from .control_options import AlternativeOptions, ControlOptions
+from .library import PatternLibrary, indexed, learn
+from .options import LearnOptions, PatternOptions, SearchOptions
+from .steps.simulation import plan_learning, simulate
+
+
+@documents(AlternativeOptions, ControlOptions, LearnOptions, SearchOptions, RunOptions)
+def wavesim(
+    grid: Dataset,
+    training: pv.DataSet | ArrayLike | PatternLibrary | Sequence[Any] | Mapping[Any, Any],
+    *,
+    data: Any = None,
+    data_scalars: str | None = None,
+    n_realisations: int = 1,
+    seed: int | None = None,
+    name: str | None = None,
+    mask: ArrayLike | str | None = None,
+    alternatives: Sequence[Any] | Mapping[str, Any] | None = None,
+    image_weights: Sequence[float] | Mapping[str, float] | str | None = None,
+    proportions: Mapping[Any, ArrayLike] | ArrayLike | str | None = None,
+    soft: Mapping[Any, ArrayLike | str] | ArrayLike | str | None = None,
+    auxiliary: str | tuple[ArrayLike | str, ArrayLike | str] | None = None,
+    trust: float = 1.0,
+    rotation: ArrayLike | str | Sequence[ArrayLike | str] | None = None,
+    stretch: ArrayLike | str | None = None,
+    resample: bool | None = None,
+    zones: ArrayLike | str | None = None,
+    joint: str | Sequence[str] | None = None,
+    scalars: str | None = None,
+    categorical: bool | None = None,
+    variant: str | None = None,
+    template: int | Sequence[int] | None = None,
+    patch: int | Sequence[int] | None = None,
+    classes: int | None = None,
+    wavelet: str | None = None,
+    scale: int | None = None,
+    details: int | None = None,
+    levels: int | None = None,
+    weights: Mapping[str, float] | None = None,
+    dtype: DTypeLike = "float32",
+    workers: int | None = None,
+    store: PathLike | None = None,
+    executor: Any = None,
+    progress_bar: bool | None = None,
+) -> Dataset:
+    """Simulate rock types or values from the patterns of a training image, honouring the hard data.
+
+    A template cuts patterns from the training image. Each pattern is reduced to its wavelet approximation sub-band,
+    and the patterns are classified by k-means. The grid is then filled, patch by patch, with patterns that match the
+    hard data and the cells already simulated.
+
+    Parameters
+    ----------
+    grid
+        The block model: an ImageData, RectilinearGrid or StructuredGrid. Patterns follow its i, j and k axes.
+    training
+        The training image: a grid with rock types or values, an (x, y, z) array, or a library from `learn_patterns`.
+        With `zones`, it is a mapping from zone to image, or a list in the order of the zones' codes.
+    data
+        Hard data: points, drillhole intervals as line cells, a table with coordinates, or a partly filled cell array
+        or its name. Without data the simulation is unconditional.
+    mask
+        The cells to fill: a boolean array or its name, a surface to stay below, or a solid to stay inside.
+    alternatives
+        Other plausible training images, as a list or a mapping from names, each in a form that `training` takes.
+        The realisations are divided among all the images. The record's `image_of_realisation` says which came from
+        which.
+    {options}
+    progress_bar
+        Whether to show a progress bar. By default one appears on a terminal after the first second.
+
+    Returns
+    -------
+    pyvista.DataSet
+        A shallow copy of the grid with a cell array for each realisation: `<name>_0000`, `<name>_0001` and so on.
+
+    See Also
+    --------
+    learn_patterns : Classify the patterns once for several runs.
+    pgsim : Simulate rock types without a training image.
+    validate : Compare the realisations with the training image and the data.
+
+    References
+    ----------
+    - Chatterjee, Dimitrakopoulos and Mustapha (2012), Mathematical Geosciences 44, 343-374.
+    - Strebelle (2002), for the servosystem of the refined variant.
+
+    Examples
+    --------
+    Every realisation has channel sand, whose code is 1, at the first well.
+
+    >>> import geowave_plugin as gw
+    >>> wells = {"x": [10.5, 40.5], "y": [20.5, 5.5], "facies": ["channel sand", "shale"]}
+    >>> result = gw.wavesim(gw.grid((60, 40)), gw.datasets.channels(), data=wells, n_realisations=3, seed=1)
+    >>> gw.realisations(result)[:, 10, 20, 0].tolist()
+    [1, 1, 1]
+    """
+    learning = LearnOptions.among(locals())
+    controls = ControlOptions.among(locals())
+    run = RunOptions.among(locals())
+    options = learning, SearchOptions.among(locals()), controls, run
+    weighting = AlternativeOptions.among(locals())
+    with progress_bar_for("wavesim", progress_bar) as progress:
+        arrays = simulate(grid, training, data, mask, *options, progress, learn, alternatives, weighting)
+    return with_arrays(grid, arrays)
+
+
+@documents(PatternOptions, SearchOptions, RunOptions)
+def filtersim(
+    grid: Dataset,
+    training: pv.DataSet | ArrayLike,
+    *,
+    data: Any = None,
+    data_scalars: str | None = None,
+    n_realisations: int = 1,
+    seed: int | None = None,
+    name: str | None = None,
+    mask: ArrayLike | str | None = None,
+    scalars: str | None = None,
+    categorical: bool | None = None,
+    template: int | Sequence[int] | None = None,
+    patch: int | Sequence[int] | None = None,
+    classes: int | None = None,
+    weights: Mapping[str, float] | None = None,
+    dtype: DTypeLike = "float32",
+    workers: int | None = None,
+    store: PathLike | None = None,
+    executor: Any = None,
+    progress_bar: bool | None = None,
+) -> Dataset:
+    """Simulate from a training image with patterns that are classified by filter scores.
+
+    This is the baseline of the wavesim paper: the published wavesim algorithm, with the scores of directional filters
+    in place of the wavelet sub-band. It is here for comparison, and `wavesim` gives better realisations.
+
+    Parameters
+    ----------
+    grid, data, mask, progress_bar
+        As in `wavesim`.
+    training
+        The training image: a grid with rock types or values, or an (x, y, z) array.
+    {options}
+
+    Returns
+    -------
+    pyvista.DataSet
+        A shallow copy of the grid with a cell array for each realisation: `<name>_0000`, `<name>_0001` and so on.
+
+    See Also
+    --------
+    wavesim : The pattern method to use in practice.
+
+    References
+    ----------
+    - Zhang, Switzer and Journel (2006), for the filters.
+    - Chatterjee, Dimitrakopoulos and Mustapha (2012), Mathematical Geosciences 44, 343-374.
+
+    Examples
+    --------
+    >>> import geowave_plugin as gw
+    >>> wells = {"x": [10.5, 25.5], "y": [15.5, 5.5], "facies": ["channel sand", "shale"]}
+    >>> result = gw.filtersim(gw.grid((30, 20)), gw.datasets.channels((80, 80)), data=wells, template=9, seed=1)
+    >>> gw.realisations(result)[:, 10, 15, 0].tolist()
+    [1]
+    """
+    learning = PatternOptions.among(locals())
+    run = RunOptions.among(locals())
+    options = learning, SearchOptions.among(locals()), ControlOptions(), run
+    with progress_bar_for("filtersim", progress_bar) as progress:
+        return with_arrays(grid, simulate(grid, training, data, mask, *options, progress))
+
+
+@documents(LearnOptions)
+def learn_patterns(
+    training: pv.DataSet | ArrayLike,
+    *,
+    scalars: str | None = None,
+    categorical: bool | None = None,
+    variant: str | None = None,
+    template: int | Sequence[int] | None = None,
+    patch: int | Sequence[int] | None = None,
+    classes: int | None = None,
+    wavelet: str | None = None,
+    scale: int | None = None,
+    details: int | None = None,
+    levels: int | None = None,
+    progress_bar: bool | None = None,
+) -> PatternLibrary:
+    """Classify a training image's patterns once, for any number of `wavesim` runs.
+
+    A run from the library gives the same arrays as a run from the image with the same options.
+
+    Parameters
+    ----------
+    training
+        The training image: a grid with rock types or values, or an (x, y, z) array.
+    {options}
+    progress_bar
+        Whether to show a progress bar. By default one appears on a terminal after the first second.
+
+    Returns
+    -------
+    PatternLibrary
+        The classified patterns, which `wavesim` takes in place of the image. Its `save` method writes them to a file.
+
+    See Also
+    --------
+    read_patterns : Read a saved library.
+    plot_prototypes : Show the mean pattern of each class.
+
+    References
+    ----------
+    Chatterjee, Dimitrakopoulos and Mustapha (2012), Mathematical Geosciences 44, 343-374.
+
+    Examples
+    --------
+    >>> import geowave_plugin as gw
+    >>> library = gw.learn_patterns(gw.datasets.channels((80, 80)), variant="published", template=9)
+    >>> library.options["template"], library.options["patch"]
+    ((9, 9, 1), (5, 5, 1))
+    """
+    options = LearnOptions.among(locals())
+    plan = plan_learning(training, options)
+    with progress_bar_for("learning", progress_bar) as progress:
+        return learn(plan, progress, thread_count(None))
+
+
+def read_patterns(path: PathLike) -> PatternLibrary:
+    """Read a pattern library from a file.
+
+    Parameters
+    ----------
+    path
+        A file that `PatternLibrary.save` wrote.
+
+    Returns
+    -------
+    PatternLibrary
+        The library. Runs from it give the same arrays as runs from the library that was saved.
+
+    See Also
+    --------
+    learn_patterns : Make a library from a training image.
+
+    Examples
+    --------
+    >>> import geowave_plugin as gw
+    >>> library = gw.learn_patterns(gw.datasets.channels((80, 80)), variant="published", template=9)
+    >>> library.save("channels.npz")
+    >>> gw.read_patterns("channels.npz").options == library.options
+    True
+    """
+    return indexed(*library_file.load(path), thread_count(None), silent)

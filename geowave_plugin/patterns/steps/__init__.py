@@ -1,0 +1,1 @@
+"""wavesim and filtersim, on VTK datasets."""

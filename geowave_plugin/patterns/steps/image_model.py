@@ -1,0 +1,104 @@
+"""A training image, or one for each zone, checked against the grid and the options of a run."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from ...core.errors import InputError
+from ...core.messages import argument
+from ...core.progress import Progress, parts
+from ...core.target import Target
+from ...core.threads import thread_count
+from ...runs.drawing import Simulator
+from ...runs.options import RunOptions
+from ...runs.steps.simulation import require_storable
+from ..control_options import ControlOptions
+from ..controls import Controls
+from ..layout import ImageLayout
+from ..library import PatternLibrary, with_scale
+from ..options import PatternOptions, SearchOptions
+from ..plan import Plan
+from ..planning import make_plan, plans_for
+from ..simulators import prepare
+from ..sources import Sources
+from ..variants import VARIANTS, variant_of
+from .controls import read_controls
+from .training import Training
+
+# These two are rough figures that only weight the progress bar. Learning the patterns takes about as long as simulating
+# this many cells, and calibrating target proportions about as long as `_TRIALS` realisations.
+_LEARNING_IN_CELLS = 400_000
+_TRIALS = 3
+
+Learner = Callable[[Plan, Progress, int], PatternLibrary]
+
+
+@dataclass(frozen=True)
+class ImageModel:
+    """A training image with its pattern libraries and controls. `label` is what messages call the image."""
+
+    label: str
+    training: Training
+    layout: ImageLayout | None
+    plans: list[Plan]
+    weights: dict[str, float]
+    libraries: list[PatternLibrary]  # empty until they are learned
+    controls: Controls = field(default_factory=Controls)
+
+    @classmethod
+    def read(
+        cls,
+        given: Any,
+        label: str,
+        grid: Any,
+        mask: Any,
+        learning: PatternOptions,
+        search: SearchOptions,
+        asked: ControlOptions,
+    ) -> "ImageModel":
+        """Read anything that `training=` accepts, and plan its pattern libraries without learning them yet."""
+        training, libraries = Training.read(given, grid, mask, learning, asked), []
+        variant = variant_of(learning)
+        if isinstance(given, PatternLibrary):
+            variant, libraries = VARIANTS[given.plan.variant], [given]
+        if asked.given and not variant.takes_controls:
+            raise InputError(
+                f"{asked.given[0]} needs " + argument("variant", "refined") + ". The published variant has no controls."
+            )
+        layout = training.layout(grid, mask, asked) if variant.takes_controls else None
+        if libraries:
+            plans = [given.plan]
+        else:
+            plans = plans_for(layout, training.image, learning) if layout else [make_plan(training.image, learning)]
+        return cls(label, training, layout, plans, {**variant.defaults.weights, **(search.weights or {})}, libraries)
+
+    def controlled(self, asked: ControlOptions, grid: Any, targets: list[Target]) -> "ImageModel":
+        """Return the model with its controls checked against every variable's hard data, and its plans completed."""
+        controls = read_controls(asked, grid, self.training, targets)
+        images = [controls.in_result_units(self.training.image), *self.training.joint]
+        for target, image in zip(targets, images, strict=True):
+            require_storable(image.quantiles, target.dtype)
+        return replace(self, controls=controls, plans=[with_scale(plan) for plan in self.plans])
+
+    @property
+    def takes_controls(self) -> bool:
+        return VARIANTS[self.plans[0].variant].takes_controls
+
+    def costs(self, target: Target) -> list[float]:
+        """Return the times to learn and to prepare, as multiples of the time for one realisation."""
+        learning = _LEARNING_IN_CELLS / math.prod(target.shape) * (len(self.plans) - len(self.libraries))
+        return [learning, _TRIALS * (self.controls.proportions is not None) + 1e-6]
+
+    def simulator(self, target: Target, run: RunOptions, learner: Learner, progress: Progress) -> Simulator:
+        """Prepare a simulator for the target. The first call learns the patterns, and later calls reuse them."""
+        learning, preparing = parts(progress, self.costs(target))
+        if not self.libraries:
+            steps = zip(self.plans, parts(learning, [1] * len(self.plans)), strict=True)
+            self.libraries.extend([learner(plan, step, thread_count(run.workers)) for plan, step in steps])
+        sources, controls = Sources(self.training.image, tuple(self.libraries), label=self.label), self.controls
+        if layout := self.layout:
+            by_source = layout.by_source(self.training.image)
+            sources = replace(sources, image=by_source, zones=layout.zones, origins=layout.origins)
+            controls = controls.laid_out(layout)
+        return prepare(sources, target, controls, self.weights, run, preparing)

@@ -1,1 +1,0 @@
-"""The public functions, which take and return PyVista datasets."""

@@ -1,0 +1,62 @@
+"""Colours, layouts and legends that the report's figures share."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..core.categories import Categories
+from ..core.colours import colours_of
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from ..validation.references import Compared
+
+# The line colour of each source. The three hues are Okabe and Ito's (2008), for colour-blind readers.
+INKS = {"image": "#0072B2", "truth": "#009E73", "data": "#D55E00", "model": "black", "realisations": "#AAAAAA"}
+
+
+def panels(figure: "Figure", rows: int, columns: int, height: float = 2.4, **sharing: Any) -> Any:
+    """Size the figure for the page and return a 2D array of axes. `height` is that of a row, in inches."""
+    figure.set_size_inches(min(9.6, 1 + 4 * columns), 0.5 + rows * height)
+    return figure.subplots(rows, columns, squeeze=False, **sharing)
+
+
+def curves(axes: Any, x: Sequence[float], compared: "Compared") -> None:
+    """Plot a grey line for each realisation, and over them a coloured one for each reference."""
+    for curve in compared.realisations:
+        axes.plot(x, curve, color=INKS["realisations"], linewidth=0.8, label="realisations")
+    for name, curve in compared.references.items():
+        axes.plot(x, curve, "o" if name == "data" else "-", color=INKS[name], markersize=3, label=name)
+
+
+def legend(figure: "Figure") -> None:
+    """Add a legend above the figure, with one entry for each distinct label."""
+    entries = {
+        label: handle for axes in figure.axes for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
+    }
+    figure.legend(entries.values(), entries, loc="outside upper center", ncols=len(entries), frameon=False)
+
+
+def colouring(categories: Categories | None, values: Any) -> dict[str, Any]:
+    """Return the colour arguments of `imshow`: a colour a category, or the range of `values` without its outliers."""
+    from matplotlib.colors import BoundaryNorm, ListedColormap
+
+    if categories is None:
+        low, high = np.nanquantile(values, [0.001, 0.999])
+        return {"vmin": low, "vmax": high}
+    return {
+        "cmap": ListedColormap(colours_of(categories.codes)),
+        "norm": BoundaryNorm(np.arange(len(categories) + 1) - 0.5, len(categories)),
+    }
+
+
+def show_middle(axes: Any, box: Any, title: str, **style: Any) -> Any:
+    """Draw the middle layer of an (x, y, z) array. It is a plan, unless the array is a vertical section."""
+    axis = max((axis for axis in range(3) if box.shape[axis] == 1), default=2)
+    axes.set(title=title, xticks=[], yticks=[])
+    axes.spines[:].set_visible(False)
+    return axes.imshow(
+        box.take(box.shape[axis] // 2, axis).swapaxes(0, 1), origin="lower", interpolation="nearest", **style
+    )

@@ -1,0 +1,221 @@
+"""From a model of grades to a resource statement."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import pyvista as pv
+
+from ..api.calling import documents, progress_bar_for
+from ..api.datasets import Dataset, with_arrays
+from ..core.errors import inform
+from ..core.progress import silent
+from ..reports.report import Report
+from ..validation.assessing import Density
+from .options import ClassifyOptions, ReblockOptions, StatementOptions, SwathOptions
+from .steps import mining_units as resources
+from .steps.statement import statement as make_statement
+
+Size = float | Sequence[float] | None
+
+
+@documents(ReblockOptions)
+def reblock(
+    result: pv.ImageData,
+    spacing: Size = None,
+    *,
+    density: Density = None,
+    rocks: str | None = None,
+    name: str | None = None,
+    progress_bar: bool | None = None,
+) -> pv.ImageData:
+    """Average the realisations into larger blocks, such as selective mining units.
+
+    The realisations are read one at a time, so an ensemble in a store need not fit in memory.
+
+    Parameters
+    ----------
+    result
+        A grid with realisations.
+    {options}
+    progress_bar
+        Whether to show a progress bar. By default one appears on a terminal after the first second.
+
+    Returns
+    -------
+    pyvista.ImageData
+        A grid of mining units with the same ensembles. Grades are averaged by mass. The rock type is the commonest in
+        each unit, and `<name>_share_<code>` holds each rock type's mean share. `unit_fill` is the fraction of each
+        unit that was in the model, and `unit_density` is its density. `tonnage` uses both, so the total mass and
+        metal do not change.
+
+    See Also
+    --------
+    tonnage : Report tonnage and grade on the new support.
+
+    Examples
+    --------
+    >>> import geowave_plugin as gw
+    >>> cells = gw.grid((2, 1), spacing=10)
+    >>> cells["cu_0000"], cells["sg"] = [1.0, 3.5], [2.0, 3.0]
+    >>> units = gw.reblock(cells, (20, 10, 10), density="sg")
+    >>> units["cu_0000"].tolist(), gw.tonnage(units).tonnage.tolist()
+    ([2.5], [[5000.0]])
+    """
+    options = ReblockOptions.among(locals())
+    with progress_bar_for("reblock", progress_bar) as progress:
+        units, content = resources.reblock(result, options, progress)
+    resources.shape_as_units(image := pv.ImageData(), result, units)
+    return with_arrays(image, content)
+
+
+@documents(ClassifyOptions)
+def classify(
+    result: Dataset,
+    name: str | None = None,
+    *,
+    production: float | None = None,
+    panel: Size = None,
+    precision: float = 0.15,
+    confidence: float = 0.9,
+    periods: int = 4,
+    cutoff: float | None = None,
+    density: Density = None,
+    rocks: str | None = None,
+) -> Dataset:
+    """Classify each block as measured, indicated or inferred, by the uncertainty of the metal around it.
+
+    A panel of one year's production is centred on each block. By default the block is indicated if the panel's metal
+    is within 15% of its mean in 90% of the realisations, and measured if that also holds for a quarter's production.
+    Otherwise it is inferred. A block is unclassified if every hole is beyond the distance at which the variogram's
+    structures reach 90% of their sill. The classes support a competent person's judgement and do not replace it.
+
+    Parameters
+    ----------
+    result
+        A grid with realisations of a grade.
+    {options}
+
+    Returns
+    -------
+    pyvista.DataSet
+        A shallow copy of `result` with the cell array `<name>_class`, which `tonnage` takes as `by="class"`.
+
+    See Also
+    --------
+    statement : Classify and report in one step.
+
+    References
+    ----------
+    Parker and Dohm (2014), for the rule of 15% at 90% confidence.
+
+    Examples
+    --------
+    >>> import geowave_plugin as gw
+    >>> grades = gw.dwsim(gw.grid((40, 40)), "1 spherical(4)", mean=8, n_realisations=20, seed=1)
+    >>> classed = gw.classify(grades, panel=20)
+    >>> gw.tonnage(classed, by="class").groups
+    {'class': ['measured']}
+    """
+    classes = resources.classify(result, ClassifyOptions.among(locals()), silent)
+    inform(resources.rule_in(classes))
+    return with_arrays(result, classes)
+
+
+@documents(SwathOptions)
+def swath(
+    result: pv.DataSet,
+    data: Any = None,
+    *,
+    axis: str | None = None,
+    width: float | None = None,
+    name: str | None = None,
+    data_scalars: str | None = None,
+) -> Report:
+    """Compare the model's mean grade with that of the holes, in slices along each axis.
+
+    The model's mean is shown with its band from P10 to P90 over the realisations.
+
+    Parameters
+    ----------
+    result
+        A grid with realisations of a grade.
+    data
+        The hard data, as the simulator took them.
+    {options}
+
+    Returns
+    -------
+    Report
+        Print it, `save` it, or take its plots from `figures()` and its numbers from `tables`.
+
+    See Also
+    --------
+    validate : Other checks of an ensemble.
+
+    Examples
+    --------
+    >>> import geowave_plugin as gw
+    >>> assays = {"x": [5.5, 15.5, 25.5], "y": [5.5, 5.5, 5.5], "cu": [0.25, 2.5, 1.0]}
+    >>> grades = gw.dwsim(gw.grid((30, 10)), "1 spherical(20)", data=assays, n_realisations=9)
+    >>> gw.swath(grades, assays, axis="x", width=10).tables["Swaths of cu"]["holes"].tolist()
+    [0.25, 2.5, 1.0]
+    """
+    return resources.swath(result, data, SwathOptions.among(locals()), silent)
+
+
+@documents(StatementOptions)
+def statement(
+    result: pv.DataSet,
+    data: Any = None,
+    *,
+    name: str | None = None,
+    cutoffs: Sequence[float] | float | None = None,
+    density: Density = None,
+    spacing: Size = None,
+    production: float | None = None,
+    panel: Size = None,
+    precision: float = 0.15,
+    confidence: float = 0.9,
+    periods: int = 4,
+    by_products: str | Sequence[str] | None = None,
+    unit: str | None = None,
+    bench_height: float | None = None,
+    rocks: str | None = None,
+    data_scalars: str | None = None,
+    progress_bar: bool | None = None,
+) -> Report:
+    """Make a resource statement: tonnages above cutoffs by class, rock type and bench, with checks against the holes.
+
+    The model is reblocked if `spacing` is given, and classified if `production` or `panel` is. The tables by class,
+    rock type and bench are for the lowest cutoff. The statement supports a competent person's judgement and does not
+    replace it.
+
+    Parameters
+    ----------
+    result
+        A grid with realisations of a grade, and perhaps of other grades and of rock types.
+    data
+        The hard data, for the swaths, the contacts and the top cuts.
+    {options}
+    progress_bar
+        Whether to show a progress bar. By default one appears on a terminal after the first second.
+
+    Returns
+    -------
+    Report
+        Its `save` method writes one HTML file, or the tables as .xlsx or .csv.
+
+    See Also
+    --------
+    reblock, classify, tonnage, swath, contacts : The separate steps.
+
+    Examples
+    --------
+    >>> import geowave_plugin as gw
+    >>> grades = gw.dwsim(gw.grid((20, 20, 4), spacing=5), "1 spherical(30)", mean=8, n_realisations=10, name="zn_pct")
+    >>> list(gw.statement(grades, cutoffs=[7, 9], density=3, spacing=10, production=50_000).tables)
+    ['Basis', 'Grade and tonnage', 'By class', 'By bench']
+    """
+    options = StatementOptions.among(locals())
+    with progress_bar_for("statement", progress_bar) as progress:
+        return make_statement(result, data, options, progress)

@@ -1,0 +1,172 @@
+"""Volume, tonnage, grade and metal by rock type or above a cutoff, and their spread over an ensemble."""
+
+import html
+import re
+import textwrap
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..core.errors import InputError
+from ..core.files import PathLike
+from ..core.progress import Progress
+from ..core.realisations import Ensemble
+from ..reports.figures import INKS, legend, panels
+from ..reports.report import Report, ReportSection, table_html
+from ..reports.tables import ReportTable, spell
+from ..transforms.indicators import shortest
+from .masses import Masses
+from .summary import require_values_for_cutoffs
+
+Rows = NDArray[np.float64]
+
+PERCENTILES = (10, 50, 90)
+# The mass fraction that one unit of grade stands for.
+_MASS_FRACTIONS = {"%": 1e-2, "ppm": 1e-6, "g/t": 1e-6, "ppb": 1e-9, "fraction": 1.0}
+_SPELLINGS = {"%": r"%|pct\b|percent|\bpc\b", "ppm": r"ppm\b", "g/t": r"g/t|gpt\b|\bg t\b", "ppb": r"ppb\b"}
+
+
+class Grouping(NamedTuple):
+    """The groups that a table is split into. `of(realisation)` gives each cell's group, as an index into `labels`."""
+
+    name: str
+    labels: list[str]
+    of: Callable[[int], NDArray[np.intp]]
+
+
+@dataclass(frozen=True, repr=False)
+class Tonnage:
+    """Quantities with a row for each label and a column for each realisation. Printing it shows `columns`."""
+
+    labels: list[str]
+    volume: Rows
+    tonnage: Rows | None  # given a density
+    grade: Rows | None  # for values: the mean by mass, or by volume without a density
+    cutoffs: tuple[float, ...] = ()  # of the rows after the first, in each group
+    metal: Rows | None = None  # for values with a density
+    by_products: Mapping[str, tuple[Rows, Rows | None]] = field(default_factory=dict)  # their grade and their metal
+    groups: Mapping[str, list[str]] = field(default_factory=dict)  # each row's group, by the grouping's name
+    note: str = ""  # what the band includes, and the units
+
+    def columns(self) -> dict[str, NDArray]:
+        """The labels, and each quantity's P10, P50 and P90. P10 is the low case. `pandas.DataFrame` takes it."""
+        columns = {name: np.array(labels) for name, labels in {**self.groups, "material": self.labels}.items()}
+        quantities = {"volume": self.volume, "tonnage": self.tonnage, "grade": self.grade, "metal": self.metal}
+        for name, (grade, metal) in self.by_products.items():
+            quantities |= {f"{name} grade": grade, f"{name} metal": metal}
+        for name, values in quantities.items():
+            if values is not None:
+                present = [row[~np.isnan(row)] for row in values]
+                for level in PERCENTILES:
+                    columns[f"{name} P{level}"] = np.array(
+                        [np.percentile(r, level) if r.size else np.nan for r in present]
+                    )
+        for name in [name for name in columns if name[:-4].endswith("grade")]:  # no grade where there is hardly any ore
+            columns[name] = np.where(columns["volume P90"] > 0, columns[name], np.nan)
+        return columns
+
+    def section(self, title: str = "Tonnage") -> ReportSection:
+        """Return the table as a section of a report, with the grade-tonnage curve if there is one."""
+        curve = partial(draw_curves, self, None) if len(self.cutoffs) > 1 and not self.groups else None
+        return ReportSection(title, self.note, {}, ReportTable.of(self.columns()), curve)
+
+    def save(self, path: PathLike) -> None:
+        """Write the table as .csv or .xlsx, or else as an HTML page."""
+        Report("Tonnage", [self.section()]).save(path)
+
+    def _repr_html_(self) -> str:
+        return f"{table_html(ReportTable.of(self.columns()))}<p>{html.escape(self.note)}</p>"
+
+    def __repr__(self) -> str:
+        return f"{ReportTable.of(self.columns())}\n\n{textwrap.fill(spell(self.note), 100)}".rstrip()
+
+
+def unit_of(name: str) -> str | None:
+    """Return the unit of grade in an array's name, such as % for Cu_pct, or None."""
+    words = name.casefold().replace("_", " ")
+    return next((unit for unit, spelling in _SPELLINGS.items() if re.search(spelling, words)), None)
+
+
+def measure_tonnage(
+    ensembles: Sequence[Ensemble],
+    masses: Masses,
+    cutoffs: tuple[float, ...] | None,
+    progress: Progress,
+    grouping: Grouping | None = None,
+    unit: str | None = None,
+) -> Tonnage:
+    """Sum volume, tonnage and metal in each realisation, by rock type or else in all cells and above each cutoff.
+
+    The first ensemble gives a cell's rock type, or the grade that the cutoffs apply to. The others are by-products.
+    Metal is the sum of mass times grade, and the mean grade is metal over tonnage.
+    """
+    ensemble, categories = ensembles[0], ensembles[0].categories
+    require_values_for_cutoffs(ensemble, cutoffs)
+    limits = [-np.inf, *map(ensemble.rounded, cutoffs or ())]
+    labels = categories.labels if categories else ["all", *(f"above {shortest(cutoff)}" for cutoff in cutoffs or ())]
+    groups = grouping.labels if grouping else [""]
+    sums = np.zeros((2 + len(ensembles), len(groups) * len(labels), len(ensemble)))
+    for index in range(len(ensemble)):
+        progress(index / len(ensemble))
+        values = ensemble.values(index)
+        active = ~np.isnan(values)
+        values, mass = values[active], masses.of(index, active)[active]
+        row = categories.indices(values) if categories else np.searchsorted(limits, values) - 1
+        row += len(labels) * grouping.of(index)[active] if grouping else 0
+        metals = [mass * values, *(mass * _by_product(product, index, active) for product in ensembles[1:])]
+        sums[..., index] = [
+            np.bincount(row, amount, sums.shape[1]) for amount in (masses.volumes[active], mass, *metals)
+        ]
+    by_group = sums.reshape(len(sums), len(groups), len(labels), -1)
+    filled = np.flatnonzero(by_group[0].any(axis=(1, 2)) | (grouping is None))
+    by_group = by_group if categories else np.cumsum(by_group[:, :, ::-1], axis=2)[:, :, ::-1]
+    volume, tonnage, *metals = by_group[:, filled].reshape(len(sums), -1, len(ensemble))
+    units = [unit or unit_of(ensemble.name), *(unit_of(product.name) for product in ensembles[1:])]
+    has_density = masses.density is not None
+    (grade, metal), *others = [
+        (
+            total / np.where(tonnage > 0, tonnage, np.nan),
+            total * _MASS_FRACTIONS.get(str(given), 1.0) if has_density else None,
+        )
+        for total, given in zip(metals, units, strict=True)
+    ]
+    return Tonnage(
+        labels * filled.size,
+        volume,
+        tonnage if has_density else None,
+        None if categories else grade,
+        cutoffs or (),
+        None if categories else metal,
+        dict(zip((product.name for product in ensembles[1:]), others, strict=True)),
+        {grouping.name: [groups[group] for group in filled for _ in labels]} if grouping else {},
+        " ".join(map(_metal_note, ensembles, units)) if has_density and not categories else "",
+    )
+
+
+def _by_product(ensemble: Ensemble, index: int, active: NDArray[np.bool_]) -> NDArray[np.float64]:
+    if np.isnan(values := ensemble.values(index)[active]).any():
+        raise InputError(f"The by-product {ensemble.name!r} is missing in {np.isnan(values).sum():,} active cells.")
+    return values
+
+
+def _metal_note(ensemble: Ensemble, unit: str | None) -> str:
+    if unit is None:
+        return f"The metal of {ensemble.name} is tonnage times grade, as the grade's unit is not known."
+    return f"{ensemble.name} is taken to be in {unit}, and its metal is in the unit of the tonnage."
+
+
+def draw_curves(table: Tonnage, truth: Tonnage | None, figure: Any) -> None:
+    """Plot tonnage and grade against the cutoff, with the truth's curves if they are known."""
+    amount = "volume" if table.tonnage is None or (truth or table).tonnage is None else "tonnage"
+    for axes, quantity in zip(panels(figure, 1, 2, 3)[0], (amount, "grade"), strict=True):
+        low, middle, high = (table.columns()[f"{quantity} P{level}"][1:] for level in PERCENTILES)
+        axes.fill_between(table.cutoffs, low, high, color=INKS["realisations"], label="P10 to P90")
+        axes.plot(table.cutoffs, middle, ".-", color=INKS["model"], linewidth=1, label="P50")
+        if truth is not None:
+            axes.plot(truth.cutoffs, truth.columns()[f"{quantity} P50"][1:], "o", color=INKS["truth"], label="truth")
+        axes.set(xlabel="cutoff", ylabel=f"{quantity} above the cutoff")
+    legend(figure)

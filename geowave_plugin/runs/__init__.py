@@ -1,0 +1,1 @@
+"""What the runs of all simulators share: their options, threads and executors, stores and resuming."""

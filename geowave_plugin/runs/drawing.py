@@ -1,0 +1,76 @@
+"""Drawing the realisations of a prepared simulator on several threads."""
+
+import contextlib
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from queue import Empty, SimpleQueue
+from typing import Any, Protocol
+
+from numpy.typing import NDArray
+
+from ..core.progress import Progress, StopFlag, StoppedError
+from ..core.random import stream
+from ..core.threads import Pool, outcome
+
+POLL_SECONDS = 0.05
+
+Keeper = Callable[[int, list[Any]], None]
+"""Takes a finished realisation, by its number. It may be called from several threads at once."""
+
+
+class Simulator(Protocol):
+    """Prepared state that does not change and can be pickled."""
+
+    def compile(self) -> None:
+        """Compile the kernels, or load them from disk."""
+
+    def draw(self, index: int, key: int, progress: Progress) -> list[NDArray]:
+        """Realisation `index`, from the random stream `key`, as a flat array for each variable."""
+
+
+@dataclass(frozen=True)
+class Task:
+    """All that a worker needs. `pack` is done to each array where it was drawn."""
+
+    simulator: Simulator
+    seed: int
+    pack: Callable[[NDArray], Any] | None = None
+
+    def __call__(self, index: int, progress: Progress) -> list[Any]:
+        drawn = self.simulator.draw(index, stream(self.seed, index), progress)
+        return drawn if self.pack is None else list(map(self.pack, drawn))
+
+
+def draw_ensemble(task: Task, indices: Sequence[int], threads: int, keep: Keeper, progress: Progress) -> None:
+    """`progress` is called on this thread alone. Its exception, or Ctrl-C, ends the workers at their next report."""
+    task.simulator.compile()  # on this thread, where Ctrl-C can interrupt the compiler
+    stop, shares, left = StopFlag(), dict.fromkeys(indices, 0.0), len(indices)
+    finished: SimpleQueue = SimpleQueue()
+
+    def draw_one(index: int) -> None:
+        def report(share: float) -> None:
+            stop.check()
+            shares[index] = share
+
+        try:
+            report(0.0)
+            keep(index, task(index, report))
+            report(1.0)
+        except StoppedError:
+            pass
+        except BaseException:
+            stop.set()
+            raise
+
+    with Pool(threads) as pool:
+        try:
+            for index in indices:
+                pool.submit(draw_one, index, to=finished)
+            while left:
+                with contextlib.suppress(Empty):
+                    outcome(finished, POLL_SECONDS)
+                    left -= 1
+                if finished.empty():
+                    progress(sum(shares.values()) / len(shares))
+        finally:
+            stop.set()

@@ -1,0 +1,1 @@
+"""The parts of a run that all simulators share, on VTK datasets."""

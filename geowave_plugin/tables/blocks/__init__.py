@@ -1,0 +1,1 @@
+"""Turning a table of blocks into a grid."""

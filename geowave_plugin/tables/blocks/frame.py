@@ -1,0 +1,185 @@
+"""Inferring a block model's origin, spacing and azimuth from the centres of its blocks."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.spatial import cKDTree
+
+from ...core.content import GridOptions, RegularGrid
+from ...core.errors import InputError, by
+from ...core.geometry import Points, azimuth_matrix
+from ...core.messages import argument
+
+REGULARISE = "An irregular model cannot be read. Sub-blocked ones can, if every block has its size along x, y and z."
+# A centre may be off by this fraction of a block. It is a judgement that allows for rounded coordinates.
+_SLACK = 0.02
+# The azimuth is first estimated from at most this many columns of blocks, a judgement that limits the time.
+_SAMPLE = 20_000
+
+Where = Callable[[int], str]
+"""A function that names a table's row in a message, given its index."""
+
+
+def find_frame(points: Points, given: dict[str, Any], where: Where) -> tuple[RegularGrid, NDArray[np.int64]]:
+    """Return the grid whose cell centres are `points`, and the (i, j, k) of every point.
+
+    `given` may hold the shape, origin, azimuth and spacing. A spacing of NaN along an axis is inferred.
+    """
+    sizes = np.array(given.get("spacing", [np.nan] * 3), np.float64)
+    if "azimuth" in given:
+        azimuths = [given["azimuth"]]
+    else:  # unless sizes say otherwise, a grid turned by 45 degrees would pass for a finer one with gaps
+        turn = _rough_azimuth(points)
+        azimuths = [turn, 0.0] if np.isnan(sizes[:2]).all() else [0.0, turn, turn - math.copysign(90, turn)]
+    problems = []
+    for azimuth in dict.fromkeys(azimuths):
+        try:
+            return _frame_at(azimuth, points, sizes, given, where)
+        except InputError as problem:
+            problems.append((azimuth != 0, problem))
+    raise min(problems, key=lambda attempt: attempt[0])[1]
+
+
+def find_parents(
+    points: Points, sizes: Points, parent: NDArray, given: dict[str, Any], corner: NDArray | None, where: Where
+) -> tuple[RegularGrid, NDArray[np.int64], NDArray[np.float64]]:
+    """Return the grid of parent blocks, and every sub-block's parent (i, j, k) and fraction of its volume."""
+    if np.isnan(sizes).any():
+        raise InputError(f"Its blocks differ in size. {REGULARISE}")
+    whole = np.flatnonzero((np.abs(sizes / parent - 1) < _SLACK).all(axis=1))
+    azimuth, anchor = given.get("azimuth"), given.get("origin", corner)
+    if whole.size and (azimuth is None or anchor is None):
+        frame = {"spacing": parent} | ({} if azimuth is None else {"azimuth": azimuth})
+        parent_grid = find_frame(points[whole], frame, lambda row: where(int(whole[row])))[0]
+        azimuth, anchor = parent_grid.azimuth, parent_grid.origin if anchor is None else anchor
+    axes = azimuth_matrix(azimuth or 0.0)
+    if anchor is None:  # along each axis, the largest blocks start where a parent does
+        anchor = axes @ np.where(sizes >= sizes.max(axis=0), points @ axes - sizes / 2, np.inf).min(axis=0)
+    local = (points - anchor) @ axes / parent
+    indices = np.floor(local.clip(-(2**31), 2**31)).astype(np.int64)
+    if (astride := (np.abs(local - indices - 0.5) + sizes / parent / 2 > 0.5 + _SLACK).any(axis=1)).any():
+        raise InputError(
+            f"The block of {where(int(astride.argmax()))} lies in more than one parent block of "
+            f"{' x '.join(f'{size:g}' for size in parent)}. Give the parents' "
+            + argument("spacing")
+            + ", "
+            + argument("origin")
+            + " and any "
+            + argument("azimuth")
+            + "."
+        )
+    first = np.zeros(3, np.int64) if "origin" in given else indices.min(axis=0)
+    grid = _grid_of(indices - first, anchor + axes @ (first * parent), parent, azimuth or 0.0, given, where)
+    return grid, indices - first, (sizes / parent).prod(axis=1)
+
+
+def _grid_of(
+    indices: NDArray, corner: NDArray, spacing: NDArray, azimuth: float, given: dict[str, Any], where: Where
+) -> RegularGrid:
+    shape = (*given["shape"], 1)[:3] if "shape" in given else tuple(indices.max(axis=0) + 1)
+    if (outside := ((indices < 0) | (indices >= shape)).any(axis=1)).any():
+        raise InputError(f"The block of {where(int(outside.argmax()))} lies outside the grid of {by(shape)} cells.")
+    origin = [float(f"{coordinate:.13g}") for coordinate in corner]
+    return GridOptions.of(shape=shape, spacing=tuple(spacing), origin=origin, azimuth=azimuth % 360).grid()
+
+
+def _frame_at(
+    azimuth: float, points: Points, sizes: NDArray, given: dict[str, Any], where: Where
+) -> tuple[RegularGrid, NDArray[np.int64]]:
+    """Fit a grid with this azimuth to the centres, and raise an InputError if any centre is off it."""
+    anchor = np.array(given.get("origin", points[0]))
+
+    def along_axes() -> list[NDArray]:
+        return list(((points - anchor) @ azimuth_matrix(azimuth)).T)
+
+    noise = [2 * _SLACK * _typical_step(points) * bool(azimuth % 90)] * 2 + [0]
+    indices = np.column_stack([_block_indices(*per_axis) for per_axis in zip(along_axes(), sizes, noise, strict=True)])
+    if azimuth % 90 and "azimuth" not in given:
+        azimuth = _refined_azimuth(azimuth, points, indices)
+    corner, spacing = np.zeros(3), sizes.copy()
+    for axis, (along, axis_indices) in enumerate(zip(along_axes(), indices.T, strict=True)):
+        if np.isnan(sizes[axis]):
+            spacing[axis] = (
+                float(f"{np.cov(axis_indices, along)[0, 1] / axis_indices.var(ddof=1):.10g}")
+                if axis_indices.any()
+                else 1.0
+            )
+        if "origin" in given:
+            axis_indices[:] = np.round(along / spacing[axis] - 0.5).clip(-1, 2**31)
+        else:
+            corner[axis] = np.median(along - (axis_indices + 0.5) * spacing[axis])
+        off = np.abs((along - corner[axis]) / spacing[axis] - axis_indices - 0.5) > _SLACK
+        if off.any():
+            raise InputError(
+                f"The {'xyz'[axis]} of {where(int(off.argmax()))} is not a centre of blocks of size "
+                f"{spacing[axis]:.6g}{' from the given origin' * ('origin' in given)}. {REGULARISE}"
+            )
+    for axis in np.flatnonzero(np.isnan(sizes)).tolist():
+        _require_one_size(indices, axis, spacing[axis])
+    return _grid_of(indices, anchor + azimuth_matrix(azimuth) @ corner, spacing, azimuth, given, where), indices
+
+
+def _neighbour_offsets(points: Points) -> Points:
+    """Return the vectors in plan from a sample of the columns of blocks to their nearest neighbours."""
+    plan = np.unique(points[:, 0] + 1j * points[:, 1]).view(np.float64).reshape(-1, 2)
+    some = plan[:: len(plan) // _SAMPLE + 1]
+    return plan[cKDTree(plan).query(some, 2)[1][:, 1]] - some if len(plan) > 1 else np.zeros((1, 2))
+
+
+def _typical_step(points: Points) -> float:
+    return float(np.median(np.hypot(*_neighbour_offsets(points).T)))
+
+
+def _rough_azimuth(points: Points) -> float:
+    """Return the azimuth, within 45 degrees of north, along which most neighbouring blocks line up.
+
+    The directions are multiplied by four before they are averaged, so that all four sides of a block agree.
+    """
+    fourfold = np.exp(4j * np.arctan2(*_neighbour_offsets(points).T))
+    agreeing = fourfold[np.abs(np.angle(fourfold * np.conj(fourfold.mean()))) < 0.2]
+    turn = math.degrees(np.angle(agreeing.mean())) / 4 if agreeing.size else 0.0
+    return turn if abs(turn) > 1e-4 else 0.0
+
+
+def _refined_azimuth(azimuth: float, points: Points, indices: NDArray) -> float:
+    """Refine the azimuth by least squares over all blocks, and round it to the precision of the coordinates."""
+    places = indices[:, :2] - indices[:, :2].mean(axis=0)
+    local = ((points - points.mean(axis=0)) @ azimuth_matrix(azimuth))[:, :2]
+    (_, across_i), (across_j, _) = steps = np.linalg.lstsq(places, local, rcond=None)[0]
+    lengths, spans = np.linalg.norm(steps, axis=1), np.ptp(places, axis=0)
+    sine = -across_i / lengths[0] if spans[0] * lengths[0] > spans[1] * lengths[1] else across_j / lengths[1]
+    exact = azimuth + math.degrees(math.asin(sine))
+    doubt = math.degrees(np.abs(local - places @ steps).max() / (spans @ lengths)) + 1e-9
+    return next(round(exact, digits) for digits in range(11) if abs(round(exact, digits) - exact) <= doubt)
+
+
+def _block_indices(along: NDArray, size: float, noise: float) -> NDArray[np.int64]:
+    """Number the blocks along one axis from 0, gap by gap, so that the error of a rounded size does not add up."""
+    distinct, inverse = np.unique(along, return_inverse=True)
+    gaps = np.diff(distinct)
+    real = gaps > max(noise, 1e-6 * (distinct[-1] - distinct[0]), 1e-9)
+    if np.isnan(size) and real.any():
+        size = np.median(gaps[real & (gaps < 1.4 * gaps[real].min())])
+    steps = np.where(real, np.round(gaps / size), 0).clip(0, 2**31)
+    return np.concatenate([[0], np.cumsum(steps)]).astype(np.int64)[inverse]
+
+
+def _require_one_size(indices: NDArray, axis: int, size: float) -> None:
+    """Raise an InputError if the gaps between centres suggest blocks of several sizes.
+
+    When the table states no sizes, whole blocks among sub-blocks would otherwise pass for small blocks with gaps.
+    """
+    others = np.delete(indices, axis, axis=1)
+    order = np.lexsort((indices[:, axis], *others.T))
+    along, in_row = indices[order, axis], ~np.diff(others[order], axis=0).any(axis=1)
+    touching, apart = in_row & (np.diff(along) == 1), in_row & (np.diff(along) > 1)
+    lone = along[1:-1][apart[:-1] & apart[1:]]
+    in_step = lone.size >= 8 and np.unique(lone).size >= 3 and np.gcd.reduce(lone - lone[0]) >= 3
+    if in_step or (apart.any() and not touching.any()):
+        raise InputError(
+            f"Along {'xyz'[axis]}, its centres lie on a spacing of {size:.6g}, and the gaps between them suggest "
+            f"larger blocks. {REGULARISE} If all are of one size, give it with " + argument("spacing") + "."
+        )

@@ -1,0 +1,62 @@
+"""Turning a table of blocks into a grid with a mask."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...core import memory
+from ...core.content import RegularGrid
+from ...core.errors import InputError, by
+from ...core.geometry import Points, axis_steps
+from ..coding import coded, on_grid
+from .frame import REGULARISE, Where, find_frame, find_parents
+from .sub_blocks import onto_parents
+
+# Block sizes that differ by less than this fraction are equal. It is a judgement that allows for rounding.
+_SAME_SIZE = 1e-3
+
+
+def as_grid(
+    points: Points,
+    sizes: Points,
+    columns: Mapping[str, NDArray],
+    given: dict[str, Any],
+    corner: NDArray | None,
+    where: Where,
+) -> RegularGrid:
+    """Build a grid from block centres in any order. Blocks that the table leaves out are hidden.
+
+    `sizes` is NaN where the table gives none. `given` holds whichever of shape, spacing, origin and azimuth the caller
+    knows, and `corner` is a known corner of a parent block. Sub-blocks are averaged onto their parents.
+    """
+    if not len(points) or not (np.abs(points) < 1e15).all():
+        raise InputError("It has no blocks, or coordinates that cannot be real.")
+    stated = ~np.isnan(sizes).all(axis=0)
+    if (bad := ~((sizes > 0) & np.isfinite(sizes))[:, stated].all(axis=1)).any():
+        raise InputError(f"Every block needs a positive size, and that of {where(int(bad.argmax()))} has none.")
+    parent = np.array(given.get("spacing", sizes.max(axis=0)))
+    unequal, much_smaller = sizes.max(axis=0) > (1 + _SAME_SIZE) * sizes.min(axis=0), parent > 1.9 * sizes[0]
+    if divided := (unequal | much_smaller).any():
+        grid, indices, shares = find_parents(points, sizes, parent, given, corner, where)
+    else:
+        grid, indices = find_frame(points, {"spacing": sizes[0]} | given, where)
+    count, cells = math.prod(grid.shape), indices @ axis_steps(grid.shape)
+    memory.require(
+        count * (8 * len(columns) + 20),
+        f"A grid of {by(grid.shape)} cells around its {len(points):,} blocks",
+        "Check for stray coordinates, and that these are blocks and not samples.",
+    )
+    if divided:
+        return replace(grid, content=on_grid(*onto_parents(grid, cells, shares, columns)))
+    rows = np.full(count, -1)
+    rows[cells] = np.arange(cells.size)
+    if (twice := rows[cells] != np.arange(cells.size)).any():
+        first = int(twice.argmax())
+        raise InputError(f"One block is given twice, by {where(first)} and {where(rows[cells[first]])}. {REGULARISE}")
+    numbers, legends = coded(columns)
+    arrays = {name: np.where(rows >= 0, values[rows], np.nan) for name, values in numbers.items()}
+    return replace(grid, content=on_grid(arrays, legends, rows >= 0))

@@ -1,0 +1,112 @@
+"""Turning a table with coordinates into samples or a block model."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..core.content import Arrays, PointSet, RegularGrid
+from ..core.errors import InputError, listing, warn
+from ..core.messages import argument
+from .assays import clean_assays
+from .blocks import datamine
+from .headings import heading_of
+from .lengths import common_unit
+from .options import ReadOptions
+from .roles import AXES, SIZES
+from .table import Table, Wanted, warn_of_placeholders
+
+_VERTICAL = re.compile(r"z|elev\w*|rl|alt\w*|depth|tvd\w*|md|level|height|bench|cota|kote|tiefe|prof\w*")
+_ROTATION = r"(rotation|rot|angle|azimuth|bearing|strike|plunge|dip)"
+_STATED_ROTATION = re.compile(rf"\b{_ROTATION}\b[^\d\n]{{0,20}}[:=,;\t]\s*-?0*\.?0*[1-9]", re.IGNORECASE)
+_PARENT_SIZE = re.compile(r"parent block size\W+" + r"([\d.]+)[\s,x]+" * 2 + r"([\d.]+)", re.IGNORECASE)
+
+
+def with_coordinates(hints: ReadOptions) -> Wanted:
+    """Return the columns that a table of samples or blocks must have and may have."""
+    named = dict(hints.columns or {})
+    if hints.coordinates is not None:
+        named |= dict(zip(AXES, [*hints.coordinates, None], strict=False))
+    given = [name for axis in AXES if (name := named.get(axis))]
+    usual = listing(given) if len(given) > 1 else "X, Y and Z, or Easting, Northing and Elevation"
+    advice = "For columns with other names, pass " + argument("coordinates", ("x", "y", "z")) + "."
+    return Wanted(AXES, SIZES if hints.grid else (), named, f"the coordinates ({usual})", advice, max(len(given), 2))
+
+
+def from_table(table: Table, hints: ReadOptions, source: str) -> RegularGrid | PointSet:
+    """Return samples, or a grid if `hints.grid` is set. A sample's coordinate is 0 if it has no column."""
+    if hints.n_realisations or (hints.frame and not hints.grid):
+        advice = " If they are the centres of blocks, pass " + argument("grid", True) + "." if hints.frame else ""
+        raise InputError(f"It holds points, so {', '.join(hints.frame) or 'n_realisations'} cannot apply." + advice)
+    named = with_coordinates(hints).named
+    known = {name.casefold() for name in table.columns}
+    if unknown := [name for name in named.values() if name and name.casefold() not in known]:
+        raise InputError(f"It has no column {listing(unknown)}. It has {listing(table.columns, 20)}.")
+    unit, columns, blank = (
+        common_unit(table.lengths(), hints.length_unit),
+        table.others(),
+        np.full(table.rows.size, np.nan),
+    )
+    points, sizes = (
+        np.column_stack([table.measured(role, unit) if role in table.roles else blank for role in roles])
+        for roles in (AXES, SIZES)
+    )
+    absent, corner = np.isnan(points).all(axis=0), datamine.stated_corner(columns) if hints.grid else None
+    placement = datamine.take_placement(columns, [table.roles.get(axis, "") for axis in AXES])
+    if np.isnan(points[:, 2]).all() and "z" not in named:
+        _warn_of_elevations(columns, source)
+    for axis in (letter for letter in "xy" if letter not in table.roles and letter not in named):
+        if not all(len(name) == 1 for role, name in table.roles.items() if role in AXES):
+            warn(
+                f"{source} has no column of {axis}, which is 0. If it is among {listing(columns)}, pass "
+                + argument("coordinates")
+                + "."
+            )
+    clean_assays(columns, hints.nodata, hints.below_detection, source)
+    if not hints.grid:
+        points[:, absent] = 0
+        warn_of_placeholders(table, points, source)
+        # With several columns none is active, so that a simulator asks and does not take the hole's number.
+        active = next(iter(columns)) if len(columns) == 1 else None
+        content = Arrays(columns, on_cells=False, active=active, roles=table.described())
+        return PointSet(placement.to_world(points) if placement else points, content)
+
+    from .blocks.gridding import as_grid  # scipy is slow to import
+
+    if placement and hints.frame.keys() & {"origin", "azimuth"}:
+        raise InputError("It is a rotated Datamine model, which places itself. Leave out origin and azimuth.")
+    middle = np.add(hints.origin or (0, 0, 0), np.divide(hints.spacing or (1, 1, 1), 2))
+    frame = hints.frame | ({"azimuth": 0.0} if placement else {})
+    if (stated := _PARENT_SIZE.search("\n".join(table.titles))) and not np.isnan(sizes).any():
+        frame = {"spacing": tuple(map(float, stated.groups()))} | frame
+    grid = as_grid(np.where(absent, middle, points), sizes, columns, frame, corner, table.where)
+    grid = replace(grid, content=replace(grid.content, roles=table.described()))
+    if placement:
+        return grid.turned(placement.axes, placement.to_world(np.array(grid.origin)))
+    if not grid.azimuth and hints.azimuth is None:
+        _warn_of_rotation(table, columns, source)
+    return grid
+
+
+def _warn_of_elevations(columns: Mapping[str, NDArray], source: str) -> None:
+    numeric = [name for name, values in columns.items() if values.dtype.kind == "f"]
+    if hinted := [name for name in numeric if any(map(_VERTICAL.fullmatch, heading_of(name).words))]:
+        warn(
+            f"{source} has no column of elevations, so z is 0, and {listing(hinted)} was read as a value. If it is the "
+            "elevation, pass " + argument("columns") + f"'z={hinted[0]}'. A depth must first be turned into one."
+        )
+
+
+def _warn_of_rotation(table: Table, columns: Mapping[str, NDArray], source: str) -> None:
+    """Warn if the table mentions a rotation, since its centres may be in the model's local coordinates."""
+    hinted = [line.strip("# ,") for line in table.titles if _STATED_ROTATION.search(line)]
+    for name, values in columns.items():
+        is_angle = any(re.fullmatch(rf"{_ROTATION}\d?", word) for word in heading_of(name).words)
+        hinted += [name] if is_angle and values.dtype.kind == "f" and values[0] and (values == values[0]).all() else []
+    if hinted:
+        warn(
+            f"{source}: the blocks' centres line up with north, so the model was not rotated, though it has "
+            f"{listing(hinted, 3)}. If the centres are local, export them in world coordinates."
+        )

@@ -1,0 +1,81 @@
+"""Finding a table in a text file, a workbook or a Parquet file."""
+
+import contextlib
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+from ..core.errors import InputError, listing
+from ..core.messages import argument, message_of
+from . import parquet, workbooks
+from .columns import advice_on_degrees
+from .delimited import read_table
+from .layouts import Layout, find_layout
+from .numbers import distinct_names
+from .options import TableOptions
+from .roles import RoleChoice
+from .table import Table, Wanted, placed, table_of
+from .text import TextFile
+
+
+class TableError(InputError):
+    """An error in a table whose headings were found, as opposed to a file that is not that kind of table."""
+
+
+@contextlib.contextmanager
+def _as_table_errors() -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise TableError(message_of(error)) from None
+
+
+def read_any_table(file: Path, wanted: Wanted, hints: TableOptions) -> Table:
+    """Read the table that has the wanted columns. In a workbook, that is the named sheet or the only suitable one."""
+    if parquet.is_parquet(file):
+        return placed(table_of(parquet.read_columns(file), wanted, file.name), wanted, file.name)
+    if not workbooks.is_workbook(file):
+        return table_in_text(TextFile(file, hints.encoding), wanted, hints)
+    sheets = workbooks.read_sheets(file)
+    named = [name for name in sheets if hints.sheet is None or name.casefold() == hints.sheet.casefold()]
+    if not named:
+        raise InputError(f"It has no sheet {hints.sheet!r}. It has {listing(sheets)}.")
+    layouts = {name: layout for name in named if (layout := find_layout(sheets[name], wanted, hints.skip_rows, ","))}
+    if not layouts:
+        raise InputError(f"No row of {listing(named)} names {wanted.what}. " + wanted.advice)
+    with _as_table_errors():
+        name = _likeliest(layouts, wanted)
+        table = read_table(sheets.pop(name), layouts[name], wanted, hints, f"{file.name}, sheet {name!r}")
+    return replace(table, other_sheets=sheets)
+
+
+def _likeliest(layouts: dict[str, Layout], wanted: Wanted) -> str:
+    """Choose among suitable sheets by their names, and then by not also suiting another kind of table.
+
+    A sheet of collars, for example, may have all the columns of a survey table too.
+    """
+    names = [name for name in layouts if wanted.title and wanted.title.search(name)] or list(layouts)
+    names = [name for name in names if not any(rival.is_in(layouts[name].names) for rival in wanted.rivals)] or names
+    if len(names) > 1:
+        advice = (
+            "Save the right one in a file of its own." if wanted.title else "Choose one with " + argument("sheet") + "."
+        )
+        raise InputError(f"The sheets {listing(names)} all name {wanted.what}. " + advice)
+    return names[0]
+
+
+def table_in_text(text: TextFile, wanted: Wanted, hints: TableOptions) -> Table:
+    """Read the table that has the wanted columns from a text file."""
+    if (layout := find_layout(text.head, wanted, hints.skip_rows)) is None:
+        raise InputError(f"No row names {wanted.what}. " + how_it_starts(text, wanted, hints))
+    with _as_table_errors():
+        return read_table(text.lines(), layout, wanted, hints, text.path.name)
+
+
+def how_it_starts(text: TextFile, wanted: Wanted, hints: TableOptions) -> str:
+    """Quote a file's first line and give advice, to end a message that its headings were not found."""
+    first = next((line.strip() for line in text.head[hints.skip_rows :] if line.strip()), "")
+    named = RoleChoice(distinct_names(re.split(r"[,;\t|]", first[:2000]))).choose(wanted.needed, wanted.named)
+    lacking = f", which has none for {', '.join(role for role in wanted.needed if role not in named)}" * bool(named)
+    return f"It starts with {first[:120]!r}{lacking}. " + wanted.advice + advice_on_degrees([first])

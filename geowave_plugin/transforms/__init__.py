@@ -1,0 +1,1 @@
+"""Transforms of data: indicator coding and declustering weights."""

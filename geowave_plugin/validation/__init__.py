@@ -1,0 +1,1 @@
+"""Validation and cross-validation: scores, calibration and the reproduction of statistics."""

@@ -1,0 +1,129 @@
+"""Leaving drillholes out, to choose between models."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import pyvista as pv
+
+from ..api.calling import progress_bar_for
+from ..core.categories import find_categories
+from ..core.errors import InputError
+from ..core.messages import named
+from ..core.random import fresh_seed
+from ..core.realisations import Ensemble
+from ..gaussian.api.pgsim import pgsim
+from ..gaussian.api.wavelet import dwsim
+from ..gaussian.variogram import Variogram
+from ..grids.ensembles import read_ensemble
+from ..grids.samples import read_samples
+from ..patterns.api import learn_patterns, wavesim
+from ..patterns.control_options import ControlOptions
+from ..patterns.library import PatternLibrary
+from ..patterns.options import LearnOptions
+from ..reports.report import Report
+from ..resources.options import FoldOptions
+from .steps import cross_validation
+
+
+def cross_validate(
+    grid: pv.DataSet,
+    model: Any = "auto",
+    *,
+    data: Any,
+    data_scalars: str | None = None,
+    holes: str | None = None,
+    folds: int = 5,
+    n_realisations: int = 10,
+    seed: int | None = None,
+    method: Callable[..., pv.DataSet] | None = None,
+    progress_bar: bool | None = None,
+    **options: Any,
+) -> Report:
+    """Cross-validate one or more models by leaving out whole drillholes.
+
+    Each group of holes, or fold, is left out in turn and forecast by simulating from the others. The forecast is
+    scored by the Brier score for rock types, or the continuous ranked probability score for values. Lower is better.
+
+    Parameters
+    ----------
+    grid, data, data_scalars, seed, progress_bar
+        As in `wavesim`.
+    model
+        A training image, a pattern library or a variogram. A mapping from names to several models compares them on
+        the same folds and seeds. With "auto", each fold fits its model to the holes that it keeps. A mapping whose
+        keys are rock types is a single model for `pgsim`.
+    holes
+        The data's array that names each sample's hole. By default it is one called hole, well, BHID or the like.
+        Without one, a hole is a set of samples that lines join, or else that share x and y.
+    folds
+        The number of groups into which the holes are divided at random. If there are fewer holes, each is a group.
+    n_realisations
+        The number of realisations for each fold of each model.
+    method
+        The simulator. By default it is `wavesim` for an image. For a variogram it is `pgsim` if the data are rock
+        types, and `dwsim` if they are not.
+    **options
+        These are passed to the simulator, which refuses any that it does not know.
+
+    Returns
+    -------
+    Report
+        Its `numbers` hold the name of the `best` model, and each model's `score`, `score_ratio`, `against_kriging`,
+        `hole_coverage`, `sure_forecast` and `sure_observed`. A `score_ratio` below 1 means that the model forecasts
+        better than the histogram of the other holes.
+
+    See Also
+    --------
+    validate : Check one ensemble against its inputs, or against a known truth.
+
+    References
+    ----------
+    Ferro (2014), for the fair scores, whose expectation does not depend on the number of realisations.
+
+    Examples
+    --------
+    The samples come from a synthetic field with a range of 20, so that model beats one with a range of 1.
+
+    >>> import geowave_plugin as gw
+    >>> field = gw.fftsim(gw.grid((30, 30)), "1 spherical(20)", name="cu", seed=1)
+    >>> samples = field.cell_centers().extract_points(range(0, 900, 13))
+    >>> models = {"short": "1 spherical(1)", "long": "1 spherical(20)"}
+    >>> gw.cross_validate(gw.grid((30, 30)), models, data=samples, data_scalars="cu_0000", seed=1).numbers["best"]
+    'long'
+    """
+    if not isinstance(data_scalars, str | None):
+        raise InputError(
+            "Cross-validation scores one variable at a time, so " + named("data_scalars") + " must be one name."
+        )
+    folding = FoldOptions(data_scalars, holes, folds, n_realisations, fresh_seed() if seed is None else seed)
+    if "variogram" in options:
+        if not (isinstance(model, str) and model == "auto"):
+            raise InputError("The model was given twice, as model and as variogram.")
+        model = {"model": options.pop("variogram")}
+    models = {str(name): each for name, each in model.items()} if isinstance(model, Mapping) else {"model": model}
+    if not models or data is None:
+        raise InputError("Cross-validation needs data and at least one model.")
+    if options.get("store") is not None:
+        raise InputError("Cross-validation keeps no realisations, so it takes no store.")
+    method = method or _usual_method(grid, models, data, data_scalars)
+    if method is wavesim and not {*ControlOptions.among(options).given} - {"proportions", "soft"}:
+        learning = {each.name: options[each.name] for each in LearnOptions.declared() if each.name in options}
+        models = {
+            name: each if isinstance(each, PatternLibrary) else learn_patterns(each, **learning)
+            for name, each in models.items()
+        }
+
+    def simulate(each: Any, given: Any, count: int, scalars: str | None) -> Ensemble:
+        run: dict[str, Any] = {"data": given, "n_realisations": count, "seed": folding.seed, "progress_bar": False}
+        run |= {"data_scalars": scalars} if scalars else {}
+        return read_ensemble(method(grid, each, **run, **options), None)
+
+    with progress_bar_for("cross-validation", progress_bar) as progress:
+        of_pgsim = options if method is pgsim else None
+        return cross_validation.cross_validate(grid, models, data, folding, simulate, of_pgsim, progress)
+
+
+def _usual_method(grid: pv.DataSet, models: Mapping[str, Any], data: Any, scalars: str | None) -> Callable[..., Any]:
+    if not all(isinstance(model, str | Variogram | Mapping) for model in models.values()):
+        return wavesim
+    return pgsim if find_categories(read_samples(data, scalars, grid, None).variable, None) else dwsim

@@ -1,0 +1,1 @@
+"""Validation and cross-validation, on VTK datasets."""

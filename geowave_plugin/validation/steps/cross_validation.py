@@ -1,0 +1,132 @@
+"""K-fold cross-validation that leaves out whole drillholes."""
+
+import warnings
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...core.categories import Categories
+from ...core.errors import DataWarning, InputError, quietly
+from ...core.hard_data import HardData, Samples, place
+from ...core.messages import argument
+from ...core.progress import Progress
+from ...core.random import shuffled, stream
+from ...core.realisations import Ensemble
+from ...core.variable import name_key
+from ...drillholes.steps.holes import hole_numbers, holes_of_cells
+from ...gaussian.truncated.naming import rock_types
+from ...gaussian.truncated.options import PgsimOptions
+from ...grids.cells import geometry_of, read_mask
+from ...grids.samples import read_samples
+from ...reports.report import Report
+from ...resources.options import FoldOptions
+from .. import scores as forecast
+from ..indicator_kriging import indicator_kriging
+from ..predictions import ScoredForecast, judge_ensemble
+from ..ranking import Fold, rank
+
+Simulate = Callable[[Any, Any, int, str | None], Ensemble]
+"""A function that simulates, given a model, the data, the number of realisations and the name of the data's array."""
+
+
+class _ModelScope(NamedTuple):
+    """The rock types, the active cells and the data array that a model uses when it is given all the data."""
+
+    categories: Categories | None
+    active: NDArray[np.bool_] | None
+    array: str | None
+
+
+def cross_validate(
+    grid: Any,
+    models: Mapping[str, Any],
+    data: Any,
+    options: FoldOptions,
+    simulate: Simulate,
+    pgsim_options: Mapping[str, Any] | None,
+    progress: Progress,
+) -> Report:
+    """Score every model on the holes that each fold leaves out, and rank the models.
+
+    The score is the Brier score for rock types and the CRPS for grades, and indicator kriging of the same folds is the
+    baseline. `options.seed` must be set. `pgsim_options` is None unless the simulator is pgsim.
+    """
+    data_scalars, holes, folds, n_realisations, seed = vars(options).values()
+    if pgsim_options is not None:
+        scope = _pgsim_scope(grid, data, data_scalars, pgsim_options)
+        models = {"model": models} if _names_fields(models, scope.categories) else models
+        scopes = [scope] * len(models)
+    else:  # a trial with all the data checks them, warns of them once, and says which array and which cells count
+        runs = (simulate(model, data, 1, data_scalars) for model in models.values())
+        scopes = [
+            _ModelScope(run.categories, ~np.isnan(run.values(0)), run.source_array("data_scalars")) for run in runs
+        ]
+    if len({scope_of_model.categories is None for scope_of_model in scopes}) > 1:
+        raise InputError("Some models hold rock types and some values, so their scores cannot be compared.")
+    samples = read_samples(data, data_scalars, grid, scopes[0].array)
+    hole_of_sample = hole_numbers(data, samples, holes, grid)
+    samples = replace(samples, holes=hole_of_sample)
+    drilled = np.unique(hole_of_sample[~np.isnan(samples.variable.values)])
+    if drilled.size < 2:
+        raise InputError(
+            "The data are a single hole, so none can be left out. Name the array of holes with "
+            + argument("holes")
+            + "."
+        )
+    shuffled_holes = shuffled(stream(seed, "folds"), drilled)
+    groups = [np.isin(hole_of_sample, shuffled_holes[fold::folds]) for fold in range(min(folds, drilled.size))]
+
+    scored: dict[str, list[Fold]] = {name: [] for name in models}
+    with warnings.catch_warnings(), quietly():
+        warnings.simplefilter("ignore", DataWarning)
+        for done, left_out in enumerate(groups):
+            kriged: list[ScoredForecast | None] = []  # the same for every model
+            for (name, model), scope_of_model in zip(models.items(), scopes, strict=True):
+                if split := _split(samples, left_out, grid, scope_of_model):
+                    (withheld, known), categorical = split, scope_of_model.categories is not None
+                    ensemble = simulate(model, samples.where(~left_out), n_realisations, None)
+                    members = np.stack([ensemble.values(index, withheld.cells) for index in range(len(ensemble))])
+                    hole_of_cell = holes_of_cells(data, samples.where(left_out), grid, withheld.cells)
+                    kriged = kriged or [indicator_kriging(geometry_of(grid), known, withheld, categorical)]
+                    judged = judge_ensemble(members, withheld.values, known.values, hole_of_cell, categorical)
+                    blind = forecast.blind_scores(known.values, withheld.values, categorical)
+                    scored[name].append(Fold(judged, kriged[0], blind))
+            progress((done + 1) / len(groups))
+    if min(map(len, scored.values())) < 2:
+        raise InputError("Fewer than two folds have cells of their own in the grid, so there is nothing to score.")
+    return rank(scored, drilled.size, "Brier score" if scopes[0].categories else "CRPS")
+
+
+def _pgsim_scope(grid: Any, data: Any, scalars: str | None, options: Mapping[str, Any]) -> _ModelScope:
+    """Work out pgsim's scope without a trial run, which would take longer than any fold."""
+    samples, active = read_samples(data, scalars, grid, None), read_mask(grid, options.get("mask"))
+    categories = rock_types(samples.variable, PgsimOptions.among(options))
+    place(samples.coded_as(categories, "the rock model"), geometry_of(grid), active, True)  # for its warnings
+    return _ModelScope(categories, active, samples.variable.name)
+
+
+def _names_fields(models: Mapping[str, Any], categories: Categories | None) -> bool:
+    """Return whether the keys are rock types, so that `models` is the variograms of one rule and not rival models."""
+    assert categories is not None
+    rocks = {name_key(label) for label in categories.labels}
+    return all(name_key(key) in rocks or set(map(name_key, key.split("+"))) <= rocks for key in models)
+
+
+def _split(samples: Samples, left_out: Any, grid: Any, scope: _ModelScope) -> tuple[HardData, HardData] | None:
+    """Return the hard data of the cells that only left-out holes inform, and those of the holes that are kept.
+
+    The result is None if the fold has nothing to predict, or nothing to predict from.
+    """
+    coded, active = samples.coded_as(scope.categories, "the model"), scope.active
+    try:
+        withheld, kept = (
+            place(coded.where(side), geometry_of(grid), active, scope.categories is not None)
+            for side in (left_out, ~left_out)
+        )
+    except InputError:  # all of one side lies outside the grid
+        return None
+    alone = ~np.isin(withheld.cells, kept.cells)
+    return (HardData(withheld.cells[alone], withheld.values[alone]), kept) if alone.any() else None

@@ -1,0 +1,172 @@
+import os
+import subprocess
+
+import numpy as np
+import pytest
+import pyvista as pv
+from support import ensemble_of, image_of, points_of, require, smooth, zones
+
+import geowave_plugin as gw
+from geowave_plugin.drillholes.steps.holes import hole_numbers
+from geowave_plugin.grids.samples import read_samples
+
+
+def test_copies_of_the_image_have_no_error():
+    image = zones((30, 24, 9), [0, 2, 8], 2)
+    numbers = gw.validate(ensemble_of([image, image]), training=image, truth=image_of(image)).numbers
+    errors = [
+        "mae",
+        "unseen_contacts",
+        "cumulant_error",
+        "pattern_divergence",
+        "connectivity_error",
+        "score",
+        "misclassification",
+    ]
+    assert [numbers[name] for name in errors] == pytest.approx([0] * 7, abs=1e-12)
+    assert numbers["proportions"]["realisations"] == pytest.approx({"0": 1 / 3, "2": 1 / 3, "8": 1 / 3})
+
+
+def test_unseen_contacts_and_missed_data_are_counted():
+    image, made = (np.repeat(np.array(order)[:, None], 40, 1) for order in ([0, 0, 1, 1, 2, 2], [0, 0, 2, 2, 1, 1]))
+    report = gw.validate(ensemble_of([made]), training=image, data=points_of([(0.5, 0.5, 0), (2.5, 3.5, 0)], [0, 1]))
+    assert (report.numbers["unseen_contacts"], report.numbers["hard_data_honoured"]) == (0.5, 0.5)
+    assert "missed is (2, 3, 0)" in str(report)
+
+
+def test_the_thesis_measures_of_two_shifted_ramps():
+    ramp = np.indices((30, 40)).sum(axis=0) + 0.5
+    result = ensemble_of([ramp + 1, ramp + 3], spacing=2)
+    numbers = gw.validate(
+        result, variogram=lambda lags: (lags**2).sum(axis=-1) / 4, truth=image_of(ramp, spacing=2), cutoffs=1
+    ).numbers
+    expected = {
+        "mae": 0.5,
+        "mad": 2,
+        "absolute_error": 2,
+        "mean_variance": 1,
+        "mean_width": 2,
+        "score": 1,
+        "misclassification_1": 1 / 1200,
+    }
+    assert {name: numbers[name] for name in expected} == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("shape", [(1, 1, 1), (9, 1, 1), (12, 1, 10), (5, 4, 2)])
+@pytest.mark.parametrize("categorical", [True, False])
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_any_shape_and_mask_gives_a_whole_page(shape, categorical):
+    image = zones((12, 12, 12), [0, 1, 2], 1) if categorical else smooth((12, 12, 12), 1)
+    mask, data = np.arange(np.prod(shape)) % 4 != 3, points_of([(0.5, 0.5, 0.5)], [1])
+    result, truth = (gw.wavesim(gw.grid(shape), image, mask=mask, data=data, classes=4, seed=seed) for seed in (1, 2))
+    assert "<h2>Forecast</h2>" in gw.validate(result, training=image, data=data, truth=truth).html()
+
+
+def test_the_page_is_whole_in_a_browser_and_names_stay_text(tmp_path, channels):
+    require("chromium")
+    image = gw.name_categories(channels, {0: "<script>document.title='run'</script>", 1: r"$\oops{$ & <b>"})
+    report = gw.validate(gw.wavesim(gw.grid((40, 40)), image, name="<i>a", seed=1), training=image)
+    report.save(tmp_path / "report.html")
+    quiet = [
+        "--disable-gpu",
+        "--disable-quic",
+        "--no-first-run",
+        "--disable-background-networking",
+        "--disable-component-update",
+        "--disable-sync",
+    ]
+    quiet += ["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
+    command = [
+        "chromium",
+        "--headless",
+        *quiet,
+        f"--user-data-dir={tmp_path / 'profile'}",
+        "--dump-dom",
+        (tmp_path / "report.html").as_uri(),
+    ]
+    page = subprocess.run(command, capture_output=True, text=True, timeout=120).stdout
+    assert "<title>Validation of &lt;i&gt;a</title>" in page
+    assert "<td>&lt;script&gt;" in page
+    assert not any(tag in page for tag in ("<script", "<b>", "<i>"))
+    assert page.count("href=") == page.count('href="#') == len(report.sections)
+    assert page.count("src=") == page.count('src="data:image/png') == len(report.figures()) == 6
+
+
+def test_cross_validation_prefers_the_image_with_the_right_grain():
+    truth, right, wrong = (zones((90, 90), [0, 1], width, seed) for seed, width in enumerate([(8, 2), (8, 2), (2, 8)]))
+    wells = np.where(np.random.default_rng(0).random(truth.shape) < 0.04, truth, np.nan)
+    numbers = gw.cross_validate(gw.grid(truth.shape), {"wrong": wrong, "right": right}, data=wells, seed=1).numbers
+    assert numbers["best"] == "right"
+    assert numbers["score"]["wrong"] - numbers["score"]["right"] > 2 * numbers["standard_error"]["wrong"]
+    assert numbers["score_ratio"]["right"] < 0.8
+
+
+@pytest.mark.filterwarnings("ignore:The hard data are implausible")
+def test_each_hole_is_left_out_whole_and_once(analogue):
+    holes, absent = analogue.holes, []
+
+    def spy(grid, model, *, data, **options):
+        if data is not holes:
+            absent.append(np.isnan(data.variable.values))
+        return gw.wavesim(grid, model, data=data, **options)
+
+    gw.cross_validate(
+        analogue.grid,
+        gw.learn_patterns(zones((12, 12, 12), range(4)), template=7, patch=7, classes=2),
+        data=holes,
+        folds=3,
+        n_realisations=2,
+        method=spy,
+    )
+    assert (np.sum(absent, axis=0) == 1).all()
+    assert [set(holes["hole"][fold]) & set(holes["hole"][~fold]) for fold in absent] == [set()] * 3
+
+
+def test_holes_are_told_apart_without_names(analogue):
+    unnamed = analogue.holes.copy()
+    unnamed.point_data.remove("hole")
+    intervals = pv.PolyData(unnamed.points, lines=unnamed.lines)
+    intervals.cell_data["rock"] = np.zeros(36)
+    for data, count in (
+        (unnamed, 36),
+        (intervals, 36),
+        ({"x": [1, 1, 2], "y": [5, 5, 5], "z": [1, 2, 1], "v": [0, 0, 0]}, 2),
+    ):
+        assert (
+            np.unique(hole_numbers(data, read_samples(data, None, analogue.grid, None), None, analogue.grid)).size
+            == count
+        )
+
+
+def test_one_hole_cannot_be_cross_validated(library):
+    with pytest.raises(gw.InputError, match="single hole"):
+        gw.cross_validate(
+            gw.grid((9, 9)), library, data={"x": [1, 5], "y": [1, 1], "well": ["a", "a"], "facies": [0, 1]}
+        )
+
+
+def test_pictures_of_a_library_show_its_patterns(library):
+    database = library.databases[0]
+    largest = np.diff(database.starts).argmax()
+    assert (
+        gw.plot_prototypes(library, most=12).axes[0].get_title() == f"{largest}: {np.diff(database.starts)[largest]:,}"
+    )
+    members = np.array([axes.images[0].get_array().T for axes in gw.plot_members(library, 7, most=400).axes])
+    np.testing.assert_allclose(members.mean(axis=0), database.boxes()[7, 1, ..., 0], 1e-6)
+    assert list(gw.plot_entropy(library).axes[0].lines[0].get_ydata()) == list(library.entropy_by_scale().values())
+
+
+def test_a_rock_type_that_no_realisation_has_is_reported():
+    image = np.repeat([[0], [1], [1], [5]], 4, axis=1)
+    shares = gw.validate(ensemble_of([image % 5]), training=image).numbers["proportions"]
+    assert (shares["image"]["5"], shares["realisations"]["5"]) == (0.25, 0)
+
+
+def test_a_report_opens_with_a_verdict_and_draws_lags_and_pictures_to_scale(analogue, deposit):
+    report = gw.validate(deposit, training=analogue.training, data=analogue.holes)
+    page, figures = report._repr_html_(), report.figures()
+    assert page.index("honour every datum") < page.index("<nav>") < page.index("<h2")
+    assert "does not check whether they forecast" in report.verdict
+    assert figures["Variograms"].axes[0].lines[0].get_xdata()[0] == deposit.spacing[0]
+    assert len({axes.get_xlim() for axes in figures["Ensemble"].axes[:4]}) == 1
+    assert "<th>volume P50</th>" in gw.tonnage(deposit)._repr_html_()
