@@ -12,8 +12,8 @@ from .core.version import __version__
 
 if TYPE_CHECKING:
     from . import datasets as datasets, filters as filters
-    from .domains.api import domain as domain, flag as flag, grid_around as grid_around, recode as recode
-    from .drillholes.api import cap as cap, composite as composite, contacts as contacts
+    from .domains.api import domain as domain, flag as flag, grid_around as grid_around
+    from .drillholes.api import cap as cap, composite as composite, contacts as contacts, recode as recode
     from .files.api.files import inspect as inspect, read as read, read_drillholes as read_drillholes, write as write
     from .gaussian.api.classical import fftsim as fftsim, krige as krige, lusim as lusim, sgsim as sgsim, tbsim as tbsim
     from .gaussian.api.figures import check_bigaussian as check_bigaussian, plot_variogram as plot_variogram
@@ -57,11 +57,17 @@ if TYPE_CHECKING:
     )
     from .patterns.library import PatternLibrary as PatternLibrary
     from .reports.report import Report as Report
-    from .resources.api import classify as classify, reblock as reblock, statement as statement, swath as swath
+    from .resources.api import (
+        classify as classify,
+        reblock as reblock,
+        statement as statement,
+        summarise as summarise,
+        swath as swath,
+        tonnage as tonnage,
+    )
     from .resources.figures import plot_tonnage as plot_tonnage
     from .transforms.api import from_indicators as from_indicators, indicators as indicators
-    from .validation.api import cross_validate as cross_validate
-    from .validation.assessing import summarise as summarise, tonnage as tonnage, validate as validate
+    from .validation.api import cross_validate as cross_validate, validate as validate
     from .viewer.api import view as view
     from .viewer.sheets import plot_sections as plot_sections
 
@@ -81,15 +87,14 @@ _PUBLIC = {
     ],
     "gaussian.api.figures": ["check_bigaussian", "plot_variogram"],
     "patterns.library": ["PatternLibrary"],
-    "drillholes.api": ["cap", "composite", "contacts"],
-    "resources.api": ["classify", "reblock", "statement", "swath"],
-    "validation.assessing": ["summarise", "tonnage", "validate"],
-    "validation.api": ["cross_validate"],
+    "drillholes.api": ["cap", "composite", "contacts", "recode"],
+    "resources.api": ["classify", "reblock", "statement", "summarise", "swath", "tonnage"],
+    "validation.api": ["cross_validate", "validate"],
     "patterns.figures": ["plot_entropy", "plot_members", "plot_prototypes"],
     "viewer.api": ["view"],
     "viewer.sheets": ["plot_sections"],
     "files.api.files": ["inspect", "read", "read_drillholes", "write"],
-    "domains.api": ["domain", "flag", "grid_around", "recode"],
+    "domains.api": ["domain", "flag", "grid_around"],
     "gaussian.api.pgsim": ["pgsim"],
     "gaussian.api.grades_by_rock": ["grades_by_rock"],
     "grids.api": ["category_names", "grid", "name_categories", "realisation", "realisations", "record"],

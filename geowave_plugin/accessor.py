@@ -21,7 +21,7 @@ from .grids import api as grids
 from .patterns import api as patterns
 from .resources import api as resources
 from .transforms import api as transforms
-from .validation import api as cross_validation, assessing
+from .validation import api as assessing, api as cross_validation
 from .viewer import api as view, sheets as section_sheets
 
 Rest = ParamSpec("Rest")
@@ -51,7 +51,7 @@ class GeoWaveAccessor:
     filtersim = _method(patterns.filtersim)
     learn_patterns = _method(patterns.learn_patterns)
     pgsim = _method(pgsim.pgsim)
-    recode = _method(domains.recode)
+    recode = _method(assays.recode)
     grid_around = _method(domains.grid_around)
     domain = _method(domains.domain)
     flag = _method(domains.flag)
@@ -67,8 +67,8 @@ class GeoWaveAccessor:
     from_indicators = _method(transforms.from_indicators)
     realisation = _method(grids.realisation)
     realisations = _method(grids.realisations)
-    summarise = _method(assessing.summarise)
-    tonnage = _method(assessing.tonnage)
+    summarise = _method(resources.summarise)
+    tonnage = _method(resources.tonnage)
     composite = _method(assays.composite)
     cap = _method(assays.cap)
     contacts = _method(assays.contacts)

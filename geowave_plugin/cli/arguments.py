@@ -7,8 +7,8 @@ from typing import Any
 from ..core.content import GridOptions
 from ..core.options import Options
 from ..core.realisations import EnsembleOptions
-from ..domains.options import AroundOptions, DomainOptions, FlagOptions, RecodeOptions
-from ..drillholes.options import CapOptions, CompositeOptions, ContactOptions
+from ..domains.options import AroundOptions, DomainOptions, FlagOptions
+from ..drillholes.options import CapOptions, CompositeOptions, ContactOptions, RecodeOptions
 from ..gaussian.options import GradeOptions, KrigingOptions, ModelOptions, TransformOptions
 from ..gaussian.registry import SIMULATORS
 from ..gaussian.truncated.options import PgsimOptions

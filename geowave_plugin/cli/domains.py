@@ -9,8 +9,10 @@ import pyvista as pv
 from ..api.datasets import with_arrays
 from ..core.errors import InputError, by
 from ..domains import api as domains
-from ..domains.options import AroundOptions, DomainOptions, FlagOptions, RecodeOptions
+from ..domains.options import AroundOptions, DomainOptions, FlagOptions
 from ..domains.steps.blocks import by_name, domain_array
+from ..drillholes.api import recode
+from ..drillholes.options import RecodeOptions
 from ..files.api.files import require_savable, write
 from ..grids.api import category_names
 from ..grids.cells import cell_shape
@@ -33,7 +35,7 @@ def _recode(arguments: Arguments, _: Path) -> tuple[pv.DataSet, str]:
         raise InputError("Give --groups, such as 'Cover: soil, gravel | Ore: *breccia*'.")
     data = load(arguments["file"], arguments)
     with in_flags(RecodeOptions):
-        recoded = domains.recode(data, **given(arguments, RecodeOptions))
+        recoded = recode(data, **given(arguments, RecodeOptions))
     return recoded, _counts(recoded)
 
 

@@ -7,9 +7,8 @@ import warnings
 from collections.abc import Collection, Iterator
 from typing import Any
 
-from ..core.errors import DataWarning, InputError
+from ..core.errors import DataWarning, InputError, Mention, Message, message_of, plain
 from ..core.kinds import Choice, Flag, Numbers, Size, Text, Vector
-from ..core.messages import Mention, Message, message_of, plain
 from ..core.options import Option, Options
 
 _SHORT = {"n_realisations": ["-n"], "executor": ["--scheduler"]}

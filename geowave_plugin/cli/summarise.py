@@ -8,9 +8,9 @@ from ..files.api.files import require_savable, write
 from ..grids.arrays import names_in
 from ..grids.ensembles import read_ensemble
 from ..reports.report import require_report_path
+from ..resources.api import summarise, tonnage
 from ..resources.options import SummaryOptions, TonnageOptions
 from ..tables.options import WriteOptions
-from ..validation.assessing import summarise, tonnage
 from .convert import keep_only
 from .flags import in_flags
 from .inputs import check_output, given, load_ensemble

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from ..resources.options import CutoffOptions
-from ..validation.assessing import validate
+from ..validation.api import validate
 from .flags import in_flags
 from .inputs import check_report, load, load_data, load_ensemble, load_training
 

@@ -1,5 +1,6 @@
 """The user's rock codes and names, and the indices 0..M-1 that kernels use in their place."""
 
+import colorsys
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar, cast
@@ -7,8 +8,7 @@ from typing import Any, TypeVar, cast
 import numpy as np
 from numpy.typing import NDArray
 
-from .errors import InputError, listing
-from .messages import argument
+from .errors import InputError, argument, listing
 from .variable import Variable, name_key
 
 # Unless the user says, an array of whole numbers is taken for rock types if it has at most this many distinct ones. It
@@ -195,3 +195,29 @@ def numbered(rocks: Sequence[str | int]) -> tuple[Categories, dict[Any, int]]:
         codes[rock] = same[0] if same else next(free)
         names.setdefault(codes[rock], rock.strip())
     return Categories(tuple(sorted(set(codes.values()))), names), codes
+
+
+# Okabe and Ito's (2008) colours and Tol's muted set, both made to be told apart with colour blindness.
+_SAFE = (
+    "#DDDDDD", "#56B4E9", "#E69F00", "#882255", "#009E73", "#F0E442", "#0072B2", "#D55E00",
+    "#CC79A7", "#332288", "#999933", "#44AA99", "#555555", "#AA4499", "#117733", "#DDCC77",
+)  # fmt: skip
+_GOLDEN = 0.6180339887  # The golden ratio less 1. Stepping the hue by it keeps any number of hues well apart.
+
+
+def colours_of(codes: Sequence[int]) -> list[str]:
+    """Return a distinct colour for each code, as #RRGGBB.
+
+    Codes 0 to 15 have fixed colours. Any other code takes the colour of its remainder on division by 16, or the next
+    one that is free. With more than 16 codes, the further colours may be confused by colour-blind readers.
+    """
+    slots = {code: code for code in codes if 0 <= code < len(_SAFE)}
+    for code in sorted(set(codes) - set(slots)):
+        choices = [(code + step) % len(_SAFE) for step in range(len(_SAFE))]
+        slots[code] = next((slot for slot in choices if slot not in slots.values()), len(slots))
+    return [_SAFE[slot] if (slot := slots[code]) < len(_SAFE) else _spare(slot) for code in codes]
+
+
+def _spare(slot: int) -> str:
+    channels = colorsys.hls_to_rgb(slot * _GOLDEN % 1, 0.3 + 0.2 * (slot % 3), 0.65)
+    return "#" + "".join(f"{round(255 * channel):02X}" for channel in channels)

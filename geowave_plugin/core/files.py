@@ -11,8 +11,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from .errors import InputError
-from .messages import message_of
+from .errors import InputError, message_of
 
 PathLike = str | os.PathLike[str]
 

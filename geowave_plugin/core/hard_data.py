@@ -7,9 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .categories import Categories
-from .errors import InputError, listing, warn
-from .geometry import Geometry, Points, centres, places
-from .messages import argument
+from .errors import InputError, argument, listing, warn
+from .geometry import Geometry, Points, Shape, centres, places
 from .ties import lots
 from .variable import Variable
 
@@ -273,3 +272,30 @@ def _by_nearness(offsets: Points) -> list[NDArray]:
 def _run_starts(*keys: NDArray) -> NDArray[np.intp]:
     """Return the positions at which any of the sorted keys changes."""
     return np.flatnonzero(np.append(True, np.any([np.diff(key) != 0 for key in keys], axis=0)))
+
+
+@dataclass(frozen=True)
+class Target:
+    """A grid's shape, its active cells and its hard data, and how its realisations are stored."""
+
+    shape: Shape
+    active: NDArray[np.bool_] | None  # flat, or None if every cell is active
+    hard: HardData
+    dtype: np.dtype
+    nodata: int | None  # the code of inactive cells; continuous variables use NaN
+
+    def digest_values(self) -> tuple[object, ...]:
+        """Return the values that identify it in a store. See `core.digest`."""
+        return "Target", [self.shape, self.active, self.hard, self.dtype, self.nodata]
+
+    def active_box(self) -> NDArray[np.bool_] | None:
+        """Return the mask of active cells as an (x, y, z) array."""
+        return None if self.active is None else self.active.reshape(self.shape, order="F")
+
+    def finish(self, values: NDArray) -> NDArray:
+        """Convert a realisation to its stored type, set the hard data exactly, and blank the inactive cells."""
+        values = values.astype(self.dtype, copy=False)
+        values[self.hard.cells] = self.hard.values
+        if self.active is not None:
+            values[~self.active] = np.nan if self.nodata is None else self.nodata
+        return values

@@ -11,8 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .errors import InputError, listing
-from .messages import named
+from .errors import InputError, listing, named
 
 _REAL = (int, float, np.integer, np.floating)
 

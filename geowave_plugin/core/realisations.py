@@ -14,7 +14,7 @@ from .geometry import Shape
 from .kinds import Text
 from .options import Options, option
 from .records import Record, categories_in
-from .variable import Variable
+from .variable import Values, Variable
 
 # The values that are read at once in their stored type, and that are converted to float64 at once (4 MB). They affect
 # speed and memory only.
@@ -106,3 +106,24 @@ class Ensemble:
     def rounded(self, numbers: Any) -> Any:
         """Round numbers to the stored precision, so that a stored 0.1 equals a datum or a cutoff of 0.1."""
         return np.float64(np.float32(numbers)) if self.members[0].dtype == np.float32 else numbers
+
+
+def proper_scores(members: Values, truth: Values, categorical: bool) -> Values:
+    """Return the Brier score, halved to run from 0 to 1, or the continuous ranked probability score (CRPS).
+
+    For a true value y and L realisations x,
+
+        score = sum_i d(x_i, y) / L - sum_{i < j} d(x_i, x_j) / (L (L - 1))
+
+    where d is the absolute difference of values, or 1 between unlike categories. Lower is better. This is the fair form
+    (Ferro, 2014), whose expected value does not depend on L.
+    """
+    count = len(members)
+    spread: Any
+    if categorical:
+        error = (members != truth).mean(axis=0)
+        spread = (count**2 - sum((members == code).sum(axis=0) ** 2 for code in np.unique(members))) / 2
+    else:
+        error = np.abs(members - truth).mean(axis=0)
+        spread = (2 * np.arange(count) - count + 1) @ np.sort(members, axis=0)
+    return error - spread / max(count * (count - 1), 1)

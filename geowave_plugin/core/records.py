@@ -6,14 +6,19 @@ A record is a JSON object in a one-string field array. `geowave:<name>` describe
 docs/conventions.md gives the format.
 """
 
+import base64
 import json
 import re
-from collections.abc import Collection, Mapping
+import zlib
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
+
 from .categories import Categories
-from .errors import InputError, listing
-from .messages import argument
+from .errors import InputError, argument, listing
+from .geometry import Shape
 from .version import __version__
 
 FORMAT = 1
@@ -149,3 +154,51 @@ def fields_of(record: Record | None) -> list[Mapping[str, Any]]:
 def class_arrays(name: str, records: Mapping[str, Record]) -> list[str]:
     """Return a list with the name of an ensemble's array of resource classes, or an empty one."""
     return [f"{name}_class"] if "rule" in records.get(f"{LEGEND}{name}_class", {}) else []
+
+
+_MOST_CELLS = 50_000  # It keeps a record small: 400 kB before compression.
+
+
+def packed(cells: NDArray[np.int64], shape: Shape) -> dict[str, object]:
+    """Encode rising cell numbers as their differences, in 64-bit integers that are deflated and put in Base64.
+
+    A list of more than `_MOST_CELLS` is thinned evenly.
+    """
+    steps = np.diff(cells[:: cells.size // _MOST_CELLS + 1], prepend=0).astype("<i8")
+    return {"shape": list(shape), "steps": base64.b64encode(zlib.compress(steps.tobytes())).decode()}
+
+
+def unpacked(text: dict | None, shape: Shape) -> NDArray[np.int64] | None:
+    """Decode a list of cells. Return None if it is absent or damaged, or belongs to a grid of another shape."""
+    if not text or tuple(text["shape"]) != shape:
+        return None
+    try:
+        steps = zlib.decompressobj().decompress(base64.b64decode(text["steps"]), 8 * _MOST_CELLS)
+        cells = np.frombuffer(steps, "<i8").cumsum()
+    except (ValueError, zlib.error):
+        return None
+    return cells if cells.size and 0 <= cells.min() <= cells.max() < np.prod(shape) else None
+
+
+def models_of(count: int, weights: Sequence[float]) -> list[int]:
+    """Return the model of each realisation, allotted as the Sainte-Lague rule allots seats.
+
+    Each realisation goes to the model with the greatest weight / (2 n + 1), where n is the number that the model
+    already has. So a longer ensemble begins with the same choices, and an ensemble of any size follows the weights.
+    """
+    taken, chosen = [0] * len(weights), []
+    for _ in range(count):
+        chosen.append(max(range(len(weights)), key=lambda model: weights[model] / (2 * taken[model] + 1)))
+        taken[chosen[-1]] += 1
+    return chosen
+
+
+def with_images_used(record: dict[str, Any]) -> dict[str, Any]:
+    """Add the name of each realisation's training image to a record, if the run had alternative images."""
+    if "images" not in record:
+        return record
+    used = models_of(record["n_realisations"], record["options"]["image_weights"])
+    return record | {"image_of_realisation": [record["images"][image] for image in used]}
+
+
+MOST_REALISATIONS = 100_000  # A guard against a mistyped count. It is far above what a study needs.

@@ -10,6 +10,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from .errors import InputError
 
+Values = NDArray[np.float64]
+
 
 @dataclass(frozen=True)
 class Variable:

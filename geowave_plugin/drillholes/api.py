@@ -1,14 +1,15 @@
 """Preparing assays: composites, top cuts, and the grade across contacts."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import pyvista as pv
 
 from ..api.calling import documents
 from ..api.datasets import Dataset, to_points, with_arrays
 from ..reports.report import Report
-from .options import CapOptions, CompositeOptions, ContactOptions
-from .steps import assays
+from .options import CapOptions, CompositeOptions, ContactOptions, RecodeOptions
+from .steps import assays, recoding
 
 
 @documents(CompositeOptions)
@@ -127,3 +128,43 @@ def contacts(
     ['hard']
     """
     return assays.contacts(data, ContactOptions.among(locals()))
+
+
+@documents(RecodeOptions)
+def recode(
+    data: Dataset,
+    groups: Mapping[Any, Any] | str,
+    scalars: str | None = None,
+    *,
+    others: str | int | None = None,
+    name: str | None = None,
+) -> Dataset:
+    """Group the logged rocks into the few rock types that are to be modelled.
+
+    Rocks that are in no group become missing, and a warning lists them by length. To leave rocks out without a
+    warning, put them in the group `None`.
+
+    Parameters
+    ----------
+    data
+        Drillhole intervals, points or a grid. In an ensemble, every realisation is recoded.
+    {options}
+
+    Returns
+    -------
+    pyvista.DataSet
+        A shallow copy of the data whose active array has the codes of the groups.
+
+    See Also
+    --------
+    category_names : Get the name of each code.
+
+    Examples
+    --------
+    >>> import geowave_plugin as gw
+    >>> log = {"hole": ["A"] * 3, "from": [0, 4, 30], "to": [4, 30, 50], "rock": ["soil", "Red granite", "granite"]}
+    >>> holes = gw.read_drillholes({"hole": ["A"], "x": [0], "y": [0], "z": [50]}, log)
+    >>> gw.recode(holes, {"Cover": ["soil"], "Granite": ["*granite"]})["rock"].tolist()
+    [0, 1, 1]
+    """
+    return with_arrays(data, recoding.recode(data, RecodeOptions.among(locals())))

@@ -6,9 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..core.errors import InputError
+from ..core.errors import InputError, argument
 from ..core.geometry import expand
-from ..core.messages import argument
 
 Depths = NDArray[np.float64]
 

@@ -6,9 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..core.errors import InputError, inform, listing, warn
+from ..core.errors import InputError, argument, inform, listing, warn
 from ..core.geometry import expand
-from ..core.messages import argument
 from ..tables.assays import grades_among
 from ..tables.numbers import distinct_names
 from .tables import HoleTable

@@ -9,14 +9,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..core.content import HOLE_ARRAYS, Arrays, PointSet
-from ..core.errors import InputError, listing, warn
+from ..core.errors import InputError, argument, listing, warn
 from ..core.geometry import expand
-from ..core.messages import argument
 from ..core.variable import name_key
-from ..tables.headings import heading_of
-from ..tables.lengths import common_unit
 from ..tables.numbers import distinct_names
 from ..tables.options import DrillholeOptions
+from ..tables.units import common_unit, heading_of
 from .desurvey import Trace, headings
 from .joining import TOUCHING, Pieces, account_for_unassayed, joined_columns, split
 from .tables import HoleTable, as_hole_table, open_hole_table, warn_of_unused_directions

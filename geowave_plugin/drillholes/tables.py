@@ -9,16 +9,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..core.errors import InputError, listing, warn
+from ..core.errors import InputError, argument, listing, message_of, warn
 from ..core.files import opening
-from ..core.messages import argument, message_of
 from ..formats.archives import unpacked
 from ..tables.assays import clean_assays
-from ..tables.headings import heading_of
 from ..tables.layouts import find_layout
 from ..tables.options import TableOptions
 from ..tables.reading import read_any_table
 from ..tables.table import Table, Wanted, as_word, columns_of, table_of, warn_of_placeholders
+from ..tables.units import heading_of
 
 KINDS = {  # for each kind of table, the roles of its required columns and of its optional ones
     "intervals": (("hole", "from", "to"), ()),

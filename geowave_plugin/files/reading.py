@@ -12,9 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..core.content import Arrays, GridOptions, PointSet, RegularGrid
-from ..core.errors import DataWarning, InputError, by, listing
+from ..core.errors import DataWarning, InputError, argument, by, listing, named
 from ..core.files import PathLike, opening
-from ..core.messages import argument, named
 from ..core.records import member_name
 from ..formats import archives, dxf, netcdf, npy, pictures
 from ..formats.grdecl import reading as grdecl

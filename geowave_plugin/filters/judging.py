@@ -22,8 +22,9 @@ from ..patterns.options import LearnOptions, SearchOptions
 from ..patterns.steps import simulation as wavesim
 from ..reports.report import Report, ReportSection
 from ..reports.tables import ReportTable
-from ..resources.options import CutoffOptions, FoldOptions
+from ..resources.options import CutoffOptions
 from ..runs.options import JointRunOptions
+from ..validation.options import FoldOptions
 from ..validation.steps.references import gather_evidence
 from .base import Port
 from .libraries import library_or_image

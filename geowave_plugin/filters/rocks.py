@@ -6,8 +6,9 @@ from typing import Any, ClassVar
 from ..core.errors import InputError
 from ..core.kinds import Text
 from ..core.options import Options, option
-from ..domains.options import AroundOptions, DomainOptions, FlagOptions, RecodeOptions
+from ..domains.options import AroundOptions, DomainOptions, FlagOptions
 from ..domains.steps import blocks as domains
+from ..drillholes.options import RecodeOptions
 from ..drillholes.steps import recoding
 from ..gaussian.steps import pgsim
 from ..gaussian.truncated.options import PgsimOptions

@@ -14,9 +14,10 @@ from ..core.errors import inform
 from ..core.geometry import axis_steps
 from ..core.kinds import ArrayName
 from ..core.options import Options, option
+from ..domains.steps.masks import read_mask
 from ..grids.arrays import choose_array, names_in, read_records
 from ..grids.building import to_dataset
-from ..grids.cells import GRIDS, geometry_of, read_mask
+from ..grids.cells import GRIDS, geometry_of
 from ..grids.samples import read_samples
 from ..sections.holes import Corridors
 from ..sections.options import SectionOptions

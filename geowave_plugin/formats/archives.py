@@ -11,9 +11,8 @@ from pathlib import Path, PurePosixPath
 from typing import IO
 
 from ..core import memory
-from ..core.errors import InputError, listing
+from ..core.errors import InputError, Message, argument, listing, message_of
 from ..core.files import PathLike, existing, opening, parsing
-from ..core.messages import Message, argument, message_of
 from .npy import is_library
 
 OMF_2 = b"Open Mining Format"  # the zip comment of an OMF 2 file starts with this

@@ -15,10 +15,9 @@ from ..core.files import optional, parsing
 from ..core.records import member_name
 from ..tables.assays import without_nodata
 from ..tables.coding import Legends, coded, on_grid
-from ..tables.headings import heading_of
-from ..tables.lengths import Length, common_unit, scale_to
 from ..tables.numbers import NoData, distinct_names
 from ..tables.roles import AXES, RoleChoice
+from ..tables.units import Length, common_unit, heading_of, scale_to
 
 # The first bytes of the three classic NetCDF formats, and of HDF5, which NetCDF-4 uses.
 STARTS = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")

@@ -10,10 +10,9 @@ from numpy.typing import NDArray
 
 from ..core import memory
 from ..core.content import RegularGrid
-from ..core.errors import InputError, by
+from ..core.errors import InputError, argument, by
 from ..core.files import parsing
 from ..core.geometry import as_shape
-from ..core.messages import argument
 from ..core.records import member_name
 from ..tables.coding import coded, on_grid
 

@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ..core.hard_data import Target
 from ..core.progress import Progress, parts
 from ..core.random import stream
 from ..core.realisations import Ensemble, Member
-from ..core.target import Target
 from ..core.ties import highest
 from ..runs.drawing import Simulator
 

@@ -15,12 +15,12 @@ from ..core.geometry import Points, Shape, as_shape, places
 from ..core.hard_data import HardData
 from ..core.progress import Progress, part
 from ..core.threads import in_pieces
+from ..core.variable import Values
 from .kriging import Global, Moving
 from .lattice import covariance_table, wrapped
 from .problem import Field, Problem
 from .solving import times
 from .terms import gamma_matrix
-from .variogram import Values
 
 MOST_AT_ONCE = 5000  # data in one kriging system, by default; a limit on memory, as their matrix takes 200 MB
 

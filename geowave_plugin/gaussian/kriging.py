@@ -20,9 +20,10 @@ from ..core.geometry import Points
 from ..core.jit import float_helper, float_kernel
 from ..core.progress import Progress, parts
 from ..core.threads import in_pieces
+from ..core.variable import Values
 from .solving import JITTER, cholesky, solve, whiten
 from .terms import Terms, gamma_matrix, gamma_of_pair, remoteness, terms_of
-from .variogram import Values, Variogram
+from .variogram import Variogram
 
 NEAREST = 32  # data in a moving neighbourhood, by default; a judgement between accuracy and time
 

@@ -10,8 +10,9 @@ from ..core.geometry import Geometry, Shape, as_shape, places
 from ..core.jit import float_kernel
 from ..core.progress import Progress, silent
 from ..core.threads import in_pieces
+from ..core.variable import Values
 from .terms import Terms, gamma
-from .variogram import Exponential, Spherical, Values, Variogram
+from .variogram import Exponential, Spherical, Variogram
 
 _UNEVEN = 1e-3  # a tolerance, as a share of a cell: coordinates stored as float32 are off by about this much
 _PIECE = 1_000_000  # entries of a table for one thread's task; it does not affect the result

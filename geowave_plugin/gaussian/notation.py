@@ -10,7 +10,8 @@ import numpy as np
 
 from ..core.errors import InputError, listing
 from ..core.kinds import numbers_in
-from .variogram import Bounded, Exponential, Gaussian, Power, Spherical, Structure, Values, Variogram, principal_axes
+from ..core.variable import Values
+from .variogram import Bounded, Exponential, Gaussian, Power, Spherical, Structure, Variogram, principal_axes
 
 EXAMPLE = "0.15 nugget + 0.85 exponential(60, 30, 10; 30, 0, 0)"
 BOUNDED: dict[str, type[Bounded]] = {"spherical": Spherical, "exponential": Exponential, "gaussian": Gaussian}

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..core.errors import InputError
+from ..core.errors import InputError, argument
 from ..core.kinds import (
     ArrayName,
     Choice,
@@ -21,12 +21,12 @@ from ..core.kinds import (
     numbers_in,
     pairs_in,
 )
-from ..core.messages import argument
 from ..core.options import Options, option
-from ..runs.options import MOST_REALISATIONS, JointRunOptions
+from ..core.records import MOST_REALISATIONS
+from ..runs.options import JointRunOptions
+from .normal_score import LOWER_TAIL, UPPER_TAIL, Tail
 from .notation import EXAMPLE, as_variogram
 from .registry import KRIGING_KINDS, SIMULATORS
-from .tails import LOWER_TAIL, UPPER_TAIL, Tail
 from .variogram import Variogram
 
 AUTO = "auto"

@@ -9,9 +9,10 @@ from numpy.typing import NDArray
 from ..core.geometry import Geometry, Points, centres
 from ..core.hard_data import HardData
 from ..core.progress import Progress
+from ..core.variable import Values
 from .lattice import Lattice
 from .terms import Terms, terms_of
-from .variogram import Values, Variogram
+from .variogram import Variogram
 
 
 class Field(Protocol):

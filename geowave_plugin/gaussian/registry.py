@@ -8,9 +8,8 @@ import importlib
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
-from ..core.errors import InputError
+from ..core.errors import InputError, named
 from ..core.kinds import Choice, Integer, Vector
-from ..core.messages import named
 from ..core.options import Options, option
 from ..core.progress import Progress
 

@@ -9,7 +9,7 @@ from scipy import linalg
 from ..core.errors import InputError
 from ..core.jit import float_helper
 from ..core.progress import Progress, silent
-from .variogram import Values
+from ..core.variable import Values
 
 # This share of the variance is added to every diagonal, as a nugget too small to see. It is a safety margin, well above
 # the rounding error of float64.

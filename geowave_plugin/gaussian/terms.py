@@ -7,7 +7,8 @@ from numpy.typing import NDArray
 
 from ..core.geometry import Points
 from ..core.jit import float_helper, float_kernel
-from .variogram import Exponential, Gaussian, Power, Spherical, Structure, Values, Variogram
+from ..core.variable import Values
+from .variogram import Exponential, Gaussian, Power, Spherical, Structure, Variogram
 
 Terms = NDArray[np.float64]
 """A row for the nugget and one for each structure: kind, factor, exponent, and the matrix that reduces a lag."""

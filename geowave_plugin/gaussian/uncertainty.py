@@ -22,11 +22,12 @@ from ..core.geometry import Points
 from ..core.progress import Progress, parts
 from ..core.random import generator
 from ..core.ties import lots
+from ..core.variable import Values
 from .likelihood.neighbours import earlier_neighbours, random_order
 from .likelihood.precision import root_of_precision
 from .notation import with_unit_sill
 from .terms import gamma_matrix, remoteness, terms_of
-from .variogram import Values, Variogram
+from .variogram import Variogram
 
 _NEIGHBOURS = 24  # earlier data that each datum is conditioned on; a judgement between accuracy and time
 # A share of the sill, used in kriging the mean. It is a safety margin: without a nugget, a smooth model gives extreme

@@ -9,19 +9,18 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial import cKDTree
 
-from ..core.errors import InputError
+from ..core.errors import InputError, argument
 from ..core.geometry import Points
-from ..core.messages import argument
+from ..core.hard_data import Target
 from ..core.progress import Progress, part
 from ..core.random import stream
-from ..core.target import Target
 from ..core.ties import lots
+from ..core.variable import Values
 from ..transforms.declustering import best_size, cell_weights
 from .normal_score import NormalScore
 from .options import TransformOptions
 from .problem import Field, Reusable
 from .uncertainty import HistogramUncertainty
-from .variogram import Values
 
 _ROWS_RECORDED = 200  # of the normal-score table, in a run's record; a judgement between precision and size
 _DESPIKING_NEIGHBOURS = 9  # the data, a tied one included, whose mean breaks the tie; a judgement

@@ -6,12 +6,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from ..core.errors import InputError
 from ..core.kinds import Real, checked
+from ..core.variable import Values
 
-Values = NDArray[np.float64]
 Numbers = float | Sequence[float]
 
 

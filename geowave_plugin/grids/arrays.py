@@ -12,8 +12,7 @@ from numpy.typing import NDArray
 
 from ..core import records
 from ..core.content import Arrays
-from ..core.errors import InputError, listing
-from ..core.messages import named
+from ..core.errors import InputError, listing, named
 from ..core.variable import Variable, name_key
 
 Converter = Callable[[NDArray], Any]

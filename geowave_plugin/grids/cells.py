@@ -6,11 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..core.content import GHOSTS, HIDDEN
-from ..core.errors import InputError, by, listing
+from ..core.errors import InputError, argument, by, listing
 from ..core.geometry import BoxGeometry, Geometry, Shape, as_shape
-from ..core.messages import argument
 from ..core.variable import Variable
+from ..domains.steps.masks import read_mask
 from .arrays import ArrayKey, choose_array, is_a, names_in, read_variable, require_dataset, to_numpy
 from .curvilinear import CurvilinearGeometry
 
@@ -90,30 +89,6 @@ def read_on_grid(grid: Any, given: Any, use: str) -> Variable:
     if isinstance(given, str):
         return read_cell_array(grid, given, use)
     return Variable.of(use, per_cell(given, cell_shape(grid), use))
-
-
-def read_mask(grid: Any, mask: Any) -> NDArray[np.bool_] | None:
-    """Return the mask of active cells, or None if all are active. Cells that the grid itself hides are inactive."""
-    ghosts = grid.GetCellData().GetArray(GHOSTS)
-    active = None if ghosts is None else (to_numpy(ghosts) & HIDDEN) == 0
-    if mask is not None:
-        if isinstance(mask, str):
-            flags = read_cell_array(grid, mask, "a mask").values
-        elif is_a(mask, "vtkDataSet"):
-            from ..domains.steps.wireframes import mask_from  # VTK's geometry filters are slow to import
-
-            flags = mask_from(mask, geometry_of(grid)).astype(np.float32)
-        else:
-            flags = Variable.of("mask", per_cell(mask, cell_shape(grid), "The mask")).values
-        invalid = flags[(flags != 0) & (flags != 1) & ~np.isnan(flags)]
-        if invalid.size:
-            raise InputError(
-                f"The mask holds {invalid[0]:g}. It must be True or 1 in active cells, and False or 0 elsewhere."
-            )
-        active = flags == 1 if active is None else active & (flags == 1)
-    if active is not None and not active.any():
-        raise InputError("The mask leaves no cell active.")
-    return None if active is None or active.all() else active
 
 
 def read_training(training: Any, scalars: str | None, like: str | None = None) -> tuple[Variable, Shape]:

@@ -9,14 +9,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..core.content import HOLE_ARRAYS
-from ..core.errors import InputError, listing, warn
+from ..core.errors import InputError, argument, listing, warn
 from ..core.geometry import Points, expand
 from ..core.hard_data import Samples
-from ..core.messages import argument
 from ..core.variable import Variable, name_key
 from ..tables.assays import is_measured
 from ..tables.columns import as_objects, split_coordinates
-from ..tables.nodata import likely_codes, spelled
+from ..tables.numbers import likely_codes, spelled
 from ..tables.roles import RoleChoice, names_holes
 from .arrays import choose_array, choose_name, is_a, names_in, read_variable, to_numpy
 from .cells import GRIDS, cell_shape, geometry_of, per_cell, read_cell_array

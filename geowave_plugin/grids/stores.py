@@ -15,10 +15,10 @@ from ..core.content import Arrays
 from ..core.errors import InputError
 from ..core.files import parsing
 from ..core.geometry import as_shape, places
+from ..core.records import with_images_used
 from ..formats.store.reading import Store, count_before_gap
 from ..formats.store.writing import Frame, Labelled
 from ..formats.store.zarr import StoredArray
-from ..runs.alternatives import with_images_used
 from .arrays import ArrayKey, Converter, attach, names_in, read_array, read_records, to_numpy
 from .cells import GRIDS, cell_shape, direction_of, geometry_of
 

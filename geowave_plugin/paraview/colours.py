@@ -3,8 +3,7 @@
 from typing import Any
 
 from ..core import records
-from ..core.categories import Categories
-from ..core.colours import colours_of
+from ..core.categories import Categories, colours_of
 from ..grids.arrays import names_in, read_records
 from .views import active_session, watch
 

@@ -7,8 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..core.hard_data import HardData
-from ..core.target import Target
+from ..core.hard_data import HardData, Target
 from .image import TrainingImage
 from .layout import ImageLayout
 

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.colors import to_rgba_array
 from matplotlib.figure import Figure
 
-from ..core.colours import colours_of
+from ..core.categories import colours_of
 from ..core.errors import InputError
 from ..core.kinds import Integer, checked
 from ..reports.figures import INKS, colouring, panels, show_middle

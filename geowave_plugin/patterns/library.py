@@ -5,9 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from ..core.errors import InputError, by
+from ..core.errors import InputError, argument, by
 from ..core.files import PathLike
-from ..core.messages import argument
 from ..core.progress import Progress, parts, silent
 from . import library_file, wavelets
 from .database import Database, classify, sample_centres

@@ -7,8 +7,7 @@ from dataclasses import asdict, replace
 import numpy as np
 
 from ..core import memory
-from ..core.errors import InputError, by, warn
-from ..core.messages import argument
+from ..core.errors import InputError, argument, by, warn
 from . import wavelets
 from .image import TrainingImage
 from .layout import ImageLayout

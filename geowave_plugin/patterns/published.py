@@ -17,10 +17,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..core.geometry import places
+from ..core.hard_data import Target
 from ..core.jit import helper, kernel
 from ..core.progress import Progress
 from ..core.random import draw, shuffled, stream
-from ..core.target import Target
 from . import wavelets
 from .canvas import EMPTY, OUTSIDE, PASTED, SIMULATED, Canvas, PaddedGrid, weights_by_state
 from .database import Database, add_distances

@@ -6,8 +6,8 @@ from dataclasses import replace
 
 from ..core.errors import InputError, by
 from ..core.geometry import Shape, as_shape
+from ..core.hard_data import Target
 from ..core.progress import Progress, silent
-from ..core.target import Target
 from ..runs.drawing import Simulator
 from ..runs.options import RunOptions
 from .canvas import PaddedGrid

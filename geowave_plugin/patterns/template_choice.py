@@ -4,9 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..core.errors import InputError, by
+from ..core.errors import InputError, argument, by
 from ..core.geometry import Shape, as_shape
-from ..core.messages import argument
 from .image import TrainingImage
 from .options import LearnOptions
 from .proportions.connectivity import excess_connectivity

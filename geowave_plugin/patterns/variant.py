@@ -6,8 +6,8 @@ from typing import Any, ClassVar, NamedTuple
 
 from numpy.typing import NDArray
 
+from ..core.hard_data import Target
 from ..core.progress import Progress
-from ..core.target import Target
 from ..runs.drawing import Simulator
 from ..runs.options import RunOptions
 from .controls import Controls

@@ -1,17 +1,14 @@
 """Colours, layouts and legends that the report's figures share."""
 
-from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..core.categories import Categories
-from ..core.colours import colours_of
+from ..core.categories import Categories, colours_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from ..validation.references import Compared
 
 # The line colour of each source. The three hues are Okabe and Ito's (2008), for colour-blind readers.
 INKS = {"image": "#0072B2", "truth": "#009E73", "data": "#D55E00", "model": "black", "realisations": "#AAAAAA"}
@@ -21,14 +18,6 @@ def panels(figure: "Figure", rows: int, columns: int, height: float = 2.4, **sha
     """Size the figure for the page and return a 2D array of axes. `height` is that of a row, in inches."""
     figure.set_size_inches(min(9.6, 1 + 4 * columns), 0.5 + rows * height)
     return figure.subplots(rows, columns, squeeze=False, **sharing)
-
-
-def curves(axes: Any, x: Sequence[float], compared: "Compared") -> None:
-    """Plot a grey line for each realisation, and over them a coloured one for each reference."""
-    for curve in compared.realisations:
-        axes.plot(x, curve, color=INKS["realisations"], linewidth=0.8, label="realisations")
-    for name, curve in compared.references.items():
-        axes.plot(x, curve, "o" if name == "data" else "-", color=INKS[name], markersize=3, label=name)
 
 
 def legend(figure: "Figure") -> None:

@@ -1,6 +1,6 @@
 """From a model of grades to a resource statement."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import pyvista as pv
@@ -10,12 +10,14 @@ from ..api.datasets import Dataset, with_arrays
 from ..core.errors import inform
 from ..core.progress import silent
 from ..reports.report import Report
-from ..validation.assessing import Density
-from .options import ClassifyOptions, ReblockOptions, StatementOptions, SwathOptions
-from .steps import mining_units as resources
+from .options import ClassifyOptions, ReblockOptions, StatementOptions, SummaryOptions, SwathOptions, TonnageOptions
+from .steps import mining_units as resources, summaries
 from .steps.statement import statement as make_statement
+from .tonnage import Tonnage
 
 Size = float | Sequence[float] | None
+
+Density = float | str | Mapping[int | str, float] | None
 
 
 @documents(ReblockOptions)
@@ -219,3 +221,94 @@ def statement(
     options = StatementOptions.among(locals())
     with progress_bar_for("statement", progress_bar) as progress:
         return make_statement(result, data, options, progress)
+
+
+@documents(SummaryOptions)
+def summarise(
+    result: Dataset,
+    name: str | None = None,
+    *,
+    quantiles: Sequence[float] | float = (0.1, 0.5, 0.9),
+    cutoffs: Sequence[float] | float | None = None,
+    density: Density = None,
+    rocks: str | None = None,
+) -> Dataset:
+    """Summarise each cell over the realisations.
+
+    Parameters
+    ----------
+    result
+        A grid with realisations.
+    {options}
+
+    Returns
+    -------
+    pyvista.DataSet
+        A shallow copy of `result` with more cell arrays. Categories give `<name>_likeliest`, `<name>_entropy` in bits,
+        and `<name>_probability_<code>`. Values give `<name>_mean` (the E-type estimate), `<name>_variance`, quantiles
+        such as `<name>_p10`, and the probability `<name>_above_<cutoff>`. The field data hold the table that
+        `tonnage` returns.
+
+    See Also
+    --------
+    tonnage : Totals over the whole model.
+    realisations : The realisations as one array.
+
+    Examples
+    --------
+    >>> import geowave_plugin as gw
+    >>> cells = gw.grid((2, 1))
+    >>> cells["cu_0000"], cells["cu_0001"] = [0.5, 1.0], [1.5, 4.0]
+    >>> summary = gw.summarise(cells, cutoffs=0.8)
+    >>> summary["cu_mean"].tolist(), summary["cu_above_0.8"].tolist()
+    ([1.0, 2.5], [0.5, 1.0])
+    """
+    return with_arrays(result, summaries.summarise(result, SummaryOptions.among(locals()), silent))
+
+
+@documents(TonnageOptions)
+def tonnage(
+    result: pv.DataSet,
+    name: str | None = None,
+    *,
+    cutoffs: Sequence[float] | float | None = None,
+    density: Density = None,
+    rocks: str | None = None,
+    by: str | None = None,
+    bench_height: float | None = None,
+    by_products: str | Sequence[str] | None = None,
+    unit: str | None = None,
+) -> Tonnage:
+    """Report volume, tonnage, grade and metal for each rock type or above each cutoff, with P10, P50 and P90.
+
+    P10 is the 10th percentile over the realisations, which is the low case. The units are those of the grid and the
+    density. There is a warning if much of the ore is too far from the holes to be informed by them.
+
+    Parameters
+    ----------
+    result
+        A grid with realisations.
+    {options}
+
+    Returns
+    -------
+    Tonnage
+        A table to print, or to `save` as .csv or .xlsx. Its arrays `volume`, `tonnage`, `grade` and `metal` have a
+        column for each realisation, and `columns()` gives their percentiles. Its `note` says which sources of
+        uncertainty the percentiles include.
+
+    See Also
+    --------
+    plot_tonnage : Draw the grade-tonnage curve.
+    reblock : Change the support to mining units first.
+    statement : A full report by class, rock type and bench.
+
+    Examples
+    --------
+    >>> import geowave_plugin as gw
+    >>> cells = gw.grid((2, 1), spacing=10)
+    >>> cells["rock_0000"], cells["rock_0001"] = [1, 2], [2, 2]
+    >>> gw.tonnage(cells, density={1: 2.5, 2: 3}).tonnage.tolist()
+    [[2500.0, 0.0], [3000.0, 6000.0]]
+    """
+    return summaries.tonnage(result, TonnageOptions.among(locals()), silent)

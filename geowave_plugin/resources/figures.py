@@ -2,8 +2,7 @@
 
 from matplotlib.figure import Figure
 
-from ..core.errors import InputError
-from ..core.messages import argument
+from ..core.errors import InputError, argument
 from ..reports.report import plain_style
 from .tonnage import Tonnage, draw_curves
 

@@ -19,9 +19,8 @@ from ..core.kinds import (
     numbers_in,
     pairs_in,
 )
-from ..core.options import Options, option
+from ..core.options import option
 from ..core.realisations import EnsembleOptions
-from ..runs.options import MOST_REALISATIONS
 
 
 @dataclass(frozen=True)
@@ -163,14 +162,3 @@ class StatementOptions(RuleOptions, MetalOptions):
         None, _SIZE, "The size of the mining unit that cutoffs apply to. By default it is the model's block."
     )
     data_scalars: str | None = option(None, ArrayName("data"), "The data's array. By default the simulated one.")
-
-
-@dataclass(frozen=True)
-class FoldOptions(Options):
-    """The options that divide the holes into folds for cross-validation."""
-
-    data_scalars: str | None = option(None, ArrayName("data"), "The hard data's array. By default as in the simulator.")
-    holes: str | None = option(None, ArrayName("data"), "The array that names each sample's hole.", advanced=True)
-    folds: int = option(5, Integer(2), "The groups that the holes are dealt into.")
-    n_realisations: int = option(10, Integer(2, MOST_REALISATIONS), "How many each fold draws.")
-    seed: int | None = option(None, Integer(0), "The same seed gives the same folds and realisations.")

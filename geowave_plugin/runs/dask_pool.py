@@ -10,8 +10,7 @@ from distributed import Client, KilledWorker, WorkerPlugin, get_worker
 
 from ..core.errors import InputError
 from ..core.progress import silent
-from .drawing import Task
-from .workers import WorkerPool, cached_task, forget, pickled
+from .drawing import Task, WorkerPool, cached_task, forget, pickled
 
 _FEWEST_WORKERS = 8  # Work is queued for at least so many, so that an adaptive cluster that starts empty grows.
 _RECOUNT_SECONDS = 2  # Counting the workers is a call to the scheduler, too slow to make for every realisation.

@@ -11,8 +11,7 @@ from typing import Any
 
 from ..core.errors import InputError
 from ..core.progress import Progress, StopFlag, silent
-from .drawing import POLL_SECONDS, Keeper, Task
-from .workers import WorkerPool, cached_task, pickled
+from .drawing import POLL_SECONDS, Keeper, Task, WorkerPool, cached_task, pickled
 
 _USUAL_WORKERS = 16  # assumed of an executor that does not give its size. Too many only lengthens its queue.
 

@@ -5,13 +5,11 @@ from concurrent.futures import Executor
 from dataclasses import dataclass
 from typing import Any
 
-from ..core.errors import InputError
+from ..core.errors import InputError, argument
 from ..core.kinds import ArrayName, ArrayNames, FloatType, FolderPath, Integer, Kind, Text, names_among
-from ..core.messages import argument
 from ..core.options import Options, option
+from ..core.records import MOST_REALISATIONS
 from ..core.threads import thread_count
-
-MOST_REALISATIONS = 100_000  # A guard against a mistyped count. It is far above what a study needs.
 
 
 class ExecutorKind(Kind):

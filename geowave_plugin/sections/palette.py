@@ -7,8 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..core.categories import Categories
-from ..core.colours import colours_of
+from ..core.categories import Categories, colours_of
 from ..core.errors import InputError
 from ..core.kinds import Numbers, checked
 from .labels import round_below

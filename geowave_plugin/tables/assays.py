@@ -7,10 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..core.categories import GUESSED_AT_MOST
-from ..core.errors import warn
-from ..core.messages import argument
-from .nodata import likely_codes, spelled
-from .numbers import NoData, blank_nodata, parse_number
+from ..core.errors import argument, warn
+from .numbers import NoData, blank_nodata, likely_codes, parse_number, spelled
 
 _SHARES_OF_LIMIT = {"half": 0.5, "limit": 1.0, "zero": 0.0, "missing": np.nan, "keep": -1.0}
 _BECOME = {"half": "half the limit", "limit": "the limit", "zero": "0", "missing": "missing", "keep": "minus the limit"}

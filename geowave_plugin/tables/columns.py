@@ -9,9 +9,8 @@ from numpy.typing import NDArray
 from ..core.errors import InputError, listing
 from ..core.geometry import Points
 from ..core.variable import is_blank
-from .headings import heading_of
-from .lengths import Length, common_unit, scale_to
 from .roles import AXES, RoleChoice
+from .units import Length, common_unit, heading_of, scale_to
 
 _DEGREES = {"lat", "latitude", "lon", "long", "longitude"}
 

@@ -10,12 +10,12 @@ from numpy.typing import NDArray
 from ..core.errors import InputError, inform, listing, warn
 from .coding import NAME_ENDING
 from .entries import ColumnReader, are_counts, decimal_mark, texts, warn_of_thousands
-from .headings import heading_of, is_unit
 from .layouts import Layout, has_numbers, rows_of
 from .numbers import parse_number
 from .options import TableOptions
 from .roles import RoleChoice, is_identifier
 from .table import Table, Wanted, placed
+from .units import heading_of, is_unit
 
 _TOTAL = re.compile(r"(grand |sub-?)?(totals?|sum|average|mean):?", re.IGNORECASE)
 _STATISTIC = re.compile(r"(min(imum)?|max(imum)?|median|count|variance|cv|sd|std?\.? ?(dev\w*)?):?", re.IGNORECASE)

@@ -10,8 +10,7 @@ from numpy.typing import NDArray
 
 from ..core import memory
 from ..core.categories import GUESSED_AT_MOST
-from ..core.errors import InputError, listing, warn
-from ..core.messages import argument
+from ..core.errors import InputError, argument, listing, warn
 from .assays import censored, is_named_as_grade
 from .numbers import parse_number
 

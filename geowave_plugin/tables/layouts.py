@@ -9,9 +9,9 @@ from dataclasses import dataclass
 
 from ..core.errors import InputError
 from .entries import from_text
-from .headings import is_unit
 from .numbers import distinct_names, parse_number
 from .table import Wanted
+from .units import is_unit
 
 # The headings are sought in this many lines, and the first row of numbers within _AHEAD lines of them. Both are
 # judgements, which limit the time spent on a file that is not a table.

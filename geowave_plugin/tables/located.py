@@ -8,15 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..core.content import Arrays, PointSet, RegularGrid
-from ..core.errors import InputError, listing, warn
-from ..core.messages import argument
+from ..core.errors import InputError, argument, listing, warn
 from .assays import clean_assays
 from .blocks import datamine
-from .headings import heading_of
-from .lengths import common_unit
 from .options import ReadOptions
 from .roles import AXES, SIZES
 from .table import Table, Wanted, warn_of_placeholders
+from .units import common_unit, heading_of
 
 _VERTICAL = re.compile(r"z|elev\w*|rl|alt\w*|depth|tvd\w*|md|level|height|bench|cota|kote|tiefe|prof\w*")
 _ROTATION = r"(rotation|rot|angle|azimuth|bearing|strike|plunge|dip)"

@@ -7,9 +7,9 @@ from typing import Any
 from ..core.content import ORIGIN, SHAPE, SPACING, Triple
 from ..core.kinds import Choice, Flag, Integer, Kind, Names, Numbers, PerArray, Real, Text, numbers_in, pairs_in
 from ..core.options import Options, option
-from .headings import LENGTHS
 from .numbers import NoData
 from .roles import ROLES
+from .units import LENGTHS
 
 _ORDER = Choice(("x", "z"))
 _ORDER_HELP = "The axis that runs fastest in an OMF volume, on which programs differ."

@@ -6,8 +6,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from ..core.errors import InputError, listing
-from ..core.messages import argument, message_of
+from ..core.errors import InputError, argument, listing, message_of
 from . import parquet, workbooks
 from .columns import advice_on_degrees
 from .delimited import read_table

@@ -15,9 +15,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..core.errors import InputError, listing, warn
-from ..core.messages import argument
-from .headings import ANGLES, LENGTHS, heading_of
+from ..core.errors import InputError, argument, listing, warn
+from .units import ANGLES, LENGTHS, heading_of
 
 AXES = ("x", "y", "z")
 SIZES = ("dx", "dy", "dz")

@@ -12,11 +12,9 @@ from ..core.errors import InputError, listing, warn
 from ..core.variable import is_blank
 from .blocks.datamine import local_coordinates
 from .columns import advice_on_degrees, as_floats, as_objects
-from .headings import ANGLES, heading_of
-from .lengths import Length, scale_to
-from .nodata import likely_codes
-from .numbers import distinct_names
+from .numbers import distinct_names, likely_codes
 from .roles import RoleChoice
+from .units import ANGLES, Length, heading_of, scale_to
 
 # If the median x and y both exceed this in size, they are map coordinates and a row at (0, 0) is suspect. It is a
 # judgement.

@@ -6,8 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from ..core import memory
-from ..core.errors import InputError, warn
-from ..core.messages import argument
+from ..core.errors import InputError, argument, warn
 
 _MARKS = [  # UTF-32's little-endian mark starts with UTF-16's, so it comes first
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ..core.geometry import Points
-from ..gaussian.variogram import Values
+from ..core.variable import Values
 
 _ORIGINS = 8  # of the cells, averaged so that the weights depend little on any one; the number is a judgement
 _SIZES = 20  # of cell that `best_size` tries; a judgement between resolution and time

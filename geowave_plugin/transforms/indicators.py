@@ -14,9 +14,8 @@ from numpy.typing import NDArray
 from ..core import memory
 from ..core.categories import Categories, find_categories
 from ..core.content import Arrays
-from ..core.errors import InputError, listing
+from ..core.errors import InputError, argument, listing
 from ..core.kinds import ArrayName, Flag, Numbers, Text
-from ..core.messages import argument
 from ..core.options import Options, option
 from ..core.records import LEGEND, Record, categories_in, make_record, member_name, record_of
 from ..core.ties import highest

@@ -1,14 +1,13 @@
-"""Leaving drillholes out, to choose between models."""
+"""The public functions that validate an ensemble, and that compare models by cross-validation."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import pyvista as pv
 
 from ..api.calling import progress_bar_for
 from ..core.categories import find_categories
-from ..core.errors import InputError
-from ..core.messages import named
+from ..core.errors import InputError, named
 from ..core.random import fresh_seed
 from ..core.realisations import Ensemble
 from ..gaussian.api.pgsim import pgsim
@@ -21,8 +20,11 @@ from ..patterns.control_options import ControlOptions
 from ..patterns.library import PatternLibrary
 from ..patterns.options import LearnOptions
 from ..reports.report import Report
-from ..resources.options import FoldOptions
+from ..resources.options import CutoffOptions
+from .options import FoldOptions
+from .report import build_report
 from .steps import cross_validation
+from .steps.references import gather_evidence
 
 
 def cross_validate(
@@ -127,3 +129,63 @@ def _usual_method(grid: pv.DataSet, models: Mapping[str, Any], data: Any, scalar
     if not all(isinstance(model, str | Variogram | Mapping) for model in models.values()):
         return wavesim
     return pgsim if find_categories(read_samples(data, scalars, grid, None).variable, None) else dwsim
+
+
+def validate(
+    result: pv.DataSet,
+    *,
+    training: Any = None,
+    variogram: Any = None,
+    data: Any = None,
+    truth: Any = None,
+    name: str | None = None,
+    data_scalars: str | None = None,
+    cutoffs: Sequence[float] | float | None = None,
+) -> Report:
+    """Check an ensemble against its training image, variogram or hard data, or against a known truth.
+
+    Only the checks that the given inputs allow are made.
+
+    Parameters
+    ----------
+    result
+        A grid with realisations.
+    training
+        The training image, or its pattern library.
+    variogram
+        A model in any form that a simulator takes, or a function that gives gamma for lags of shape (..., 3). By
+        default it is the model that was simulated. A model of normal scores is compared with normal scores.
+    data, data_scalars
+        The hard data and the name of their array, as the simulator took them.
+    truth
+        Values that the simulation did not see: a filled grid, or samples in any form that `data` takes.
+    name
+        The name of the ensemble. By default it is the only one, or that of the active array.
+    cutoffs
+        For values, the cutoffs at which misclassification is counted. The default is the median of the truth.
+
+    Returns
+    -------
+    Report
+        Print it, read the measures from its `numbers`, or `save` it as one HTML file. Its `verdict` sums up the
+        checks, and says which were not made.
+
+    See Also
+    --------
+    cross_validate : Test a model on drillholes that are left out.
+    swath : Compare the model with the holes in slices.
+
+    References
+    ----------
+    Tran (2003), Wavelet-based simulation of geological variables, thesis, Edith Cowan University. Chapter 4.
+
+    Examples
+    --------
+    >>> import geowave_plugin as gw
+    >>> image, wells = gw.datasets.channels(), {"x": [3.5], "y": [8.5], "facies": [1]}
+    >>> result = gw.wavesim(gw.grid((60, 40)), image, data=wells, n_realisations=3)
+    >>> gw.validate(result, training=image, data=wells).numbers["hard_data_honoured"]
+    1.0
+    """
+    options = CutoffOptions.among(locals())
+    return build_report(gather_evidence(result, options, training, variogram, data, data_scalars, truth))

@@ -8,6 +8,7 @@ from ..core.geometry import Geometry, centres
 from ..core.hard_data import HardData
 from ..core.progress import silent
 from ..core.threads import thread_count
+from ..core.variable import Values
 from ..gaussian import kriging
 from ..gaussian.variogram import Variogram
 from ..gaussian.variography import fitting
@@ -21,8 +22,6 @@ _NEIGHBOURS = 32
 _DECILES = np.arange(1, 10) / 10
 # A kriged distribution is represented by its quantiles at the middles of 50 classes of equal probability.
 _LEVELS = (np.arange(50) + 0.5) / 50
-
-Values = NDArray[np.float64]
 
 
 def indicator_kriging(

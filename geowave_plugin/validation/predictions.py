@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ..core.realisations import proper_scores
 from . import scores as forecast
 from .scores import Values
 
@@ -59,7 +60,7 @@ def judge_ensemble(
     if categorical:
         codes = np.unique(rows)
         judged = judge_probabilities(np.array([(members == code).mean(axis=0) for code in codes]), codes, truth)
-        judged = judged._replace(scores=forecast.scores(members, truth, True))
+        judged = judged._replace(scores=proper_scores(members, truth, True))
     else:
         judged = judge_distributions(members, truth, known, fair=True)
     drilled, hole_of = np.unique(holes, return_inverse=True)
@@ -80,7 +81,7 @@ def judge_probabilities(probabilities: Values, codes: Values, truth: Values) -> 
 
 def judge_distributions(members: Values, truth: Values, known: Values, fair: bool) -> ScoredForecast:
     """Score forecasts of values by the CRPS. `members` are realisations if `fair`, and quantiles otherwise."""
-    scores = forecast.scores(members, truth, False)
+    scores = proper_scores(members, truth, False)
     if not fair:
         scores += (np.abs(members - truth).mean(axis=0) - scores) / len(members)
     cutoffs = np.quantile(known, _QUARTILES)

@@ -8,8 +8,9 @@ from matplotlib.figure import Figure
 from ..core.errors import by
 from ..core.geometry import places
 from ..core.hard_data import HardData
+from ..core.realisations import proper_scores
 from ..core.ties import highest
-from ..reports.figures import INKS, colouring, curves, legend, panels, show_middle
+from ..reports.figures import INKS, colouring, legend, panels, show_middle
 from ..reports.report import Report, ReportSection
 from ..reports.tables import ReportTable
 from ..transforms.indicators import shortest
@@ -18,6 +19,7 @@ from .calibration import calibration_section
 from .conclusion import verdict_on
 from .predictions import judge_ensemble
 from .references import Evidence
+from .reproduction import curves
 
 _MOST_VALUES = 2**22  # Realisations times withheld cells: 32 MB as float64. Beyond it, the cells are sampled.
 _MOST_KRIGED = 20_000  # Withheld cells in the calibration. It bounds the time that indicator kriging takes.
@@ -182,7 +184,7 @@ def _forecast(evidence: Evidence) -> ReportSection | None:
     members = np.stack([ensemble.values(index, truth.cells[withheld]) for index in range(len(ensemble))])
     actual, categorical = (ensemble.rounded(truth.values[withheld]), bool(ensemble.categories))
     score, blind = (
-        forecast.scores(members, actual, categorical).mean(),
+        proper_scores(members, actual, categorical).mean(),
         forecast.blind_scores(actual, actual, categorical).mean(),
     )
     rows = {

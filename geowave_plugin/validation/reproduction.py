@@ -2,17 +2,23 @@
 
 import itertools
 from collections import Counter
-from collections.abc import Callable, Iterable
-from typing import Any
+from collections.abc import Callable, Iterable, Sequence
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.figure import Figure
 
-from ..reports.figures import INKS, curves, legend, panels, show_middle
+from ..reports.figures import INKS, legend, panels, show_middle
 from ..reports.report import ReportSection
 from ..reports.tables import ReportTable
 from . import spatial_statistics as spatial
 from .references import Compared, Evidence
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from .references import Compared
+
 
 _CUMULANT_REACH = 20  # The longest lag of a cumulant map, in cells. It bounds the run time.
 _STRIDES = (1, 2, 4)  # Cell spacings of the pattern histograms, so that three scales are compared.
@@ -257,3 +263,11 @@ def _lag_curves(
         legend(figure)
 
     return draw
+
+
+def curves(axes: Any, x: Sequence[float], compared: "Compared") -> None:
+    """Plot a grey line for each realisation, and over them a coloured one for each reference."""
+    for curve in compared.realisations:
+        axes.plot(x, curve, color=INKS["realisations"], linewidth=0.8, label="realisations")
+    for name, curve in compared.references.items():
+        axes.plot(x, curve, "o" if name == "data" else "-", color=INKS[name], markersize=3, label=name)

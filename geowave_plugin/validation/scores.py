@@ -3,13 +3,12 @@
 `members` has a row for each realisation and a column for each of the true values in `truth`.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.special import ndtri
 
-Values = NDArray[np.float64]
+from ..core.variable import Values
 
 _LEVELS = (np.arange(100) + 0.5) / 100  # The probabilities of the 100 quantiles by which histograms are compared.
 _INTERVALS = 50  # Points of the accuracy plot, which puts them 0.02 apart.
@@ -82,27 +81,6 @@ def misclassification(members: Values, truth: Values, cutoff: float) -> tuple[fl
     wrong = above != (truth > cutoff)
     alpha, beta = (float(wrong[side].mean()) if side.any() else np.nan for side in (above, ~above))
     return float(wrong.mean()), alpha, beta
-
-
-def scores(members: Values, truth: Values, categorical: bool) -> Values:
-    """Return the Brier score, halved to run from 0 to 1, or the continuous ranked probability score (CRPS).
-
-    For a true value y and L realisations x,
-
-        score = sum_i d(x_i, y) / L - sum_{i < j} d(x_i, x_j) / (L (L - 1))
-
-    where d is the absolute difference of values, or 1 between unlike categories. Lower is better. This is the fair form
-    (Ferro, 2014), whose expected value does not depend on L.
-    """
-    count = len(members)
-    spread: Any
-    if categorical:
-        error = (members != truth).mean(axis=0)
-        spread = (count**2 - sum((members == code).sum(axis=0) ** 2 for code in np.unique(members))) / 2
-    else:
-        error = np.abs(members - truth).mean(axis=0)
-        spread = (2 * np.arange(count) - count + 1) @ np.sort(members, axis=0)
-    return error - spread / max(count * (count - 1), 1)
 
 
 def blind_scores(known: Values, truth: Values, categorical: bool) -> Values:

@@ -10,11 +10,10 @@ import numpy as np
 import pyvista as pv
 
 from ..api.calling import documents
-from ..core.errors import InputError
+from ..core.errors import InputError, argument
 from ..core.files import PathLike, atomic
 from ..core.geometry import Geometry
 from ..core.kinds import Integer, Real, Size, checked
-from ..core.messages import argument
 from ..sections.options import SectionOptions
 from ..sections.palette import Colouring
 from .controller import Viewer

@@ -8,9 +8,8 @@ from typing import Any
 import numpy as np
 import pyvista as pv
 
-from ..core.errors import InputError, listing
+from ..core.errors import InputError, argument, listing
 from ..core.kinds import Choice, Integer, Real, checked
-from ..core.messages import argument
 from ..sections.holes import Corridors, HoleSegments
 from ..sections.labels import spell_coordinate
 from ..sections.locator import Locator

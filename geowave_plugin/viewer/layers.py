@@ -11,14 +11,14 @@ from numpy.typing import NDArray
 
 from ..core import records
 from ..core.categories import Categories, find_categories
-from ..core.errors import InputError
+from ..core.errors import InputError, argument
 from ..core.geometry import Geometry, Shape
-from ..core.messages import argument
 from ..core.progress import silent
 from ..core.realisations import Ensemble
 from ..core.variable import Variable
+from ..domains.steps.masks import read_mask
 from ..grids.arrays import ArrayKey, active_in, choose_name, names_in, read_array, read_records
-from ..grids.cells import cell_shape, read_mask
+from ..grids.cells import cell_shape
 from ..grids.ensembles import read_ensemble
 from ..resources.options import SummaryOptions
 from ..resources.summary import summarise_cells

@@ -12,9 +12,8 @@ from numpy.typing import NDArray
 
 from ..core.categories import find_categories
 from ..core.content import HOLE_ARRAYS
-from ..core.errors import InputError, quietly
+from ..core.errors import InputError, argument, quietly
 from ..core.hard_data import Samples
-from ..core.messages import argument
 from ..core.variable import Variable
 from ..domains.api import opened
 from ..domains.steps.blocks import surface_of

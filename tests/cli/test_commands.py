@@ -9,7 +9,7 @@ from support import GEOWAVE, require
 
 import geowave_plugin as gw
 from geowave_plugin.cli.main import main
-from geowave_plugin.core.colours import colours_of
+from geowave_plugin.core.categories import colours_of
 
 NO_OPENGL = {key: value for key, value in os.environ.items() if key != "DISPLAY"}
 NO_OPENGL["VTK_DEFAULT_OPENGL_WINDOW"] = "vtkXOpenGLRenderWindow"

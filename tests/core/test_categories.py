@@ -4,8 +4,7 @@ import pytest
 from hypothesis import given, strategies as st
 
 from geowave_plugin import InputError
-from geowave_plugin.core.categories import Categories, find_categories
-from geowave_plugin.core.colours import colours_of
+from geowave_plugin.core.categories import Categories, colours_of, find_categories
 from geowave_plugin.core.variable import Variable
 
 

@@ -8,7 +8,7 @@ from support import ROOT
 import geowave_plugin as gw
 from geowave_plugin.cli.flags import with_flags
 from geowave_plugin.cli.main import main
-from geowave_plugin.core.messages import argument, message_of
+from geowave_plugin.core.errors import argument, message_of
 
 
 @pytest.mark.parametrize(

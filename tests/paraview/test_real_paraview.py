@@ -16,7 +16,7 @@ from PIL import Image
 from support import GEOWAVE, LONG, ROOT, image_of, points_of, require, smooth
 
 import geowave_plugin as gw
-from geowave_plugin.core.colours import colours_of
+from geowave_plugin.core.categories import colours_of
 from geowave_plugin.gaussian.registry import SIMULATORS
 from geowave_plugin.paraview.launcher.prepare import environment_for
 from geowave_plugin.paraview.proxies import algorithms

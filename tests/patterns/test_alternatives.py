@@ -6,7 +6,7 @@ from hypothesis import given, strategies as st
 from support import smooth, unlike
 
 import geowave_plugin as gw
-from geowave_plugin.runs.alternatives import models_of
+from geowave_plugin.core.records import models_of
 
 ALONG_X = (smooth((120, 120), (9, 1.5)) > 0.2).astype(int)
 ALONG_Y, GRID = ALONG_X.T, gw.grid((50, 50))

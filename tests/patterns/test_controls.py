@@ -8,8 +8,7 @@ from scipy import ndimage
 from support import LONG, flat, image_of, points_of, smooth, unlike, zones
 
 import geowave_plugin as gw
-from geowave_plugin.core.hard_data import HardData
-from geowave_plugin.core.target import Target
+from geowave_plugin.core.hard_data import HardData, Target
 from geowave_plugin.core.variable import Variable
 from geowave_plugin.patterns.control_options import ControlOptions
 from geowave_plugin.patterns.image import TrainingImage

@@ -5,8 +5,7 @@ from support import callable_from_python, smooth, zones
 
 import geowave_plugin as gw
 from geowave_plugin.core.geometry import axis_steps, places
-from geowave_plugin.core.hard_data import HardData
-from geowave_plugin.core.target import Target
+from geowave_plugin.core.hard_data import HardData, Target
 from geowave_plugin.patterns.canvas import SIMULATED, Canvas, PaddedGrid
 from geowave_plugin.patterns.controls import Controls
 from geowave_plugin.patterns.nearest import argmin

@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given, strategies as st
 from scipy.stats import norm
 
+from geowave_plugin.core.realisations import proper_scores
 from geowave_plugin.validation import scores as forecast, spatial_statistics as spatial
 
 
@@ -80,9 +81,9 @@ def test_fair_scores_do_not_depend_on_the_size():
     rng = np.random.default_rng(0)
     for size in (2, 20):
         draws = rng.normal(size=(size + 1, 40_000))
-        assert forecast.scores(draws[1:], draws[0], False).mean() == pytest.approx(1 / np.sqrt(np.pi), abs=0.012)
+        assert proper_scores(draws[1:], draws[0], False).mean() == pytest.approx(1 / np.sqrt(np.pi), abs=0.012)
         coins = (draws > norm.ppf(0.7)) * 1.0
-        assert forecast.scores(coins[1:], coins[0], True).mean() == pytest.approx(0.21, abs=0.007)
+        assert proper_scores(coins[1:], coins[0], True).mean() == pytest.approx(0.21, abs=0.007)
     assert forecast.blind_scores(draws[1], draws[0], False).mean() == pytest.approx(1 / np.sqrt(np.pi), abs=0.007)
     assert forecast.blind_scores(np.array([0.0, 0, 0, 1]), np.array([0.0, 1]), True).tolist() == [1 / 16, 9 / 16]
 

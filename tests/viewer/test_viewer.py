@@ -11,7 +11,7 @@ from matplotlib.image import imread
 from support import LONG, ensemble_of, image_of, points_of, require, run_python
 
 import geowave_plugin as gw
-from geowave_plugin.core.colours import colours_of
+from geowave_plugin.core.categories import colours_of
 
 pytestmark = [pytest.mark.usefixtures("screen"), pytest.mark.filterwarnings("error::pyvista.PyVistaDeprecationWarning")]
 

@@ -11,9 +11,8 @@ from scipy.spatial import cKDTree
 from ...core import memory
 from ...core.categories import numbered
 from ...core.content import LAYER_ARRAY, Arrays, GridOptions, RegularGrid
-from ...core.errors import InputError, by, listing, warn
+from ...core.errors import InputError, argument, by, listing, warn
 from ...core.geometry import Geometry, Points, azimuth_matrix, centres, expand
-from ...core.messages import argument
 from ...core.progress import Progress, parts
 from ...core.records import LEGEND, make_record
 from ...drillholes.steps.traces import collars_of, segments_of

@@ -10,9 +10,8 @@ from numpy.typing import NDArray
 from ...core import records
 from ...core.categories import GUESSED_AT_MOST
 from ...core.content import HOLE_ARRAYS, Arrays, PointSet
-from ...core.errors import InputError, inform, listing
+from ...core.errors import InputError, argument, inform, listing
 from ...core.geometry import Points
-from ...core.messages import argument
 from ...core.variable import Variable
 from ...grids.arrays import (
     ArrayKey,

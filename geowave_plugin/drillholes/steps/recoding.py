@@ -10,11 +10,9 @@ from numpy.typing import NDArray
 from ...core import records
 from ...core.categories import Categories, numbered
 from ...core.content import HOLE_ARRAYS, Arrays
-from ...core.errors import InputError, listing, warn
-from ...core.messages import argument
+from ...core.errors import InputError, argument, listing, warn
 from ...core.records import LEGEND, make_record
 from ...core.variable import Variable, name_key
-from ...domains.options import RecodeOptions
 from ...grids.arrays import (
     ArrayKey,
     active_in,
@@ -28,6 +26,7 @@ from ...grids.arrays import (
 from ...grids.ensembles import read_ensemble, trend_arrays
 from ...grids.samples import as_table, from_cells
 from ...transforms.indicators import shortest
+from ..options import RecodeOptions
 from .traces import is_lines
 
 # A message lists at most this many rock names, to stay readable.

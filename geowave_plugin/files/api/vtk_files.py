@@ -10,9 +10,8 @@ import numpy as np
 import pyvista as pv
 
 from ...api.datasets import to_points
-from ...core.errors import InputError, listing
+from ...core.errors import InputError, argument, listing
 from ...core.files import PathLike, atomic
-from ...core.messages import argument
 from ...formats.meshes import ply_points, read_text_stl
 from ...tables.numbers import NoData, blank_nodata
 

@@ -11,6 +11,7 @@ from ...core.content import RegularGrid
 from ...core.errors import InputError, listing, warn
 from ...core.hard_data import Samples
 from ...core.variable import Variable
+from ...domains.steps.masks import read_mask
 from ...formats.export import Outgoing
 from ...formats.grdecl.reading import ORDER
 from ...grids.arrays import (
@@ -23,7 +24,7 @@ from ...grids.arrays import (
     read_variable,
     require_dataset,
 )
-from ...grids.cells import GRIDS, cell_shape, direction_of, geometry_of, read_mask
+from ...grids.cells import GRIDS, cell_shape, direction_of, geometry_of
 from ...grids.samples import from_cells, points_of
 from ...tables.coding import MASK
 

@@ -10,9 +10,8 @@ import numpy as np
 
 from ...core import memory, records
 from ...core.content import GridOptions, RegularGrid
-from ...core.errors import InputError, by
+from ...core.errors import InputError, argument, by
 from ...core.files import parsing
-from ...core.messages import argument
 from ...tables.assays import without_nodata
 from ...tables.coding import Legends, on_grid
 from ...tables.numbers import NoData, distinct_names, parse_number

@@ -15,9 +15,8 @@ from numpy.typing import NDArray
 
 from ...core import memory
 from ...core.content import Arrays, GridOptions, PointSet, RegularGrid
-from ...core.errors import InputError, listing, warn
+from ...core.errors import InputError, argument, listing, warn
 from ...core.files import parsing
-from ...core.messages import argument
 from ...tables.assays import without_nodata
 from ...tables.coding import NAME_ENDING, coded, on_grid
 from ...tables.numbers import NoData, distinct_names

@@ -13,10 +13,9 @@ from numpy.typing import NDArray
 
 from ...core import records
 from ...core.digest import digest
-from ...core.errors import InputError
+from ...core.errors import InputError, message_of
 from ...core.files import PathLike, parsing
 from ...core.geometry import as_shape
-from ...core.messages import message_of
 from .zarr import Chunking, StoredArray, decode
 
 FORMAT = 1

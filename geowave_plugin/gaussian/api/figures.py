@@ -10,12 +10,13 @@ from matplotlib.figure import Figure
 from ...core.errors import InputError
 from ...core.kinds import Choice, Numbers, checked
 from ...core.progress import silent
+from ...core.variable import Values
 from ...reports.figures import legend, panels
 from ...reports.report import Report, ReportSection, plain_style
 from ...reports.tables import ReportTable
 from ..notation import as_variogram, describe
 from ..steps import variography
-from ..variogram import Values, principal_axes
+from ..variogram import principal_axes
 from ..variography.experimental import CurveOptions, ExperimentalVariogram, along_directions, indicator
 from ..variography.fitting import indicator_variogram
 

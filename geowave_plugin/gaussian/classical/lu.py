@@ -15,10 +15,10 @@ from ...core.errors import InputError
 from ...core.progress import Progress, parts
 from ...core.random import generator
 from ...core.threads import in_pieces
+from ...core.variable import Values
 from ..problem import Problem
 from ..solving import cholesky, times, whiten
 from ..terms import gamma_matrix, terms_of
-from ..variogram import Values
 
 MOST_CELLS = 20_000  # a limit on memory: the matrix then takes 3.2 GB
 

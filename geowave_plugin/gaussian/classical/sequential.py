@@ -12,12 +12,13 @@ from ...core.hard_data import HardData
 from ...core.jit import float_kernel
 from ...core.progress import Progress
 from ...core.random import normal, shuffled, stream
+from ...core.variable import Values
 from ..kriging import local_weights
 from ..lattice import Lattice, box_of_lags
 from ..problem import Problem
 from ..registry import SequentialOptions
 from ..terms import Terms, gamma_matrix, remoteness
-from ..variogram import Spherical, Values
+from ..variogram import Spherical
 
 _MOST_LAGS = 100_000  # searched on the cells, and again on each coarser grid; a judgement between reach and time
 _FEWEST_FOR_ORDINARY = 4  # with fewer neighbours simple kriging is used, as in GSLIB's sgsim

@@ -18,9 +18,9 @@ from ...core.errors import by, warn
 from ...core.geometry import Shape, as_shape
 from ...core.progress import Progress, part
 from ...core.random import generator
+from ...core.variable import Values
 from ..lattice import covariance_table, wrapped
 from ..problem import Problem
-from ..variogram import Values
 
 # Relative errors of the variogram: the torus stops growing below the first, and the user is warned above the second.
 # Both are judgements.

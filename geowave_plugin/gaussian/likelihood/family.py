@@ -12,9 +12,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...core.geometry import Points
+from ...core.variable import Values
 from ..notation import BOUNDED, angles_of
 from ..terms import EXPONENTIAL, GAUSSIAN, SPHERICAL, remoteness, terms_of
-from ..variogram import Bounded, Values, Variogram
+from ..variogram import Bounded, Variogram
 
 KIND_CODES = {"spherical": SPHERICAL, "exponential": EXPONENTIAL, "gaussian": GAUSSIAN}
 

@@ -17,7 +17,8 @@ from scipy.special import expit
 
 from ...core.geometry import Points
 from ...core.progress import Progress
-from ..variogram import Values, principal_axes
+from ...core.variable import Values
+from ..variogram import principal_axes
 from .neighbours import earlier_neighbours
 from .vecchia import Evaluation, evaluate, with_hole_effect
 

@@ -10,9 +10,10 @@ from ...core.geometry import Points
 from ...core.jit import float_kernel
 from ...core.progress import Progress
 from ...core.threads import in_pieces
+from ...core.variable import Values
 from ..kriging import local_weights
 from ..terms import Terms, terms_of
-from ..variogram import Values, Variogram
+from ..variogram import Variogram
 from .neighbours import ABSENT
 
 # A safety floor on a datum's kriging variance. With a smoother model, the steps of a Gibbs sampler would be too small

@@ -11,7 +11,8 @@ from scipy import sparse
 from ...core.errors import InputError
 from ...core.geometry import Points
 from ...core.progress import Progress, parts, silent
-from ..variogram import Values, Variogram
+from ...core.variable import Values
+from ..variogram import Variogram
 from ..variography.fitting import require_enough, require_room_for_nugget
 from .family import ScaledFrame, VariogramFamily
 from .neighbours import ABSENT, down_hole_weights, random_order, spread_over_scales

@@ -24,9 +24,9 @@ from numpy.typing import NDArray
 
 from ...core.geometry import Points
 from ...core.jit import float_helper, float_kernel
+from ...core.variable import Values
 from ..solving import dot
 from ..terms import GAUSSIAN, SPHERICAL
-from ..variogram import Values
 from .neighbours import ABSENT
 
 UNBOUNDED = 1e3  # stands for an infinite bound: far beyond any normal score, but finite in arithmetic

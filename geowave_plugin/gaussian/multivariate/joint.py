@@ -12,12 +12,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ...core.hard_data import Target
 from ...core.progress import Progress, part, parts
 from ...core.random import stream
-from ...core.target import Target
+from ...core.variable import Values
 from ..normal_score import NormalScore
 from ..units import Scores, pieces_of
-from ..variogram import Values
 from .imputation import Imputer
 from .mixture import Mixture
 

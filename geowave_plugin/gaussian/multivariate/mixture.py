@@ -18,7 +18,7 @@ from scipy.special import ndtr, ndtri
 from ...core.jit import float_helper, float_kernel
 from ...core.progress import Progress
 from ...core.ties import lots
-from ..variogram import Values
+from ...core.variable import Values
 
 # The numbers of components among which the Bayesian information criterion chooses. They are spaced out by judgement, to
 # save fits.

@@ -5,13 +5,12 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from ...core.errors import InputError, inform, warn
+from ...core.errors import InputError, argument, inform, warn
 from ...core.geometry import Geometry, Points, centres
-from ...core.hard_data import HardData
-from ...core.messages import argument
+from ...core.hard_data import HardData, Target
 from ...core.options import Options
 from ...core.progress import Progress, parts
-from ...core.target import Target
+from ...core.variable import Values
 from .. import methods, units
 from ..lattice import Lattice
 from ..likelihood.values import Fitted, fit_values
@@ -21,7 +20,7 @@ from ..options import TransformOptions
 from ..problem import Problem
 from ..registry import SIMULATORS
 from ..uncertainty import HistogramUncertainty
-from ..variogram import Values, Variogram
+from ..variogram import Variogram
 from ..variography.experimental import Measured
 from ..variography.misfit import along_model_axes, warn_of_misses
 

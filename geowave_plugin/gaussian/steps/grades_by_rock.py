@@ -15,14 +15,13 @@ from numpy.typing import NDArray
 
 from ...core.categories import Categories
 from ...core.content import Arrays
-from ...core.errors import InputError
-from ...core.hard_data import HardData
-from ...core.messages import argument, message_of
+from ...core.errors import InputError, argument, message_of
+from ...core.hard_data import HardData, Target
 from ...core.progress import Progress, parts
 from ...core.realisations import Ensemble
-from ...core.target import Target
 from ...core.threads import thread_count
-from ...grids.cells import geometry_of, read_mask
+from ...domains.steps.masks import read_mask
+from ...grids.cells import geometry_of
 from ...grids.ensembles import read_ensemble
 from ...grids.samples import data_arrays, value_arrays
 from ...runs.steps.simulation import Job, Recipe, require_storable

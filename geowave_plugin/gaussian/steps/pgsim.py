@@ -27,10 +27,9 @@ from numpy.typing import NDArray
 
 from ...core import memory, records
 from ...core.content import Arrays
-from ...core.errors import DataWarning, InputError, inform, listing, warn
+from ...core.errors import DataWarning, InputError, argument, inform, listing, warn
 from ...core.geometry import Geometry, centres
 from ...core.hard_data import Samples, place
-from ...core.messages import argument
 from ...core.progress import Progress, parts
 from ...core.threads import thread_count
 from ...core.variable import Variable

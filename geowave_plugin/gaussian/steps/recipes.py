@@ -17,12 +17,11 @@ from typing import Any
 
 import numpy as np
 
-from ...core.errors import InputError, listing, warn
+from ...core.errors import InputError, listing, message_of, named, warn
 from ...core.geometry import centres
-from ...core.hard_data import HardData
-from ...core.messages import message_of, named
+from ...core.hard_data import HardData, Target
 from ...core.progress import Progress, parts
-from ...core.target import Target
+from ...core.variable import Values
 from ...runs.steps.simulation import Recipe, require_storable
 from .. import units
 from ..multivariate.imputation import Imputer
@@ -30,7 +29,6 @@ from ..multivariate.joint import JointSimulator, Step
 from ..multivariate.mixture import Mixture
 from ..normal_score import NormalScore
 from ..notation import with_unit_sill
-from ..variogram import Values
 from .fields import FieldPlan, Setting
 
 # Preparing a field is taken to last as long as this many realisations. It is a rough figure for the progress bar.

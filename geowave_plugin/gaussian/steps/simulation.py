@@ -8,22 +8,22 @@ import numpy as np
 from ...core import memory
 from ...core.categories import find_categories
 from ...core.content import Arrays
-from ...core.errors import InputError, by, listing, warn
+from ...core.errors import InputError, argument, by, listing, warn
 from ...core.geometry import Geometry, Points, centres
 from ...core.hard_data import Samples, located, place
-from ...core.messages import argument
 from ...core.options import Options
 from ...core.progress import Progress, parts
 from ...core.threads import thread_count
-from ...core.variable import Variable
-from ...grids.cells import cell_shape, geometry_of, read_mask
+from ...core.variable import Values, Variable
+from ...domains.steps.masks import read_mask
+from ...grids.cells import cell_shape, geometry_of
 from ...grids.samples import data_arrays, read_samples
 from ...runs.options import JointRunOptions
 from ...runs.steps.simulation import Job, require_storable
 from .. import kriging
 from ..options import KrigingOptions, TransformOptions
 from ..registry import SIMULATORS
-from ..variogram import Values, Variogram
+from ..variogram import Variogram
 from .fields import Setting, fitted
 from .recipes import PREPARING, recipe_for
 

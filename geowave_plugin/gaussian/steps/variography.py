@@ -13,10 +13,11 @@ from ...core.geometry import Points, centres
 from ...core.kinds import Flag, Vector
 from ...core.options import option
 from ...core.variable import Variable
+from ...domains.steps.masks import read_mask
 from ...drillholes.steps.holes import hole_numbers
 from ...grids.arrays import attach, choose_array, is_a, require_dataset
 from ...grids.building import to_vtk_array
-from ...grids.cells import GRIDS, geometry_of, read_mask
+from ...grids.cells import GRIDS, geometry_of
 from ...grids.samples import read_samples
 from ...transforms import declustering
 from .. import units

@@ -19,7 +19,7 @@ from numpy.typing import NDArray
 from scipy.spatial import cKDTree
 
 from ...core.progress import Progress, parts
-from ..variogram import Values
+from ...core.variable import Values
 from .rule import Rule, pruned, rocks_in
 
 _NEAR = 16  # the nearest drilled blocks, whose rocks a block had a chance to touch; a judgement

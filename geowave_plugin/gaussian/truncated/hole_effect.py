@@ -15,8 +15,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...core.random import generator
+from ...core.variable import Values
 from ..lattice import Lattice
-from ..variogram import Values
 from .latent_field import LatentField
 
 # The smooth field's range, in hole lengths. Points half a hole apart then have a correlation of exp(-1/3), or 0.7.

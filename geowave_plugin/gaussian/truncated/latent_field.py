@@ -25,11 +25,12 @@ from scipy.special import ndtri
 
 from ...core.geometry import Points
 from ...core.progress import Progress, parts
+from ...core.variable import Values
 from ..likelihood.family import FixedVariogram, ScaledFrame, VariogramFamily
 from ..likelihood.neighbours import spread_over_scales
 from ..likelihood.posterior import PRIOR_HOLE_LOGIT, Fit, Posterior, with_kinds
 from ..likelihood.vecchia import UNBOUNDED
-from ..variogram import Values, Variogram
+from ..variogram import Variogram
 from .trend import Trend
 
 # Earlier data that each datum is conditioned on, in a fit and in the quick fits that compare rules. They are a

@@ -9,13 +9,13 @@ from scipy.special import ndtr
 
 from ...core.categories import Categories
 from ...core.geometry import Geometry, centres
-from ...core.target import Target
+from ...core.hard_data import Target
 from ...core.ties import lots
+from ...core.variable import Values
 from ..likelihood.family import coefficients_of
 from ..likelihood.neighbours import nearest_data
 from ..likelihood.vecchia import evaluate, with_hole_effect
 from ..terms import remoteness
-from ..variogram import Values
 from .latent_field import NEIGHBOURS, LatentField, thresholds_of
 from .proportions import StatedProportions
 from .rule import Rule, nodes_of

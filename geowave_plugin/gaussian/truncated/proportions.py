@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 from scipy.special import ndtri
 
 from ...core.geometry import Shape
+from ...core.variable import Values
 from ..likelihood.vecchia import UNBOUNDED
-from ..variogram import Values
 from .rule import rocks_in
 
 # In standard deviations. A datum whose rock was given a probability near 0 need lie no further out than this. It is a

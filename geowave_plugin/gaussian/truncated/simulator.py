@@ -27,14 +27,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...core.geometry import Geometry
-from ...core.hard_data import HardData
+from ...core.hard_data import HardData, Target
 from ...core.progress import Progress, part, parts
 from ...core.random import generator, stream
-from ...core.target import Target
+from ...core.variable import Values
 from ..lattice import Lattice
 from ..problem import Problem
 from ..solving import times
-from ..variogram import Values
 from ..wavelet import cascade
 from ..wavelet.levels import ConditioningEffort
 from .gibbs import GibbsSampler

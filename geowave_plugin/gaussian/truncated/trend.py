@@ -15,8 +15,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...core.geometry import Shape, places
+from ...core.variable import Values
 from ..solving import times
-from ..variogram import Values
 
 # The knots of each curve; the lateral number is for each axis. They are a judgement: holes sample the vertical densely
 # and the plan sparsely.

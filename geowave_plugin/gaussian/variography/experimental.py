@@ -12,8 +12,9 @@ from ...core.geometry import Points, places
 from ...core.kinds import ArrayName, Choice, Flag, Integer, Kind, Real, numbers_in
 from ...core.options import Options, option
 from ...core.progress import Progress
+from ...core.variable import Values
 from ..lattice import Lattice
-from ..variogram import Values, Variogram, principal_axes
+from ..variogram import Variogram, principal_axes
 from . import pairs
 
 _PLANES = {"xy": (0, 1, 2), "xz": (0, 2, 1), "yz": (1, 2, 0)}

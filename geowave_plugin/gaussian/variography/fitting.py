@@ -19,8 +19,9 @@ from scipy.special import ndtri, owens_t
 
 from ...core.errors import InputError
 from ...core.progress import Progress, parts
+from ...core.variable import Values
 from ..notation import BOUNDED
-from ..variogram import Values, Variogram
+from ..variogram import Variogram
 from .experimental import CurveOptions, ExperimentalVariogram, Measured, along_directions
 
 _FEWEST_SAMPLES = 10  # for any fit; a judgement, and far fewer than a good fit needs

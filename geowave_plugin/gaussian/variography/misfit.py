@@ -9,8 +9,9 @@ from numpy.typing import NDArray
 from ...core.errors import warn
 from ...core.geometry import Points
 from ...core.progress import silent
+from ...core.variable import Values
 from ..likelihood.neighbours import random_order
-from ..variogram import Values, Variogram, principal_axes
+from ..variogram import Variogram, principal_axes
 from . import pairs
 from .experimental import ExperimentalVariogram, Measured, direction_of
 

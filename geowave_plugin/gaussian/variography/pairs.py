@@ -15,8 +15,8 @@ from ...core.geometry import Points, places
 from ...core.jit import float_helper, float_kernel
 from ...core.progress import Progress
 from ...core.threads import in_pieces, thread_count
+from ...core.variable import Values
 from ..lattice import Lattice
-from ..variogram import Values
 
 COUNT, SQUARED_DIFFERENCE, TAIL, HEAD, TAIL_SQUARED, HEAD_SQUARED, DISTANCE = range(7)
 MOMENTS = slice(7, 16)  # of the lag vector, as 3 x 3

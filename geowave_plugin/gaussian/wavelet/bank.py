@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from ...core.geometry import Shape
 from ...core.jit import float_kernel
-from ..variogram import Values
+from ...core.variable import Values
 
 _ENTRIES_PER_COPY = 4_000_000  # a table may take a gigabyte, so it is worked on in pieces of 32 MB to limit copies
 

@@ -15,8 +15,8 @@ from ...core.geometry import as_shape, axis_steps, expand
 from ...core.jit import float_helper, float_kernel
 from ...core.progress import Progress
 from ...core.threads import in_pieces
+from ...core.variable import Values
 from ..terms import Terms, gamma_of_pair
-from ..variogram import Values
 
 _ROWS_PER_TASK = 32  # rows of the matrix that a thread fills at a time; it does not affect the result
 

@@ -22,16 +22,15 @@ from numpy.typing import NDArray
 from scipy import linalg, sparse
 
 from ...core import memory
-from ...core.errors import by
+from ...core.errors import argument, by
 from ...core.geometry import Shape, as_shape, axis_steps, places
 from ...core.hard_data import HardData
-from ...core.messages import argument
 from ...core.progress import Progress, part, parts
 from ...core.random import generator
+from ...core.variable import Values
 from ..lattice import covariance_table
 from ..problem import Problem
 from ..solving import cholesky, times, whiten
-from ..variogram import Values
 from .bank import FilterBank, filter_covariances
 from .bin_means import average_in_bins, bin_covariances
 from .corrections import DataWeights, condition_on_data, no_corrections

@@ -21,9 +21,9 @@ from ...core.geometry import as_shape, axis_steps, places
 from ...core.jit import float_helper, float_kernel, kernel
 from ...core.progress import Progress
 from ...core.threads import in_pieces
+from ...core.variable import Values
 from ..solving import JITTER, dot, solve
 from ..terms import Terms
-from ..variogram import Values
 from .bank import FilterBank
 from .bin_means import BinMeans, average_in_bins, bin_covariance
 from .levels import ConditioningEffort, WaveletLevel

@@ -7,9 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...core.errors import InputError, by
+from ...core.errors import InputError, argument, by
 from ...core.geometry import Shape, as_shape
-from ...core.messages import argument
 from ..lattice import Lattice
 from ..terms import remoteness
 from ..variogram import Gaussian, Variogram

@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 from scipy.linalg import lapack
 
 from ...core.geometry import axis_steps
+from ...core.variable import Values
 from ..lattice import box_of_lags
 from ..solving import JITTER
-from ..variogram import Values
 from .bank import FilterBank, filter_covariances
 from .levels import WaveletLevel
 

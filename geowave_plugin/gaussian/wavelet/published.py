@@ -17,10 +17,10 @@ from ...core.errors import by
 from ...core.geometry import Shape, as_shape
 from ...core.progress import Progress, part
 from ...core.random import generator
+from ...core.variable import Values
 from ..lattice import box_of_lags, covariance_table
 from ..problem import Problem
 from ..solving import JITTER, cholesky, times
-from ..variogram import Values
 from .bank import FilterBank, filter_covariances
 from .cascade import covariance_matrix
 from .levels import MOST_AT_ONCE, scale_too_fine

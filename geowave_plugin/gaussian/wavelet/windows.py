@@ -18,8 +18,8 @@ from ...core.hard_data import HardData
 from ...core.jit import kernel
 from ...core.progress import Progress
 from ...core.random import draw, normal, shuffled, stream
+from ...core.variable import Values
 from ..problem import Problem
-from ..variogram import Values
 from .bank import FilterBank
 from .published import spectra
 

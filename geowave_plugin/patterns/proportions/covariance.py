@@ -14,13 +14,12 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import fft
 
+from ...core.variable import Values
 from ..refined import tuning
 from .blocks import Blocks
 
 _LEAST_VARIANCE = 1e-7  # A combination of indicators with less variance is constant but for rounding, as their sum is.
 _PADDING = 2  # The FFT's period is twice the grid, so that opposite edges are not correlated by wrapping round.
-
-Values = NDArray[np.float64]
 
 
 class Residuals(NamedTuple):

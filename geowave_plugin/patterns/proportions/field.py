@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ...core.hard_data import Target
 from ...core.random import generator
-from ...core.target import Target
 from ..controls import Controls
 from ..refined import tuning
 from ..sources import Sources

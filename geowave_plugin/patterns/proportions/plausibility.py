@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...core.geometry import axis_steps, places
-from ...core.target import Target
+from ...core.hard_data import Target
 from ..image import TrainingImage
 from .field import ProportionField
 

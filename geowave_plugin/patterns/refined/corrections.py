@@ -4,8 +4,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...core.geometry import axis_steps, places
+from ...core.hard_data import Target
 from ...core.random import uniforms
-from ...core.target import Target
 from ...core.ties import highest
 from ..image import TrainingImage
 

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...core.errors import warn
+from ...core.hard_data import Target
 from ...core.random import stream
-from ...core.target import Target
 from ..controls import Controls
 from ..plan import Plan
 from ..proportions.blocks import Blocks

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...core.geometry import axis_steps
-from ...core.target import Target
+from ...core.hard_data import Target
 from ..canvas import Canvas, PaddedGrid
 from ..controls import Controls
 from ..plan import Plan

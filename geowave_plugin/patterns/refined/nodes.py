@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...core.geometry import Shape, as_shape, axis_steps, places
-from ...core.target import Target
+from ...core.hard_data import Target
 from ..canvas import PaddedGrid
 from ..image import TrainingImage
 from ..template import Template

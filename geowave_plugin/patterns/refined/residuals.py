@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...core.geometry import as_shape, places
+from ...core.hard_data import Target
 from ...core.jit import kernel
-from ...core.target import Target
 from ..canvas import PaddedGrid
 from ..image import TrainingImage
 from ..template import Template

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...core.geometry import Shape
+from ...core.hard_data import Target
 from ...core.jit import helper, inline
-from ...core.target import Target
 from ..canvas import HARD, Canvas
 from ..controls import Controls
 from ..image import TrainingImage

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...core.errors import warn
+from ...core.hard_data import Target
 from ...core.progress import Progress, parts
 from ...core.random import stream
-from ...core.target import Target
 from ...core.threads import Pool
 from ..controls import Controls
 from ..image import TrainingImage

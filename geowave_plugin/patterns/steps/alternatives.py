@@ -8,14 +8,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...core.errors import DataWarning, InputError, inform, listing
-from ...core.hard_data import HardData
-from ...core.messages import named
+from ...core.errors import DataWarning, InputError, inform, listing, named
+from ...core.hard_data import HardData, Target
 from ...core.progress import Progress, parts, silent
 from ...core.random import shuffled, stream, uniforms
-from ...core.target import Target
+from ...core.realisations import proper_scores
 from ...runs.options import RunOptions
-from ...validation import scores as forecast
 from .image_model import ImageModel, Learner
 
 FIRST = "training"  # the first image's name
@@ -121,7 +119,7 @@ def cross_validated_weights(
                     simulator.draw(0, stream("fold", fold, n), report)[0][hard.cells[out]] for n, report in reports
                 ]
                 categorical = model.training.image.categories is not None
-                row[out] = forecast.scores(np.array(members, float), hard.values[out], categorical)
+                row[out] = proper_scores(np.array(members, float), hard.values[out], categorical)
     by_hole = np.array([np.bincount(hole_of, row) for row in scores])
     resampled = -np.log1p(-uniforms(stream("bootstrap"), _RESAMPLES * drilled.size)).reshape(_RESAMPLES, -1) @ by_hole.T
     best = resampled <= resampled.min(axis=1, keepdims=True) * (

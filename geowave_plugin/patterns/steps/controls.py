@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ...core.errors import InputError, warn
-from ...core.target import Target
+from ...core.hard_data import Target
 from ...grids.cells import read_on_grid
 from ...runs.steps.proportions import read_histogram, read_shares
 from ...runs.steps.soft_data import read_soft, require_room

@@ -5,10 +5,9 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from ...core.errors import InputError
-from ...core.messages import argument
+from ...core.errors import InputError, argument
+from ...core.hard_data import Target
 from ...core.progress import Progress, parts
-from ...core.target import Target
 from ...core.threads import thread_count
 from ...runs.drawing import Simulator
 from ...runs.options import RunOptions

@@ -4,8 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from ...core.content import Arrays
-from ...core.errors import InputError
-from ...core.messages import argument, message_of, named
+from ...core.errors import InputError, argument, message_of, named
 from ...core.progress import Progress, parts
 from ...drillholes.steps.holes import holes_of_cells
 from ...grids.arrays import choose_name

@@ -9,12 +9,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...core.categories import Categories, find_categories, merged
-from ...core.errors import InputError, by, inform, listing, warn
+from ...core.errors import InputError, argument, by, inform, listing, warn
 from ...core.geometry import Shape
-from ...core.messages import argument
 from ...core.variable import Variable
+from ...domains.steps.masks import read_mask
 from ...grids.arrays import is_a
-from ...grids.cells import cell_shape, per_cell, read_mask, read_on_grid, read_training
+from ...grids.cells import cell_shape, per_cell, read_on_grid, read_training
 from ..control_options import ControlOptions
 from ..image import TrainingImage
 from ..layout import ImageLayout, lay_out

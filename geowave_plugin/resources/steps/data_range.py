@@ -4,9 +4,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...core import records
-from ...core.cell_lists import unpacked
 from ...core.geometry import Geometry, centres
 from ...core.realisations import Ensemble
+from ...core.records import unpacked
 from ...gaussian.notation import as_variogram
 
 # A cell is beyond reach where the variogram, without its nugget, exceeds this fraction of its sill. The correlation is

@@ -7,9 +7,8 @@ import numpy as np
 
 from ...core import records
 from ...core.categories import find_categories
-from ...core.errors import InputError, listing
+from ...core.errors import InputError, argument, listing
 from ...core.geometry import centres
-from ...core.messages import argument
 from ...core.realisations import Ensemble
 from ...grids.arrays import names_in, read_records
 from ...grids.cells import geometry_of, read_cell_array

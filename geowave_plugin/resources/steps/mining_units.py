@@ -8,14 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...core import memory, records
-from ...core.cell_lists import packed, unpacked
 from ...core.content import Arrays
-from ...core.errors import InputError, warn
+from ...core.errors import InputError, argument, warn
 from ...core.geometry import as_shape, axis_steps, places
 from ...core.hard_data import place
-from ...core.messages import argument
 from ...core.progress import Progress, parts
 from ...core.realisations import Ensemble
+from ...core.records import packed, unpacked
 from ...grids.arrays import active_in, attach, is_a, names_in, read_records
 from ...grids.building import to_vtk_array
 from ...grids.cells import cell_shape, direction_of, geometry_of

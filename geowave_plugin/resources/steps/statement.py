@@ -10,9 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...core import records
-from ...core.errors import DataWarning, InputError, by, warn
+from ...core.errors import DataWarning, InputError, argument, by, warn
 from ...core.geometry import Geometry
-from ...core.messages import argument
 from ...core.progress import Progress, parts, silent
 from ...core.realisations import Ensemble
 from ...drillholes.options import ContactOptions

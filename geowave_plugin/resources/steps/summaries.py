@@ -7,9 +7,8 @@ import numpy as np
 
 from ...core import records
 from ...core.content import Arrays
-from ...core.errors import InputError, warn
+from ...core.errors import InputError, named, warn
 from ...core.kinds import names_among
-from ...core.messages import named
 from ...core.progress import Progress, part
 from ...core.realisations import Ensemble
 from ...core.ties import lots

@@ -8,10 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...core.categories import Categories
-from ...core.errors import InputError, listing, warn
+from ...core.errors import InputError, argument, listing, warn
 from ...core.geometry import centres
-from ...core.messages import argument
-from ...core.target import Target
+from ...core.hard_data import Target
 from ...grids.cells import geometry_of
 from ...transforms.declustering import nearest_weights
 

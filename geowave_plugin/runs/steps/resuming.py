@@ -6,8 +6,7 @@ from typing import Any
 
 from ...core import records
 from ...core.digest import digest
-from ...core.errors import InputError, listing, warn
-from ...core.messages import argument
+from ...core.errors import InputError, argument, listing, warn
 from ...formats.store.reading import Store
 from ...formats.store.writing import StoreWriter, locked_store, manifest_for
 from ...grids.stores import frame_of

@@ -17,19 +17,17 @@ from numpy.typing import NDArray
 
 from ...core import memory, records
 from ...core.categories import Categories
-from ...core.cell_lists import packed
 from ...core.content import Arrays
-from ...core.errors import InputError, by, inform
-from ...core.hard_data import HardData, place
-from ...core.messages import argument
+from ...core.errors import InputError, argument, by, inform
+from ...core.hard_data import HardData, Target, place
 from ...core.progress import Progress, parts
 from ...core.random import fresh_seed
-from ...core.target import Target
+from ...core.records import packed, with_images_used
+from ...domains.steps.masks import read_mask
 from ...grids.arrays import names_in, read_records
-from ...grids.cells import cell_shape, geometry_of, read_cell_array, read_mask
+from ...grids.cells import cell_shape, geometry_of, read_cell_array
 from ...grids.samples import read_samples
 from ...grids.stores import lazy_arrays
-from ..alternatives import with_images_used
 from ..drawing import Keeper, Simulator, Task, draw_ensemble
 from ..executors import connect, draw_on
 from ..options import RunOptions

@@ -9,10 +9,9 @@ from numpy.typing import NDArray
 
 from ...core import records
 from ...core.categories import Categories
-from ...core.errors import InputError, listing
+from ...core.errors import InputError, argument, listing
 from ...core.geometry import places
-from ...core.messages import argument
-from ...core.target import Target
+from ...core.hard_data import Target
 from ...core.variable import name_key
 from ...grids.arrays import ArrayKey, names_in, read_array, read_records
 from ...grids.cells import read_on_grid

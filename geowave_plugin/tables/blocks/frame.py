@@ -9,9 +9,8 @@ from numpy.typing import NDArray
 from scipy.spatial import cKDTree
 
 from ...core.content import GridOptions, RegularGrid
-from ...core.errors import InputError, by
+from ...core.errors import InputError, argument, by
 from ...core.geometry import Points, azimuth_matrix
-from ...core.messages import argument
 
 REGULARISE = "An irregular model cannot be read. Sub-blocked ones can, if every block has its size along x, y and z."
 # A centre may be off by this fraction of a block. It is a judgement that allows for rounded coordinates.

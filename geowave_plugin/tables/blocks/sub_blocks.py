@@ -12,9 +12,9 @@ from ...core.geometry import places
 from ...core.ties import lots
 from ..assays import is_measured, is_named_as_grade
 from ..coding import Legends, coded
-from ..headings import heading_of
 from ..numbers import distinct_names
 from ..roles import is_identifier
+from ..units import heading_of
 
 _AMOUNTS = {"volume", "vol", "tonnes", "tons", "tonnage", "mass", "metal", "oz", "ounces", "lb", "lbs"}
 _DENSITIES = {"density", "dens", "sg"}

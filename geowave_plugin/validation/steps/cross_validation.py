@@ -9,22 +9,22 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...core.categories import Categories
-from ...core.errors import DataWarning, InputError, quietly
+from ...core.errors import DataWarning, InputError, argument, quietly
 from ...core.hard_data import HardData, Samples, place
-from ...core.messages import argument
 from ...core.progress import Progress
 from ...core.random import shuffled, stream
 from ...core.realisations import Ensemble
 from ...core.variable import name_key
+from ...domains.steps.masks import read_mask
 from ...drillholes.steps.holes import hole_numbers, holes_of_cells
 from ...gaussian.truncated.naming import rock_types
 from ...gaussian.truncated.options import PgsimOptions
-from ...grids.cells import geometry_of, read_mask
+from ...grids.cells import geometry_of
 from ...grids.samples import read_samples
 from ...reports.report import Report
-from ...resources.options import FoldOptions
 from .. import scores as forecast
 from ..indicator_kriging import indicator_kriging
+from ..options import FoldOptions
 from ..predictions import ScoredForecast, judge_ensemble
 from ..ranking import Fold, rank
 
