@@ -4,7 +4,8 @@ import numpy as np
 
 import geowave_plugin as gw
 
-image, truth = gw.datasets.channels(), gw.datasets.channels((150, 120), seed=1)
+image = gw.datasets.channels()
+truth = gw.datasets.channels((150, 120), seed=1)
 wells = truth.cell_centers().extract_points(np.random.default_rng(0).choice(truth.n_cells, 250, replace=False))
 grid = gw.grid((150, 120))
 

@@ -5,7 +5,8 @@ import numpy as np
 
 import geowave_plugin as gw
 
-image, grid = gw.datasets.channels(), gw.grid((200, 160))
+image = gw.datasets.channels()
+grid = gw.grid((200, 160))
 x, y = np.indices((200, 160))
 
 
@@ -43,11 +44,14 @@ fan = np.where(distance < 0.5, noise("40, 5; 90") > 0, noise(9) > 0.8)
 held = maps(fan, auxiliary=(distance, np.hypot(x - 100, y - 80) / 128))
 save("auxiliary", {"the image: near below, far above": fan, "without": maps(fan)[0], "far from the middle": held[0]})
 
-turn, size = (x / 199 - 0.5) * 120, 2 ** (x / 150 - 0.7)
-turned, stretched = maps(rotation=turn), maps(stretch=size)
+turn = (x / 199 - 0.5) * 120
+size = 2 ** (x / 150 - 0.7)
+turned = maps(rotation=turn)
+stretched = maps(stretch=size)
 save("rotation", {"neither": maps()[0], "turned -60 to 60 degrees": turned[0], "stretched 0.6 to 1.5": stretched[0]})
 
-lobes, east = noise(16) > 0.4, x + y / 3 > 130
+lobes = noise(16) > 0.4
+east = x + y / 3 > 130
 save("zones", {"the second image": lobes, "zones": east, "a realisation": maps([image, lobes], zones=east)[0]})
 
 both = gw.datasets.reservoir((200, 200))

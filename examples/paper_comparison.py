@@ -7,8 +7,10 @@ import numpy as np
 
 import geowave_plugin as gw
 
-SHAPE, DRAWS = (128, 100), {"n_realisations": 10, "seed": 1}
-grid, truth = gw.grid(SHAPE), gw.datasets.reservoir(SHAPE, seed=1)
+SHAPE = (128, 100)
+DRAWS = {"n_realisations": 10, "seed": 1}
+grid = gw.grid(SHAPE)
+truth = gw.datasets.reservoir(SHAPE, seed=1)
 image = gw.datasets.reservoir(SHAPE)["porosity"].reshape(SHAPE, order="F")
 wells = np.full(SHAPE, np.nan)
 wells[4::8, 2::8] = truth["porosity"].reshape(SHAPE, order="F")[4::8, 2::8]
@@ -21,7 +23,8 @@ def row(label, result, training, **withheld):
 
 
 print("| run | variogram MAE | pattern divergence | connectivity error | forecast ratio |\n" + "| --- " * 5 + "|")
-channels, paper = gw.datasets.channels(), {"template": 9, "patch": 5, "classes": 100, **DRAWS}
+channels = gw.datasets.channels()
+paper = {"template": 9, "patch": 5, "classes": 100, **DRAWS}
 row("channels: filtersim", gw.filtersim(grid, channels, **paper), channels)
 row("channels: published", gw.wavesim(grid, channels, variant="published", scale=2, **paper), channels)
 row(

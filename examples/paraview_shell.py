@@ -13,18 +13,17 @@ model = pv.GeoWaveWavesim(Input=grid, TrainingImage=image, HardData=holes, Reali
 steps = pv.GeoWaveRealisations(Input=model)
 sections = [pv.Slice(Input=steps, Triangulatetheslice=0) for _ in range(3)]
 for section, normal in zip(sections, [(1, 0, 0), (0, 1, 0), (0, 0, 1)], strict=True):
-    section.SliceType.Normal, section.SliceType.Origin = normal, (680_410, 6_630_410, -545)
+    section.SliceType.Normal = normal
+    section.SliceType.Origin = (680_410, 6_630_410, -545)
     pv.ColorBy(pv.Show(section), ("CELLS", "lithology"))
 pv.ColorBy(pv.Show(pv.Tube(Input=holes, Radius=4)), ("POINTS", "lithology"))
 pv.GetDisplayProperties(sections[0]).SetScalarBarVisibility(pv.GetActiveView(), True)
 pv.GetAnimationScene().UpdateAnimationUsingDataTimeSteps()
 
 view = pv.GetActiveView()
-view.ViewSize, view.CameraFocalPoint, view.CameraPosition, view.CameraViewUp = (
-    (1100, 700),
-    (0, 0, 0),
-    (6, -10, 6),
-    (0, 0, 1),
-)
+view.ViewSize = (1100, 700)
+view.CameraFocalPoint = (0, 0, 0)
+view.CameraPosition = (6, -10, 6)
+view.CameraViewUp = (0, 0, 1)
 pv.ResetCamera()
 pv.SaveScreenshot("paraview_sections.png")

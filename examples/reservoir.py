@@ -5,7 +5,8 @@ import numpy as np
 import geowave_plugin as gw
 
 for label, shape, image_shape, spacing in (("2d", (128, 100), (250, 200), 8), ("3d", (60, 50, 15), (130, 100, 30), 10)):
-    image, truth = gw.datasets.reservoir(image_shape), gw.datasets.reservoir(shape, seed=1)
+    image = gw.datasets.reservoir(image_shape)
+    truth = gw.datasets.reservoir(shape, seed=1)
     wells = np.full(shape, np.nan)
     wells[4::spacing, 4::spacing] = truth["porosity"].reshape(shape, order="F")[4::spacing, 4::spacing]
 

@@ -6,7 +6,8 @@ from matplotlib.figure import Figure
 import geowave_plugin as gw
 
 REALISATIONS = 200
-grid, model = gw.grid((61, 61)), gw.Variogram(gw.Exponential(0.85, 18), nugget=0.15)
+grid = gw.grid((61, 61))
+model = gw.Variogram(gw.Exponential(0.85, 18), nugget=0.15)
 truth = gw.fftsim(grid, model, seed=1)
 field = truth.cell_data.pop("value_0000")
 truth["score"] = gw.NormalScore(field).transform(field)
@@ -29,10 +30,8 @@ def run(method, options, count):
     result = method(
         grid, model, data=data, data_scalars="score", normal_score=False, n_realisations=many, seed=1, **options
     )
-    numbers, label = (
-        gw.validate(result, data=data, truth=truth).numbers,
-        ", ".join([method.__name__, *options.values()]),
-    )
+    numbers = gw.validate(result, data=data, truth=truth).numbers
+    label = ", ".join([method.__name__, *options.values()])
     print(f"| {label} | {count} |", " | ".join(f"{numbers[name]:.2f}" for name in COLUMNS), "|")
     return label, gw.realisations(result)[0]
 

@@ -86,5 +86,6 @@ class GeoWaveAccessor:
 
 
 for _name in SIMULATORS:
-    if _function := getattr(wavelets, _name, None) or getattr(classical, _name, None):  # see tools/signatures.py
+    _function = getattr(wavelets, _name, None) or getattr(classical, _name, None)
+    if _function:  # see tools/signatures.py
         setattr(GeoWaveAccessor, _name, _method(_function))

@@ -117,12 +117,14 @@ def drillhole_tables(folder: PathLike, *, seed: int = 0) -> Path:
     >>> sorted(file.name for file in folder.iterdir())
     ['assay.csv', 'collar.csv', 'lithology.csv', 'survey.csv']
     """
-    tables, folder = porphyry.tables(ExampleOptions(seed)), Path(folder).expanduser()
+    tables = porphyry.tables(ExampleOptions(seed))
+    folder = Path(folder).expanduser()
     texts = {
         folder / f"{name}.csv": "".join(",".join(map(str, row)) + "\n" for row in rows).encode()
         for name, rows in tables.items()
     }
-    if others := [file for file, text in texts.items() if file.exists() and file.read_bytes() != text]:
+    others = [file for file, text in texts.items() if file.exists() and file.read_bytes() != text]
+    if others:
         raise InputError(f"{others[0]} holds other data. Choose an empty folder.")
     folder.mkdir(parents=True, exist_ok=True)
     for file, text in texts.items():

@@ -54,7 +54,8 @@ def test_the_manuals_commands_run(tmp_path, monkeypatch, channels):
     monkeypatch.chdir(tmp_path)
     gw.write("image.gslib", channels)
     gw.write("blocks.csv", gw.dwsim(gw.grid((12, 12, 6), spacing=10), "1 spherical(50)", name="old", seed=1))
-    field, holes = smooth((12, 12, 6), 1.5), [(x, y) for x in range(0, 12, 2) for y in range(0, 12, 2)]
+    field = smooth((12, 12, 6), 1.5)
+    holes = [(x, y) for x in range(0, 12, 2) for y in range(0, 12, 2)]
     tables = {
         "wells": ["x,y,facies", "1105,2205,1"],
         "collars": ["hole,x,y,z", *(f"h{x}-{y},{10 * x + 5},{10 * y + 5},60" for x, y in holes)],

@@ -140,7 +140,8 @@ def entries_of(section):
 
 @every_function
 def test_docstring_is_plain_numpydoc(function):
-    text, headings = inspect.getdoc(function), list(sections_of(function))
+    text = inspect.getdoc(function)
+    headings = list(sections_of(function))
     assert re.match(r"[A-Z].*\.\n\n", text), "The summary is a sentence on one line."
     assert headings == [heading for heading in SECTIONS if heading in headings]
     assert not re.search(r"\{options\}|:\w+:`|^\s*\.\. |\]_", text, re.MULTILINE)  # Sphinx's markup is not Markdown

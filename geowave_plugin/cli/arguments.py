@@ -58,7 +58,8 @@ def groups_of(method: str) -> list[type[Options]]:
 
 def simulate(parser: ArgumentParser, command: str) -> None:
     method = command.replace("-", "_")
-    if from_image := SearchOptions in groups_of(method):
+    from_image = SearchOptions in groups_of(method)
+    if from_image:
         parser.add_argument(
             "training", type=Path, metavar="TRAINING", help="A grid, a picture, or a library from learn."
         )
@@ -95,7 +96,8 @@ def simulate(parser: ArgumentParser, command: str) -> None:
 
 def cross_validate(parser: ArgumentParser, command: str) -> None:
     """The command's second word is the simulator, whose options it takes."""
-    if not (method := command.partition(" ")[2]):
+    method = command.partition(" ")[2]
+    if not method:
         parser.add_argument("method", choices=CROSS_VALIDATED, help="The simulator. Add --help for its options.")
         return
     if SearchOptions in groups_of(method):

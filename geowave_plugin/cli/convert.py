@@ -30,7 +30,8 @@ def keep_only(dataset: pv.DataSet, wanted: list[str]) -> None:
     """Remove all but these arrays and ensembles."""
     names = names_in(dataset.GetCellData()) + names_in(dataset.GetPointData())
     ensembles = records.ensembles(names, read_records(dataset))
-    if unknown := [name for name in wanted if name not in names and name not in ensembles]:
+    unknown = [name for name in wanted if name not in names and name not in ensembles]
+    if unknown:
         raise InputError(f"There is no array {listing(unknown)}. It has {listing([*ensembles, *names], 20)}.")
     for name in set(names) - {*wanted, *(member for each in wanted for member in ensembles.get(each, ()))}:
         dataset.GetCellData().RemoveArray(name)

@@ -14,7 +14,8 @@ from .inputs import check_report, given, load_data, load_grid, load_mask, load_s
 def run(method: str, output: Path | None, progress_bar: bool | None, **arguments: Any) -> None:
     """Print the report, and save it if there is an output."""
     check_report(output, arguments)
-    grid, data = load_grid(arguments), load_data(arguments)
+    grid = load_grid(arguments)
+    data = load_data(arguments)
     if data is None:
         raise InputError("Cross-validation needs --data, or --collars and --intervals.")
     options = given(arguments, *groups_of(method))

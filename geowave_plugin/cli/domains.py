@@ -47,7 +47,8 @@ def _grid_around(arguments: Arguments, _: Path) -> tuple[pv.DataSet, str]:
 
 
 def _domain(arguments: Arguments, output: Path) -> tuple[pv.DataSet, str]:
-    require_savable(output, grid := load_grid(arguments))
+    grid = load_grid(arguments)
+    require_savable(output, grid)
     limits = {side: load_surface(arguments[side], arguments) for side in ("below", "above")}
     near = None if arguments["near"] is None else load(arguments["near"], arguments)
     with in_flags(DomainOptions, below="below", above="above", inside="inside", near="near"):
@@ -59,8 +60,10 @@ def _domain(arguments: Arguments, output: Path) -> tuple[pv.DataSet, str]:
 
 
 def _flag(arguments: Arguments, output: Path) -> tuple[pv.DataSet, str]:
-    require_savable(output, grid := load_grid(arguments))
-    files, rocks = arguments["solids"], arguments["rocks"]
+    grid = load_grid(arguments)
+    require_savable(output, grid)
+    files = arguments["solids"]
+    rocks = arguments["rocks"]
     solids: Any = files[0] if len(files) == 1 else files
     if rocks is not None:
         if len(rocks) != len(files):

@@ -22,12 +22,14 @@ def flag_of(name: str) -> str:
 def add_options(parser: Any, *groups: type[Options], only: Collection[str] = (), prefix: str = "") -> None:
     """A flag that is not given leaves no argument, so that the function's own default holds."""
     for option in (each for group in groups for each in group.declared() if not only or each.name in only):
-        kind, flag = option.kind, flag_of(prefix + option.name)
+        kind = option.kind
+        flag = flag_of(prefix + option.name)
         text = option.help.replace("%", "%%")
         if isinstance(kind, Flag):
             parser.add_argument(flag, action=argparse.BooleanOptionalAction, default=argparse.SUPPRESS, help=text)
             continue
-        several, shown = isinstance(kind, Size | Vector | Numbers), option.default not in (None, "auto")
+        several = isinstance(kind, Size | Vector | Numbers)
+        shown = option.default not in (None, "auto")
         default = " ".join(f"{each:g}" for each in option.default) if several and shown else option.default
         parser.add_argument(
             *_SHORT.get(option.name, ()),
@@ -59,7 +61,8 @@ def with_flags(message: str, *groups: type[Options], **others: str) -> Message:
     names = {option.name: option.name for group in groups for option in group.declared()} | others
 
     def as_flag(mention: Mention) -> str | None:
-        name, value = names.get(mention.name), mention.value
+        name = names.get(mention.name)
+        value = mention.value
         if name is None:
             return None
         if value is ... or isinstance(value, bool):

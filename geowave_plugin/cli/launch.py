@@ -18,7 +18,8 @@ Start {program} with the GeoWave plugin loaded. ARGS go to it unchanged.
 
 def run(program: str, words: list[str]) -> int:
     """Our own flags come first, and everything from the first other word on is ParaView's."""
-    hint, only_prepare = None, False
+    hint = None
+    only_prepare = False
     while words and (flag := words[0].partition("="))[0] in ("--paraview", "--prepare", "-h", "--help"):
         words = words[1:]
         if flag[0] == "--prepare":
@@ -36,7 +37,8 @@ def run(program: str, words: list[str]) -> int:
     if only_prepare:
         print(plugin_file(folder))
         return 0
-    command, environment = [str(executable), *words], environment_for(folder)
+    command = [str(executable), *words]
+    environment = environment_for(folder)
     if sys.platform != "win32":
         os.execve(executable, command, environment)  # so that signals go straight to ParaView
     return subprocess.run(command, env=environment).returncode

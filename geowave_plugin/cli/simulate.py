@@ -26,11 +26,13 @@ def run(method: str, output: Path | None, progress_bar: bool | None, **arguments
     if "training" in arguments:
         images = [load_training(each, arguments) for each in [arguments["training"], *arguments.get("zone_images", ())]]
         model = images if len(images) > 1 else images[0]
-    if files := arguments.get("alternatives"):
+    files = arguments.get("alternatives")
+    if files:
         options["alternatives"] = {str(file): load_training(file, arguments) for file in files}
     if arguments.get("surface") is not None:
         options["surface"] = load_surface(arguments["surface"], arguments)
-    data, mask = load_data(arguments), load_mask(grid, arguments)
+    data = load_data(arguments)
+    mask = load_mask(grid, arguments)
     with in_flags(*groups_of(method), mask="mask", surface="surface"):
         result = getattr(gw, method)(grid, model, data=data, mask=mask, progress_bar=progress_bar, **options)
     if output is not None:

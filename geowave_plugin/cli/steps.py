@@ -19,7 +19,8 @@ def run(step: str, of_grid: bool, output: Path | None = None, reports: Any = (),
         check_output(path, arguments)
     for path in reports:
         require_report_path(path)
-    dataset, options = load(arguments["file"], arguments, of_grid), given(arguments, STEPS[step])
+    dataset = load(arguments["file"], arguments, of_grid)
+    options = given(arguments, STEPS[step])
     if output is not None:
         require_savable(output, dataset)
     if "data" in arguments:

@@ -26,16 +26,15 @@ def run(output: Path | None, keep_realisations: bool, table: Path | None, **argu
     if output is not None:
         require_savable(output, result)
     with in_flags(SummaryOptions, TonnageOptions):
-        print(measured := tonnage(result, **given(arguments, TonnageOptions)))
+        measured = tonnage(result, **given(arguments, TonnageOptions))
+        print(measured)
         if table is not None:
             measured.save(table)
             print(f"\nSaved {table}.")
         if output is None:
             return
-        summary, ensemble = (
-            summarise(result, **given(arguments, SummaryOptions)),
-            read_ensemble(result, arguments.get("name")),
-        )
+        summary = summarise(result, **given(arguments, SummaryOptions))
+        ensemble = read_ensemble(result, arguments.get("name"))
     if not keep_realisations:
         members = {records.member_name(ensemble.name, index) for index in range(len(ensemble))}
         keep_only(summary, [name for name in names_in(summary.GetCellData()) if name not in members])

@@ -12,7 +12,8 @@ from .inputs import check_report, load, load_data, load_ensemble, load_training
 def run(output: Path | None, **arguments: Any) -> None:
     """Print the report, and save it if there is an output."""
     check_report(output, arguments)
-    result, data = load_ensemble(arguments["file"], arguments), load_data(arguments)
+    result = load_ensemble(arguments["file"], arguments)
+    data = load_data(arguments)
     options: dict[str, Any] = {
         name: arguments[name] for name in ("name", "cutoffs", "variogram", "data_scalars") if name in arguments
     }

@@ -81,7 +81,8 @@ class Categories:
         distinct, inverse = np.unique(data.values[present], return_inverse=True)
         by_name = {name_key(label): code for code, label in zip(self.codes, self.labels, strict=True)}
         by_name = {str(code): code for code in self.codes} | by_name
-        matched, unknown = [], []
+        matched = []
+        unknown = []
         for value in distinct.tolist():
             name = data.names.get(value) if data.from_text or self.names else None
             code = value if name is None else by_name.get(name_key(name))
@@ -125,9 +126,11 @@ def merged(variables: Sequence[Variable]) -> Variable:
     if len(variables) == 1:
         return variables[0]
     names: dict[int, str] = {}
-    parts, highest = [], int(max(np.nanmax(part.values, initial=0) for part in variables))
+    parts = []
+    highest = int(max(np.nanmax(part.values, initial=0) for part in variables))
     for variable in variables:
-        codes, values = {name_key(name): code for code, name in names.items()}, variable.values.copy()
+        codes = {name_key(name): code for code, name in names.items()}
+        values = variable.values.copy()
         for original, name in variable.names.items():
             code = codes.get(name_key(name), max(highest, *names) + 1 if original in names else original)
             names.setdefault(code, name)

@@ -15,12 +15,15 @@ from .records import Record
 
 Triple = tuple[float, float, float]
 
-GHOSTS, HIDDEN = "vtkGhostType", 32  # VTK's cell array, and its flag for a cell that is not drawn
+# VTK's cell array, and its flag for a cell that is not drawn
+GHOSTS = "vtkGhostType"
+HIDDEN = 32
 HOLE_ARRAYS = ("hole", "from", "to")  # the arrays that desurveyed intervals have besides their values
 LAYER_ARRAY = "layer"  # the array that names the solid of each face in a DXF file
 
 SHAPE = Size(2**31 - 2, fewest=2)  # VTK's extents are 32-bit
-SPACING, ORIGIN = Vector(1.0, positive=True), Vector(0.0)
+SPACING = Vector(1.0, positive=True)
+ORIGIN = Vector(0.0)
 
 
 @dataclass(frozen=True)
@@ -52,7 +55,8 @@ class RegularGrid:
 
     def turned(self, axes: NDArray[np.float64], origin: NDArray[np.float64]) -> "RegularGrid":
         """Return the grid with these axes, given as columns, and this corner."""
-        azimuth, (x, y, z) = round(math.degrees(math.atan2(axes[0, 1], axes[1, 1])), 9) % 360, origin.tolist()
+        azimuth = round(math.degrees(math.atan2(axes[0, 1], axes[1, 1])), 9) % 360
+        (x, y, z) = origin.tolist()
         upright = np.allclose(axes, azimuth_matrix(azimuth), atol=1e-6)
         return replace(self, origin=(x, y, z), azimuth=azimuth, tilted_axes=None if upright else axes)
 

@@ -75,7 +75,8 @@ class BoxGeometry:
     def into_layer(self, points: Points) -> Points:
         points = points.copy()
         for axis in (axis for axis in range(3) if self.shape[axis] == 1):
-            normal, middle = self.direction[:, axis], self.edges[axis].mean()
+            normal = self.direction[:, axis]
+            middle = self.edges[axis].mean()
             absent = np.isnan(points).all(axis=0) & np.isclose(np.abs(normal), 1)
             points[:, absent] = 0
             across = self._to_local(points)[:, axis] if not np.isnan(points).any() else None
@@ -87,7 +88,8 @@ class BoxGeometry:
         return points
 
     def locate(self, points: Points) -> NDArray[np.int64]:
-        cells, inside = np.zeros(len(points), np.int64), np.ones(len(points), bool)
+        cells = np.zeros(len(points), np.int64)
+        inside = np.ones(len(points), bool)
         for edges, along, step in zip(self.edges, self._to_local(points).T, axis_steps(self.shape), strict=True):
             edges, along = _rising(edges, along)
             slack = _ON_FACE * np.diff(edges).min()
@@ -104,7 +106,8 @@ class BoxGeometry:
         return (z[:, None, None] * y[:, None] * x).ravel()
 
     def cuts(self, starts: Points, ends: Points) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
-        segments, shares = [], []
+        segments = []
+        shares = []
         for edges, tail, head in zip(self.edges, self._to_local(starts).T, self._to_local(ends).T, strict=True):
             edges = np.sort(edges)
             first = np.searchsorted(edges, np.minimum(tail, head), "right")
@@ -136,7 +139,8 @@ def azimuth_matrix(azimuth: float) -> NDArray[np.float64]:
     """Return the directions of the axes, as columns, when y points `azimuth` degrees clockwise from north."""
     sine, cosine = (f(math.radians(azimuth)) for f in (math.sin, math.cos))
     if azimuth % 90 == 0:
-        sine, cosine = round(sine), round(cosine)
+        sine = round(sine)
+        cosine = round(cosine)
     return np.array([[cosine, sine, 0], [-sine, cosine, 0], [0, 0, 1]], np.float64)
 
 

@@ -119,7 +119,8 @@ def located(samples: Samples, geometry: Geometry) -> tuple[Points, NDArray[np.fl
     """
     samples, _ = _present(samples)
     points = _with_all_coordinates(samples.points, geometry)  # type: ignore[arg-type]
-    cells, (low, high) = geometry.locate(points), geometry.bounds()
+    cells = geometry.locate(points)
+    (low, high) = geometry.bounds()
     gap = np.linalg.norm(np.maximum(np.maximum(points.min(axis=0) - high, low - points.max(axis=0)), 0))
     if gap > max(np.linalg.norm(high - low), np.linalg.norm(np.ptp(points, axis=0))):
         _require_inside(samples, cells, geometry)
@@ -168,9 +169,12 @@ def _split_intervals(starts: Points, ends: Points, geometry: Geometry) -> _Piece
     interval = np.concatenate([interval, whole, whole])
     share = np.concatenate([share, np.zeros(whole.size), np.ones(whole.size)])
     order = np.lexsort((share, interval))
-    interval, share = interval[order], share[order]
+    interval = interval[order]
+    share = share[order]
     piece = np.flatnonzero((np.diff(interval) == 0) & (np.diff(share) > _GRAZE))
-    interval, tail, head = interval[piece], share[piece], share[piece + 1]
+    interval = interval[piece]
+    tail = share[piece]
+    head = share[piece + 1]
     run = (ends - starts)[interval]
     tails, heads = (starts[interval] + run * end[:, None] for end in (tail, head))
     lengths = np.maximum(np.linalg.norm(run, axis=1) * (head - tail), np.finfo(float).eps)
@@ -211,7 +215,8 @@ def _extent(points: Points) -> str:
 
 def _report_conflicts(cells: NDArray, codes: NDArray, geometry: Geometry) -> None:
     order = np.lexsort((codes, cells))
-    cells, codes = cells[order], codes[order]
+    cells = cells[order]
+    codes = codes[order]
     disputed = np.unique(cells[1:][(np.diff(cells) == 0) & (np.diff(codes) != 0)])
     if disputed.size:
         named = listing(map(tuple, places(disputed, geometry.shape).tolist()))
@@ -223,7 +228,8 @@ def _report_conflicts(cells: NDArray, codes: NDArray, geometry: Geometry) -> Non
 
 def _from_centre(tails: Points, heads: Points, middles: Points) -> Points:
     """Return the vector from each cell's centre to the nearest point of its piece."""
-    run, start = heads - tails, tails - middles
+    run = heads - tails
+    start = tails - middles
     along = -(start * run).sum(axis=1) / np.maximum((run * run).sum(axis=1), np.finfo(float).tiny)
     # Two intervals that meet at the centre are told apart by the sides on which they lie.
     return start + run * np.clip(along, 0.01, 0.99)[:, None]

@@ -30,7 +30,8 @@ def _within_ulimits() -> Iterator[float]:
         import resource
 
         for kind, used in ((resource.RLIMIT_AS, "vms"), (resource.RLIMIT_DATA, "data")):
-            if (limit := resource.getrlimit(kind)[0]) != resource.RLIM_INFINITY:
+            limit = resource.getrlimit(kind)[0]
+            if limit != resource.RLIM_INFINITY:
                 yield limit - getattr(psutil.Process().memory_info(), used)
 
 
@@ -49,7 +50,8 @@ def _within_containers() -> Iterator[int]:
 @functools.cache
 def _limited_groups(root: Path, membership: Path) -> list[tuple[Path, str, str]]:
     """Return the process's control groups and their ancestors that have a limit. v1 writes none as about 2^63."""
-    limited, lines = [], []
+    limited = []
+    lines = []
     with contextlib.suppress(OSError):
         lines = [line.split(":", 2) for line in membership.read_text().splitlines()]
     for controller, limit, usage in _VERSIONS:

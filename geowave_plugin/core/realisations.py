@@ -18,7 +18,8 @@ from .variable import Values, Variable
 
 # The values that are read at once in their stored type, and that are converted to float64 at once (4 MB). They affect
 # speed and memory only.
-_READ_AT_ONCE, _VALUES_AT_ONCE = 2**23, 2**19
+_READ_AT_ONCE = 2**23
+_VALUES_AT_ONCE = 2**19
 
 
 class Member(Protocol):
@@ -63,7 +64,8 @@ class Ensemble:
         distinct = np.empty(0)
         for index in range(len(self)):
             distinct = np.union1d(distinct, self.values(index))
-            if (guessed := find_categories(Variable(self.name, distinct), None)) is None:
+            guessed = find_categories(Variable(self.name, distinct), None)
+            if guessed is None:
                 break
         return guessed
 
@@ -92,7 +94,8 @@ class Ensemble:
     def blocks(self) -> Iterator[tuple[slice, NDArray[np.float64]]]:
         """Yield slices of cells, with their values as (realisations, cells), so that the whole is never copied."""
         size = self.members[0].size
-        read, step = max(_READ_AT_ONCE // len(self), 1), max(_VALUES_AT_ONCE // len(self), 1)
+        read = max(_READ_AT_ONCE // len(self), 1)
+        step = max(_VALUES_AT_ONCE // len(self), 1)
         stored = np.empty((len(self), min(read, size)), np.result_type(*{member.dtype for member in self.members}))
         for first in range(0, size, read):
             width = min(read, size - first)

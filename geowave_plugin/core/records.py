@@ -186,7 +186,8 @@ def models_of(count: int, weights: Sequence[float]) -> list[int]:
     Each realisation goes to the model with the greatest weight / (2 n + 1), where n is the number that the model
     already has. So a longer ensemble begins with the same choices, and an ensemble of any size follows the weights.
     """
-    taken, chosen = [0] * len(weights), []
+    taken = [0] * len(weights)
+    chosen = []
     for _ in range(count):
         chosen.append(max(range(len(weights)), key=lambda model: weights[model] / (2 * taken[model] + 1)))
         taken[chosen[-1]] += 1

@@ -22,7 +22,8 @@ class Pool:
     """
 
     def __init__(self, size: int) -> None:
-        self._size, self._closed = size, False
+        self._size = size
+        self._closed = False
         self._jobs: SimpleQueue = SimpleQueue()
         self._threads: list[threading.Thread] = []
 

@@ -20,8 +20,10 @@ def first_crossing(corners: Points, progress: Progress) -> Points | None:
     """
     origin = corners[0, 0]
     corners = corners - origin
-    low, high = corners.min(axis=1), corners.max(axis=1)
-    groups, settled = [(np.arange(len(corners)), 1.0)], 0.0
+    low = corners.min(axis=1)
+    high = corners.max(axis=1)
+    groups = [(np.arange(len(corners)), 1.0)]
+    settled = 0.0
     while groups:
         group, share = groups.pop()
         if group.size**2 > _FEW_PAIRS and (halves := _split(group, low, high)):
@@ -30,7 +32,8 @@ def first_crossing(corners: Points, progress: Progress) -> Points | None:
         for rows in np.array_split(group, group.size**2 // _FEW_PAIRS + 1):
             overlap = ((low[rows, None] <= high[group]) & (high[rows, None] >= low[group])).all(axis=2)
             first, second = np.nonzero(overlap & (rows[:, None] != group))
-            if (hits := _piercings(corners[rows[first]], corners[group[second]])).size:
+            hits = _piercings(corners[rows[first]], corners[group[second]])
+            if hits.size:
                 return origin + hits[0]
             progress(settled)
         settled += share
@@ -48,13 +51,15 @@ def _split(group: NDArray, low: Points, high: Points) -> list[NDArray]:
 def _piercings(piercing: Points, pierced: Points) -> Points:
     """Return the points at which the edges of the first triangles pass through the interiors of the second."""
     tails = piercing * (1 - _INSET.sum()) + (_INSET @ piercing)[:, None] - pierced[:, :1]
-    first, second = pierced[:, 1] - pierced[:, 0], pierced[:, 2] - pierced[:, 0]
+    first = pierced[:, 1] - pierced[:, 0]
+    second = pierced[:, 2] - pierced[:, 0]
     normals = np.cross(first, second)
     squares = (normals**2).sum(axis=1)
     heights = np.einsum("ijk,ik->ij", tails, normals)
     signs = np.sign(heights) * (np.abs(heights) > _GRAZE * squares[:, None] ** 0.75)
     pair, edge = np.nonzero(signs * np.roll(signs, -1, axis=1) < 0)
-    start, end = heights[pair, edge], heights[pair, (edge + 1) % 3]
+    start = heights[pair, edge]
+    end = heights[pair, (edge + 1) % 3]
     hits = tails[pair, edge] + (tails[pair, (edge + 1) % 3] - tails[pair, edge]) * (start / (start - end))[:, None]
     u = (np.cross(hits, second[pair]) * normals[pair]).sum(axis=1) / squares[pair]
     v = (np.cross(first[pair], hits) * normals[pair]).sum(axis=1) / squares[pair]

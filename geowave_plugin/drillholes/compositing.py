@@ -70,12 +70,14 @@ class Composites(NamedTuple):
 def composites_of(intervals: Intervals, length: float, *keys: NDArray) -> Composites:
     """Cut each run into equal composites whose length is near `length`, so that no short remainder is left."""
     run, runs = intervals.runs(*keys)
-    if (count := runs.lengths.sum() / length) > _MOST_COMPOSITES:
+    count = runs.lengths.sum() / length
+    if count > _MOST_COMPOSITES:
         raise InputError(
             argument("length", length) + f" would give {count:,.0f} composites, and the limit is {_MOST_COMPOSITES:,}."
         )
     counts = np.maximum(np.floor(runs.lengths / length + 0.5), 1).astype(np.int64)
-    steps, (owner, rank) = runs.lengths / counts, expand(counts)
+    steps = runs.lengths / counts
+    (owner, rank) = expand(counts)
     starts = runs.starts[owner] + steps[owner] * rank
     ends = np.where(rank + 1 == counts[owner], runs.ends[owner], np.append(starts[1:], 0))
     first, last = (

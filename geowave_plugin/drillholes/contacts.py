@@ -58,7 +58,8 @@ class Profile(NamedTuple):
 
 def contact_report(intervals: Intervals, grade: Variable, rocks: Variable, step: float, reach: float) -> Report:
     """Return the contact analysis of the pairs of rock types that meet most often near assays."""
-    if not 2 <= (half := round(reach / step)) <= _MOST_CLASSES:
+    half = round(reach / step)
+    if not 2 <= half <= _MOST_CLASSES:
         raise InputError(f"reach must be from 2 to {_MOST_CLASSES} steps, and is {reach:g} for a step of {step:g}.")
     profiles = _profiles(intervals, grade.values, rocks, step * np.arange(-half, half + 1))
     if not profiles:
@@ -103,12 +104,14 @@ def _profiles(intervals: Intervals, grades: NDArray, rocks: Variable, edges: NDA
     """
     run, runs = intervals.runs(np.nan_to_num(rocks.values, nan=np.inf))
     bounds = np.searchsorted(run, np.arange(runs.holes.size + 1))
-    codes, assayed = rocks.values[bounds[:-1]], ~np.isnan(grades)
+    codes = rocks.values[bounds[:-1]]
+    assayed = ~np.isnan(grades)
     meets = (runs.holes[1:] == runs.holes[:-1]) & np.isclose(runs.starts[1:], runs.ends[:-1], 0, 1e-4)
     meets = np.concatenate([[False], meets & (np.abs(codes[1:] - codes[:-1]) > 0), [False]])  # at each run's top
     by_pair: dict[tuple[float, float], list[NDArray]] = {}
     for lower in np.flatnonzero(meets):
-        near, at = slice(bounds[lower - 1], bounds[lower + 1]), runs.starts[lower]
+        near = slice(bounds[lower - 1], bounds[lower + 1])
+        at = runs.starts[lower]
         above = runs.lengths[lower - 1] / (1 + meets[lower - 1])
         below = runs.lengths[lower] / (1 + meets[lower + 1])
         cuts = np.clip(edges, -above, below) + at
@@ -126,7 +129,8 @@ def _draw(profiles: list[Profile], distances: NDArray, grade: str, figure: Any) 
     columns = min(len(profiles), 3)
     grid = panels(figure, -(-len(profiles) // columns), columns, 2.6).ravel()
     for axes, profile in zip(grid, profiles, strict=False):
-        means, lengths = profile.means(), profile.lengths.sum(axis=0)
+        means = profile.means()
+        lengths = profile.lengths.sum(axis=0)
         for side, ink in ((distances < 0, INKS["image"]), (distances > 0, INKS["data"])):
             axes.plot(distances[side], means[side], color=ink, linewidth=1)
             axes.scatter(distances[side], means[side], 4 + 30 * lengths[side] / lengths.max(), ink)

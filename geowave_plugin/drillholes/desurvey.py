@@ -27,7 +27,8 @@ _LEAST_TURN = np.radians(0.1)
 
 def headings(azimuths: NDArray, plunges: NDArray) -> Points:
     """Return unit vectors, given degrees clockwise from north and degrees below the horizontal."""
-    azimuths, plunges = np.radians(azimuths), np.radians(plunges)
+    azimuths = np.radians(azimuths)
+    plunges = np.radians(plunges)
     level = np.round(np.cos(plunges), 15)  # so that a vertical hole is exactly so
     return np.column_stack([level * np.sin(azimuths), level * np.cos(azimuths), -np.sin(plunges)])
 
@@ -47,23 +48,27 @@ class Trace:
 
     def at(self, depths: Depths) -> Points:
         """Return the coordinates of the points at these depths down the hole."""
-        lengths, last = np.diff(self.depths), self.depths.size - 1
+        lengths = np.diff(self.depths)
+        last = self.depths.size - 1
         stations = np.cumsum([self.collar, *self._moves(np.arange(last), lengths)], axis=0)
         above = np.maximum(np.searchsorted(self.depths, depths, "right") - 1, 0)
         return stations[above] + self._moves(above, depths - self.depths[above])
 
     def knots(self) -> Depths:
         """Return the depths between which the hole can be drawn as straight."""
-        lengths, turns = np.diff(self.depths), self.doglegs
+        lengths = np.diff(self.depths)
+        turns = self.doglegs
         counts = np.ceil(np.minimum(np.sqrt(lengths * turns / (8 * _SAG)), turns / _LEAST_TURN)).astype(np.int64)
         arc, rank = expand(counts + (counts > 0))
         return np.unique(self.depths[arc] + lengths[arc] * rank / counts[arc])
 
     def _moves(self, above: NDArray, lengths: Depths) -> Points:
         """Return the displacements from the surveys `above`, over `lengths` along their arcs."""
-        start, end = self.headings[above], self.headings[np.minimum(above + 1, self.depths.size - 1)]
+        start = self.headings[above]
+        end = self.headings[np.minimum(above + 1, self.depths.size - 1)]
         turn = np.append(self.doglegs / np.diff(self.depths), 0)[above] * lengths
         inward = end - start * (start * end).sum(axis=1, keepdims=True)
         inward /= np.maximum(np.linalg.norm(inward, axis=1, keepdims=True), 1e-300)
-        ahead, aside = np.sinc(turn / np.pi), np.sin(turn / 2) * np.sinc(turn / (2 * np.pi))
+        ahead = np.sinc(turn / np.pi)
+        aside = np.sin(turn / 2) * np.sinc(turn / (2 * np.pi))
         return lengths[:, None] * (ahead[:, None] * start + aside[:, None] * inward)

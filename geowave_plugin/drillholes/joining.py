@@ -48,7 +48,8 @@ def split(logs: Sequence[HoleTable], rows: Sequence[NDArray[np.intp]], filled_to
     if len(logs) == 1 and filled_to is None:
         return Pieces(*spans[0], np.array([0 * rows[0], np.arange(rows[0].size), rows[0]]))
     cuts = np.unique(np.concatenate([*map(np.concatenate, spans), [] if filled_to is None else [0, filled_to]]))
-    cuts, by_table = cuts[np.diff(cuts, prepend=-np.inf) > TOUCHING], []
+    cuts = cuts[np.diff(cuts, prepend=-np.inf) > TOUCHING]
+    by_table = []
     for table, (log_rows, span) in enumerate(zip(rows, spans, strict=True)):
         first, last = (np.searchsorted(cuts, depths + TOUCHING, "right") - 1 for depths in span)
         interval, rank = expand(last - first)
@@ -68,7 +69,8 @@ def joined_columns(logs: Sequence[HoleTable], pieces: Pieces) -> dict[str, NDArr
         for name, column in log.others.items():
             values = _in_pieces(name, column[rows], covered, pieces.starts.size)
             unit = log.table.unit(name)
-            if (first := units.setdefault(name, unit)) and unit and unit != first:
+            first = units.setdefault(name, unit)
+            if first and unit and unit != first:
                 warn(f"{name!r} is in {unit} in {log.source} and in {first} before, so it was named '{name} {unit}'.")
                 name = f"{name} {unit}"
             earlier = columns.get(name)
@@ -86,8 +88,10 @@ def joined_columns(logs: Sequence[HoleTable], pieces: Pieces) -> dict[str, NDArr
 def _in_pieces(name: str, values: NDArray, covered: NDArray[np.intp], count: int) -> NDArray:
     """Return a column on the merged intervals. Overlapping grades are averaged; of other values the last is kept."""
     present = ~_blank(values)
-    values, covered = values[present], covered[present]
-    if (counts := np.bincount(covered, minlength=count)).max() > 1 and grades_among({name: values}):
+    values = values[present]
+    covered = covered[present]
+    counts = np.bincount(covered, minlength=count)
+    if counts.max() > 1 and grades_among({name: values}):
         return np.bincount(covered, values, count) / np.where(counts, counts, np.nan)
     last = np.full(count, -1)
     np.maximum.at(last, covered, np.arange(covered.size))

@@ -39,11 +39,9 @@ def read_drillholes(collars: Any, intervals: Any, surveys: Any, hints: Drillhole
         raise InputError("intervals is an empty list. Give one table of intervals, or several.")
     collar_table, logs, survey_table = _read_tables(collars, given, surveys, hints)
     tables = [collar_table, *logs, *([survey_table] if survey_table else [])]
-    collared, logged, surveyed = (
-        _by_hole(collar_table),
-        list(map(_by_hole, logs)),
-        _by_hole(survey_table) if survey_table else {},
-    )
+    collared = _by_hole(collar_table)
+    logged = list(map(_by_hole, logs))
+    surveyed = _by_hole(survey_table) if survey_table else {}
     findings: Findings = defaultdict(list)
     for table, holes in zip(tables[1:], [*logged, surveyed], strict=False):
         if table is not survey_table and not collared.keys() & holes.keys():
@@ -54,12 +52,14 @@ def read_drillholes(collars: Any, intervals: Any, surveys: Any, hints: Drillhole
         for rows in (rows for key, rows in holes.items() if key not in collared):
             findings[f"of {table.source} have no collar, and were left out"].append(str(table.parts["hole"][rows[0]]))
     directions = [_directions(table, hints.dips) for table in (collar_table, survey_table)]
-    names, pieces, points, counts, drilled = [], [], [], [], 0.0
+    names = []
+    pieces = []
+    points = []
+    counts = []
+    drilled = 0.0
     for key, collar_rows in collared.items():
-        name, stated = (
-            str(collar_table.parts["hole"][collar_rows[0]]),
-            collar_table.parts["length"][collar_rows[0]] if "length" in collar_table.parts else np.nan,
-        )
+        name = str(collar_table.parts["hole"][collar_rows[0]])
+        stated = collar_table.parts["length"][collar_rows[0]] if "length" in collar_table.parts else np.nan
         sorted_rows = [
             _sorted_intervals(name, log, holes.get(key, np.empty(0, np.intp)), stated, findings, len(logs) > 1)
             for log, holes in zip(logs, logged, strict=True)
@@ -82,7 +82,8 @@ def read_drillholes(collars: Any, intervals: Any, surveys: Any, hints: Drillhole
     for flaw, listed in ((flaw, listed) for flaw, listed in findings.items() if listed):
         rest = f"; and {len(listed) - _HOLES_NAMED} more" * (len(listed) > _HOLES_NAMED)
         warn(f"{len(listed):,} hole(s) {flaw}: {'; '.join(listed[:_HOLES_NAMED])}{rest}.")
-    columns = joined_columns(logs, whole := Pieces.joined(pieces))
+    whole = Pieces.joined(pieces)
+    columns = joined_columns(logs, whole)
     account_for_unassayed(columns, np.concatenate([hole.lengths() for hole in pieces]), drilled, hints.background)
     values = [np.array(names), whole.starts, whole.ends, *columns.values()]
     arrays = dict(zip(distinct_names([*HOLE_ARRAYS, *columns]), values, strict=True))
@@ -104,7 +105,8 @@ def _read_tables(
     given += [("surveys", surveys, None)] * (surveys is not None)
     opened = [(kind, *open_hole_table(kind, source, replace(hints, sheet=sheet))) for kind, source, sheet in given]
     known = {name.casefold() for _, table, _ in opened for name in table.columns}
-    if unused := [name for name in (hints.columns or {}).values() if name and name.casefold() not in known]:
+    unused = [name for name in (hints.columns or {}).values() if name and name.casefold() not in known]
+    if unused:
         raise InputError(f"columns names {listing(unused)}, which no table has.")
     unit = common_unit([length for _, table, _ in opened for length in table.lengths()], hints.length_unit)
     collar_table, *logs = (as_hole_table(*entry, unit, hints) for entry in opened)
@@ -115,7 +117,8 @@ def _read_tables(
 
 
 def _by_hole(table: HoleTable) -> Rows:
-    rows, key_of = defaultdict(list), functools.cache(name_key)
+    rows = defaultdict(list)
+    key_of = functools.cache(name_key)
     for row, key in enumerate(map(key_of, table.parts["hole"].tolist())):
         rows[key].append(row)
     return {key: np.array(hole_rows) for key, hole_rows in rows.items()}
@@ -125,8 +128,10 @@ def _directions(table: HoleTable | None, convention: str | None) -> NDArray[np.f
     """Return the hole's direction in every row as a unit vector, or NaN where the row gives none."""
     if table is None or "dip" not in table.parts:
         return np.full((0 if table is None else table.parts["hole"].size, 3), np.nan)
-    dips, column = table.parts["dip"], table.table.roles["dip"]
-    down, up = dips < 0, dips > 0
+    dips = table.parts["dip"]
+    column = table.table.roles["dip"]
+    down = dips < 0
+    up = dips > 0
     if convention is None and down.any() and up.any():
         raise InputError(
             f"{column!r} is negative in {table.where(int(down.argmax()))} and positive in "
@@ -184,26 +189,30 @@ def _trace(
                 findings["have no survey, and were taken as vertical"].append(name)
         return Trace(places[0], np.zeros(1), at_collar[None])
     rows = rows[np.argsort(survey_table.parts["depth"][rows], kind="stable")]
-    depths, survey_directions = survey_table.parts["depth"][rows], directions[1][rows]
+    depths = survey_table.parts["depth"][rows]
+    survey_directions = directions[1][rows]
     repeated = np.append(False, np.diff(depths) < TOUCHING)
-    if (
-        bad := (repeated & (np.abs(survey_directions - np.roll(survey_directions, 1, axis=0)) > 1e-9).any(axis=1))
-        | (depths < 0)
-    ).any():
+    bad = (repeated & (np.abs(survey_directions - np.roll(survey_directions, 1, axis=0)) > 1e-9).any(axis=1)) | (
+        depths < 0
+    )
+    if bad.any():
         row = int(bad.argmax())
         problem = "a survey above its collar" if depths[row] < 0 else f"two different surveys at {depths[row]:g}"
         raise InputError(f"The hole {name} has {problem}: {survey_table.where(rows[row])}.")
-    depths, survey_directions = depths[~repeated], survey_directions[~repeated]
+    depths = depths[~repeated]
+    survey_directions = survey_directions[~repeated]
     if depths[0] > 0:
-        depths, survey_directions = (
-            np.append(0, depths),
-            np.vstack([survey_directions[0] if np.isnan(at_collar).any() else at_collar, survey_directions]),
+        depths = np.append(0, depths)
+        survey_directions = np.vstack(
+            [survey_directions[0] if np.isnan(at_collar).any() else at_collar, survey_directions]
         )
     trace = Trace(places[0], depths, survey_directions)
-    if (sharp := trace.doglegs > _SHARPEST).any():
+    sharp = trace.doglegs > _SHARPEST
+    if sharp.any():
         raise InputError(f"The hole {name} turns back on itself below {depths[sharp.argmax()]:g}. Check its dips.")
     back = (survey_directions[:-2] * survey_directions[2:]).sum(axis=1) > np.cos(_SPIKE / 2)
-    if (spikes := back & (np.minimum(trace.doglegs[:-1], trace.doglegs[1:]) > _SPIKE)).any():
+    spikes = back & (np.minimum(trace.doglegs[:-1], trace.doglegs[1:]) > _SPIKE)
+    if spikes.any():
         findings["have a survey far off both its neighbours, which was used"].append(
             f"{name} at {depths[1:][spikes.argmax()]:g}"
         )
@@ -214,13 +223,17 @@ def _sorted_intervals(
     name: str, logs: HoleTable, rows: NDArray, length: float, findings: Findings, several: bool
 ) -> NDArray[np.intp]:
     """Return the rows of a hole's intervals of positive length from the top down, and note gaps and overlaps."""
-    starts, ends = logs.parts["from"], logs.parts["to"]
-    if (bad := rows[(ends[rows] < starts[rows]) | (starts[rows] < 0)]).size:
+    starts = logs.parts["from"]
+    ends = logs.parts["to"]
+    bad = rows[(ends[rows] < starts[rows]) | (starts[rows] < 0)]
+    if bad.size:
         raise InputError(f"The hole {name} goes from {starts[bad[0]]:g} to {ends[bad[0]]:g} in {logs.where(bad[0])}.")
     empty = ends[rows] == starts[rows]
     flaws = {"have intervals without length, which were left out": [f"{depth:g}" for depth in starts[rows[empty]]]}
     rows = rows[~empty][np.lexsort((ends[rows[~empty]], starts[rows[~empty]]))]
-    reached, tails, heads = np.maximum.accumulate(ends[rows])[:-1], starts[rows[1:]], ends[rows[1:]]
+    reached = np.maximum.accumulate(ends[rows])[:-1]
+    tails = starts[rows[1:]]
+    heads = ends[rows[1:]]
     for flaw, upper, lower in (
         ("have overlapping intervals, which all count", tails, np.minimum(reached, heads)),
         ("have gaps between intervals", reached, tails),

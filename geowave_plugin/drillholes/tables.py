@@ -47,7 +47,8 @@ def wanted_of(kind: str, hints: TableOptions) -> Wanted:
     """Return the columns that a table of this kind must have and may have."""
     needed, optional = KINDS[kind]
     rivals = [wanted_of(other, hints) for other in list(KINDS)[: list(KINDS).index(kind)]]
-    what, advice = f"the {kind}' {', '.join(needed)}", "For columns with other names, pass " + argument("columns") + "."
+    what = f"the {kind}' {', '.join(needed)}"
+    advice = "For columns with other names, pass " + argument("columns") + "."
     return Wanted(needed, optional, hints.columns or {}, what, advice, None, _TITLES.get(kind), rivals)
 
 
@@ -67,13 +68,15 @@ def open_hole_table(kind: str, given: Any, hints: TableOptions) -> tuple[Table, 
 
 def as_hole_table(kind: str, table: Table, source: str, unit: str | None, hints: TableOptions) -> HoleTable:
     """Convert a table's lengths to `unit`, clean its assays, and leave out rows that lack a hole or a position."""
-    needed, parts = KINDS[kind][0], {}
+    needed = KINDS[kind][0]
+    parts = {}
     for role in table.roles.keys() - {"hole"}:
         try:
             parts[role] = values = table.measured(role, unit)
         except InputError as error:
             raise InputError(f"In {source}, " + message_of(error)) from None
-        if (huge := np.abs(values) > 1e15).any():
+        huge = np.abs(values) > 1e15
+        if huge.any():
             where = table.where(int(huge.argmax()))
             raise InputError(f"{table.roles[role]!r} is {values[huge][0]:g} in {where} of {source}.")
         if role in ("azimuth", "dip", "length") and not isinstance(hints.nodata, str):
@@ -88,15 +91,18 @@ def as_hole_table(kind: str, table: Table, source: str, unit: str | None, hints:
         warn(f"{source}: {lacking.sum():,} row(s) lack one of {', '.join(needed)}, and were left out, from {first}.")
     if kind == "collars":
         warn_of_placeholders(table, np.nan_to_num(np.column_stack([parts[axis] for axis in "xyz"])), source)
-    others = (table := table.keeping(~lacking)).others()
+    table = table.keeping(~lacking)
+    others = table.others()
     clean_assays(others if kind == "intervals" else {}, hints.nodata, hints.below_detection, source)
     return HoleTable(source, table, {role: column[~lacking] for role, column in parts.items()}, others)
 
 
 def warn_of_unused_directions(collars: HoleTable, hints: TableOptions) -> None:
     """Warn if holes that have no survey table have unused sheets or columns that look like directions."""
-    sheets, surveys = collars.table.other_sheets, wanted_of("surveys", hints)
-    if unused := [name for name, lines in sheets.items() if find_layout(lines, surveys, hints.skip_rows, ",")]:
+    sheets = collars.table.other_sheets
+    surveys = wanted_of("surveys", hints)
+    unused = [name for name, lines in sheets.items() if find_layout(lines, surveys, hints.skip_rows, ",")]
+    if unused:
         warn(f"The sheet {listing(unused)} looks like surveys, and was not used. Give the workbook as the surveys too.")
     if "dip" in collars.parts or "dip" in (hints.columns or {}):
         return

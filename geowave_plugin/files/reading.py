@@ -92,7 +92,8 @@ def _read(file: Path, hints: ReadOptions) -> RegularGrid | PointSet:
 
 def _from_text(text: TextFile, hints: ReadOptions) -> RegularGrid | PointSet:
     """Read a text file as a delimited table, as GRDECL, or as GSLIB points or a GSLIB grid."""
-    wanted, header = with_coordinates(hints), None if hints.skip_rows else gslib.find_header(text.head)
+    wanted = with_coordinates(hints)
+    header = None if hints.skip_rows else gslib.find_header(text.head)
     layout = find_layout(text.head, wanted, hints.skip_rows)
     if layout and not (header and _is_gslib(text.head, header, layout)):
         return from_table(table_in_text(text, wanted, hints), hints, text.path.name)
@@ -147,7 +148,8 @@ def _gslib_grid(text: TextFile, header: gslib.Header, hints: ReadOptions) -> Reg
             + " for points."
         )
     grid = GridOptions(**sizes).grid()
-    count, cells = hints.n_realisations or header.n_realisations or 1, math.prod(grid.shape)
+    count = hints.n_realisations or header.n_realisations or 1
+    cells = math.prod(grid.shape)
     takes = f"{count} realisation(s) of {width} variable(s) on {by(grid.shape)} cells take {count * cells * width:,}"
     if _QUICK_TO_COUNT < text.size < count * cells * width / 1000:  # beyond what repeat counts could explain
         raise InputError(f"It has room for about {text.size // 2:,} values, and {takes}.")

@@ -78,7 +78,8 @@ class Algorithm(VTKPythonAlgorithmBase):
     def set(self, **options: Any) -> None:
         """Check options and take them."""
         declared = self.declared()
-        if unknown := [name for name in options if name not in declared]:
+        unknown = [name for name in options if name not in declared]
+        if unknown:
             raise InputError(f"{type(self).__name__} has no option {listing(unknown)}. It has {listing(declared, 40)}.")
         self.store(**{name: declared[name].check(value) for name, value in options.items()})
 
@@ -109,7 +110,8 @@ class Algorithm(VTKPythonAlgorithmBase):
     @contextlib.contextmanager
     def reporting(self) -> Iterator[None]:
         """Turn bad input, warnings and notes into one plain message each in the output window."""
-        window, source = vtkOutputWindow.GetInstance(), "GeoWave: "
+        window = vtkOutputWindow.GetInstance()
+        source = "GeoWave: "
         notes = BufferingHandler(sys.maxsize)
         LOG.addHandler(notes)
         with warnings.catch_warnings(record=True) as caught:
@@ -143,7 +145,8 @@ class Algorithm(VTKPythonAlgorithmBase):
 
     def RequestDataObject(self, request: Any, inputs: Any, outputs: Any) -> int:
         for port in range(len(self.outputs)):
-            kind, present = self.output_type(port, inputs), vtkDataObject.GetData(outputs, port)
+            kind = self.output_type(port, inputs)
+            present = vtkDataObject.GetData(outputs, port)
             if present is None or present.GetClassName() != kind:
                 outputs.GetInformationObject(port).Set(
                     vtkDataObject.DATA_OBJECT(), vtkDataObjectTypes.NewDataObject(kind)

@@ -97,7 +97,8 @@ class InspectSource(Algorithm):
 
     def execute(self, *inputs: Any) -> list[Any]:
         def read(path: str, hints: ReadOptions) -> tuple[Any, Any]:
-            return to_dataset(content := read_file(path, hints)), content.content.roles
+            content = read_file(path, hints)
+            return to_dataset(content), content.content.roles
 
         report = inspect(list(filter(None, [self.options(InspectedFile).file])), self.options(InspectOptions), read)
         if not report.tables:

@@ -33,7 +33,8 @@ class JointFilter(SimulatorFilter):
 
     def joint_options(self, data: Any, group: type[Run]) -> Run:
         """With the further arrays among the data's scalars."""
-        run, others = self.run_options(data, group), self.options(OtherScalarsOptions).other_scalars
+        run = self.run_options(data, group)
+        others = self.options(OtherScalarsOptions).other_scalars
         if others is None:
             return run
         if run.data_scalars is None:
@@ -61,7 +62,8 @@ class GaussianFilter(JointFilter):
 
     def execute(self, *inputs: Any) -> list[Any]:
         grid, data = inputs
-        variogram, mask = self.options(ModelOptions).variogram, self.options(MaskOptions).mask
+        variogram = self.options(ModelOptions).variogram
+        mask = self.options(MaskOptions).mask
         options = (
             self.options(SIMULATORS[self.method].options),
             self.options(TransformOptions),
@@ -95,7 +97,8 @@ class GradesByRockFilter(JointFilter):
 
     def execute(self, *inputs: Any) -> list[Any]:
         result, data = inputs
-        options, mask = self.joint_options(data, GradeOptions), self.options(MaskOptions).mask
+        options = self.joint_options(data, GradeOptions)
+        mask = self.options(MaskOptions).mask
         return [with_ensemble(result, grades.simulate(result, data, mask, options, self.progress))]
 
 
@@ -107,7 +110,8 @@ class KrigeFilter(Algorithm):
 
     def execute(self, *inputs: Any) -> list[Any]:
         grid, data = inputs
-        variogram, mask = self.options(ModelOptions).variogram, self.options(MaskOptions).mask
+        variogram = self.options(ModelOptions).variogram
+        mask = self.options(MaskOptions).mask
         return [
             with_ensemble(
                 grid, gaussian.krige(grid, variogram, data, mask, self.options(KrigingOptions), self.progress)

@@ -58,7 +58,8 @@ class ValidateFilter(ReportFilter):
     def make(self, *inputs: Any) -> Report:
         from ..validation.report import build_report  # which loads matplotlib
 
-        (result, training, data, truth), options = inputs, self.options(ValidateOptions)
+        (result, training, data, truth) = inputs
+        options = self.options(ValidateOptions)
         scalars = None if data is None else options.data_scalars
         report = build_report(
             gather_evidence(result, self.options(CutoffOptions), training, None, data, scalars, truth)
@@ -85,7 +86,9 @@ class CrossValidateFilter(ReportFilter, SimulatorFilter):
     def make(self, *inputs: Any) -> Report:
         from ..validation.steps.cross_validation import cross_validate  # which loads matplotlib
 
-        (grid, data, images), fold_options, mask = inputs, self.options(FoldOptions), self.options(MaskOptions).mask
+        (grid, data, images) = inputs
+        fold_options = self.options(FoldOptions)
+        mask = self.options(MaskOptions).mask
         fold_options = replace(fold_options, seed=self.seed_or_drawn(fold_options.seed))
         variogram, learning, quiet = (
             self.options(ModelOptions).variogram,

@@ -52,7 +52,8 @@ class LearnPatternsFilter(Algorithm):
     groups = (NewLibrary, LearnOptions)
 
     def execute(self, *inputs: Any) -> list[Any]:
-        if (path := self.options(NewLibrary).library) is None:
+        path = self.options(NewLibrary).library
+        if path is None:
             raise InputError("Set Library to the file that the patterns are to be saved in.")
         require_writable(path)
         learn(plan_learning(inputs[0], self.options(LearnOptions)), self.progress, thread_count(None)).save(path)
@@ -65,7 +66,8 @@ class PatternsSource(Source):
     groups = (SavedLibrary,)
 
     def make(self) -> list[RegularGrid | PointSet]:
-        if (path := self.options(SavedLibrary).library) is None:
+        path = self.options(SavedLibrary).library
+        if path is None:
             return []
         image = _read(path).plan.image
         name = image.name or "value"
@@ -89,7 +91,8 @@ def _library_record(path: str) -> dict[str, records.Record]:
 
 
 def _read(path: str) -> PatternLibrary:
-    return _loaded(file := existing(path).resolve(), file.stat().st_mtime_ns)
+    file = existing(path).resolve()
+    return _loaded(file, file.stat().st_mtime_ns)
 
 
 @functools.lru_cache(maxsize=1)

@@ -32,7 +32,8 @@ def with_ensemble(grid: Any, content: Arrays) -> Any:
 
 def as_table(columns: Mapping[str, NDArray]) -> Any:
     """Build a vtkTable from columns."""
-    add_arrays((table := vtkTable()).GetRowData(), columns, to_vtk_array)
+    table = vtkTable()
+    add_arrays(table.GetRowData(), columns, to_vtk_array)
     return table
 
 

@@ -54,7 +54,9 @@ class ReblockFilter(Algorithm):
 
     def RequestInformation(self, request: Any, inputs: Any, outputs: Any) -> int:
         """Announce the units' geometry from that of the input, without running the filters upstream."""
-        given, info, blocks = inputs[0].GetInformationObject(0), outputs.GetInformationObject(0), vtkImageData()
+        given = inputs[0].GetInformationObject(0)
+        info = outputs.GetInformationObject(0)
+        blocks = vtkImageData()
         if not (given.Has(Pipeline.WHOLE_EXTENT()) and given.Has(vtkDataObject.SPACING())):
             return 1
         blocks.SetExtent(given.Get(Pipeline.WHOLE_EXTENT()))
@@ -66,7 +68,8 @@ class ReblockFilter(Algorithm):
             units = resources.units_of(blocks, self.options(ReblockOptions))
         except InputError:  # which is reported when the filter runs
             return 1
-        resources.shape_as_units(image := vtkImageData(), blocks, units)
+        image = vtkImageData()
+        resources.shape_as_units(image, blocks, units)
         info.Set(Pipeline.WHOLE_EXTENT(), image.GetExtent(), 6)
         info.Set(vtkDataObject.SPACING(), image.GetSpacing(), 3)
         info.Set(vtkDataObject.ORIGIN(), image.GetOrigin(), 3)
@@ -75,7 +78,8 @@ class ReblockFilter(Algorithm):
 
     def execute(self, *inputs: Any) -> list[Any]:
         units, content = resources.reblock(inputs[0], self.options(ReblockOptions), self.progress)
-        resources.shape_as_units(image := vtkImageData(), inputs[0], units)
+        image = vtkImageData()
+        resources.shape_as_units(image, inputs[0], units)
         return [with_ensemble(image, content)]
 
 
@@ -110,7 +114,8 @@ class ReportFilter(Algorithm):
         raise TypeError(f"{type(self).__name__} must implement make")
 
     def execute(self, *inputs: Any) -> list[Any]:
-        if (path := self.options(ReportFile).report) is not None:
+        path = self.options(ReportFile).report
+        if path is not None:
             require_report_path(path)
         report = self.make(*inputs)
         if path is not None:

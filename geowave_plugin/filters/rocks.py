@@ -100,7 +100,8 @@ class FlagFilter(Algorithm):
     groups = (SolidNames, FlagOptions)
 
     def execute(self, *inputs: Any) -> list[Any]:
-        (grid, solids), rocks = inputs, self.options(SolidNames).rocks
+        (grid, solids) = inputs
+        rocks = self.options(SolidNames).rocks
         named: Any = solids[0] if len(solids) == 1 else solids
         if rocks is not None:
             names = [name.strip() for name in rocks.split(",")]

@@ -52,9 +52,12 @@ class SectionFilter(Algorithm):
     outputs: ClassVar[dict[str, str | None]] = {"Blocks": "vtkPolyData", "Holes": "vtkPolyData"}
 
     def execute(self, *inputs: Any) -> list[Any]:
-        (grid, data), placing, arrays = inputs, self.options(SectionOptions), self.options(SectionArrays)
+        (grid, data) = inputs
+        placing = self.options(SectionOptions)
+        arrays = self.options(SectionArrays)
         geometry = geometry_of(grid)
-        position = (series := Series.of(geometry, placing)).start(placing.at)
+        series = Series.of(geometry, placing)
+        position = series.start(placing.at)
         inform(series.title(position))
         name = choose_array(grid, arrays.scalars, "The grid", "scalars").name
         blocks = _cut(grid, series, position)
@@ -63,22 +66,19 @@ class SectionFilter(Algorithm):
             return [blocks, blocks.NewInstance()]
 
         grid_records = read_records(grid)
-        record, ensemble = (
-            records.record_of(name, grid_records),
-            records.owner_of(name, records.ensembles(names_in(grid.GetCellData()), grid_records), grid_records),
-        )
+        record = records.record_of(name, grid_records)
+        ensemble = records.owner_of(name, records.ensembles(names_in(grid.GetCellData()), grid_records), grid_records)
         like = (
             grid_records.get(f"{records.ENSEMBLE}{ensemble}", {}).get("options", {}).get("data_scalars")
             or ensemble
             or name
         )
-        samples, categories = (
-            read_samples(data, arrays.data_scalars, grid, like),
-            records.categories_in(record) if record else None,
-        )
+        samples = read_samples(data, arrays.data_scalars, grid, like)
+        categories = records.categories_in(record) if record else None
         near = Corridors(pieces_of(data, samples, geometry).within(geometry), series).around(position, series.corridor)
         values = samples.coded_as(categories, "the model").variable.values[near.samples]
-        near, values = near.taking(~np.isnan(values)), values[~np.isnan(values)]
+        near = near.taking(~np.isnan(values))
+        values = values[~np.isnan(values)]
         ends = series.to_world(series.to_flat(near.ends, position), position)
         lift = _LIFT * np.ptp(series.extent, axis=0).max() * series.normal
         points = np.concatenate([ends + lift, ends - lift])[:, : 1 if near.are_points else 2].reshape(-1, 3)
@@ -98,9 +98,14 @@ def _cut(grid: Any, series: Series, position: float) -> Any:
 
     The cells are extracted first, because VTK's cutter ignores an image's rotation.
     """
-    indices, inside = cells_on(geometry := geometry_of(grid), series, position)
-    cells, active = np.unique((np.stack(indices, axis=-1) @ axis_steps(geometry.shape))[inside]), read_mask(grid, None)
-    chosen, extract, plane, cutter = vtkIdList(), vtkExtractCells(), vtkPlane(), vtkCutter()
+    geometry = geometry_of(grid)
+    indices, inside = cells_on(geometry, series, position)
+    cells = np.unique((np.stack(indices, axis=-1) @ axis_steps(geometry.shape))[inside])
+    active = read_mask(grid, None)
+    chosen = vtkIdList()
+    extract = vtkExtractCells()
+    plane = vtkPlane()
+    cutter = vtkCutter()
     for cell in (cells if active is None else cells[active[cells]]).tolist():
         chosen.InsertNextId(cell)
     extract.SetInputData(grid)

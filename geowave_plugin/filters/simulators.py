@@ -79,7 +79,8 @@ class SimulatorFilter(Algorithm):
 
     def keep_drawn_seed(self) -> int | None:
         """Make the seed that the last run drew, if any, the option's value without running again, and return it."""
-        seed, self.drawn_seed = self.drawn_seed, None
+        seed = self.drawn_seed
+        self.drawn_seed = None
         if seed is not None:
             self.values["seed"], self._own_seed = seed, fresh_seed()
         return seed
@@ -97,10 +98,12 @@ class PatternFilter(SimulatorFilter):
 
     def execute(self, *inputs: Any) -> list[Any]:
         grid, training, data, zone_images, alternatives = (*inputs, None, None)[:5]
-        controls, used = self.options(ControlOptions), set()
+        controls = self.options(ControlOptions)
+        used = set()
 
         def learner(plan: Plan, progress: Progress, threads: int) -> PatternLibrary:
-            used.add(key := fingerprint(plan))
+            key = fingerprint(plan)
+            used.add(key)
             if key not in self._learned:
                 self._learned = {each: self._learned[each] for each in used & set(self._learned)}
                 self._learned[key] = learn(plan, progress, threads)

@@ -28,7 +28,8 @@ class Source(Algorithm):
     def content(self) -> list[RegularGrid | PointSet]:
         """Return what `make` gives for the current options, from a cache, or an empty list if it failed."""
         if self._made[0] != self.GetMTime():
-            self._made, self.error = (self.GetMTime(), []), None
+            self._made = (self.GetMTime(), [])
+            self.error = None
             with self.reporting():
                 self._made = self.GetMTime(), self.make()
             self._failure = self.error
@@ -37,7 +38,8 @@ class Source(Algorithm):
     def RequestInformation(self, request: Any, inputs: Any, outputs: Any) -> int:
         content = self.content()
         for port in range(len(self.outputs)):
-            if isinstance(grid := content[port] if content else RegularGrid((-1, -1, -1)), RegularGrid):
+            grid = content[port] if content else RegularGrid((-1, -1, -1))
+            if isinstance(grid, RegularGrid):
                 announce(grid, outputs.GetInformationObject(port))
         return 1
 

@@ -23,7 +23,8 @@ class RealisationsFilter(Algorithm):
 
     def RequestInformation(self, request: Any, inputs: Any, outputs: Any) -> int:
         # The count is in the data, which VTK would not make until later.
-        producer, port = self.GetInputAlgorithm(), self.GetInputConnection(0, 0).GetIndex()
+        producer = self.GetInputAlgorithm()
+        port = self.GetInputConnection(0, 0).GetIndex()
         producer.GetExecutive().Update(port)
         try:
             count = len(read_ensemble(producer.GetOutputDataObject(port), self.options(EnsembleOptions).name))
@@ -35,9 +36,11 @@ class RealisationsFilter(Algorithm):
         return 1
 
     def execute(self, *inputs: Any) -> list[Any]:
-        ensemble, info = read_ensemble(inputs[0], self.options(EnsembleOptions).name), self.GetOutputInformation(0)
+        ensemble = read_ensemble(inputs[0], self.options(EnsembleOptions).name)
+        info = self.GetOutputInformation(0)
         time = info.Get(Pipeline.UPDATE_TIME_STEP()) if info.Has(Pipeline.UPDATE_TIME_STEP()) else 0
-        index, name = min(max(round(time), 0), len(ensemble) - 1), ensemble.name
+        index = min(max(round(time), 0), len(ensemble) - 1)
+        name = ensemble.name
         legend = records.make_record(ensemble.categories, ensemble.nodata)
         members = [records.member_name(name, number) for number in range(len(ensemble))]
         content = Arrays({name: ensemble.members[index][:]}, {records.LEGEND + name: legend}, True, name, members)

@@ -53,6 +53,7 @@ class StoreSource(Algorithm):
         return [with_ensemble(grid, Arrays(active=active_in(grid.GetCellData())))]
 
     def _open(self) -> Store:
-        if (path := self.options(StoreOptions).store) is None:
+        path = self.options(StoreOptions).store
+        if path is None:
             raise InputError("No store was named. Set Store.")
         return Store.open(path)

@@ -57,8 +57,7 @@ class TonnageFilter(Algorithm):
 
     def execute(self, *inputs: Any) -> list[Any]:
         measured = summaries.tonnage(inputs[0], self.options(TonnageOptions), self.progress)
-        add_arrays(
-            (table := as_table(measured.columns())).GetFieldData(), {"note": np.array([measured.note])}, to_vtk_array
-        )
+        table = as_table(measured.columns())
+        add_arrays(table.GetFieldData(), {"note": np.array([measured.note])}, to_vtk_array)
         inform(measured.note)
         return [table]

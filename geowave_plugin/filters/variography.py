@@ -51,7 +51,8 @@ class ExperimentalVariogramFilter(Algorithm):
     outputs: ClassVar[dict[str, str | None]] = {"Output": "vtkTable"}
 
     def execute(self, *inputs: Any) -> list[Any]:
-        options, model = self.options(CurveOptions), self.options(OverlayOptions).variogram
+        options = self.options(CurveOptions)
+        model = self.options(OverlayOptions).variogram
         data = variography.measured(inputs[0], options.scalars, options.normal_score)
         experimental = along_directions(data, options, self.progress)
         if isinstance(model, str):
@@ -75,7 +76,9 @@ class VariogramSurfaceFilter(Algorithm):
     outputs: ClassVar[dict[str, str | None]] = {"Output": "vtkPolyData"}
 
     def execute(self, *inputs: Any) -> list[Any]:
-        options, image, faces = self.options(SurfaceOptions), vtkImageData(), vtkDataSetSurfaceFilter()
+        options = self.options(SurfaceOptions)
+        image = vtkImageData()
+        faces = vtkDataSetSurfaceFilter()
         data = variography.measured(inputs[0], options.scalars, options.normal_score)
         variography.fill_surface(image, as_surface(data, options, self.progress))
         faces.SetInputData(image)  # an image's extent would have to be announced before the options are checked

@@ -26,7 +26,8 @@ def kind_of(file: Path) -> str | None:
     The kind is recognised by the content, except that a damaged zip is judged by its extension.
     """
     with contextlib.suppress(OSError), file.open("rb") as opened:
-        if (start := opened.read(4))[:3] == b"\x1f\x8b\x08":
+        start = opened.read(4)
+        if start[:3] == b"\x1f\x8b\x08":
             return "gzip"
         if start != b"PK\x03\x04" or is_library(file):
             return None
@@ -49,7 +50,9 @@ def unpacked(
     If a zip holds several files, `sheet` names one, or else the pattern `likely` picks one. If `sheet` was used to
     choose the file, None is yielded in its place.
     """
-    if (kind := kind_of(file := existing(path))) not in ("zip", "gzip"):
+    file = existing(path)
+    kind = kind_of(file)
+    if kind not in ("zip", "gzip"):
         yield file, sheet
         return
     with tempfile.TemporaryDirectory(prefix="geowave-", ignore_cleanup_errors=True) as folder:
@@ -75,8 +78,10 @@ def _member(archive: zipfile.ZipFile, wanted: str | None, likely: re.Pattern[str
     """Choose a file in a zip, ignoring folders and the hidden files that macOS adds."""
     names = [member.filename for member in archive.infolist() if not member.is_dir()]
     names = [name for name in names if not PurePosixPath(name).name.startswith(".")]
-    if chosen := [name for name in names if wanted in (name, PurePosixPath(name).name)]:
-        names, wanted = chosen, None
+    chosen = [name for name in names if wanted in (name, PurePosixPath(name).name)]
+    if chosen:
+        names = chosen
+        wanted = None
     names = [name for name in names if likely and likely.search(PurePosixPath(name).name)] or names
     if len(names) != 1:
         raise InputError(

@@ -10,7 +10,8 @@ from ..tables.coding import MASK, NAME_ENDING
 from ..tables.entries import as_name, as_text
 from .export import Outgoing, batches, spell
 
-_PLACES, _SIZES = ("X", "Y", "Z"), ("DX", "DY", "DZ")
+_PLACES = ("X", "Y", "Z")
+_SIZES = ("DX", "DY", "DZ")
 
 
 def check(data: Outgoing) -> None:
@@ -23,7 +24,8 @@ def check(data: Outgoing) -> None:
 
 def write(path: Path, data: Outgoing) -> None:
     """Write a row for every block that is present, with its centre and size, or for every sample."""
-    columns, sizes = _columns(data), spell(np.array(data.grid.spacing), "") if data.grid else []
+    columns = _columns(data)
+    sizes = spell(np.array(data.grid.spacing), "") if data.grid else []
     header = [*_PLACES, *_SIZES[: len(sizes)], *(as_text(name) for name, _, _ in columns)]
     plain = all(word.isascii() for word in [*header, *(n for legend in data.legends.values() for n in legend.values())])
     # Excel takes a file without a byte-order mark to be in the local code page.

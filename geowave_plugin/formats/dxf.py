@@ -33,7 +33,9 @@ def read_dxf(file: Path, encoding: str | None) -> PointSet:
     with file.open("rb") as opened:
         if opened.read(len(_BINARY)) == _BINARY:
             raise InputError("It is a binary DXF file. Export it as ASCII DXF.")
-    corners, layers, others = [], [], Counter[str]()
+    corners = []
+    layers = []
+    others = Counter[str]()
     for kind, line, groups in _entities(TextFile(file, encoding).lines()):
         if kind != "3DFACE":
             others[kind] += 1
@@ -52,7 +54,8 @@ def read_dxf(file: Path, encoding: str | None) -> PointSet:
         layers += [_ESCAPE.sub(lambda code: chr(int(code[1], 16)), groups.get(8, "0"))] * len(halves)
     if not corners:
         raise InputError(f"It has no 3DFACE entities, only {listing(others)}. Export the wireframe as 3D faces.")
-    if skipped := [f"{others[kind]:,} {kind}" for kind in _OTHER_FACES if others[kind]]:
+    skipped = [f"{others[kind]:,} {kind}" for kind in _OTHER_FACES if others[kind]]
+    if skipped:
         warn(f"Only the 3DFACE entities of {file.name} were read, and not its {', '.join(skipped)}.")
     points, triangles = np.unique(np.reshape(corners, (-1, 3)), axis=0, return_inverse=True)
     return PointSet(points, Arrays({LAYER_ARRAY: np.array(layers)}), triangles=triangles.reshape(-1, 3))
@@ -60,11 +63,14 @@ def read_dxf(file: Path, encoding: str | None) -> PointSet:
 
 def _entities(lines: list[str]) -> Iterator[tuple[str, int, dict[int, str]]]:
     """Yield the kind, the line number and the values by group code of everything in the ENTITIES section."""
-    kind, start, section = "", 0, ""
+    kind = ""
+    start = 0
+    section = ""
     groups: dict[int, str] = {}
     first = next((number for number, line in enumerate(lines) if line.strip()), 0)
     for number in range(first, len(lines) - 1, 2):
-        code, value = lines[number].strip(), lines[number + 1].strip()
+        code = lines[number].strip()
+        value = lines[number + 1].strip()
         if not re.fullmatch(r"-?[0-9]{1,4}", code):
             raise InputError(f"Line {number + 1:,} should be a DXF group code, and it is {code[:40]!r}.")
         if int(code):
@@ -76,5 +82,7 @@ def _entities(lines: list[str]) -> Iterator[tuple[str, int, dict[int, str]]]:
             yield kind, start, groups
         if value.upper() == "EOF" or (value.upper() == "ENDSEC" and section == "ENTITIES"):
             return
-        kind, start, groups = value.upper(), number + 2, {}
+        kind = value.upper()
+        start = number + 2
+        groups = {}
     raise InputError("It is cut short, or is not a DXF file: its ENTITIES section does not end.")

@@ -56,7 +56,8 @@ def ply_points(file: Path) -> Points | None:
     match = _PLY_VERTICES.search("\n".join([*lines, ""]))
     if match is None or match[2] != "vertex" or "property list" in match[4]:
         return None
-    count, columns = int(match[3]), re.findall(r"^property (\w+) (\S+)", match[4], re.MULTILINE)
+    count = int(match[3])
+    columns = re.findall(r"^property (\w+) (\S+)", match[4], re.MULTILINE)
     try:
         if match[1] == "ascii":
             table = np.array(body.split(None, count * len(columns))[: count * len(columns)], float).reshape(count, -1)

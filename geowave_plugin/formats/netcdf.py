@@ -54,7 +54,8 @@ def from_xarray(data: Any, nodata: NoData, source: str) -> RegularGrid:
     }
     if not kept or not all(variable.size for variable in kept.values()):
         raise InputError(f"No variable has values along {listing(spatial)} and at most one other dimension.")
-    if left := [name for name, variable in data.data_vars.items() if name not in kept and variable.ndim > 1]:
+    left = [name for name, variable in data.data_vars.items() if name not in kept and variable.ndim > 1]
+    if left:
         warn(f"{source}: {listing(left)} do not have one value for each cell, and were left out.")
     memory.require(
         24 * sum(variable.size for variable in kept.values()), "Reading it", "Select part of it in xarray first."
@@ -79,7 +80,8 @@ def _axes_of(data: Any, source: str) -> dict[str, str]:
     named = {str(data[name].attrs["axis"]).lower(): name for name in names if "axis" in data[name].attrs}
     axes = RoleChoice(names).choose(AXES, named)
     for name in names:
-        if axis := _DEGREES.get(name.casefold()) or ("z" if _is_depth(data[name]) else None):
+        axis = _DEGREES.get(name.casefold()) or ("z" if _is_depth(data[name]) else None)
+        if axis:
             axes.setdefault(axis, name)
     if len(axes) < 2:
         raise InputError(f"Its dimensions are {listing(names)}. Rename those of the grid to x, y and z.")
@@ -125,10 +127,8 @@ def _columns(variables: dict[Any, Any], order: list[Any], source: str) -> tuple[
         values = variable.transpose(*further, *order).values.reshape(variable.sizes[further[0]] if further else 1, -1)
         if len(values) > 1 and not str(further[0]).casefold().startswith(("real", "member", "ensemble", "sim")):
             warn(f"{source}: the {len(values)} steps of {name!r} along {further[0]!r} were taken as realisations.")
-        codes, meanings = (
-            np.ravel(variable.attrs.get("flag_values", ())),
-            variable.attrs.get("flag_meanings", "").split(),
-        )
+        codes = np.ravel(variable.attrs.get("flag_values", ()))
+        meanings = variable.attrs.get("flag_meanings", "").split()
         for index, member in enumerate(values):
             key = member_name(name, index) if len(values) > 1 else name
             columns[key] = member.astype(

@@ -23,7 +23,8 @@ LIBRARY = "geowave_patterns"  # the array that marks an archive as a pattern lib
 def is_library(file: Path) -> bool:
     """Return whether a file is a saved pattern library."""
     with contextlib.suppress(OSError), file.open("rb") as opened:
-        return (start := opened.read(64)).startswith(b"PK") and LIBRARY.encode() in start
+        start = opened.read(64)
+        return start.startswith(b"PK") and LIBRARY.encode() in start
     return False
 
 
@@ -55,6 +56,7 @@ def read_npy(path: Path, shape: tuple[int, ...] | None) -> RegularGrid:
 
 def _flat(array: NDArray) -> NDArray:
     """Return a flat copy with x fastest, in a type and a byte order that VTK can hold."""
-    kind, size = array.dtype.kind, array.itemsize
+    kind = array.dtype.kind
+    size = array.itemsize
     dtype = "uint8" if kind == "b" else "float64" if kind == "f" and size != 4 else array.dtype.newbyteorder("=")
     return np.array(array, dtype, order="F").ravel(order="F")

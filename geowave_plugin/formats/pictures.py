@@ -28,8 +28,10 @@ _MOST_BLENDED = 0.1
 def read_picture(path: Path) -> RegularGrid:
     """Read a picture as a grid. The top row is northmost, the first page is lowest, and transparency is missing."""
     pixels = _pixels(path)[:, ::-1]
-    shape, channels = as_shape(pixels.shape[2::-1]), pixels.reshape(-1, pixels.shape[3])
-    values, seen = channels[:, 0].astype(np.float64), np.ones(len(channels), bool)
+    shape = as_shape(pixels.shape[2::-1])
+    channels = pixels.reshape(-1, pixels.shape[3])
+    values = channels[:, 0].astype(np.float64)
+    seen = np.ones(len(channels), bool)
     legends: Legends = {}
     if channels.shape[1] == 4:
         seen = channels[:, 3] >= 128

@@ -38,7 +38,8 @@ class ByRock:
         rocks = self.rocks[index][:]
         values = [np.full(rocks.size, np.nan, target.dtype) for target in self.targets]
         for (code, field), report in zip(self.fields.items(), parts(progress, [1] * len(self.fields)), strict=True):
-            if (inside := rocks == code).any():
+            inside = rocks == code
+            if inside.any():
                 drawn = field.simulator.draw(index, stream(key, str(code)), report) if field.simulator else []
                 for variable, constant in field.constants.items():
                     values[variable][inside] = constant
@@ -51,7 +52,8 @@ def survey(ensemble: Ensemble, cells: NDArray[np.int64], progress: Progress) -> 
     """Return the codes that occur in any realisation, and the most frequent code in each of these cells."""
     assert ensemble.categories is not None
     codes = np.array(ensemble.categories.codes)
-    seen, votes = np.zeros(codes.size + 1, bool), np.zeros((cells.size, codes.size + 1), np.int32)
+    seen = np.zeros(codes.size + 1, bool)
+    votes = np.zeros((cells.size, codes.size + 1), np.int32)
     for index in range(len(ensemble)):
         progress(index / len(ensemble))
         rock_indices = ensemble.categories.indices(ensemble.values(index))

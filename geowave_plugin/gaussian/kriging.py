@@ -71,7 +71,8 @@ class Global:
 
     def krige(self, values: Values, targets: Points) -> tuple[Values, Values]:
         """Return the kriging estimates and variances at the targets."""
-        gammas, (constant, dual_weights) = gamma_matrix(self.terms, self.points, targets), self.dual(values)
+        gammas = gamma_matrix(self.terms, self.points, targets)
+        (constant, dual_weights) = self.dual(values)
         shared = self.anchor + gammas[0] - gammas[1:] if self.ordinary else self.anchor - gammas
         prior = 2 * gammas[0] if self.ordinary else self.anchor[0]
         return constant - dual_weights @ gammas, prior - (whiten(self.factor, shared) ** 2).sum(axis=0)
@@ -81,7 +82,10 @@ class Moving:
     """Kriging in a moving neighbourhood: each target uses the `count` data nearest under the model's anisotropy."""
 
     def __init__(self, model: Variogram, points: Points, ordinary: bool, count: int) -> None:
-        self.model, self.points, self.ordinary, self.count = model, np.ascontiguousarray(points), ordinary, count
+        self.model = model
+        self.points = np.ascontiguousarray(points)
+        self.ordinary = ordinary
+        self.count = count
         self.piece = 200_000_000 // (count**3 + 30 * count**2 + 2000) + 1
         self._metric = remoteness(model)
         self._tree = cKDTree(points @ self._metric)
@@ -89,7 +93,8 @@ class Moving:
     def weigh(self, targets: Points) -> tuple[NDArray[np.int64], Values, Values]:
         """Return the indices of each target's neighbours, their weights, and the kriging variance."""
         nearest = self._tree.query(targets @ self._metric, self.count)[1].reshape(len(targets), -1).astype(np.int64)
-        weights, variances = np.empty(nearest.shape), np.empty(len(targets))
+        weights = np.empty(nearest.shape)
+        variances = np.empty(len(targets))
         scratch = np.empty((self.count + 1, 3)), np.empty((self.count + 1, self.count + 1))
         sill = 0.0 if self.ordinary else self.model.sill
         _weigh(
@@ -117,7 +122,8 @@ def local_weights(terms: Terms, sill: float, points: Points, count: int, matrix:
     A `sill` of 0 asks for ordinary kriging, and any other for simple kriging.
     """
     skip = int(sill == 0)
-    anchors, largest = matrix[-1], sill
+    anchors = matrix[-1]
+    largest = sill
     for point in range(skip, count + 1):
         anchors[point] = gamma_of_pair(terms, points, 0, points, point) if skip else sill / 2
         largest = max(largest, anchors[point])

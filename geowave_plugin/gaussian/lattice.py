@@ -83,7 +83,8 @@ def covariance_table(
     """Return the covariance at lags from -reach to reach, as an (x, y, z) array with x fastest."""
     reach = np.asarray(reach, np.int64)
     table = np.empty(tuple(2 * reach + 1), order="F")
-    rows, sill = table.T.reshape(-1, len(table)), terms[:, 1].sum()
+    rows = table.T.reshape(-1, len(table))
+    sill = terms[:, 1].sum()
 
     def fill(piece: slice) -> None:
         _fill_rows(terms, sill, reach, piece.start, rows[piece])
@@ -97,7 +98,8 @@ def wrapped(table: Values, shape: Shape) -> Values:
     """Wrap a centred table onto a periodic grid of this shape, with the lag 0 first. Entries that meet are added."""
     for axis, size in enumerate(shape):
         along = np.moveaxis(table, axis, 0)
-        wound, middle = np.zeros((size, *along.shape[1:])), len(along) // 2
+        wound = np.zeros((size, *along.shape[1:]))
+        middle = len(along) // 2
         wound[: middle + 1] = along[middle:]
         wound[size - middle :] += along[:middle]
         table = np.moveaxis(wound, 0, axis)

@@ -54,7 +54,8 @@ def prepare_pwsim(problem: Problem, options: registry.PwsimOptions, progress: Pr
 
 def prepare_db2sim(problem: Problem, options: registry.Db2simOptions, progress: Progress) -> Field:
     """Krige the map that stands in for unknown cells, and prepare the Db2 windows."""
-    (first, second), guide = parts(progress, [1, 1]), np.zeros(problem.size)
+    (first, second) = parts(progress, [1, 1])
+    guide = np.zeros(problem.size)
     unmasked = dataclasses.replace(problem, active=None)
     kriging_of(unmasked, True, options.neighbours or 0, first).add(problem.hard.values, guide, second)
     if options.guide == "scores" and np.ptp(guide) > 1e-9:
@@ -90,7 +91,8 @@ def as_published(name: str, options: Options) -> bool:
 
 def resolve(name: str, options: Any, shape: Shape, lattice: Lattice | None, n_data: int) -> Options:
     """Raise if the method cannot serve this grid and these data, and choose what was left open."""
-    method, is_published = SIMULATORS[name], getattr(options, "variant", None) == "published"
+    method = SIMULATORS[name]
+    is_published = getattr(options, "variant", None) == "published"
     if lattice is None and not method.any_cells:
         raise InputError(
             f"{name} needs cells of one size and direction, since a variogram is in world units. "

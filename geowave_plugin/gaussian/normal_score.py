@@ -36,14 +36,16 @@ class TailKind(Kind):
         words = value.replace(",", " ").split() if isinstance(value, str) else value
         if not isinstance(words, tuple | list) or not words or words[0] not in self.kinds:
             return None
-        kind, numbers = words[0], numbers_in(" ".join(map(str, words[1:]))) or []
+        kind = words[0]
+        numbers = numbers_in(" ".join(map(str, words[1:]))) or []
         limit, power = numbers if len(numbers) == 2 else (*numbers, 1.0) if len(numbers) == 1 else (math.nan, 0)
         well_formed = power == 1 if kind == "linear" else len(numbers) == 2 and 0 < power < math.inf
         bounded = math.isfinite(limit) or (kind == "hyperbolic" and limit > 0)
         return Tail(kind, limit, power) if well_formed and bounded else None
 
 
-LOWER_TAIL, UPPER_TAIL = TailKind(("linear", "power")), TailKind(("linear", "power", "hyperbolic"))
+LOWER_TAIL = TailKind(("linear", "power"))
+UPPER_TAIL = TailKind(("linear", "power", "hyperbolic"))
 
 _RAREST = 1e-9  # the probability given to a tail's limit, so that its score is finite: about 6
 
@@ -87,7 +89,8 @@ class NormalScore:
             )
         mass = np.bincount(group, shares[used]) / shares[used].sum()
         # Tied values span the scores that they would have if they were told apart.
-        half_span, middle = mass * (1 - 1 / counts) / 2, np.cumsum(mass) - mass / 2
+        half_span = mass * (1 - 1 / counts) / 2
+        middle = np.cumsum(mass) - mass / 2
         kept = np.column_stack([np.ones(counts.size, bool), counts > 1])
         probabilities = np.clip(np.column_stack([middle - half_span, middle + half_span])[kept], _RAREST, 1 - _RAREST)
         self._set(np.repeat(distinct, kept.sum(axis=1)), ndtri(probabilities), lower_tail, upper_tail)
@@ -97,14 +100,16 @@ class NormalScore:
         cls, values: ArrayLike, scores: ArrayLike, *, lower_tail: Any = None, upper_tail: Any = None
     ) -> "NormalScore":
         """Make a table from values and their scores, both in rising order, as in GSLIB's transformation table."""
-        table, made = (_numbers("values", values), _numbers("scores", scores)), cls.__new__(cls)
+        table = (_numbers("values", values), _numbers("scores", scores))
+        made = cls.__new__(cls)
         if table[0].size != table[1].size or table[0].size < 2 or not (np.diff(table) >= 0).all():
             raise InputError("A table needs two or more rows of a value and a score, neither of which may fall.")
         made._set(*table, lower_tail, upper_tail)
         return made
 
     def _set(self, values: Values, scores: Values, lower: Any, upper: Any) -> None:
-        self.values, self.scores = values, scores
+        self.values = values
+        self.scores = scores
         self.lower_tail: Tail = checked("lower_tail", ("linear", values[0]) if lower is None else lower, LOWER_TAIL)
         self.upper_tail: Tail = checked("upper_tail", ("linear", values[-1]) if upper is None else upper, UPPER_TAIL)
         if self.lower_tail.limit > values[0] or self.upper_tail.limit < values[-1]:
@@ -129,21 +134,27 @@ class NormalScore:
         given = np.asarray(values, np.float64)
         flat = given.ravel()
         scores = np.interp(flat, self.values, self.scores)
-        first, last = np.searchsorted(self.values, flat, "left"), np.searchsorted(self.values, flat, "right") - 1
+        first = np.searchsorted(self.values, flat, "left")
+        last = np.searchsorted(self.values, flat, "right") - 1
         tied = np.flatnonzero(last > first)
         share: Any = 0.5
         if tie_breaker is not None:
             keys = np.ravel(tie_breaker)[tied]
             order = np.lexsort((keys, flat[tied]))
-            tied, keys = tied[order], keys[order]
+            tied = tied[order]
+            keys = keys[order]
             _, starts, group, counts = np.unique(flat[tied], True, True, True)
             still_tied = np.cumsum((np.diff(group, prepend=-1) != 0) | (keys != np.roll(keys, 1)))
             ranks = np.bincount(still_tied, np.arange(tied.size))[still_tied] / np.bincount(still_tied)[still_tied]
             share = np.where(counts[group] > 1, ranks - starts[group], 0.5) / np.maximum(counts[group] - 1, 1)
         scores[tied] = ndtri((1 - share) * ndtr(self.scores[first[tied]]) + share * ndtr(self.scores[last[tied]]))
 
-        low, high = flat < self.values[0], flat > self.values[-1]
-        lower, upper, least, most = self.lower_tail, self.upper_tail, self.values[0], self.values[-1]
+        low = flat < self.values[0]
+        high = flat > self.values[-1]
+        lower = self.lower_tail
+        upper = self.upper_tail
+        least = self.values[0]
+        most = self.values[-1]
         if lower.limit < least:
             tail_share = np.maximum((flat[low] - lower.limit) / (least - lower.limit), 0) ** lower.power
             scores[low] = ndtri(np.maximum(tail_share * ndtr(self.scores[0]), _RAREST))
@@ -157,10 +168,15 @@ class NormalScore:
     def back_transform(self, scores: ArrayLike) -> Values:
         """Return the values of normal scores, by linear interpolation in the table and by the tail models beyond it."""
         given = np.asarray(scores, np.float64)
-        flat, values = given.ravel(), np.empty(given.size)
+        flat = given.ravel()
+        values = np.empty(given.size)
         _interpolate(flat, self.scores, self.values, self._starts, values)
-        low, high = np.flatnonzero(flat < self.scores[0]), np.flatnonzero(flat > self.scores[-1])
-        lower, upper, least, most = self.lower_tail, self.upper_tail, self.values[0], self.values[-1]
+        low = np.flatnonzero(flat < self.scores[0])
+        high = np.flatnonzero(flat > self.scores[-1])
+        lower = self.lower_tail
+        upper = self.upper_tail
+        least = self.values[0]
+        most = self.values[-1]
         tail_share = ndtr(flat[low]) / ndtr(self.scores[0])
         values[low] = lower.limit + (least - lower.limit) * tail_share ** (1 / lower.power)
         tail_share = np.maximum(ndtr(-flat[high]) / ndtr(-self.scores[-1]), _RAREST)

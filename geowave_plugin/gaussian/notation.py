@@ -47,7 +47,8 @@ def describe(model: Variogram) -> str:
     """Return the text that `as_variogram` reads back as the same model."""
     terms = [f"{_spell([model.nugget])} nugget"] * bool(model.nugget)
     for structure in model.structures:
-        ranges, angles = np.ravel(structure.ranges), np.ravel(structure.angles)
+        ranges = np.ravel(structure.ranges)
+        angles = np.ravel(structure.angles)
         groups = [_spell(ranges[:1] if len(set(ranges)) == 1 else ranges)] + [_spell(angles)] * bool(angles.any())
         if isinstance(structure, Power):
             terms.append(f"{_spell([structure.slope])} power({'; '.join([_spell([structure.exponent]), *groups])})")
@@ -68,7 +69,8 @@ def _spell(numbers: Iterable[float]) -> str:
 
 def _parse(text: str) -> Variogram:
     structures: list[Structure] = []
-    nugget, rest = 0.0, text.strip().lower()
+    nugget = 0.0
+    rest = text.strip().lower()
     while rest or not (nugget or structures):
         term = _TERM.match(rest)
         factor = numbers_in(term[1]) if term else None
@@ -115,7 +117,9 @@ def _from_gstools(model: Any) -> Variogram:
 
 def angles_of(axes: Values) -> tuple[float, float, float]:
     """Return the (azimuth, dip, tilt) of axes given as rows. This is the inverse of `principal_axes`."""
-    (east, north, up), minor = axes[0], axes[1]
-    azimuth, dip = math.degrees(math.atan2(east, north)), math.degrees(math.atan2(up, math.hypot(east, north)))
+    (east, north, up) = axes[0]
+    minor = axes[1]
+    azimuth = math.degrees(math.atan2(east, north))
+    dip = math.degrees(math.atan2(up, math.hypot(east, north)))
     _, level, upward = principal_axes((azimuth, dip, 0))
     return azimuth, dip, math.degrees(math.atan2(minor @ upward, minor @ level))

@@ -67,7 +67,8 @@ class Histograms(Kind):
 
     def clean(self, value: Any) -> dict[str, Any] | None:
         def one(given: Any) -> Any:
-            if (values := as_numbers(given)) is None:
+            values = as_numbers(given)
+            if values is None:
                 return None if isinstance(given, bool) else Scoring().clean(given)
             values = values[~np.isnan(values)]
             return values if values.size and np.isfinite(values).all() else None

@@ -28,7 +28,8 @@ def cholesky(matrix: Values, variance: float, progress: Progress = silent) -> Va
             corner = linalg.cholesky(panel[: last - first], lower=True, check_finite=False)
         except linalg.LinAlgError:
             raise InputError("The variogram is too smooth for these cells and samples. Add a small nugget.") from None
-        matrix[first:last, first:last], matrix[first:last, last:] = corner, 0
+        matrix[first:last, first:last] = corner
+        matrix[first:last, last:] = 0
         matrix[last:, first:last] = whiten(corner, panel[last - first :].T).T
         progress(last / size)
     return matrix

@@ -41,7 +41,8 @@ def gamma(terms: Terms, x: float, y: float, z: float) -> float:
         square = 0.0
         for first in (3, 6, 9):
             square += (terms[row, first] * x + terms[row, first + 1] * y + terms[row, first + 2] * z) ** 2
-        kind, factor = terms[row, 0], terms[row, 1]
+        kind = terms[row, 0]
+        factor = terms[row, 1]
         if kind == SPHERICAL:
             total += factor if square >= 1 else factor * math.sqrt(square) * (1.5 - 0.5 * square)
         elif kind == POWER:
@@ -54,7 +55,9 @@ def gamma(terms: Terms, x: float, y: float, z: float) -> float:
 @float_helper
 def gamma_of_pair(terms: Terms, tails: NDArray, tail: int, heads: NDArray, head: int) -> float:
     """Return the variogram between the points `tails[tail]` and `heads[head]`."""
-    x, y, z = heads[head, 0] - tails[tail, 0], heads[head, 1] - tails[tail, 1], heads[head, 2] - tails[tail, 2]
+    x = heads[head, 0] - tails[tail, 0]
+    y = heads[head, 1] - tails[tail, 1]
+    z = heads[head, 2] - tails[tail, 2]
     return gamma(terms, float(x), float(y), float(z))
 
 

@@ -38,7 +38,8 @@ _CURVED = 2.0  # The change of scores is linear beyond this score, so that it al
 # The scores at which the change is tabulated: every half unit where it curves, and two far ends that no score reaches.
 _KNOTS = np.concatenate([[-1e4], np.linspace(-_CURVED, _CURVED, 9), [1e4]])
 # Upper limits on the standard deviations of c2 and c3. They are a judgement, near what five data would give.
-_MOST_SPREAD, _MOST_SKEW = 0.35, 0.1
+_MOST_SPREAD = 0.35
+_MOST_SKEW = 0.1
 
 
 class Rescoring(NamedTuple):
@@ -68,7 +69,8 @@ class HistogramUncertainty:
     ) -> "HistogramUncertainty":
         """Compute them for a model with a sill of 1. Without `krige_mean`, the mean uses the declustering `weights`."""
         order = random_order(points)
-        points, shares = points[order] - points[order[0]], weights[order] / weights.sum()
+        points = points[order] - points[order[0]]
+        shares = weights[order] / weights.sum()
         variances = _hermite_variances(model, points, shares)
         if krige_mean:
             shares, variances[0] = _kriged_mean(model, points, threads, progress)

@@ -27,7 +27,8 @@ class Structure(ABC):
     angles: Numbers
 
     def __post_init__(self) -> None:
-        ranges, angles = _numbers("ranges", self.ranges), _numbers("angles", self.angles)
+        ranges = _numbers("ranges", self.ranges)
+        angles = _numbers("angles", self.angles)
         if not all(length > 0 for length in ranges) or math.isinf(min(ranges)):
             raise InputError(f"ranges must be positive, and at least one finite, not {self.ranges!r}.")
         if not all(map(math.isfinite, angles)):

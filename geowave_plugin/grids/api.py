@@ -147,7 +147,8 @@ def realisations(result: pv.DataSet, name: str | None = None) -> NDArray:
     [2.0, 3.0, 4.0]
     """
     ensemble = read_ensemble(result, name)
-    shape, dtype = (len(ensemble), ensemble.members[0].size), np.result_type(*{each.dtype for each in ensemble.members})
+    shape = (len(ensemble), ensemble.members[0].size)
+    dtype = np.result_type(*{each.dtype for each in ensemble.members})
     memory.require(
         shape[0] * shape[1] * dtype.itemsize, "A copy of the ensemble", "Take one at a time with gw.realisation."
     )

@@ -58,7 +58,8 @@ def active_in(fields: Any) -> str | None:
 
 def to_numpy(array: Any) -> NDArray:
     """Return a VTK array as a read-only NumPy array, which shares its memory where that is possible."""
-    count, width = array.GetNumberOfValues(), array.GetNumberOfComponents()
+    count = array.GetNumberOfValues()
+    width = array.GetNumberOfComponents()
     if array.IsA("vtkStringArray"):
         values = np.array([array.GetValue(number) for number in range(count)], str)
     elif array.IsA("vtkVariantArray"):
@@ -67,7 +68,8 @@ def to_numpy(array: Any) -> NDArray:
         values = np.array([array.GetValue(number) for number in range(count)], np.uint8)
     else:
         if not array.HasStandardMemoryLayout():  # such as the offsets of cells that are all of one size
-            computed, array = array, array.CreateDataArray(array.GetDataType())
+            computed = array
+            array = array.CreateDataArray(array.GetDataType())
             array.DeepCopy(computed)
         values = np.asarray(memoryview(array))
         values = (values.view(np.int8) if values.dtype.kind == "S" else values).reshape(-1)

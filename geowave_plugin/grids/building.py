@@ -39,9 +39,11 @@ def to_cell_array(sizes: NDArray, corners: NDArray) -> vtkCellArray:
 def to_dataset(content: RegularGrid | PointSet) -> Any:
     """Build a vtkImageData from a grid, or a vtkPolyData from points, lines or triangles."""
     if isinstance(content, RegularGrid):
-        fill_image(image := vtkImageData(), content, to_vtk_array)
+        image = vtkImageData()
+        fill_image(image, content, to_vtk_array)
         return image
-    count, samples = len(content.points), vtkPolyData()
+    count = len(content.points)
+    samples = vtkPolyData()
     samples.SetPoints(to_vtk_points(content.points))
     if content.triangles is not None:
         samples.SetPolys(to_cell_array(np.full(len(content.triangles), 3), content.triangles.ravel()))

@@ -45,7 +45,8 @@ def geometry_of(grid: Any) -> Geometry:
         along = [to_numpy(getattr(grid, f"Get{axis}Coordinates")()).astype(np.float64) for axis in "XYZ"]
         thickness = min(np.abs(np.diff(edges)).min() for edges in along if edges.size > 1)
         return _box(along, [thickness] * 3)
-    firsts, spacing = grid.GetExtent()[::2], grid.GetSpacing()
+    firsts = grid.GetExtent()[::2]
+    spacing = grid.GetSpacing()
     along = [(firsts[axis] + np.arange(points[axis])) * spacing[axis] for axis in range(3)]
     return _box(along, spacing, np.array(grid.GetOrigin()), direction_of(grid))
 
@@ -106,7 +107,8 @@ def read_training(training: Any, scalars: str | None, like: str | None = None) -
             )
         x, y, z = (*array.shape, 1)[:3]
         return Variable.of(None, array.ravel(order="F")), (x, y, z)
-    points, cells = point_shape(training, role), cell_shape(training, role)
+    points = point_shape(training, role)
+    cells = cell_shape(training, role)
     choice = choose_array(training, scalars, role, "scalars", like)
     variable = read_variable(training, choice)
     if choice.on_cells and (shown := read_mask(training, None)) is not None:

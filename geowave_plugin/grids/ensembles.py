@@ -14,9 +14,11 @@ from .stores import stored_members
 def read_ensemble(result: Any, name: str | None) -> Ensemble:
     """Read the ensemble `name`, or else the only ensemble, or else the one that the active array belongs to."""
     shape = cell_shape(result, "The result")
-    arrays, result_records = names_in(result.GetCellData()), read_records(result)
+    arrays = names_in(result.GetCellData())
+    result_records = read_records(result)
     name = records.choose_ensemble(name, arrays, result_records, active_in(result.GetCellData()))
-    member_names, record = records.members(name, arrays, result_records), result_records.get(records.ENSEMBLE + name)
+    member_names = records.members(name, arrays, result_records)
+    record = result_records.get(records.ENSEMBLE + name)
     if record is not None and "store" in record:
         return Ensemble(name, shape, stored_members(result, name, record), record)
     members = [read_array(result, ArrayKey(member, True)) for member in member_names]

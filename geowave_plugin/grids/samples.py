@@ -20,7 +20,9 @@ from ..tables.roles import RoleChoice, names_holes
 from .arrays import choose_array, choose_name, is_a, names_in, read_variable, to_numpy
 from .cells import GRIDS, cell_shape, geometry_of, per_cell, read_cell_array
 
-_ROLE, _OPTION = "The hard data set", "data_scalars"  # how messages name the data, and the option for their array
+# how messages name the data, and the option for their array
+_ROLE = "The hard data set"
+_OPTION = "data_scalars"
 _LINES = (3, 4)  # VTK_LINE and VTK_POLY_LINE
 
 
@@ -32,8 +34,10 @@ def read_samples(data: Any, scalars: str | None, grid: Any, like: str | None) ->
     if isinstance(data, Samples):
         return data
     samples = _read_samples(data, scalars, grid, like)
-    name, values = samples.variable.name or "", samples.variable.values
-    if (codes := likely_codes(values)) is not None and not samples.variable.categorical and is_measured(name, values):
+    name = samples.variable.name or ""
+    values = samples.variable.values
+    codes = likely_codes(values)
+    if codes is not None and not samples.variable.categorical and is_measured(name, values):
         warn(
             f"{codes.sum():,} of the data in {name!r} are {spelled(values[codes])}, far below the rest, and were used "
             "as values. If that is a no-data code, set them to NaN, or read the file with " + argument("nodata") + "."
@@ -46,7 +50,8 @@ def _read_samples(data: Any, scalars: str | None, grid: Any, like: str | None) -
         return Samples(read_cell_array(grid, data, "data", " If it is a file, read it with gw.read first."))
     if is_a(data, "vtkDataSet"):
         return _from_dataset(data, scalars, grid, like)
-    if (table := as_table(data)) is not None:
+    table = as_table(data)
+    if table is not None:
         points, columns = split_coordinates(table, scalars)
         if not columns:
             raise InputError(
@@ -141,7 +146,8 @@ def cell_corners(data: Any) -> list[list[int]]:
 
 def from_cells(data: Any, variable: Variable) -> Samples:
     """Turn cell data into samples: one interval for each segment of a line, or one point at any other cell's centre."""
-    points, corners = points_of(data), cell_corners(data)
+    points = points_of(data)
+    corners = cell_corners(data)
     is_line = np.isin([data.GetCellType(number) for number in range(len(corners))], _LINES)
     if not is_line.any():
         return Samples(variable, np.array([points[point_ids].mean(axis=0) for point_ids in corners]))

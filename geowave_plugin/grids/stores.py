@@ -28,8 +28,10 @@ _CELLS_PER_BATCH = 2**20
 
 def frame_of(grid: Any) -> Frame:
     """Describe a grid for a store: the cell centres that other programs read, and what is needed to rebuild it."""
-    shape, kind = cell_shape(grid), next(class_name for class_name in GRIDS if grid.IsA(class_name))
-    facts, direction = {"type": kind, "extent": grid.GetExtent()}, np.eye(3)
+    shape = cell_shape(grid)
+    kind = next(class_name for class_name in GRIDS if grid.IsA(class_name))
+    facts = {"type": kind, "extent": grid.GetExtent()}
+    direction = np.eye(3)
     grid_arrays: dict[str, NDArray] = {}
     if kind == "vtkImageData":
         direction = direction_of(grid)
@@ -37,12 +39,14 @@ def frame_of(grid: Any) -> Frame:
     elif kind == "vtkRectilinearGrid":
         grid_arrays = {f"{axis}_edges": to_numpy(getattr(grid, f"Get{axis.upper()}Coordinates")()) for axis in "xyz"}
     else:
-        grid_arrays, direction = {"corners": to_numpy(grid.GetPoints().GetData()).ravel()}, np.ones((3, 3))
+        grid_arrays = {"corners": to_numpy(grid.GetPoints().GetData()).ravel()}
+        direction = np.ones((3, 3))
     names = "xyz" if np.array_equal(direction != 0, np.eye(3)) else "ijk"
     coordinates: dict[str, Labelled] = {name: ((name,), values.astype("<f8")) for name, values in grid_arrays.items()}
     for axis, varies in enumerate(direction != 0):
         part = as_shape(np.where(varies, shape, 1))
-        centres, geometry = np.empty(math.prod(part), "<f8"), geometry_of(grid)
+        centres = np.empty(math.prod(part), "<f8")
+        geometry = geometry_of(grid)
         for first in range(0, centres.size, _CELLS_PER_BATCH):
             cells = np.arange(first, min(first + _CELLS_PER_BATCH, centres.size))
             centres[cells] = geometry.at(places(cells, part) + 0.5)[:, axis]
@@ -60,7 +64,9 @@ def grid_type(store: Store) -> str:
 def open_grid(store: Store, make: Callable[[str], Any], convert: Converter, to_points: Converter) -> Any:
     """Rebuild a store's grid with its lazy ensembles. `make` returns an empty dataset, given the name of its class."""
     memory.require(8 * math.prod(store.chunking.shape), f"One realisation of the store {store.path}", "")
-    content, grid = lazy_arrays(store), make(kind := grid_type(store))
+    content = lazy_arrays(store)
+    kind = grid_type(store)
+    grid = make(kind)
     with parsing("a GeoWave store"):
         facts = store.manifest["grid"]
         grid.SetExtent(*facts["extent"])
@@ -85,7 +91,8 @@ def lazy_arrays(store: Store, count: int | None = None) -> Arrays:
 
     The ensembles have `count` realisations, by default as many as are finished without a gap.
     """
-    if not (count := count or count_before_gap(store.finished())):
+    count = count or count_before_gap(store.finished())
+    if not count:
         raise InputError(f"The store {store.path} has no finished realisation yet. Run the call that made it again.")
     where = {"n_realisations": count, "store": str(store.path), "store_id": store.identity}
     arrays = {records.member_name(name, 0): store.members(name, 1)[0][:] for name in store.ensembles}
@@ -98,7 +105,8 @@ def lazy_arrays(store: Store, count: int | None = None) -> Arrays:
 
 def stored_members(result: Any, name: str, record: records.Record) -> list[StoredArray]:
     """Return the realisations of a lazy ensemble, after checking that the store still matches the result."""
-    store, first = Store.open(record["store"]), records.member_name(name, 0)
+    store = Store.open(record["store"])
+    first = records.member_name(name, 0)
     if store.identity != record.get("store_id") or name not in store.ensembles:
         raise InputError(f"The store {store.path} now holds another run than {name!r}. Read it again.")
     members = store.members(name, record["n_realisations"])
@@ -113,7 +121,8 @@ def stored_members(result: Any, name: str, record: records.Record) -> list[Store
 
 def loaded(dataset: Any) -> Arrays:
     """Load all the realisations of a dataset's lazy ensembles, and return them with records that name no store."""
-    names, ensemble_records = names_in(dataset.GetCellData()), {}
+    names = names_in(dataset.GetCellData())
+    ensemble_records = {}
     arrays: dict[str, NDArray] = {}
     for key, record in read_records(dataset).items():
         if key.startswith(records.ENSEMBLE) and "store" in record:

@@ -40,7 +40,8 @@ def _apply(table: Any, categories: Categories | None) -> None:
     if (table.GetAnnotation(_MARK) if table.HasAnnotation(_MARK) else None) == mark:
         return
     table.SetAnnotation(_MARK, mark)
-    words, channels = [], []
+    words = []
+    channels = []
     if categories is not None:
         words = [word for pair in zip(map(str, categories.codes), categories.labels, strict=True) for word in pair]
         channels = [byte / 255 for colour in colours_of(categories.codes) for byte in bytes.fromhex(colour[1:])]

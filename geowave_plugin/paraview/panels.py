@@ -63,7 +63,9 @@ def element(tag: str, children: Sequence[Element] = (), **attributes: Any) -> El
 
 def field_of(option: Option, ports: Mapping[str, Port]) -> PanelField:
     """Return the property that shows an option. An option whose kind has no special widget is typed as text."""
-    kind, default, optional = option.kind, option.default, option.default is None
+    kind = option.kind
+    default = option.default
+    optional = option.default is None
     if isinstance(kind, Integer):
         unset = kind.low - 1
         high = kind.high if kind.high and kind.high <= _LONGEST_SLIDER else None
@@ -84,10 +86,8 @@ def field_of(option: Option, ports: Mapping[str, Port]) -> PanelField:
     if isinstance(kind, Vector) and not optional:
         return PanelField("Double", default, lambda *xyz: xyz)
     if isinstance(kind, Size):
-        note, domain = (
-            "0 0 0 gives the default." * optional,
-            element("IntRangeDomain", name="range", min=int(not optional)),
-        )
+        note = "0 0 0 gives the default." * optional
+        domain = element("IntRangeDomain", name="range", min=int(not optional))
         return PanelField(
             "Int", [0] * 3 if optional else [*default, 1][:3], lambda *xyz: xyz if any(xyz) else None, note, domain
         )

@@ -47,7 +47,8 @@ def watch(session: Any) -> None:
 def _registered(session: Any, group: str) -> list[Any]:
     from paraview.modules.vtkRemotingServerManager import vtkSMProxyIterator
 
-    registered, proxies = [], vtkSMProxyIterator()
+    registered = []
+    proxies = vtkSMProxyIterator()
     proxies.SetSessionProxyManager(session)
     proxies.SetModeToOneGroup()
     proxies.Begin(group)
@@ -58,7 +59,8 @@ def _registered(session: Any, group: str) -> list[Any]:
 
 
 def _colour_by_active_array(view: Any) -> None:
-    source, style = view.GetProperty("Input"), view.GetProperty("Representation")
+    source = view.GetProperty("Input")
+    style = view.GetProperty("Representation")
     data = source.GetProxy(0).GetDataInformation(source.GetOutputPortForConnection(0))
     active = data.GetCellDataInformation().GetAttributeInformation(0)
     if active is not None and style.GetElement(0) != "Outline":

@@ -62,7 +62,8 @@ class PaddedGrid:
         size = math.prod(self.padded)
         canvas = Canvas(np.full(size, OUTSIDE, np.uint8), np.zeros(size, values.dtype), np.full(size, -1, np.int32))
         np.copyto(self.inner(canvas.state), np.uint8(EMPTY), where=True if active is None else active)
-        canvas.state[hard], canvas.value[hard] = HARD, values
+        canvas.state[hard] = HARD
+        canvas.value[hard] = values
         return canvas
 
 

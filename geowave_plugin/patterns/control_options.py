@@ -11,7 +11,8 @@ from ..core.kinds import ArrayName, Flag, Kind, Real, Text, as_numbers, numbers_
 from ..core.options import Options, option
 from ..runs.proportion_kinds import FROM_DATA, Probabilities, Proportions, name_or_array, words_in
 
-DRAWN, FROM_IMAGE = "drawn", "image"
+DRAWN = "drawn"
+FROM_IMAGE = "image"
 CROSS_VALIDATION = "cross-validation"
 
 

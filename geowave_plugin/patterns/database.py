@@ -92,7 +92,9 @@ def classify(
     features = projection.reduce(field, centres[: effort.fitted], offsets)
     centroids = kmeans.fit(features, classes, effort.rounds, fitting)
 
-    labels, in_order = np.empty(centres.size, np.int64), np.argsort(centres)  # in which they are cut fastest
+    # in which they are cut fastest
+    labels = np.empty(centres.size, np.int64)
+    in_order = np.argsort(centres)
 
     def join(chunk: slice) -> None:
         labels[in_order[chunk]] = kmeans.assign(
@@ -103,7 +105,8 @@ def classify(
     counts = np.bincount(labels)
     labels, counts = (np.cumsum(counts > 0) - 1)[labels], counts[counts > 0]
 
-    by_class, starts = np.argsort(labels.astype(np.uint16), kind="stable"), np.concatenate([[0], np.cumsum(counts)])
+    by_class = np.argsort(labels.astype(np.uint16), kind="stable")
+    starts = np.concatenate([[0], np.cumsum(counts)])
     averaged = np.sort(by_class[np.arange(labels.size) - starts[labels[by_class]] < effort.averaged])
     sums = np.zeros((counts.size, template.n_cells, max(image.n_categories, 1)))
     for chunk in chunks(averaged.size, averaging):
@@ -120,7 +123,8 @@ def sample_centres(image: TrainingImage, template: Template, most: int) -> NDArr
 
 def _sample_boxes(image: TrainingImage, template: Template, most: int) -> NDArray[np.int64]:
     """Return the centres of about `most` patterns, sampled in whole boxes so that their neighbours are kept too."""
-    centres, size = template.centres(image), _BOX * np.array(template.patch)
+    centres = template.centres(image)
+    size = _BOX * np.array(template.patch)
     if centres.size > most:
         at = places(centres, image.shape)
         at = (at - at.min(axis=0)) // size

@@ -49,7 +49,9 @@ def plot_prototypes(library: PatternLibrary, *, level: int = 0, most: int = 60) 
     5
     """
     database = _database(library, level)
-    sizes, boxes, categories = np.diff(database.starts), database.boxes(), library.plan.image.categories
+    sizes = np.diff(database.starts)
+    boxes = database.boxes()
+    categories = library.plan.image.categories
     labels = np.argsort(-sizes, kind="stable")[: checked("most", most, Integer(1, 400))]
     if categories:
         boxes = np.clip(np.moveaxis(boxes, 1, -1) @ to_rgba_array(colours_of(categories.codes))[:, :3], 0, 1)
@@ -95,7 +97,8 @@ def plot_members(library: PatternLibrary, label: int, *, level: int = 0, most: i
     >>> [axes.get_title() for axes in gw.plot_members(library, 0, most=2).axes]
     ['member 0', 'member 1']
     """
-    database, image = _database(library, level), library.plan.image
+    database = _database(library, level)
+    image = library.plan.image
     label = checked("label", label, Integer(0, database.n_classes - 1))
     centres = database.centres[database.starts[label] : database.starts[label + 1]][
         : checked("most", most, Integer(1, 400))
@@ -138,7 +141,8 @@ def plot_entropy(library: PatternLibrary) -> Figure:
     _database(library, 0)
     entropies = library.entropy_by_scale()
     with plain_style():
-        axes = panels(figure := Figure(layout="constrained"), 1, 1, 3)[0, 0]
+        figure = Figure(layout="constrained")
+        axes = panels(figure, 1, 1, 3)[0, 0]
         axes.plot(list(entropies), list(entropies.values()), "o-", color=INKS["image"])
         axes.axvline(library.plan.scale, color=INKS["realisations"], linestyle="--")
         axes.set(xlabel="scale", ylabel="mean entropy", xticks=list(entropies))

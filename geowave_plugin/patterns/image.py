@@ -97,7 +97,8 @@ class TrainingImage:
 
     def taken(self, cells: NDArray[np.integer], shape: Shape) -> "TrainingImage":
         """Return a new image that is made of these cells and keeps the same symbols. A cell of -1 is missing."""
-        known, values = self.known[cells] & (cells >= 0), self.values if self.categories else self.values[cells]
+        known = self.known[cells] & (cells >= 0)
+        values = self.values if self.categories else self.values[cells]
         return replace(self, shape=shape, known=known, symbols=self.symbols[cells] * known, values=values)
 
     def shares(self) -> NDArray[np.float64]:
@@ -112,7 +113,8 @@ class TrainingImage:
         """
         symbols, known = (np.moveaxis(a.reshape(self.shape, order="F"), axis, 0) for a in (self.symbols, self.known))
         both = known[lag:] & known[:-lag]
-        tail, head = symbols[:-lag], symbols[lag:]
+        tail = symbols[:-lag]
+        head = symbols[lag:]
         gaps = tail != head if self.categories else (tail.astype(np.int32) - head) ** 2
         return int((gaps * both).sum(dtype=np.int64)) / max(int(np.count_nonzero(both)), 1)
 
@@ -133,5 +135,6 @@ class TrainingImage:
         return 1.0 if self.categories else 0.5 / (self.sill() or 1)
 
     def _to_unit_range(self, values: NDArray[np.float64]) -> NDArray[np.float64]:
-        low, high = self.quantiles[0], self.quantiles[-1]
+        low = self.quantiles[0]
+        high = self.quantiles[-1]
         return (values - low) / ((high - low) or 1.0)

@@ -27,7 +27,8 @@ def fit(features: NDArray[np.float32], classes: int, rounds: int, progress: Prog
     centroids = np.ascontiguousarray(features[list(distinct.values())].T)
     labels = np.full(len(features), -1)
     for done in range(rounds):
-        before, labels = labels, assign(features, centroids, part(progress, done / rounds, (done + 1) / rounds))
+        before = labels
+        labels = assign(features, centroids, part(progress, done / rounds, (done + 1) / rounds))
         if np.array_equal(before, labels):
             break
         sums = np.zeros(centroids.shape[::-1])
@@ -59,7 +60,9 @@ def _assign(
 ) -> None:
     # |x - c|^2 = |x|^2 + |c|^2 - 2 x.c. The first term is the same for every class, and the last skips the zeros of x.
     n_features, classes = centroids.shape
-    norms, scores, two = scratch[0], scratch[1], np.float32(2)
+    norms = scratch[0]
+    scores = scratch[1]
+    two = np.float32(2)
     for label in range(classes):
         norms[label] = 0
         for feature in range(n_features):
@@ -67,26 +70,25 @@ def _assign(
     for row in range(labels.size):
         for label in range(classes):
             scores[label] = norms[label]
-        x, count = features[row], 0
+        x = features[row]
+        count = 0
         for feature in range(n_features):
-            nonzero[count], count = feature, count + (x[feature] != 0)
+            nonzero[count] = feature
+            count = count + (x[feature] != 0)
         for k in range(0, count - 3, 4):  # four at a time, to spare loads and stores
-            a, b, c, d = (
-                centroids[nonzero[k]],
-                centroids[nonzero[k + 1]],
-                centroids[nonzero[k + 2]],
-                centroids[nonzero[k + 3]],
-            )
-            wa, wb, wc, wd = (
-                two * x[nonzero[k]],
-                two * x[nonzero[k + 1]],
-                two * x[nonzero[k + 2]],
-                two * x[nonzero[k + 3]],
-            )
+            a = centroids[nonzero[k]]
+            b = centroids[nonzero[k + 1]]
+            c = centroids[nonzero[k + 2]]
+            d = centroids[nonzero[k + 3]]
+            wa = two * x[nonzero[k]]
+            wb = two * x[nonzero[k + 1]]
+            wc = two * x[nonzero[k + 2]]
+            wd = two * x[nonzero[k + 3]]
             for label in range(classes):
                 scores[label] = scores[label] - wa * a[label] - wb * b[label] - wc * c[label] - wd * d[label]
         for k in range(count - count % 4, count):
-            a, wa = centroids[nonzero[k]], two * x[nonzero[k]]
+            a = centroids[nonzero[k]]
+            wa = two * x[nonzero[k]]
             for label in range(classes):
                 scores[label] -= wa * a[label]
         labels[row] = argmin(scores)

@@ -15,7 +15,8 @@ from .image import TrainingImage
 MOST_IMAGES = 64  # A limit on time and memory, as every copy is learned separately. Zones must also fit in a byte.
 # Rotations are rounded to this many degrees, and stretches to this many powers of two (19%). Both are judgements: finer
 # steps follow the user's field more closely and need more copies.
-_TURN_STEP, _STRETCH_STEP = 10.0, 0.25
+_TURN_STEP = 10.0
+_STRETCH_STEP = 0.25
 _CELLS_AT_ONCE = 2**14  # Cells that are resampled at once, which bounds the memory used.
 _MOST_CELLS = 2**31 - 1  # Sources are 32-bit integers.
 
@@ -72,13 +73,16 @@ def lay_out(
             f"zones, rotation and stretch make {combinations.size} different images, even when turns are rounded to 45 "
             f"degrees, and the limit is {MOST_IMAGES}. Let fewer of them vary."
         )
-    bases, transformed, total = np.cumsum([0, *map(math.prod, shapes)]), [], 0
+    bases = np.cumsum([0, *map(math.prod, shapes)])
+    transformed = []
+    total = 0
     origins, *choices = np.unravel_index(combinations, counts)
     for image, *chosen in zip(origins, *choices, strict=True):
         *turn, power = (float(values[number]) for values, number in zip(distinct, chosen, strict=True))
         matrix = _matrix(shapes[image], turn, 2**power * scales[image], aspect)
         extent = np.maximum(np.ceil((np.abs(matrix) * shapes[image]).sum(axis=1) - 1e-6), 1)
-        if (total := total + extent.prod()) > _MOST_CELLS:
+        total = total + extent.prod()
+        if total > _MOST_CELLS:
             raise InputError(
                 f"Stretched and turned, the training images have over {_MOST_CELLS:,} cells. Stretch them less."
             )
@@ -110,8 +114,10 @@ def _matrix(shape: Shape, angles: Sequence[float], scales: NDArray, aspect: NDAr
     matrix = np.diag(np.where(np.array(shape) > 1, scales, 1.0))
     for (first, second), angle in (((0, 2), tilt), ((2, 1), dip), (plane, azimuth)):
         sine, cosine = (round(function(math.radians(angle)), 12) for function in (math.sin, math.cos))
-        ratio, (a, b) = aspect[second] / aspect[first], matrix[[first, second]]
-        matrix[first], matrix[second] = cosine * a + sine * ratio * b, -sine / ratio * a + cosine * b
+        ratio = aspect[second] / aspect[first]
+        (a, b) = matrix[[first, second]]
+        matrix[first] = cosine * a + sine * ratio * b
+        matrix[second] = -sine / ratio * a + cosine * b
     return matrix
 
 
@@ -121,12 +127,14 @@ def _resampled(image: TrainingImage, base: int, shape: Shape, extent: Shape, mat
     Each new cell falls among up to eight cells of the image. It copies the one that is least dissimilar to them all,
     with trilinear weights. Copying the nearest would leave staircase edges.
     """
-    inverse, chosen = np.linalg.inv(matrix).round(10), np.empty(math.prod(extent), np.int32)
+    inverse = np.linalg.inv(matrix).round(10)
+    chosen = np.empty(math.prod(extent), np.int32)
     for first in range(0, chosen.size, _CELLS_AT_ONCE):
         x, y, z = (
             places(np.arange(first, min(first + _CELLS_AT_ONCE, chosen.size)), extent) + 0.5 - np.divide(extent, 2)
         ).T
-        corners, inside = [(np.full(x.size, base), np.ones(x.size))], np.ones(x.size, bool)
+        corners = [(np.full(x.size, base), np.ones(x.size))]
+        inside = np.ones(x.size, bool)
         for row, size, step in zip(inverse, shape, axis_steps(shape), strict=True):
             along = row[0] * x + row[1] * y + row[2] * z + (size - 1) / 2 + 1e-6
             low = np.floor(along).astype(np.int64)
@@ -134,7 +142,8 @@ def _resampled(image: TrainingImage, base: int, shape: Shape, extent: Shape, mat
             sides = [(low, 1 - (along - low)), (low + 1, along - low)][: 1 + ((along - low).max() > 1e-5)]
             corners = [(c + step * np.clip(at, 0, size - 1), w * share) for c, w in corners for at, share in sides]
         cells, weights = map(np.array, zip(*corners, strict=True))
-        symbols, known = image.symbols[cells].astype(np.float64), image.known[cells]
+        symbols = image.symbols[cells].astype(np.float64)
+        known = image.known[cells]
         inside &= np.choose(weights.argmax(axis=0), known)
         costs = np.where(known, -1e-3 * weights, np.inf)
         for other, weight in zip(symbols, weights * known, strict=True):

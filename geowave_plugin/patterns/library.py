@@ -82,8 +82,11 @@ def learn(plan: Plan, progress: Progress, threads: int = 1) -> PatternLibrary:
     """Extract, reduce and classify the patterns of each nested grid."""
     progress(0)
     plan = with_scale(plan)
-    image, variant, projection = plan.image, VARIANTS[plan.variant], _projection(plan)
-    field, effort = variant.field(image), variant.effort(plan)
+    image = plan.image
+    variant = VARIANTS[plan.variant]
+    projection = _projection(plan)
+    field = variant.field(image)
+    effort = variant.effort(plan)
     classifying, indexing = parts(progress, [7, 3])
     steps = zip(plan.templates, parts(classifying, [1] * len(plan.templates)), strict=True)
     databases = (
@@ -112,7 +115,8 @@ def _projection(plan: Plan) -> wavelets.Projection:
 
 
 def _entropy_by_scale(plan: Plan) -> dict[int, float]:
-    image, template = plan.image, plan.templates[0]
+    image = plan.image
+    template = plan.templates[0]
     centres = sample_centres(image, template, _ENTROPY_VALUES // (template.n_cells * max(image.n_categories, 1)))
     patterns = image.exact()[centres[:, None, None] + template.offsets(image.shape)]
     if image.categories:

@@ -60,7 +60,9 @@ def _load(file: Path) -> tuple[Plan, tuple[Database, ...]]:
     with np.load(file, allow_pickle=False) as arrays:
         header = json.loads(str(arrays[LIBRARY]))
         records.require_format(header, FORMAT, "It")
-        options, categories, values = LearnOptions(**header["options"]), records.categories_in(header), arrays["image"]
+        options = LearnOptions(**header["options"])
+        categories = records.categories_in(header)
+        values = arrays["image"]
         variable = Variable.of(options.scalars, values.ravel(), categories.names if categories else None)
         image = TrainingImage.of(variable, as_shape(values.shape[::-1]), categories is not None)
         size, patch = (as_shape(sides or ()) for sides in (options.template, options.patch))
@@ -81,7 +83,9 @@ def _load(file: Path) -> tuple[Plan, tuple[Database, ...]]:
 
 
 def _is_sound(database: Database, image: TrainingImage) -> bool:
-    centres, starts, template = database.centres, database.starts, database.template
+    centres = database.centres
+    starts = database.starts
+    template = database.template
     return bool(
         (centres.dtype, starts.dtype, database.prototypes.dtype) == (np.int64, np.int64, np.float32)
         and (centres.ndim, starts.ndim, starts[0], starts[-1]) == (1, 1, 0, centres.size)

@@ -28,7 +28,8 @@ def _rank(value: np.float32) -> np.int32:
 @helper
 def argmin(costs: NDArray[np.float32]) -> int:
     """Return the index of the least cost, or of the first one if several tie."""
-    least, first = np.int32(0x7FFFFFFF), np.int32(costs.size)
+    least = np.int32(0x7FFFFFFF)
+    first = np.int32(costs.size)
     for place in range(costs.size):
         least = min(least, _rank(costs[place]))
     for place in range(costs.size):

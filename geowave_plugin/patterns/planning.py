@@ -39,7 +39,8 @@ def make_plan(image: TrainingImage, options: PatternOptions) -> Plan:
             f"edge or beside missing cells, where the {by(template.size)} template does not fit. Realisations will "
             "have too little of it. Extend the image past that edge, or use a smaller template."
         )
-    scale, greatest = options.scale, wavelets.greatest_scale(template.size)
+    scale = options.scale
+    greatest = wavelets.greatest_scale(template.size)
     if scale is not None and scale > greatest:
         raise InputError(
             argument("scale", scale)
@@ -81,8 +82,11 @@ def plans_for(layout: ImageLayout, whole: TrainingImage, options: PatternOptions
 
 def _learning_bytes(plan: Plan) -> float:
     """Estimate the memory that learning takes: the k-means features, and each grid's prototypes and index."""
-    template, image, effort = plan.templates[0], plan.image, VARIANTS[plan.variant].effort(plan)
-    indicators, patterns = max(image.n_categories, 1), min(image.symbols.size, effort.patterns)
+    template = plan.templates[0]
+    image = plan.image
+    effort = VARIANTS[plan.variant].effort(plan)
+    indicators = max(image.n_categories, 1)
+    patterns = min(image.symbols.size, effort.patterns)
     features = indicators * math.prod(wavelets.sub_band_shape(template.size, plan.scale or 1))
     prototypes = 24 * min(plan.classes, patterns) * template.n_cells * indicators
     index = patterns * (template.n_cells + 4 * indicators + 64) + 4 * image.symbols.size

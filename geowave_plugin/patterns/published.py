@@ -82,7 +82,8 @@ class PublishedSimulator:
         _visit(self.classes, canvas, Scratch.allocate(self.classes), self.offsets, nowhere, 0)
 
     def draw(self, index: int, key: int, progress: Progress) -> list[NDArray]:
-        frame, hard = self.frame, self.target.hard
+        frame = self.frame
+        hard = self.target.hard
         at_data = frame.cells(places(hard.cells, frame.shape))
         canvas = frame.blank(self.target.active_box(), at_data, self.image.to_exact(hard.values))
         path = shuffled(stream(key, "path"), np.flatnonzero(canvas.state == EMPTY))
@@ -96,7 +97,9 @@ class PublishedSimulator:
 
 def lay_out(plan: Plan, database: Database, weights: Mapping[str, float]) -> Classes:
     """Sort each class by the category at its patterns' centres, and project the prototypes onto the sub-band."""
-    image, template, scale = plan.image, database.template, plan.scale or 1
+    image = plan.image
+    template = database.template
+    scale = plan.scale or 1
     indicators = max(image.n_categories, 1)
     runs = database.labels * indicators + (image.symbols[database.centres] if image.categories else 0)
     order = np.argsort(runs, kind="stable")
@@ -107,7 +110,8 @@ def lay_out(plan: Plan, database: Database, weights: Mapping[str, float]) -> Cla
         rows = np.concatenate(
             [rows, wavelets.strongest_details(template, plan.wavelet, scale, database.boxes(), plan.details)]
         )
-    flat, cells = database.prototypes.T.ravel(), np.arange(template.n_cells)
+    flat = database.prototypes.T.ravel()
+    cells = np.arange(template.n_cells)
     features = Projection.of(rows, 0).reduce(flat, np.arange(0, flat.size, cells.size), cells)
     categorical = image.categories is not None
     return Classes(
@@ -153,7 +157,8 @@ def measure(classes: Classes, canvas: Canvas, scratch: Scratch, offsets: NDArray
                 distances[label] += share * gap * gap
         return
     for cell in range(offsets.size):
-        state, value = canvas.state[site + offsets[cell]], canvas.value[site + offsets[cell]]
+        state = canvas.state[site + offsets[cell]]
+        value = canvas.value[site + offsets[cell]]
         if classes.weights[state] > 0:
             add_distances(
                 classes.table, classes.categorical, cell, value, classes.weights[state] / counts[state], distances
@@ -163,7 +168,8 @@ def measure(classes: Classes, canvas: Canvas, scratch: Scratch, offsets: NDArray
 @helper
 def nearest_class(distances: NDArray[np.float32], key: int) -> int:
     """Return the class at the least distance. Ties are broken at random, and for an empty event all classes tie."""
-    nearest, ties = 0, 0
+    nearest = 0
+    ties = 0
     for label in range(distances.size):
         if distances[label] <= distances[nearest]:
             ties = ties + 1 if distances[label] == distances[nearest] else 1
@@ -178,7 +184,8 @@ def draw_member(ccdf: NDArray[np.int64], key: int) -> int:
 
     Together the two draws are equivalent to one uniform draw from the class. The result indexes `Classes.centres`.
     """
-    level, category = ccdf[0] + draw(key, 0) % (ccdf[-1] - ccdf[0]), 0
+    level = ccdf[0] + draw(key, 0) % (ccdf[-1] - ccdf[0])
+    category = 0
     while ccdf[category + 1] <= level:
         category += 1
     return ccdf[category] + draw(key, 1) % (ccdf[category + 1] - ccdf[category])
@@ -194,7 +201,10 @@ def _visit(
         measure(classes, canvas, scratch, offsets, site)
         centre = classes.centres[draw_member(classes.ccdf[nearest_class(scratch.distances, site_key)], site_key)]
         for cell in range(classes.n_patch):
-            place, source = site + offsets[cell], centre + classes.offsets[cell]
+            place = site + offsets[cell]
+            source = centre + classes.offsets[cell]
             if canvas.state[place] <= PASTED:
-                canvas.state[place], canvas.value[place], canvas.source[place] = (PASTED, classes.field[source], source)
+                canvas.state[place] = PASTED
+                canvas.value[place] = classes.field[source]
+                canvas.source[place] = source
         canvas.state[site] = SIMULATED

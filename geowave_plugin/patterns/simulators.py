@@ -43,7 +43,8 @@ def align(grid: Shape, image: Shape) -> Shape:
 def aligned_axes(grid: Shape, image: Shape) -> list[int]:
     """Return the grid's axis that lies along each of the image's axes."""
     sides, flat = ([axis for axis in range(3) if (grid[axis] > 1) == long] for long in (True, False))
-    return [0, 1, 2] if (shape := align(grid, image)) == grid else [(sides if n > 1 else flat).pop(0) for n in shape]
+    shape = align(grid, image)
+    return [0, 1, 2] if shape == grid else [(sides if n > 1 else flat).pop(0) for n in shape]
 
 
 def working_bytes(plan: Plan, shape: Shape, controls: ControlOptions) -> int:

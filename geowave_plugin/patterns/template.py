@@ -14,7 +14,8 @@ from .image import TrainingImage
 
 # `cut` copies a run of at least 8 consecutive centres as a slice, and gathers other patterns 32 at a time. These affect
 # speed only.
-_SHORTEST_RUN, _SCATTERED = 8, 32
+_SHORTEST_RUN = 8
+_SCATTERED = 32
 
 
 @dataclass(frozen=True)
@@ -43,7 +44,8 @@ class Template:
     @cached_property
     def order(self) -> NDArray[np.intp]:
         """For each cell, its number in the box counted with x fastest."""
-        lags, patch = self._box(), np.array(self.patch)
+        lags = self._box()
+        patch = np.array(self.patch)
         outside = ((lags < -(patch // 2)) | (lags >= patch - patch // 2)).any(axis=1)
         radius = ((lags * (self.n_cells // np.array(self.size))) ** 2).sum(axis=1)
         return np.lexsort((radius, outside))
@@ -94,12 +96,14 @@ def cut(field: NDArray, centres: NDArray[np.int64], offsets: NDArray[np.int64], 
         if last - first < _SHORTEST_RUN:
             last = min(first + _SCATTERED, centres.size)
             for cell in range(offsets.size):
-                row, scattered = block[cell, first:last], centres[first:last]
+                row = block[cell, first:last]
+                scattered = centres[first:last]
                 for pattern in range(row.size):
                     row[pattern] = field[np.uint64(scattered[pattern] + offsets[cell])]
         else:
             for cell in range(offsets.size):
-                row, run = block[cell, first:last], field[centres[first] + offsets[cell] :]
+                row = block[cell, first:last]
+                run = field[centres[first] + offsets[cell] :]
                 for pattern in range(row.size):
                     row[pattern] = run[pattern]
         first = last

@@ -18,7 +18,9 @@ MOST_TEMPLATE_CELLS = 4096  # A limit on time and memory. It allows 64 x 64 or 1
 _ENOUGH_PATTERNS = 0.02
 # `lost_categories` samples about 4,999 patches. A category is lost if it fills over 1% of the image, and the patches
 # hold under 0.3 of its proportion. These are judgements.
-_SAMPLED, _RAREST, _LEAST_KEPT = 4999, 0.01, 0.3
+_SAMPLED = 4999
+_RAREST = 0.01
+_LEAST_KEPT = 0.3
 _USUAL_STRIDE = 8  # The coarsest stride, unless the image's range is long. It gives four nested grids.
 _WIDE = 19  # The template's side along long bodies. `choose_template` gives the measurement.
 # The least `excess_connectivity` of long bodies. Compact 3D bodies measure 1 to 4, and channels 10 to 21.
@@ -116,7 +118,8 @@ def nest(image: TrainingImage, finest: Template, levels: int | None) -> tuple[Te
     of the image, whose shapes would then recur in the realisations.
     """
     widest = 2 ** (levels - 1) if levels else max(_USUAL_STRIDE, _longest_range(image) // 2)
-    templates, parts = [finest], 2 if levels or widest > _USUAL_STRIDE or min(image.shape) > 1 else 3
+    templates = [finest]
+    parts = 2 if levels or widest > _USUAL_STRIDE or min(image.shape) > 1 else 3
     while max(templates[-1].stride) < widest:
         along = zip(templates[-1].stride, finest.size, image.shape, strict=True)
         stride = as_shape(
@@ -139,7 +142,8 @@ def _longest_range(image: TrainingImage) -> int:
 
     An axis counts only while the image is over eight lags long on it.
     """
-    lag, near_sill = _USUAL_STRIDE * 2, 0.8 * image.sill()
+    lag = _USUAL_STRIDE * 2
+    near_sill = 0.8 * image.sill()
     while lag < 256 and any(
         cells > 8 * lag and image.gamma(axis, lag) < near_sill for axis, cells in enumerate(image.shape)
     ):

@@ -33,7 +33,8 @@ _MOST_COEFFICIENTS = 32
 class Published(Variant):
     """The algorithm of the paper. Its defaults, but for `effort`, are from its channel example and case study."""
 
-    name, takes_controls = "published", False
+    name = "published"
+    takes_controls = False
     defaults = Defaults(
         flat=9,
         long=7,
@@ -80,7 +81,8 @@ class Published(Variant):
 class Refined(Variant):
     """Nested grids, an exact search of the nearest classes, and a servosystem."""
 
-    name, takes_controls = "refined", True
+    name = "refined"
+    takes_controls = True
     # These are judgements. docs/measurements.md scores them together, but records no trial of each one alone.
     defaults = Defaults(
         flat=11,

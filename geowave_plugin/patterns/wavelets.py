@@ -53,10 +53,8 @@ class Projection(NamedTuple):
         features = np.empty((centres.size, self.n_features), np.float32)
         for first in range(0, centres.size, _AT_ONCE):
             part = centres[first : first + _AT_ONCE]
-            block, sums = (
-                np.empty((offsets.size, part.size), field.dtype),
-                np.zeros((self.n_features, part.size), np.float32),
-            )
+            block = np.empty((offsets.size, part.size), field.dtype)
+            sums = np.zeros((self.n_features, part.size), np.float32)
             cut(field, part, offsets, block)
             _project_block(self, block, sums)
             features[first : first + _AT_ONCE] = sums.T
@@ -84,11 +82,13 @@ def _project_block(projection: Projection, block: NDArray, features: NDArray[np.
     for cell in range(len(block)):
         values = block[cell]
         for entry in range(projection.starts[cell], projection.starts[cell + 1]):
-            weight, row = projection.weight[entry], features[projection.coefficient[entry]]
+            weight = projection.weight[entry]
+            row = features[projection.coefficient[entry]]
             for pattern in range(0 if projection.n_categories else values.size):
                 row[pattern] += np.float32(values[pattern]) * weight
             for category in range(projection.n_categories):
-                row, wanted = features[category * projection.size + projection.coefficient[entry]], np.uint8(category)
+                row = features[category * projection.size + projection.coefficient[entry]]
+                wanted = np.uint8(category)
                 for pattern in range(values.size):
                     row[pattern] += weight if values[pattern] == wanted else np.float32(0)
 

@@ -70,7 +70,8 @@ class Report:
         for section in self.sections:
             if section.draw is not None:
                 with plain_style():
-                    section.draw(figure := Figure(layout="constrained"))
+                    figure = Figure(layout="constrained")
+                    section.draw(figure)
                 figures[section.title] = figure
         return figures
 
@@ -82,7 +83,8 @@ class Report:
 
     def _repr_html_(self) -> str:
         """The page's body, which a notebook shows too."""
-        figures, title = self.figures(), html.escape(spell(self.title))
+        figures = self.figures()
+        title = html.escape(spell(self.title))
         parts = [f'<div class="geowave"><style>{_STYLE}</style>', f"<h1>{title}</h1>"]
         parts += [f'<p class="verdict">{html.escape(self.verdict)}</p>'] * bool(self.verdict)
         anchors = [re.sub(r"\W+", "-", f"{self.title} {section.title}".lower()) for section in self.sections]

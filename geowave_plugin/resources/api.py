@@ -66,7 +66,8 @@ def reblock(
     options = ReblockOptions.among(locals())
     with progress_bar_for("reblock", progress_bar) as progress:
         units, content = resources.reblock(result, options, progress)
-    resources.shape_as_units(image := pv.ImageData(), result, units)
+    image = pv.ImageData()
+    resources.shape_as_units(image, result, units)
     return with_arrays(image, content)
 
 

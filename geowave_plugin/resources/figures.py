@@ -39,5 +39,6 @@ def plot_tonnage(table: Tonnage, *, truth: Tonnage | None = None) -> Figure:
     if table.groups or (truth or table).groups:
         raise InputError("plot_tonnage takes the table of the whole model. Leave out " + argument("by") + ".")
     with plain_style():
-        draw_curves(table, truth, figure := Figure(layout="constrained"))
+        figure = Figure(layout="constrained")
+        draw_curves(table, truth, figure)
     return figure

@@ -16,7 +16,8 @@ def band_note(ensemble: Ensemble, rocks: Ensemble | None) -> str:
     drawn, held = _parameters(ensemble.record)
     if ensemble.record["method"] == "grades_by_rock":
         of_rocks = _parameters(rocks.record) if rocks and rocks.record and "method" in rocks.record else ([], [])
-        drawn, held = [*drawn, "where each rock type lies", *of_rocks[0]], [*held, *of_rocks[1]]
+        drawn = [*drawn, "where each rock type lies", *of_rocks[0]]
+        held = [*held, *of_rocks[1]]
     included = "how the ground varies between the data" + f", and the uncertainty of {_joined(drawn)}" * bool(drawn)
     fixed = f" It takes {_joined(held)} as known." * bool(held)
     return f"{start} The band includes {included}.{fixed} It leaves out errors in the data, the density and the domain."

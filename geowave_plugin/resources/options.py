@@ -132,7 +132,8 @@ class RuleOptions(MassOptions):
         if self.production is not None and self.panel is not None:
             raise InputError("Give either production or panel.")
         for name in ("precision", "confidence"):
-            if (share := getattr(self, name)) >= 1:
+            share = getattr(self, name)
+            if share >= 1:
                 raise InputError(f"{name} is a share below 1, and is {share:g}. For {share:g}%, pass {share / 100:g}.")
 
 

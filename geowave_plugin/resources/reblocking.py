@@ -39,7 +39,8 @@ class Units:
 
 def reblock_values(ensemble: Ensemble, units: Units, masses: Masses, progress: Progress) -> list[NDArray]:
     """Return each realisation's mass-weighted mean in each unit."""
-    dtype, members = np.result_type(ensemble.members[0].dtype, np.float32), []
+    dtype = np.result_type(ensemble.members[0].dtype, np.float32)
+    members = []
     for index in range(len(ensemble)):
         progress(index / len(ensemble))
         values = ensemble.values(index)
@@ -55,7 +56,8 @@ def reblock_rocks(
     A unit without an active block has NaN.
     """
     assert ensemble.categories is not None
-    codes, members = np.array(ensemble.categories.codes, np.float64), []
+    codes = np.array(ensemble.categories.codes, np.float64)
+    members = []
     mean_shares = np.zeros((codes.size, math.prod(units.shape)))
     for index in range(len(ensemble)):
         progress(index / len(ensemble))

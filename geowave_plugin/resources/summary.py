@@ -23,7 +23,8 @@ def summarise_cells(ensemble: Ensemble, options: SummaryOptions, progress: Progr
 
     A cell that is missing in any realisation is missing in every summary.
     """
-    categories, size = ensemble.categories, ensemble.members[0].size
+    categories = ensemble.categories
+    size = ensemble.members[0].size
     require_values_for_cutoffs(ensemble, options.cutoffs)
     count = 2 + (len(categories) if categories else len(options.quantiles) + len(options.cutoffs or ()))
     memory.require(4 * size * count, f"{count} summary arrays", "Ask for fewer, or summarise a part of the grid.")

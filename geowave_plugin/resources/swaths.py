@@ -41,7 +41,8 @@ def swath_section(
     progress: Progress,
 ) -> ReportSection:
     """Compare the realisations' volume-weighted mean in each slice with the holes' and the nearest-neighbour mean."""
-    slices, shape = [_slices(geometry, axis, width) for axis in axes], ensemble.shape
+    slices = [_slices(geometry, axis, width) for axis in axes]
+    shape = ensemble.shape
     active = ~np.isnan(ensemble.values(0))
     weights = (volumes * active).reshape(shape, order="F")
 
@@ -51,11 +52,13 @@ def swath_section(
             swath.total(metal) / np.where(total > 0, total, np.nan) for swath, total in zip(slices, totals, strict=True)
         ]
 
-    totals, simulated = [swath.total(weights) for swath in slices], []
+    totals = [swath.total(weights) for swath in slices]
+    simulated = []
     for index in range(len(ensemble)):
         progress(index / len(ensemble))
         simulated.append(means(ensemble.values(index)))
-    nearest, rows = means(_nearest_values(geometry, active, hard)), []
+    nearest = means(_nearest_values(geometry, active, hard))
+    rows = []
     for number, swath in enumerate(slices):
         within = places(hard.cells, shape)[:, swath.axis] // swath.blocks
         counts = np.bincount(within, minlength=swath.positions.size)
@@ -101,7 +104,8 @@ def _slices(geometry: Geometry, axis: int, width: float | None) -> _Slices:
 def _nearest_values(geometry: Geometry, active: NDArray[np.bool_], hard: HardData) -> NDArray[np.float64]:
     from scipy.spatial import cKDTree
 
-    tree, values = cKDTree(centres(geometry, hard.cells)), np.zeros(active.size)
+    tree = cKDTree(centres(geometry, hard.cells))
+    values = np.zeros(active.size)
     for cells in np.array_split(np.flatnonzero(active), active.size // _CELLS_AT_ONCE + 1):
         values[cells] = hard.values[tree.query(centres(geometry, cells))[1]]
     return values
@@ -111,7 +115,8 @@ def _draw(columns: dict[str, NDArray], name: str, figure: Any) -> None:
     labels = list(dict.fromkeys(columns["axis"].tolist()))
     for axes, label in zip(panels(figure, len(labels), 1, 2.2)[:, 0], labels, strict=True):
         shown = {heading: values[columns["axis"] == label] for heading, values in columns.items()}
-        at, sizes = shown["position"], 4 + 50 * shown["drilled blocks"] / shown["drilled blocks"].max()
+        at = shown["position"]
+        sizes = 4 + 50 * shown["drilled blocks"] / shown["drilled blocks"].max()
         axes.fill_between(at, shown["P10"], shown["P90"], color=INKS["realisations"], label="P10 to P90")
         axes.plot(at, shown["P50"], color=INKS["model"], linewidth=1, label="P50")
         axes.plot(at, shown["nearest hole"], color=INKS["image"], linewidth=1, label="nearest hole")

@@ -104,7 +104,8 @@ def measure_tonnage(
     The first ensemble gives a cell's rock type, or the grade that the cutoffs apply to. The others are by-products.
     Metal is the sum of mass times grade, and the mean grade is metal over tonnage.
     """
-    ensemble, categories = ensembles[0], ensembles[0].categories
+    ensemble = ensembles[0]
+    categories = ensembles[0].categories
     require_values_for_cutoffs(ensemble, cutoffs)
     limits = [-np.inf, *map(ensemble.rounded, cutoffs or ())]
     labels = categories.labels if categories else ["all", *(f"above {shortest(cutoff)}" for cutoff in cutoffs or ())]
@@ -114,7 +115,8 @@ def measure_tonnage(
         progress(index / len(ensemble))
         values = ensemble.values(index)
         active = ~np.isnan(values)
-        values, mass = values[active], masses.of(index, active)[active]
+        values = values[active]
+        mass = masses.of(index, active)[active]
         row = categories.indices(values) if categories else np.searchsorted(limits, values) - 1
         row += len(labels) * grouping.of(index)[active] if grouping else 0
         metals = [mass * values, *(mass * _by_product(product, index, active) for product in ensembles[1:])]
@@ -148,7 +150,8 @@ def measure_tonnage(
 
 
 def _by_product(ensemble: Ensemble, index: int, active: NDArray[np.bool_]) -> NDArray[np.float64]:
-    if np.isnan(values := ensemble.values(index)[active]).any():
+    values = ensemble.values(index)[active]
+    if np.isnan(values).any():
         raise InputError(f"The by-product {ensemble.name!r} is missing in {np.isnan(values).sum():,} active cells.")
     return values
 

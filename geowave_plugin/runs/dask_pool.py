@@ -46,7 +46,8 @@ def connected(given: Client | str) -> Iterator[Client]:
 @contextlib.contextmanager
 def pool_of(client: Client, task: Task) -> Iterator[WorkerPool]:
     """Give the task to the cluster's workers. Dask itself reruns what a dead worker had begun."""
-    name, counted = f"{_PREFIX}{secrets.token_hex(8)}@{client.id}", [-float("inf"), 0]
+    name = f"{_PREFIX}{secrets.token_hex(8)}@{client.id}"
+    counted = [-float("inf"), 0]
 
     def size() -> int:
         if time.monotonic() > counted[0] + _RECOUNT_SECONDS:

@@ -48,7 +48,9 @@ class Task:
 def draw_ensemble(task: Task, indices: Sequence[int], threads: int, keep: Keeper, progress: Progress) -> None:
     """`progress` is called on this thread alone. Its exception, or Ctrl-C, ends the workers at their next report."""
     task.simulator.compile()  # on this thread, where Ctrl-C can interrupt the compiler
-    stop, shares, left = StopFlag(), dict.fromkeys(indices, 0.0), len(indices)
+    stop = StopFlag()
+    shares = dict.fromkeys(indices, 0.0)
+    left = len(indices)
     finished: SimpleQueue = SimpleQueue()
 
     def draw_one(index: int) -> None:

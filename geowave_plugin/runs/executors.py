@@ -39,7 +39,8 @@ def connect(executor: Any) -> Iterator[OpenPool]:
 
 def draw_on(open_pool: OpenPool, task: Task, indices: Sequence[int], keep: Keeper, progress: Progress) -> None:
     """Draw the realisations on the workers. At most two per worker are queued, so that results cannot pile up."""
-    waiting, done = deque(indices), 0
+    waiting = deque(indices)
+    done = 0
     running: dict[Future, int] = {}
     finished: SimpleQueue[Future] = SimpleQueue()  # see Pool for why not `concurrent.futures.wait`
 
@@ -54,10 +55,12 @@ def draw_on(open_pool: OpenPool, task: Task, indices: Sequence[int], keep: Keepe
                 for _ in range(min(2 * pool.size() - len(running), len(waiting))):
                     submit(waiting.popleft(), False)
                 try:
-                    index = running.pop(future := finished.get(timeout=POLL_SECONDS))
+                    future = finished.get(timeout=POLL_SECONDS)
+                    index = running.pop(future)
                 except Empty:
                     continue
-                if (drawn := future.result()) is None:
+                drawn = future.result()
+                if drawn is None:
                     submit(index, True)
                 else:
                     keep(index, drawn)

@@ -43,7 +43,8 @@ class Proportions(Kind):
     def clean(self, value: Any) -> Any:
         value = self.parse(value) if isinstance(value, str) and "=" in value else value
         if isinstance(value, str):
-            return word if (word := value.strip().lower()) in self.words else None
+            word = value.strip().lower()
+            return word if word in self.words else None
         if isinstance(value, tuple) and [np.ndim(part) for part in value] == [1, 1]:
             return _sample_of(*map(as_numbers, value))
         named = hasattr(value, "items") and any(isinstance(key, str) for key, _ in value.items())  # a Series

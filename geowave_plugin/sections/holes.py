@@ -50,7 +50,8 @@ class HoleSegments:
 
     def within(self, geometry: Geometry) -> "HoleSegments":
         """Clip the segments to the grid's box. A grid of one layer does not clip across that layer."""
-        corners, pieces = corners_of(geometry), self
+        corners = corners_of(geometry)
+        pieces = self
         for axis, side in enumerate(corners[[1, 2, 4]] - corners[0]):
             if geometry.shape[axis] > 1 and side.any():
                 pieces = pieces.between((pieces.ends - corners[0]) @ side / (side @ side), -1e-9, 1 + 1e-9)
@@ -62,7 +63,8 @@ class HoleSegments:
         depths = np.where(np.isnan(named.depths), -named.ends[..., 2], named.depths)
         order = np.lexsort((depths.min(axis=1), named.holes))
         holes, firsts, counts = np.unique(named.holes[order], return_index=True, return_counts=True)
-        tops = order[firsts[longest := np.argsort(-counts, kind="stable")]]
+        longest = np.argsort(-counts, kind="stable")
+        tops = order[firsts[longest]]
         return [self.names[hole] for hole in holes[longest]], named.ends[tops, depths[tops].argmin(axis=1)]
 
 
@@ -71,13 +73,16 @@ class Corridors:
 
     def __init__(self, pieces: HoleSegments, series: Series) -> None:
         positions = series.position_of(pieces.ends)
-        self._pieces, self._positions, self._slant = pieces, positions, series.slant
+        self._pieces = pieces
+        self._positions = positions
+        self._slant = series.slant
         self._order = np.argsort(positions.min(axis=1), kind="stable")
         self._starts = positions.min(axis=1)[self._order]
         self._reaches = np.maximum.accumulate(positions.max(axis=1)[self._order])
 
     def around(self, position: float, corridor: float) -> HoleSegments:
         """Return the parts that lie within `corridor` of the plane at this position."""
-        low, high = position - corridor / self._slant, position + corridor / self._slant
+        low = position - corridor / self._slant
+        high = position + corridor / self._slant
         near = self._order[np.searchsorted(self._reaches, low) : np.searchsorted(self._starts, high, "right")]
         return self._pieces.taking(near).between(self._positions[near], low, high)

@@ -53,6 +53,7 @@ def uncrowded(corners: NDArray, sizes: NDArray, most: int) -> list[int]:
     kept: list[int] = []
     free = np.ones(len(corners), bool)
     while free.any() and len(kept) < most:
-        kept.append(first := int(free.argmax()))
+        first = int(free.argmax())
+        kept.append(first)
         free &= ((corners >= corners[first] + sizes[first]) | (corners + sizes <= corners[first])).any(axis=1)
     return kept

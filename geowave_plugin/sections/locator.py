@@ -23,7 +23,8 @@ class Locator:
 
     @classmethod
     def of(cls, geometry: Geometry, series: Series, pieces: HoleSegments | None) -> "Locator":
-        axes, bounds = [0, 2 if series.kind == "plan" else 1], geometry.bounds()
+        axes = [0, 2 if series.kind == "plan" else 1]
+        bounds = geometry.bounds()
         outline = corners_of(geometry)[[0, 1, 3, 2], :2]
         if series.kind == "plan":
             outline = np.column_stack([bounds[[0, 1, 1, 0], 0], bounds[[0, 0, 1, 1], 2]])

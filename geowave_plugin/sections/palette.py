@@ -99,14 +99,16 @@ class Colouring:
             return Palette(categories, self.clim or (0, 1), self.cmap, () if categories else self.cutoffs or ())
         low, middle, high = np.quantile(known, [0.001, 0.5, 0.999], method="nearest").tolist()
         if low == high:
-            low, high = float(known.min()), max(float(known.max()), float(known.min()) + 1e-9)
+            low = float(known.min())
+            high = max(float(known.max()), float(known.min()) + 1e-9)
         skewed = 0 <= low < high / 10 and middle < low + _SKEWED * (high - low)
         return Palette(None, (low, high), self.cmap, self.cutoffs or (_round_classes(known) if skewed else ()))
 
 
 def _round_classes(values: NDArray[np.float64]) -> tuple[float, ...]:
     """Return round class limits that rise by about equal factors, from P15 to P99.7 of the positive values."""
-    if not (positive := values[values > 0]).size:
+    positive = values[values > 0]
+    if not positive.size:
         return ()
     low, high = np.quantile(positive, [0.15, 0.997])
     powers = 10.0 ** np.arange(np.floor(np.log10(low)), np.ceil(np.log10(high)) + 1)

@@ -15,7 +15,8 @@ from .options import PlaneOptions
 _UP = np.array([0, 0, 1.0])
 # Pixels along a side of a section that does not follow the cells. A curvilinear grid gets fewer, because locating a
 # point in it is slow. Both trade sharpness against the time to draw.
-_PIXELS, _PIXELS_IF_CURVILINEAR = 900, 240
+_PIXELS = 900
+_PIXELS_IF_CURVILINEAR = 240
 _TINY = 1e-9  # A margin for rounding.
 
 
@@ -54,11 +55,13 @@ class Series:
 
     @classmethod
     def of(cls, geometry: Geometry, options: PlaneOptions) -> "Series":
-        corners, section = corners_of(geometry), options.section or "y"
+        corners = corners_of(geometry)
+        section = options.section or "y"
         if isinstance(section, tuple):
             ends = np.reshape(section, (2, -1))
             origin = np.append(ends[0, :2], ends[0, 2] if ends.shape[1] > 2 else corners[:, 2].mean())
-            run, dip = np.append(ends[1, :2] - ends[0, :2], 0), math.radians(options.dip)
+            run = np.append(ends[1, :2] - ends[0, :2], 0)
+            dip = math.radians(options.dip)
             right = run / np.linalg.norm(run)
             forward = np.cross(_UP, right)
             up = math.sin(dip) * _UP + round(math.cos(dip), 15) * forward
@@ -119,7 +122,8 @@ class Series:
     def clipped(self, pieces: NDArray) -> NDArray[np.float64]:
         """Clip segments, given by the (u, v) of both ends, to the section and a strip just above it."""
         low, high = self.extent + np.diag([0, 0.05 * np.ptp(self.extent[:, 1]) * (self.kind != "plan")])
-        run = np.where((rise := pieces[:, 1] - pieces[:, 0]) == 0, _TINY, rise)
+        rise = pieces[:, 1] - pieces[:, 0]
+        run = np.where(rise == 0, _TINY, rise)
         shares = np.sort([(low - pieces[:, 0]) / run, (high - pieces[:, 0]) / run], axis=0)
         shares = np.column_stack([shares[0].max(axis=1), shares[1].min(axis=1)]).clip(0, 1)
         return (pieces[:, :1] + shares[..., None] * rise[:, None])[shares[:, 1] > shares[:, 0]]
@@ -133,7 +137,8 @@ class Series:
         where = spell_coordinate(position)
         if self.kind == "plan":
             return f"Plan at elevation {where}"
-        looking, ends = compass(np.cross(_UP, self.right)), self.to_world(self.extent * [1, 0], position)
+        looking = compass(np.cross(_UP, self.right))
+        ends = self.to_world(self.extent * [1, 0], position)
         if self.kind != "line" and np.abs(self.forward).max() > 1 - _TINY:
             return f"Section {where} {'EN'[int(np.abs(self.forward).argmax())]}, looking {looking}"
         start, end = (f"{spell_coordinate(x, self.block)} E {spell_coordinate(y, self.block)} N" for x, y, _ in ends)
@@ -158,7 +163,8 @@ def cells_on(geometry: Geometry, series: Series, position: float) -> tuple[tuple
     The picture's first axis is v. It has a pixel for each cell where the section follows the cells, and otherwise a
     fixed size, so its cost does not grow with the volume of the grid.
     """
-    size, corner = series.extent[1] - series.extent[0], series.to_world(series.extent[0], position)
+    size = series.extent[1] - series.extent[0]
+    corner = series.to_world(series.extent[0], position)
     if not isinstance(geometry, BoxGeometry):
         u, v = ((np.arange(_PIXELS_IF_CURVILINEAR) + 0.5) / _PIXELS_IF_CURVILINEAR * length for length in size)
         cells = geometry.locate((corner + u[:, None] * series.right + v[:, None, None] * series.up).reshape(-1, 3))
@@ -172,7 +178,8 @@ def cells_on(geometry: Geometry, series: Series, position: float) -> tuple[tuple
         follows = abs(way[axis]) > 1 - _TINY and even[axis] and np.isclose(length, np.ptp(geometry.edges[axis]))
         count = geometry.shape[axis] if follows and series.kind != "line" else _PIXELS
         centres.append((np.arange(count) + 0.5) * length / count)
-    by_axis, inside = [], np.ones((centres[1].size, centres[0].size), bool)
+    by_axis = []
+    inside = np.ones((centres[1].size, centres[0].size), bool)
     for axis, edges in enumerate(geometry.edges):
         along = np.full((1, 1), start[axis])
         for way, steps in zip(ways, (centres[0], centres[1][:, None]), strict=True):
@@ -192,8 +199,10 @@ def trace_of(points: Points, triangles: NDArray[np.int64], series: Series, posit
     heights = series.position_of(points) - position
     above = (heights > 0)[triangles]
     cut = triangles[above.any(axis=1) & ~above.all(axis=1)]
-    tails, heads = cut.ravel(), np.roll(cut, 1, axis=1).ravel()
+    tails = cut.ravel()
+    heads = np.roll(cut, 1, axis=1).ravel()
     crossing = (heights[tails] > 0) != (heights[heads] > 0)
-    tails, heads = tails[crossing], heads[crossing]
+    tails = tails[crossing]
+    heads = heads[crossing]
     shares = (heights[tails] / (heights[tails] - heights[heads]))[:, None]
     return series.to_flat(points[tails] + shares * (points[heads] - points[tails]), position).reshape(-1, 2, 2)

@@ -24,7 +24,9 @@ def pieces_of(data: Any, samples: Samples, geometry: Geometry) -> HoleSegments:
         numbers = numbers[~np.isnan(samples.variable.values)]
         samples = samples.at_centres(geometry)
     assert samples.points is not None
-    rows, depths, is_joined = numbers, np.full((numbers.size, 2), np.nan), False
+    rows = numbers
+    depths = np.full((numbers.size, 2), np.nan)
+    is_joined = False
     if samples.ends is not None:
         ends = np.stack([samples.points, samples.ends], axis=1)
         numbered = from_cells(data, Variable(None, np.arange(data.GetNumberOfCells(), dtype=float)))
@@ -62,7 +64,8 @@ def _names(data: Any, on_cells: bool, rows: Any) -> tuple[Any, list[str]]:
     """Return the index of every segment's hole, or -1 if it is unknown, and the names of the holes."""
     is_dataset = is_a(data, "vtkDataSet")
     arrays = names_in(data.GetCellData() if on_cells else data.GetPointData()) if is_dataset else data_arrays(data)
-    if (array := next(filter(names_holes, arrays), None)) is None:
+    array = next(filter(names_holes, arrays), None)
+    if array is None:
         return np.full(rows.size, -1), []
     variable = (
         read_variable(data, ArrayKey(array, on_cells))
@@ -71,5 +74,6 @@ def _names(data: Any, on_cells: bool, rows: Any) -> tuple[Any, list[str]]:
     )
     if rows.max(initial=0) >= variable.values.size:
         return np.full(rows.size, -1), []
-    codes, holes = np.unique(values := variable.values[rows], return_inverse=True)
+    values = variable.values[rows]
+    codes, holes = np.unique(values, return_inverse=True)
     return np.where(np.isnan(values), -1, holes), [variable.names.get(code, f"{code:.12g}") for code in codes.tolist()]

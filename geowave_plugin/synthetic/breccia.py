@@ -29,8 +29,11 @@ IMAGE = RegularGrid((80, 80, 48), MODEL.spacing, (681_200.0, 6_629_600.0, -830.0
 _TRUE_SHARES = (0.42, 0.28, 0.21, 0.09)
 _IMAGE_SHARES = (0.48, 0.27, 0.18, 0.07)  # different on purpose, as a training image's proportions usually are
 _STRIKE = 315  # degrees clockwise from north
-_SPACING_ALONG, _SPACING_ACROSS = 520.0, 230.0  # metres between bodies, along and across the strike
-_FENCES, _HOLES_PER_FENCE = 6, 6
+# metres between bodies, along and across the strike
+_SPACING_ALONG = 520.0
+_SPACING_ACROSS = 230.0
+_FENCES = 6
+_HOLES_PER_FENCE = 6
 _SAMPLE_LENGTH = 8.0  # metres
 _DENSITIES = (2.65, 2.75, 3.3, 3.9)  # of each rock, in t/m3
 _INVERTED = "inverted_density"
@@ -53,7 +56,8 @@ def deposit(options: AnalogueOptions) -> Deposit:
     truth = _lithology(MODEL, _TRUE_SHARES, RandomSource("breccia", seed, "truth"))
     image = _lithology(IMAGE, _IMAGE_SHARES, RandomSource("breccia", seed, "image"))
     known: dict[str, NDArray] = {"lithology": truth}
-    analogous, grid = {"lithology": image}, MODEL
+    analogous = {"lithology": image}
+    grid = MODEL
     if options.copper:
         known["cu"] = _copper(truth, RandomSource("breccia", seed, "copper"))
     if options.geophysics:
@@ -106,7 +110,8 @@ def _brecciation(grid: RegularGrid, random: RandomSource) -> NDArray[np.float64]
         *((np.arange(n) - (n - 1) / 2) * d for n, d in zip(grid.shape, grid.spacing, strict=True)), indexing="ij"
     )
     reach = math.hypot(x.max(), y.max()) + _SPACING_ACROSS
-    sine, cosine = math.sin(math.radians(_STRIKE)), math.cos(math.radians(_STRIKE))
+    sine = math.sin(math.radians(_STRIKE))
+    cosine = math.cos(math.radians(_STRIKE))
     along = (x * sine + y * cosine)[..., :1]
     across = x * cosine - y * sine + 22 * random.smooth(grid.shape, (5, 5, 10))
     squared = np.full(grid.shape, np.inf)
@@ -114,7 +119,8 @@ def _brecciation(grid: RegularGrid, random: RandomSource) -> NDArray[np.float64]
         for place in np.arange(-reach - random.between(0, _SPACING_ALONG), reach + _SPACING_ALONG, _SPACING_ALONG):
             if math.hypot(row, place) > reach + _SPACING_ALONG / 2:
                 continue
-            u, w = along - (place + random.between(-90, 90)), z[:1, :1] - random.between(-1, 1) * z.max()
+            u = along - (place + random.between(-90, 90))
+            w = z[:1, :1] - random.between(-1, 1) * z.max()
             skew, lean = (math.tan(math.radians(random.between(-most, most))) for most in (9, 14))
             v = across - skew * u - (row + random.between(-45, 45) + lean * w)
             size = random.between(0.7, 1.3)
@@ -141,7 +147,8 @@ def _drill(truth: dict[str, NDArray], random: RandomSource) -> PointSet:
         collar = MODEL.origin + sizes * shares - heading * sizes[2] / 2 / math.sin(dip)
         samples = np.round(collar + depths[:, None] * heading, 2)
         holes.append(samples[geometry.locate(samples) >= 0])
-    points, counts = np.concatenate(holes), [len(hole) for hole in holes]
+    points = np.concatenate(holes)
+    counts = [len(hole) for hole in holes]
     content = _with_rock_names({name: values[geometry.locate(points)] for name, values in truth.items()})
     arrays = {**content.arrays, "hole": np.repeat(np.arange(1, len(holes) + 1, dtype=np.int32), counts)}
     return PointSet(points, replace(content, arrays=arrays, on_cells=False), counts)

@@ -14,7 +14,9 @@ from .options import ChannelOptions, ReservoirOptions
 FACIES = Categories((0, 1), {0: "shale", 1: "channel sand"})
 # In cells: the mean distance between channels, the standard deviation of their bends, and their width. They are made up
 # so that channels meet and part, and fill about a quarter of the map.
-_SPACING, _AMPLITUDE, _WIDTH = 24, 10, 7
+_SPACING = 24
+_AMPLITUDE = 10
+_WIDTH = 7
 _STOREY = 5  # layers that one set of channels fills
 
 
@@ -47,7 +49,8 @@ def reservoir(options: ReservoirOptions) -> RegularGrid:
     """Return the porosity of storeys of channels in tight mud. They narrow downward and are most porous on their
     axes.
     """
-    grid, random = GridOptions(options.shape).grid(), RandomSource("reservoir", options.seed)
+    grid = GridOptions(options.shape).grid()
+    random = RandomSource("reservoir", options.seed)
     memory.require(64 * np.prod(grid.shape, dtype=float), "The reservoir", "Ask for fewer cells.")
     sand = np.zeros(grid.shape)
     for layer in reversed(range(grid.shape[2])):

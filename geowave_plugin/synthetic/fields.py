@@ -11,7 +11,8 @@ class RandomSource:
     """Random numbers from one named stream. What a call returns depends on the number of calls before it."""
 
     def __init__(self, *place: int | str) -> None:
-        self._key, self._calls = stream(*place), 0
+        self._key = stream(*place)
+        self._calls = 0
 
     def uniforms(self, count: int) -> NDArray[np.float64]:
         self._calls += 1

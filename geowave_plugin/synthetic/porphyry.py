@@ -17,14 +17,20 @@ Rows = list[tuple[Any, ...]]
 _ROCKS = "Overburden", "Breccia", "Felsic Dyke", "Volcanic", "Porphyry", "Intrusive", "No Core"
 # In metres: the south-west corner, the side of the drilled square, and the greatest length of a hole. Like every number
 # here, they are made up.
-_ORIGIN, _SIDE, _DEPTH = np.array([500_000.0, 3_600_000.0, 1_200.0]), 900.0, 520.0
+_ORIGIN = np.array([500_000.0, 3_600_000.0, 1_200.0])
+_SIDE = 900.0
+_DEPTH = 520.0
 _PIPES = (300, 330, 75), (590, 560, 95), (640, 240, 50)  # east, north and radius, in metres
-_FENCES, _STEP = 8, 2.0  # holes along each side of the square, and the metres between logged points
+# holes along each side of the square, and the metres between logged points
+_FENCES = 8
+_STEP = 2.0
 _ASSAY_STEPS = 2  # logged steps in one assay interval
 _COPPER = 0.01, 0.9, 0.05, 0.12, 0.35, 0.2, 0.0  # the median grade of each rock near the centre, in percent
 _DETECTION_LIMITS = 0.01, 0.001  # for copper and molybdenum, in percent
 _WITHOUT_MOLYBDENUM = 4  # one hole in so many is not assayed for molybdenum
-_NOISE_CELL, _NOISE_SHAPE = 25.0, (48, 48, 32)  # the cell in metres, and the shape, of the periodic noise fields
+# the cell in metres, and the shape, of the periodic noise fields
+_NOISE_CELL = 25.0
+_NOISE_SHAPE = (48, 48, 32)
 
 
 class _Ground:
@@ -37,7 +43,8 @@ class _Ground:
         return 25 * _interpolated(self._hills, points * (1, 1, 0)) + 0.06 * (points[:, 0] - _SIDE / 2)
 
     def rocks(self, points: Points) -> NDArray[np.intp]:
-        (x, y, z), rough = points.T, _interpolated(self._walls, points)
+        (x, y, z) = points.T
+        rough = _interpolated(self._walls, points)
         pipes = np.min([np.hypot(x - east + 0.15 * z, y - north) / radius for east, north, radius in _PIPES], axis=0)
         youngest_first = [
             self.surface(points) - z < 22 + 5 * rough,
@@ -85,20 +92,21 @@ def _interpolated(field: NDArray, points: Points) -> NDArray[np.float64]:
 def tables(options: ExampleOptions) -> dict[str, Rows]:
     """Return the collar, survey, lithology and assay tables, each with its headings as the first row."""
     random = RandomSource("porphyry", options.seed)
-    ground, laboratory = _Ground(random), _Laboratory(RandomSource("porphyry assays", options.seed))
+    ground = _Ground(random)
+    laboratory = _Laboratory(RandomSource("porphyry assays", options.seed))
     assays: Rows = [("hole_ID", "depth_from", "depth_to", "Cu_pct", "Mo_pct")]
     collars: Rows = [("hole_ID", "x", "y", "z")]
     surveys: Rows = [("hole_ID", "depth", "azimuth", "dip")]
     logs: Rows = [("hole_ID", "depth_from", "to_depth", "rock class")]
     for number, place in enumerate(np.ndindex(_FENCES, _FENCES), 1):
-        hole, collar = f"SYN-{number:02d}", np.append((place + random.uniforms(2)) * _SIDE / _FENCES, 0)
+        hole = f"SYN-{number:02d}"
+        collar = np.append((place + random.uniforms(2)) * _SIDE / _FENCES, 0)
         collar[2] = ground.surface(collar[None])[0]
         east, north = (_SIDE / 2 - collar[:2]).tolist()
-        azimuth, dip = (
-            round(math.degrees(math.atan2(east, north)) + random.between(-50, 50)) % 360,
-            -round(random.between(55, 90)),
-        )
-        turn, plunge = math.radians(azimuth), math.radians(dip)
+        azimuth = round(math.degrees(math.atan2(east, north)) + random.between(-50, 50)) % 360
+        dip = -round(random.between(55, 90))
+        turn = math.radians(azimuth)
+        plunge = math.radians(dip)
         heading = np.array([math.sin(turn) * math.cos(plunge), math.cos(turn) * math.cos(plunge), math.sin(plunge)])
         depths = np.arange(0, random.between(0.6, 1) * _DEPTH, _STEP)
         rocks = ground.rocks(collar + (depths[:, None] + _STEP / 2) * heading)

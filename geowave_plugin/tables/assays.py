@@ -48,11 +48,14 @@ def clean_assays(columns: MutableMapping[str, NDArray], nodata: NoData, below_de
         if column.dtype.kind == "U" and (parsed := _censored_column(name, column)):
             columns[name], signs[name] = parsed
     blank_nodata(columns, nodata, source)
-    coded, below, above = [], [], []
+    coded = []
+    below = []
+    above = []
     for name, values in columns.items():
         if values.dtype.kind != "f" or not (name in signs or np.fmin.reduce(values, initial=0) < 0):
             continue
-        if (is_code := _codes_among(name, values)).any() and nodata == "auto":
+        is_code = _codes_among(name, values)
+        if is_code.any() and nodata == "auto":
             coded.append(f"{is_code.sum():,} in {name!r} ({spelled(values[is_code], '')})")
             values[is_code] = np.nan
         marks = signs.get(name, np.full(values.size, ""))
@@ -110,7 +113,8 @@ def is_measured(name: str, values: NDArray) -> bool:
 
 def _codes_among(name: str, values: NDArray) -> NDArray[np.bool_]:
     """Mark the values that are no-data codes, such as a negative whole grade too large to be a detection limit."""
-    codes, positive = likely_codes(values), values[values > 0]
+    codes = likely_codes(values)
+    positive = values[values > 0]
     codes = codes if codes is not None and is_measured(name, values) else np.zeros(values.size, bool)
     if is_named_as_grade(name) and positive.size and _has_few_negatives(values):
         codes |= (values <= -1) & (values % 1 == 0) & (-values > np.quantile(positive, _HIGHEST_LIMIT))
@@ -132,11 +136,12 @@ def without_nodata(columns: dict[str, NDArray], nodata: NoData, source: str, usu
     if nodata != "auto":
         return columns
     likely = {name: likely_codes(values) for name, values in columns.items()}
-    if coded := [
+    coded = [
         f"{codes.sum():,} in {name!r} ({spelled(columns[name][codes])})"
         for name, codes in likely.items()
         if codes is not None and is_measured(name, columns[name])
-    ]:
+    ]
+    if coded:
         warn(
             f"{source}: these look like no-data codes, and were kept: {'; '.join(coded[:8])}. Name them with "
             + argument("nodata")

@@ -32,7 +32,8 @@ def coded(columns: Mapping[str, NDArray]) -> tuple[dict[str, NDArray], Legends]:
     for group in groups + [[name] for name in loose if not any(name in members for members in groups)]:
         joined = Variable.of(group[0], np.concatenate([columns[name] for name in group]))
         for name, values in zip(group, np.split(joined.values, len(group)), strict=True):
-            numbers[name], legends[name] = values, joined.names
+            numbers[name] = values
+            legends[name] = joined.names
         if len(joined.names) > MOST_CATEGORIES:
             warn(f"The column {group[0]!r} has {len(joined.names):,} different texts, and was left out.")
             numbers = {name: values for name, values in numbers.items() if name not in group}

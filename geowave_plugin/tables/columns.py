@@ -63,7 +63,8 @@ def split_coordinates(table: Mapping[str, NDArray], variable: str | None = None)
     unit = common_unit([Length(role, name, choice.unit(name)) for role, name in roles.items()], None)
     points = np.full((len(table[next(iter(roles.values()))]), 3), np.nan)
     for role, name in roles.items():
-        if (values := as_floats(table[name])) is None or values.ndim != 1:
+        values = as_floats(table[name])
+        if values is None or values.ndim != 1:
             raise InputError(f"The coordinate column {name!r} must hold numbers.")
         points[:, AXES.index(role)] = values * scale_to(unit, choice.unit(name))
     return points, {name: column for name, column in table.items() if name not in roles.values()}

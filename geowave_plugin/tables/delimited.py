@@ -38,7 +38,8 @@ def read_table(lines: list[str], layout: Layout, wanted: Wanted, hints: TableOpt
         raise InputError("It has a header and no rows.")
     if count > bool(units):
         inform(f"{source}: line(s) {listing(numbers[:count])} describe the columns, and were skipped.")
-    words, numbers = dict(zip(layout.names, zip(*rows[count:], strict=True), strict=True)), numbers[count:]
+    words = dict(zip(layout.names, zip(*rows[count:], strict=True), strict=True))
+    numbers = numbers[count:]
 
     @functools.cache
     def sample(name: str) -> NDArray[np.float64] | None:
@@ -82,7 +83,9 @@ def _are_names(name: str, column: Collection[str]) -> bool:
 
 def _body(lines: list[str], layout: Layout, source: str) -> tuple[list[int], list[list[str]]]:
     """Return the line numbers and the entries of the data rows, without totals, statistics and repeated headings."""
-    width, numbers, rows = len(layout.names), [], []
+    width = len(layout.names)
+    numbers = []
+    rows = []
     for number, row in rows_of(lines[layout.end :], layout.delimiter, layout.end):
         if len(row) != width:
             if any(row[width:]) or layout.delimiter == " ":

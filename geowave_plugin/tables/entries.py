@@ -96,7 +96,8 @@ class ColumnReader:
 
     def read(self, name: str, words: Sequence[str], must_be_numbers: bool) -> NDArray:
         """Return a column as numbers or as text. Results such as <0.01 stay text, for `clean_assays` to interpret."""
-        if "%" in (joined := "".join(words)) and all(not word or _PERCENT.fullmatch(word) for word in set(words)):
+        joined = "".join(words)
+        if "%" in joined and all(not word or _PERCENT.fullmatch(word) for word in set(words)):
             return self.read(name, [word.rstrip("% ") for word in words], must_be_numbers)
         if self.decimal == "." and not _NOT_PLAIN.search(joined):
             with contextlib.suppress(ValueError):
@@ -132,7 +133,8 @@ class ColumnReader:
 
     def _text(self, name: str, words: Sequence[str], unread: Collection[str]) -> NDArray[np.str_]:
         blanks = {word for word in unread if word and not self.keeps_words and not censored(word)}
-        if doubtful := [word for word in blanks if word.casefold() in ("na", "none")]:
+        doubtful = [word for word in blanks if word.casefold() in ("na", "none")]
+        if doubtful:
             warn(
                 f"{self.source}: {listing(doubtful)} in {name!r} was read as blank. Pass "
                 + argument("nodata", None)

@@ -35,7 +35,8 @@ def find_layout(lines: list[str], wanted: Wanted, skipped: int = 0, delimiters: 
 
     A wider row of headings shortly below takes its place, because the first may head a small table of settings.
     """
-    if listed := _listed_headings(lines[:_TITLE_LINES], wanted):
+    listed = _listed_headings(lines[:_TITLE_LINES], wanted)
+    if listed:
         return listed
     best = without_numbers = None
     for number in range(skipped, min(len(lines), skipped + _TITLE_LINES)):
@@ -64,7 +65,8 @@ def _listed_headings(lines: list[str], wanted: Wanted) -> Layout | None:
     marks = [line.strip().upper() for line in lines]
     if "BEGIN HEADER" not in marks or "END HEADER" not in marks:
         return None
-    start, end = marks.index("BEGIN HEADER"), marks.index("END HEADER")
+    start = marks.index("BEGIN HEADER")
+    end = marks.index("END HEADER")
     names = _names([line.rpartition(",")[2] for line in lines[start + 1 : end]])
     return Layout(start, end + 1, " ", names) if wanted.is_in(names) else None
 
@@ -101,7 +103,8 @@ def _layout_at(
         last, lower = next(rows, (last, []))
         if delimiter == " " or len(lower) != len(words) or has_numbers(lower) or wanted.is_in(_names(lower)):
             return None, []
-        if not wanted.is_in(_names(words := [f"{a} {b}" for a, b in zip(words, lower, strict=True)])):
+        words = [f"{a} {b}" for a, b in zip(words, lower, strict=True)]
+        if not wanted.is_in(_names(words)):
             return None, []
     elif number > first and delimiter != " " and '"' not in lines[number - 1]:
         upper = lines[number - 1].split(delimiter)

@@ -40,18 +40,18 @@ def from_table(table: Table, hints: ReadOptions, source: str) -> RegularGrid | P
         raise InputError(f"It holds points, so {', '.join(hints.frame) or 'n_realisations'} cannot apply." + advice)
     named = with_coordinates(hints).named
     known = {name.casefold() for name in table.columns}
-    if unknown := [name for name in named.values() if name and name.casefold() not in known]:
+    unknown = [name for name in named.values() if name and name.casefold() not in known]
+    if unknown:
         raise InputError(f"It has no column {listing(unknown)}. It has {listing(table.columns, 20)}.")
-    unit, columns, blank = (
-        common_unit(table.lengths(), hints.length_unit),
-        table.others(),
-        np.full(table.rows.size, np.nan),
-    )
+    unit = common_unit(table.lengths(), hints.length_unit)
+    columns = table.others()
+    blank = np.full(table.rows.size, np.nan)
     points, sizes = (
         np.column_stack([table.measured(role, unit) if role in table.roles else blank for role in roles])
         for roles in (AXES, SIZES)
     )
-    absent, corner = np.isnan(points).all(axis=0), datamine.stated_corner(columns) if hints.grid else None
+    absent = np.isnan(points).all(axis=0)
+    corner = datamine.stated_corner(columns) if hints.grid else None
     placement = datamine.take_placement(columns, [table.roles.get(axis, "") for axis in AXES])
     if np.isnan(points[:, 2]).all() and "z" not in named:
         _warn_of_elevations(columns, source)
@@ -77,7 +77,8 @@ def from_table(table: Table, hints: ReadOptions, source: str) -> RegularGrid | P
         raise InputError("It is a rotated Datamine model, which places itself. Leave out origin and azimuth.")
     middle = np.add(hints.origin or (0, 0, 0), np.divide(hints.spacing or (1, 1, 1), 2))
     frame = hints.frame | ({"azimuth": 0.0} if placement else {})
-    if (stated := _PARENT_SIZE.search("\n".join(table.titles))) and not np.isnan(sizes).any():
+    stated = _PARENT_SIZE.search("\n".join(table.titles))
+    if stated and not np.isnan(sizes).any():
         frame = {"spacing": tuple(map(float, stated.groups()))} | frame
     grid = as_grid(np.where(absent, middle, points), sizes, columns, frame, corner, table.where)
     grid = replace(grid, content=replace(grid.content, roles=table.described()))
@@ -90,7 +91,8 @@ def from_table(table: Table, hints: ReadOptions, source: str) -> RegularGrid | P
 
 def _warn_of_elevations(columns: Mapping[str, NDArray], source: str) -> None:
     numeric = [name for name, values in columns.items() if values.dtype.kind == "f"]
-    if hinted := [name for name in numeric if any(map(_VERTICAL.fullmatch, heading_of(name).words))]:
+    hinted = [name for name in numeric if any(map(_VERTICAL.fullmatch, heading_of(name).words))]
+    if hinted:
         warn(
             f"{source} has no column of elevations, so z is 0, and {listing(hinted)} was read as a value. If it is the "
             "elevation, pass " + argument("columns") + f"'z={hinted[0]}'. A depth must first be turned into one."

@@ -25,7 +25,9 @@ def read_columns(source: Any) -> dict[str, NDArray]:
         file = reader.ParquetFile(source)
         size = 24 * file.metadata.num_rows * file.metadata.num_columns
         memory.require(size, "Reading it", "Save fewer columns in one file.")
-        table, columns, nested = file.read(), {}, []
+        table = file.read()
+        columns = {}
+        nested = []
         for name, column in zip(distinct_names(table.column_names), table.columns, strict=True):
             column = column.cast(column.type.value_type) if arrow.types.is_dictionary(column.type) else column
             tests = (

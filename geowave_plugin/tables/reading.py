@@ -66,7 +66,8 @@ def _likeliest(layouts: dict[str, Layout], wanted: Wanted) -> str:
 
 def table_in_text(text: TextFile, wanted: Wanted, hints: TableOptions) -> Table:
     """Read the table that has the wanted columns from a text file."""
-    if (layout := find_layout(text.head, wanted, hints.skip_rows)) is None:
+    layout = find_layout(text.head, wanted, hints.skip_rows)
+    if layout is None:
         raise InputError(f"No row names {wanted.what}. " + how_it_starts(text, wanted, hints))
     with _as_table_errors():
         return read_table(text.lines(), layout, wanted, hints, text.path.name)

@@ -84,10 +84,8 @@ _ROLES = {
 }
 ROLES = ("hole", *_ROLES, *SIZES)
 _PAIRS = (("x", "y"), ("from", "to"))
-_HOLE, _LABEL = (
-    _words("hole drill bore well dh bh d site sondaje sondage forage furo bohrung"),
-    _words("id name no number num code nr"),
-)
+_HOLE = _words("hole drill bore well dh bh d site sondaje sondage forage furo bohrung")
+_LABEL = _words("id name no number num code nr")
 _GUESS = 4  # The rank of a heading that has unknown words. Plainer headings rank from 0 to 3, and the lowest wins.
 
 
@@ -117,7 +115,8 @@ def _candidate(role: str, name: str) -> _Candidate | None:
         ranks = [names_holes(name), words == {"uwi"}, words in ({"name"}, {"id"})]
         return _Candidate(ranks.index(True), name, 0, frozenset()) if any(ranks) else None
     if role in SIZES:
-        axis, rest = _ROLES[role[1]].names, words - _EXTENT - {"block"}
+        axis = _ROLES[role[1]].names
+        rest = words - _EXTENT - {"block"}
         is_size = len(rest) == 1 and (
             rest <= axis[0] | axis[1] if name[:1] == "_" else rest <= axis[0] and words & _EXTENT
         )
@@ -127,7 +126,8 @@ def _candidate(role: str, name: str) -> _Candidate | None:
     if family is None:
         return None
     qualifiers = frozenset(words.difference(*wanted.names))
-    if unknown := {word for word in qualifiers - wanted.qualifiers if not _DATUM.fullmatch(word)}:
+    unknown = {word for word in qualifiers - wanted.qualifiers if not _DATUM.fullmatch(word)}
+    if unknown:
         of_others = any(unknown & names for other in (*AXES, "from", "to") for names in _ROLES[other].names[:2])
         vetoed = of_others or unknown & (_NOT_A_PLACE | {"direction", "dir"}) or not words & wanted.decisive
         return None if vetoed else _Candidate(_GUESS, name, family, qualifiers)
@@ -159,7 +159,8 @@ class RoleChoice:
         """Return the column of each role that has one. `named` has the user's choices, where None means no column."""
         spelled = {name.casefold(): name for name in reversed(self.names)} | {name: name for name in self.names}
         for role in roles:
-            if (name := named.get(role)) and (column := spelled.get(name) or spelled.get(name.casefold())):
+            name = named.get(role)
+            if name and (column := spelled.get(name) or spelled.get(name.casefold())):
                 self.chosen[role] = column
         free = [role for role in roles if role not in self.chosen and named.get(role, "") is not None]
         for first, second in _PAIRS:
@@ -195,7 +196,8 @@ class RoleChoice:
         pairs = [(a, b) for a, b in itertools.product(*map(self._candidates, (first, second))) if a.name != b.name]
         alike = [(a, b) for a, b in pairs if (a.family, a.qualifiers) == (b.family, b.qualifiers)]
         alike = [(a, b) for a, b in alike if self.unit(a.name) == self.unit(b.name)] or alike
-        if options := [(max(a.rank, b.rank), (a.name, b.name)) for a, b in alike]:
+        options = [(max(a.rank, b.rank), (a.name, b.name)) for a, b in alike]
+        if options:
             self._settle((first, second), options, first == "x")
 
     def _choose_one(self, role: str) -> None:
@@ -236,13 +238,16 @@ class RoleChoice:
         if self.numbers is None or roles[0] in ("hole", "length"):
             return
         rivals = [(other, names) for other, names in options[1:] if other <= _GUESS and self._differ(best, names)]
-        what, example = " and ".join(roles), ", ".join(f"{role}={name}" for role, name in zip(roles, best, strict=True))
+        what = " and ".join(roles)
+        example = ", ".join(f"{role}={name}" for role, name in zip(roles, best, strict=True))
         advice = "Name the right ones with " + argument("columns", example) + "."
-        if tied := [names for other, names in rivals if other == rank and not _same_headings(names, best)]:
+        tied = [names for other, names in rivals if other == rank and not _same_headings(names, best)]
+        if tied:
             candidates = ", or ".join(" and ".join(map(repr, names)) for names in (best, *tied))
             raise InputError(f"Several columns could be {what}: {candidates}. " + advice)
         others = [name for other, names in rivals if doubtful or other == rank for name in names if name not in best]
-        if others := [name for name in others if not {"collar", "mag", "magnetic"} & set(heading_of(name).words)]:
+        others = [name for name in others if not {"collar", "mag", "magnetic"} & set(heading_of(name).words)]
+        if others:
             warn(
                 f"{self.source}: {listing(best)} served as {what}, and not {listing(dict.fromkeys(others))}. " + advice
             )

@@ -45,7 +45,8 @@ class Wanted:
 
     def require_in(self, choice: RoleChoice) -> dict[str, str]:
         """Return the column for every role, and raise an InputError if too few of the needed roles have one."""
-        if (roles := self.roles_in(choice)) is None:
+        roles = self.roles_in(choice)
+        if roles is None:
             names = choice.names
             raise InputError(
                 f"Found not all of {self.what} among {listing(names, 20)}. {self.advice}{advice_on_degrees(names)}"
@@ -89,7 +90,9 @@ class Table:
     def measured(self, role: str, unit: str | None) -> NDArray[np.float64]:
         """Return the column that has a role, as lengths in `unit` or as angles in degrees."""
         name = self.roles[role]
-        if (values := as_floats(column := self.columns[name])) is None:
+        column = self.columns[name]
+        values = as_floats(column)
+        if values is None:
             row = next(row for row in range(column.size) if as_floats(column[row : row + 1]) is None)
             raise InputError(f"{name!r} must be a number, and {self.where(row)} has {str(column[row])!r}.")
         scale = ANGLES.get(str(self.unit(name))) or scale_to(unit, self.unit(name))
@@ -117,7 +120,8 @@ def placed(table: Table, wanted: Wanted, source: str) -> Table:
     """Leave out the rows that lack a position, with a warning. A column that is entirely blank is ignored."""
     roles = {name: role for role, name in table.roles.items()}
     gaps = np.isnan([table.measured(roles[name], None) for name in wanted.placing(table.roles)])
-    kept, what = ~gaps[~gaps.all(axis=1)].any(axis=0), listing(wanted.placing(table.roles))
+    kept = ~gaps[~gaps.all(axis=1)].any(axis=0)
+    what = listing(wanted.placing(table.roles))
     if gaps.all() or not kept.any():
         raise InputError(f"No row has all of {what}.")
     if kept.all():
@@ -131,7 +135,8 @@ def warn_of_placeholders(table: Table, points: NDArray, source: str) -> None:
     """Warn of coordinates such as (0, 0) or -999, which databases use for a position that was never surveyed."""
     stray = ~points[:, :2].any(axis=1) & (np.median(np.abs(points[:, :2]), axis=0).min() > _FAR)
     for along in points.T:
-        if (codes := likely_codes(along)) is not None and np.median(along) > 0 and along[codes].max() < -900:
+        codes = likely_codes(along)
+        if codes is not None and np.median(along) > 0 and along[codes].max() < -900:
             stray |= codes
     if stray.any():
         row = int(stray.argmax())

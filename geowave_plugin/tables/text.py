@@ -23,14 +23,17 @@ _IF_WRONG = "If its names look wrong, pass " + argument("encoding") + "."
 _BLOCK = 2**20
 # The head of a file is limited to this many blocks and lines. That leaves room for a GSLIB header with a name for every
 # one of the most realisations that a run may have.
-_HEAD_BLOCKS, _HEAD_LINES = 4, 101_000
+_HEAD_BLOCKS = 4
+_HEAD_LINES = 101_000
 
 
 class TextFile:
     """A text file. `head` holds its first lines, by which the format is recognised; the rest is read on demand."""
 
     def __init__(self, path: Path, encoding: str | None = None) -> None:
-        self.path, self.size, self._warned = path, path.stat().st_size, False
+        self.path = path
+        self.size = path.stat().st_size
+        self._warned = False
         with path.open("rb") as file:
             self._encoding = encoding or _marked(file.read(8))
         self.head: list[str] = []
@@ -64,7 +67,8 @@ class TextFile:
         except UnicodeDecodeError:
             if not self._warned:
                 warn(f"{self.path.name} is not UTF-8 and was read as Windows-1252. " + _IF_WRONG)
-            text, self._warned = block.decode("cp1252", "replace"), True
+            text = block.decode("cp1252", "replace")
+            self._warned = True
         text = text.lstrip("\ufeff").rstrip("\x1a\x00")
         return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
 

@@ -10,7 +10,9 @@ from typing import Any
 from ..core.errors import InputError
 from ..core.files import parsing
 
-NEW, OLD = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"  # how .xlsx and .xls files start
+# how .xlsx and .xls files start
+NEW = b"PK\x03\x04"
+OLD = b"\xd0\xcf\x11\xe0"
 # A workbook with more cells than this is refused. It is a safety margin against exhausting the memory.
 _MOST_CELLS = 50_000_000
 
@@ -57,7 +59,8 @@ def _cells(file: Any, results: bool) -> dict[str, list[tuple]]:
         rows = sheets[sheet.title] = []
         for row in sheet.iter_rows(values_only=True):
             rows.append(row)
-            if (count := count + len(row) + 1) > _MOST_CELLS:
+            count = count + len(row) + 1
+            if count > _MOST_CELLS:
                 raise InputError(f"It has more than {_MOST_CELLS:,} cells. Save the sheet as CSV.")
     return sheets
 

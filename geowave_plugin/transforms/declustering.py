@@ -15,7 +15,8 @@ def cell_weights(points: Points, size: Values) -> Values:
 
     For one origin, weight = 1 / (samples in the cell * occupied cells).
     """
-    weights, scaled = np.zeros(len(points)), (points - points.min(axis=0)) / size
+    weights = np.zeros(len(points))
+    scaled = (points - points.min(axis=0)) / size
     for origin in range(_ORIGINS):
         # Each axis takes the shifts in another order, so that the origins do not lie on one diagonal.
         cells = np.floor(scaled + (origin * np.array([1, 3, 5]) % _ORIGINS + 0.5) / _ORIGINS)

@@ -68,7 +68,9 @@ def to_indicators(
     if options.cutoffs is not None and options.categorical:
         raise InputError("cutoffs are for values. Leave out either cutoffs or " + argument("categorical", True) + ".")
     categories = find_categories(variable, options.categorical if options.cutoffs is None else False)
-    name, values, missing = variable.name, variable.values, np.isnan(variable.values)
+    name = variable.name
+    values = variable.values
+    missing = np.isnan(variable.values)
     if missing.all():
         raise InputError(f"{name!r} has no values: every one is missing.")
     numbers: Sequence[float] = categories.codes if categories else options.cutoffs or _quartiles(values[~missing])
@@ -98,7 +100,8 @@ def likeliest(
     if kind == "le":
         bounds = [shortest(number) for number in numbers]
         labels = [f"up to {bounds[0]}", *(f"{a} to {b}" for a, b in itertools.pairwise(bounds)), f"above {bounds[-1]}"]
-        name, categories = f"{name}_class", Categories(tuple(range(len(labels))), dict(enumerate(labels)))
+        name = f"{name}_class"
+        categories = Categories(tuple(range(len(labels))), dict(enumerate(labels)))
         cumulative = itertools.chain([np.zeros(1)], probabilities, [np.ones(1)])
         probabilities = (upper - lower for lower, upper in itertools.pairwise(cumulative))
     else:

@@ -56,7 +56,8 @@ def calibration_section(
 def _in_words(probability: float, frequency: float, coverage: float, ratio: float) -> str:
     sentences = []
     if not np.isnan(probability):
-        low, high = probability - _PROBABILITY_GAP, probability + _PROBABILITY_GAP
+        low = probability - _PROBABILITY_GAP
+        high = probability + _PROBABILITY_GAP
         verdict = "too sure" if frequency < low else "too cautious" if frequency > high else "about right"
         sentences.append(
             f"Forecasts of {SURE:.0%} or more, {probability:.0%} on average, came true {frequency:.0%} of the "

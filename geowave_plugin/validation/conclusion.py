@@ -19,8 +19,10 @@ BETTER_THAN_BLIND = 0.98
 def verdict_on(sections: Sequence[ReportSection]) -> str:
     """Return a paragraph that sums up the sections' numbers and ends with what could not be checked."""
     numbers: Mapping[str, Any] = {name: number for section in sections for name, number in section.numbers.items()}
-    sentences, lacking = [], []
-    if (honoured := numbers.get("hard_data_honoured")) is None:
+    sentences = []
+    lacking = []
+    honoured = numbers.get("hard_data_honoured")
+    if honoured is None:
         lacking.append("the hard data")
     else:
         sentences.append(
@@ -37,10 +39,12 @@ def verdict_on(sections: Sequence[ReportSection]) -> str:
         if np.isfinite(numbers.get(key, np.nan))
     }
     for level, words in enumerate(("close to", "somewhat off", "far from")):
-        if names := [name for name, rating in ratings.items() if rating == level]:
+        names = [name for name, rating in ratings.items() if rating == level]
+        if names:
             sentences.append(f"In their {' and '.join(names)} they are {words} what they were compared with.")
     lacking += ["their shapes, against an image or a variogram"] * (not ratings)
-    if np.isfinite(ratio := numbers.get("score_ratio", np.nan)):
+    ratio = numbers.get("score_ratio", np.nan)
+    if np.isfinite(ratio):
         gain = f"{1 - ratio:.0%} better than" if ratio < BETTER_THAN_BLIND else "no better than"
         sentences.append(f"They forecast the withheld truth {gain} a blind guess.")
         sentences += [section.note for section in sections if section.title == "Calibration"]

@@ -33,7 +33,8 @@ def indicator_kriging(
     which all use the variogram of the median (median indicator kriging). The result is None if no variogram can be
     fitted.
     """
-    points, targets = centres(geometry, known.cells), centres(geometry, withheld.cells)
+    points = centres(geometry, known.cells)
+    targets = centres(geometry, withheld.cells)
     if categorical:
         codes = np.unique(known.values)
         indicators = known.values == codes[:, None]

@@ -85,10 +85,8 @@ def judge_distributions(members: Values, truth: Values, known: Values, fair: boo
     if not fair:
         scores += (np.abs(members - truth).mean(axis=0) - scores) / len(members)
     cutoffs = np.quantile(known, _QUARTILES)
-    probabilities, happened = (
-        np.array([(members > cutoff).mean(axis=0) for cutoff in cutoffs]),
-        truth > cutoffs[:, None],
-    )
+    probabilities = np.array([(members > cutoff).mean(axis=0) for cutoff in cutoffs])
+    happened = truth > cutoffs[:, None]
     return ScoredForecast(
         scores, np.append(probabilities, 1 - probabilities), np.append(happened, ~happened), np.empty(0)
     )

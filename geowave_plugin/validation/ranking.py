@@ -65,7 +65,8 @@ def rank(trials: Mapping[str, list[Fold]], holes: int, measure: str) -> Report:
     judged = {name: ScoredForecast.pooled([fold.judged for fold in trials[name]]) for name in order}
     kriged = [fold.kriged for fold in first if fold.kriged]
     baseline = ScoredForecast.pooled(kriged) if len(kriged) == len(first) else None
-    calibration, best = calibration_section(judged, baseline, True), ratios[order[0]]
+    calibration = calibration_section(judged, baseline, True)
+    best = ratios[order[0]]
     subject = f"The best model, {order[0]!r}," if len(order) > 1 else "The model"
     gain = f"{1 - best:.0%} better than" if best < BETTER_THAN_BLIND else "no better than"
     verdict = f"{subject} forecasts holes that it has not seen {gain} a blind guess. {calibration.note}"

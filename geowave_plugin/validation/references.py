@@ -18,7 +18,8 @@ Measure = TypeVar("Measure")
 
 # Spatial statistics use at most this many realisations, and this many cells in all. Both bound the report's run time,
 # at the price of noisier statistics.
-_MOST_MEASURED, _MOST_CELLS = 20, 40_000_000
+_MOST_MEASURED = 20
+_MOST_CELLS = 40_000_000
 _FEWEST_PAIRS = 30  # The usual rule of thumb for one lag of an experimental variogram.
 _MOST_LAGS = 32  # A bound on run time, in cells. Structures that are longer are not checked.
 _MOST_DRAWN = 4  # The classes that fit on a page, at one row of plots a class.
@@ -126,7 +127,8 @@ class Evidence:
                 return {
                     axis: variogram(box, axis, lags, _FEWEST_PAIRS)[:, None, None] for axis, lags in self.lags.items()
                 }
-            classes, count = self.classes(box), len(self.labels)
+            classes = self.classes(box)
+            count = len(self.labels)
             return {
                 axis: indicator_variograms(classes, count, axis, lags, _FEWEST_PAIRS)
                 for axis, lags in self.lags.items()

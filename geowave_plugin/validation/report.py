@@ -42,7 +42,8 @@ def build_report(evidence: Evidence) -> Report:
 
 def _mosaic(evidence: Evidence) -> ReportSection | None:
     """Show the middle layer of the references and of the first realisations, side by side."""
-    ensemble, record = evidence.ensemble, evidence.ensemble.record
+    ensemble = evidence.ensemble
+    record = evidence.ensemble.record
     origin = f", drawn by {record['method']} with seed {record['seed']}" if record else ""
     limit = f" Spatial statistics use the first {evidence.n_measured}." * (len(ensemble) > evidence.n_measured)
 
@@ -52,7 +53,8 @@ def _mosaic(evidence: Evidence) -> ReportSection | None:
         style = colouring(ensemble.categories, ensemble.box(0))
         largest = np.max([box.shape for box in boxes.values()], axis=0)
         normal = max((axis for axis in range(3) if ensemble.shape[axis] == 1), default=2)
-        (across, up), upright = (axis for axis in range(3) if axis != normal), normal != 2
+        (across, up) = (axis for axis in range(3) if axis != normal)
+        upright = normal != 2
         for axes, (title, box) in zip(panels(figure, 1, len(boxes))[0], boxes.items(), strict=True):
             picture = show_middle(axes, evidence.classes(box) if ensemble.categories else box, title, **style)
             axes.set(xlim=(-0.5, largest[across] - 0.5), ylim=(-0.5, largest[up] - 0.5))  # so that all have one scale
@@ -68,12 +70,14 @@ def _mosaic(evidence: Evidence) -> ReportSection | None:
 
 def _hard_data(evidence: Evidence) -> ReportSection | None:
     """Check that every realisation honours the hard data."""
-    ensemble, data = evidence.ensemble, evidence.data
+    ensemble = evidence.ensemble
+    data = evidence.data
     if data is None:
         return None
     stored = ensemble.rounded(data.values)
     missed = sum(ensemble.values(index, data.cells) != stored for index in range(len(ensemble)))
-    share, bad = 1 - float(np.mean(missed)) / len(ensemble), data.cells[np.flatnonzero(missed)]
+    share = 1 - float(np.mean(missed)) / len(ensemble)
+    bad = data.cells[np.flatnonzero(missed)]
     verdict = (
         f"The first cell that is missed is {tuple(places(bad[:1], ensemble.shape)[0].tolist())}."
         if bad.size
@@ -97,7 +101,8 @@ def _proportions(evidence: Evidence) -> ReportSection | None:
 
     def draw(figure: Figure) -> None:
         figure.set_size_inches(9.6, 3.2)
-        axes, width = figure.subplots(), 0.8 / len(columns)
+        axes = figure.subplots()
+        width = 0.8 / len(columns)
         for number, (name, heights) in enumerate(columns.items()):
             middles = np.arange(len(heights)) + (number + 0.5) * width - 0.4
             axes.bar(middles, heights, width, color=INKS[name], label=name)
@@ -174,7 +179,8 @@ def _histograms(evidence: Evidence) -> ReportSection | None:
 
 def _forecast(evidence: Evidence) -> ReportSection | None:
     """Score the realisations at the cells of the truth that hold no datum."""
-    ensemble, truth = evidence.ensemble, evidence.truth
+    ensemble = evidence.ensemble
+    truth = evidence.truth
     if truth is None:
         return None
     withheld = np.flatnonzero(~np.isin(truth.cells, [] if evidence.data is None else evidence.data.cells))
@@ -182,11 +188,10 @@ def _forecast(evidence: Evidence) -> ReportSection | None:
         return ReportSection("Forecast", "Every cell of the truth holds a hard datum, so nothing was withheld.")
     withheld = np.sort(np.random.default_rng(0).permutation(withheld)[: max(_MOST_VALUES // len(ensemble), 1)])
     members = np.stack([ensemble.values(index, truth.cells[withheld]) for index in range(len(ensemble))])
-    actual, categorical = (ensemble.rounded(truth.values[withheld]), bool(ensemble.categories))
-    score, blind = (
-        proper_scores(members, actual, categorical).mean(),
-        forecast.blind_scores(actual, actual, categorical).mean(),
-    )
+    actual = ensemble.rounded(truth.values[withheld])
+    categorical = bool(ensemble.categories)
+    score = proper_scores(members, actual, categorical).mean()
+    blind = forecast.blind_scores(actual, actual, categorical).mean()
     rows = {
         "score": ("Brier score" if categorical else "CRPS", float(score)),
         "score_ratio": ("over that of the truth's own histogram", float(score / (blind or np.nan))),
@@ -204,7 +209,10 @@ def _forecast(evidence: Evidence) -> ReportSection | None:
 
 def _calibration(evidence: Evidence) -> ReportSection | None:
     """Assess the calibration on a random sample of the truth's holes, without the cells that hold data."""
-    ensemble, truth, data, holes = evidence.ensemble, evidence.truth, evidence.data, evidence.holes
+    ensemble = evidence.ensemble
+    truth = evidence.truth
+    data = evidence.data
+    holes = evidence.holes
     if truth is None or holes is None or len(ensemble) < 2:
         return None
     chosen = np.flatnonzero(~np.isin(truth.cells, [] if data is None else data.cells))
@@ -220,7 +228,8 @@ def _calibration(evidence: Evidence) -> ReportSection | None:
 
 
 def _of_categories(evidence: Evidence, members: Any, actual: Any) -> tuple[dict[str, tuple[str, float]], Any]:
-    members, actual = evidence.classes(members), evidence.classes(actual)
+    members = evidence.classes(members)
+    actual = evidence.classes(actual)
     probabilities = np.stack([(members == which).mean(axis=0) for which in range(len(evidence.labels))])
     rows = {
         "misclassification": ("misclassified in a realisation", float(np.mean(members != actual))),
@@ -249,7 +258,8 @@ def _of_categories(evidence: Evidence, members: Any, actual: Any) -> tuple[dict[
 
 def _of_values(evidence: Evidence, members: Any, actual: Any) -> tuple[dict[str, tuple[str, float]], Any]:
     reference = evidence.present(str(_reference(evidence)))
-    plot, errors = forecast.accuracy(members, actual), np.abs(members.mean(axis=0) - actual)
+    plot = forecast.accuracy(members, actual)
+    errors = np.abs(members.mean(axis=0) - actual)
     rows = {
         "absolute_error": ("mean absolute error of the E-type", float(errors.mean())),
         "accuracy": ("accuracy A", plot.a),

@@ -26,7 +26,8 @@ _STRIDES = (1, 2, 4)  # Cell spacings of the pattern histograms, so that three s
 
 def variograms(evidence: Evidence) -> ReportSection:
     """Compare directional variograms of the values or indicators, by the MAE of Tran (2003, eq. 120)."""
-    categorical, lags = evidence.ensemble.categories is not None, evidence.lags
+    categorical = evidence.ensemble.categories is not None
+    lags = evidence.lags
     compared = evidence.variograms.map(lambda by_axis: {axis: np.diagonal(by_axis[axis], 0, 1, 2) for axis in lags})
     if evidence.variogram is not None:
         compared.references["model"] = {axis: _model_along(evidence, axis)[:, None] for axis in lags}
@@ -64,7 +65,9 @@ def cross_variograms(evidence: Evidence) -> ReportSection | None:
     """
     if evidence.ensemble.categories is None or len(evidence.labels) < 3:
         return None
-    count, lags, compared = len(evidence.labels), evidence.lags, evidence.variograms
+    count = len(evidence.labels)
+    lags = evidence.lags
+    compared = evidence.variograms
     numbers = {}
     if "image" in compared.references:
         unlike = ~np.eye(count, dtype=bool)
@@ -95,7 +98,8 @@ def cumulants(evidence: Evidence) -> ReportSection | None:
     axes = list(evidence.lags)[:2]
     if len(axes) < 2 or not evidence.exhaustive:
         return None
-    reach, categorical = [min(len(evidence.lags[axis]), _CUMULANT_REACH) for axis in axes], evidence.ensemble.categories
+    reach = [min(len(evidence.lags[axis]), _CUMULANT_REACH) for axis in axes]
+    categorical = evidence.ensemble.categories
     shown = (
         evidence.plotted_classes[-1:] if len(evidence.labels) == 2 else evidence.plotted_classes if categorical else [0]
     )
@@ -181,10 +185,12 @@ def patterns(evidence: Evidence) -> ReportSection | None:
 
 def connectivity(evidence: Evidence) -> ReportSection:
     """Compare the number of connected bodies of each class, and the connectivity function along each axis."""
-    lags, count = evidence.lags, len(evidence.labels)
+    lags = evidence.lags
+    count = len(evidence.labels)
 
     def measure(box: spatial.Box) -> list[Any]:
-        classes, cells = evidence.classes(box), np.count_nonzero(~np.isnan(box))
+        classes = evidence.classes(box)
+        cells = np.count_nonzero(~np.isnan(box))
         measured = (spatial.connectivity(classes == which, dict(lags)) for which in range(count))
         return [(1000 * bodies / cells, functions) for bodies, functions in measured]
 

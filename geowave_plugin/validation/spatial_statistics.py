@@ -30,7 +30,8 @@ def pairs(box: NDArray, axis: int, lags: Sequence[int]) -> Iterator[tuple[NDArra
     lines = np.argwhere(np.count_nonzero(~np.isnan(along), axis=0) > 1)
     along = along[(slice(None), *_subsample(lines, _MOST_CELLS // len(along) + 1).T)]
     for lag in lags:
-        tail, head = along[:-lag], along[lag:]
+        tail = along[:-lag]
+        head = along[lag:]
         both = ~np.isnan(tail + head)
         yield tail[both], head[both]
 
@@ -90,7 +91,8 @@ def pattern_counts(classes: Box, count: int, window: Sequence[int], stride: int)
     """Count each pattern of classes in a window whose cells are `stride` apart. A pattern's key is an integer."""
     positions = [max(size - (side - 1) * stride, 0) for size, side in zip(classes.shape, window, strict=True)]
     firsts = np.unravel_index(_subsample(np.arange(np.prod(positions)), 4 * _MOST_CELLS), np.maximum(positions, 1))
-    keys, complete = np.zeros(firsts[0].size, np.uint64), np.ones(firsts[0].size, bool)
+    keys = np.zeros(firsts[0].size, np.uint64)
+    complete = np.ones(firsts[0].size, bool)
     for corner in np.ndindex(*window):
         cells = classes[tuple(first + step * stride for first, step in zip(firsts, corner, strict=True))]
         complete &= ~np.isnan(cells)

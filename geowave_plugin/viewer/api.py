@@ -119,18 +119,18 @@ def view(
     'y'
     >>> _ = plotter.close()
     """
-    placing, colouring = SectionOptions.among(locals()), Colouring.of(clim, cmap, cutoffs)
+    placing = SectionOptions.among(locals())
+    colouring = Colouring.of(clim, cmap, cutoffs)
     subject = Subject(
         result, data, data_scalars, scalars, colouring, topography=topography, wireframes=wireframes, clip=clip_holes
     )
-    decks, geometry = subject.first, subject.geometry
+    decks = subject.first
+    geometry = subject.geometry
     if side_by_side is not None and scalars is None and decks.first not in decks.realisations:
         decks.first = next(iter(decks.realisations), decks.first)
-    cuts, offsets, categories = (
-        _cuts(geometry, fence),
-        _offsets(decks, side_by_side),
-        decks.layer(decks.first).palette.categories,
-    )
+    cuts = _cuts(geometry, fence)
+    offsets = _offsets(decks, side_by_side)
+    categories = decks.layer(decks.first).palette.categories
     solids = codes_of(
         list(bodies) if isinstance(bodies, Iterable) and not isinstance(bodies, str) else [bodies], categories
     )

@@ -35,16 +35,24 @@ class Viewer:
         self, plotter: pv.Plotter, subject: Subject, cuts: list[tuple[int, int]], offsets: Sequence[int]
     ) -> None:
         """Scene i shows the array `offsets[i]` after the slider's."""
-        self._plotter, self.subject, self._offsets, self.decks = plotter, subject, offsets, subject.first
-        self.is_flat, self._corners = min(subject.geometry.shape) == 1, corners_of(subject.geometry)
+        self._plotter = plotter
+        self.subject = subject
+        self._offsets = offsets
+        self.decks = subject.first
+        self.is_flat = min(subject.geometry.shape) == 1
+        self._corners = corners_of(subject.geometry)
         self._summary = self.decks.first not in self.decks.realisations
         self._positions = {self._summary: self._deck.index(self.decks.first), not self._summary: 0}
         self._bodies: set[int] = set()
         self.shell: float | None = None
-        self.placing, self.position = SectionOptions(), 0.0  # of the section mode
+        # of the section mode
+        self.placing = SectionOptions()
+        self.position = 0.0
         self.series: Series | None = None
         self.picked: tuple[int, ...] | None = None
-        self.readout, self.prompt = "", ""  # what is said of the point under the cursor, and what to do next
+        # what is said of the point under the cursor, and what to do next
+        self.readout = ""
+        self.prompt = ""
         self.drawn_line: Any = None  # its two ends in the world, while it is dragged
         many = subject.has_grid and subject.pieces is not None and len(subject.pieces.names) > _MANY_HOLES
         self.holes_shown = "near" if many and subject.is_even and not self.is_flat else "all"
@@ -103,7 +111,8 @@ class Viewer:
         """Show another ensemble, or in a grid that has none, another array."""
         if name not in self.decks.variables:
             raise InputError(f"There is no variable {name!r}. There are {listing(self.decks.variables, 20)}.")
-        view, self.decks = self.decks.view_of(self.array), self.subject.decks(name)
+        view = self.decks.view_of(self.array)
+        self.decks = self.subject.decks(name)
         self._bodies, self.shell, self._summary = set(), None, not self.decks.realisations
         self._positions = {False: self._positions[False] % max(len(self.decks.realisations), 1), True: 0}
         if self._summary:
@@ -167,7 +176,8 @@ class Viewer:
             self.position, pieces = series.start(placing.at), self.subject.pieces
             self._corridors = None if pieces is None else Corridors(pieces, series)
             self._locator = Locator.of(self.subject.geometry, series, pieces)
-        self.placing, self.series = placing, series
+        self.placing = placing
+        self.series = series
         for scene in self.scenes:
             scene.turn_face_on(series is not None)
         self._draw_holes()
@@ -180,14 +190,16 @@ class Viewer:
         low, high = (np.array(self.series.span) - self.position) / self.series.step
         moved = np.clip(count, np.floor(low + 1e-6) + 1, np.ceil(high - 1e-6) - 1) * self.series.step
         self.position += float(moved)
-        camera, shift = self.scenes[0].renderer.camera, moved * self.series.forward * self.scenes[0].renderer.scale
+        camera = self.scenes[0].renderer.camera
+        shift = moved * self.series.forward * self.scenes[0].renderer.scale
         camera.SetPosition(*camera.GetPosition() + shift)
         camera.SetFocalPoint(*camera.GetFocalPoint() + shift)
         self._draw_holes()
 
     def set_corridor(self, distance: float) -> None:
         """Draw the holes that are within this distance of a section."""
-        self.placing, self._near_cuts = replace(self.placing, corridor=distance), {}
+        self.placing = replace(self.placing, corridor=distance)
+        self._near_cuts = {}
         self.series = self.series and replace(self.series, corridor=distance)
         self._draw_holes()
 
@@ -201,10 +213,15 @@ class Viewer:
 
     def reset_camera(self) -> None:
         """Look squarely at a section or a 2D grid, and down on a 3D one from the south-east of its own axes."""
-        scene, series, geometry = self.scenes[0], self.series, self.subject.geometry
-        corners, up, scale = self._corners, np.array([0, 0, 1.0]), scene.renderer.scale
+        scene = self.scenes[0]
+        series = self.series
+        geometry = self.subject.geometry
+        corners = self._corners
+        up = np.array([0, 0, 1.0])
+        scale = scene.renderer.scale
         if series is not None:
-            corners, up = series.to_world(series.outline(), self.position), series.up * scale
+            corners = series.to_world(series.outline(), self.position)
+            up = series.up * scale
             side = np.cross(series.right * scale, up)
         elif self.is_flat:
             side = meshes.facing(geometry, self.sections[0][0])
@@ -232,7 +249,8 @@ class Viewer:
         return self.decks.summary if self._summary else self.decks.realisations
 
     def _refresh(self) -> None:
-        deck, position = self._deck, self._positions[self._summary]
+        deck = self._deck
+        position = self._positions[self._summary]
         if not self.decks.ensemble and deck[position] != self.decks.variable:  # each array is a variable of its own
             self.show_variable(deck[position])
             return
@@ -246,7 +264,8 @@ class Viewer:
 
     def _draw_holes(self) -> None:
         """Redraw the holes, and in the section mode the section as well."""
-        values, self._holes_of = self.subject.hole_values(self.decks), self.decks
+        values = self.subject.hole_values(self.decks)
+        self._holes_of = self.decks
         if self.series is not None:
             near = self._corridors.around(self.position, self.series.corridor) if self._corridors else None
             for scene in self.scenes:
@@ -264,19 +283,22 @@ class Viewer:
         for axis, centre in self._centres():
             if axis not in self._near_cuts:
                 options = PlaneOptions("xyz"[axis], corridor=self.placing.corridor)
-                self._near_cuts[axis] = (series := Series.of(self.subject.geometry, options)), Corridors(pieces, series)
+                series = Series.of(self.subject.geometry, options)
+                self._near_cuts[axis] = series, Corridors(pieces, series)
             series, corridors = self._near_cuts[axis]
             near.append(corridors.around(float(series.position_of(centre)), series.corridor))
         return HoleSegments.joined(near)
 
     def _centres(self) -> list[tuple[int, Any]]:
         """Each 3D section's axis and middle."""
-        middle, geometry = np.array(self.subject.geometry.shape) / 2, self.subject.geometry
+        middle = np.array(self.subject.geometry.shape) / 2
+        geometry = self.subject.geometry
         return [(a, geometry.at(np.where(np.arange(3) == a, i + 0.5, middle)[None])[0]) for a, i in self.sections]
 
     def _caption(self) -> str:
         """Compose the caption, which says where the sections are and how they are drawn."""
-        parts, stretch = [], self.scenes[0].renderer.scale[2]
+        parts = []
+        stretch = self.scenes[0].renderer.scale[2]
         if self.series is not None:
             parts = [self.series.title(self.position)] + [f"holes within {self.series.corridor:.3g}"] * bool(
                 self._corridors
@@ -289,7 +311,10 @@ class Viewer:
         return "; ".join(parts + [f"vertical exaggeration {stretch:.3g}"] * (abs(stretch - 1) > 1e-6))
 
     def _annotate(self, scene: Scene, overlay: Overlay) -> None:
-        (width, height), pixels, series, position = overlay.size, scene.local_pixels, self.series, self.position
+        (width, height) = overlay.size
+        pixels = scene.local_pixels
+        series = self.series
+        position = self.position
         overlay.text(self.decks.title(scene.layer.name), (width / 2, height - 8), 18, "centre top")
         if scene is self.scenes[0]:
             overlay.text(
@@ -313,11 +338,9 @@ class Viewer:
             margins.draw_distribution(overlay, title, *pointing.distribution(ensemble, self.decks.palette, self.picked))
 
     def _listing(self) -> Listing:
-        position, count, palette = (
-            self._positions[self._summary],
-            len(self._deck),
-            self.subject.legend(self.decks, self.scenes[0].layer),
-        )
+        position = self._positions[self._summary]
+        count = len(self._deck)
+        palette = self.subject.legend(self.decks, self.scenes[0].layer)
         codes = palette.categories.codes if palette and palette.categories else ()
         levels = (None, *palette.cutoffs) if palette else ()
         pressed = [k for k, code in enumerate(codes) if code in self._bodies]

@@ -29,7 +29,9 @@ class Events:
     def __init__(self, plotter: pv.Plotter, viewer: Viewer) -> None:
         if plotter.iren is None:
             raise InputError("The plotter has no interactor, so it cannot be viewed.")
-        self._plotter, self._viewer, self._interactor = plotter, viewer, plotter.iren.interactor
+        self._plotter = plotter
+        self._viewer = viewer
+        self._interactor = plotter.iren.interactor
         self._dragged: tuple[Hit, np.ndarray] | None = None
         self._pressed: tuple[int, int] | None = None
         self._last_section: tuple[Any, float | None, float] = "y", None, 90
@@ -135,13 +137,15 @@ class Events:
 
     def _tilt(self, by: int) -> None:
         viewer = self._viewer
-        if (series := viewer.series) is not None and series.kind != "plan":
+        series = viewer.series
+        if series is not None and series.kind != "plan":
             height = 0 if series.kind == "line" else series.extent[:, 1].mean()
             ends = series.to_world(np.column_stack([series.extent[:, 0], [height] * 2]), viewer.position)
             viewer.show_section(ends, dip=float(np.clip(viewer.placing.dip + by * _DIP_STEP, 5, 175)))
 
     def _raise_shell(self, by: int) -> None:
-        viewer, palette = self._viewer, self._viewer.scenes[0].layer.palette
+        viewer = self._viewer
+        palette = self._viewer.scenes[0].layer.palette
         if not palette.categories and (levels := palette.levels):
             further = [level for level in levels[::by] if viewer.shell is not None and by * (level - viewer.shell) > 0]
             viewer.show_shell(levels[len(levels) // 2] if viewer.shell is None else next(iter(further), None))
@@ -170,7 +174,9 @@ class Events:
         return pointing.block_on_plane(scene, self._on_plane(scene))
 
     def _on_press(self) -> bool:
-        viewer, interactor, scene = self._viewer, self._interactor, self._scene()
+        viewer = self._viewer
+        interactor = self._interactor
+        scene = self._scene()
         if scene is None:
             if viewer.panel.click(*interactor.GetEventPosition()):
                 self._plotter.render()
@@ -196,14 +202,19 @@ class Events:
 
     def _on_click(self) -> None:
         if self._moved() <= _CLICK and (scene := self._scene()) is not None:
-            hit, self._viewer.readout = self._hit(scene), self._describe(scene)
+            hit = self._hit(scene)
+            self._viewer.readout = self._describe(scene)
             self._then_render(partial(self._viewer.pick, hit and hit.place))
         self._pressed = None
 
     def _on_release(self) -> bool:
-        viewer, dragged, self._dragged = self._viewer, self._dragged, None
-        if (line := viewer.drawn_line) is not None:
-            viewer.drawn_line, viewer.prompt = None, ""
+        viewer = self._viewer
+        dragged = self._dragged
+        self._dragged = None
+        line = viewer.drawn_line
+        if line is not None:
+            viewer.drawn_line = None
+            viewer.prompt = ""
             if self._moved() >= _SHORTEST_LINE:
                 with contextlib.suppress(InputError):  # the line misses the model
                     viewer.show_section(line)
@@ -213,7 +224,8 @@ class Events:
         return dragged is not None or line is not None
 
     def _on_move(self) -> bool:
-        viewer, scene = self._viewer, self._scene()
+        viewer = self._viewer
+        scene = self._scene()
         if viewer.drawn_line is not None:
             viewer.drawn_line[1] = self._on_plane(scene or viewer.scenes[0])
             self._then_render(viewer.touch)
@@ -231,15 +243,17 @@ class Events:
         return False
 
     def _describe(self, scene: Scene) -> str:
-        viewer, hit, lines = self._viewer, self._hit(scene), []
-        if (pieces := scene.face_on.near if viewer.series else scene.holes) is not None:
-            drawn, series = pieces.ends, viewer.series
+        viewer = self._viewer
+        hit = self._hit(scene)
+        lines = []
+        pieces = scene.face_on.near if viewer.series else scene.holes
+        if pieces is not None:
+            drawn = pieces.ends
+            series = viewer.series
             if series is not None:
                 drawn = series.to_world(series.to_flat(drawn, viewer.position), viewer.position)
-            limit, values = (
-                hit.distance if hit and not viewer.is_flat else np.inf,
-                viewer.subject.hole_values(viewer.decks),
-            )
+            limit = hit.distance if hit and not viewer.is_flat else np.inf
+            values = viewer.subject.hole_values(viewer.decks)
             x, y = self._interactor.GetEventPosition()
             lines.append(pointing.describe_hole(scene, pieces, drawn, values, x, y, limit))
         if hit is not None:

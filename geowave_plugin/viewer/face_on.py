@@ -12,7 +12,9 @@ from . import meshes
 from .layers import Layer
 from .subject import HoleValues, Subject
 
-GROUND, WIREFRAME = "#8B5A2B", "#CC3311"  # brown and red
+# brown and red
+GROUND = "#8B5A2B"
+WIREFRAME = "#CC3311"
 # Each kind of line is drawn this fraction of the section's size nearer the camera than the one under it. It is a
 # safety margin: enough for the depth buffer to order them, and too little to see.
 _LIFT = 1e-3
@@ -22,7 +24,8 @@ class FaceOn:
     """One section seen face on. It is drawn in world coordinates, so that meshes added by the user line up with it."""
 
     def __init__(self, plotter: pv.Plotter, subject: Subject) -> None:
-        self._subject, self._renderer = subject, plotter.renderer
+        self._subject = subject
+        self._renderer = plotter.renderer
         self.near: HoleSegments | None = None
         self._sheet = meshes.sheet(np.zeros((2, 2, 3)), [np.arange(2)] * 2)
         self._texture = pv.Texture(np.zeros((2, 2, 4), np.uint8))
@@ -45,7 +48,9 @@ class FaceOn:
         self, series: Series, position: float, layer: Layer, near: HoleSegments | None, values: HoleValues | None
     ) -> None:
         """Draw the plane at a position."""
-        subject, scale, self.near = self._subject, np.array(self._renderer.scale), near
+        subject = self._subject
+        scale = np.array(self._renderer.scale)
+        self.near = near
         toward = np.cross(series.right * scale, series.up * scale)
         lift = toward / np.linalg.norm(toward) / scale * _LIFT * np.ptp(series.extent, axis=0).max()
         self._sheet.points = series.to_world(series.outline()[[0, 1, 3, 2]], position)

@@ -27,7 +27,8 @@ from ..sections.planes import Series, cells_on
 
 # An ensemble's colour range is set from about this many values, taken from at most this many realisations. Both are
 # judgements: more would make the range steadier, and a large store slower to open.
-_SAMPLE, _MOST_SAMPLED = 2**18, 10
+_SAMPLE = 2**18
+_MOST_SAMPLED = 10
 _VIEWS = {  # for each view, the pattern of the suffixes of its summary arrays, as in <name>_p10
     "likeliest": "likeliest",
     "mean": "mean",
@@ -82,7 +83,9 @@ class Decks:
 
     def __init__(self, result: Any, scalars: str | None, colouring: Colouring) -> None:
         self._shape: Shape = cell_shape(result, "What is viewed")
-        self._result, self._records, self._colouring = result, read_records(result), colouring
+        self._result = result
+        self._records = read_records(result)
+        self._colouring = colouring
         shown = read_mask(result, None)
         self._shown = None if shown is None else self._box(shown)
         cells = result.GetCellData()

@@ -18,7 +18,10 @@ ToPixels = Callable[[Points], NDArray[np.float64]]
 _BORDER = np.array([[84, 76], [16, 64]])  # pixels that coordinates need at the left and bottom, and the right and top
 _TICK = 6  # the length of a tick mark, in pixels
 _MOST_NAMES = 60  # the most holes that are labelled at once; each label is an actor to render
-_GREY, _RED, _WHITE = (150, 150, 150), (213, 94, 0), (255, 255, 255)  # the red is from Okabe and Ito (2008)
+# the red is from Okabe and Ito (2008)
+_GREY = (150, 150, 150)
+_RED = (213, 94, 0)
+_WHITE = (255, 255, 255)
 
 
 def mark_section(overlay: Overlay, pixels: ToPixels, series: Series, position: float) -> None:
@@ -41,7 +44,8 @@ def mark_box(overlay: Overlay, pixels: ToPixels, corners: Points) -> None:
     at = pixels(corners)
     for edges, side in (([(0, 1), (2, 3)], 1), ([(0, 2), (1, 3)], 1), ([(k, k + 4) for k in range(4)], 0)):
         edge = list(min(edges, key=lambda ends, side=side: at[list(ends), side].sum()))  # type: ignore[misc]
-        run, outward = at[edge[1]] - at[edge[0]], at[edge].mean(axis=0) - at.mean(axis=0)
+        run = at[edge[1]] - at[edge[0]]
+        outward = at[edge].mean(axis=0) - at.mean(axis=0)
         square = np.array([run[1], -run[0]]) / (np.hypot(*run) or 1)
         _mark_edge(overlay, pixels, corners[edge[0]], corners[edge[1]], square * np.sign(square @ outward))
 
@@ -71,8 +75,10 @@ def mark_scale_and_north(overlay: Overlay, pixels: ToPixels, point: Points) -> N
     overlay.text(f"{length:g}", (22 + length * per_unit, 16), 13, "left centre")
     way = (north - start) / per_unit
     if np.hypot(*way) > 0.2 and abs(np.linalg.det([east - start, north - start])) > 1e-6 * per_unit**2:
-        way, middle = way / np.hypot(*way), np.array([36, overlay.size[1] - 70])
-        tip, side = middle + 16 * way, np.array([way[1], -way[0]])
+        way = way / np.hypot(*way)
+        middle = np.array([36, overlay.size[1] - 70])
+        tip = middle + 16 * way
+        side = np.array([way[1], -way[0]])
         overlay.lines([middle - 16 * way, tip, tip, tip - 9 * way + 5 * side, tip, tip - 9 * way - 5 * side])
         overlay.text("N", middle + 26 * way, 14, "centre centre", bold=True)
 
@@ -90,7 +96,8 @@ def name_holes(overlay: Overlay, pixels: ToPixels, pieces: HoleSegments, series:
 
 def draw_locator(overlay: Overlay, locator: Locator, position: float, corner: Sequence[float], side: float) -> None:
     """Draw the locator map in a square whose side is `side` pixels."""
-    low, size = locator.outline.min(axis=0), np.ptp(locator.outline, axis=0)
+    low = locator.outline.min(axis=0)
+    size = np.ptp(locator.outline, axis=0)
 
     def placed(flat: NDArray) -> NDArray:
         return np.add(corner, side / 2) + (flat - low - size / 2) * (side / size.max())
@@ -103,7 +110,9 @@ def draw_locator(overlay: Overlay, locator: Locator, position: float, corner: Se
 
 def draw_distribution(overlay: Overlay, title: str, labels: list[str], shares: NDArray, colours: NDArray) -> None:
     """Draw a block's distribution in the upper right corner, with a bar for each class."""
-    row, left, top = 17, overlay.size[0] - 290, overlay.size[1] - 56
+    row = 17
+    left = overlay.size[0] - 290
+    top = overlay.size[1] - 56
     overlay.box((left, top - row * (len(labels) + 2)), (280, row * (len(labels) + 2)), _WHITE, _GREY)
     overlay.text(title, (left + 8, top - 6), 12, "left top", bold=True)
     for number, (label, share, colour) in enumerate(zip(labels, shares, colours, strict=True)):

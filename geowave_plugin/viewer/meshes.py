@@ -60,10 +60,12 @@ def outline(geometry: Geometry) -> pv.PolyData:
 
 def body(geometry: Geometry, inside: NDArray[np.bool_]) -> pv.PolyData:
     """Make the outer faces of a set of cells. The cell array `place` holds the (i, j, k) of each face's cell."""
-    corners, owners = [], []
+    corners = []
+    owners = []
     for axis in range(3):
         change = np.diff(inside.astype(np.int8), axis=axis, prepend=np.int8(0), append=np.int8(0))
-        faces, steps = np.argwhere(change), np.zeros((4, 3), int)
+        faces = np.argwhere(change)
+        steps = np.zeros((4, 3), int)
         steps[:, across(axis)] = _AROUND
         corners.append((faces[:, None] + steps).reshape(-1, 3))
         owners.append(faces - (change[tuple(faces.T)] < 0)[:, None] * np.eye(3, dtype=int)[axis])

@@ -25,13 +25,17 @@ class Overlay:
     """
 
     def __init__(self, renderer: Any, draw: Callable[["Overlay"], None]) -> None:
-        self.renderer, self.stale, self._draw = renderer, True, draw
+        self.renderer = renderer
+        self.stale = True
+        self._draw = draw
         self.texts: list[str] = []
         self._labels: list[pv.Text] = []
         self._shapes: list[list[tuple[Any, Colour]]] = [[], []]  # boxes, then lines
-        self._meshes, self._seen = [pv.PolyData(), pv.PolyData()], tuple[float, ...]()
+        self._meshes = [pv.PolyData(), pv.PolyData()]
+        self._seen = tuple[float, ...]()
         for mesh in self._meshes:
-            mapper, actor = pv._vtk.vtkPolyDataMapper2D(), pv._vtk.vtkActor2D()
+            mapper = pv._vtk.vtkPolyDataMapper2D()
+            actor = pv._vtk.vtkActor2D()
             mapper.SetInputData(mesh)
             mapper.SetScalarModeToUseCellData()
             actor.SetMapper(mapper)
@@ -55,7 +59,10 @@ class Overlay:
         )
         if not self.stale and state == self._seen:
             return
-        self.stale, self._seen, self.texts, self._shapes = False, state, [], [[], []]
+        self.stale = False
+        self._seen = state
+        self.texts = []
+        self._shapes = [[], []]
         self._draw(self)
         for label in self._labels[len(self.texts) :]:
             label.SetVisibility(False)
@@ -81,7 +88,8 @@ class Overlay:
             self._labels.append(label := pv.Text())
             label.prop = pv.TextProperty(color=INK, background_color="white", background_opacity=0.7)
             self.renderer.AddViewProp(label)
-        label, (across, up) = self._labels[len(self.texts)], anchor.split()
+        label = self._labels[len(self.texts)]
+        (across, up) = anchor.split()
         self.texts.append(text)
         label.SetInput(literal(text))
         label.SetPosition(round(at[0]), round(at[1]))

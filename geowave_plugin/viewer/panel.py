@@ -14,9 +14,15 @@ from .margins import draw_locator
 from .overlay import INK, Overlay
 
 # These sizes are choices of layout.
-_MARGIN, _SWATCH, _ROW = 14, 15, 20  # in pixels: the panel's margin, the side of a colour swatch, a row's height
+# in pixels: the panel's margin, the side of a colour swatch, a row's height
+_MARGIN = 14
+_SWATCH = 15
+_ROW = 20
 _MOST_VARIABLES = 7  # listed at once around the chosen one, which leaves room for the legend
-_BLUE, _GREY, _WHITE = (0, 114, 178), (136, 136, 136), (255, 255, 255)  # the blue is from Okabe and Ito (2008)
+# the blue is from Okabe and Ito (2008)
+_BLUE = (0, 114, 178)
+_GREY = (136, 136, 136)
+_WHITE = (255, 255, 255)
 
 Control = tuple[str, dict[str, Callable[[], None]]]
 """A row of buttons: what they do, and the action of each under the name of its key."""
@@ -58,8 +64,10 @@ class Panel:
         return False
 
     def _draw(self, overlay: Overlay) -> None:
-        listing, (width, height) = self._listing(), overlay.size
-        self.buttons, self._targets = {}, []
+        listing = self._listing()
+        (width, height) = overlay.size
+        self.buttons = {}
+        self._targets = []
         overlay.text(listing.count, (width / 2, 0.93 * height), 14, "centre top")
         y = 0.93 * height - 2.2 * _ROW
         first = np.clip(
@@ -89,15 +97,18 @@ class Panel:
         right = self.overlay.size[0] - _MARGIN
         for key, action in reversed(actions.items()):
             width = 14 + 6 * len(key)
-            at, right = np.array([right - width, y - 1]), right - width - 4
+            at = np.array([right - width, y - 1])
+            right = right - width - 4
             self.overlay.box(at, (width, _ROW - 3), _WHITE, _GREY)
             self.overlay.text(key, middle := at + np.array([width, _ROW - 3]) / 2, 11, "centre centre")
             self._targets.append((at, at + np.array([width, _ROW]), action))
             self.buttons[f"{label}: {key}"] = tuple(middle + self.overlay.renderer.GetOrigin())
 
     def _legend(self, listing: Listing, palette: Palette, top: float, room: float) -> None:
-        if not (labels := palette.labels):
-            (low, high), height = palette.limits, min(room - _ROW, 220)
+        labels = palette.labels
+        if not labels:
+            (low, high) = palette.limits
+            height = min(room - _ROW, 220)
             for step in range(0, 256, 4):
                 self.overlay.box(
                     (_MARGIN, top - height + step * height / 256), (22, height / 64 + 1), palette.table[step]
@@ -108,7 +119,8 @@ class Panel:
                 self.overlay.text(f"{level:g}", (_MARGIN + 31, y), 13, "left centre")
             return
         columns = -(-len(labels) // max(int(room // _ROW), 1))
-        width, rows = (self.overlay.size[0] - _MARGIN) // columns, -(-len(labels) // columns)
+        width = (self.overlay.size[0] - _MARGIN) // columns
+        rows = -(-len(labels) // columns)
         for place, entry in enumerate(range(len(labels))[:: 1 if palette.categories else -1]):
             at = _MARGIN + place // rows * width, top - place % rows * _ROW
             self._button(

@@ -24,7 +24,8 @@ def on_plane(scene: Scene, series: Series, position: float, x: int, y: int) -> P
 
 def block_on_plane(scene: Scene, point: Points) -> Hit | None:
     """Return the block that contains a point, or None if no block is drawn there."""
-    if (cell := scene.geometry.locate(point[None]))[0] < 0:
+    cell = scene.geometry.locate(point[None])
+    if cell[0] < 0:
         return None
     place = tuple(places(cell, scene.geometry.shape)[0].tolist())
     return None if np.isnan(scene.layer.values(place)) else Hit(np.inf, place, None)
@@ -40,12 +41,15 @@ def describe_hole(
     if not len(pieces):
         return ""
     tails, heads = (scene.pixels_of(drawn[:, end]) for end in (0, 1))
-    run, offset = heads - tails, (x + 0.5, y + 0.5) - tails
+    run = heads - tails
+    offset = (x + 0.5, y + 0.5) - tails
     shares = ((offset * run).sum(axis=1) / np.maximum((run**2).sum(axis=1), 1e-12)).clip(0, 1)
     gaps = np.hypot(*(offset - shares[:, None] * run).T)
     points = drawn[:, 0] + shares[:, None] * (drawn[:, 1] - drawn[:, 0])
     hidden = np.linalg.norm(points * scene.renderer.scale - scene.renderer.camera.position, axis=1) > 1.002 * limit
-    if (gaps := np.where(hidden, np.inf, gaps))[piece := int(gaps.argmin())] > _REACH:
+    gaps = np.where(hidden, np.inf, gaps)
+    piece = int(gaps.argmin())
+    if gaps[piece] > _REACH:
         return ""
     name = pieces.names[pieces.holes[piece]] if pieces.holes[piece] >= 0 else "sample" if pieces.are_points else "hole"
     depth = np.interp(shares[piece], [0, 1], pieces.depths[piece])

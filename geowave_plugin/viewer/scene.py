@@ -29,11 +29,14 @@ class Section:
     """A layer of cells as a texture on a sheet, so that its cost is that of the section and not of the grid."""
 
     def __init__(self, plotter: pv.Plotter, geometry: Geometry, even: bool, axis: int, index: int) -> None:
-        self.geometry, self.axis, self.index = geometry, axis, index
+        self.geometry = geometry
+        self.axis = axis
+        self.index = index
         sizes = [geometry.shape[other] for other in meshes.across(axis)]
         self._knots = [np.array([0, size]) if even else np.arange(size + 1) for size in sizes]
         points = self._points()
-        self._sheet, self._rim = meshes.sheet(points, self._knots), pv.lines_from_points(meshes.rim(points))
+        self._sheet = meshes.sheet(points, self._knots)
+        self._rim = pv.lines_from_points(meshes.rim(points))
         self._texture = pv.Texture(np.zeros((sizes[1], sizes[0], 4), np.uint8))
         self._texture.interpolate = self._texture.mipmap = self._texture.repeat = False
         self.actor = plotter.add_mesh(self._sheet, texture=self._texture, color="white", lighting=False)
@@ -67,9 +70,12 @@ class Scene:
     """The active viewport of a plotter. All its sections and bodies show one layer."""
 
     def __init__(self, plotter: pv.Plotter, subject: Subject, cuts: list[tuple[int, int]]) -> None:
-        self.renderer, self.geometry, self._subject = plotter.renderer, subject.geometry, subject
+        self.renderer = plotter.renderer
+        self.geometry = subject.geometry
+        self._subject = subject
         self.sections = [Section(plotter, self.geometry, subject.is_even, axis, index) for axis, index in cuts]
-        self.face_on, self._is_face_on = FaceOn(plotter, subject), False
+        self.face_on = FaceOn(plotter, subject)
+        self._is_face_on = False
         self.holes: HoleSegments | None = None  # as they are drawn
         self._bodies: list[tuple[pv.Actor, pv.PolyData]] = []
         self._picker = pv._vtk.vtkCellPicker()
@@ -108,8 +114,10 @@ class Scene:
 
     def frame(self, corners: Points) -> None:
         """Fill the viewport with these points, leaving room for the title and the coordinates."""
-        camera, (width, height) = self.renderer.GetActiveCamera(), self.renderer.GetSize()
-        scaled, looking = corners * self.renderer.scale, np.array(camera.GetDirectionOfProjection())
+        camera = self.renderer.GetActiveCamera()
+        (width, height) = self.renderer.GetSize()
+        scaled = corners * self.renderer.scale
+        looking = np.array(camera.GetDirectionOfProjection())
         right = np.cross(looking, camera.GetViewUp())
         ways = np.array([right, np.cross(right, looking)]) / np.linalg.norm(right)
         room = np.maximum([width - 170, height - 170], 0.6 * np.array([width, height]))
@@ -123,7 +131,8 @@ class Scene:
 
     def show(self, layer: Layer, bodies: Collection[int], shell: float | None) -> None:
         """Show another array, with these of its codes as solids, or the blocks above a value."""
-        self.layer, categories = layer, layer.palette.categories
+        self.layer = layer
+        categories = layer.palette.categories
         for section in self.sections:
             section.paint(layer)
         for actor, _ in self._bodies:
@@ -138,8 +147,11 @@ class Scene:
                 mesh.cell_data["colour"] = layer.palette.paint(layer.values(tuple(mesh.cell_data["place"].T)))[:, :3]
                 mesh.set_active_scalars("colour", "cell")
                 actor = pv.Actor(pv.DataSetMapper(mesh))
-                actor.mapper.color_mode, actor.mapper.scalar_map_mode = "direct", "cell"
-                actor.prop.ambient, actor.prop.diffuse, actor.visibility = 0.35, 0.75, not self._is_face_on
+                actor.mapper.color_mode = "direct"
+                actor.mapper.scalar_map_mode = "cell"
+                actor.prop.ambient = 0.35
+                actor.prop.diffuse = 0.75
+                actor.visibility = not self._is_face_on
                 self.renderer.add_actor(actor, reset_camera=False, render=False)
                 self._bodies.append((actor, mesh))
 
@@ -166,12 +178,14 @@ class Scene:
         """The nearest drawn cell at a pixel."""
         hits = []
         for number, section in enumerate(self.sections):
-            if (distance := self._pick(section.actor, x, y)) is not None:
+            distance = self._pick(section.actor, x, y)
+            if distance is not None:
                 place = section.place_of(self._picker.GetCellId(), self._picker.GetPCoords())
                 if not np.isnan(self.layer.values(place)):
                     hits.append(Hit(distance, place, number))
         for actor, mesh in self._bodies:
-            if (distance := self._pick(actor, x, y)) is not None:
+            distance = self._pick(actor, x, y)
+            if distance is not None:
                 hits.append(Hit(distance, tuple(mesh.cell_data["place"][self._picker.GetCellId()].tolist()), None))
         return min(hits, key=lambda hit: hit.distance, default=None)
 
@@ -187,7 +201,8 @@ class Scene:
 
     def local_pixels(self, points: Points) -> NDArray[np.float64]:
         """Project points to pixels, counted from the corner of the viewport."""
-        camera, aspect = self.renderer.GetActiveCamera(), self.renderer.GetTiledAspectRatio()
+        camera = self.renderer.GetActiveCamera()
+        aspect = self.renderer.GetTiledAspectRatio()
         matrix = pv.array_from_vtkmatrix(camera.GetCompositeProjectionTransformMatrix(aspect, 0, 1))
         view = np.column_stack([points * self.renderer.scale, np.ones(len(points))]) @ matrix.T
         return (view[:, :2] / view[:, 3:] + 1) / 2 * self.renderer.GetSize()

@@ -93,7 +93,8 @@ def plot_sections(
     >>> len(gw.plot_sections(truth, "sections.pdf", data=holes, section="x"))
     9
     """
-    options, colouring = SheetOptions.among(locals()), Colouring.of(clim, cmap, cutoffs)
+    options = SheetOptions.among(locals())
+    colouring = Colouring.of(clim, cmap, cutoffs)
     checked("exaggeration", exaggeration, Real(positive=True))
     if path is not None:
         if Path(path).suffix.lower() not in (".pdf", ".png"):
@@ -118,7 +119,8 @@ def plot_sections(
 def _positions(series: Series, options: SheetOptions) -> list[float]:
     if options.at is not None:
         return [series.start(each) for each in options.at]
-    middle, (low, high) = series.start(None), series.span
+    middle = series.start(None)
+    (low, high) = series.span
     if options.step is None:
         evenly = low + (np.arange(_USUAL_COUNT) + 0.5) * (high - low) / _USUAL_COUNT
         return [middle] if series.kind == "line" else list(dict.fromkeys(map(series.centred, evenly)))
@@ -166,7 +168,8 @@ class _Sheet:
             )
         if (size / scale).max() > _LARGEST_SHEET:
             raise InputError(f"At 1:{scale:,.6g} a section is over 2 m across on paper. Use a larger number.")
-        pieces, layer = subject.pieces, subject.first.layer(subject.first.first)
+        pieces = subject.pieces
+        layer = subject.first.layer(subject.first.first)
         corridors = None if pieces is None else Corridors(pieces, series)
         return cls(
             subject,
@@ -180,7 +183,8 @@ class _Sheet:
         )
 
     def draw(self, position: float) -> Figure:
-        series, subject = self.series, self.subject
+        series = self.series
+        subject = self.subject
         page = np.maximum(self.frame + _MARGINS.sum(axis=0), (260, _LEAST_HEIGHT))
         figure = Figure(page / 25.4)
         axes = figure.add_axes((*_MARGINS[0] / page, *self.frame / page))
@@ -191,7 +195,8 @@ class _Sheet:
         handles: list[Any] = []
         surfaces = {subject.ground_label: (subject.ground, GROUND)} if subject.ground else {}
         for name, (surface, colour) in (surfaces | {k: (v, WIREFRAME) for k, v in subject.wireframes.items()}).items():
-            if len(trace := trace_of(surface.points, surface.triangles, series, position)):
+            trace = trace_of(surface.points, surface.triangles, series, position)
+            if len(trace):
                 axes.add_collection(LineCollection(list(trace), colors=colour, linewidths=1.3))
                 handles.append(Line2D([], [], color=colour, label=spell(name)))
         if self.corridors is not None:
@@ -201,14 +206,16 @@ class _Sheet:
             f"holes within {series.corridor:.3g}"
         ] * bool(self.corridors)
         facts += [f"vertical exaggeration {self.exaggeration:g}"] * (self.exaggeration != 1)
-        left, top = _MARGINS[0, 0] / page[0], 1 - 10 / page[1]
+        left = _MARGINS[0, 0] / page[0]
+        top = 1 - 10 / page[1]
         figure.text(left, top, series.title(position), size=11)
         figure.text(left, top - 6 / page[1], "; ".join(facts), size=9, color="#555555")
         self._key(figure, page, position, handles)
         return figure
 
     def _holes(self, axes: Any, near: HoleSegments, position: float) -> None:
-        series, values = self.series, self.subject.hole_values(self.subject.first)
+        series = self.series
+        values = self.subject.hole_values(self.subject.first)
         flat = series.to_flat(near.ends, position)
         colours = values.colours(near) / 255 if values else np.zeros((len(near), 4))
         known = colours[:, 3] > 0
@@ -220,7 +227,8 @@ class _Sheet:
             for order, (width, ink) in enumerate(((4.2, "black"), (3.2, colours[known])), 3):
                 axes.add_collection(LineCollection(list(flat[known]), colors=ink, linewidths=width, zorder=order))
         names, tops = near.tops()
-        at, upright = series.to_flat(tops, position), series.kind != "plan" and not near.are_points
+        at = series.to_flat(tops, position)
+        upright = series.kind != "plan" and not near.are_points
         seen = np.flatnonzero(((at >= series.extent[0] - 1e-6) & (at <= series.extent[1] + 1e-6)).all(axis=1))
         sizes = np.array([(1.5 * len(names[each]), 2.6) for each in seen]).reshape(-1, 2)
         on_paper = at[seen] / np.ptp(series.extent, axis=0) * self.frame
@@ -258,7 +266,8 @@ class _Sheet:
         for at, label in ends.items():
             axes.annotate(label, at, (0, 4), "axes fraction", "offset points", weight="bold", ha="center")
         width = np.ptp(series.extent[:, 0])
-        length, below = round_below(width / 4), -20 / self.frame[1]
+        length = round_below(width / 4)
+        below = -20 / self.frame[1]
         axes.plot(
             [0, length / width], [below] * 2, "k", lw=3, solid_capstyle="butt", transform=axes.transAxes, clip_on=False
         )
@@ -266,7 +275,8 @@ class _Sheet:
 
     def _key(self, figure: Figure, page: Any, position: float, handles: list[Any]) -> None:
         """Draw the legend and the locator map in the right margin."""
-        left, palette = 1 - 62 / page[0], self.subject.legend(self.subject.first, self.layer)
+        left = 1 - 62 / page[0]
+        palette = self.subject.legend(self.subject.first, self.layer)
         if palette is not None and palette.labels:
             swatches = [
                 Patch(color=c / 255, label=spell(label)[:30])

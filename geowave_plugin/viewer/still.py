@@ -16,11 +16,14 @@ from .meshes import across, sheet, sheet_points
 
 def save_still(result: Any, path: PathLike) -> None:
     """The middle sections of the active array of rock types, with a legend."""
-    decks, geometry = Decks(result, None, Colouring()), geometry_of(result)
+    decks = Decks(result, None, Colouring())
+    geometry = geometry_of(result)
     layer = decks.layer(decks.first)
-    quads, colours = [], []
+    quads = []
+    colours = []
     for axis in range(3):
-        index, knots = geometry.shape[axis] // 2, [np.arange(geometry.shape[other] + 1) for other in across(axis)]
+        index = geometry.shape[axis] // 2
+        knots = [np.arange(geometry.shape[other] + 1) for other in across(axis)]
         mesh = sheet(sheet_points(geometry, axis, index, knots), knots)
         quads.append(np.asarray(mesh.points)[np.asarray(mesh.regular_faces, np.intp)])
         colours.append(layer.section_colours(axis, index) / 255)

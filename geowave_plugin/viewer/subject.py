@@ -72,14 +72,18 @@ class Subject:
                 raise InputError(
                     "What is viewed is holes or samples, so there is no place for more in " + argument("data") + "."
                 )
-            data, data_scalars, scalars = given, scalars or data_scalars, None
+            data = given
+            data_scalars = scalars or data_scalars
+            scalars = None
         elif not self.has_grid:
             wireframes = [given, wireframes]
         self.wireframes = _wireframes(opened(wireframes), "wireframe")
         self.topography = (
             None if topography is None or topography is False else surface_of(opened(topography), "topography")
         )
-        self._data, self._colouring, self._guess_ground = data, colouring, topography is None
+        self._data = data
+        self._colouring = colouring
+        self._guess_ground = topography is None
         self._values: dict[str, HoleValues | None] = {}
         if not self.has_grid:
             given, scalars = self._stand_in(data_scalars)
@@ -87,7 +91,9 @@ class Subject:
             isinstance(given, pv.ImageData) and given.point_data and not given.cell_data
         ):  # a picture's points are cells
             given = given.points_to_cells(dimensionality="3D")
-        self._result, self.geometry, self.is_even = given, geometry_of(given), given.IsA("vtkImageData")
+        self._result = given
+        self.geometry = geometry_of(given)
+        self.is_even = given.IsA("vtkImageData")
         self.first = Decks(given, scalars, colouring)
         self._decks = {self.first.variable: self.first}
         self.pieces = self.whole_holes = None
@@ -107,7 +113,8 @@ class Subject:
         """Return the holes' values of the variable that is shown, or None if they have no array of it."""
         if decks.variable not in self._values:
             self._values[decks.variable] = None
-            known, name = self._values.get(self.first.variable), array_like(self._data, _source_of(decks))
+            known = self._values.get(self.first.variable)
+            name = array_like(self._data, _source_of(decks))
             with contextlib.suppress(InputError):
                 if known and name and (samples := self._samples(decks, name)).variable.values.size == known.values.size:
                     self._values[decks.variable] = self._coloured(decks, samples)
@@ -137,7 +144,8 @@ class Subject:
 
     def _samples(self, decks: Decks, name: str | None) -> Samples:
         if not self.has_grid and decks.variable == _NOTHING:
-            (bare := self._data.copy(deep=False)).clear_data()
+            bare = self._data.copy(deep=False)
+            bare.clear_data()
             fields = bare.cell_data if is_lines(bare) else bare.point_data
             fields["blank"] = np.full(bare.n_cells if is_lines(bare) else bare.n_points, np.nan)
             samples = read_samples(bare, "blank", self._result, None)
@@ -165,11 +173,13 @@ class Subject:
             points.append(np.asarray(self._data.points, np.float64))
         if not sum(map(len, points)):
             raise InputError("What is viewed is empty.")
-        low, high = np.concatenate(points).min(axis=0), np.concatenate(points).max(axis=0)
+        low = np.concatenate(points).min(axis=0)
+        high = np.concatenate(points).max(axis=0)
         size = round_below((high - low).max() / _BLOCKS_WITHOUT_A_GRID or 1)
         first = np.where(low == high, low / size - 0.5, np.floor(low / size))
         shape = np.maximum(np.ceil(high / size - first), [2, 2, 1 + (low[2] < high[2])]).astype(int)
-        empty, blank = make_grid(shape, spacing=size, origin=first * size), np.full(shape.prod(), np.nan, np.float32)
+        empty = make_grid(shape, spacing=size, origin=first * size)
+        blank = np.full(shape.prod(), np.nan, np.float32)
         active = getattr(self._data, "active_scalars_name", None)
         for name in dict.fromkeys([*names, *filter(None, [scalars])] or [_NOTHING]):
             empty.cell_data[name] = blank

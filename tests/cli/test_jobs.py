@@ -56,8 +56,10 @@ def test_a_library_and_a_store_serve_every_command(shell, channels):
 
 
 def test_a_dip(shell):
-    image, grid = gw.grid((20, 20, 16)), gw.grid((8, 8, 6))
-    image["rock"], grid["dip"] = np.arange(6400) // 1200 % 2, np.full(384, -30.0)
+    image = gw.grid((20, 20, 16))
+    grid = gw.grid((8, 8, 6))
+    image["rock"] = np.arange(6400) // 1200 % 2
+    grid["dip"] = np.full(384, -30.0)
     gw.write("image.vti", image)
     gw.write("grid.vti", grid)
     shell("wavesim image.vti --grid grid.vti --rotation 20,dip,5 --seed 1 -o a.vti")
@@ -80,8 +82,11 @@ def test_alternative_images(shell, channels):
 
 
 def test_controls_and_grades(shell, channels):
-    grid, image = gw.grid((30, 20)), channels.copy()
-    grid["zone"], grid["p"], grid["d"] = np.arange(600) // 300, np.arange(600) / 599, np.arange(600) % 30 / 29
+    grid = gw.grid((30, 20))
+    image = channels.copy()
+    grid["zone"] = np.arange(600) // 300
+    grid["p"] = np.arange(600) / 599
+    grid["d"] = np.arange(600) % 30 / 29
     image["depth"], image["phi"] = np.linspace(0, 1, image.n_cells), 0.5 * image["facies"]
     gw.write("grid.vti", grid)
     gw.write("image.vti", image)
@@ -104,7 +109,8 @@ def test_wavesim_gives_the_arrays_of_the_function(shell, channels):
     )
     assert shell(f"wavesim image.vti {flags} -o a.vti") == "Saved a.vti: 2 realisation(s) with the seed 5.\n"
     shell(f"wavesim image.vti {flags} --name 'b c' -o a.csv")
-    grid, options = gw.grid((30, 20), origin=(-10, -2)), {"template": (7, 5), "weights": {"hard": 3}}
+    grid = gw.grid((30, 20), origin=(-10, -2))
+    options = {"template": (7, 5), "weights": {"hard": 3}}
     expected = gw.wavesim(grid, channels, data=gw.read("wells.csv"), n_realisations=2, seed=5, **options)
     for name in ("a.vti", "a.csv"):
         np.testing.assert_array_equal(gw.realisations(gw.read(name, grid=True)), gw.realisations(expected))
@@ -187,7 +193,8 @@ def test_a_terminal_shows_a_bar_and_a_stopped_run_leaves_the_old_file(shell, tmp
 def test_help_has_every_option_and_examples_that_parse(name, capsys):
     with pytest.raises(SystemExit, match="0"):
         main([name, "--help"])
-    said, command = capsys.readouterr().out, COMMANDS[name]
+    said = capsys.readouterr().out
+    command = COMMANDS[name]
     groups = groups_of(name.replace("-", "_")) if command.module == "simulate" else []
     assert all(flag_of(option.name) in said for group in groups for option in group.declared())
     assert [parse([name, *shlex.split(each)])[0] for each in command.examples if each in said] == [
@@ -210,7 +217,8 @@ def test_from_logs_to_rock_types_and_their_cross_validation(shell):
     assert "array domain is 1" in shell("domain --grid grid.vti --below holes.vtp --above 900 -o blocks.vti")
     inputs = "--grid blocks.vti --mask domain --data holes.vtp --rule '(Cover, (Old, Young))' --seed 1 -n 2"
     shell(f"pgsim {inputs} --surface holes.vtp -o rocks.vti")
-    holes, grid = gw.read("holes.vtp"), gw.grid_around(gw.read("holes.vtp"), (60, 60, 30), azimuth="auto")
+    holes = gw.read("holes.vtp")
+    grid = gw.grid_around(gw.read("holes.vtp"), (60, 60, 30), azimuth="auto")
     options = {"mask": gw.domain(grid, below=holes, above=900), "rule": ["Cover", ["Old", "Young"]], "surface": holes}
     assert np.array_equal(
         gw.read("rocks.vti")["rock class_0000"], gw.pgsim(grid, data=holes, seed=1, **options)["rock class_0000"]

@@ -65,7 +65,8 @@ def test_data_without_z_do_not_fit_a_3d_grid():
 
 
 def test_an_interval_informs_each_cell_by_its_length():
-    starts, ends = [(0, 0.5, 0.5), (1.25, 0.5, 0.5)], [(1.25, 0.5, 0.5), (3, 0.5, 0.5)]
+    starts = [(0, 0.5, 0.5), (1.25, 0.5, 0.5)]
+    ends = [(1.25, 0.5, 0.5), (3, 0.5, 0.5)]
     assert placed(starts, [7, 3], ends=ends) == {0: 7, 1: 3, 2: 3}
     assert placed(starts, [7, 3], ends=ends, categorical=False) == {0: 7, 1: 4, 2: 3}
 

@@ -11,7 +11,8 @@ def test_stream_is_splitmix64():
 
 
 def test_neighbouring_streams_are_uniform_and_unrelated():
-    a, b = uniforms(stream(1, 0), 10_000), uniforms(stream(1, 1), 10_000)
+    a = uniforms(stream(1, 0), 10_000)
+    b = uniforms(stream(1, 1), 10_000)
     assert stats.kstest(a, "uniform").pvalue > 0.001
     assert abs(np.corrcoef(a, b)[0, 1]) < 4 / np.sqrt(a.size)
 

@@ -28,26 +28,31 @@ def down_each_cell(heights):
 
 @pytest.mark.parametrize("categorical", [False, True])
 def test_two_points_equally_near_the_centre_win_equally_often_whatever_they_hold(categorical):
-    points, values = down_each_cell([0.4, 0.6]), np.tile([0.0, 1.0], 2000)
+    points = down_each_cell([0.4, 0.6])
+    values = np.tile([0.0, 1.0], 2000)
     held = placed(points, values, categorical)
     assert held.mean() == pytest.approx(0.5, abs=0.035)
     assert np.array_equal(placed(points, 1 - values, categorical), 1 - held)
 
 
 def test_a_contact_at_the_centre_gives_each_rock_half_of_the_cells():
-    tops, bottoms, codes = down_each_cell([0, 0.5]), down_each_cell([0.5, 1]), np.tile([0.0, 1.0], 2000)
+    tops = down_each_cell([0, 0.5])
+    bottoms = down_each_cell([0.5, 1])
+    codes = np.tile([0.0, 1.0], 2000)
     held = placed(tops, codes, True, bottoms)
     assert held.mean() == pytest.approx(0.5, abs=0.035)
     assert np.array_equal(placed(tops, 1 - codes, True, bottoms), 1 - held)
 
 
 def test_of_two_rocks_with_equal_lengths_the_one_at_the_centre_wins():
-    tops, bottoms = down_each_cell([0, 0.25, 0.75]), down_each_cell([0.25, 0.75, 1])
+    tops = down_each_cell([0, 0.25, 0.75])
+    bottoms = down_each_cell([0.25, 0.75, 1])
     assert (placed(tops, np.tile([0, 1, 0], 2000), True, bottoms) == 1).all()
 
 
 def test_samples_in_one_place_give_their_mean_or_either_code():
-    points, values = down_each_cell([0.3, 0.3]), np.tile([0.0, 1.0], 2000)
+    points = down_each_cell([0.3, 0.3])
+    values = np.tile([0.0, 1.0], 2000)
     assert (placed(points, values, False) == 0.5).all()
     assert placed(points, values, True).mean() == pytest.approx(0.5, abs=0.035)
 
@@ -56,7 +61,8 @@ def test_samples_in_one_place_give_their_mean_or_either_code():
 def test_the_order_of_rows_changes_no_cell(seed, categorical, intervals):
     random = np.random.default_rng(seed)
     points, ends = random.integers(0, [12, 5, 5], (2, 40, 3)) / 4
-    values, order = random.integers(0, 3, 40), random.permutation(40)
+    values = random.integers(0, 3, 40)
+    order = random.permutation(40)
     first, second = (
         placed(points[rows], values[rows], categorical, ends[rows] if intervals else None)
         for rows in (np.arange(40), order)

@@ -50,7 +50,8 @@ def dxf_of(**layers):
 
 
 def text_of(mesh, ending):
-    points, faces = [" ".join(map(repr, point)) for point in mesh.points.tolist()], mesh.regular_faces.tolist()
+    points = [" ".join(map(repr, point)) for point in mesh.points.tolist()]
+    faces = mesh.regular_faces.tolist()
     if ending == ".dxf":
         return dxf_of(ore=mesh)
     if ending == ".obj":
@@ -99,7 +100,8 @@ def test_recode_refuses(groups, words):
 )
 def test_a_grid_holds_its_data_with_less_than_a_block_to_spare(points, azimuth, margin):
     grid = gw.grid_around(pv.PolyData(np.array(points) + UTM), 50, margin=margin, azimuth=azimuth)
-    local, size = (np.array(points) + UTM - grid.origin) @ grid.direction_matrix, 50 * (np.array(grid.dimensions) - 1)
+    local = (np.array(points) + UTM - grid.origin) @ grid.direction_matrix
+    size = 50 * (np.array(grid.dimensions) - 1)
     spare = np.array([local.min(axis=0), size - local.max(axis=0)])
     assert spare.min() > -1e-6
     assert margin - 1e-6 <= spare[:, :2].min() <= spare[:, :2].max() <= margin + 50 + 1e-6
@@ -126,10 +128,8 @@ def test_surfaces_solids_and_distance():
 
 
 def test_a_turned_grid_is_tested_where_it_lies():
-    grid, ball = (
-        gw.grid((20, 20, 20), spacing=10, azimuth=35),
-        pv.Sphere(radius=60, center=(130, 20, 100), theta_resolution=80, phi_resolution=80),
-    )
+    grid = gw.grid((20, 20, 20), spacing=10, azimuth=35)
+    ball = pv.Sphere(radius=60, center=(130, 20, 100), theta_resolution=80, phi_resolution=80)
     distances = np.linalg.norm(grid.cell_centers().points - (130, 20, 100), axis=1)
     assert np.abs(distances[gw.domain(grid, inside=ball) != (distances < 60)] - 60).max(initial=0) < 0.1
 
@@ -190,7 +190,8 @@ def test_refusals(call, words):
 
 @pytest.mark.parametrize("ending", [".stl", ".obj", ".ply", ".dxf"])
 def test_wireframe_files_keep_their_corners_at_utm_coordinates(ending, tmp_path):
-    solid, file = box(20.123, 80, 14.9, 75.1, 20, 80), tmp_path / f"ore{ending}"
+    solid = box(20.123, 80, 14.9, 75.1, 20, 80)
+    file = tmp_path / f"ore{ending}"
     file.write_bytes(text_of(solid, ending).replace("\n", "\r\n").encode())
     assert gw.read(file).bounds == solid.bounds
     flagged = gw.flag(GRID, file)

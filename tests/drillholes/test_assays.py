@@ -48,7 +48,8 @@ def test_a_cut_by_rock_goes_by_length_and_leaves_the_input():
 
 @pytest.mark.parametrize(("width", "kind"), [(0.01, "hard"), (15, "soft")])
 def test_contacts_are_told_apart(width, kind):
-    names, depths = np.repeat(np.arange(12), 60), np.tile(np.arange(60.0), 12)
+    names = np.repeat(np.arange(12), 60)
+    depths = np.tile(np.arange(60.0), 12)
     grades = 1.5 + np.tanh((depths - 29.5) / width) + np.random.default_rng(0).normal(0, 0.1, 720)
     collars = {"hole": np.arange(12), "x": np.arange(12), "y": np.zeros(12), "z": np.zeros(12)}
     logs = {

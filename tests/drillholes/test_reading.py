@@ -49,7 +49,8 @@ def test_straight_holes_with_any_convention_of_dip(read, surveys, options):
 
 
 def test_a_quarter_circle_is_followed_within_one_interval():
-    length, one = 50 * np.pi, {"hole": ["a"]}
+    length = 50 * np.pi
+    one = {"hole": ["a"]}
     surveys = pd.DataFrame({"hole": "A ", "depth": [length, 0], "azimuth": 0, "dip": [0, -90]})
     holes = gw.read_drillholes(one | {"x": 0, "y": 0, "z": 0}, one | {"from": 0, "to": length + 5}, surveys)
     np.testing.assert_allclose(holes.points[-1], (0, 105, -100), atol=1e-9)
@@ -60,7 +61,9 @@ def test_a_quarter_circle_is_followed_within_one_interval():
 @given(st.lists(st.tuples(st.floats(1, 60), st.floats(0, 360), st.floats(20, 90)), min_size=2, max_size=5))
 def test_the_trace_is_the_integral_of_evenly_turning_headings(shots):
     lengths, azimuths, dips = np.transpose(shots)
-    depths, ways, point = np.cumsum([0, *lengths[1:]]), headings(azimuths, dips), np.zeros(3)
+    depths = np.cumsum([0, *lengths[1:]])
+    ways = headings(azimuths, dips)
+    point = np.zeros(3)
     for k, length in enumerate(lengths[1:]):
         along = geometric_slerp(ways[k], ways[k + 1], np.linspace(0, 1, 1001))
         walked = point + cumulative_trapezoid(along, dx=length / 1000, axis=0)
@@ -134,7 +137,8 @@ def test_one_workbook_may_hold_all_three_tables(read, tmp_path):
         sheet = book.create_sheet(name)
         for line in text.splitlines():
             sheet.append(line.split(","))
-    book.save(path := tmp_path / "db.xlsx")
+    path = tmp_path / "db.xlsx"
+    book.save(path)
     with pytest.raises(gw.InputError, match="'Lith', 'Assay' all name"):
         gw.read_drillholes(path, path, path)
     assert gw.read_drillholes(path, path, path, sheet="lith") == read()

@@ -51,7 +51,8 @@ def damaged(content, edits):
 
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
-    folder, values = tmp_path_factory.mktemp("good"), np.arange(12).reshape(3, 2, 2) % 2
+    folder = tmp_path_factory.mktemp("good")
+    values = np.arange(12).reshape(3, 2, 2) % 2
     for ending in ("gslib", "csv", "grdecl", "omf"):
         gw.write(folder / f"a.{ending}", gw.name_categories(image_of(values), {0: "mud"}))
     for ending in ("png", "tif"):

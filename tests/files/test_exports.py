@@ -30,8 +30,10 @@ def same_place(read_back, grid):
     azimuth=st.sampled_from([0, 30, 350]),
 )
 def test_a_grid_comes_back(tmp_path_factory, ending, values, names, azimuth):
-    grid, path = gw.grid((4, 3, 2), **FRAME, azimuth=azimuth), tmp_path_factory.mktemp("out") / f"a.{ending}"
-    grid.cell_data[names[0]], grid.cell_data["rock"] = np.float32(values), np.arange(24) // 7 * 10 - 10
+    grid = gw.grid((4, 3, 2), **FRAME, azimuth=azimuth)
+    path = tmp_path_factory.mktemp("out") / f"a.{ending}"
+    grid.cell_data[names[0]] = np.float32(values)
+    grid.cell_data["rock"] = np.arange(24) // 7 * 10 - 10
     grid = gw.name_categories(grid, {-10: names[1], 20: names[2]}, "rock")
     gw.write(path, grid)
     read_back = gw.read(path, grid=True)
@@ -103,7 +105,8 @@ def test_the_omf_library_reads_ours_and_we_read_its(tmp_path):
     grid["cu"] = values.ravel("F") / 4
     gw.write(tmp_path / "a.omf", grid)
     project = omf.OMFReader(str(tmp_path / "a.omf")).get_project()
-    ((rock, cu), geometry) = project.elements[0].data, project.elements[0].geometry
+    (rock, cu) = project.elements[0].data
+    geometry = project.elements[0].geometry
     assert project.validate()
     assert (tuple(geometry.origin), list(geometry.axis_v), list(geometry.tensor_w)) == (
         FRAME["origin"],

@@ -17,7 +17,8 @@ GRID = gw.grid((30, 20), origin=(100, 0), azimuth=0)
 
 @pytest.fixture
 def messages():
-    before, window = vtkOutputWindow.GetInstance(), vtkStringOutputWindow()
+    before = vtkOutputWindow.GetInstance()
+    window = vtkStringOutputWindow()
     vtkOutputWindow.SetInstance(window)
     yield lambda: [line for line in window.GetOutput().splitlines() if line]
     vtkOutputWindow.SetInstance(before)
@@ -38,7 +39,8 @@ def output(algorithm, port=0):
 
 
 def test_controls_take_arrays_and_further_images(channels):
-    other, zone = image_of(1 * (smooth((60, 60)) > 0), "facies"), np.arange(600) % 30 // 15
+    other = image_of(1 * (smooth((60, 60)) > 0), "facies")
+    zone = np.arange(600) % 30 // 15
     wavesim = fed(F.WavesimFilter(zones=zone, rotation=10.0 * zone, seed=1), GRID, channels)
     wavesim.AddInputDataObject(3, other)
     expected = gw.wavesim(GRID, [channels, other], zones=zone, rotation=10.0 * zone, seed=1)
@@ -84,7 +86,8 @@ def test_neither_a_small_target_nor_a_small_request_crops_an_input():
 
 
 def test_only_the_image_and_learning_options_cause_learning(monkeypatch):
-    lessons, learn = [], simulators.learn
+    lessons = []
+    learn = simulators.learn
     monkeypatch.setattr(simulators, "learn", lambda *args: lessons.append(1) or learn(*args))
     image = F.ChannelsSource(shape=(60, 60))
     wavesim = fed(F.WavesimFilter(seed=1), GRID, image)
@@ -109,7 +112,9 @@ def test_without_a_seed_a_filter_keeps_its_own(channels):
 
 
 def test_progress_rises_and_an_aborted_run_is_not_kept(channels, messages):
-    wavesim, shares, abort = fed(F.WavesimFilter(seed=1), GRID, channels), [], [True]
+    wavesim = fed(F.WavesimFilter(seed=1), GRID, channels)
+    shares = []
+    abort = [True]
 
     def watch(caller, _):
         shares.append(caller.GetProgress())
@@ -209,11 +214,10 @@ def test_cross_validation_agrees_with_the_function(channels, kind):
     at = np.random.default_rng(0).uniform(0, (30, 20, 0), (60, 3))
     field = smooth((30, 20))[tuple(at[:, :2].astype(int).T)]
     cells = np.unique(at.astype(int), axis=0, return_index=True)[1]
-    data, grid = (
-        points_of(at[cells], (field if kind == "grades" else 1 * (field > 0))[cells], "facies"),
-        gw.grid((30, 20)),
-    )
-    run, images = {"folds": 2, "n_realisations": 2, "seed": 1}, [channels] * (kind == "image")
+    data = points_of(at[cells], (field if kind == "grades" else 1 * (field > 0))[cells], "facies")
+    grid = gw.grid((30, 20))
+    run = {"folds": 2, "n_realisations": 2, "seed": 1}
+    images = [channels] * (kind == "image")
     table = output(fed(F.CrossValidateFilter(**run), grid, data, *images))
     assert table["ratio"][0] == pytest.approx(
         gw.cross_validate(grid, *images, data=data, **run).numbers["score_ratio"]["model"]

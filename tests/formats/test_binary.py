@@ -82,7 +82,8 @@ def test_grey_levels_are_kept_and_pages_are_layers(tmp_path, dtype, top):
 
 
 def test_transparent_pixels_are_missing_and_orientation_tags_are_obeyed(tmp_path):
-    picture, tags = Image.fromarray(np.uint8([[(9, 9, 9, 255), (255, 0, 0, 0)]])), Image.Exif()
+    picture = Image.fromarray(np.uint8([[(9, 9, 9, 255), (255, 0, 0, 0)]]))
+    tags = Image.Exif()
     tags[0x0112] = 3  # half a turn
     picture.save(tmp_path / "a.png", exif=tags)
     np.testing.assert_array_equal(gw.read(tmp_path / "a.png")["value"], [np.nan, 9])

@@ -38,8 +38,10 @@ def save_omf2(describe):
     with zipfile.ZipFile("a.omf", "w") as archive:
 
         def array(rows):
-            table, name = pd.DataFrame(rows).rename(columns=str), f"{len(archive.namelist())}.parquet"
-            table.to_parquet(packed := io.BytesIO())
+            table = pd.DataFrame(rows).rename(columns=str)
+            name = f"{len(archive.namelist())}.parquet"
+            packed = io.BytesIO()
+            table.to_parquet(packed)
             archive.writestr(name, packed.getvalue())
             return {"filename": name, "item_count": len(table)}
 
@@ -134,7 +136,8 @@ def test_what_is_no_grid_is_refused(data, message):
 
 @pytest.mark.parametrize("ending", ["gslib", "vti", "omf"])
 def test_a_file_in_an_archive(tmp_path, ending):
-    gw.write(name := f"a.{ending}", image_of(VALUES))
+    name = f"a.{ending}"
+    gw.write(name, image_of(VALUES))
     (tmp_path / f"{name}.gz").write_bytes(gzip.compress((tmp_path / name).read_bytes()))
     with zipfile.ZipFile("a.zip", "w") as archive:
         archive.write(name, f"folder/{name}")
@@ -151,7 +154,8 @@ def test_a_file_in_an_archive(tmp_path, ending):
 @pytest.mark.parametrize("ending", ["gslib", "csv", "grdecl", "omf", "vti", "npy", "nc"])
 @pytest.mark.parametrize("dtype", ["int32", "float32"])
 def test_nodata_applies_to_every_format(ending, dtype):
-    values, path = np.array([[7, -99], [5, 3]], dtype), f"a.{ending}"
+    values = np.array([[7, -99], [5, 3]], dtype)
+    path = f"a.{ending}"
     savers = {
         "npy": lambda: np.save(path, values),
         "nc": lambda: xarray.DataArray(values, dims=("x", "y")).to_netcdf(path),

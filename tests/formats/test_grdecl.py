@@ -34,7 +34,8 @@ def test_cells_keep_their_order_and_places_through_a_simulation(flip):
 def test_a_missing_value_is_a_number_that_others_read():
     cwrap, resfile = map(pytest.importorskip, ("cwrap", "resdata.resfile"))
     grid = gw.grid((4, 1))
-    grid["poro"], grid["ntg"] = [np.nan, np.nan, -999, 0.25], np.ones(4)
+    grid["poro"] = [np.nan, np.nan, -999, 0.25]
+    grid["ntg"] = np.ones(4)
     gw.write("a.grdecl", grid)
     with cwrap.open("a.grdecl") as file:
         assert list(resfile.ResdataKW.read_grdecl(file, "PORO")) == [-9999, -9999, -999, 0.25]
@@ -67,7 +68,8 @@ def test_units_agree_with_xtgeos(tmp_path, units):
 )
 def test_block_centred_grids_agree_with_opms(tmp_path, body):
     state, parser = map(pytest.importorskip, ("opm.io.ecl_state", "opm.io.parser"))
-    size, body = "DIMENS\n4 3 2 /\n", body + "PORO\n24*0.3 /\n"
+    size = "DIMENS\n4 3 2 /\n"
+    body = body + "PORO\n24*0.3 /\n"
     theirs = state.EclipseState(parser.Parser().parse_string(f"RUNSPEC\n{size}OIL\nWATER\nGRID\n{body}PROPS\n")).grid()
     (tmp_path / "a").write_text(size + body)
     ours = gw.read("a")

@@ -110,7 +110,8 @@ def test_a_bad_file_names_its_fault(read, text, message):
 
 @given(st.lists(st.floats(width=32, allow_infinity=False) | st.sampled_from([-999.0, np.nan]), min_size=6, max_size=6))
 def test_written_values_come_back(tmp_path_factory, values):
-    path, array = tmp_path_factory.mktemp("out") / "a.gslib", np.float32(values).reshape(3, 2)
+    path = tmp_path_factory.mktemp("out") / "a.gslib"
+    array = np.float32(values).reshape(3, 2)
     gw.write(path, image_of(array, origin=(680_000.5, 5846925.25, -600), spacing=(12.5, 5, 2)))
     grid = gw.read(path)
     assert (grid.origin, grid.spacing) == ((680_000.5, 5846925.25, -600), (12.5, 5, 2))

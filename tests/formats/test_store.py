@@ -21,7 +21,8 @@ import geowave_plugin as gw
 from geowave_plugin.formats.store import writing as store_writer, zarr as chunks
 from geowave_plugin.gaussian.units import InUnits
 
-GRID, MODEL = gw.grid((12, 9, 4), spacing=(2, 3, 4), origin=(680_000.5, 6_630_000, -10)), "1 spherical(9)"
+GRID = gw.grid((12, 9, 4), spacing=(2, 3, 4), origin=(680_000.5, 6_630_000, -10))
+MODEL = "1 spherical(9)"
 RELEASED = Path(__file__).parent / "released"
 
 
@@ -32,7 +33,8 @@ def path(tmp_path):
 
 @pytest.fixture
 def draws(monkeypatch):
-    made, draw = [], InUnits.draw
+    made = []
+    draw = InUnits.draw
     monkeypatch.setattr(InUnits, "draw", lambda self, index, *rest: made.append(index) or draw(self, index, *rest))
     return made
 
@@ -51,7 +53,8 @@ def contents(folder):
 def test_any_part_of_any_chunking_reads_back(tmp_path_factory, shape, cells, dtype, data):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(chunks, "_CELLS", cells)
-        chunking, folder = chunks.Chunking.of(shape), tmp_path_factory.mktemp("chunks")
+        chunking = chunks.Chunking.of(shape)
+        folder = tmp_path_factory.mktemp("chunks")
     values = (np.arange(np.prod(shape)) * 37).astype(dtype)
     for key, chunk in zip(chunking.keys, chunking.pack(values), strict=True):
         (folder / key).parent.mkdir(parents=True)
@@ -83,7 +86,8 @@ def test_everything_that_takes_a_result_takes_a_store(path, analogue, deposit, s
 
 def test_only_what_is_needed_is_loaded(path, screen, tmp_path, monkeypatch):
     run(30, store=path)
-    read, decode = set(), chunks.decode
+    read = set()
+    decode = chunks.decode
     monkeypatch.setattr(chunks, "decode", lambda file, *rest: read.add(int(file.parts[-4])) or decode(file, *rest))
     lazy = gw.read(path)
     gw.realisation(lazy, 17)
@@ -118,7 +122,8 @@ def test_any_grid_comes_back_and_xarray_has_its_coordinates(path, grid):
 
 
 def test_joint_variables_with_awkward_names_and_a_mask(path, channels):
-    image, mask = channels.copy(), np.arange(600) > 9
+    image = channels.copy()
+    mask = np.arange(600) > 9
     image["../Cu %"], image["X"] = 0.5 * image["facies"], 3 - 10 * image["facies"].astype(int)
     options = {"joint": ["../Cu %", "X"], "mask": mask, "seed": 1, "n_realisations": 2}
     expected, lazy = (gw.wavesim(gw.grid((30, 20)), image, store=folder, **options) for folder in (None, path))
@@ -165,7 +170,9 @@ def test_other_inputs_or_options_are_refused_and_change_nothing(path, options, w
 
 
 def test_another_image_control_or_method_is_refused_before_learning(path, channels, monkeypatch):
-    grid, other, chance = gw.grid((30, 20)), channels.copy(), np.full(600, 0.3)
+    grid = gw.grid((30, 20))
+    other = channels.copy()
+    chance = np.full(600, 0.3)
     other["facies"][0] ^= 1
     gw.wavesim(grid, channels, soft={1: chance}, store=path)
     monkeypatch.setattr("geowave_plugin.patterns.library.classify", None)
@@ -200,7 +207,8 @@ def test_a_stale_or_changed_lazy_ensemble_is_refused(path):
 
 @pytest.mark.parametrize("damage", [lambda old: old[:-5], lambda old: old[:50] + bytes([old[50] ^ 1]) + old[51:], None])
 def test_a_damaged_chunk_is_named(path, damage):
-    lazy, file = run(store=path), path / "value/2/0/0/0"
+    lazy = run(store=path)
+    file = path / "value/2/0/0/0"
     file.write_bytes(damage(file.read_bytes())) if damage else file.unlink()
     with pytest.raises(gw.InputError, match="missing or damaged"):
         gw.summarise(lazy)
@@ -236,9 +244,12 @@ def assert_sound(path, expected, at_least):
 def test_a_crash_or_a_full_disk_at_any_write_loses_nothing(tmp_path, draws, monkeypatch):
     """A copy of the store at the moment of each write is what a kill would leave."""
     monkeypatch.setattr(chunks, "_CELLS", 250)
-    expected, fsync = flat(run(2)), os.fsync
+    expected = flat(run(2))
+    fsync = os.fsync
     for fatal in range(100):
-        path, killed, count = tmp_path / f"full{fatal}", tmp_path / f"killed{fatal}", iter(range(1000))
+        path = tmp_path / f"full{fatal}"
+        killed = tmp_path / f"killed{fatal}"
+        count = iter(range(1000))
 
         def filling(file, fatal=fatal, count=count, path=path, killed=killed):
             if next(count) >= fatal:
@@ -307,7 +318,8 @@ print(steps.GetOutputDataObject(0).GetCellData().GetArray("value").GetValue(5))
 def test_format_1_opens_and_can_be_extended(path):
     """The files in released/ must never be made again."""
     shutil.copytree(RELEASED / "store-1.zarr", path)
-    lazy, library = gw.read(path), gw.read_patterns(RELEASED / "patterns-1.npz")
+    lazy = gw.read(path)
+    library = gw.read_patterns(RELEASED / "patterns-1.npz")
     assert (lazy.bounds, gw.category_names(lazy)) == ((10, 16, 0, 4, 0, 1), {3: "ore", 7: "waste"})
     assert flat(lazy).tolist() == json.loads((RELEASED / "store-1.json").read_text())
     assert (library.options["template"], library.options["classes"], library.options["scalars"]) == (
@@ -327,7 +339,8 @@ def test_format_1_opens_and_can_be_extended(path):
 def test_a_store_with_a_fixed_histogram_says_how_to_go_on(path):
     """Its record is made to look like one of version 0.2.0, which had no parameter_uncertainty."""
     run = {"data": {"x": [1.5, 5.5, 8.5], "y": [1.5, 6.5, 2.5], "cu": [0.5, 1.5, 4.5]}, "seed": 1, "store": path}
-    grid, fixed = gw.grid((9, 9)), {"decluster": False, "parameter_uncertainty": False}
+    grid = gw.grid((9, 9))
+    fixed = {"decluster": False, "parameter_uncertainty": False}
     gw.dwsim(grid, "1 spherical(5)", **run, **fixed)
     old = (path / ".zattrs").read_text().replace(r"\"parameter_uncertainty\": false, ", "")
     (path / ".zattrs").write_text(old)
@@ -382,8 +395,13 @@ def test_on_windows_a_second_run_is_refused_too(path, monkeypatch):
 
 def test_inputs_have_the_digests_that_version_0_2_0_gave_them(tmp_path):
     """If one changes, stores that users hold can no longer be extended."""
-    grid, image, cells = gw.grid((20, 20)), gw.grid((40, 40)), np.arange(1600)
-    image["c"], image["a"], image["v"], grid["a"] = cells // 3 % 2, cells / 1600, cells % 7 * 0.5, np.arange(400) / 400
+    grid = gw.grid((20, 20))
+    image = gw.grid((40, 40))
+    cells = np.arange(1600)
+    image["c"] = cells // 3 % 2
+    image["a"] = cells / 1600
+    image["v"] = cells % 7 * 0.5
+    grid["a"] = np.arange(400) / 400
     data = {"x": [3.5, 9.5], "y": [4.5, 12.5], "c": [0, 1]}
     gw.wavesim(grid, image, scalars="c", data=data, store=tmp_path / "0")
     controls = {"auxiliary": "a", "joint": "v", "stretch": 1.5, "soft": {1: grid["a"]}}

@@ -28,11 +28,9 @@ def errors(method, grid, model, count, n=600, **options):
     _, data = sampled(model, grid, max(count, 1))
     given = {"data": data, "normal_score": False} if count else {}
     stack = flat(method(grid, model, n_realisations=n, seed=1, **given, **options)).astype(float)
-    shape, centres, random = (
-        np.maximum(np.array(grid.dimensions) - 1, 1),
-        grid.cell_centers().points,
-        np.random.default_rng(2),
-    )
+    shape = np.maximum(np.array(grid.dimensions) - 1, 1)
+    centres = grid.cell_centers().points
+    random = np.random.default_rng(2)
     points, values = (data.points, data["v"]) if count else (np.empty((0, 3)), np.empty(0))
     worst = 0
     for axis in np.flatnonzero(shape > 1):
@@ -41,7 +39,8 @@ def errors(method, grid, model, count, n=600, **options):
             at = random.integers(0, shape - step, (300, 3))
             cells = np.ravel_multi_index(np.concatenate([at, at + step]).T, shape, order="F")
             mean, covariance = exact_law(model, points, values, centres[cells])
-            left, variance = stack[:, cells] - mean, covariance.diagonal()
+            left = stack[:, cells] - mean
+            variance = covariance.diagonal()
             exact = variance[:300] + variance[300:] - 2 * covariance.diagonal(300)
             worst = max(worst, abs(np.mean((left[:, :300] - left[:, 300:]) ** 2) / exact.mean() - 1))
     free = variance > 1e-4
@@ -93,7 +92,8 @@ def test_cells_of_unequal_size():
 
 @pytest.mark.parametrize("count", [0, 150])
 def test_a_top_that_is_drawn_block_by_block(count):
-    grid, model = gw.grid((260, 200)), gw.Variogram(gw.Spherical(0.9, (6, 4), 20), nugget=0.1)
+    grid = gw.grid((260, 200))
+    model = gw.Variogram(gw.Spherical(0.9, (6, 4), 20), nugget=0.1)
     assert max(errors(gw.dwsim, grid, model, count, n=150)) < 0.06
 
 

@@ -17,7 +17,8 @@ def test_each_rock_has_its_own_variogram_and_histogram_in_its_own_realisation(ro
     result = gw.grades_by_rock(
         rocks, "1: 1 spherical(3) | 4: 1 spherical(20)", histograms=HISTOGRAMS, name="cu", seed=1
     )
-    grades, rich = gw.realisations(result, "cu"), gw.realisations(result, "rock") == 4
+    grades = gw.realisations(result, "cu")
+    rich = gw.realisations(result, "rock") == 4
     assert np.array_equal(grades > 5, rich)
     assert [grades[~rich].mean(), grades[rich].mean()] == pytest.approx([0.5, 15], rel=0.04)
     steps = np.diff(grades, axis=1)
@@ -40,7 +41,8 @@ def test_copper_in_the_analogue_beats_one_field_for_all_rocks(deposit):
     result = gw.grades_by_rock(deposit, data=case.holes, seed=1)
     alone = gw.dwsim(case.grid, "auto", data=case.holes, data_scalars="cu", n_realisations=8, seed=1)
     assert gw.validate(result, data=case.holes).numbers["hard_data_honoured"] == 1
-    rocks, truth = gw.realisations(deposit), case.truth
+    rocks = gw.realisations(deposit)
+    truth = case.truth
     for code in range(4):
         simulated_median = np.median(gw.realisations(result, "cu")[rocks == code])
         assert simulated_median == pytest.approx(np.median(truth["cu"][truth["lithology"] == code]), rel=0.2)
@@ -53,7 +55,8 @@ def test_copper_in_the_analogue_beats_one_field_for_all_rocks(deposit):
 
 
 def test_a_constant_rock_keeps_its_data_and_inactive_cells_stay_blank(channels):
-    mask, data = np.arange(600) % 30 > 2, points_of([(5.5, 5.5, 0.5)], [0], "facies")
+    mask = np.arange(600) % 30 > 2
+    data = points_of([(5.5, 5.5, 0.5)], [0], "facies")
     rocks = gw.wavesim(gw.grid((30, 20)), channels, data=data, mask=mask, n_realisations=2, seed=1)
     data["cu"] = [0.25]
     result = gw.grades_by_rock(rocks, data=data, histograms={"shale": 0, 1: 2}, mask=np.arange(600) < 570)

@@ -94,8 +94,10 @@ def test_refusals(options, words):
 
 
 def test_data_at_centres_are_honoured_whatever_the_rounding():
-    grid, cells = gw.grid((20, 15), spacing=12.2, origin=(500000.1, 7000000.7)), np.arange(0, 300, 7)
-    x, y = (500000.1 + 12.2 * (cells % 20 + 0.5)).round(2), (7000000.7 + 12.2 * (cells // 20 + 0.5)).round(2)
+    grid = gw.grid((20, 15), spacing=12.2, origin=(500000.1, 7000000.7))
+    cells = np.arange(0, 300, 7)
+    x = (500000.1 + 12.2 * (cells % 20 + 0.5)).round(2)
+    y = (7000000.7 + 12.2 * (cells // 20 + 0.5)).round(2)
     kriged = gw.krige(grid, "0.5 nugget + 0.5 spherical(100)", data={"x": x, "y": y, "v": np.sin(cells)})
     assert kriged["v_estimate"][cells] == pytest.approx(np.sin(cells), abs=1e-5)
 

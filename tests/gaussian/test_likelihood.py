@@ -12,7 +12,8 @@ from geowave_plugin.gaussian.variogram import principal_axes
 
 MODEL = as_variogram("0.1 nugget + 0.4 spherical(5, 3, 2; 30, -20, 10) + 0.5 gaussian(8)")
 RANDOM = np.random.default_rng(0)
-POINTS, VALUES = RANDOM.uniform(0, 6, (9, 3)), RANDOM.normal(size=9)
+POINTS = RANDOM.uniform(0, 6, (9, 3))
+VALUES = RANDOM.normal(size=9)
 GRID = gw.grid((40, 40, 30), spacing=10)
 
 
@@ -91,7 +92,8 @@ def test_least_squares_takes_curves_and_more_structures():
 @pytest.mark.parametrize("method", [gw.dwsim, gw.sgsim])
 def test_rock_codes_given_to_a_grade_simulator_warn(method):
     grid = gw.grid((30, 1))
-    points, codes = grid.cell_centers().points, np.arange(30) // 10
+    points = grid.cell_centers().points
+    codes = np.arange(30) // 10
     with pytest.warns(gw.DataWarning, match=r"rock codes \(0, 1, 2\).*use pgsim"):
         method(grid, "1 spherical(5)", data=points_of(points, codes))
     method(grid, "1 spherical(5)", data=points_of(points, np.arange(30)))  # whole numbers, as ppm are

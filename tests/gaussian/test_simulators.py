@@ -72,7 +72,8 @@ def test_the_prepared_state_can_be_pickled(method, monkeypatch):
 def test_hard_cases_give_sound_values_or_ask_for_a_nugget(method, model, values):
     twice = points_of(np.tile(SCORES.points, (2, 1)), np.tile(values, 2))
     try:
-        stack, refusal = flat(method(GRID, model, data=twice, normal_score=False, seed=1)), ""
+        stack = flat(method(GRID, model, data=twice, normal_score=False, seed=1))
+        refusal = ""
     except gw.InputError as error:
         stack, refusal = np.zeros(1), str(error)
     assert not refusal or "nugget" in refusal
@@ -234,7 +235,8 @@ def test_the_vtk_filter_gives_the_arrays_of_the_function(name):
 
 
 def test_gslibs_97_samples_forecast_their_truth():
-    data, truth = gw.read(public_file("97data.dat")), gw.read(public_file("true.dat"), shape=(50, 50))
+    data = gw.read(public_file("97data.dat"))
+    truth = gw.read(public_file("true.dat"), shape=(50, 50))
     result = gw.dwsim(
         gw.grid((50, 50)),
         "0.1 nugget + 0.9 spherical(10)",

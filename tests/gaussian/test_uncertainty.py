@@ -26,7 +26,8 @@ def some(share, seed=0):
 
 
 def test_drilling_that_follows_the_ore_gives_a_band_that_holds_the_mean():
-    errors, held = {}, {}
+    errors = {}
+    held = {}
     for seed, truth in enumerate(np.exp(fields(24) / 2)):
         first = some(0.012, seed)
         infill = some(0.25, seed) & binary_dilation(first & (truth > np.quantile(truth[first], 0.8)), iterations=4)

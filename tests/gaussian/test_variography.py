@@ -12,9 +12,11 @@ from geowave_plugin.gaussian.terms import gamma_matrix, terms_of
 from geowave_plugin.gaussian.variography.fitting import indicator_variogram
 
 RANDOM = np.random.default_rng(0)
-POINTS, VALUES = RANDOM.uniform(0, 50, (150, 3)), RANDOM.normal(100, 2, 150)
+POINTS = RANDOM.uniform(0, 50, (150, 3))
+VALUES = RANDOM.normal(100, 2, 150)
 DATA = points_of(POINTS, VALUES, "v")
-SIZES, ANGLES = st.tuples(*[st.floats(0.5, 1e4)] * 3), st.tuples(*[st.floats(-360, 360)] * 3)
+SIZES = st.tuples(*[st.floats(0.5, 1e4)] * 3)
+ANGLES = st.tuples(*[st.floats(-360, 360)] * 3)
 STRUCTURES = st.one_of(
     *(st.builds(kind, st.floats(1e-6, 1e6), SIZES, ANGLES) for kind in (gw.Spherical, gw.Exponential, gw.Gaussian)),
     st.builds(gw.Power, st.floats(0.1, 9), st.floats(0.1, 1.9), SIZES, ANGLES),
@@ -71,7 +73,8 @@ def test_points_against_every_pair():
     )
     lags = lags_between(POINTS, POINTS)
     unit = np.array([np.sin(np.pi / 3), 0.5, np.tan(np.radians(-20))]) * np.cos(np.radians(20))
-    length, along = np.linalg.norm(lags, axis=-1), lags @ unit
+    length = np.linalg.norm(lags, axis=-1)
+    along = lags @ unit
     inside = (along > np.cos(np.radians(40)) * length) & (length**2 - along**2 <= 81)
     for rank in range(1, 6):
         chosen = inside & (np.abs(length - 6 * rank) <= 4)
@@ -178,12 +181,11 @@ def test_the_filters_give_what_the_functions_do():
     assert np.array_equal(
         output_of(gw.filters.NormalScoresFilter(), data)["v_score"], gw.normal_scores(data)["v_score"]
     )
-    faces, surface = output_of(gw.filters.VariogramSurfaceFilter(), data), gw.variogram_surface(data)
+    faces = output_of(gw.filters.VariogramSurfaceFilter(), data)
+    surface = gw.variogram_surface(data)
     assert np.array_equal(faces["pairs"], surface["pairs"][surface.find_closest_cell(faces.cell_centers().points)])
-    table, curves = (
-        output_of(gw.filters.ExperimentalVariogramFilter(variogram="auto"), data),
-        gw.experimental_variogram(data),
-    )
+    table = output_of(gw.filters.ExperimentalVariogramFilter(variogram="auto"), data)
+    curves = gw.experimental_variogram(data)
     assert np.array_equal(table["gamma"], curves.gamma[curves.pairs > 0])
     assert table["model"] == pytest.approx(table["gamma"], abs=0.25)
 

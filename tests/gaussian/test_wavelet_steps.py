@@ -25,7 +25,8 @@ def problem_of(shape):
 
 @given(st.tuples(*[st.integers(1, 9)] * 3), st.integers(0, 2), WAVELETS)
 def test_the_inverse_transform_undoes_that_of_pywavelets(shape, axis, wavelet):
-    values, rebuilt = np.random.default_rng(0).normal(size=shape), np.empty(np.prod(shape), np.float32)
+    values = np.random.default_rng(0).normal(size=shape)
+    rebuilt = np.empty(np.prod(shape), np.float32)
     bands = [(band / 2**0.5).astype(np.float32).ravel(order="F") for band in pywt.dwt(values, wavelet, "zero", axis)]
     FilterBank.named(wavelet).rebuild(*bands, shape, axis, rebuilt)
     assert rebuilt == pytest.approx(values.ravel(order="F"), abs=1e-5)
@@ -33,7 +34,8 @@ def test_the_inverse_transform_undoes_that_of_pywavelets(shape, axis, wavelet):
 
 @given(WAVELETS, st.integers(-3, 3))
 def test_covariances_of_coefficients_are_the_double_sums(wavelet, lag):
-    bank, table = FilterBank.named(wavelet), np.exp(-np.abs(np.arange(-12, 13)) / 3).reshape(1, -1, 1)
+    bank = FilterBank.named(wavelet)
+    table = np.exp(-np.abs(np.arange(-12, 13)) / 3).reshape(1, -1, 1)
     sums = sum(
         h * g * table[0, 12 + 2 * lag + j - i, 0] for i, h in enumerate(bank.low) for j, g in enumerate(bank.high)
     )
@@ -42,7 +44,9 @@ def test_covariances_of_coefficients_are_the_double_sums(wavelet, lag):
 
 def test_the_estimation_stage_takes_weighted_means_of_what_is_known():
     known = np.full((8, 4, 1), np.nan)
-    known[0, 0], known[1, 1], known[7, 3] = 1, 4, 5
+    known[0, 0] = 1
+    known[1, 1] = 4
+    known[7, 3] = 5
     haar, db2 = (published._estimate(known, (0, 1), FilterBank.named(name))[..., 0] for name in ("haar", "db2"))
     assert np.nan_to_num(haar) == pytest.approx(np.array([[2.5, 0], [0, 0], [0, 0], [0, 5]]))
     assert db2[0, 0] == pytest.approx((0.2333 * 1 + 0.6998 * 4) / (0.2333 + 0.6998), abs=1e-3)  # the thesis's table 4
@@ -82,7 +86,8 @@ def test_db2sim_scatters_about_the_kriged_map_and_scores_widen_it():
 
 @pytest.mark.parametrize("method", [gw.hsim, gw.db2sim])
 def test_a_section_of_any_orientation_gives_the_same_numbers(method):
-    at, values = np.array([(2.5, 3.5), (11.5, 6.5), (7.5, 0.5)]), [0.3, -1.0, 1.2]
+    at = np.array([(2.5, 3.5), (11.5, 6.5), (7.5, 0.5)])
+    values = [0.3, -1.0, 1.2]
     results = [
         flat(
             method(

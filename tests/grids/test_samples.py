@@ -78,7 +78,8 @@ def intervals():
 
 TABLE = {"Easting": [0.5, 2.5], "NORTHING": [0.5, 1.5], "RL (m)": [0.5, 1.5], "hole": [1, 2], "Cu": [100.0, 200.0]}
 FILLED = np.full((4, 3, 2), np.nan)
-FILLED[0, 0, 0], FILLED[2, 1, 1] = 100, 200
+FILLED[0, 0, 0] = 100
+FILLED[2, 1, 1] = 200
 FORMS = {
     "mapping": TABLE,
     "frame": pd.DataFrame(TABLE),

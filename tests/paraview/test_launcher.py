@@ -79,7 +79,8 @@ def test_no_paraview_says_how_to_install_it(monkeypatch):
 
 
 def test_only_what_changed_is_made_again(tmp_path, monkeypatch):
-    package, installs = tmp_path / "source" / "geowave_plugin", []
+    package = tmp_path / "source" / "geowave_plugin"
+    installs = []
     for name in ("paraview/plugin/GeoWave.py", "__init__.py"):
         program(package / name)
     monkeypatch.setattr(prepare, "_PACKAGE", package)

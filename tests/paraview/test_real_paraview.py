@@ -83,8 +83,11 @@ found["names"] = [name for name in dir() if name.startswith("GeoWave")]
 def test_controls_and_grades_agree_too(pvpython, tmp_path):
     case = gw.datasets.olympic_dam_analogue(copper=True, geophysics=True)
     x = np.arange(2400) % 60
-    grid, images = gw.grid((60, 40)), [image_of(1 * (smooth((70, 70), width) > 0)) for width in (2, 3, 4)]
-    grid["zone"], grid["turn"], grid["p"] = x // 20, x - 30.0, x / 59
+    grid = gw.grid((60, 40))
+    images = [image_of(1 * (smooth((70, 70), width) > 0)) for width in (2, 3, 4)]
+    grid["zone"] = x // 20
+    grid["turn"] = x - 30.0
+    grid["p"] = x / 59
     for name, each in {"grid": grid, **dict(enumerate(images))}.items():
         each["cu"] = smooth((each.n_cells,))
         gw.write(tmp_path / f"{name}.vti", each)
@@ -192,7 +195,8 @@ found["bounds"] = store.GetDataInformation().GetBounds()
 
 
 def test_the_gaussian_filters_agree_with_the_functions_to_rounding(pvpython, tmp_path):
-    model, at = "0.1 nugget + 0.9 spherical(20, 8; 30)", np.random.default_rng(0).uniform(0, (50, 40, 0), (80, 3))
+    model = "0.1 nugget + 0.9 spherical(20, 8; 30)"
+    at = np.random.default_rng(0).uniform(0, (50, 40, 0), (80, 3))
     samples = points_of(at, np.exp(smooth((50, 40))[tuple(at[:, :2].astype(int).T)]), "cu")
     gw.write(tmp_path / "samples.vtp", samples)
     found = pvpython(f"""
@@ -230,7 +234,8 @@ model = GeoWaveWavesim(Input=grid, TrainingImage=image, HardData=holes, Seed=1)
 for ending in ("csv", "grdecl", "omf"):
     GeoWaveWriter(Input=model, FileName="out." + ending).UpdatePipeline()
 """)
-    grid, holes = gw.read(tmp_path / "b.csv", grid=True), gw.read_drillholes(tmp_path / "c.csv", tmp_path / "i.xlsx")
+    grid = gw.read(tmp_path / "b.csv", grid=True)
+    holes = gw.read_drillholes(tmp_path / "c.csv", tmp_path / "i.xlsx")
     expected = gw.wavesim(grid, gw.read(tmp_path / "image.png"), data=holes, seed=1)["value_0000"]
     assert (found.messages, expected[46:52].tolist()) == ([], [0, 0, 0, 200, 200, 200])
     for ending in ("csv", "grdecl", "omf"):
@@ -239,8 +244,10 @@ for ending in ("csv", "grdecl", "omf"):
 
 
 def test_values_options_and_array_choices_agree_too(pvpython, tmp_path, variant):
-    image, holes = image_of(smooth((50, 40)), "cu"), points_of([(3, 3, 0), (9, 5, 0)], [1, 2], "hole")
-    image.point_data["decoy"], holes["cu"] = np.zeros(image.n_points), [0.5, -1.5]
+    image = image_of(smooth((50, 40)), "cu")
+    holes = points_of([(3, 3, 0), (9, 5, 0)], [1, 2], "hole")
+    image.point_data["decoy"] = np.zeros(image.n_points)
+    holes["cu"] = [0.5, -1.5]
     gw.write(tmp_path / "image.vti", image)
     gw.write(tmp_path / "holes.vtp", holes)
     found = pvpython(f"""

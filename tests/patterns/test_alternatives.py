@@ -9,7 +9,8 @@ import geowave_plugin as gw
 from geowave_plugin.core.records import models_of
 
 ALONG_X = (smooth((120, 120), (9, 1.5)) > 0.2).astype(int)
-ALONG_Y, GRID = ALONG_X.T, gw.grid((50, 50))
+ALONG_Y = ALONG_X.T
+GRID = gw.grid((50, 50))
 
 
 def test_each_realisation_is_the_one_that_its_recorded_image_gives():
@@ -37,7 +38,8 @@ def test_the_band_includes_the_doubt_about_the_image():
 
 
 def test_cross_validation_weights_the_image_with_the_holes_grain(caplog):
-    truth, wells = (smooth((50, 50), (1.5, 9), 1) > 0.2), np.full((50, 50), np.nan)
+    truth = smooth((50, 50), (1.5, 9), 1) > 0.2
+    wells = np.full((50, 50), np.nan)
     wells[1::3, 2::4] = truth[1::3, 2::4]
     result = gw.wavesim(GRID, ALONG_X, alternatives=[ALONG_Y], image_weights="cross-validation", data=wells, seed=1)
     assert gw.record(result)["options"]["image_weights"][1] > 0.95
@@ -51,7 +53,8 @@ def test_a_store_grows_and_refuses_other_alternatives(tmp_path):
 
     run(2, store=tmp_path / "run")
     run(5, store=tmp_path / "run")
-    stored, whole = gw.read(tmp_path / "run"), run(5)
+    stored = gw.read(tmp_path / "run")
+    whole = run(5)
     assert gw.record(stored)["image_of_realisation"] == gw.record(whole)["image_of_realisation"]
     np.testing.assert_array_equal(gw.realisations(stored), gw.realisations(whole))
     with pytest.raises(gw.InputError, match="alternative images"):

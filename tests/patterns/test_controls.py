@@ -51,7 +51,8 @@ def test_proportions_are_met_in_2d(image, plain, shift):
 
 @LONG
 def test_proportions_are_met_in_3d_with_holes_and_a_mask(analogue, deposit):
-    wanted, mask = np.array([0.38, 0.27, 0.25, 0.1]), np.arange(64_000) % 40 < 34
+    wanted = np.array([0.38, 0.27, 0.25, 0.1])
+    mask = np.arange(64_000) % 40 < 34
     with pytest.warns(gw.DataWarning, match="mask"):
         result = on_analogue(analogue, proportions=dict(enumerate(wanted)), mask=mask)
     assert np.abs(shares(flat(result)[:, mask]) - wanted).max() < 0.01 < np.abs(shares(flat(deposit)) - wanted).max()
@@ -87,7 +88,8 @@ def test_a_curve_on_a_section_runs_up_it_and_leaves_channels_whole(image, plain)
 
 @pytest.mark.parametrize("source", ["sample", "bins", "data"])
 def test_a_target_histogram(source):
-    image, levels = smooth((120, 120)), [0.1, 0.3, 0.5, 0.7, 0.9]
+    image = smooth((120, 120))
+    levels = [0.1, 0.3, 0.5, 0.7, 0.9]
     truth = np.exp(smooth(SHAPE, seed=3))
     data = np.where((X % 8 == 4) & (Y % 8 == 4), truth, np.nan)
     simulated = maps(
@@ -100,7 +102,8 @@ def test_a_target_histogram(source):
 
 def test_frequencies_rise_with_soft_data_and_obey_0_and_1(image, plain):
     chance = np.clip(0.3 + 0.35 * np.sin(X / 20) * np.cos(Y / 18), 0, 1)
-    chance[60:90, 50:56], chance[:, -10:] = 1, np.nan
+    chance[60:90, 50:56] = 1
+    chance[:, -10:] = np.nan
     simulated = maps(image, 16, soft={SAND: chance}).mean(axis=0)
     bands = [(chance > low) & (chance <= low + 0.16) for low in (0, 0.16, 0.32, 0.48)]
     assert [simulated[band].mean() for band in bands] == pytest.approx(
@@ -119,10 +122,8 @@ def test_soft_data_in_3d_improve_the_forecast_and_every_form_is_the_same(analogu
     for code in range(4):
         grid[f"survey_probability_{code}"] = table[:, code]
     forms = [table, list(table.T), "all", "survey", {code: f"survey_probability_{code}" for code in range(4)}]
-    image, target = (
-        TrainingImage.of(Variable.of(None, np.arange(4)), (4, 1, 1), True),
-        Target((40, 40, 40), None, HardData.none(), np.uint8, None),
-    )
+    image = TrainingImage.of(Variable.of(None, np.arange(4)), (4, 1, 1), True)
+    target = Target((40, 40, 40), None, HardData.none(), np.uint8, None)
     for form in forms:
         assert (
             np.abs(
@@ -138,7 +139,8 @@ def test_soft_data_in_3d_improve_the_forecast_and_every_form_is_the_same(analogu
 def test_an_auxiliary_variable_puts_patterns_where_they_belong():
     depth = np.indices((160, 160))[0] / 159
     image = np.where(depth < 0.5, smooth((160, 160), (8, 1.5)), smooth((160, 160), (1.5, 8), 1)) > 0.3
-    held, free = maps(image, auxiliary=(depth, Y / 119)), maps(image)
+    held = maps(image, auxiliary=(depth, Y / 119))
+    free = maps(image)
 
     def flatness(simulated):
         return unlike(simulated, 2) / unlike(simulated, 1)
@@ -164,7 +166,8 @@ def heading(simulated, window):
 
 def test_channels_follow_a_turning_field(image, plain):
     turn = (X / 139 - 0.5) * 100
-    simulated, strips = maps(image, 24, rotation=turn), [strip == X // 20 for strip in range(7)]
+    simulated = maps(image, 24, rotation=turn)
+    strips = [strip == X // 20 for strip in range(7)]
     held, free = ([abs(heading(members, s) - turn[s].mean()) for s in strips] for members in (simulated, plain))
     assert max(held) < 10 < np.mean(free)
     assert np.mean([ndimage.label(member)[1] for member in simulated]) < 2 * np.mean(
@@ -202,7 +205,8 @@ def test_another_cell_size_is_noted_and_can_be_resampled(image, plain, caplog):
 def test_zones_have_their_own_images_and_no_seam():
     fine, coarse = (1 * (smooth((150, 150), width) > level) for width, level in ((2, 0.5), (5, 0)))
     simulated = maps({7: coarse, 3: fine, 9: fine}, 12, zones=np.where(X < 70, 3, 7))
-    west, east = simulated[:, :70], simulated[:, 70:]
+    west = simulated[:, :70]
+    east = simulated[:, 70:]
     assert [west.mean(), east.mean()] == pytest.approx([fine.mean(), coarse.mean()], abs=0.03)
     assert [unlike(west, 1), unlike(east, 1)] == pytest.approx([unlike(fine, 0), unlike(coarse, 0)], rel=0.2)
     apart = (maps(fine)[:, 69] != maps(coarse)[:, 70]).mean()
@@ -222,14 +226,17 @@ def test_a_mapping_may_name_zones_that_are_masked_out(image):
 
 
 def test_zones_match_rock_names_and_keep_their_contrast_under_proportions():
-    shape, layer = (24, 24, 24), np.indices((24, 24, 24))[2]
+    shape = (24, 24, 24)
+    layer = np.indices((24, 24, 24))[2]
     below, above = (image_of(zones((36, 36, 20), rocks, 2)) for rocks in (["clay", "sand"], ["Sand", "till"]))
-    wanted, data = {"clay": 0.2, "sand": 0.5, "till": 0.3}, points_of([(3.5, 3.5, 20.5)], ["till"])
+    wanted = {"clay": 0.2, "sand": 0.5, "till": 0.3}
+    data = points_of([(3.5, 3.5, 20.5)], ["till"])
     labels = np.where(layer < 12, "lower", "upper")
     result = gw.wavesim(
         gw.grid(shape), [below, above], zones=labels, proportions=wanted, data=data, n_realisations=6, seed=1
     )
-    names, simulated = gw.category_names(result), gw.realisations(result)
+    names = gw.category_names(result)
+    simulated = gw.realisations(result)
     assert [{names[code] for code in np.unique(part)} for part in (simulated[..., :12], simulated[..., 12:])] == [
         {"clay", "sand"},
         {"sand", "till"},
@@ -246,7 +253,8 @@ def test_joint_variables_keep_their_relation_and_their_data(size, shape):
     data = {"x": [5.5, 15.5, 20.5], "y": [5.5, 15.5, 3.5], "z": [0.5] * 3, "rock": [5, 0, None], "CU": [3.3, None, 3.1]}
     options = {"scalars": "rock", "n_realisations": 6, "seed": 1}
     result = gw.wavesim(gw.grid(shape), image, joint="cu", data=data, **options)
-    rocks, grades = gw.realisations(result, "rock"), gw.realisations(result, "cu")
+    rocks = gw.realisations(result, "rock")
+    grades = gw.realisations(result, "cu")
     assert ((grades > 1.75) == (rocks == 5)).mean() > 0.999
     assert grades[rocks == 5].std() == pytest.approx(0.3, abs=0.06)
     assert (rocks[:, [5, 15, 20], [5, 15, 3], 0] == [5, 0, 5]).all()
@@ -258,7 +266,8 @@ def test_joint_variables_keep_their_relation_and_their_data(size, shape):
 
 
 def test_no_column_of_the_data_is_passed_over_beside_a_joint_one(image):
-    both, place = image.copy(), {"x": [5.5], "y": [5.5], "phi": [0.3]}
+    both = image.copy()
+    place = {"x": [5.5], "y": [5.5], "phi": [0.3]}
     both["phi"] = 0.1 + 0.2 * both["facies"]
     for more, count in [({}, 0), ({"lith": [1]}, 1)]:
         result = gw.wavesim(gw.grid((9, 9)), both, scalars="facies", joint="phi", data=place | more)
@@ -270,7 +279,8 @@ def test_no_column_of_the_data_is_passed_over_beside_a_joint_one(image):
 def test_all_together_honour_data_and_mask_with_any_workers(image):
     both = image.copy()
     both["trend"], both["phi"] = np.arange(both.n_cells) / both.n_cells, 0.1 + 0.2 * both["facies"]
-    mask, data = X + Y > 30, np.where((X % 20 == 15) & (Y % 20 == 19), X % 40 // 20, np.nan)
+    mask = X + Y > 30
+    data = np.where((X % 20 == 15) & (Y % 20 == 19), X % 40 // 20, np.nan)
     options = {
         "scalars": "facies", "mask": mask, "data": data, "joint": ["phi"], "auxiliary": ("trend", Y / 120),
         "rotation": np.where(mask, 20 * (X > 70), np.nan), "stretch": 1.2, "proportions": {0: 0.65, 1: 0.35},
@@ -282,7 +292,8 @@ def test_all_together_honour_data_and_mask_with_any_workers(image):
     assert (set(one[~mask]), set(one[mask & (Y < 5)])) == ({255}, {0})
 
 
-HALF, DATUM = np.full(SHAPE, 0.5), points_of([(3.5, 4.5, 0.5)], [1], "facies")
+HALF = np.full(SHAPE, 0.5)
+DATUM = points_of([(3.5, 4.5, 0.5)], [1], "facies")
 
 
 @pytest.mark.parametrize(

@@ -24,7 +24,8 @@ def crossing(sand):
 @pytest.mark.parametrize("source", ["synthetic", "strebelle"])
 def test_channels_cross_the_grid_with_the_images_proportions_and_roughness(source):
     image = gw.datasets.channels() if source == "synthetic" else gw.read(public_file("strebelle.sgems"))
-    reference, ensemble = image["facies"].reshape(250, 250, 1, order="F"), drawn((250, 250), image, proportions="image")
+    reference = image["facies"].reshape(250, 250, 1, order="F")
+    ensemble = drawn((250, 250), image, proportions="image")
     assert np.mean([crossing(member) for member in ensemble]) > 0.6
     assert ensemble.mean() == pytest.approx(reference.mean(), abs=0.005)
     for axis in (0, 1):
@@ -70,7 +71,8 @@ def test_dense_holes_leave_no_lone_cells():
 
 
 def test_continuous_data_leave_no_spikes():
-    image, truth = smooth((100, 100), 2, 0), smooth((90, 90), 2, 1)
+    image = smooth((100, 100), 2, 0)
+    truth = smooth((90, 90), 2, 1)
     wells = np.full(truth.shape, np.nan)
     wells[3::6, 3::6] = truth[3::6, 3::6]
     ensemble = drawn(truth.shape, image, data=wells)[..., 0]
@@ -136,7 +138,9 @@ def test_a_rare_category_leaves_no_slivers_along_the_edge():
 
 def test_a_rock_beside_missing_cells_is_kept_and_one_that_cannot_be_is_warned_of():
     image = (smooth((100, 100), 4) > 0) * 1.0
-    image[:, 85:90], image[:, 90:], image[::4, 84] = 2, np.nan, np.nan
+    image[:, 85:90] = 2
+    image[:, 90:] = np.nan
+    image[::4, 84] = np.nan
     assert (drawn((100, 90), image) == 2).mean() > 0.02
     with pytest.warns(gw.DataWarning, match="'2' is 5.6% of the training image and only 0.0% of its patterns"):
         drawn((100, 90), image, 1, template=11)
@@ -144,7 +148,9 @@ def test_a_rock_beside_missing_cells_is_kept_and_one_that_cannot_be_is_warned_of
 
 def sinuous_channels(shape, seed):
     """Thin channels that wind along x, each three layers thick."""
-    rng, sand, (x, y) = np.random.default_rng(seed), np.zeros(shape, int), np.indices(shape[:2])
+    rng = np.random.default_rng(seed)
+    sand = np.zeros(shape, int)
+    (x, y) = np.indices(shape[:2])
     for _ in range(shape[1] * shape[2] // 45):
         middle = rng.uniform(0, shape[1]) + 4 * np.sin(x / rng.uniform(6, 10) + rng.uniform(0, 7))
         top = rng.integers(-2, shape[2])
@@ -187,7 +193,8 @@ def test_a_small_image_is_used_evenly():
 
 
 def test_a_small_grid_takes_its_shapes_from_many_places(monkeypatch):
-    image, (y, x) = gw.datasets.channels()["facies"].reshape(250, 250, order="F"), np.divmod(np.arange(3600), 60)
+    image = gw.datasets.channels()["facies"].reshape(250, 250, order="F")
+    (y, x) = np.divmod(np.arange(3600), 60)
 
     def count():
         shifts = ((i - x) // 12 * 99 + (j - y) // 12 for i, j in sources_of((60, 60), image, 8))

@@ -9,7 +9,8 @@ from geowave_plugin.patterns.template import Template
 
 def test_scores_of_a_constant_a_slope_and_a_valley():
     template = Template((5, 3, 1), (1, 1, 1))
-    x, rows = template.lags[:, 0], filter_scores(template)
+    x = template.lags[:, 0]
+    rows = filter_scores(template)
     assert (rows @ np.ones(15)).tolist() == [6, 0, 3, 5, 0, 5]
     assert (rows @ x).tolist() == [0, 15, 0, 0, 0, 0]
     assert (rows @ np.abs(x))[:3].tolist() == [3, 0, 12]

@@ -16,7 +16,8 @@ from geowave_plugin.patterns.template import Template, cut
 
 @given(st.tuples(*[st.integers(1, 4)] * 3), st.tuples(*[st.integers(1, 3)] * 3), st.integers(0, 99))
 def test_patterns_are_cut_wherever_no_cell_is_missing(size, stride, seed):
-    shape, template = (9, 8, 7), Template(size, (1, 1, 1), stride)
+    shape = (9, 8, 7)
+    template = Template(size, (1, 1, 1), stride)
     values = np.where(np.random.default_rng(seed).random(shape) < 0.03, np.nan, 1.0)
     image = TrainingImage.of(Variable.of("v", values.ravel(order="F")), shape, None)
     covered = places(np.arange(values.size), shape)[:, None] + template.lags * stride
@@ -47,7 +48,8 @@ def test_kmeans_ends_at_a_fixed_point_of_plain_numpy():
 def test_prototypes_are_their_members_means(categorical, variant):
     array = zones((40, 30), [3, 5, 9]) if categorical else smooth((40, 30))
     library = gw.learn_patterns(array, variant=variant, classes=10, template=5)
-    image, database = library.plan.image, library.databases[-1]
+    image = library.plan.image
+    database = library.databases[-1]
     field = image.symbols if variant == "refined" else image.exact()
     patterns = field[database.centres[:, None] + database.template.offsets(image.shape)][..., None]
     patterns = patterns == np.arange(3) if categorical else patterns
@@ -59,7 +61,8 @@ def test_prototypes_are_their_members_means(categorical, variant):
 
 
 def test_a_library_gives_what_the_image_gives_also_after_pickling(channels, variant):
-    grid, library = gw.grid((40, 30)), gw.learn_patterns(channels, variant=variant, classes=20)
+    grid = gw.grid((40, 30))
+    library = gw.learn_patterns(channels, variant=variant, classes=20)
     direct = gw.wavesim(grid, channels, variant=variant, classes=20, seed=3)
     reused = gw.wavesim(grid, pickle.loads(pickle.dumps(library)), seed=3)
     np.testing.assert_array_equal(gw.realisations(direct), gw.realisations(reused))
@@ -110,7 +113,9 @@ def test_bad_options_are_named(channels, options, message):
 
 @given(st.lists(st.tuples(st.integers(0, 300), st.integers(1, 40)), min_size=1, max_size=6))
 def test_cutting_by_runs_is_plain_indexing(runs):
-    field, offsets = np.random.default_rng(0).integers(0, 255, 400, np.uint8), np.array([0, 7, 31])
+    field = np.random.default_rng(0).integers(0, 255, 400, np.uint8)
+    offsets = np.array([0, 7, 31])
     centres = np.concatenate([first + np.arange(count) for first, count in runs])
-    cut(field, centres, offsets, block := np.zeros((3, centres.size), np.uint8))
+    block = np.zeros((3, centres.size), np.uint8)
+    cut(field, centres, offsets, block)
     np.testing.assert_array_equal(block, field[offsets[:, None] + centres])

@@ -71,7 +71,8 @@ def test_the_result_lies_between_image_and_holes_and_nearer_the_holes_the_more_t
 @pytest.mark.parametrize("control", ["zones", "rotation", "soft", "auxiliary", "mask", "joint"])
 @pytest.mark.parametrize("count", [0, 8])
 def test_proportions_vary_under_every_control(control, count):
-    image, trend = gw.grid((200, 200)), smooth((200, 200), 9, 5)
+    image = gw.grid((200, 200))
+    trend = smooth((200, 200), 9, 5)
     image["rock"], image["trend"] = ROCKS[:, :200].ravel("F"), trend.ravel("F")
     options = {"zones": X // 24, "rotation": X * 1.0, "soft": {1: 0.2 + X / 160}, "mask": X > 8, "joint": "trend"}
     options["auxiliary"] = ("trend", trend[:48, :48].ravel("F"))
@@ -95,7 +96,8 @@ def test_stated_proportions_stay_firm_with_data(blobs):
 
 def test_holes_inform_cells_as_far_as_the_images_continuity_reaches():
     layers = (smooth((400, 200), (60, 3)) > 0).astype(int)
-    truth, wells = (smooth((80, 100), (60, 3), 1) > 0).astype(int), np.full((80, 100), np.nan)
+    truth = (smooth((80, 100), (60, 3), 1) > 0).astype(int)
+    wells = np.full((80, 100), np.nan)
     wells[0] = truth[0]
 
     def agreement(**options):
@@ -134,8 +136,10 @@ def test_channels_are_better_connected_than_a_gaussian_field_and_blobs_are_not(b
 
 @given(st.tuples(*[st.integers(1, 9)] * 3), st.tuples(*[st.integers(1, 4)] * 3))
 def test_block_sums_are_those_of_plain_numpy(shape, size):
-    blocks, rng = Blocks(shape, size), np.random.default_rng(0)
-    labels, counted = rng.integers(0, 3, np.prod(shape)), rng.random(np.prod(shape)) < 0.7
+    blocks = Blocks(shape, size)
+    rng = np.random.default_rng(0)
+    labels = rng.integers(0, 3, np.prod(shape))
+    counted = rng.random(np.prod(shape)) < 0.7
     expected = np.zeros((blocks.count, 3))
     np.add.at(expected, (blocks.of(np.flatnonzero(counted)), labels[counted]), 1)
     np.testing.assert_array_equal(blocks.sums(labels, np.eye(3), counted), expected)

@@ -30,10 +30,8 @@ def setting(array, **options):
 
 
 def distances(classes, database, values, states):
-    scratch, canvas = (
-        published.Scratch.allocate(classes),
-        Canvas(states.astype(np.uint8), values, np.zeros(64, np.int32)),
-    )
+    scratch = published.Scratch.allocate(classes)
+    canvas = Canvas(states.astype(np.uint8), values, np.zeros(64, np.int32))
     callable_from_python(published.measure)(classes, canvas, scratch, database.template.offsets(SHAPE), CENTRE)
     return scratch.distances
 
@@ -42,7 +40,8 @@ def distances(classes, database, values, states):
 def test_partial_events_and_those_with_hard_data_take_equation_7(array, kinds):
     classes, database, values, gaps = setting(array)
     states = np.random.default_rng(0).choice(kinds, 64)
-    squares, box = (gaps**2).sum(axis=1), states.reshape(SHAPE, order="F")
+    squares = (gaps**2).sum(axis=1)
+    box = states.reshape(SHAPE, order="F")
     weights = {HARD: 0.5, SIMULATED: 0.3, PASTED: 0.2}
     expected = sum(weights[kind] * squares[:, box == kind].mean(axis=1) for kind in kinds if kind != EMPTY)
     np.testing.assert_allclose(distances(classes, database, values, states), expected, 1e-4)

@@ -27,11 +27,14 @@ WEIGHTS = VARIANTS["refined"].defaults.weights
 def test_packed_distances_are_those_of_plain_numpy(n_categories):
     array = zones((20, 18, 12), range(n_categories), 1) if n_categories else smooth((20, 18, 12), 1)
     library = gw.learn_patterns(array, template=(5, 5, 3), classes=6, levels=1)
-    template, index, rng = library.plan.templates[0], library.indexes[0], np.random.default_rng(0)
+    template = library.plan.templates[0]
+    index = library.indexes[0]
+    rng = np.random.default_rng(0)
     frame = PaddedGrid(template.size, (0, 0, 0))
     stencil = events.Stencil.of(template, frame, WEIGHTS)
     canvas = Canvas(rng.integers(0, 5, 75, np.uint8), rng.choice(index.symbols, 75), np.zeros(75, np.int32))
-    event, costs = events.Event.allocate(index, stencil), np.zeros(128, np.float32)
+    event = events.Event.allocate(index, stencil)
+    costs = np.zeros(128, np.float32)
     callable_from_python(events.read_data_event)(event, stencil, canvas, 37)
     callable_from_python(events.add_data_event)(event, index, stencil, 10, costs)
 
@@ -44,7 +47,8 @@ def test_packed_distances_are_those_of_plain_numpy(n_categories):
 
 
 def test_statistics_count_the_patch(library):
-    index, template = library.indexes[1], library.plan.templates[1]
+    index = library.indexes[1]
+    template = library.plan.templates[1]
     boxes = template.unfold(index.symbols[index.centres[:500, None] + index.offsets]).astype(int)[..., 0]
     patch = boxes[:, 3:8, 3:8]
     expected = [patch == 0, patch == 1, patch != boxes[:, 4:9, 3:8], patch != boxes[:, 3:8, 4:9], 0 * patch]
@@ -59,7 +63,8 @@ def test_statistics_count_the_patch(library):
 )
 def test_patches_cover_each_free_cell_once_and_batches_cannot_touch(shape, side, ring, key):
     template = Template((side + ring,) * 3, (side,) * 3)
-    frame, free = PaddedGrid.around(shape, template), np.random.default_rng(key).random(shape) < 0.5
+    frame = PaddedGrid.around(shape, template)
+    free = np.random.default_rng(key).random(shape) < 0.5
     sites, bounds = plan_path(frame, template, free, key)
     covered = np.bincount(
         (sites[:, None] + template.offsets(frame.padded)[: side**3]).ravel(), minlength=np.prod(frame.padded)
@@ -83,7 +88,8 @@ def test_the_order_within_a_batch_does_not_matter_and_the_tally_is_the_canvass(l
     assert (backward != sites).mean() > 0.5
     results = []
     for order in (sites, backward):
-        (zone,), canvas = level.zones, level.blank()
+        (zone,) = level.zones
+        canvas = level.blank()
         servosystem = Servosystem.start(
             zone.index, level.targets[0], 60_000, axis_steps(level.frame.padded) * (1, 1, 0)
         )

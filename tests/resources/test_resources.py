@@ -40,7 +40,8 @@ def test_a_unit_takes_the_commonest_rock_and_the_shares():
 
 
 def test_a_turned_store_is_reblocked_in_place(tmp_path):
-    grid, run = gw.grid((8, 8, 4), origin=(50, 60, 70), azimuth=30), {"n_realisations": 3, "seed": 1}
+    grid = gw.grid((8, 8, 4), origin=(50, 60, 70), azimuth=30)
+    run = {"n_realisations": 3, "seed": 1}
     stored, loaded = (
         gw.reblock(gw.dwsim(grid, "1 spherical(5)", store=store, **run), 2) for store in (tmp_path / "s.zarr", None)
     )
@@ -114,10 +115,8 @@ def test_the_filters_agree_with_the_functions():
     reblock.SetInputDataObject(0, deposit())
     classify.SetInputConnection(0, reblock.GetOutputPort())
     classify.Update()
-    output, expected = (
-        pv.wrap(classify.GetOutputDataObject(0)),
-        gw.classify(gw.reblock(deposit(), 20, density=DENSITY), "cu_pct", panel=60),
-    )
+    output = pv.wrap(classify.GetOutputDataObject(0))
+    expected = gw.classify(gw.reblock(deposit(), 20, density=DENSITY), "cu_pct", panel=60)
     assert (output.bounds, output["cu_pct_class"].tolist()) == (expected.bounds, expected["cu_pct_class"].tolist())
 
 

@@ -19,7 +19,8 @@ from geowave_plugin.gaussian.registry import SIMULATORS
 from geowave_plugin.runs import dask_pool as clusters, executors
 from geowave_plugin.runs.drawing import Task
 
-GRID, MODEL = gw.grid((30, 20)), "0.1 nugget + 0.9 spherical(9)"
+GRID = gw.grid((30, 20))
+MODEL = "0.1 nugget + 0.9 spherical(9)"
 DATA = points_of([(3.5, 4.5, 0.5), (20.5, 9.5, 0.5), (9.5, 15.5, 0.5)], [0, 1, 1], "facies")
 
 
@@ -100,10 +101,12 @@ def test_workers_on_another_disk_are_sent_the_state_when_they_lack_it():
         def submit(self, function, *arguments):
             self.sent += any(isinstance(each, bytes) for each in arguments)
             moved = (Path(secrets.token_hex()) if isinstance(each, Path) else each for each in arguments)
-            (future := Future()).set_result(function(*pickle.loads(pickle.dumps(list(moved)))))
+            future = Future()
+            future.set_result(function(*pickle.loads(pickle.dumps(list(moved)))))
             return future
 
-    executor, options = Elsewhere(), {"n_realisations": 100, "seed": 7}
+    executor = Elsewhere()
+    options = {"n_realisations": 100, "seed": 7}
     assert np.array_equal(
         flat(gw.dwsim(GRID, MODEL, executor=executor, **options)), flat(gw.dwsim(GRID, MODEL, **options))
     )
@@ -113,10 +116,8 @@ def test_workers_on_another_disk_are_sent_the_state_when_they_lack_it():
 @pytest.mark.parametrize("killed", [1, 2])
 def test_killing_workers_mid_run_gives_the_full_identical_ensemble(client, tmp_path, killed):
     client.wait_for_workers(2)
-    options, path = (
-        {"grid": gw.grid((300, 300)), "variogram": MODEL, "n_realisations": 120, "seed": killed},
-        tmp_path / "s",
-    )
+    options = {"grid": gw.grid((300, 300)), "variogram": MODEL, "n_realisations": 120, "seed": killed}
+    path = tmp_path / "s"
     victims = list(client.run(os.getpid).values())[:killed]
     with ThreadPoolExecutor(1) as caller:
         running = caller.submit(gw.dwsim, executor=client, store=path, **options)

@@ -49,7 +49,8 @@ def test_realisations_run_x_fastest():
 
 
 def test_a_result_is_a_shallow_copy_and_inputs_are_unchanged(channels, variant):
-    grid, holes = image_of(np.ones((24, 18)), "depth"), points_of([(1, 1, 0)], [1], "facies")
+    grid = image_of(np.ones((24, 18)), "depth")
+    holes = points_of([(1, 1, 0)], [1], "facies")
     before = [each.copy() for each in (grid, channels, holes)]
     state = pickle.dumps((random.getstate(), np.random.get_state()))  # noqa: NPY002
     result = grid.geowave.wavesim(channels, data=holes, n_realisations=2, variant=variant, classes=9)
@@ -190,7 +191,8 @@ def test_an_image_may_be_point_data_or_an_array(channels):
 def test_any_shapes_keep_the_data_and_the_mask(shape, image_shape, seed, published, categorical):
     rng = np.random.default_rng(seed)
     image = rng.integers(0, 3, image_shape) + (0 if categorical else 0.5)
-    mask, known = rng.random(shape) < 0.8, rng.random(shape) < rng.random()
+    mask = rng.random(shape) < 0.8
+    known = rng.random(shape) < rng.random()
     mask[0, 0, 0] = known[0, 0, 0] = True
     data = np.where(mask & known, rng.choice(image.ravel(), shape), np.nan)
     variant = "published" if published else "refined"

@@ -28,9 +28,8 @@ def test_each_pixel_shows_the_cell_that_holds_its_point(line, azimuth, cast):
     grid = gw.grid((6, 5, 4), azimuth=azimuth, **FRAME)
     geometry = geometry_of(getattr(grid, cast)())
     series = Series.of(geometry, PlaneOptions(*line))
-    indices, inside = cells_on(
-        geometry, series, position := series.centred(0.37 * series.span[0] + 0.63 * series.span[1])
-    )
+    position = series.centred(0.37 * series.span[0] + 0.63 * series.span[1])
+    indices, inside = cells_on(geometry, series, position)
     pixels = (np.random.default_rng(0).random((200, 2)) * inside.shape).astype(int)
     flat = series.extent[0] + (pixels[:, ::-1] + 0.5) / inside.shape[::-1] * np.ptp(series.extent, axis=0)
     pictured = np.where(inside, indices[0] + 6 * indices[1] + 30 * indices[2], -1)[tuple(pixels.T)]
@@ -41,10 +40,8 @@ def test_each_pixel_shows_the_cell_that_holds_its_point(line, azimuth, cast):
 def test_a_corridor_holds_the_length_that_lies_within_it(line, corridor):
     series = Series.of(geometry_of(gw.grid((6, 5, 4), **FRAME)), PlaneOptions(*line))
     ends = np.random.default_rng(0).uniform((100, 200, -30), (160, 235, -18), (40, 2, 3))
-    pieces, position = (
-        HoleSegments(ends, np.arange(40), np.zeros(40, int), np.tile([0.0, 1], (40, 1)), ["a"], False),
-        np.mean(series.span),
-    )
+    pieces = HoleSegments(ends, np.arange(40), np.zeros(40, int), np.tile([0.0, 1], (40, 1)), ["a"], False)
+    position = np.mean(series.span)
     points = ends[:, :1] + np.linspace(0, 1, 2001)[:, None] * (ends[:, 1:] - ends[:, :1])
     within = np.abs((points - series.to_world([0, 0], position)) @ series.normal) <= corridor
     assert np.diff(Corridors(pieces, series).around(position, corridor).depths).sum() == pytest.approx(
@@ -53,10 +50,8 @@ def test_a_corridor_holds_the_length_that_lies_within_it(line, corridor):
 
 
 def test_the_trace_of_a_sphere_is_a_circle():
-    sphere, series = (
-        pv.Sphere(radius=5, theta_resolution=90, phi_resolution=90),
-        Series.of(geometry_of(gw.grid((2, 2, 2))), PlaneOptions("y")),
-    )
+    sphere = pv.Sphere(radius=5, theta_resolution=90, phi_resolution=90)
+    series = Series.of(geometry_of(gw.grid((2, 2, 2))), PlaneOptions("y"))
     assert np.linalg.norm(trace_of(sphere.points, sphere.regular_faces, series, 3), axis=2) == pytest.approx(
         4, abs=0.01
     )

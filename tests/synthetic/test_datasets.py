@@ -30,7 +30,8 @@ def test_the_bodies_are_steep_strike_north_west_and_are_zoned(analogue):
 
 
 def test_image_and_truth_are_different_draws_with_named_rocks(analogue):
-    image, truth = box(analogue.training), box(analogue.truth)
+    image = box(analogue.training)
+    truth = box(analogue.truth)
     assert truth.shape == (40, 40, 40)
     assert analogue.grid.cell_data.keys() == []
     assert 0.03 < (image == 0).mean() - (truth == 0).mean() < 0.1

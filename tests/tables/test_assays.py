@@ -53,7 +53,8 @@ def test_a_result_above_the_limit_is_reported(samples):
 
 
 def test_tables_are_cut_at_every_boundary():
-    assays, logs = intervals([0, 4, 10], cu=[1.5, 2.5]), intervals([0, 3, 10], rock=["cover", "ore"])
+    assays = intervals([0, 4, 10], cu=[1.5, 2.5])
+    logs = intervals([0, 3, 10], rock=["cover", "ore"])
     holes = gw.read_drillholes(COLLARS, [assays, logs])
     assert [holes[name].tolist() for name in ("to", "cu", "rock")] == [
         [3, 4, 10],
@@ -72,7 +73,8 @@ def test_joining_keeps_each_tables_metal(first, second):
 
 
 def test_unassayed_core_is_reported_or_given_a_background():
-    collars, assays = COLLARS | {"max_depth": [100]}, intervals([40, 50, 60], zn=[4.5, 8.5])
+    collars = COLLARS | {"max_depth": [100]}
+    assays = intervals([40, 50, 60], zn=[4.5, 8.5])
     with pytest.warns(gw.DataWarning, match=r"80\.0% has no assay.*background="):
         gw.read_drillholes(collars, assays)
     holes = gw.read_drillholes(collars, assays, background=0.01)

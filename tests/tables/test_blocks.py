@@ -82,7 +82,8 @@ def test_sub_blocks_without_all_their_sizes_are_refused(tmp_path, parts, sized):
 
 @pytest.mark.parametrize("azimuth", [0, 25])
 def test_sub_blocks_go_onto_their_parents_by_volume(tmp_path, azimuth):
-    (centres, sizes), grid = divided((2, 1, 3)), gw.grid((6, 6, 6), spacing=12, origin=(500, 900, 50), azimuth=azimuth)
+    (centres, sizes) = divided((2, 1, 3))
+    grid = gw.grid((6, 6, 6), spacing=12, origin=(500, 900, 50), azimuth=azimuth)
     world = grid.origin + centres @ grid.direction_matrix.T
     rocks = np.where(centres[:, 2] % 12 < 4, "floor", "rest")
     columns = dict(zip(("XINC", "YINC", "ZINC"), sizes.T, strict=True)) | {"rock": rocks, "volume": sizes.prod(1)}

@@ -10,8 +10,10 @@ from hypothesis import given, strategies as st
 import geowave_plugin as gw
 from geowave_plugin.cli.main import main
 
-PLACES, ROWS = [[1010, 2020, 30], [1110, 2120, 60]], "1010,2020,30,0.5\n1110,2120,60,0.75\n"
-COLLAR, INTERVAL = "HoleID,East,North,RL\nA,0,0,100\n", "HoleID,From,To,Au\nA,0,100,1.5\n"
+PLACES = [[1010, 2020, 30], [1110, 2120, 60]]
+ROWS = "1010,2020,30,0.5\n1110,2120,60,0.75\n"
+COLLAR = "HoleID,East,North,RL\nA,0,0,100\n"
+INTERVAL = "HoleID,From,To,Au\nA,0,100,1.5\n"
 
 
 @pytest.fixture
@@ -164,7 +166,8 @@ def test_feet_beside_coordinates_without_a_unit_are_reported(toe):
 
 
 def test_the_sheets_of_a_workbook_are_told_apart(tmp_path):
-    book, path = openpyxl.Workbook(), tmp_path / "db.xlsx"
+    book = openpyxl.Workbook()
+    path = tmp_path / "db.xlsx"
     for text in (
         "HoleID,East,North,RL,Depth,Azimuth,Dip\nA,0,0,100,100,90,-60",
         "HoleID,Depth,Azimuth,Dip\nA,0,0,-60",
@@ -190,7 +193,8 @@ def test_identifiers_lose_nothing(save):
 
 def test_a_rock_called_na_comes_back_and_another_programs_is_reported(save, tmp_path):
     grid = gw.grid((2, 1))
-    grid["rock"], grid["zone"] = [0, 1], ["None", "NA"]
+    grid["rock"] = [0, 1]
+    grid["zone"] = ["None", "NA"]
     gw.write(tmp_path / "b.csv", gw.name_categories(grid, {0: "GR", 1: "NA"}, "rock"))
     read_back = gw.read(tmp_path / "b.csv", grid=True)
     assert [gw.category_names(read_back, name) for name in ("rock", "zone")] == [
@@ -210,7 +214,8 @@ def test_remarks_among_grades_are_missing_and_one_comma_changes_no_other_column(
 
 
 def test_masked_entries_are_missing_and_a_likely_code_is_reported():
-    places, grid = {"x": [0.5, 2.5, 4.5], "y": [0.5, 1.5, 0.5]}, gw.grid((5, 2))
+    places = {"x": [0.5, 2.5, 4.5], "y": [0.5, 1.5, 0.5]}
+    grid = gw.grid((5, 2))
     masked = np.ma.masked_equal([1.5, -99, 2.5], -99)
     assert gw.krige(grid, "1 spherical(4)", data=places | {"cu": masked})["cu_estimate"].min() == 1.5
     with pytest.warns(gw.DataWarning, match="1 of the data in 'cu' are -99"):

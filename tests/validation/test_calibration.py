@@ -12,7 +12,8 @@ from geowave_plugin.validation.predictions import judge_distributions, judge_ens
 @pytest.mark.parametrize("categorical", [True, False])
 @pytest.mark.parametrize(("width", "words"), [(1, "about right"), (0.15, "too narrow")])
 def test_a_sound_ensemble_and_a_narrow_one_are_told_apart(categorical, width, words):
-    rng, holes = np.random.default_rng(0), np.arange(6000) // 10
+    rng = np.random.default_rng(0)
+    holes = np.arange(6000) // 10
     widths = np.append(np.full(30, width), 1)[:, None]
     rows = 2 * rng.normal(size=6000) + widths * rng.normal(size=(31, 600))[:, holes]
     rows = (rows > 0) * 1.0 if categorical else rows
@@ -34,7 +35,8 @@ def test_quantiles_are_scored_as_the_distribution_that_they_are():
 def test_both_reports_compare_with_indicator_kriging(categorical):
     image, truth = (smooth(shape, (5, 5, 2), seed) for seed, shape in enumerate([(70, 70, 24), (28, 28, 12)]))
     image, truth = ((values > 0) * 1 if categorical else values for values in (image, truth))
-    grid, wells = gw.grid(truth.shape), np.full(truth.shape, np.nan)
+    grid = gw.grid(truth.shape)
+    wells = np.full(truth.shape, np.nan)
     wells[1::5, 1::5] = truth[1::5, 1::5]
     sound, blind = (gw.wavesim(grid, image, data=data, n_realisations=8, seed=1) for data in (wells, None))
     good, bad = (gw.validate(result, data=wells, truth=truth) for result in (sound, blind))

@@ -57,7 +57,8 @@ def test_the_thesis_measures_of_two_shifted_ramps():
 @pytest.mark.filterwarnings("error::RuntimeWarning")
 def test_any_shape_and_mask_gives_a_whole_page(shape, categorical):
     image = zones((12, 12, 12), [0, 1, 2], 1) if categorical else smooth((12, 12, 12), 1)
-    mask, data = np.arange(np.prod(shape)) % 4 != 3, points_of([(0.5, 0.5, 0.5)], [1])
+    mask = np.arange(np.prod(shape)) % 4 != 3
+    data = points_of([(0.5, 0.5, 0.5)], [1])
     result, truth = (gw.wavesim(gw.grid(shape), image, mask=mask, data=data, classes=4, seed=seed) for seed in (1, 2))
     assert "<h2>Forecast</h2>" in gw.validate(result, training=image, data=data, truth=truth).html()
 
@@ -103,7 +104,8 @@ def test_cross_validation_prefers_the_image_with_the_right_grain():
 
 @pytest.mark.filterwarnings("ignore:The hard data are implausible")
 def test_each_hole_is_left_out_whole_and_once(analogue):
-    holes, absent = analogue.holes, []
+    holes = analogue.holes
+    absent = []
 
     def spy(grid, model, *, data, **options):
         if data is not holes:
@@ -164,7 +166,8 @@ def test_a_rock_type_that_no_realisation_has_is_reported():
 
 def test_a_report_opens_with_a_verdict_and_draws_lags_and_pictures_to_scale(analogue, deposit):
     report = gw.validate(deposit, training=analogue.training, data=analogue.holes)
-    page, figures = report._repr_html_(), report.figures()
+    page = report._repr_html_()
+    figures = report.figures()
     assert page.index("honour every datum") < page.index("<nav>") < page.index("<h2")
     assert "does not check whether they forecast" in report.verdict
     assert figures["Variograms"].axes[0].lines[0].get_xdata()[0] == deposit.spacing[0]

@@ -37,7 +37,8 @@ def test_a_sampled_variogram_still_finds_a_lone_hole():
 
 def test_cumulants_are_their_definition():
     box = np.random.default_rng(0).exponential(size=(9, 2, 8))
-    z, cumulants = box - box.mean(), spatial.cumulant_map(box, [0, 2], [3, 2])
+    z = box - box.mean()
+    cumulants = spatial.cumulant_map(box, [0, 2], [3, 2])
     assert cumulants[0, 0] == pytest.approx(np.mean(z**3))
     assert cumulants[3, 1] == pytest.approx(np.mean(z[:-3, :, :-1] * z[3:, :, :-1] * z[:-3, :, 1:]))
 

@@ -22,7 +22,9 @@ RGB = {code: list(bytes.fromhex(colour[1:])) for code, colour in zip(CODES, colo
 def blocks(**geometry):
     """Code 2 lies east of i = 14 in the first realisation, and west of it in the second. Code 8 is a far corner."""
     rocks = np.zeros((2, 20, 20, 20), np.uint8)
-    rocks[0, 14:], rocks[1, :14], rocks[:, :4, :4, 16:] = 2, 2, 8
+    rocks[0, 14:] = 2
+    rocks[1, :14] = 2
+    rocks[:, :4, :4, 16:] = 8
     return ensemble_of(rocks, **geometry)
 
 
@@ -89,7 +91,8 @@ def test_dragging_a_section_snaps_it_to_the_cell_under_the_cursor(window, geomet
 
 def test_the_slider_and_the_keys_step_through_realisations(window):
     shown = window(blocks())
-    (left, _), (width, height) = shown.plotter.renderers[-1].GetOrigin(), shown.plotter.renderers[-1].GetSize()
+    (left, _) = shown.plotter.renderers[-1].GetOrigin()
+    (width, height) = shown.plotter.renderers[-1].GetSize()
     assert [shown.colour((i, 3, 10)) for i in (12, 17)] == [RGB[0], RGB[2]]
     shown.drag((left + 0.115 * width, 0.95 * height), (left + 0.9 * width, 0.95 * height))
     assert [shown.colour((i, 3, 10)) for i in (12, 17)] == [RGB[2], RGB[0]]
@@ -254,7 +257,8 @@ def test_clicking_a_block_shows_its_distribution(window, section):
 def test_the_menu_switches_variables_and_views_and_leaks_nothing(window):
     result = blocks()
     result.cell_data.update(ensemble_of(np.random.default_rng(0).lognormal(0, 1.5, (2, 20, 20, 20)), "cu").cell_data)
-    shown, counts = window(result, data=drilled(rock=[0, 2], cu=[0.5, 7.5]), scalars="rock"), []
+    shown = window(result, data=drilled(rock=[0, 2], cu=[0.5, 7.5]), scalars="rock")
+    counts = []
     for _ in range(2):
         for label, array in {
             "probability": "rock_probability_0",

@@ -29,22 +29,31 @@ _SWITCH = {0: "no", 1: "yes"}
 
 def sgsim(parameters: ParameterFile) -> list[Path]:
     """The layouts of GSLIB 2.0, and of later versions with their line for the covariance table."""
-    source, columns = parameters.file("data_file"), parameters.integers("x y z variable weight secondary")
+    source = parameters.file("data_file")
+    columns = parameters.integers("x y z variable weight secondary")
     if columns[5]:
         raise parameters.error("a secondary variable is not supported. Make its column 0.")
     trimming = parameters.numbers("tmin tmax")
-    transforms, table_file = _switch(parameters, "transform"), parameters.file("transformation_table")
-    has_reference, reference = _switch(parameters, "reference_distribution"), parameters.file("reference_file")
+    transforms = _switch(parameters, "transform")
+    table_file = parameters.file("transformation_table")
+    has_reference = _switch(parameters, "reference_distribution")
+    reference = parameters.file("reference_file")
     reference_columns = parameters.integers("variable weight")
     tails = _tails(parameters)
     level = parameters.choice("The debugging level", parameters.numbers("level")[0], {0: "none", 1: "summary"})
-    debug_file, output = parameters.file("debugging_file"), parameters.file("output_file")
-    (count,), grid, (seed,) = parameters.integers("nsim"), read_grid(parameters, "xyz"), parameters.integers("seed")
-    search, model = _search(parameters, grid), _model(parameters)
+    debug_file = parameters.file("debugging_file")
+    output = parameters.file("output_file")
+    (count,) = parameters.integers("nsim")
+    grid = read_grid(parameters, "xyz")
+    (seed,) = parameters.integers("seed")
+    search = _search(parameters, grid)
+    model = _model(parameters)
     outputs = [output, *[table_file] * transforms, *[debug_file] * (level != "none")]
     check_outputs(outputs, [parameters.path, source, *[reference] * (transforms and has_reference)])
 
-    data, table, sample = None, None, None
+    data = None
+    table = None
+    sample = None
     if source.is_file() or source.stem.lower() not in _NO_DATA:
         if not source.is_file():
             raise InputError(f"There is no data file {source}. For an unconditional run, call it none.")
@@ -75,12 +84,11 @@ def sgsim(parameters: ParameterFile) -> list[Path]:
 
 def backtr(parameters: ParameterFile) -> list[Path]:
     """The input's columns, and one more with the values of its scores."""
-    source, (number,), trimming = (
-        parameters.file("data_file"),
-        parameters.integers("column"),
-        parameters.numbers("tmin tmax"),
-    )
-    output, table_file = parameters.file("output_file"), parameters.file("transformation_table")
+    source = parameters.file("data_file")
+    (number,) = parameters.integers("column")
+    trimming = parameters.numbers("tmin tmax")
+    output = parameters.file("output_file")
+    table_file = parameters.file("transformation_table")
     tails = _tails(parameters)
     check_outputs([output], [parameters.path, source, table_file])
     pairs = _read_pairs(table_file).T
@@ -99,7 +107,8 @@ def _switch(parameters: ParameterFile, name: str) -> bool:
 
 
 def _tails(parameters: ParameterFile) -> dict[str, Any]:
-    tails, kinds = {}, {1: "linear", 2: "power"}
+    tails = {}
+    kinds = {1: "linear", 2: "power"}
     for name, limit in zip(("lower", "upper"), parameters.numbers("zmin zmax"), strict=True):
         code, power = parameters.numbers(f"{name}_tail parameter", 1)
         kind = parameters.choice(
@@ -111,11 +120,13 @@ def _tails(parameters: ParameterFile) -> dict[str, Any]:
 
 def _enclosing(tails: dict[str, Any], values: Rows) -> dict[str, Any]:
     """GSLIB lets data lie beyond zmin and zmax. Such a side has no tail, and results are clipped."""
-    low, high = tails["lower_tail"][1], tails["upper_tail"][1]
+    low = tails["lower_tail"][1]
+    high = tails["upper_tail"][1]
     if low >= high:
         raise InputError(f"zmin must be below zmax, and they are {low:g} and {high:g}.")
     beyond = {"lower_tail": values < low, "upper_tail": values > high}
-    if count := sum(map(np.count_nonzero, beyond.values())):
+    count = sum(map(np.count_nonzero, beyond.values()))
+    if count:
         warn(f"{count:,} data lie beyond zmin and zmax. As in GSLIB, all results are clipped to {low:g} and {high:g}.")
     return {name: tail for name, tail in tails.items() if not beyond[name].any()}
 
@@ -131,7 +142,8 @@ def _search(parameters: ParameterFile, grid: RegularGrid) -> dict[str, Any]:
         raise parameters.error("a search of data apart from nodes is not supported. Set 'assign data to nodes' to 1.")
     multiple, levels = parameters.integers("multiple_grid_search number", 1)
     (per_octant,) = parameters.integers("noct")
-    radii, angles = parameters.numbers("radius_hmax radius_hmin radius_vert"), parameters.numbers("sang1 sang2 sang3")
+    radii = parameters.numbers("radius_hmax radius_hmin radius_vert")
+    angles = parameters.numbers("sang1 sang2 sang3")
     radii = _upright(radii)
     if parameters.ahead(1):  # else the next line but one names a file
         lattice = Lattice.of(geometry_of(to_image(grid)))
@@ -171,7 +183,8 @@ def _model(parameters: ParameterFile) -> Variogram:
 
 def _weighted(path: Path, rows: Rows, columns: list[int], trimming: list[float]) -> tuple[Rows, Rows | None]:
     """A column with NaN outside the trimming limits, and its weights."""
-    values, weight = column(path, rows, columns[0]), columns[1]
+    values = column(path, rows, columns[0])
+    weight = columns[1]
     kept = (values >= trimming[0]) & (values < trimming[1])
     return np.where(kept, values, np.nan), np.where(kept, column(path, rows, weight), 0) if weight else None
 
@@ -179,7 +192,8 @@ def _weighted(path: Path, rows: Rows, columns: list[int], trimming: list[float])
 def _read_pairs(path: Path) -> Rows:
     """A transformation table: a value and its score on each line."""
     with opening(path) as file:
-        pairs, lines = [], TextFile(file).lines()
+        pairs = []
+        lines = TextFile(file).lines()
     for number, line in enumerate(lines, 1):
         row = [parse_number(word) for word in line.replace(",", " ").split()]
         if row and (len(row) != 2 or None in row):

@@ -22,7 +22,9 @@ Rows = NDArray[np.float64]
 
 def read_grid(parameters: ParameterFile, axes: str) -> RegularGrid:
     """A line for each axis: cells, the first one's centre, and their size."""
-    shape, spacing, origin = [], [], []
+    shape = []
+    spacing = []
+    origin = []
     for axis in axes:
         count, centre, size = parameters.numbers(f"n{axis} {axis}mn {axis}siz")
         if size <= 0 or not parameters.whole(f"n{axis}", count):

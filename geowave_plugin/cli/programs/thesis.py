@@ -14,7 +14,8 @@ from .shared import check_outputs, column, read_grid, read_table, samples, write
 
 def wsim(parameters: ParameterFile, variant: str = "refined") -> list[Path]:
     """Unconditional realisations."""
-    grid, (scale,) = read_grid(parameters, "xy"), parameters.integers("scale")
+    grid = read_grid(parameters, "xy")
+    (scale,) = parameters.integers("scale")
     output, options = _run(parameters)
     check_outputs([output], [parameters.path])
     write_stacked(output, grid, wavelets.pwsim(to_image(grid), scale=scale, variant=variant, **options))
@@ -23,7 +24,8 @@ def wsim(parameters: ParameterFile, variant: str = "refined") -> list[Path]:
 
 def dwsim(parameters: ParameterFile, variant: str = "refined") -> list[Path]:
     """Realisations that honour the first `numdata` rows of the data."""
-    source, (x, y, variable, count) = parameters.file("data_file"), parameters.integers("x y variable numdata")
+    source = parameters.file("data_file")
+    (x, y, variable, count) = parameters.integers("x y variable numdata")
     grid = read_grid(parameters, "xy")
     output, options = _run(parameters)
     check_outputs([output], [parameters.path, source])
@@ -40,7 +42,8 @@ def dwsim(parameters: ParameterFile, variant: str = "refined") -> list[Path]:
 def _run(parameters: ParameterFile) -> tuple[Path, dict[str, Any]]:
     """The lines that both files end with. The minor range comes before the major."""
     wavelet = parameters.choice("The wavelet basis", parameters.numbers("basis")[0], {1: "haar", 2: "db2"})
-    (count,), (seed,) = parameters.integers("nsim"), parameters.integers("seed")
+    (count,) = parameters.integers("nsim")
+    (seed,) = parameters.integers("seed")
     output = parameters.file("output_file")
     nested, nugget = parameters.numbers("nst nugget")
     structures = []

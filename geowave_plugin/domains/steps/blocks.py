@@ -33,7 +33,8 @@ _BYTES_PER_CELL = 20
 def grid_around(data: Any, options: AroundOptions) -> RegularGrid:
     """Return the smallest grid that holds the data and the margin, with its faces on multiples of the spacing."""
     tails, heads = segments_of(data, "data")
-    ends, lengths = np.concatenate([tails, heads]), np.linalg.norm(heads - tails, axis=1)
+    ends = np.concatenate([tails, heads])
+    lengths = np.linalg.norm(heads - tails, axis=1)
     weights = np.tile(lengths if lengths.any() else np.ones(lengths.size), 2)
 
     def span(azimuth: float) -> Points:
@@ -45,7 +46,8 @@ def grid_around(data: Any, options: AroundOptions) -> RegularGrid:
             bounds[:, axis] = local[order[np.searchsorted(reached, [options.trim, 1 - options.trim])], axis]
         return bounds
 
-    azimuth, spacing = options.azimuth, np.array(options.spacing)
+    azimuth = options.azimuth
+    spacing = np.array(options.spacing)
     if isinstance(azimuth, str):
         turns = sorted(range(-44, 46), key=abs)
         azimuth = float(min(turns, key=lambda turn: (np.ptp(span(turn), axis=0) + spacing)[:2].prod()))
@@ -120,7 +122,8 @@ def _enclosed(solids: Mapping[Any, list[Wireframe]], geometry: Geometry, progres
         solid.require_solid(next(reports))
     cells = {name: np.empty(0, np.intp) for name in solids}
     for name, solid in listed:
-        if not (inside := np.flatnonzero(solid.encloses(geometry, next(reports)))).size:
+        inside = np.flatnonzero(solid.encloses(geometry, next(reports)))
+        if not inside.size:
             warn(f"{solid.name} holds no block's centre. It lies outside the grid, or is thinner than a block.")
         cells[name] = np.union1d(cells[name], inside) if cells[name].size else inside
     return cells
@@ -140,8 +143,10 @@ def domain(
         raise InputError("near and within go together: the holes, and how far from them the model reaches.")
     if all(given is None for given in (below, above, inside, near)):
         raise InputError("domain needs at least one of below, above, inside and near.")
-    geometry, (enclosing, measuring) = _checked_geometry(grid), parts(progress, [1, 1])
-    active, counts = np.ones(math.prod(geometry.shape), bool), {}
+    geometry = _checked_geometry(grid)
+    (enclosing, measuring) = parts(progress, [1, 1])
+    active = np.ones(math.prod(geometry.shape), bool)
+    counts = {}
     if below is not None:
         active &= surface_of(below, "below").height_above(geometry) >= 0
         counts["below"] = np.count_nonzero(active)
@@ -181,7 +186,8 @@ def _keep_near(
     tails, heads = np.split(geometry.into_layer(np.concatenate([tails, heads])), 2)
     lengths = np.linalg.norm(heads - tails, axis=1)
     step = max(within / _STEPS_WITHIN, lengths.sum() / 5e6)
-    segment, rank = expand(counts := np.ceil(lengths / step).astype(np.int64) + 1)
+    counts = np.ceil(lengths / step).astype(np.int64) + 1
+    segment, rank = expand(counts)
     along = rank / np.maximum(counts[segment] - 1, 1)
     tree = cKDTree(tails[segment] + (heads - tails)[segment] * along[:, None], compact_nodes=False)
     cells = np.flatnonzero(active)
@@ -205,7 +211,8 @@ def flag(grid: Any, solids: Any, options: FlagOptions, progress: Progress) -> Ar
     for name in sorted(cells, key=lambda name: (-cells[name].size, cells[name].sum())):
         rocks[cells[name]] = codes[name]
         n_solids[cells[name]] += 1
-    if overlapping := [name for name in cells if (n_solids[cells[name]] > 1).any()]:
+    overlapping = [name for name in cells if (n_solids[cells[name]] > 1).any()]
+    if overlapping:
         warn(
             f"{np.count_nonzero(n_solids > 1):,} blocks lie in more than one of {listing(overlapping)}. "
             "Each takes the smallest solid that holds it."

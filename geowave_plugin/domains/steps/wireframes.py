@@ -99,7 +99,8 @@ class Wireframe:
                 f"{self.name} is not a closed solid: {len(self.open_edges):,} edges are open, the first near "
                 f"{_point_text(self.points[self.open_edges[0]].mean(axis=0))}. Close it in the program that made it."
             )
-        if (crossing := first_crossing(self.points[self.triangles], progress)) is not None:
+        crossing = first_crossing(self.points[self.triangles], progress)
+        if crossing is not None:
             raise InputError(
                 f"{self.name} crosses itself near {_point_text(crossing)}, so it has no definite inside. Mend it, or "
                 "if it is several solids that overlap, give them one by one."
@@ -107,14 +108,18 @@ class Wireframe:
 
     def encloses(self, geometry: Geometry, progress: Progress) -> NDArray[np.bool_]:
         """Return, for every cell, whether its centre is inside this solid."""
-        size, origin, top = int(np.prod(geometry.shape)), self.points.min(axis=0), self.points.max(axis=0)
+        size = int(np.prod(geometry.shape))
+        origin = self.points.min(axis=0)
+        top = self.points.max(axis=0)
         nudge = _NUDGE * np.linalg.norm(np.ptp(geometry.bounds(), axis=0))
-        inside, selector = np.zeros(size, bool), vtkSelectEnclosedPoints()
+        inside = np.zeros(size, bool)
+        selector = vtkSelectEnclosedPoints()
         selector.SetSurfaceData(_polydata(self.points - origin, self.triangles))
         selector.SetTolerance(1e-10)
         for first in range(0, size, _CELLS_PER_BATCH):
             points = centres(geometry, np.arange(first, min(first + _CELLS_PER_BATCH, size))) + nudge
-            if (near := np.flatnonzero(((points >= origin) & (points <= top)).all(axis=1))).size:
+            near = np.flatnonzero(((points >= origin) & (points <= top)).all(axis=1))
+            if near.size:
                 selector.SetInputData(_polydata(points[near] - origin))
                 selector.Update()
                 inside[first + near] = to_numpy(selector.GetOutput().GetPointData().GetArray("SelectedPoints"))
@@ -127,7 +132,8 @@ class Wireframe:
         Outside its outline, that of the nearest edge is used.
         """
         heights = self._probe(points)
-        if not (beyond := np.isnan(heights)).any():
+        beyond = np.isnan(heights)
+        if not beyond.any():
             return heights
         if beyond.all() and not self.from_points:
             raise InputError(
@@ -141,16 +147,19 @@ class Wireframe:
                 "Beyond that it keeps the elevation of its nearest edge."
             )
         edges = self.open_edges if self.open_edges.size else self.triangles[:, :2]
-        tails, heads = self.points[edges[:, 0]], self.points[edges[:, 1]]
+        tails = self.points[edges[:, 0]]
+        heads = self.points[edges[:, 1]]
         lengths = np.linalg.norm(heads - tails, axis=1)
-        edge, rank = expand(counts := 2 + (_EDGE_POINTS * lengths / (lengths.sum() or 1)).astype(np.int64))
+        counts = 2 + (_EDGE_POINTS * lengths / (lengths.sum() or 1)).astype(np.int64)
+        edge, rank = expand(counts)
         outline = tails[edge] + (heads - tails)[edge] * (rank / (counts[edge] - 1))[:, None]
         heights[beyond] = outline[cKDTree(outline[:, :2]).query(points[beyond, :2])[1], 2]
         return heights
 
     def height_above(self, geometry: Geometry) -> NDArray[np.float64]:
         """Return the height of this surface above every cell's centre, which is negative where the surface is lower."""
-        size, layer = int(np.prod(geometry.shape)), geometry.shape[0] * geometry.shape[1]
+        size = int(np.prod(geometry.shape))
+        layer = geometry.shape[0] * geometry.shape[1]
         lowest, highest = (centres(geometry, np.arange(first, first + layer)) for first in (0, size - layer))
         if not np.allclose(lowest[:, :2], highest[:, :2], rtol=1e-12):
             points = centres(geometry, np.arange(size))
@@ -162,7 +171,8 @@ class Wireframe:
 
     def _probe(self, points: Points) -> NDArray[np.float64]:
         """Interpolate the elevation at each point's x and y, or give NaN where no triangle covers the point."""
-        in_plan, probe = np.array([1.0, 1, 0]), vtkProbeFilter()
+        in_plan = np.array([1.0, 1, 0])
+        probe = vtkProbeFilter()
         flat = _polydata((self.points - self.points[0]) * in_plan, self.triangles)
         flat.GetPointData().SetScalars(numpy_to_vtk(np.ascontiguousarray(self.points[:, 2]), deep=True))
         flat.GetPointData().GetScalars().SetName("elevation")
@@ -205,7 +215,8 @@ def _faces(dataset: Any, cells: NDArray[np.bool_] | None) -> vtkPolyData:
     copy = _polydata(to_numpy(dataset.GetPoints().GetData()).astype(np.float64))
     for put, source in ((copy.SetPolys, dataset.GetPolys()), (copy.SetStrips, dataset.GetStrips())):
         if source.GetNumberOfCells():
-            sizes, corners = np.diff(to_numpy(source.GetOffsetsArray())), to_numpy(source.GetConnectivityArray())
+            sizes = np.diff(to_numpy(source.GetOffsetsArray()))
+            corners = to_numpy(source.GetConnectivityArray())
             kept = np.ones(sizes.size, bool) if cells is None else cells
             put(to_cell_array(sizes[kept], corners[np.repeat(kept, sizes)]))
     return copy

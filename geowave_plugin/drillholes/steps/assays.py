@@ -41,7 +41,8 @@ class _SampleArrays:
 
     @classmethod
     def of(cls, data: Any, on_cells: bool, order: Any = slice(None)) -> "_SampleArrays":
-        fields, data_records = attributes(data, on_cells), read_records(data)
+        fields = attributes(data, on_cells)
+        data_records = read_records(data)
         names = [name for name in names_in(fields) if fields.GetAbstractArray(name).GetNumberOfComponents() == 1]
         read = {name: read_variable(data, ArrayKey(name, on_cells), data_records) for name in names}
         return cls(
@@ -99,7 +100,8 @@ def _read_intervals(data: Any, step: str) -> tuple[Intervals, NDArray[np.intp], 
     if not is_lines(data) or not set(HOLE_ARRAYS) <= set(names_in(data.GetCellData())):
         raise InputError(f"{step} takes drillhole intervals with hole, from and to, as gw.read_drillholes gives them.")
     holes, starts, ends = (read_variable(data, ArrayKey(name, True)).values for name in HOLE_ARRAYS)
-    if (bad := ~(ends >= starts) | np.isnan(holes)).any() or not (ends > starts).any():
+    bad = ~(ends >= starts) | np.isnan(holes)
+    if bad.any() or not (ends > starts).any():
         raise InputError(f"Every interval needs a hole, and a from above its to. Interval {bad.argmax()} has not.")
     _, firsts, inverse = np.unique(holes, return_index=True, return_inverse=True)
     numbers = np.argsort(np.argsort(firsts))[inverse]  # holes are numbered in order of first appearance
@@ -130,15 +132,19 @@ def composite(data: Any, options: CompositeOptions) -> PointSet:
     length = options.length or float(np.median(intervals.lengths[assayed | ~assayed.any()]))
     composites = composites_of(intervals, length, assayed, *([np.nan_to_num(rock.values, nan=np.inf)] if rock else []))
     densities = np.ones(order.size) if options.density is None else columns.grade(options.density, "density").values
-    if (bad := assayed & ~(densities > 0)).any():
-        holes, first = columns.variables["hole"], int(bad.argmax())
+    bad = assayed & ~(densities > 0)
+    if bad.any():
+        holes = columns.variables["hole"]
+        first = int(bad.argmax())
         raise InputError(
             f"{options.density!r} is missing or not positive in {bad.sum():,} assayed interval(s), the first in the "
             f"hole {holes.names.get(holes.values[first], holes.values[first])} at {intervals.starts[first]:g}. Fill it "
             "in, as " + argument("background") + " of read_drillholes can, or composite by length."
         )
 
-    arrays, assayed_lengths, full_lengths = {}, {}, composites.total(np.ones(order.size))
+    arrays = {}
+    assayed_lengths = {}
+    full_lengths = composites.total(np.ones(order.size))
     for name, variable in columns.variables.items():
         present = ~np.isnan(variable.values)
         if name in HOLE_ARRAYS[1:]:
@@ -148,7 +154,8 @@ def composite(data: Any, options: CompositeOptions) -> PointSet:
             arrays[name] = read_array(data, ArrayKey(name, True))[order[composites.longest(codes, present)]]
         else:
             weights = np.where(present, 1 if name == options.density else densities, 0)
-            mass, sampled = composites.total(weights), composites.total(present)
+            mass = composites.total(weights)
+            sampled = composites.total(present)
             arrays[name] = composites.total(weights * np.nan_to_num(variable.values)) / np.where(mass > 0, mass, np.nan)
             if ((sampled > 0) & ~np.isclose(sampled, full_lengths)).any():
                 assayed_lengths[f"{name}_length"] = sampled
@@ -166,13 +173,16 @@ def _end_points(data: Any, intervals: Intervals, order: NDArray, wanted: Interva
     assert pieces.ends is not None
     kept = np.flatnonzero(~np.isnan(pieces.variable.values))
     kept = kept[np.argsort(pieces.variable.values[kept], kind="stable")]
-    interval, tails, heads = pieces.variable.values[kept].astype(np.intp), pieces.points[kept], pieces.ends[kept]
+    interval = pieces.variable.values[kept].astype(np.intp)
+    tails = pieces.points[kept]
+    heads = pieces.ends[kept]
     lengths = np.maximum(np.linalg.norm(heads - tails, axis=1), 1e-12)
     totals = np.bincount(interval, lengths)
     shares = (lengths.cumsum() - (totals.cumsum() - totals)[interval] - [lengths, 0 * lengths]) / totals[interval]
     hole_offset = intervals.ends.max() - intervals.starts.min() + 1  # so that all holes lie along one axis of depth
     depths = (intervals.holes * hole_offset + intervals.starts)[interval] + shares * intervals.lengths[interval]
-    rising, corners = np.argsort(depths.ravel()), np.concatenate([tails, heads])
+    rising = np.argsort(depths.ravel())
+    corners = np.concatenate([tails, heads])
     at = (wanted.holes * hole_offset + np.array([wanted.starts, wanted.ends])).T.ravel()
     return np.column_stack([np.interp(at, depths.ravel()[rising], along[rising]) for along in corners.T])
 
@@ -188,19 +198,25 @@ def cap(data: Any, options: CapOptions) -> Arrays:
     columns = _SampleArrays.of(data, on_cells)
     limits = options.limit if isinstance(options.limit, Mapping) else {options.scalars: options.limit}
     rocks = None if options.by is None else columns.choose(options.by, [], "rock types", "by")
-    arrays, cap_records = {}, {}
+    arrays = {}
+    cap_records = {}
     for requested, limit in limits.items():
         grade = columns.grade(requested, rock=options.by)
-        name, values, weights = str(grade.name), grade.values.copy(), np.ones(grade.values.size)
+        name = str(grade.name)
+        values = grade.values.copy()
+        weights = np.ones(grade.values.size)
         if set(HOLE_ARRAYS) <= set(columns.variables):
             weights = columns.variables["to"].values - columns.variables["from"].values
-        present, codes, cuts = ~np.isnan(values), np.nan_to_num(rocks.values if rocks else 0 * weights, nan=np.inf), {}
+        present = ~np.isnan(values)
+        codes = np.nan_to_num(rocks.values if rocks else 0 * weights, nan=np.inf)
+        cuts = {}
         for code in np.unique(codes[present]).tolist():
             in_rock = present & (codes == code)
             top = _quantile(values[in_rock], weights[in_rock], options.quantile or 1) if limit is None else limit
             cuts["all" if rocks is None else "unlogged" if np.isinf(code) else rocks.names.get(code, f"{code:g}")] = top
             values[in_rock] = np.minimum(values[in_rock], top)
-        metal, count = np.nansum(weights * grade.values), int(np.count_nonzero(values < grade.values))
+        metal = np.nansum(weights * grade.values)
+        count = int(np.count_nonzero(values < grade.values))
         removed = float(1 - np.nansum(weights * values) / metal) if metal else 0.0
         at = ", ".join(f"{top:g}" + f" in {rock!r}" * bool(rocks) for rock, top in cuts.items())
         inform(f"{name!r} was capped at {at}: {count:,} of {present.sum():,} samples, and {removed:.2%} of the metal.")

@@ -45,10 +45,12 @@ def recode(data: Any, options: RecodeOptions) -> Arrays:
     require_dataset(data, "data")
     if options.groups is None:
         raise InputError("recode needs groups, such as 'Cover: soil, gravel | Ore: *breccia*'.")
-    known, arrays = read_records(data), names_in(data.GetCellData())
+    known = read_records(data)
+    arrays = names_in(data.GetCellData())
     ensembles = records.ensembles(arrays, known)
     meant = options.scalars or active_in(data.GetCellData())
-    if name := (meant if meant in ensembles else records.owner_of(meant, ensembles, {})):
+    name = meant if meant in ensembles else records.owner_of(meant, ensembles, {})
+    if name:
         return _recode_ensemble(data, name, options)
     choice = _logged_array(data, options)
     variable = read_variable(data, choice)
@@ -58,13 +60,16 @@ def recode(data: Any, options: RecodeOptions) -> Arrays:
         warn(_report(data, choice, variable, left_out))
     values = table[np.searchsorted([*labels, np.nan], variable.values)]
     dtype, nodata = categories.storage(bool(np.isnan(values).any()))
-    name, stored = options.name or choice.name, np.nan_to_num(values, nan=nodata or 0).astype(dtype)
+    name = options.name or choice.name
+    stored = np.nan_to_num(values, nan=nodata or 0).astype(dtype)
     return Arrays({name: stored}, {LEGEND + name: make_record(categories, nodata)}, choice.on_cells, name)
 
 
 def _recode_ensemble(result: Any, name: str, options: RecodeOptions) -> Arrays:
     """Recode all the realisations, since they share one legend, and remove the summaries of the old codes."""
-    ensemble, known, arrays = read_ensemble(result, name), read_records(result), names_in(result.GetCellData())
+    ensemble = read_ensemble(result, name)
+    known = read_records(result)
+    arrays = names_in(result.GetCellData())
     if ensemble.categories is None:
         raise InputError(f"{name!r} holds values, and recode is for rock types.")
     labels = dict(zip(map(float, ensemble.categories.codes), ensemble.categories.labels, strict=True))
@@ -76,7 +81,8 @@ def _recode_ensemble(result: Any, name: str, options: RecodeOptions) -> Arrays:
             + "."
         )
     dtype, nodata = categories.storage(bool(np.isnan(ensemble.values(0)).any()))
-    new, codes = options.name or name, np.nan_to_num(table, nan=nodata or 0).astype(dtype)
+    new = options.name or name
+    codes = np.nan_to_num(table, nan=nodata or 0).astype(dtype)
     members = {
         records.member_name(new, index): codes[np.searchsorted([*labels, np.nan], ensemble.values(index))]
         for index in range(len(ensemble))
@@ -98,12 +104,15 @@ def _grouping(labels: Mapping[float, str], array: str, options: RecodeOptions) -
     if not group_of:
         raise InputError(f"groups names no rock of {array!r}, which has {listing(labels.values(), _MOST_REPORTED)}.")
     for label in labels.values():
-        if len(groups := _groups_of(label, options.groups)) > 1:
+        groups = _groups_of(label, options.groups)
+        if len(groups) > 1:
             raise InputError(f"groups puts {label!r} in {listing(groups)}. Name it exactly in one of them.")
     named = [rock for rocks in options.groups.values() for rock in rocks]
-    if unknown := [rock for rock in named if not any(_matches(rock, label) for label in labels.values())]:
+    unknown = [rock for rock in named if not any(_matches(rock, label) for label in labels.values())]
+    if unknown:
         warn(f"groups names {listing(unknown)}, which {array!r} lacks. Check the spelling.")
-    if not (kept := [group for group in (*options.groups, options.others) if group is not None]):
+    kept = [group for group in (*options.groups, options.others) if group is not None]
+    if not kept:
         raise InputError("groups leaves out every rock.")
     categories, codes = numbered(kept)
     table = np.array([codes.get(group_of.get(value, options.others), np.nan) for value in labels] + [np.nan])
@@ -138,7 +147,8 @@ def _logged_array(data: Any, options: RecodeOptions) -> ArrayKey:
     choices = [choice for choice in choices if choice.name not in HOLE_ARRAYS]
     if options.scalars is not None or len(choices) < 2:
         return choose_array(data, options.scalars or (choices[0].name if choices else None), "data", "scalars")
-    named, n_matches = [rock for rocks in options.groups.values() for rock in rocks], {}
+    named = [rock for rocks in options.groups.values() for rock in rocks]
+    n_matches = {}
     for choice in choices:
         if attributes(data, choice.on_cells).GetAbstractArray(choice.name).GetNumberOfComponents() == 1:
             labels = list(_labels(read_variable(data, choice)).values())[:1000]
@@ -156,14 +166,18 @@ def _logged_array(data: Any, options: RecodeOptions) -> ArrayKey:
 def _report(data: Any, choice: ArrayKey, variable: Variable, left_out: Mapping[float, str]) -> str:
     """Describe the rocks that were left out, ranked by their logged length or their number of samples."""
     amounts: NDArray = np.ones(variable.values.size)
-    values, unit = variable.values, "samples"
+    values = variable.values
+    unit = "samples"
     if choice.on_cells and is_lines(data):
         pieces = from_cells(data, variable)
         assert pieces.points is not None
         assert pieces.ends is not None
-        values, amounts, unit = pieces.variable.values, np.linalg.norm(pieces.ends - pieces.points, axis=1), "length"
+        values = pieces.variable.values
+        amounts = np.linalg.norm(pieces.ends - pieces.points, axis=1)
+        unit = "length"
     sums = {label: amounts[values == value].sum() for value, label in left_out.items()}
-    ranked, total = sorted(sums, key=lambda label: -sums[label]), amounts[~np.isnan(values)].sum()
+    ranked = sorted(sums, key=lambda label: -sums[label])
+    total = amounts[~np.isnan(values)].sum()
     listed = ", ".join(f"{label!r} {sums[label]:,.1f}".removesuffix(".0") for label in ranked[:_MOST_REPORTED])
     rest = f" and {len(ranked) - _MOST_REPORTED} more" * (len(ranked) > _MOST_REPORTED)
     return (

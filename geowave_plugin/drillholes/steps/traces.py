@@ -19,7 +19,8 @@ from .holes import hole_numbers
 _AROUND = 100
 # A collar is taken to be underground if a neighbour at a horizontal distance d is higher by more than _STEEPEST * d +
 # _BENCH. A slope of 45 degrees and one bench of 15 m are judgements of the steepest likely ground.
-_STEEPEST, _BENCH = 1.0, 15.0
+_STEEPEST = 1.0
+_BENCH = 15.0
 
 
 def is_lines(data: Any) -> bool:
@@ -34,13 +35,15 @@ def segments_of(data: Any, role: str) -> tuple[Points, Points]:
         assert pieces.points is not None
         assert pieces.ends is not None
         return pieces.points, pieces.ends
-    if (table := as_table(data)) is not None:
+    table = as_table(data)
+    if table is not None:
         points = split_coordinates(table)[0]
         points = np.where(np.isnan(points).all(axis=0), 0.0, points)
     else:
         require_dataset(data, role)
         points = points_of(data)
-    if not (points := points[np.isfinite(points).all(axis=1)]).size:
+    points = points[np.isfinite(points).all(axis=1)]
+    if not points.size:
         raise InputError(f"{role} has no points with coordinates.")
     return points, points
 
@@ -52,7 +55,8 @@ def collars_of(data: Any, role: str) -> Points:
     collars = _tops(data)
     distances, nearest = cKDTree(collars[:, :2]).query(collars[:, :2], [*range(1, min(_AROUND, len(collars)) + 1)])
     cover = collars[nearest, 2] - collars[:, 2:]
-    if (buried := (cover > _STEEPEST * distances + _BENCH).any(axis=1)).any():
+    buried = (cover > _STEEPEST * distances + _BENCH).any(axis=1)
+    if buried.any():
         inform(f"{buried.sum():,} of {buried.size:,} collars lie far below others, and were taken to be underground.")
     return collars[~buried]
 
@@ -62,7 +66,8 @@ def _tops(data: Any) -> Points:
     pieces = from_cells(data, Variable(None, np.arange(data.GetNumberOfCells(), dtype=np.float64)))
     assert pieces.points is not None
     assert pieces.ends is not None
-    holes, run = hole_numbers(data, pieces, None, None), pieces.ends - pieces.points
+    holes = hole_numbers(data, pieces, None, None)
+    run = pieces.ends - pieces.points
     if not set(HOLE_ARRAYS) <= set(names_in(data.GetCellData())):
         ends = np.where(run[:, 2:] > 0, pieces.ends, pieces.points)
         order = np.lexsort((-ends[:, 2], holes))

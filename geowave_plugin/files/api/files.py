@@ -101,7 +101,8 @@ def read_with_roles(path: Any, hints: ReadOptions) -> tuple[pv.DataSet, Mapping[
         content = read_xarray(path, hints)
     else:
         with unpacked(path, hints.sheet) as (file, sheet):
-            if ending := vtk_ending(file):
+            ending = vtk_ending(file)
+            if ending:
                 if hints != ReadOptions(grid=hints.grid, sheet=hints.sheet, nodata=hints.nodata):
                     raise InputError(
                         f"{file} is a VTK file, which describes itself. The options of read are for other files."
@@ -200,7 +201,8 @@ def inspect(*paths: PathLike, **options: Any) -> Report:
     ['hole', 'depth', 'azimuth', 'dip']
     """
     known = [each.name for each in InspectOptions.declared()]
-    if unknown := [name for name in options if name not in known]:
+    unknown = [name for name in options if name not in known]
+    if unknown:
         raise InputError(f"inspect has no option {listing(unknown)}. It has {listing(known, 30)}.")
     options |= {"nodata": ()} if options.get("nodata", "auto") is None else {}
     return inspection.inspect(paths, InspectOptions.among(options), read_with_roles)
@@ -238,7 +240,8 @@ def write(path: PathLike, dataset: pv.DataSet, *, omf_order: str = "z") -> None:
     >>> gw.category_names(gw.read("channels.vti"))
     {0: 'shale', 1: 'channel sand'}
     """
-    options, ending = WriteOptions.among(locals()), require_savable(path, dataset)
+    options = WriteOptions.among(locals())
+    ending = require_savable(path, dataset)
     dataset = with_arrays(dataset, loaded(dataset))
     if ending in FORMATS:
         write_file(path, outgoing(dataset), FORMATS[ending], options)

@@ -35,7 +35,8 @@ def vtk_ending(file: Path) -> str | None:
             start = opened.read(512).decode("latin-1")
     except OSError:
         return None
-    if (kind := re.search(r'<VTKFile[^>]*\stype="(\w+)"', start)) and kind[1] in XML_ENDINGS:
+    kind = re.search(r'<VTKFile[^>]*\stype="(\w+)"', start)
+    if kind and kind[1] in XML_ENDINGS:
         return XML_ENDINGS[kind[1]]
     if start.startswith("# vtk DataFile"):
         return ".vtk"
@@ -71,7 +72,8 @@ def read_vtk(file: Path, ending: str, block: str | None, nodata: NoData) -> pv.D
     for fields in () if isinstance(nodata, str) else (dataset.cell_data, dataset.point_data):
         for name in [name for name in fields if not name.startswith("vtk")]:
             if fields[name].dtype.kind in "fiu":
-                blank_nodata(array := {name: np.array(fields[name])}, nodata, file.name)
+                array = {name: np.array(fields[name])}
+                blank_nodata(array, nodata, file.name)
                 fields.set_array(array[name], name)
     return dataset
 

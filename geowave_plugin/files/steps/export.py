@@ -52,15 +52,19 @@ def outline(dataset: Any) -> Outgoing:
 
 def outgoing(dataset: Any) -> Outgoing:
     """Return the columns to write: the cell arrays of a grid or of intervals, or the point arrays of samples."""
-    data, on_cells = outline(dataset), _on_cells(dataset)
-    if others := names_in(attributes(dataset, not on_cells)):
+    data = outline(dataset)
+    on_cells = _on_cells(dataset)
+    others = names_in(attributes(dataset, not on_cells))
+    if others:
         kept, lost = ("cell", "point") if on_cells else ("point", "cell")
         warn(f"This file holds {kept} arrays alone, so the {lost} arrays {listing(others)} were left out.")
-    names, dataset_records = names_in(attributes(dataset, on_cells)), read_records(dataset)
+    names = names_in(attributes(dataset, on_cells))
+    dataset_records = read_records(dataset)
     present = np.full(data.present.size, not set(names) - {MASK})
     for name in names:
         choice = ArrayKey(name, on_cells)
-        if (stored := read_array(dataset, choice)).ndim > 1:  # such as normals, which take a column for each component
+        stored = read_array(dataset, choice)
+        if stored.ndim > 1:  # such as normals, which take a column for each component
             data.columns.update({f"{name}:{number}": component for number, component in enumerate(stored.T)})
             present |= True
             continue

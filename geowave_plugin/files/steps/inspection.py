@@ -40,7 +40,8 @@ def inspect(paths: Sequence[Any], options: InspectOptions, read: Read) -> Report
     """
     if not paths:
         raise InputError("Name at least one file to inspect.")
-    hints, sections = DrillholeOptions.among(vars(options)), list[ReportSection]()
+    hints = DrillholeOptions.among(vars(options))
+    sections = list[ReportSection]()
     database: dict[str, list[Any]] = {kind: [] for kind in KINDS}
     for path in paths:
         title = Path(path).name if isinstance(path, str | Path) else type(path).__name__
@@ -59,8 +60,11 @@ def inspect(paths: Sequence[Any], options: InspectOptions, read: Read) -> Report
 @contextlib.contextmanager
 def _collecting_messages() -> Iterator[list[str]]:
     """Collect notes, data warnings and any InputError in a list, in place of showing or raising them."""
-    messages, notes, before = list[str](), BufferingHandler(sys.maxsize), (LOG.handlers, LOG.propagate)
-    LOG.handlers, LOG.propagate = [notes], False
+    messages = list[str]()
+    notes = BufferingHandler(sys.maxsize)
+    before = (LOG.handlers, LOG.propagate)
+    LOG.handlers = [notes]
+    LOG.propagate = False
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", DataWarning)
         try:
@@ -81,7 +85,8 @@ def _hole_tables(path: Any, hints: DrillholeOptions) -> dict[str, tuple[HoleTabl
     tables: dict[str, tuple[HoleTable | None, list[str]]] = {}
     seen = []
     for kind in KINDS if isinstance(path, str | Path) else ():
-        table, is_other = None, False
+        table = None
+        is_other = False
         with _collecting_messages() as messages:
             try:
                 opened, source = open_hole_table(kind, path, hints)
@@ -165,7 +170,8 @@ def layout_of(dataset: Any) -> list[str]:
         active = read_mask(dataset, None)
         hidden = "" if active is None else f", of which {np.count_nonzero(active):,} are active"
         lines = [f"a grid of {by(shape.geometry.shape)} cells{hidden}"]
-    if grid := shape.grid:
+    grid = shape.grid
+    if grid:
         spacing, origin = (" ".join(f"{value:.10g}" for value in vector) for vector in (grid.spacing, grid.origin))
         lines.append(f"spacing {spacing}, origin {origin}, azimuth {grid.azimuth:g}")
     return [*lines, extent_of(dataset.GetBounds())]

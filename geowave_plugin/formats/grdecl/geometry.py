@@ -35,7 +35,8 @@ def take_frame(
     The keywords that describe the geometry are removed from `keywords`. `unit` is the grid of unit cubes that is
     returned if they do not describe equal boxes.
     """
-    (nx, ny, nz), axes = unit.shape, keywords.pop("MAPAXES", None)
+    (nx, ny, nz) = unit.shape
+    axes = keywords.pop("MAPAXES", None)
     axes = None if "MAP" in words.get("GRIDUNIT", ()) else axes  # the corners are then on the map already
     corners = None
     if "COORD" in keywords and "ZCORN" in keywords:
@@ -52,7 +53,8 @@ def take_frame(
             if axes is not None:
                 north, origin, east = expanded("MAPAXES", axes, 6).reshape(3, 2)
                 plan = origin + plan @ [(point - origin) / np.linalg.norm(point - origin) for point in (east, north)]
-            if boxes := _boxes(plan, depths, unit.shape):
+            boxes = _boxes(plan, depths, unit.shape)
+            if boxes:
                 return boxes
     warn(f"{file} does not give equal boxes, so its cells were read as unit ones in i, j, k.")
     return unit, False
@@ -107,7 +109,8 @@ def _boxes(plan: NDArray, depths: NDArray, shape: Shape) -> tuple[RegularGrid, b
     nx, ny, nz = shape
     steps = np.column_stack([np.ones(len(plan)), places(np.arange(len(plan)), (nx + 1, ny + 1, 1))[:, :2]])
     first = plan[0, 0]
-    across, along = (plan[nx, 0] - first) / nx, (plan[-nx - 1, 0] - first) / ny
+    across = (plan[nx, 0] - first) / nx
+    along = (plan[-nx - 1, 0] - first) / ny
     off = np.abs(plan - (steps @ [first, across, along])[:, None]).max()
     noise = 2 * _SINGLE * np.abs(plan).max()
     if 1e-3 * noise < off < 2 * noise:  # the corners were rounded, so all of them are needed to place the grid

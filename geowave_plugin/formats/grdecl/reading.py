@@ -49,7 +49,8 @@ def read_grdecl(text: TextFile, shape: tuple[int, ...] | None, nodata: NoData) -
     notes: dict[str, str] = {}
     words: dict[str, list[str]] = {}
     for keyword, note, runs in _records(text.lines(), words):
-        keywords[keyword], notes[keyword] = runs, note
+        keywords[keyword] = runs
+        notes[keyword] = note
     sizes = [keywords.pop(name)[0:2] for name in ("SPECGRID", "DIMENS") if name in keywords]
     if not sizes and shape is None:
         raise InputError("It has GRDECL keywords, and no SPECGRID. Pass " + argument("shape", ("nx", "ny", "nz")) + ".")
@@ -89,7 +90,8 @@ def _records(lines: list[str], worded: dict[str, list[str]]) -> Iterator[tuple[s
 
     Keywords that have no values, or that name units, are put into `worded`.
     """
-    keyword, note = None, ""
+    keyword = None
+    note = ""
     runs: list[tuple[float, float]] = []
     known: dict[str, tuple[float, float]] = {}
     for number, line in enumerate(lines, 1):
@@ -103,7 +105,8 @@ def _records(lines: list[str], worded: dict[str, list[str]]) -> Iterator[tuple[s
                     f"Line {number} has {keyword[:40]!r}. Only keywords with a value for each cell are read."
                 )
             if keyword in _BARE:
-                worded[keyword], keyword = [], None
+                worded[keyword] = []
+                keyword = None
         if keyword is None:
             continue
         if keyword in _WORDED:
@@ -115,7 +118,10 @@ def _records(lines: list[str], worded: dict[str, list[str]]) -> Iterator[tuple[s
             if keyword not in _PASSED_OVER and note != COPY:
                 counts, values = np.array(runs, np.float64).reshape(-1, 2).T
                 yield keyword, note, (counts, values)
-            keyword, note, runs, known = None, "", [], {}
+            keyword = None
+            note = ""
+            runs = []
+            known = {}
     if keyword is not None:
         raise InputError(f"It ends before the / that closes {keyword}.")
 

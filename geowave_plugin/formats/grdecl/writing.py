@@ -48,8 +48,10 @@ def write(path: Path, data: Outgoing) -> None:
         of_codes = (name for name in arrays if name in data.legends or data.columns[name].dtype.kind in "iu")
         rocks = None if "ZONES" in _keywords(arrays) else next(of_codes, None)
         for name, keyword in zip(arrays, _keywords(arrays), strict=True):
-            column, code = data.columns[name], []
-            if (missing := np.isnan(column) & data.present).any():
+            column = data.columns[name]
+            code = []
+            missing = np.isnan(column) & data.present
+            if missing.any():
                 code = [next(1 - 10**digits for digits in itertools.count(3) if not (column == 1 - 10**digits).any())]
                 column = np.where(missing, column.dtype.type(code[0]), column)
                 inform(f"{name!r} is missing in {missing.sum():,} active cells, which {keyword} gives as {code[0]}.")
@@ -79,7 +81,8 @@ def _keywords(names: list[str]) -> list[str]:
     taken = dict.fromkeys(RESERVED)
     for name in names:
         stem, number = re.fullmatch(r"(.*?)(?:_(\d{4,6}))?", name, re.DOTALL | re.ASCII).groups("")  # type: ignore[union-attr]
-        letters, spare = re.sub("^[^A-Z]+|[^A-Z0-9_]", "", stem.upper()) or "PROP", 0
+        letters = re.sub("^[^A-Z]+|[^A-Z0-9_]", "", stem.upper()) or "PROP"
+        spare = 0
         while (keyword := letters[: 8 - len(number)] + number) in taken:
             spare += 1
             number = str(spare)

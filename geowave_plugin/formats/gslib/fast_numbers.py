@@ -9,7 +9,8 @@ from ...core.jit import helper, kernel
 
 # A mantissa of 19 digits is the longest that always fits in 64 bits. Powers of ten are tabulated up to _REACH, a
 # judgement: text with a longer mantissa or a larger exponent is left to the slower parser.
-_MOST_DIGITS, _REACH = 19, 60
+_MOST_DIGITS = 19
+_REACH = 60
 _POWERS = np.array(  # every power of ten as the nearest float, and the remainder
     [(float(ten := Fraction(10) ** k), float(ten - Fraction(float(ten)))) for k in range(-_REACH, _REACH + 1)]
 )
@@ -42,8 +43,11 @@ def _scaled(mantissa: np.uint64, exponent: int, powers: NDArray) -> float:
         return high * powers[_REACH + exponent, 0] if exponent >= 0 else high / powers[_REACH - exponent, 0]
     if abs(exponent) > _REACH:
         return -1.0
-    low, ten = float(np.int64(mantissa - np.uint64(high))), powers[_REACH + exponent, 0]
-    (a, b), (c, d), product = _halves(high), _halves(ten), high * ten
+    low = float(np.int64(mantissa - np.uint64(high)))
+    ten = powers[_REACH + exponent, 0]
+    (a, b) = _halves(high)
+    (c, d) = _halves(ten)
+    product = high * ten
     rest = ((a * c - product) + a * d + b * c) + b * d + (high * powers[_REACH + exponent, 1] + low * ten)
     doubt = 1e-28 * product
     return product + rest if product + (rest - doubt) == product + (rest + doubt) else -1.0
@@ -65,16 +69,21 @@ def _scan(text: NDArray[np.uint8], width: int, wrapped: bool, powers: NDArray, n
     The text must end with a line break, which keeps every scan within it. Characters are compared by ASCII code: 43 is
     "+", 45 is "-", 46 is ".", 48 to 57 are the digits, and 110, 97, 110 spell "nan".
     """
-    at, end, one, zero = np.uint64(0), np.uint64(text.size), np.uint64(1), np.uint64(0)
+    at = np.uint64(0)
+    end = np.uint64(text.size)
+    one = np.uint64(1)
+    zero = np.uint64(0)
     count = lines = in_line = 0
     while at < end:
         letter = text[at]
         if letter > 32:
             at += np.uint64((letter == 43) | (letter == 45))
             if text[at] | 32 == 110 and text[at + one] | 32 == 97 and text[at + one + one] | 32 == 110:
-                at, value = at + np.uint64(3), np.nan
+                at = at + np.uint64(3)
+                value = np.nan
             else:
-                first, exponent = at, 0
+                first = at
+                exponent = 0
                 at, mantissa = _digits(text, at, zero)
                 digits = np.int64(at - first)
                 if text[at] == 46:
@@ -83,7 +92,8 @@ def _scan(text: NDArray[np.uint8], width: int, wrapped: bool, powers: NDArray, n
                     exponent = -int(np.int64(at - point))
                     digits -= exponent
                 while digits > _MOST_DIGITS and (text[first] == 48 or text[first] == 46):
-                    digits, first = digits - int(text[first] == 48), first + one
+                    digits = digits - int(text[first] == 48)
+                    first = first + one
                 if not 0 < digits <= _MOST_DIGITS:
                     return -1, 0
                 if text[at] | 33 == 101:  # d or e
@@ -96,7 +106,9 @@ def _scan(text: NDArray[np.uint8], width: int, wrapped: bool, powers: NDArray, n
                 value = _scaled(mantissa, exponent, powers)
             if value < 0 or text[at] > 32:
                 return -1, 0
-            numbers[count], count, in_line = value * (1 - 2 * int(letter == 45)), count + 1, in_line + 1
+            numbers[count] = value * (1 - 2 * int(letter == 45))
+            count = count + 1
+            in_line = in_line + 1
             letter = text[at]
         at += one
         if letter == 10 or letter == 13:
@@ -105,7 +117,8 @@ def _scan(text: NDArray[np.uint8], width: int, wrapped: bool, powers: NDArray, n
             if letter == 13 and at < end:  # Windows ends a line with two letters, and a careless copy of it with three
                 after = at + np.uint64(text[at] == 13 and at + one < end)
                 at = after + one if text[after] == 10 else at
-            in_line, lines = 0, lines + 1
+            in_line = 0
+            lines = lines + 1
         elif letter != 32 and letter != 9:
             return -1, 0
     return count, lines

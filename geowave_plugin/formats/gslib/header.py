@@ -61,7 +61,8 @@ def _variables(lines: list[str], at: int) -> Header | None:
 
 def _grid_in_title(title: str) -> dict[str, Any]:
     """Read a grid from a title such as `name (4x3x2)`, or `nx ny nz` with an optional spacing and corner."""
-    if sizes := _SIZES_IN_NAME.search(title):
+    sizes = _SIZES_IN_NAME.search(title)
+    if sizes:
         return {"shape": [int(size) for size in sizes.groups() if size]}
     numbers = _leading_numbers(title)
     if len(numbers) < (2 if len(numbers) == len(title.split()) else 3):

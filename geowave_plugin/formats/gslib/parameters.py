@@ -29,7 +29,8 @@ class ParameterFile:
 
     def ahead(self, lines: int = 0) -> list[float]:
         """Return the numbers at the start of the next line, or of one `lines` further on, without consuming it."""
-        numbers, rest = [], self._lines[self._taken + lines :]
+        numbers = []
+        rest = self._lines[self._taken + lines :]
         for word in re.split(r"[\s,]+", rest[0][1].partition("\\")[0].strip()) if rest else ():
             number = parse_number(word)
             if number is None or not math.isfinite(number):
@@ -39,7 +40,8 @@ class ParameterFile:
 
     def numbers(self, names: str, optional: int = 0) -> list[float]:
         """Read the next line's numbers, one for each word of `names`. The last `optional` of them default to 0."""
-        values, count = self.ahead(), len(names.split())
+        values = self.ahead()
+        count = len(names.split())
         self._take(names)
         if len(values) < count - optional:
             raise self.error(f"expected {count} number(s) ({', '.join(names.split())}), and found {len(values)}.")

@@ -23,7 +23,8 @@ _REPEAT = re.compile(r"([1-9]\d{0,5})\*(.+)", re.ASCII)
 
 def read_rows(text: TextFile, header: Header, wrapped: bool) -> NDArray[np.float64]:
     """Return all the numbers as a flat array. Unless rows may be `wrapped`, a line has one for each variable."""
-    numbers, count = np.empty(0), 0
+    numbers = np.empty(0)
+    count = 0
     for block in _by_block(text, header, wrapped):
         if count + block.size > numbers.size:
             memory.require(8 * (count // 4 + block.size), "Reading on", "Save fewer realisations in one file.")
@@ -38,7 +39,8 @@ def read_rows(text: TextFile, header: Header, wrapped: bool) -> NDArray[np.float
 
 def _by_block(text: TextFile, header: Header, wrapped: bool) -> Iterator[NDArray[np.float64]]:
     """Yield the numbers block by block. A large file's blocks go through the compiled parser, several at a time."""
-    line, width = header.length + 1, len(header.names)
+    line = header.length + 1
+    width = len(header.names)
     blocks: Iterable[tuple[bytes, tuple[NDArray, int] | None]] = ((raw, None) for raw in text.after(header.length))
     if text.size > _WORTH_COMPILING:
         from .fast_numbers import plain_numbers  # numba is slow to import

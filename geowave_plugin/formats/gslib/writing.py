@@ -19,7 +19,8 @@ def check(data: Outgoing) -> None:
     data.require_equal_cells("GSLIB")
     if data.grid is not None and data.grid.azimuth:
         raise InputError("The grid is rotated, and a GSLIB file cannot say so. Save it as .vti.")
-    if clash := [name for name in data.columns if name in ("X", "Y", "Z") and data.grid is None]:
+    clash = [name for name in data.columns if name in ("X", "Y", "Z") and data.grid is None]
+    if clash:
         raise InputError(f"The array {clash[0]!r} has the name of a coordinate column. Rename it.")
 
 
@@ -33,14 +34,16 @@ def write(path: Path, data: Outgoing) -> None:
     elif not data.columns:
         raise InputError("The grid has no cell arrays to write.")
     else:
-        nodata, grid = _unused_code(data.columns), data.grid
+        nodata = _unused_code(data.columns)
+        grid = data.grid
         title = " ".join(map(str, [*grid.shape, *grid.spacing, *grid.origin, _note(nodata)]))
         _write(path, [title, str(len(data.columns)), *map(_line, data.columns)], data.columns, nodata)
 
 
 def write_columns(path: Path, columns: Mapping[str, NDArray], grid: RegularGrid | None = None) -> None:
     """Write columns with the header that GSLIB's programs write. A grid's columns may stack several realisations."""
-    nodata, sizes = _unused_code(columns), []
+    nodata = _unused_code(columns)
+    sizes = []
     if grid is not None:
         first_centre = [corner + size / 2 for corner, size in zip(grid.origin, grid.spacing, strict=True)]
         sizes = [*grid.shape, *first_centre, *grid.spacing, len(next(iter(columns.values()))) // math.prod(grid.shape)]
@@ -49,7 +52,8 @@ def write_columns(path: Path, columns: Mapping[str, NDArray], grid: RegularGrid 
 
 def _write_points(path: Path, columns: Mapping[str, NDArray]) -> None:
     """Write samples. geone needs their count alone as the title, so any no-data note follows the name X."""
-    nodata, names = _unused_code(columns), list(map(_line, columns))
+    nodata = _unused_code(columns)
+    names = list(map(_line, columns))
     if nodata is not None or any(is_usual_nodata(values).any() for values in list(columns.values())[3:]):
         names[0] += f" ({_note(nodata)})"
     _write(path, [str(len(columns["X"])), str(len(columns)), *names], columns, nodata)

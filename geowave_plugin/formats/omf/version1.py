@@ -21,7 +21,8 @@ from ...tables.assays import without_nodata
 from ...tables.coding import NAME_ENDING, coded, on_grid
 from ...tables.numbers import NoData, distinct_names
 
-START, VERSION = b"\x84\x83\x82\x81", b"OMF-v0.9.0"
+START = b"\x84\x83\x82\x81"
+VERSION = b"OMF-v0.9.0"
 HEADER = "<4s32s16sQ"  # START, VERSION, the project's UUID, and the offset of the JSON registry
 ORDER_NOTE = "Cell values run {} fastest."
 _LOCATIONS = {"VolumeElement": "cells", "LineSetElement": "segments", "PointSetElement": "vertices"}
@@ -31,11 +32,13 @@ class _Omf1Project:
     """An OMF 1 file in memory, with its registry of objects by UUID."""
 
     def __init__(self, content: bytes, nodata: NoData, source: str) -> None:
-        self.nodata, self.source = nodata, source
+        self.nodata = nodata
+        self.source = source
         _, version, key, start = struct.unpack_from(HEADER, content)
         if not version.startswith(VERSION):
             raise InputError("It is of a version of OMF that is not read. Export it as OMF 1 or 2.")
-        self.content, self.objects = content, json.loads(content[start:])
+        self.content = content
+        self.objects = json.loads(content[start:])
         self.root = self.objects[str(uuid.UUID(bytes=key))]
 
     def array(self, key: str) -> NDArray:
@@ -50,9 +53,11 @@ class _Omf1Project:
 
     def columns(self, element: dict[str, Any], count: int) -> dict[str, NDArray]:
         """Return an element's data as columns. Rock types come as text, and as codes too if a legend has them."""
-        named_values, skipped = [], []
+        named_values = []
+        skipped = []
         for data in map(self.objects.get, element.get("data", [])):
-            kind, name = data["__class__"], data["name"]
+            kind = data["__class__"]
+            name = data["name"]
             if data["location"] != _LOCATIONS[element["__class__"]] or kind[:-4] not in ("Scalar", "String", "Mapped"):
                 skipped.append(name)
                 continue

@@ -45,9 +45,11 @@ class _Omf2Project:
     def columns(self, element: dict[str, Any], counts: dict[str, int]) -> dict[str, dict[str, NDArray]]:
         """Return the attributes by location, given the number of items at each location. Categories come as text."""
         by_location: dict[str, dict[str, NDArray]] = {location: {} for location in counts}
-        attributes, skipped = element.get("attributes", []), []
+        attributes = element.get("attributes", [])
+        skipped = []
         for name, attribute in zip(distinct_names([entry["name"] for entry in attributes]), attributes, strict=True):
-            data, location = attribute["data"], attribute["location"]
+            data = attribute["data"]
+            location = attribute["location"]
             if location not in counts or data["type"] not in ("Number", "Text", "Boolean", "Category"):
                 skipped.append(name)
                 continue
@@ -72,10 +74,12 @@ def read_omf2(path: Path, name: str | None, nodata: NoData) -> RegularGrid | Poi
     with parsing("an OMF 2 file"), zipfile.ZipFile(path) as archive:
         with gzip.open(archive.open("index.json.gz")) as packed:
             index = json.loads(packed.read(_LARGEST_INDEX))
-        if not (usable := _usable(index.get("elements", []))):
+        usable = _usable(index.get("elements", []))
+        if not usable:
             raise InputError("It is an OMF 2 file with no block model, points or lines.")
         optional("pyarrow", "OMF 2", "parquet")
-        element, project = choose_element(usable, name), _Omf2Project(archive, nodata, path.name)
+        element = choose_element(usable, name)
+        project = _Omf2Project(archive, nodata, path.name)
         geometry = element["geometry"]
         origin = np.add(index.get("origin", 0), geometry.get("orient", geometry).get("origin", [0.0] * 3))
         if geometry["type"] == "BlockModel":
@@ -99,7 +103,8 @@ def _usable(elements: list[dict[str, Any]]) -> list[dict[str, Any]]:
 def _block_model(project: _Omf2Project, element: dict[str, Any], origin: NDArray) -> RegularGrid:
     """Read a block model, whose values run along u first, then v, then w. Sub-blocks go onto their parents."""
     geometry = element["geometry"]
-    blocks, divided = geometry["grid"], geometry.get("subblocks")
+    blocks = geometry["grid"]
+    divided = geometry.get("subblocks")
     if blocks["type"] == "Regular":
         work = f"Its {by(blocks['count'])} blocks"
         memory.require(24 * math.prod(blocks["count"]) * (1 + len(element.get("attributes", []))), work, "Export less.")

@@ -35,7 +35,8 @@ class _Registry:
         return self.add(kind, name=name, description=description, **fields)
 
     def array(self, values: NDArray, kind: str = "ScalarArray") -> str:
-        dtype, start = "<f8" if values.dtype.kind == "f" else "<i8", self.file.tell()
+        dtype = "<f8" if values.dtype.kind == "f" else "<i8"
+        start = self.file.tell()
         length = self.file.write(zlib.compress(values.astype(dtype).tobytes(), 1))
         return self.add(kind, array={"start": start, "dtype": dtype, "length": length})
 
@@ -67,7 +68,8 @@ def write(path: Path, data: Outgoing, name: str, order: str) -> None:
 def _geometry(registry: _Registry, data: Outgoing, order: str) -> tuple[str, str, str, str, NDArray[np.int64]]:
     """Return the element's class, subtype, data location and geometry key, and the row of every datum."""
     rows = np.arange(data.present.size)
-    if (grid := data.grid) is not None:
+    grid = data.grid
+    if grid is not None:
         fields = {f"tensor_{a}": [size] * n for a, size, n in zip("uvw", grid.spacing, grid.shape, strict=True)}
         fields |= {f"axis_{a}": way for a, way in zip("uvw", grid.direction.T.tolist(), strict=True)}
         rows = rows.reshape(grid.shape, order="F").ravel() if order == "z" else rows
@@ -93,7 +95,8 @@ def _column(registry: _Registry, data: Outgoing, name: str, rows: NDArray[np.int
     values = data.columns[name][rows]
     if name not in data.legends:
         return registry.named("ScalarData", name, location=location, array=registry.array(values))
-    known, missing = data.legends[name], np.isnan(values)
+    known = data.legends[name]
+    missing = np.isnan(values)
     codes = np.union1d(list(known), values[~missing]).astype(np.int64)
     rocks = registry.add("StringArray", array=[known.get(code, str(code)) for code in codes.tolist()])
     legends = [registry.named("Legend", "name", values=rocks)]

@@ -69,7 +69,8 @@ class Store:
     def members(self, name: str, count: int) -> list[StoredArray]:
         """Return the first `count` realisations of an ensemble, as arrays that are read on demand."""
         ensemble = self.ensembles[name]
-        folder, dtype = self.path / ensemble["folder"], np.dtype(ensemble["dtype"])
+        folder = self.path / ensemble["folder"]
+        dtype = np.dtype(ensemble["dtype"])
         return [StoredArray(folder / str(index), self.chunking, dtype) for index in range(count)]
 
     def whole(self, name: str, size: int) -> NDArray[np.float64]:

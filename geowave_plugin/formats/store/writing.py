@@ -27,7 +27,8 @@ from ...core.version import __version__
 from .reading import FORMAT, MANIFEST, SPARE_MANIFEST, Store, attributes_of, count_before_gap
 from .zarr import Chunking, encode, metadata
 
-_REALISATION, _DRAFT = "realisation", ".draft-"
+_REALISATION = "realisation"
+_DRAFT = ".draft-"
 _LOCK = f"{_REALISATION}/.lock"  # within an array, where Zarr does not take it for a member of the group
 _GEOMETRY = (*"xyzijk", "x_edges", "y_edges", "z_edges", "corners")
 
@@ -45,7 +46,9 @@ class Frame(NamedTuple):
 
 def manifest_for(frame: Frame, inputs: Mapping[str, str], ensembles: Mapping[str, records.Record]) -> dict[str, Any]:
     """Return the manifest of a new store. An ensemble's folder is its name, made safe for every file system."""
-    chunking, taken, listed = Chunking.of(frame.shape), {_REALISATION, *_GEOMETRY}, {}
+    chunking = Chunking.of(frame.shape)
+    taken = {_REALISATION, *_GEOMETRY}
+    listed = {}
     for name, record in ensembles.items():
         folder = re.sub(r"^-|[^\w-]", "_", name)[:60]
         while folder.casefold() in taken:
@@ -115,8 +118,11 @@ class StoreWriter:
     """
 
     def __init__(self, store: Store, frame: Frame) -> None:
-        self.store, self.finished = store, store.finished()
-        self._frame, self._publishing_lock, self._shown = frame, threading.Lock(), -1
+        self.store = store
+        self.finished = store.finished()
+        self._frame = frame
+        self._publishing_lock = threading.Lock()
+        self._shown = -1
         self._folders = [store.path / ensemble["folder"] for ensemble in store.ensembles.values()]
         with self._explaining_errors():
             self._attributes = {} if not self.finished else attributes_of(store.path)
@@ -128,7 +134,8 @@ class StoreWriter:
 
     def discard_damaged(self, count: int, progress: Progress) -> None:
         """Read the first realisations, so that any with a damaged chunk are drawn again."""
-        members, damaged = [self.store.members(name, count) for name in self.store.ensembles], []
+        members = [self.store.members(name, count) for name in self.store.ensembles]
+        damaged = []
         for index in sorted(self.finished.intersection(range(count))):
             progress(0)
             try:
@@ -177,7 +184,8 @@ class StoreWriter:
 
     def _describe(self) -> None:
         """Write the metadata and the coordinates, wherever they are missing or have been changed."""
-        path, documents = self.store.path, self._documents(count_before_gap(self.finished))
+        path = self.store.path
+        documents = self._documents(count_before_gap(self.finished))
         for name in (*self._frame.coordinates, _REALISATION, *(folder.name for folder in self._folders)):
             (path / name).mkdir(exist_ok=True)
         _write(path / SPARE_MANIFEST, json.dumps(self.store.manifest).encode())
@@ -190,7 +198,8 @@ class StoreWriter:
             _write(file, encode(values))
 
     def _publish(self) -> None:
-        if (count := count_before_gap(self.finished)) != self._shown:
+        count = count_before_gap(self.finished)
+        if count != self._shown:
             documents = self._documents(count)
             for name in (_REALISATION, *(folder.name for folder in self._folders)):
                 _write(self.store.path / name / ".zarray", json.dumps(documents[f"{name}/.zarray"]).encode())
@@ -200,28 +209,26 @@ class StoreWriter:
 
     def _documents(self, count: int) -> dict[str, Any]:
         """Return Zarr's metadata files by path, with the names of dimensions that xarray reads."""
-        frame, chunking = self._frame, self.store.chunking
+        frame = self._frame
+        chunking = self.store.chunking
         documents: dict[str, Any] = {".zattrs": self._attributes | {MANIFEST: json.dumps(self.store.manifest)}}
         documents |= {".zgroup": {"zarr_format": 2}, **self._added}
 
         def declare(name: str, array: dict[str, Any], dimensions: tuple[str, ...], **attributes: Any) -> None:
-            documents[f"{name}/.zarray"], documents[f"{name}/.zattrs"] = (
-                array,
-                {"_ARRAY_DIMENSIONS": dimensions, **attributes},
-            )
+            documents[f"{name}/.zarray"] = array
+            documents[f"{name}/.zattrs"] = {"_ARRAY_DIMENSIONS": dimensions, **attributes}
 
         declare(_REALISATION, metadata((count,), (MOST_REALISATIONS,), np.dtype("<i4")), (_REALISATION,))
         for name, (dimensions, values) in frame.coordinates.items():
             declare(name, metadata(values.shape, values.shape, values.dtype), dimensions)
         for name, ensemble in self.store.ensembles.items():
-            chunks, attributes = (
-                (1, chunking.layers, chunking.rows, frame.shape[0]),
-                {"long_name": name, "coordinates": "x y z"},
-            )
+            chunks = (1, chunking.layers, chunking.rows, frame.shape[0])
+            attributes = {"long_name": name, "coordinates": "x y z"}
             array = metadata(
                 (count, *frame.shape[::-1]), chunks, np.dtype(ensemble["dtype"]), ensemble["record"]["nodata"]
             )
-            if categories := records.categories_in(ensemble["record"]):
+            categories = records.categories_in(ensemble["record"])
+            if categories:
                 meanings = " ".join("_".join(label.split()) for label in categories.labels)
                 attributes |= {"flag_values": categories.codes, "flag_meanings": meanings}  # type: ignore[dict-item]
             declare(ensemble["folder"], array, (_REALISATION, *frame.dimensions), **attributes)

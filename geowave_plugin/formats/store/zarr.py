@@ -116,11 +116,13 @@ class StoredArray:
             start, stop, _ = cells.indices(self.size)
             values = np.empty(max(stop - start, 0), self.dtype)
             for chunk in range(np.searchsorted(bounds, start, "right") - 1, np.searchsorted(bounds, stop)):
-                low, high = max(start, bounds[chunk]), min(stop, bounds[chunk + 1])
+                low = max(start, bounds[chunk])
+                high = min(stop, bounds[chunk + 1])
                 values[low - start : high - start] = self._chunk(chunk)[low - bounds[chunk] : high - bounds[chunk]]
             return values
         cells = np.arange(*cells.indices(self.size)) if isinstance(cells, slice) else cells
-        order, values = np.argsort(cells, kind="stable"), np.empty(cells.size, self.dtype)
+        order = np.argsort(cells, kind="stable")
+        values = np.empty(cells.size, self.dtype)
         for chunk, in_chunk in enumerate(np.split(order, np.searchsorted(cells[order], bounds[1:-1]))):
             if in_chunk.size:
                 values[in_chunk] = self._chunk(chunk)[cells[in_chunk] - bounds[chunk]]

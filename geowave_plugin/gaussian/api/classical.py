@@ -317,6 +317,7 @@ def krige(
     >>> result["cu_estimate"].round(3).tolist(), result["cu_variance"].round(3).tolist()
     ([1.0, 2.0, 3.0], [0.0, 1.0, 0.0])
     """
-    options, model = KrigingOptions.among(locals()), ModelOptions(variogram).variogram
+    options = KrigingOptions.among(locals())
+    model = ModelOptions(variogram).variogram
     with progress_bar_for("kriging", progress_bar) as progress:
         return with_arrays(grid, gaussian.krige(grid, model, data, mask, options, progress))

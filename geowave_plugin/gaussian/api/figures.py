@@ -143,7 +143,8 @@ def check_bigaussian(
     >>> report.numbers["bigaussian_error"][0.5] < 0.1
     True
     """
-    options, model = CurveOptions.among(locals()), as_variogram(variogram)
+    options = CurveOptions.among(locals())
+    model = as_variogram(variogram)
     shares = checked("quantiles", quantiles, Numbers(0.01, 0.99))
     if np.isinf(model.sill):
         raise InputError("The bi-Gaussian check needs a sill, and a power structure has none.")
@@ -198,7 +199,8 @@ def _curves(
         axes.scatter(distance, values, 6 + 40 * pairs / most, f"C{rank % 10}", label=label)
         if modelled is not None:
             curve, way = rows[0]
-            direction, first = curve.directions[way], (curve.pairs[way] > 0).argmax()
+            direction = curve.directions[way]
+            first = (curve.pairs[way] > 0).argmax()
             units = curve.typical_lags()[way, first] / curve.distance[way, first]
             lengths = np.linspace(1e-6, 1, 200) * np.nanmax(distance)
             lags = lengths[:, None, None] * (units if direction is None else principal_axes((*direction, 0))[:1])

@@ -191,7 +191,8 @@ def variogram_surface(
     >>> gw.variogram_surface(cells, n_lags=1)["gamma"].reshape(3, 3).round(3)[0].tolist()
     [0.5, 0.0, 0.5]
     """
-    options, image = SurfaceOptions.among(locals()), pv.ImageData()
+    options = SurfaceOptions.among(locals())
+    image = pv.ImageData()
     surface = as_surface(variography.measured(data, options.scalars, options.normal_score), options, silent)
     variography.fill_surface(image, surface, pv.convert_array)
     return image
@@ -271,12 +272,14 @@ def fit_variogram(
     if curves and scalars is not None:
         raise InputError("scalars is for data, and this is an experimental variogram.")
     options = CurveOptions(scalars=scalars, normal_score=normal_score)
-    by_likelihood, checks = _by_likelihood(method, bool(curves), len(kinds)), curves
+    by_likelihood = _by_likelihood(method, bool(curves), len(kinds))
+    checks = curves
     if curves:
         model = fitting.fit(curves, *fixed)
     else:
         measured = variography.measured(data, options.scalars, options.normal_score, with_holes=True)
-        (points, values), curves = measured.scattered(), [] if by_likelihood else fitting.survey(measured, silent)
+        (points, values) = measured.scattered()
+        curves = [] if by_likelihood else fitting.survey(measured, silent)
         model = fit_values(points, values, silent, *fixed).model if by_likelihood else fitting.fit(curves, *fixed)
         checks = misfit.along_model_axes(measured, model, _PLOTTED_DATA)
         curves = curves or checks or [along_directions(measured, options, silent)]

@@ -57,15 +57,18 @@ class TurningBands:
         The directions lie on a golden-angle spiral over a hemisphere, turned at random. A ramp has a variance of 1/12
         and a cosine one of 1/2.
         """
-        height, turn = (np.arange(self.lines) + 0.5) / self.lines, np.arange(self.lines) * math.pi * (3 - 5**0.5)
+        height = (np.arange(self.lines) + 0.5) / self.lines
+        turn = np.arange(self.lines) * math.pi * (3 - 5**0.5)
         across = np.sqrt(1 - height**2)
         spiral = np.column_stack([across * np.cos(turn), across * np.sin(turn), height])
         rotation = np.linalg.qr(random.standard_normal((3, 3)))[0]
-        frequency, variance = np.ones(self.lines), 1 / 12
+        frequency = np.ones(self.lines)
+        variance = 1 / 12
         if term[0] == EXPONENTIAL:
             frequency = 3 / random.gamma(2 + (random.random(self.lines) < 2 / 3))
         elif term[0] == GAUSSIAN:
-            frequency, variance = np.sqrt(6 * random.chisquare(3, self.lines)) / (2 * math.pi), 1 / 2
+            frequency = np.sqrt(6 * random.chisquare(3, self.lines)) / (2 * math.pi)
+            variance = 1 / 2
         waves = frequency[:, None] * spiral @ rotation.T @ term[3:].reshape(3, 3)
         amplitude = np.full(self.lines, math.sqrt(term[1] / variance / self.lines))
         return np.column_stack([waves, random.random(self.lines), amplitude])
@@ -81,14 +84,22 @@ def prepare(problem: Problem, lines: int) -> TurningBands:
 def _add_lines(lines: Values, keys: NDArray, smooth: bool, xs: Values, ys: Values, zs: Values, values: Values) -> None:
     """Add every line's process to `values`. A ramp's sign is a hash of its number, so no line needs to be stored."""
     for first in range(0, values.size, _BLOCK):
-        x, y, z, sums = xs[first:], ys[first:], zs[first:], values[first : first + _BLOCK]
+        x = xs[first:]
+        y = ys[first:]
+        z = zs[first:]
+        sums = values[first : first + _BLOCK]
         for line in range(len(lines)):
-            a, b, c, phase, amplitude = lines[line, 0], lines[line, 1], lines[line, 2], lines[line, 3], lines[line, 4]
+            a = lines[line, 0]
+            b = lines[line, 1]
+            c = lines[line, 2]
+            phase = lines[line, 3]
+            amplitude = lines[line, 4]
             key = keys[line]
             if smooth:
                 for cell in range(sums.size):
                     along = a * x[cell] + b * y[cell] + c * z[cell] + phase
-                    square, wave = (along - np.floor(along) - 0.5) ** 2, 0.0
+                    square = (along - np.floor(along) - 0.5) ** 2
+                    wave = 0.0
                     for coefficient in _COSINE:  # a series, as the library's cosine does not vectorise
                         wave = wave * square + coefficient
                     sums[cell] += amplitude * wave

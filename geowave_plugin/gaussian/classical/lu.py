@@ -37,19 +37,23 @@ class Factored:
         return replace(self, solved=whiten(self.factor[: values.size, : values.size], values))
 
     def draw(self, key: int, progress: Progress) -> NDArray:
-        field, fresh = np.zeros(self.size), generator(key).standard_normal(self.cells.size - self.solved.size)
+        field = np.zeros(self.size)
+        fresh = generator(key).standard_normal(self.cells.size - self.solved.size)
         field[self.cells] = times(self.factor, np.concatenate([self.solved, fresh]))
         return field
 
 
 def prepare(problem: Problem, progress: Progress) -> Factored:
     """Factor the covariance matrix of the active cells."""
-    count, known = problem.size if problem.active is None else int(problem.active.sum()), problem.hard.cells.size
+    count = problem.size if problem.active is None else int(problem.active.sum())
+    known = problem.hard.cells.size
     if count > MOST_CELLS:
         raise InputError(f"lusim takes at most {MOST_CELLS:,} active cells, and there are {count:,}. Use dwsim.")
     memory.require(9 * count**2, f"The covariance matrix of {count:,} cells", "Use dwsim.")
     cells = np.concatenate([problem.hard.cells, np.setdiff1d(problem.active_cells(), problem.hard.cells)])
-    points, terms, matrix = problem.centres(cells), terms_of(problem.model), np.zeros((count, count))
+    points = problem.centres(cells)
+    terms = terms_of(problem.model)
+    matrix = np.zeros((count, count))
 
     def fill(rows: slice) -> None:
         matrix[rows, : rows.stop] = 1 - gamma_matrix(terms, points[rows], points[: rows.stop])

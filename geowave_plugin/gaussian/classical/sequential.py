@@ -46,9 +46,13 @@ class Sequential:
         return replace(self, hard=HardData(self.hard.cells, values))
 
     def draw(self, key: int, progress: Progress) -> NDArray:
-        field, known = np.zeros(math.prod(self.settings.shape)), np.zeros(math.prod(self.settings.shape), bool)
-        field[self.hard.cells], known[self.hard.cells] = self.hard.values, True
-        size, done, total = self.settings.neighbours + 1, 0, sum(cells.size for cells, _ in self.grids)
+        field = np.zeros(math.prod(self.settings.shape))
+        known = np.zeros(math.prod(self.settings.shape), bool)
+        field[self.hard.cells] = self.hard.values
+        known[self.hard.cells] = True
+        size = self.settings.neighbours + 1
+        done = 0
+        total = sum(cells.size for cells, _ in self.grids)
         scratch = np.empty((size, 3)), np.empty((size, size)), np.empty(size), np.empty(size), np.empty(8, np.int64)
         for level, (cells, lags) in enumerate(self.grids):
             path = shuffled(stream(key, "path", level), cells)
@@ -66,15 +70,19 @@ def levels_for(shape: Shape, asked: int | None) -> int:
 
 def prepare(problem: Problem, options: SequentialOptions, progress: Progress) -> Sequential:
     """Assign the cells to the multiple grids, and sort each grid's lags by their variogram value."""
-    lattice, levels = problem.lattice, levels_for(problem.lattice.shape, options.levels)
+    lattice = problem.lattice
+    levels = levels_for(problem.lattice.shape, options.levels)
     cells = np.setdiff1d(problem.active_cells(), problem.hard.cells, assume_unique=True)
     bits = np.bitwise_or.reduce(places(cells, lattice.shape), axis=1) | 1 << levels
     strides = bits & -bits
-    metric, reach = remoteness(problem.model), lattice.support(problem.model)
+    metric = remoteness(problem.model)
+    reach = lattice.support(problem.model)
     if options.search is not None:
         ellipsoid = Spherical(1, options.search, options.search_angles)
-        metric, reach = ellipsoid.reduction, lattice.support(type(problem.model)(ellipsoid))
-    near, grids = _nearest_lags(lattice, metric, reach, 1), []
+        metric = ellipsoid.reduction
+        reach = lattice.support(type(problem.model)(ellipsoid))
+    near = _nearest_lags(lattice, metric, reach, 1)
+    grids = []
     for stride in (2**level for level in range(levels, -1, -1)):
         # Data may lie in any cell, and earlier nodes only on this grid.
         far = _nearest_lags(lattice, metric, reach, stride)
@@ -117,17 +125,25 @@ def _visit(
     """Simulate each cell of the path as its kriging estimate plus a normal error with the kriging variance."""
     nx, ny, nz = settings.shape
     for cell in path:
-        x, y, z, count = cell % nx, cell // nx % ny, cell // (nx * ny), 0
+        x = cell % nx
+        y = cell // nx % ny
+        z = cell // (nx * ny)
+        count = 0
         octants[:] = 0
         for lag in range(len(lags)):
-            dx, dy, dz = lags[lag, 0], lags[lag, 1], lags[lag, 2]
+            dx = lags[lag, 0]
+            dy = lags[lag, 1]
+            dz = lags[lag, 2]
             other = cell + dx + nx * (dy + ny * dz)
             if not (0 <= x + dx < nx and 0 <= y + dy < ny and 0 <= z + dz < nz and known[other]):
                 continue
             octant = (dx > 0) + 2 * (dy > 0) + 4 * (dz > 0)
             if octants[octant] < settings.per_octant:
                 octants[octant] += 1
-                points[count, 0], points[count, 1], points[count, 2], values[count] = dx, dy, dz, field[other]
+                points[count, 0] = dx
+                points[count, 1] = dy
+                points[count, 2] = dz
+                values[count] = field[other]
                 count += 1
                 if count == settings.neighbours:
                     break
@@ -136,4 +152,5 @@ def _visit(
         value = math.sqrt(local_weights(settings.terms, sill, points, count, matrix, weights)) * normal(key, cell)
         for rank in range(count):
             value += weights[rank] * values[rank]
-        field[cell], known[cell] = value, True
+        field[cell] = value
+        known[cell] = True

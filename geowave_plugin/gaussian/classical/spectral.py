@@ -24,10 +24,12 @@ from ..problem import Problem
 
 # Relative errors of the variogram: the torus stops growing below the first, and the user is warned above the second.
 # Both are judgements.
-_GOOD, _POOR = 0.005, 0.05
+_GOOD = 0.005
+_POOR = 0.05
 _GROWTH = 1.5  # of the torus's margin from one trial to the next; a judgement between trials and wasted cells
 # A torus may grow to so many cells or so many times the grid's, whichever is more. These limit memory, by judgement.
-_MOST_CELLS, _MOST_TIMES = 2**20, 16
+_MOST_CELLS = 2**20
+_MOST_TIMES = 16
 
 
 @dataclass(frozen=True)
@@ -51,8 +53,10 @@ def prepare(problem: Problem, progress: Progress) -> Embedded:
 
     A torus that is too small gives negative powers. Setting them to 0 adds noise, which is the error that is measured.
     """
-    shape, support = np.array(problem.lattice.shape), problem.lattice.support(problem.model)
-    margin, most = np.minimum(support, shape - 1), max(_MOST_CELLS, _MOST_TIMES * problem.size)
+    shape = np.array(problem.lattice.shape)
+    support = problem.lattice.support(problem.model)
+    margin = np.minimum(support, shape - 1)
+    most = max(_MOST_CELLS, _MOST_TIMES * problem.size)
     best: tuple[float, Shape, Values] | None = None
     while True:
         torus = as_shape(fft.next_fast_len(int(size), True) for size in shape + margin)

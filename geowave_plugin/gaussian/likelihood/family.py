@@ -21,7 +21,9 @@ KIND_CODES = {"spherical": SPHERICAL, "exponential": EXPONENTIAL, "gaussian": GA
 
 # The priors' standard deviations, in natural logarithms. They are judgements, wide on purpose: they settle what the
 # data leave open, and a hundred data that bear on a parameter outweigh them.
-_NUGGET_SPREAD, _SILL_SPREAD, _RANGE_SPREAD = 2.0, 1.5, 1.5
+_NUGGET_SPREAD = 2.0
+_SILL_SPREAD = 1.5
+_RANGE_SPREAD = 1.5
 _ANISOTROPY_SPREAD = 1.2
 _DISAGREEMENT_SPREAD = 0.5  # of the difference between the anisotropies of nested structures
 # The priors' median ranges as shares of the data's diagonal, by the number of structures. They are judgements.
@@ -43,9 +45,11 @@ class ScaledFrame:
     def of(cls, points: Points, flatten: bool = True) -> "ScaledFrame":
         """Fit the frame. With `flatten`, wide and thin data are stretched in z, so that the priors expect layering."""
         origin = points.min(axis=0)
-        extent, centred = np.ptp(points, axis=0), points - points.mean(axis=0)
+        extent = np.ptp(points, axis=0)
+        centred = points - points.mean(axis=0)
         _, singular_values, directions = np.linalg.svd(centred, full_matrices=False)
-        rank, along = np.count_nonzero(singular_values > _FLAT * singular_values[0]), extent > _FLAT * extent.max()
+        rank = np.count_nonzero(singular_values > _FLAT * singular_values[0])
+        along = extent > _FLAT * extent.max()
         matrix = np.eye(3)[:, along] if along.sum() == rank else directions[:rank].T
         if flatten and rank > 1 and along[2]:
             stretch = np.array([1, 1, math.sqrt(max(extent[:2].max() / extent[2], 1))])
@@ -103,7 +107,8 @@ class VariogramFamily:
     def prior_mean(self) -> Values:
         """The parameters at the centre of the priors."""
         rows = np.zeros((len(self.kinds), 1 + len(self.basis)))
-        rows[:, 0], rows[:, 1] = math.log(0.9 / len(self.kinds)), np.log(_MEDIAN_RANGES[len(self.kinds)])
+        rows[:, 0] = math.log(0.9 / len(self.kinds))
+        rows[:, 1] = np.log(_MEDIAN_RANGES[len(self.kinds)])
         return np.append(math.log(self.median_nugget), rows)
 
     def rows(self, parameters: Values) -> Values:
@@ -114,7 +119,8 @@ class VariogramFamily:
         """Return the nugget, the sills, the log ranges and their axes as columns, for one vector or a stack."""
         parameters = np.clip(parameters, -20, 20)
         rows = self.rows(parameters)
-        nugget, sills = np.exp(parameters[..., :1]), np.exp(rows[..., 0])
+        nugget = np.exp(parameters[..., :1])
+        sills = np.exp(rows[..., 0])
         total = sills.sum(axis=-1, keepdims=True)
         if self.nugget is not None:
             nugget = np.full_like(nugget, max(self.nugget, _LEAST_NUGGET))
@@ -128,13 +134,15 @@ class VariogramFamily:
     def coefficients(self, parameters: Values) -> Values:
         """Return the model in the form that `vecchia.evaluate` takes."""
         nugget, sills, log_ranges, axes = self._unpack(parameters)
-        metrics, size = np.zeros((*sills.shape, 3, 3)), self.frame.axes
+        metrics = np.zeros((*sills.shape, 3, 3))
+        size = self.frame.axes
         metrics[..., :size, :size] = (axes * np.exp(-2 * log_ranges)[..., None, :]) @ axes.swapaxes(-1, -2)
         return _as_coefficients(nugget, sills, metrics)
 
     def prior_residuals(self, parameters: Values) -> Values:
         """Return residuals for which half the sum of squares is the negative log prior density, up to a constant."""
-        gaps, too_long = parameters - self.prior_mean, self._unpack(parameters)[2] - math.log(_LONGEST_RANGE)
+        gaps = parameters - self.prior_mean
+        too_long = self._unpack(parameters)[2] - math.log(_LONGEST_RANGE)
         rows = self.rows(gaps)
         shapes = rows[..., 2:]
         parts = [
@@ -212,7 +220,8 @@ def _structure(kind: str, sill: float, reduction: Values) -> Bounded:
     ranges = [float(f"{1 / inverse:.{_DIGITS}g}") for inverse in inverses[::-1]]
     if len(set(ranges)) == 1:
         return BOUNDED[kind](sill, ranges[0])
-    major, minor = np.round(directions[:, inverses.size - 1], 9), np.round(directions[:, inverses.size - 2], 9)
+    major = np.round(directions[:, inverses.size - 1], 9)
+    minor = np.round(directions[:, inverses.size - 2], 9)
     major = -major if (-major[2], major[0], major[1]) < (0, 0, 0) else major  # it points down, or else east
     azimuth, dip, tilt = angles_of(np.array([major, minor]))
     angles = [round(angle, 1) + 0.0 for angle in (azimuth % 360, dip, (tilt + 90) % 180 - 90)]

@@ -18,11 +18,13 @@ ABSENT = -1  # marks an empty place in a row of neighbours
 _GROWTH = 1.25
 # A datum and so many neighbours are in line, as down a hole, if their width is below this share of their length. Both
 # are judgements.
-_IN_LINE, _STRAIGHT = 3, 0.15
+_IN_LINE = 3
+_STRAIGHT = 0.15
 # The total weight of the targets in line: a share of the number of other targets, and at least so much. With any share
 # from 0.03 to 0.3, the assays of the Tom zinc deposit give its strike. At full weight they give a direction at right
 # angles to it. The least weight is a judgement, for data that are nearly all in line.
-_DOWN_HOLE_SHARE, _LEAST_DOWN_HOLE_WEIGHT = 0.3, 300
+_DOWN_HOLE_SHARE = 0.3
+_LEAST_DOWN_HOLE_WEIGHT = 300
 _NUDGE = 1e-6  # as a share of the data's extent; far above rounding errors and far below any spacing of data
 _PIECE = 20_000  # searches between two reports of progress, at which a run can be stopped
 

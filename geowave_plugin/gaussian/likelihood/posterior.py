@@ -30,7 +30,8 @@ _START_TARGETS = 400  # the most targets on which those ellipsoids are compared;
 _THINNING = 3  # one in so many of the uninformative targets is kept; a judgement between time and precision
 # The prior mean and standard deviation of the hole effect's logit. By judgement the median share is small, about 3%, so
 # that the data must show a larger one.
-PRIOR_HOLE_LOGIT, _HOLE_SPREAD = -3.5, 1.5
+PRIOR_HOLE_LOGIT = -3.5
+_HOLE_SPREAD = 1.5
 # The logarithm of the range at which each shape roughly resembles an exponential of range 1. These only start a search.
 _LOG_RANGE_RATIOS = {"exponential": 0.0, "spherical": -0.5, "gaussian": -1.0}
 
@@ -140,7 +141,8 @@ class Posterior:
         origin = np.concatenate([start.model, start.hole, start.mean])
         first_cost, first_gradient, rows = self._linearise(start, origin, True)
         curvatures, directions = np.linalg.eigh(rows.T @ rows)
-        whitener, steps = directions / np.sqrt(np.maximum(curvatures, 1.0)), itertools.count()
+        whitener = directions / np.sqrt(np.maximum(curvatures, 1.0))
+        steps = itertools.count()
 
         def cost_at(step: Values) -> tuple[float, Values]:
             self.progress(min(next(steps) / most_steps, 1.0))

@@ -29,7 +29,9 @@ def root_of_precision(
 
     Row i times the values is datum i's simple kriging error from its neighbours, over the kriging standard deviation.
     """
-    terms, (count, size), rows = terms_of(model), members.shape, np.zeros(members.shape)
+    terms = terms_of(model)
+    (count, size) = members.shape
+    rows = np.zeros(members.shape)
 
     def work(piece: slice) -> None:
         _fill_errors(terms, points, members[piece], np.empty((size, 3)), np.empty((size, size)), rows[piece])
@@ -46,7 +48,8 @@ def _fill_errors(terms: Terms, points: Points, members: NDArray, near: Points, m
         skipped = 0
         while members[target, skipped] == ABSENT:
             skipped += 1
-        present, row = members[target, skipped:], rows[target, skipped:]
+        present = members[target, skipped:]
+        row = rows[target, skipped:]
         for member in range(present.size):
             for axis in range(3):
                 near[member, axis] = points[present[member], axis]

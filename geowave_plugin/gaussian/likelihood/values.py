@@ -76,7 +76,9 @@ class Fitted:
         Those directions are the principal components of gamma at the lags between the data and their neighbours. The
         models are the corners of an equilateral triangle around the best fit.
         """
-        family, best, members = self.fit.family, self.fit.model, self.posterior.members
+        family = self.fit.family
+        best = self.fit.model
+        members = self.posterior.members
         rows = members[members[:, 0] != ABSENT if len(members) > 2 * members.shape[1] else slice(1, None)]
         rows = rows[np.unique(np.geomspace(1, len(rows), _LAGS).astype(np.intp) - 1)]
         lags = (self.posterior.points[rows[:, -1]] - self.posterior.points[rows[:, -2]]) @ family.frame.to_world
@@ -111,13 +113,12 @@ def fit_values(
     values = np.bincount(group.ravel(), values) / np.bincount(group.ravel())
     if not np.ptp(values):
         raise InputError("No variogram can be fitted, as the values are all equal. Give a model.")
-    order, variance = random_order(points), float(values.var())
+    order = random_order(points)
+    variance = float(values.var())
     frame = ScaledFrame.of(points, anisotropic is not False)
     world = points[order] - points[0]
-    points, observations = (
-        frame.place(points[order]),
-        _MeasuredValues((values[order] - values.mean()) / math.sqrt(variance)),
-    )
+    points = frame.place(points[order])
+    observations = _MeasuredValues((values[order] - values.mean()) / math.sqrt(variance))
     nugget, sill = (None if given is None else given / variance for given in (nugget, sill))
     family = VariogramFamily(frame, ("exponential",), anisotropic is not False, nugget, sill)
     reports = iter(parts(progress, [1, 1, 4, 4, 6, 6]))

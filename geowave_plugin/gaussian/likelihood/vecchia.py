@@ -100,24 +100,31 @@ def _fill_covariance(
     points: Points, holes: NDArray, members: NDArray, kinds: NDArray, coefficients: Values, scratch: _LikelihoodScratch
 ) -> None:
     """Fill in the members' covariance matrix, and keep the correlations and slopes that the derivatives need."""
-    products, pairs, sill = scratch.products, 0, coefficients[0] + coefficients[-1]
+    products = scratch.products
+    pairs = 0
+    sill = coefficients[0] + coefficients[-1]
     for row in range(members.size):
         for column in range(row):
-            head, tail = members[row], members[column]
-            x, y, z = (
-                points[head, 0] - points[tail, 0],
-                points[head, 1] - points[tail, 1],
-                points[head, 2] - points[tail, 2],
-            )
-            products[0, pairs], products[1, pairs], products[2, pairs] = x * x, y * y, z * z
-            products[3, pairs], products[4, pairs], products[5, pairs] = x * y, x * z, y * z
+            head = members[row]
+            tail = members[column]
+            x = points[head, 0] - points[tail, 0]
+            y = points[head, 1] - points[tail, 1]
+            z = points[head, 2] - points[tail, 2]
+            products[0, pairs] = x * x
+            products[1, pairs] = y * y
+            products[2, pairs] = z * z
+            products[3, pairs] = x * y
+            products[4, pairs] = x * z
+            products[5, pairs] = y * z
             products[6, pairs] = holes[head] == holes[tail]
             pairs += 1
     total = scratch.by_pair
     for pair in range(pairs):
         total[pair] = coefficients[-1] * products[6, pair]
     for structure in range(kinds.size):
-        first, correlations, slopes = 1 + WIDTH * structure, scratch.correlations[structure], scratch.slopes[structure]
+        first = 1 + WIDTH * structure
+        correlations = scratch.correlations[structure]
+        slopes = scratch.slopes[structure]
         slopes[:] = 1e-18
         for term in range(6):
             factor = coefficients[first + 1 + term]
@@ -127,7 +134,8 @@ def _fill_covariance(
             for pair in range(pairs):
                 square = min(abs(slopes[pair]), 1.0)
                 lag = math.sqrt(square)
-                correlations[pair], slopes[pair] = 1 - lag * (1.5 - 0.5 * square), 0.75 * (square - 1) / lag
+                correlations[pair] = 1 - lag * (1.5 - 0.5 * square)
+                slopes[pair] = 0.75 * (square - 1) / lag
         elif kinds[structure] == GAUSSIAN:
             for pair in range(pairs):
                 correlations[pair] = _decay(3 * slopes[pair])
@@ -157,27 +165,42 @@ def _condition(lower: float, upper: float, variance: float, update: Values) -> t
     """
     if lower == upper:
         shift = lower / variance
-        update[0], update[1], update[2], update[3] = shift, 1 / variance, 0.0, -shift / variance
-        update[4], update[5], update[6], update[7] = 1 / variance, 0.0, 0.0, -1 / variance**2
+        update[0] = shift
+        update[1] = 1 / variance
+        update[2] = 0.0
+        update[3] = -shift / variance
+        update[4] = 1 / variance
+        update[5] = 0.0
+        update[6] = 0.0
+        update[7] = -1 / variance**2
         return -(lower * shift + math.log(variance)) / 2, -shift, 0.0, (shift**2 - 1 / variance) / 2
     deviation = math.sqrt(variance)
-    a, b = lower / deviation, upper / deviation
+    a = lower / deviation
+    b = upper / deviation
     excess = max(a - _FURTHEST, 0.0) + min(b + _FURTHEST, 0.0)
-    a, b = max(a - excess, -2 * _FURTHEST), min(b - excess, 2 * _FURTHEST)
+    a = max(a - excess, -2 * _FURTHEST)
+    b = min(b - excess, 2 * _FURTHEST)
     near, far = (a, b) if a + b > 0 else (-b, -a)
     beyond = math.erfc(far / math.sqrt(2)) if far < 1.5 * _FURTHEST else 0.0
     probability = max((math.erfc(near / math.sqrt(2)) - beyond) / 2, 1e-300)
     at_a = math.exp(-a * a / 2) / (math.sqrt(2 * math.pi) * probability) if a > -1.5 * _FURTHEST else 0.0
     at_b = math.exp(-b * b / 2) / (math.sqrt(2 * math.pi) * probability) if b < 1.5 * _FURTHEST else 0.0
-    first, second = at_a - at_b, a * at_a - b * at_b  # the truncated mean, and the mean square less 1
-    first_a, first_b = at_a * (first - a), at_b * (b - first)
+    # the truncated mean, and the mean square less 1
+    first = at_a - at_b
+    second = a * at_a - b * at_b
+    first_a = at_a * (first - a)
+    first_b = at_b * (b - first)
     loss = min(max(first * first - second, 0.0), 1.0)
     loss_a = 2 * first * first_a - at_a * (1 - a * a + second)
     loss_b = 2 * first * first_b + at_b * (1 - b * b + second)
     cube = variance * deviation
-    update[0], update[1], update[2] = first / deviation, first_a / variance, first_b / variance
+    update[0] = first / deviation
+    update[1] = first_a / variance
+    update[2] = first_b / variance
     update[3] = -(first + a * first_a + b * first_b) / (2 * cube)
-    update[4], update[5], update[6] = loss / variance, loss_a / cube, loss_b / cube
+    update[4] = loss / variance
+    update[5] = loss_a / cube
+    update[6] = loss_b / cube
     update[7] = -(loss + (a * loss_a + b * loss_b) / 2) / variance**2
     return math.log(probability), -at_a / deviation, at_b / deviation, second / (2 * variance)
 
@@ -187,14 +210,19 @@ def _forwards(
     members: NDArray, lower: Values, upper: Values, scratch: _LikelihoodScratch
 ) -> tuple[float, float, float, float]:
     """Condition on each member in turn. Only the covariance's upper triangle is used."""
-    covariance, mean, size = scratch.covariance, scratch.mean, members.size
+    covariance = scratch.covariance
+    mean = scratch.mean
+    size = members.size
     mean[:] = 0
     outcome = 0.0, 0.0, 0.0, 0.0
     for member in range(size):
-        datum, update, column = members[member], scratch.updates[member], covariance[member]
+        datum = members[member]
+        update = scratch.updates[member]
+        column = covariance[member]
         variance = max(column[member], _LEAST_VARIANCE)
         outcome = _condition(lower[datum] - mean[member], upper[datum] - mean[member], variance, update)
-        shift, shrink = update[0], update[4]
+        shift = update[0]
+        shrink = update[4]
         for row in range(np.uint64(member + 1), np.uint64(size)):
             mean[row] += column[row] * shift
             factor = column[row] * shrink
@@ -206,12 +234,17 @@ def _forwards(
 @float_helper
 def _backwards(size: int, by_lower: Values, by_upper: Values, by_variance: float, scratch: _LikelihoodScratch) -> None:
     """Carry the derivatives by the target's bounds and variance back to every bound and covariance."""
-    by_covariance, by_mean, weighted = scratch.by_covariance, scratch.by_mean, scratch.column
-    by_covariance[size - 1, size - 1], by_mean[size - 1] = by_variance, -by_lower[size - 1] - by_upper[size - 1]
+    by_covariance = scratch.by_covariance
+    by_mean = scratch.by_mean
+    weighted = scratch.column
+    by_covariance[size - 1, size - 1] = by_variance
+    by_mean[size - 1] = -by_lower[size - 1] - by_upper[size - 1]
     for member in range(size - 2, -1, -1):
-        update, column = scratch.updates[member], scratch.covariance[member]
+        update = scratch.updates[member]
+        column = scratch.covariance[member]
         by_shift = by_shrink = 0.0
-        first, last = np.uint64(member + 1), np.uint64(size)
+        first = np.uint64(member + 1)
+        last = np.uint64(size)
         for row in range(first, last):
             total = 0.0
             for other in range(first, last):
@@ -231,7 +264,9 @@ def _backwards(size: int, by_lower: Values, by_upper: Values, by_variance: float
 @float_helper
 def _to_coefficients(size: int, coefficients: Values, scratch: _LikelihoodScratch, by_coefficient: Values) -> None:
     """Turn the derivatives by the covariances into derivatives by the variogram's coefficients."""
-    by_pair, pairs, trace = scratch.by_pair, 0, 0.0
+    by_pair = scratch.by_pair
+    pairs = 0
+    trace = 0.0
     for row in range(size):
         trace += scratch.by_covariance[row, row]
         for column in range(row):
@@ -239,7 +274,9 @@ def _to_coefficients(size: int, coefficients: Values, scratch: _LikelihoodScratc
             pairs += 1
     by_coefficient[0], by_coefficient[-1] = trace, trace + dot(by_pair, scratch.products[6], pairs)
     for structure in range(len(scratch.slopes)):
-        first, slopes, total = 1 + WIDTH * structure, scratch.slopes[structure], trace
+        first = 1 + WIDTH * structure
+        slopes = scratch.slopes[structure]
+        total = trace
         for pair in range(pairs):
             total += by_pair[pair] * scratch.correlations[structure, pair]
             slopes[pair] *= by_pair[pair]
@@ -268,9 +305,12 @@ def _evaluate(
         while members[target, skipped] == ABSENT:
             skipped += 1
         present = members[target, skipped:]
-        by_lower, by_upper = result.by_lower[target, skipped:], result.by_upper[target, skipped:]
+        by_lower = result.by_lower[target, skipped:]
+        by_upper = result.by_upper[target, skipped:]
         _fill_covariance(points, holes, present, kinds, coefficients, scratch)
         outcome = _forwards(present, lower, upper, scratch)
-        result.log_likelihood[target], by_lower[-1], by_upper[-1] = outcome[0], outcome[1], outcome[2]
+        result.log_likelihood[target] = outcome[0]
+        by_lower[-1] = outcome[1]
+        by_upper[-1] = outcome[2]
         _backwards(present.size, by_lower, by_upper, outcome[3], scratch)
         _to_coefficients(present.size, coefficients, scratch, result.by_coefficient[target])

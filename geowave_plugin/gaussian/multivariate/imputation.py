@@ -42,11 +42,14 @@ class Imputer:
 
     @classmethod
     def of(cls, model: Variogram, points: Points, known: NDArray[np.bool_], progress: Progress) -> "Imputer":
-        order, (searching, solving) = random_order(points), parts(progress, [1, 1])
-        order, n_known = order[np.argsort(~known[order], kind="stable")], int(known.sum())
+        order = random_order(points)
+        (searching, solving) = parts(progress, [1, 1])
+        order = order[np.argsort(~known[order], kind="stable")]
+        n_known = int(known.sum())
         points = points[order] - points[order[0]]
         members = earlier_neighbours(points @ remoteness(model), np.arange(order.size), _NEIGHBOURS, searching)
-        root, noise = root_of_precision(model, points, members, 1, solving), generator(stream("imputation"))
+        root = root_of_precision(model, points, members, 1, solving)
+        noise = generator(stream("imputation"))
         squares = np.zeros(order.size - n_known)
         for _ in range(_TRIALS):
             squares += _simulate_missing(root, np.zeros(n_known), noise.standard_normal(squares.size)) ** 2
@@ -57,10 +60,12 @@ class Imputer:
 
         `log_likelihood` takes some points and a row of candidate values for each, and returns that of the other assays.
         """
-        known, wanted = values[self.order[: self.n_known]], self.order[self.n_known :]
+        known = values[self.order[: self.n_known]]
+        wanted = self.order[self.n_known :]
         means = _simulate_missing(self.root, known, np.zeros(wanted.size))
         errors = _simulate_missing(self.root, 0 * known, generator(key).standard_normal(wanted.size))
-        probabilities, middles = ndtr(errors / self.deviations), (_EDGES[1:] + _EDGES[:-1]) / 2
+        probabilities = ndtr(errors / self.deviations)
+        middles = (_EDGES[1:] + _EDGES[:-1]) / 2
         for first in range(0, wanted.size, _PIECE):
             piece = slice(first, first + _PIECE)
             logs = log_likelihood(wanted[piece], means[piece, None] + self.deviations[piece, None] * middles)
@@ -83,7 +88,8 @@ def _simulate_missing(root: sparse.csr_matrix, known: Values, noise: Values) -> 
 @float_kernel
 def _substitute(starts: NDArray, columns: NDArray, entries: Values, first: int, values: Values) -> None:
     for row in range(first, values.size):
-        total, diagonal = values[row], 0.0
+        total = values[row]
+        diagonal = 0.0
         for entry in range(starts[row], starts[row + 1]):
             if columns[entry] == row:
                 diagonal += entries[entry]

@@ -45,8 +45,10 @@ class JointSimulator:
         """Do nothing, since the kernels are compiled on their first use."""
 
     def draw(self, index: int, key: int, progress: Progress) -> list[NDArray]:
-        assays, size = self.assays.copy(), math.prod(self.steps[0].target.shape)
-        scores, results = np.zeros((size, len(self.steps)), np.float32), {}
+        assays = self.assays.copy()
+        size = math.prod(self.steps[0].target.shape)
+        scores = np.zeros((size, len(self.steps)), np.float32)
+        results = {}
         for number, (step, report) in enumerate(zip(self.steps, parts(progress, [1] * len(self.steps)), strict=True)):
             factors = self._factors(number, assays, stream(key, "gaps", number))
             values, restored = step.field.draw(index, stream(key, number), part(report, 0, 0.5), factors)
@@ -65,7 +67,8 @@ class JointSimulator:
         """Return a step's factor at its data, and impute its missing values in `assays`, as earlier steps have done."""
         step = self.steps[number]
         rows = assays[step.rows]
-        missing, factors = np.isnan(rows[:, number]), np.nan_to_num(rows[:, number])
+        missing = np.isnan(rows[:, number])
+        factors = np.nan_to_num(rows[:, number])
         if step.mixture is not None:
             factors = step.mixture.factor(rows[:, :number], factors)
         if step.imputer is not None:
@@ -80,17 +83,17 @@ class JointSimulator:
 
     def _log_likelihood(self, number: int, rows: Values, chosen: NDArray[np.intp], factors: Values) -> Values:
         """Return the log-likelihood of the later variables' assays in the chosen rows, for each candidate factor."""
-        trials, mixture = np.repeat(rows[chosen], factors.shape[1], axis=0), self.steps[number].mixture
+        trials = np.repeat(rows[chosen], factors.shape[1], axis=0)
+        mixture = self.steps[number].mixture
         trials[:, number] = factors.ravel() if mixture is None else mixture.score(trials[:, :number], factors.ravel())
         logs = np.empty(len(trials))
         patterns, group = np.unique(~np.isnan(rows[chosen]), axis=0, return_inverse=True)
         for kind, assayed in enumerate(patterns):
-            last, alike = np.flatnonzero(assayed)[-1], np.repeat(group.ravel() == kind, factors.shape[1])
-            joint, given, trial_rows = (
-                self.steps[last].mixture,
-                np.arange(last + 1) <= number,
-                trials[alike, : last + 1],
-            )
+            last = np.flatnonzero(assayed)[-1]
+            alike = np.repeat(group.ravel() == kind, factors.shape[1])
+            joint = self.steps[last].mixture
+            given = np.arange(last + 1) <= number
+            trial_rows = trials[alike, : last + 1]
             assert joint is not None
             logs[alike] = joint.log_density(trial_rows, given | assayed[: last + 1]) - joint.log_density(
                 trial_rows, given

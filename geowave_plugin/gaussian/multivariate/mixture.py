@@ -49,7 +49,8 @@ class Mixture:
         """Fit a mixture by expectation-maximisation, to rows with no missing values."""
         sample = np.argsort(lots(np.arange(len(scores))))[:_MOST_ROWS]
         scores, weights, size = scores[sample], weights[sample] / weights[sample].mean(), scores.shape[1]
-        best, least = cls.independent(size), math.inf
+        best = cls.independent(size)
+        least = math.inf
         for count in _COMPONENTS:
             penalty = count * (size + 1) * (size + 2) / 2 * math.log(len(scores)) / 2
             if count > 1 and 2 * penalty > len(scores):
@@ -62,8 +63,10 @@ class Mixture:
                 total = _log_sum(by_component)
                 memberships = np.exp(by_component - total)
                 progress(count / _COMPONENTS[-1])
-            if (cost := penalty - np.sum(weights * total)) < least:
-                best, least = mixture, cost
+            cost = penalty - np.sum(weights * total)
+            if cost < least:
+                best = mixture
+                least = cost
         return best
 
     @classmethod
@@ -97,7 +100,8 @@ class Mixture:
     def _convert(self, earlier: Values, given: Values, invert: bool) -> Values:
         factors = np.asarray(np.linalg.cholesky(self.covariances), np.float64)
         log_weights = np.log(self.shares) - np.log(np.diagonal(factors, 0, 1, 2)[:, :-1]).sum(axis=1)
-        converted, scratch = np.array(given, np.float64), np.empty((3, max(self.means.shape)))
+        converted = np.array(given, np.float64)
+        scratch = np.empty((3, max(self.means.shape)))
         _convert(
             np.ascontiguousarray(earlier, np.float64), self.means, factors, log_weights, invert, scratch, converted
         )
@@ -112,7 +116,8 @@ def _log_sum(logs: Values) -> Values:
 @float_helper
 def _probability(score: float, factors: Values, scratch: Values) -> tuple[float, float]:
     """Return the distribution function and the density at a score, for the shares and means in `scratch`."""
-    below, density = 0.0, 0.0
+    below = 0.0
+    density = 0.0
     for component in range(len(factors)):
         share = scratch[0, component]
         if share > _RAREST:
@@ -128,7 +133,10 @@ def _condition(
     earlier: Values, row: int, means: Values, factors: Values, log_weights: Values, scratch: Values
 ) -> float:
     """Put each component's share and mean given the earlier scores in `scratch`, and return the mixture's mean."""
-    last, highest, total, mean = earlier.shape[1], -1e300, 0.0, 0.0
+    last = earlier.shape[1]
+    highest = -1e300
+    total = 0.0
+    mean = 0.0
     for component in range(len(means)):
         scratch[0, component] = log_weights[component]
         for variable in range(last + 1):
@@ -166,7 +174,8 @@ def _convert(
         if not invert:
             converted[row] = _probability(converted[row], factors, scratch)[0]
             continue
-        low, high = score - 16.0, score + 16.0
+        low = score - 16.0
+        high = score + 16.0
         for _ in range(60):
             below, density = _probability(score, factors, scratch)
             low, high = (score, high) if below < converted[row] else (low, score)

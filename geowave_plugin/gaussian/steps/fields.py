@@ -80,10 +80,13 @@ class FieldPlan:
         `weights` are the declustering weights, if the normal-score table was built from these data. `measured` selects
         the data to which a variogram is fitted, so that values that will be imputed are left out.
         """
-        method, hard, lattice = setting.method, target.hard, Lattice.of(setting.geometry)
+        method = setting.method
+        hard = target.hard
+        lattice = Lattice.of(setting.geometry)
         resolved = methods.resolve(method, setting.method_options, target.shape, lattice, hard.cells.size)
         uncertain = setting.transform.parameter_uncertainty and are_scores and not setting.as_published
-        model, plausible = setting.variogram, []
+        model = setting.variogram
+        plausible = []
         if not isinstance(model, Variogram):
             points = centres(setting.geometry, hard.cells[measured])
             fit = fitted(points, hard.values[measured], are_scores, progress, setting.where)
@@ -115,9 +118,13 @@ class FieldPlan:
 
         With `reusable`, every realisation may condition on different values at the same data locations.
         """
-        setting, hard, deviation = self.setting, self.target.hard, math.sqrt(self.model.sill)
-        method, standard = SIMULATORS[setting.method], HardData(hard.cells, hard.values / deviation)
-        variograms, models = self.plausible or [self.model], []
+        setting = self.setting
+        hard = self.target.hard
+        deviation = math.sqrt(self.model.sill)
+        method = SIMULATORS[setting.method]
+        standard = HardData(hard.cells, hard.values / deviation)
+        variograms = self.plausible or [self.model]
+        models = []
         problem = Problem(
             self.model,
             setting.geometry,
@@ -129,10 +136,13 @@ class FieldPlan:
             len(variograms),
         )
         for variogram, report in zip(variograms, parts(progress, [1] * len(variograms)), strict=True):
-            model, histogram, (preparing, weighing) = with_unit_sill(variogram), None, parts(report, [9, 1])
+            model = with_unit_sill(variogram)
+            histogram = None
+            (preparing, weighing) = parts(report, [9, 1])
             field = method.prepare(dataclasses.replace(problem, model=model), self.method_options, preparing)
             if self.weights is not None:
-                points, kriged = problem.centres(hard.cells), setting.decluster is None
+                points = problem.centres(hard.cells)
+                kriged = setting.decluster is None
                 histogram = HistogramUncertainty.of(model, points, self.weights, kriged, setting.threads, weighing)
             models.append(units.PreparedModel(field, histogram))
         mean = setting.transform.mean

@@ -56,12 +56,14 @@ class _RockPlan(NamedTuple):
 def simulate(result: Any, data: Any, mask: Any, options: GradeOptions, progress: Progress) -> Arrays:
     """Check the inputs, plan a Gaussian simulation for every rock type, and draw the realisations."""
     rocks = read_ensemble(result, options.rocks)
-    if (categories := rocks.categories) is None:
+    categories = rocks.categories
+    if categories is None:
         raise InputError(f"{rocks.name!r} holds values. Name an ensemble of rock types with " + argument("rocks") + ".")
     variograms = _by_rock_code(options.variogram, categories, "variogram names")
     histograms = _by_rock_code(options.histograms or {}, categories, "histograms names")
     jobs = _jobs(result, data, mask, options, rocks)
-    names, cells = [job.name for job in jobs], np.unique(np.concatenate([job.target.hard.cells for job in jobs]))
+    names = [job.name for job in jobs]
+    cells = np.unique(np.concatenate([job.target.hard.cells for job in jobs]))
     surveying, fitting, run_progress = parts(progress, [1, 2, PREPARING + jobs[0].options.n_realisations])
     codes, rock_of_cell = survey(rocks, cells, surveying)
     plans: dict[int, _RockPlan] = {}
@@ -119,11 +121,13 @@ def _jobs(result: Any, data: Any, mask: Any, options: GradeOptions, rocks: Ensem
         )
     others = set(value_arrays(data)) - {rocks.name, rocks.source_array("data_scalars")}
     chosen = replace(options, data_scalars=options.data_scalars or (others.pop() if len(others) == 1 else None))
-    active, shown = ~np.isnan(rocks.values(0)), read_mask(result, mask)
+    active = ~np.isnan(rocks.values(0))
+    shown = read_mask(result, mask)
     active = active if shown is None else active & shown
     working = (SIMULATORS[options.method].bytes_per_cell + 12) * math.prod(rocks.shape)
     jobs: list[Job] = []
-    for run in (runs := chosen.of_each(data_arrays(data), n_realisations=count)):
+    runs = chosen.of_each(data_arrays(data), n_realisations=count)
+    for run in runs:
         job = Job.check(result, data, active, run, None, None, working, "a variogram", len(runs))
         if job.options.data_scalars == rocks.source_array("data_scalars") and options.data_scalars is None:
             raise InputError(
@@ -160,7 +164,8 @@ def _plan(
         if not isinstance(sample, NormalScore) and sample.min() == sample.max():
             require_storable(sample, target.dtype)
             constants[name] = float(sample[0])
-    if not (varying := {name: target for name, target in targets.items() if name not in constants}):
+    varying = {name: target for name, target in targets.items() if name not in constants}
+    if not varying:
         return _RockPlan(constants, None)
     if histogram is not None and len(targets) > 1:
         raise InputError("A histogram is in the units of one variable. With several, histograms takes only constants.")
@@ -172,7 +177,8 @@ def _plan(
         tails = {"lower_tail": options.lower_tail, "upper_tail": options.upper_tail}
         table = histogram if isinstance(histogram, NormalScore) else NormalScore(histogram, **tails)
         transform = TransformOptions(normal_score=table, parameter_uncertainty=options.parameter_uncertainty)
-    method, threads = options.method, thread_count(options.workers)
+    method = options.method
+    threads = thread_count(options.workers)
     setting = Setting(
         method, SIMULATORS[method].options(), variogram, transform, geometry_of(grid), threads, f" in {label}"
     )

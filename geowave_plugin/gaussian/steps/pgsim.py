@@ -75,8 +75,10 @@ def simulate(
     The rock model is the rule, with the variogram, trend and thresholds of each of its Gaussian fields. The result
     holds the realisations, their record, and the model's local proportion of each rock type.
     """
-    size, geometry = math.prod(cell_shape(grid)), geometry_of(grid)
-    if (lattice := Lattice.of(geometry)) is None:
+    size = math.prod(cell_shape(grid))
+    geometry = geometry_of(grid)
+    lattice = Lattice.of(geometry)
+    if lattice is None:
         raise InputError(
             "pgsim needs cells of one size and direction, since a variogram is in world units. "
             "Simulate on a gw.grid, and sample from it."
@@ -97,7 +99,8 @@ def simulate(
     depths = _depths(geometry, vertical, job.target.active, surface)
     trend = Trend.candidates(geometry.shape, vertical, depths) if options.trend else Trend(geometry.shape, ())
 
-    hard, holes = job.target.hard, _hole_of_blocks(data, samples if options.hole_effect else None, job, geometry)
+    hard = job.target.hard
+    holes = _hole_of_blocks(data, samples if options.hole_effect else None, job, geometry)
     drilling = Drilling.of(geometry, hard.cells, categories.indices(hard.values), holes)
 
     rule_progress, fit_progress, run_progress = parts(progress, [5, 20, 20 + run.n_realisations])
@@ -125,16 +128,15 @@ def simulate(
 
 def _warn_of_missed_proportions(rocks: NDArray, model: RockModel, job: Job) -> None:
     """Warn if the realisation `rocks` misses a target proportion, which happens when the hard data rule it out."""
-    if (shares := model.stated.shares) is None:
+    shares = model.stated.shares
+    if shares is None:
         return
     active = np.ones(rocks.size, bool) if job.target.active is None else job.target.active
     layer_sizes = np.bincount(model.stated.layers()[active], minlength=len(shares)) if model.stated.by_layer else None
     realised = np.array([np.mean(rocks[active] == code) for code in model.categories.codes])
     targets = np.average(shares, axis=0, weights=layer_sizes)
-    if (
-        abs(gap := (realised - targets)[rock := np.abs(realised - targets).argmax()])
-        > _PROPORTION_TOLERANCE + 1 / active.sum()
-    ):
+    gap = (realised - targets)[rock := np.abs(realised - targets).argmax()]
+    if abs(gap) > _PROPORTION_TOLERANCE + 1 / active.sum():
         label = model.categories.labels[rock]
         warn(
             f"The data do not allow the proportions: {label!r} has {targets[rock] + gap:.3f}, not {targets[rock]:.3f}."
@@ -148,7 +150,8 @@ def _hole_of_blocks(data: Any, samples: Samples | None, job: Job, geometry: Geom
     """
     if samples is None:
         return np.arange(job.target.hard.cells.size)
-    holes, logged = hole_numbers(data, samples, None, job.grid), ~np.isnan(samples.variable.values)
+    holes = hole_numbers(data, samples, None, job.grid)
+    logged = ~np.isnan(samples.variable.values)
     numbers = Variable(None, holes.astype(np.float64))
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", DataWarning)  # the same samples have been placed and reported
@@ -174,7 +177,8 @@ def _depths(geometry: Geometry, vertical: int | None, active: NDArray | None, su
         if surface is not None:
             raise InputError("surface gives depths, and the grid has no vertical axis with more than one cell.")
         return None
-    shape, layers = geometry.shape, geometry.shape[vertical]
+    shape = geometry.shape
+    layers = geometry.shape[vertical]
     along = [-1 if axis == vertical else 1 for axis in range(3)]
     rise = (geometry.at(np.eye(3)[[vertical]]) - geometry.at(np.zeros((1, 3))))[0, 2]
     if surface is not None:
@@ -197,7 +201,9 @@ def _depths(geometry: Geometry, vertical: int | None, active: NDArray | None, su
 
 def _given_proportions(options: PgsimOptions, job: Job, vertical: int | None) -> StatedProportions:
     """Read the target proportions and the soft data, and check that they do not contradict each other."""
-    target, categories, layer_axis = job.target, job.categories, 2 if vertical is None else vertical
+    target = job.target
+    categories = job.categories
+    layer_axis = 2 if vertical is None else vertical
     assert categories is not None
     shares = soft = None
     if options.proportions is not None:
@@ -217,7 +223,8 @@ def _rule(options: PgsimOptions, job: Job, drilling: Drilling, stated: StatedPro
     The rule must have every rock type that a drilled block holds or that was given a positive proportion. One that was
     never drilled is split off at the root of a chosen rule.
     """
-    categories, rocks = job.categories, drilling.rocks
+    categories = job.categories
+    rocks = drilling.rocks
     assert categories is not None
     needed = np.bincount(rocks, minlength=len(categories)) > 0
     for shares in (stated.shares, stated.soft):
@@ -240,7 +247,8 @@ def _recorded_options(
     model: RockModel, options: PgsimOptions, geometry: Geometry, job: Job, surface: Any
 ) -> dict[str, Any]:
     """Return the fitted model for the ensemble's record, in the forms that pgsim's options accept."""
-    categories, stated = model.categories, model.stated
+    categories = model.categories
+    stated = model.stated
     fields = {
         field_name(node, categories): field for node, field in zip(nodes_of(model.rule), model.fields, strict=True)
     }
@@ -278,7 +286,8 @@ def _summary(resolved: dict[str, Any], count: int, holes: int) -> str:
     depth = "depth below " + ("the surface" if resolved["surface"] else "the top of the mask")
     for name, model in resolved["variogram"].items():
         terms = ", ".join(resolved["trend_terms"][name]).replace("depth", depth) or "none"
-        effect = f" Hole effect: {share:.0%}." if (share := resolved["hole_effects"][name]) else ""
+        share = resolved["hole_effects"][name]
+        effect = f" Hole effect: {share:.0%}." if share else ""
         lines.append(f"  {name}: {model}. Trend: {terms}.{effect}")
     if holes < _FEW_HOLES:
         lines.append(f"With {holes} hole(s), the ranges and directions across them are little more than guesses.")
@@ -287,7 +296,9 @@ def _summary(resolved: dict[str, Any], count: int, holes: int) -> str:
 
 def _with_local_proportions(content: Arrays, model: RockModel, job: Job) -> Arrays:
     """Add the model's local proportions as arrays `<name>_proportion_<code>`, which a later run can take as `soft`."""
-    local, active, stem = model.local_proportions(), job.target.active, f"{job.name}_proportion_"
+    local = model.local_proportions()
+    active = job.target.active
+    stem = f"{job.name}_proportion_"
     arrays = {}
     for rock, code in enumerate(model.categories.codes):
         arrays[f"{stem}{code}"] = values = local.get(rock, np.zeros(math.prod(job.target.shape), np.float32))

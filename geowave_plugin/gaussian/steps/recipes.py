@@ -42,7 +42,8 @@ def recipe_for(setting: Setting, targets: Mapping[str, Target], progress: Progre
     """Return the recipe for the variables in `targets`, after fitting any variogram that was not given."""
     if len(targets) > 1:
         return _joint_recipe(setting, targets, progress)
-    (target,), transform = targets.values(), setting.transform
+    (target,) = targets.values()
+    transform = setting.transform
     table, weights, gaussian_data = _to_gaussian(setting, target)
     plan = FieldPlan.of(
         setting, replace(target, hard=HardData(target.hard.cells, gaussian_data)), bool(table), weights, progress
@@ -63,8 +64,11 @@ def _to_gaussian(setting: Setting, target: Target) -> tuple[NormalScore | None, 
     Without a normal-score transform the table is None and the mean is subtracted. The weights are None unless the table
     was built from these data.
     """
-    transform, values, points = setting.transform, target.hard.values, centres(setting.geometry, target.hard.cells)
-    table, weights = transform.normal_score or None, None
+    transform = setting.transform
+    values = target.hard.values
+    points = centres(setting.geometry, target.hard.cells)
+    table = transform.normal_score or None
+    weights = None
     if units.makes_table(transform, values.size):
         weights = units.weights_for(setting.decluster, points, values)
         table = NormalScore(values, weights, lower_tail=transform.lower_tail, upper_tail=transform.upper_tail)
@@ -93,11 +97,16 @@ def _joint_recipe(setting: Setting, targets: Mapping[str, Target], progress: Pro
             raise InputError(f"For {name!r}: " + message_of(error)) from None
         tables.append(table)
 
-    assayed, planned, options_by_name = ~np.isnan(scores), [], {}
+    assayed = ~np.isnan(scores)
+    planned = []
+    options_by_name = {}
     for number, (name, report) in enumerate(zip(names, parts(progress, [1] * len(names)), strict=True)):
-        rows, (mixing, fitting) = np.flatnonzero(assayed[:, number:].any(axis=1)), parts(report, [1, 3])
-        mixture, factors = None, np.nan_to_num(scores[rows, : number + 1])
-        measured, given = assayed[rows, : number + 1].all(axis=1), f" given {listing(names[:number])}" * bool(number)
+        rows = np.flatnonzero(assayed[:, number:].any(axis=1))
+        (mixing, fitting) = parts(report, [1, 3])
+        mixture = None
+        factors = np.nan_to_num(scores[rows, : number + 1])
+        measured = assayed[rows, : number + 1].all(axis=1)
+        given = f" given {listing(names[:number])}" * bool(number)
         if number and measured.sum() >= _MIN_COLLOCATED:
             mixture = Mixture.fitted(factors[measured], weights[rows[measured], number], mixing)
         elif number:
@@ -105,7 +114,8 @@ def _joint_recipe(setting: Setting, targets: Mapping[str, Target], progress: Pro
                 f"Only {measured.sum()} cell(s){setting.where} have all of {listing(names[: number + 1])}, which is "
                 f"too few to learn their relation from. {name!r} is simulated as if it were independent."
             )
-            mixture, measured = Mixture.independent(number + 1), assayed[rows, number]
+            mixture = Mixture.independent(number + 1)
+            measured = assayed[rows, number]
         factor_data = factors[:, 0] if mixture is None else mixture.factor(factors[:, :-1], factors[:, -1])
         row_weights = np.where(assayed[rows, number], weights[rows, number], np.nanmax(weights[rows], axis=1))
         labelled = replace(setting, where=f" of {name!r}{given}{setting.where}")
@@ -123,12 +133,11 @@ def _joint_recipe(setting: Setting, targets: Mapping[str, Target], progress: Pro
     def prepared(report: Progress) -> JointSimulator:
         steps = []
         for number, step_progress in enumerate(parts(report, [1] * len(names))):
-            (mixture, rows, plan), name, (preparing, imputing) = (
-                planned[number],
-                names[number],
-                parts(step_progress, [9, 1]),
-            )
-            is_assayed, points = assayed[rows, number], centres(setting.geometry, cells[rows])
+            (mixture, rows, plan) = planned[number]
+            name = names[number]
+            (preparing, imputing) = parts(step_progress, [9, 1])
+            is_assayed = assayed[rows, number]
+            points = centres(setting.geometry, cells[rows])
             field = plan.prepare(preparing, reusable=True)
             imputer = None if is_assayed.all() else Imputer.of(with_unit_sill(plan.model), points, is_assayed, imputing)
             steps.append(Step(list(targets).index(name), targets[name], tables[number], mixture, rows, field, imputer))

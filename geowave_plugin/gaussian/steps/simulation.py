@@ -46,7 +46,8 @@ def simulate(
     require_sill(method, variogram)
     working = SIMULATORS[method].bytes_per_cell * math.prod(cell_shape(grid))
     jobs: list[Job] = []
-    for options in (runs := run.of_each(data_arrays(data))):
+    runs = run.of_each(data_arrays(data))
+    for options in runs:
         samples = None if data is None else read_samples(data, options.data_scalars, grid, None)
         job = Job.check(grid, samples, mask, options, None, None, working, "a variogram", len(runs))
         jobs.append(job.seeded_as(jobs[0]) if jobs else job)
@@ -85,9 +86,11 @@ def krige(
     """The estimate and its variance at the centres of the active cells."""
     if data is None:
         raise InputError("Kriging needs data.")
-    shape, ordinary = cell_shape(grid), options.kind == "ordinary"
+    shape = cell_shape(grid)
+    ordinary = options.kind == "ordinary"
     memory.require(130 * math.prod(shape), f"Kriging {by(shape)} cells", "Use a coarser grid.")
-    geometry, active = geometry_of(grid), read_mask(grid, mask)
+    geometry = geometry_of(grid)
+    active = read_mask(grid, mask)
     samples = read_samples(data, options.data_scalars, grid, None).coded_as(None, "a variogram")
     points, values = _distinct(samples, geometry)
     require_storable(values, np.dtype(options.dtype))
@@ -118,7 +121,8 @@ def krige(
             f"Estimates run from {estimate.min():.3g} to {estimate.max():.3g}, far beyond the data. "
             "The variogram is smoother than they are: add a small nugget."
         )
-    name, arrays = options.name or samples.variable.name or "value", {}
+    name = options.name or samples.variable.name or "value"
+    arrays = {}
     for ending, found in (("estimate", estimate), ("variance", variance)):
         arrays[f"{name}_{ending}"] = whole = np.full(math.prod(shape), np.nan, options.dtype)
         whole[cells] = found

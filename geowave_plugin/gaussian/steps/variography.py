@@ -71,13 +71,15 @@ def measured(data: Any, scalars: str | None, normal_score: bool, with_holes: boo
     """
     variable, points = _read(data, scalars)
     present, places = _scattered(data, variable, points)
-    values, name = variable.values.copy(), variable.name or "value"
+    values = variable.values.copy()
+    name = variable.name or "value"
     if variable.names and len(variable.names) > 2:
         warn(f"{name!r} holds rock codes, whose variogram depends on how they are numbered. Use indicators, or pgsim.")
     if not np.ptp(places, axis=0).any():
         raise InputError(f"The values of {name!r} are all in one place, so they have no variogram.")
     if normal_score:
-        values[present], name = units.scores_from_data(places, values[present], False), f"normal scores of {name}"
+        values[present] = units.scores_from_data(places, values[present], False)
+        name = f"normal scores of {name}"
     lattice = Lattice.of(geometry_of(data)) if points is None and present.size > values.size / 10 else None
     if lattice:
         return Measured(name, values, None, lattice)
@@ -129,7 +131,8 @@ def measures_of(experimental: ExperimentalVariogram) -> dict[str, NDArray]:
 
 def fill_surface(image: Any, surface: Surface, convert: Any = to_vtk_array) -> None:
     """Fill an empty image with a variogram map: one layer of cells whose centres are the lags."""
-    side, lengths = len(surface.measured.sums), np.linalg.norm(surface.steps, axis=1)
+    side = len(surface.measured.sums)
+    lengths = np.linalg.norm(surface.steps, axis=1)
     first, second = surface.steps / lengths[:, None]
     image.SetDimensions(side + 1, side + 1, 1)
     image.SetSpacing(*lengths, lengths.min())

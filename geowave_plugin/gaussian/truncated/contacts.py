@@ -25,13 +25,15 @@ from .rule import Rule, pruned, rocks_in
 _NEAR = 16  # the nearest drilled blocks, whose rocks a block had a chance to touch; a judgement
 # The weights of the cost by nearness and of the cost by proportions, in the two rankings that `learning` tries. They
 # are a judgement.
-_BY_BOTH, _BY_SHARES = (1.0, 1 / 3), (0.0, 1.0)
+_BY_BOTH = (1.0, 1 / 3)
+_BY_SHARES = (0.0, 1.0)
 # Bounds on the rate of contacts that skip a group, as shares of the node's mean rate. Such contacts occur where a unit
 # is thinner than a block. The bounds are a judgement: with no upper one, the order in a node would not matter.
 _SKIP_RATES = 0.1, 0.3
 _COST_OF_ORDER = 2.0  # the log-likelihood that each further threshold on one field must gain; a judgement
 # How many rules of each kind `alternatives` returns. Each may cost several fits, so they are few by judgement.
-_ALTERNATIVES, _CROSS_CUTTING_ALTERNATIVES = 4, 2
+_ALTERNATIVES = 4
+_CROSS_CUTTING_ALTERNATIVES = 2
 _PASSES = 2  # how often each rock is taken out of the tree and put back in its best place; a judgement
 
 
@@ -42,7 +44,8 @@ class ContactCounts:
     """
 
     def __init__(self, places: NDArray[np.int64], rocks: NDArray[np.intp]) -> None:
-        tree, n_rocks = cKDTree(places), rocks.max() + 1
+        tree = cKDTree(places)
+        n_rocks = rocks.max() + 1
 
         def tally(pairs: NDArray) -> Values:
             counts = np.bincount(rocks[pairs] @ [n_rocks, 1], minlength=n_rocks**2).reshape(n_rocks, n_rocks)
@@ -51,9 +54,11 @@ class ContactCounts:
         # Blocks touch if they share a face. One that has no such neighbour takes its nearest.
         nearest = tree.query(places, [*range(1, min(_NEAR + 1, len(places)) + 1)])[1]
         pairs = tree.query_pairs(1.01, output_type="ndarray")
-        if (alone := np.setdiff1d(np.arange(len(places)), pairs)).size and len(places) > 1:
+        alone = np.setdiff1d(np.arange(len(places)), pairs)
+        if alone.size and len(places) > 1:
             pairs = np.concatenate([pairs, np.unique(np.sort(nearest[alone, :2], axis=1), axis=0)])
-        self._counts, amounts = tally(pairs), np.bincount(rocks).astype(np.float64)
+        self._counts = tally(pairs)
+        amounts = np.bincount(rocks).astype(np.float64)
         near = np.column_stack([np.repeat(nearest[:, 0], nearest.shape[1]), nearest.ravel()])
         self._chances = np.array([tally(near) + 1, np.outer(amounts, amounts)])
         present, firsts, counts = np.unique(rocks, return_index=True, return_counts=True)
@@ -64,7 +69,8 @@ class ContactCounts:
     def by_shares(self) -> "ContactCounts":
         """Return the same counts, with the chances of meeting estimated from the rocks' proportions alone."""
         other = copy.copy(self)
-        other._weights, other._costs = _BY_SHARES, {}
+        other._weights = _BY_SHARES
+        other._costs = {}
         return other
 
     def cost(self, rule: Rule) -> float:
@@ -79,7 +85,8 @@ class ContactCounts:
 
         One adds the rocks to a tree from the commonest to the rarest. The other starts with all of them in one node.
         """
-        order, trees = self._order, []
+        order = self._order
+        trees = []
         passes = order * _PASSES * (len(order) > 2)
         searches = [(order[0], order[1:] + passes), (self._in_a_row(), passes)][: 1 + (len(order) > 2)]
         for (rule, insertions), report in zip(searches, parts(progress, [1] * len(searches)), strict=True):
@@ -123,11 +130,14 @@ class ContactCounts:
         """Return the negative log-likelihood of the contacts between the groups of rocks of one node."""
         rocks, group = np.concatenate(groups), np.repeat(np.arange(len(groups)), [len(rocks) for rocks in groups])
         first, second = np.nonzero(group[:, None] < group)
-        surface, beside = group[first], group[second] - group[first] == 1
-        counts, total = self._counts[rocks[first], rocks[second]], _COST_OF_ORDER * (len(groups) - 2)
+        surface = group[first]
+        beside = group[second] - group[first] == 1
+        counts = self._counts[rocks[first], rocks[second]]
+        total = _COST_OF_ORDER * (len(groups) - 2)
         for chances, weight in zip(self._chances[:, rocks[first], rocks[second]], self._weights, strict=True):
             rates = np.bincount(surface, counts * beside) / np.bincount(surface, chances * beside)
-            mean_rate, skipping = counts.sum() / chances.sum(), counts @ ~beside / max(chances @ ~beside, 1)
+            mean_rate = counts.sum() / chances.sum()
+            skipping = counts @ ~beside / max(chances @ ~beside, 1)
             skip_rate = np.clip(skipping, *np.multiply(_SKIP_RATES, mean_rate))
             expected = chances * np.where(beside, rates[surface], skip_rate)
             total += weight * (expected.sum() - counts @ np.log(np.maximum(expected, 1e-9)))

@@ -45,7 +45,8 @@ _NEIGHBOURS = 24  # earlier data that each datum is kriged from; a judgement bet
 _GROWTH = 2.5
 # The state is rounded to so many decimals, once in so many sweeps. Sweeps magnify rounding errors, which would
 # otherwise make results differ between builds of numpy. Both are safety margins, far below any effect on a rock.
-_DECIMALS, _ROUNDED_EVERY = 4, 8
+_DECIMALS = 4
+_ROUNDED_EVERY = 8
 
 
 class _SparseColumns(NamedTuple):
@@ -78,14 +79,16 @@ class GibbsSampler:
         The directions are, in order: the coefficients and hole effects alone, the same together with the data so that
         the residual field stays as it is, the tents from the widest to the narrowest, and each single datum.
         """
-        data, count = field.data, field.data.cells.size
+        data = field.data
+        count = field.data.cells.size
         points = data.points - data.points[0]
         searching, solving, multiplying = parts(progress, [1, 1, 1])
         scaled = points @ remoteness(field.variogram)
         members = earlier_neighbours(scaled, np.arange(count), _NEIGHBOURS, searching)
         root = root_of_precision(field.variogram, points, members, threads, solving)
         root /= math.sqrt(1 - field.hole_effect)
-        drift, prior = -(root @ data.design), 1 / data.prior_deviations[data.n_gaps :]
+        drift = -(root @ data.design)
+        prior = 1 / data.prior_deviations[data.n_gaps :]
         # Along these directions the coefficients are independent, given the data's values.
         decorrelated = linalg.solve_triangular(linalg.cholesky(drift.T @ drift + np.diag(prior**2)), np.eye(prior.size))
         in_hole = sparse.csr_matrix((count, 0))
@@ -111,7 +114,8 @@ class GibbsSampler:
     def run(self, state: Values, lower: Values, upper: Values, sweeps: int, key: int, progress: Progress) -> None:
         """Run the sweeps, changing `state` in place. The data's values must start within their bounds."""
         no_limit = np.full(state.size - lower.size, UNBOUNDED)
-        lower, upper = np.append(lower, -no_limit), np.append(upper, no_limit)
+        lower = np.append(lower, -no_limit)
+        upper = np.append(upper, no_limit)
         for sweep in range(sweeps):
             if not sweep % _ROUNDED_EVERY:
                 state[:] = np.clip(state.round(_DECIMALS), lower, upper)
@@ -130,7 +134,8 @@ def _tents(points: Points, members: NDArray[np.int32]) -> list[sparse.csc_matrix
         return []
     late = members[len(members) // 2 :]
     width = _GROWTH * np.median(np.linalg.norm(points[late[:, -1]] - points[late[:, -2]], axis=1))
-    points, corners = points - points.min(axis=0), np.indices((2, 2, 2)).reshape(3, -1).T
+    points = points - points.min(axis=0)
+    corners = np.indices((2, 2, 2)).reshape(3, -1).T
     sizes: list[sparse.csc_matrix] = []
     while width < points.max():
         cell, within = np.divmod(points / width, 1)
@@ -152,8 +157,10 @@ def truncated_normal(low: float, high: float, key: int) -> float:
     """
     sign = 1.0
     if low + high < 0:
-        low, high, sign = -high, -low, -1.0
-    rate, nearest = (low + math.sqrt(low * low + 4)) / 2, max(low, 0.0)
+        low, high = -high, -low
+        sign = -1.0
+    rate = (low + math.sqrt(low * low + 4)) / 2
+    nearest = max(low, 0.0)
     for trial in range(1000):
         if (high - low) * max(low, 0.5) < 1.2:
             value = low + (high - low) * uniform(key, 2 * trial)
@@ -174,11 +181,15 @@ def _step_limits(
     directions: _SparseColumns, column: int, lower: Values, upper: Values, state: Values
 ) -> tuple[float, float]:
     """Return the least and the greatest step along a direction that keep every datum in its interval."""
-    back, forth = -1e9, 1e9
+    back = -1e9
+    forth = 1e9
     for entry in range(np.uint64(directions.starts[column]), np.uint64(directions.starts[column + 1])):
-        row, inverse = directions.rows[entry], 1 / directions.entries[entry]
-        first, second = (lower[row] - state[row]) * inverse, (upper[row] - state[row]) * inverse
-        back, forth = max(back, min(first, second)), min(forth, max(first, second))
+        row = directions.rows[entry]
+        inverse = 1 / directions.entries[entry]
+        first = (lower[row] - state[row]) * inverse
+        second = (upper[row] - state[row]) * inverse
+        back = max(back, min(first, second))
+        forth = min(forth, max(first, second))
     return back, forth
 
 
@@ -196,7 +207,8 @@ def _sweep(
     """Take one Gibbs step along every direction. `residuals` is W x, and is updated with the state."""
     key = draw(key, sweep)
     for column in range(directions.starts.size - 1):
-        first, last = np.uint64(whitened_directions.starts[column]), np.uint64(whitened_directions.starts[column + 1])
+        first = np.uint64(whitened_directions.starts[column])
+        last = np.uint64(whitened_directions.starts[column + 1])
         back, forth = _step_limits(directions, column, lower, upper, state)
         precision = slope = 0.0
         for entry in range(first, last):
@@ -204,7 +216,8 @@ def _sweep(
             slope += whitened_directions.entries[entry] * residuals[whitened_directions.rows[entry]]
         if not back < forth:
             continue
-        centre, scale = -slope / precision, math.sqrt(precision)
+        centre = -slope / precision
+        scale = math.sqrt(precision)
         step = centre + truncated_normal((back - centre) * scale, (forth - centre) * scale, draw(key, column)) / scale
         for entry in range(first, last):
             residuals[whitened_directions.rows[entry]] += step * whitened_directions.entries[entry]

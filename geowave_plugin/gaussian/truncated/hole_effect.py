@@ -46,7 +46,8 @@ class SmoothField:
 
     @classmethod
     def of(cls, field: LatentField, lattice: Lattice) -> "SmoothField":
-        practical_range, factors = _HOLE_LENGTHS * _hole_length(field.data.points, field.data.holes), []
+        practical_range = _HOLE_LENGTHS * _hole_length(field.data.points, field.data.holes)
+        factors = []
         for count, step in zip(lattice.shape, np.linalg.norm(lattice.steps, axis=1), strict=True):
             positions = np.arange(count) * min(step / practical_range, _MOST_RANGES / count)
             knots = np.linspace(0, positions[-1], min(count, 6 * _MOST_RANGES))

@@ -35,7 +35,8 @@ from .trend import Trend
 
 # Earlier data that each datum is conditioned on, in a fit and in the quick fits that compare rules. They are a
 # judgement: more come closer to the exact likelihood, at a cost that grows with the cube of their number.
-NEIGHBOURS, _ROUGH_NEIGHBOURS = 16, 10
+NEIGHBOURS = 16
+_ROUGH_NEIGHBOURS = 10
 # So many data at the start of the random order are never thinned out, since they lie far apart and inform the long
 # ranges and the trend. The number is a judgement.
 _NEVER_THINNED = 300
@@ -48,7 +49,8 @@ _CONSTANT_SPREAD = 1.5
 _LOG_GAP_SPREAD = 1.5  # the prior standard deviation of a log gap; a judgement, wide enough for the data to decide
 # The prior median of the nugget, and the standard deviation of its logarithm. The prior is low and narrow by judgement,
 # since holes that disagree would otherwise give a nugget that speckles every contact.
-_MEDIAN_NUGGET, _NUGGET_SPREAD = 0.008, 1.0
+_MEDIAN_NUGGET = 0.008
+_NUGGET_SPREAD = 1.0
 # A safety margin: without a nugget, the rounding errors of a smooth field grow across a large 3D grid.
 LEAST_NUGGET = 0.003
 # The prior standard deviation of the difference between the two structures' anisotropies. Rock types say less than
@@ -122,13 +124,15 @@ class NodeData:
 
     def bounds(self, parameters: Values) -> tuple[Values, Values]:
         """Return the bounds of the field itself at each datum: the interval less the trend."""
-        mean, (lower, upper) = self.design @ parameters[self.n_gaps :], self.intervals(parameters[: self.n_gaps])
+        mean = self.design @ parameters[self.n_gaps :]
+        (lower, upper) = self.intervals(parameters[: self.n_gaps])
         return lower - mean, upper - mean
 
     def chain(self, parameters: Values, by_lower: sparse.csr_matrix, by_upper: sparse.csr_matrix) -> Values:
         """Turn derivatives with respect to the bounds into derivatives with respect to the parameters."""
         steps = np.tri(self.n_gaps + 1, self.n_gaps, -1) * np.exp(np.clip(parameters[: self.n_gaps], -10, 4))
-        slopes, learned_at = np.pad(steps - steps.mean(axis=0), ((1, 1), (0, 0))), self.learned_at[:, None]
+        slopes = np.pad(steps - steps.mean(axis=0), ((1, 1), (0, 0)))
+        learned_at = self.learned_at[:, None]
         by_gaps = by_lower @ (slopes[self.children] * learned_at) + by_upper @ (slopes[self.children + 1] * learned_at)
         return np.hstack([by_gaps, -(by_lower @ self.design + by_upper @ self.design)])
 
@@ -176,10 +180,8 @@ def fit_field(data: NodeData, frame: ScaledFrame, variogram: Variogram | None, p
     best = fine.maximise(best)
     covariance = fine.covariance_of_mean(best)[: data.n_gaps, : data.n_gaps]
     log_gaps, coefficients = np.split(best.mean.round(4), [data.n_gaps])
-    model, hole_effect = (
-        variogram or best.family.variogram(best.model),
-        round(best.hole_effect, 3) * (best.hole_effect >= _LEAST_HOLE_EFFECT),
-    )
+    model = variogram or best.family.variogram(best.model)
+    hole_effect = round(best.hole_effect, 3) * (best.hole_effect >= _LEAST_HOLE_EFFECT)
     return LatentField(
         data,
         model,
@@ -200,7 +202,8 @@ def rough_cost(data: NodeData, frame: ScaledFrame, targets: NDArray[np.intp], pr
 def _start(data: NodeData, frame: ScaledFrame, variogram: Variogram | None) -> Fit:
     """Return the starting parameters: the priors' means, with a constant that gives the data's proportions."""
     priors = _MEDIAN_NUGGET, LEAST_NUGGET, _NUGGET_SPREAD, _DISAGREEMENT_SPREAD
-    family, mean = VariogramFamily(frame, ("exponential",), True, None, 1.0, *priors), data.prior_mean
+    family = VariogramFamily(frame, ("exponential",), True, None, 1.0, *priors)
+    mean = data.prior_mean
     mean[data.n_gaps] = -data.quantiles.mean()
     return (
         Fit(family, family.prior_mean, mean)
@@ -223,13 +226,12 @@ def _with_probit_trend(data: NodeData, start: Fit, posterior: Posterior) -> Fit:
 
     Otherwise a long range would take the place of the trend.
     """
-    if not (terms := tuple(term for term in data.trend.terms if term.name != "lateral")):
+    terms = tuple(term for term in data.trend.terms if term.name != "lateral")
+    if not terms:
         return start
     without_lateral = replace(data, trend=replace(data.trend, terms=terms))
-    independent, count = (
-        replace(posterior, observations=without_lateral, members=posterior.members[:, -1:].copy()),
-        without_lateral.prior_mean.size,
-    )
+    independent = replace(posterior, observations=without_lateral, members=posterior.members[:, -1:].copy())
+    count = without_lateral.prior_mean.size
     mean = independent.maximise(start._replace(mean=start.mean[:count]), 15).mean
     return start._replace(mean=np.append(mean, start.mean[count:]))
 

@@ -75,7 +75,8 @@ def choose_rule(drilling: Drilling, shape: Shape, progress: Progress) -> Rule:
     costs: dict[tuple, float] = {}
 
     def field_cost(node: tuple) -> float:
-        if (key := _groups(node)) not in costs:
+        key = _groups(node)
+        if key not in costs:
             data = drilling.at(node, StatedProportions(shape, 2), Trend(shape, ()))
             targets = np.flatnonzero(np.isin(drilling.reach(node), scored))
             report = part(fitting, *np.minimum(np.add(len(costs), (0, 1)) / _MOST_FITS, 1))
@@ -93,8 +94,10 @@ def choose_rule(drilling: Drilling, shape: Shape, progress: Progress) -> Rule:
         )
 
     # By nearness, a sequence of layers fits no better than a tree that parts its odd layers from its even ones.
-    best, alternative = contacts.likeliest(ranking[0]), contacts.by_shares().likeliest(ranking[1])
-    tried, best = {best, alternative}, alternative if loss(alternative, best) < loss(best, alternative) else best
+    best = contacts.likeliest(ranking[0])
+    alternative = contacts.by_shares().likeliest(ranking[1])
+    tried = {best, alternative}
+    best = alternative if loss(alternative, best) < loss(best, alternative) else best
     limit = contacts.cost(best) + _PLAUSIBLE / share
     while True:
         start = best
@@ -120,7 +123,8 @@ def learn(
     progress: Progress,
 ) -> list[LatentField]:
     """Fit the field of each node to the data that reach it. Where a variogram is None, it is fitted too."""
-    nodes, fields = list(nodes_of(rule)), []
+    nodes = list(nodes_of(rule))
+    fields = []
     reports = parts(progress, [min(drilling.reach(node).size, 4000) + 100 for node in nodes])
     for node, variogram, report in zip(nodes, variograms, reports, strict=True):
         data = drilling.at(node, stated, trend)

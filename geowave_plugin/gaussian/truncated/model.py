@@ -35,9 +35,11 @@ class RockModel:
 
     def _thresholds(self, node: tuple, field: LatentField, cells: NDArray | slice) -> list[NDArray]:
         """Return a node's thresholds in these cells less the trend, so that they apply to the field itself."""
-        trend, rows = field.data.trend.on_grid(field.coefficients)[cells], []
+        trend = field.data.trend.on_grid(field.coefficients)[cells]
+        rows = []
         for rank, learned in enumerate(thresholds_of(field.log_gaps)[1:-1]):
-            stated, threshold = self.stated.threshold(node, rank, cells), np.float32(learned) - trend
+            stated = self.stated.threshold(node, rank, cells)
+            threshold = np.float32(learned) - trend
             rows.append(threshold if stated is None else np.where(np.isnan(stated), threshold, stated))
         return rows
 
@@ -76,13 +78,15 @@ class RockModel:
 
 def _probability_below(field: LatentField, points: Values, thresholds: NDArray) -> Values:
     """Return the probability that the field is below its threshold at each point, given the nearest data."""
-    data, metric = field.data, remoteness(field.variogram)
+    data = field.data
+    metric = remoteness(field.variogram)
     if not data.cells.size:
         return ndtr(thresholds)
     lower, upper = data.bounds(np.append(field.log_gaps, field.coefficients))
     members = nearest_data(data.points @ metric, points @ metric, NEIGHBOURS)
     bounds = np.append(lower, np.full(len(points), -2e3)), np.append(upper, np.clip(thresholds, -1e3, 1e3))
     kinds, coefficients = coefficients_of(field.variogram)
-    all_points, holes = np.vstack([data.points, points]), np.append(data.holes, np.full(len(points), -1))
+    all_points = np.vstack([data.points, points])
+    holes = np.append(data.holes, np.full(len(points), -1))
     terms = evaluate(all_points, holes, members, bounds, kinds, with_hole_effect(coefficients, field.hole_effect))
     return np.exp(terms.log_likelihood)

@@ -32,7 +32,8 @@ def rock_types(logged: Variable | None, options: PgsimOptions) -> Categories:
         logged = Variable.of(None, codes if len(codes) == len(named) else named)
     values = np.unique(logged.values[~np.isnan(logged.values)])
     label = repr(logged.name) if logged.name else "The data"
-    if (fractions := values[values != values.round()]).size:
+    fractions = values[values != values.round()]
+    if fractions.size:
         raise InputError(f"{label} holds {fractions[0]:g}, and pgsim is for rock types. For grades, use dwsim.")
     if values.size > MOST_ROCKS:
         raise InputError(
@@ -49,13 +50,15 @@ def rock_types(logged: Variable | None, options: PgsimOptions) -> Categories:
 def given_rule(rule: Rule, categories: Categories, wanted: NDArray[np.bool_]) -> Rule:
     """Check the user's rule, and return it with the indices of the `wanted` rocks as its leaves."""
     names = rocks_in(rule)
-    if twice := [name for name in dict.fromkeys(names) if names.count(name) > 1]:
+    twice = [name for name in dict.fromkeys(names) if names.count(name) > 1]
+    if twice:
         raise InputError(f"rule names {twice[0]!r} twice.")
     index = {
         name: categories.codes.index(code)
         for code, name in categories.by_code({n: n for n in names}, OWNER, "rule names").items()
     }
-    if missing := [categories.labels[rock] for rock in np.flatnonzero(wanted) if rock not in index.values()]:
+    missing = [categories.labels[rock] for rock in np.flatnonzero(wanted) if rock not in index.values()]
+    if missing:
         raise InputError(f"rule leaves out {listing(missing)}. It must name every rock type once.")
     return pruned(renamed(rule, index.get), lambda rock: wanted[rock])
 
@@ -79,7 +82,8 @@ def given_variograms(given: Any, rule: Rule, categories: Categories, drilled: ND
             for number, node in enumerate(nodes)
             for child in range(len(node))
         }
-        if unknown := [key for key in given if _name_keys(key) not in known]:
+        unknown = [key for key in given if _name_keys(key) not in known]
+        if unknown:
             raise InputError(
                 f"variogram names {listing(unknown)}, and the rule's fields are {listing(names, 40)}. "
                 "If the variograms go with another rule, pass that too."

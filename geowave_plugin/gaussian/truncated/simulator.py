@@ -47,7 +47,8 @@ from .rule import Rule, nodes_of
 # sweeps from that shared state, in a number interpolated from the count of data: few data get more sweeps, as they cost
 # little. The numbers are a judgement between time and independent realisations. With 800 data, going from 15 sweeps to
 # 80 widened the uncertainty band of a volume by 5%.
-_BURN_IN_SWEEPS, _SWEEPS_BY_DATA = 80, {1000: 80, 1600: 40, 2500: 12}
+_BURN_IN_SWEEPS = 80
+_SWEEPS_BY_DATA = {1000: 80, 1600: 40, 2500: 12}
 # About a tenth of dwsim's effort. Measured between the Copper Creek holes, a field's mean is then about 0.2 kriging
 # standard deviations from the exact one, and its standard deviation is within 2%.
 _EFFORT = ConditioningEffort(
@@ -78,15 +79,18 @@ class _PreparedField:
 
     def draw(self, key: int, progress: Progress) -> tuple[NDArray[np.float32], Values, Values]:
         """Return the field without its trend in every cell, the trend's coefficients, and the log gaps."""
-        data, log_gaps = self.fitted.data, self.fitted.log_gaps
+        data = self.fitted.data
+        log_gaps = self.fitted.log_gaps
         if self.sampler is None:
             return self.cascade.draw(key, progress), self.fitted.coefficients, log_gaps
-        state, count = self.start.copy(), data.cells.size
+        state = self.start.copy()
+        count = data.cells.size
         # Each realisation has its own thresholds. The starting values move with them, to stay in their intervals.
         drawn_gaps = log_gaps + times(
             self.fitted.gap_factor, generator(stream(key, "gaps")).standard_normal(log_gaps.size)
         )
-        fitted_thresholds, drawn_thresholds = thresholds_of(log_gaps), thresholds_of(drawn_gaps)
+        fitted_thresholds = thresholds_of(log_gaps)
+        drawn_thresholds = thresholds_of(drawn_gaps)
         state[:count] += data.learned_at * np.interp(
             state[:count], fitted_thresholds[1:-1], (drawn_thresholds - fitted_thresholds)[1:-1]
         )
@@ -128,7 +132,8 @@ class TruncatedGaussian:
 
     def draw(self, index: int, key: int, progress: Progress) -> list[NDArray]:
         """Return one realisation. `reaching` holds, for each node still to be cut, the cells that fell to it."""
-        size, active = int(np.prod(self.target.shape)), self.target.active
+        size = int(np.prod(self.target.shape))
+        active = self.target.active
         rocks = np.full(size, self.codes[0 if self.fields else self.rule], self.target.dtype)
         reaching = {self.rule: np.ones(size, bool) if active is None else active}
         for number, (node, field) in enumerate(self.fields.items()):
@@ -150,11 +155,13 @@ class TruncatedGaussian:
         The index is the number of thresholds that the field exceeds. `inside` marks the cells that reach the node.
         """
         values, coefficients, log_gaps = field.draw(key, progress)
-        data, children = field.fitted.data, np.zeros(values.size, np.uint8)
+        data = field.fitted.data
+        children = np.zeros(values.size, np.uint8)
         trend = data.trend.on_grid(coefficients)
         for rank, learned in enumerate(thresholds_of(log_gaps)[1:-1]):
             threshold = np.float32(learned) - trend
-            if (stated := self.stated.threshold(node, rank)) is not None:
+            stated = self.stated.threshold(node, rank)
+            if stated is not None:
                 threshold = np.where(np.isnan(stated), threshold, stated)
             excess = values - threshold
             # A drilled cell is put infinitely far on its logged side, where no shift of the threshold can change it.
@@ -174,14 +181,16 @@ def prepare(
 
     The samplers are built last, when the large covariance tables have been freed.
     """
-    costs, fields = [field.data.cells.size + lattice.size / 100 for field in model.fields], []
+    costs = [field.data.cells.size + lattice.size / 100 for field in model.fields]
+    fields = []
     weight_reports, sampler_reports = (parts(step, costs) for step in parts(progress, [2, 1]))
     for fitted, report in zip(model.fields, weight_reports, strict=True):
         fitted = fitted._replace(hole_effect=simulated_share(fitted.hole_effect))
         # With a value of 1 at every datum, the kriged mean is the sum of the data's weights.
         hard = HardData(fitted.data.cells, np.ones(fitted.data.cells.size))
         problem = Problem(fitted.variogram, geometry, lattice, target.active, hard, threads)
-        wavelets, mean_weight = cascade.prepare(problem, hard, "haar", None, report, _EFFORT), None
+        wavelets = cascade.prepare(problem, hard, "haar", None, report, _EFFORT)
+        mean_weight = None
         if model.stated.shares is not None:
             mean_weight = np.maximum(1 - wavelets.mean(part(report, 1, 1)), np.float32(_LEAST_MEAN_WEIGHT))
         smooth_field = SmoothField.of(fitted, lattice) if fitted.hole_effect else None
@@ -195,8 +204,11 @@ def prepare(
 
 def _with_sampler(field: _PreparedField, threads: int, progress: Progress) -> _PreparedField:
     """Return the field with its Gibbs sampler and the state, after burn-in, that every realisation starts from."""
-    fitted, data, (building, burning_in) = field.fitted, field.fitted.data, parts(progress, [1, 1])
-    sampler, (lower, upper) = GibbsSampler.of(fitted, threads, building), data.intervals(fitted.log_gaps)
+    fitted = field.fitted
+    data = field.fitted.data
+    (building, burning_in) = parts(progress, [1, 1])
+    sampler = GibbsSampler.of(fitted, threads, building)
+    (lower, upper) = data.intervals(fitted.log_gaps)
     # Start at the trend, moved at least 0.3 standard deviations (or half the interval) inside each interval.
     margin = np.minimum((upper - lower) / 2, 0.3)
     start = np.clip(times(data.design, fitted.coefficients), lower + margin, upper - margin)

@@ -20,7 +20,9 @@ from ..solving import times
 
 # The knots of each curve; the lateral number is for each axis. They are a judgement: holes sample the vertical densely
 # and the plan sparsely.
-_VERTICAL_KNOTS, _DEPTH_KNOTS, _LATERAL_KNOTS = 20, 12, 5
+_VERTICAL_KNOTS = 20
+_DEPTH_KNOTS = 12
+_LATERAL_KNOTS = 5
 _CURVE_RANGE = 0.6  # the range of the correlation between knots, as a share of the coordinate's span; a judgement
 # The spreads that are tried, in standard deviations of the field. They double from a slight trend to one that decides
 # the rock almost alone.
@@ -30,7 +32,8 @@ _MEAN_SPREAD = 1.0
 _TERM_PENALTY = 3.0  # the log evidence that a term must gain to be kept; a judgement, equal to odds of 20 to 1
 # Lateral terms must gain more, by judgement. They are extrapolated to undrilled corners, where they do most harm, and a
 # long range does much of their work. For the same reason their spreads never rise above the starting ones.
-_LATERAL_SLOPE_PENALTY, _LATERAL_CURVE_PENALTY = 12.0, 6.0
+_LATERAL_SLOPE_PENALTY = 12.0
+_LATERAL_CURVE_PENALTY = 6.0
 
 
 class TrendTerm(NamedTuple):
@@ -96,7 +99,8 @@ class Trend:
 
     def on_grid(self, coefficients: Values) -> NDArray[np.float32]:
         """Return the trend in every cell, as a flat array."""
-        total, first = np.full(self.shape, coefficients[0], np.float32, order="F"), 1
+        total = np.full(self.shape, coefficients[0], np.float32, order="F")
+        first = 1
         for term in self.terms:
             last = first + term.basis.shape[1]
             total += times(term.basis, coefficients[first:last]).astype(np.float32)[term.rows.T].T
@@ -115,7 +119,8 @@ class Trend:
         """
         sizes = [term.basis.shape[1] for term in self.terms]
         penalties = np.array([term.penalty for term in self.terms])
-        from_data, weighted_mode = information - np.diag(self.spreads**-2.0), information @ coefficients
+        from_data = information - np.diag(self.spreads**-2.0)
+        weighted_mode = information @ coefficients
 
         def log_evidence(spreads: list[float]) -> float:
             scales = np.repeat(spreads, sizes)

@@ -203,7 +203,8 @@ def along_directions(data: Measured, options: CurveOptions, progress: Progress) 
     cosine = math.cos(math.radians(min(options.angle_tolerance, 90))) - 1e-12 if options.directions else 0.0
     if (options.bandwidth or options.vertical_bandwidth) and not options.directions:
         raise InputError("A bandwidth is the distance from a direction's line. Give directions, or leave it out.")
-    width, thickness = options.bandwidth or math.inf, options.vertical_bandwidth or math.inf
+    width = options.bandwidth or math.inf
+    thickness = options.vertical_bandwidth or math.inf
     cones = pairs.Cones(units, cosine, width, uppers, thickness, lag, options.lag_tolerance or lag / 2)
     sums = pairs.in_cones(data.points, _centred(data), cones, options.n_lags + 1, progress)
     return _result(data, options.directions or (None,), sums)
@@ -213,7 +214,9 @@ def _on_lattice(data: Measured, lattice: Lattice, options: CurveOptions, progres
     limited = options.lag_tolerance or options.bandwidth or options.vertical_bandwidth
     if limited or options.angle_tolerance != CurveOptions().angle_tolerance:
         raise InputError("Tolerances and bandwidth are for points. On a grid every pair of a class has the same lag.")
-    steps, directions, offsets = lattice.steps[lattice.axes], [], []
+    steps = lattice.steps[lattice.axes]
+    directions = []
+    offsets = []
     for direction in options.directions or map(direction_of, steps):
         unit = principal_axes((*direction, 0))[0]
         cells = unit @ np.linalg.pinv(steps)
@@ -229,14 +232,16 @@ def _on_lattice(data: Measured, lattice: Lattice, options: CurveOptions, progres
 
 def as_surface(data: Measured, options: SurfaceOptions, progress: Progress) -> Surface:
     """Compute a variogram map. On a grid, the planes are those of the grid's own axes."""
-    count, lattice = options.n_lags, data.lattice
+    count = options.n_lags
+    lattice = data.lattice
     spans = data.extent if lattice is None else lattice.spans
     plane = options.plane or next((name for name, (a, b, _) in _PLANES.items() if spans[a] and spans[b]), "xy")
     first, second, _ = _PLANES[plane]
     if not (spans[first] and spans[second]):
         raise InputError(f"The data do not spread over the {plane} plane, so it has no surface.")
     if lattice is None:
-        lag, axes = options.lag or spans[[first, second]].max() / 2 / count, np.eye(3)[list(_PLANES[plane])]
+        lag = options.lag or spans[[first, second]].max() / 2 / count
+        axes = np.eye(3)[list(_PLANES[plane])]
         sums = pairs.in_squares(data.points, _centred(data), axes, lag, count, progress)  # type: ignore[arg-type]
         return Surface(lag * axes[:2], _result(data, (None,), sums))
     lattice_axes = [
@@ -266,7 +271,8 @@ def _centred(data: Measured) -> Values:
 
 def direction_of(step: Values) -> tuple[float, float]:
     """Return a vector's azimuth and dip, in degrees."""
-    azimuth, dip = math.atan2(step[0], step[1]), math.atan2(step[2], math.hypot(step[0], step[1]))
+    azimuth = math.atan2(step[0], step[1])
+    dip = math.atan2(step[2], math.hypot(step[0], step[1]))
     return round(math.degrees(azimuth) % 360, 9), round(math.degrees(dip), 9)
 
 

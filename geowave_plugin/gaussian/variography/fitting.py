@@ -61,17 +61,21 @@ class _Form:
             return float(f"{number:.{digits}g}")
 
         rows = numbers[1 : 1 + self.width * len(self.kinds)].reshape(-1, self.width)
-        nugget, sills = numbers[0] if self.nugget is None else self.nugget, rows[:, 0]
+        nugget = numbers[0] if self.nugget is None else self.nugget
+        sills = rows[:, 0]
         if self.sill is not None and self.nugget is None:
             nugget, sills = (variance_part * self.sill / (nugget + sills.sum()) for variance_part in (nugget, sills))
         elif self.sill is not None:
             sills = sills * (self.sill - nugget) / sills.sum()
         structures = []
         for kind, sill, (_, *logs) in zip(self.kinds, sills, rows, strict=True):
-            major, minor, azimuth = logs[0], logs[self.has_azimuth], math.degrees(numbers[-1]) * self.has_azimuth
+            major = logs[0]
+            minor = logs[self.has_azimuth]
+            azimuth = math.degrees(numbers[-1]) * self.has_azimuth
             vertical = logs[-1] if self.has_vertical_range else min(major, minor)
             if minor > major:
-                major, minor, azimuth = minor, major, azimuth + 90
+                major, minor = minor, major
+                azimuth = azimuth + 90
             ranges = [rounded(length * math.exp(log)) for log in (major, minor, vertical)]
             structures.append(BOUNDED[kind](rounded(sill * variance), ranges, round(azimuth % 180, digits - 3)))
         return Variogram(
@@ -85,7 +89,9 @@ class _Form:
             expected = self.model(numbers)(classes.lags).mean(axis=-1)
             return classes.weights * (classes.gamma - expected) / (classes.gamma + expected + 0.02)
 
-        count, ranges, turning = len(self.kinds), self.width - 1, [math.inf] * self.has_azimuth
+        count = len(self.kinds)
+        ranges = self.width - 1
+        turning = [math.inf] * self.has_azimuth
         shortest = math.log(np.linalg.norm(classes.lags, axis=-1).min())
         low = [0.0, *([1e-3] + [shortest] * ranges) * count, *(-limit for limit in turning)]
         high = [10.0, *([10.0] + [math.log(4)] * ranges) * count, *turning]
@@ -122,7 +128,8 @@ def survey(data: Measured, progress: Progress) -> list[ExperimentalVariogram]:
     """Compute curves in four horizontal directions and the vertical, or along a grid's axes, at several lag sizes."""
     count = np.count_nonzero(~np.isnan(data.values))
     require_enough(int(count))
-    spans, longest = data.extent, float(np.linalg.norm(data.extent)) / 2 / _LAGS
+    spans = data.extent
+    longest = float(np.linalg.norm(data.extent)) / 2 / _LAGS
     level: Any = [(0, 0), (45, 0), (90, 0), (135, 0)]
     if data.lattice is not None:
         is_section = len(data.lattice.axes) < 2 + bool(spans[2]) or not spans[:2].all()
@@ -137,7 +144,8 @@ def survey(data: Measured, progress: Progress) -> list[ExperimentalVariogram]:
         plans = []
         for shrink in (1, 4, 16)[: 1 + (count > 200) + (count > 2000)]:
             plans.append(CurveOptions(lag=longest / shrink, n_lags=_LAGS, directions=level, vertical_bandwidth=slab))
-            if vertical_lag := spans[2] / 2 / _LAGS / shrink:
+            vertical_lag = spans[2] / 2 / _LAGS / shrink
+            if vertical_lag:
                 plans.append(CurveOptions(lag=vertical_lag, n_lags=_LAGS, directions=((0, 90),), angle_tolerance=40))
     return [
         along_directions(data, plan, report)
@@ -157,7 +165,8 @@ def fit(
     counts, gamma, distance = (
         np.concatenate([getattr(curve, name).ravel() for curve in measured]) for name in ("pairs", "gamma", "distance")
     )
-    lags, used = np.concatenate([curve.typical_lags().reshape(-1, 4, 3) for curve in measured]), counts >= _FEWEST_PAIRS
+    lags = np.concatenate([curve.typical_lags().reshape(-1, 4, 3) for curve in measured])
+    used = counts >= _FEWEST_PAIRS
     if not variance or used.sum() < 3:
         reason = (
             f"only {used.sum()} lag(s) have {_FEWEST_PAIRS} pairs or more" if variance else "the values are all equal"
@@ -173,7 +182,8 @@ def fit(
     steep = (units[..., 2] ** 2).mean(axis=1) > 0.5
     headings = np.exp(2j * np.arctan2(units[~steep, :, 0], units[~steep, :, 1])).mean(axis=1)
     sectors = np.unique(np.round(np.angle(headings[np.abs(headings) > 0.7]) / np.pi * 4) % 8).size
-    can_fit_azimuth, can_fit_vertical = sectors >= 2 and anisotropic is not False, steep.any() and not steep.all()
+    can_fit_azimuth = sectors >= 2 and anisotropic is not False
+    can_fit_vertical = steep.any() and not steep.all()
     shapes = [(False, bool(can_fit_vertical) and anisotropic is not False), (True, bool(can_fit_vertical))][
         : 1 + can_fit_azimuth
     ]

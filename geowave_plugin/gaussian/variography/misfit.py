@@ -47,12 +47,14 @@ def _along_axes(
 ) -> Iterator[ExperimentalVariogram]:
     """Yield a curve for each axis. Lags are classed in units of the ranges, so that a cone follows a thin layer."""
     largest = max(model.structures, key=lambda structure: getattr(structure, "sill", 0))
-    reduced, to_world = (points - points[0]) @ largest.reduction, np.linalg.inv(largest.reduction)
+    reduced = (points - points[0]) @ largest.reduction
+    to_world = np.linalg.inv(largest.reduction)
     for axis, (unit, direction) in enumerate(zip(np.eye(3), principal_axes(largest.angles), strict=True)):
         reach = min(1.2, 1.5 * reduced[:, axis].std())  # about half across the data
         if reach < 1e-3 * min(1, reduced.std(axis=0).max()):
             continue
-        lag, across = reach / _LAGS, np.roll(unit, 1)[None]
+        lag = reach / _LAGS
+        across = np.roll(unit, 1)[None]
         cones = pairs.Cones(unit[None], _COSINE, math.inf, across, math.inf, lag, lag / 2)
         sums = pairs.in_cones(reduced, values, cones, _LAGS + 1, silent)
         moments = to_world.T @ sums[..., pairs.MOMENTS].reshape(1, -1, 3, 3) @ to_world
@@ -70,10 +72,12 @@ def _down_holes(
     _, hole, counts = np.unique(holes, return_inverse=True, return_counts=True)
     centred = points - np.column_stack([np.bincount(hole, along) / counts for along in points.T])[hole]
     radii = np.linalg.norm(centred, axis=1)
-    if not (reach := min(2 * float(np.median(radii)), max(np.max(structure.ranges) for structure in model.structures))):
+    reach = min(2 * float(np.median(radii)), max(np.max(structure.ranges) for structure in model.structures))
+    if not reach:
         return []
     centred[:, 0] += hole * (2 * radii.max() + 2 * reach)
-    lag, unit = reach / (2 * _LAGS), np.eye(3)[:1]
+    lag = reach / (2 * _LAGS)
+    unit = np.eye(3)[:1]
     sums = pairs.in_cones(
         centred, values, pairs.Cones(unit, 0.0, math.inf, unit, math.inf, lag, lag / 2), 2 * _LAGS + 1, silent
     )
@@ -84,11 +88,11 @@ def ratios(curves: Sequence[ExperimentalVariogram], model: Variogram) -> dict[st
     """Return, by direction, the geometric mean of experimental value / model value. Short lags count most."""
     logs: dict[str, list[tuple[Values, Values]]] = {}
     for curve in curves:
-        floor, expected = _FLOOR * curve.variance, curve.expected(model)
+        floor = _FLOOR * curve.variance
+        expected = curve.expected(model)
         for direction_index, label in enumerate(curve.labels):
-            if (
-                used := (curve.pairs[direction_index] >= _FEWEST_PAIRS) & (curve.distance[direction_index] > 0)
-            ).sum() >= 3:
+            used = (curve.pairs[direction_index] >= _FEWEST_PAIRS) & (curve.distance[direction_index] > 0)
+            if used.sum() >= 3:
                 log_ratios = np.log(
                     (curve.gamma[direction_index, used] + floor) / (expected[direction_index, used] + floor)
                 )

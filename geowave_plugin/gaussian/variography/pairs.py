@@ -53,14 +53,16 @@ def in_squares(points: Points, values: Values, axes: Values, lag: float, count: 
 
     Lags run from -count to count along both axes, and pairs lie within half a lag of their plane.
     """
-    rules, reach = (np.ascontiguousarray(axes / lag),), (count + 0.5) * lag * 3**0.5
+    rules = (np.ascontiguousarray(axes / lag),)
+    reach = (count + 0.5) * lag * 3**0.5
     return _over_pairs(_add_squares, points, values, reach, rules, (2 * count + 1,) * 2, progress)
 
 
 def at_offsets(lattice: Lattice, values: Values, offsets: NDArray[np.int64], progress: Progress) -> Values:
     """Return the sums with the shape (offset, sum), for a flat grid array in which NaN marks a missing value."""
     tails = _sample(np.flatnonzero(~np.isnan(values)), _MOST_TAILS)
-    at, sums = places(tails, lattice.shape), np.zeros((len(offsets), WIDTH))
+    at = places(tails, lattice.shape)
+    sums = np.zeros((len(offsets), WIDTH))
 
     def work(piece: slice) -> None:
         _add_offsets(at, values, lattice.shape, offsets[piece], offsets[piece] @ lattice.steps, sums[piece])
@@ -85,7 +87,8 @@ def _over_pairs(
     """Run a kernel over the pairs. Points are sorted along their longest extent, so a tail's heads are consecutive."""
     along = points[:, np.ptp(points, axis=0).argmax()]
     order = np.argsort(along, kind="stable")
-    points, values = points[order] - points.mean(axis=0), values[order]
+    points = points[order] - points.mean(axis=0)
+    values = values[order]
     ends = np.searchsorted(along[order], along[order] + reach, "right")
     heads_per_tail = max(float(np.mean(ends - np.arange(ends.size))), 1)
     tails = _sample(np.arange(ends.size), int(_MOST_PAIRS / heads_per_tail))
@@ -120,11 +123,9 @@ def _add_cones(
     units = cones.directions
     for tail in tails:
         for head in range(tail + 1, ends[tail]):
-            x, y, z = (
-                points[head, 0] - points[tail, 0],
-                points[head, 1] - points[tail, 1],
-                points[head, 2] - points[tail, 2],
-            )
+            x = points[head, 0] - points[tail, 0]
+            y = points[head, 1] - points[tail, 1]
+            z = points[head, 2] - points[tail, 2]
             square = x * x + y * y + z * z
             if square > reach * reach or square == 0:
                 continue
@@ -154,11 +155,9 @@ def _add_squares(
     count = len(sums) // 2
     for tail in tails:
         for head in range(tail + 1, ends[tail]):
-            x, y, z = (
-                points[head, 0] - points[tail, 0],
-                points[head, 1] - points[tail, 1],
-                points[head, 2] - points[tail, 2],
-            )
+            x = points[head, 0] - points[tail, 0]
+            y = points[head, 1] - points[tail, 1]
+            z = points[head, 2] - points[tail, 2]
             if abs(x * axes[2, 0] + y * axes[2, 1] + z * axes[2, 2]) > 0.5 or (x == 0 and y == 0 and z == 0):
                 continue
             i = round(x * axes[0, 0] + y * axes[0, 1] + z * axes[0, 2])
@@ -172,9 +171,13 @@ def _add_squares(
 def _add_offsets(tails: NDArray, values: Values, shape: tuple, offsets: NDArray, lags: Values, sums: Values) -> None:
     nx, ny, nz = shape
     for which in range(len(offsets)):
-        dx, dy, dz = offsets[which, 0], offsets[which, 1], offsets[which, 2]
+        dx = offsets[which, 0]
+        dy = offsets[which, 1]
+        dz = offsets[which, 2]
         for tail in range(len(tails)):
-            x, y, z = tails[tail, 0], tails[tail, 1], tails[tail, 2]
+            x = tails[tail, 0]
+            y = tails[tail, 1]
+            z = tails[tail, 2]
             if 0 <= x + dx < nx and 0 <= y + dy < ny and 0 <= z + dz < nz:
                 head = values[x + dx + nx * (y + dy + ny * (z + dz))]
                 if not math.isnan(head):

@@ -62,7 +62,8 @@ def filter_covariances(table: Values, axis: int, tail: Values, head: Values, rea
     reach = (middle + max(tail.size, head.size) - 1) // 2 if reach is None else reach
     result = np.zeros((*table.shape[:axis], 2 * reach + 1, *table.shape[axis + 1 :]), order="F")
     for shift, weight in enumerate(np.correlate(head, tail, "full"), 1 - tail.size):
-        first, last = max(-reach, -((middle + shift) // 2)), min(reach, (middle - shift) // 2)
+        first = max(-reach, -((middle + shift) // 2))
+        last = min(reach, (middle - shift) // 2)
         if first <= last and abs(weight) > 1e-15:
             taken = along[middle + shift + 2 * first : middle + shift + 2 * last + 1 : 2]
             into, pieces = (
@@ -77,24 +78,27 @@ def filter_covariances(table: Values, axis: int, tail: Values, head: Values, rea
 @float_kernel
 def _rebuild(coarse: NDArray, details: NDArray, filters: NDArray, inner: int, fine: NDArray) -> None:
     """Compute the inverse transform. `inner` is the stride of the transformed axis in the flat arrays."""
-    length, count = filters.shape[1], fine.shape[1] // inner
+    length = filters.shape[1]
+    count = fine.shape[1] // inner
     for outer in range(len(fine)):
         row = fine[outer]
         row[:] = 0
         for later in range(length // 2):
-            means, differences = coarse[outer, later * inner :], details[outer, later * inner :]
+            means = coarse[outer, later * inner :]
+            differences = details[outer, later * inner :]
             tap = length - 2 - 2 * later
-            low0, high0, low1, high1 = filters[0, tap], filters[1, tap], filters[0, tap + 1], filters[1, tap + 1]
+            low0 = filters[0, tap]
+            high0 = filters[1, tap]
+            low1 = filters[0, tap + 1]
+            high1 = filters[1, tap + 1]
             if inner == 1:
                 for pair in range(count // 2):
                     row[2 * pair] += low0 * means[pair] + high0 * differences[pair]
                     row[2 * pair + 1] += low1 * means[pair] + high1 * differences[pair]
             for index in range(count - count % 2 if inner == 1 else 0, count):
                 low, high = (low1, high1) if index % 2 else (low0, high0)
-                into, mean, difference = (
-                    row[index * inner :],
-                    means[index // 2 * inner :],
-                    differences[index // 2 * inner :],
-                )
+                into = row[index * inner :]
+                mean = means[index // 2 * inner :]
+                difference = differences[index // 2 * inner :]
                 for at in range(inner):
                     into[at] += low * mean[at] + high * difference[at]

@@ -43,7 +43,8 @@ class BinMeans(NamedTuple):
 @float_helper
 def bin_covariance(bin_means: BinMeans, first: int, second: int, terms: Terms) -> float:
     """Return the covariance of two bin means: 1 less the mean variogram between their members."""
-    total, count = 0.0, 0
+    total = 0.0
+    count = 0
     for tail in range(bin_means.starts[first], bin_means.starts[first + 1]):
         for head in range(bin_means.starts[second], bin_means.starts[second + 1]):
             total += gamma_of_pair(terms, bin_means.members, tail, bin_means.members, head)

@@ -128,7 +128,9 @@ def prepare(
     The work goes from the cells up, and carries two tables of covariances by lag: `block_table` between the scaling
     coefficients of the current level, and `cell_block_table` between those and single cells, where the data lie.
     """
-    bank, terms, count = FilterBank.named(wavelet), problem.terms, hard.cells.size
+    bank = FilterBank.named(wavelet)
+    terms = problem.terms
+    count = hard.cells.size
     levels, at_once = choose_levels(problem.lattice, problem.model, bank, count, scale, effort)
     reach = table_reach(levels, bank, at_once)
     memory.require(
@@ -213,7 +215,8 @@ def _top(
     Here b stands for the blocks, and d for the data with values z. If the data are too many, they are averaged in the
     smallest bins that leave few enough means.
     """
-    prior, check = covariance_matrix(level.shape, block_table), part(progress, 1, 1)
+    prior = covariance_matrix(level.shape, block_table)
+    check = part(progress, 1, 1)
     if not values.size:
         return np.zeros(level.count), cholesky(prior, 1, check), None
     size = np.ones(3, np.int64)

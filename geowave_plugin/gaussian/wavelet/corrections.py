@@ -127,15 +127,18 @@ def condition_on_data(
     `table` holds the covariances of the finer level's coefficients with cells. `data` holds the data's (i, j, k) and
     their values.
     """
-    with_cells, n_neighbours = _cell_covariances(neighbourhood, level, bank, table), len(neighbourhood.lags)
+    with_cells = _cell_covariances(neighbourhood, level, bank, table)
+    n_neighbours = len(neighbourhood.lags)
     bin_means, size, most = _bin_the_data(level, data[0] - level.origin, data[1], effort)
     moves = _informative_bins(neighbourhood, level, with_cells, size, effort.least_gain)
     near = np.zeros(level.count, np.int32)
     _count_nearby_bins(bin_means.bins, moves, level.size // size, np.array(level.shape), near)
-    details, search = np.flatnonzero(near), _search(bin_means, moves, level, size)
+    details = np.flatnonzero(near)
+    search = _search(bin_means, moves, level, size)
     blocks = places(details, level.shape)
     edge_cases = sum(neighbourhood.edge_cases[axis, blocks[:, axis]] for axis in range(3))
-    bins, corners = search.first + blocks @ search.block_steps, blocks @ (level.size * with_cells.steps)
+    bins = search.first + blocks @ search.block_steps
+    corners = blocks @ (level.size * with_cells.steps)
     tasks = np.column_stack([edge_cases, bins, corners, np.minimum(near[details], most)])
     systems = (
         np.ascontiguousarray(neighbourhood.whiteners),
@@ -163,7 +166,8 @@ def condition_on_data(
             np.empty((len(piece_tasks), most), np.float32),
         )
         _solve_details(piece_tasks, *systems, with_cells, search, bin_means, terms, effort.least_gain, scratch, solved)
-        kept, used = solved.counts > 0, np.arange(most) < solved.counts[:, None] * effort.reusable
+        kept = solved.counts > 0
+        used = np.arange(most) < solved.counts[:, None] * effort.reusable
         corrections = details[piece][kept], solved.rows[kept], solved.constants[kept]
         return *corrections, solved.counts[kept], solved.bin_numbers[used], solved.weights[used]
 
@@ -224,7 +228,8 @@ def _informative_bins(
     moves = places(np.arange(math.prod(shape)), shape) - level.radius * per_block
     edge_case = sum(neighbourhood.edge_cases[axis, count // 2] for axis, count in enumerate(level.shape))
     gains = np.empty(len(moves))
-    cells, cross_covariances = (moves * size + size // 2) @ with_cells.steps, np.empty(len(with_cells.starts))
+    cells = (moves * size + size // 2) @ with_cells.steps
+    cross_covariances = np.empty(len(with_cells.starts))
     _gains(
         cells,
         np.ascontiguousarray(neighbourhood.whiteners[edge_case]),
@@ -243,7 +248,8 @@ def _search(bin_means: BinMeans, moves: NDArray[np.int64], level: WaveletLevel, 
     per_block = level.size // size
     margin = level.radius * per_block
     shape = as_shape(np.array(level.shape) * per_block + 2 * margin)
-    steps, numbers = axis_steps(shape), np.full(math.prod(shape), -1, np.int32)
+    steps = axis_steps(shape)
+    numbers = np.full(math.prod(shape), -1, np.int32)
     numbers[(bin_means.bins + margin) @ steps] = np.arange(len(bin_means.bins))
     return _BinSearch(numbers, int(margin @ steps), per_block * steps, moves @ steps)
 
@@ -251,16 +257,18 @@ def _search(bin_means: BinMeans, moves: NDArray[np.int64], level: WaveletLevel, 
 @kernel
 def _count_nearby_bins(bins: NDArray, moves: NDArray, per_block: NDArray, shape: NDArray, near: NDArray) -> None:
     """Count in `near`, for each block, the occupied bins that its search would find."""
-    sx, sy, sz = int(math.log2(per_block[0])), int(math.log2(per_block[1])), int(math.log2(per_block[2]))
+    sx = int(math.log2(per_block[0]))
+    sy = int(math.log2(per_block[1]))
+    sz = int(math.log2(per_block[2]))
     for occupied in range(len(bins)):
         for move in range(len(moves)):
-            x, y, z = (
-                bins[occupied, 0] - moves[move, 0],
-                bins[occupied, 1] - moves[move, 1],
-                bins[occupied, 2] - moves[move, 2],
-            )
+            x = bins[occupied, 0] - moves[move, 0]
+            y = bins[occupied, 1] - moves[move, 1]
+            z = bins[occupied, 2] - moves[move, 2]
             if (x & (per_block[0] - 1)) | (y & (per_block[1] - 1)) | (z & (per_block[2] - 1)) == 0:
-                x, y, z = x >> sx, y >> sy, z >> sz
+                x = x >> sx
+                y = y >> sy
+                z = z >> sz
                 if 0 <= x < shape[0] and 0 <= y < shape[1] and 0 <= z < shape[2]:
                     near[x + shape[0] * (y + shape[1] * z)] += 1
 
@@ -288,7 +296,8 @@ def _gains(
     for index in range(cells.size):
         cross_covariances[:] = 0
         _add_cell(with_cells, -cells[index], 1.0, cross_covariances)
-        shared, left = cross_covariances[count], 1.0
+        shared = cross_covariances[count]
+        left = 1.0
         for neighbour in range(count):
             white = dot(whitener[neighbour], cross_covariances, count)
             shared -= white * white_covariances[neighbour]
@@ -327,17 +336,21 @@ def _solve_details(
 
     A row of `tasks` holds the detail's edge case, its first bin, its position in the table and its number of bin means.
     """
-    chosen_bins, cross_covariances, white, matrix, side = (
-        scratch.chosen_bins,
-        scratch.cross_covariances,
-        scratch.white,
-        scratch.matrix,
-        scratch.side,
-    )
-    width, members, steps = white_covariances.shape[1], bin_means.members, with_cells.steps
+    chosen_bins = scratch.chosen_bins
+    cross_covariances = scratch.cross_covariances
+    white = scratch.white
+    matrix = scratch.matrix
+    side = scratch.side
+    width = white_covariances.shape[1]
+    members = bin_means.members
+    steps = with_cells.steps
     for task in range(len(tasks)):
-        edge_case, first_bin, corner, wanted = tasks[task, 0], tasks[task, 1], tasks[task, 2], tasks[task, 3]
-        whitener, variance = whiteners[edge_case], max(variances[edge_case], JITTER)
+        edge_case = tasks[task, 0]
+        first_bin = tasks[task, 1]
+        corner = tasks[task, 2]
+        wanted = tasks[task, 3]
+        whitener = whiteners[edge_case]
+        variance = max(variances[edge_case], JITTER)
         count = 0
         for move in search.moves:
             bin_number = search.bin_numbers[np.uint64(first_bin + move)]
@@ -368,12 +381,14 @@ def _solve_details(
         explained = solve(matrix, side, count, JITTER / 2)
         if explained < least_gain * variance:
             continue
-        row, constant = solved.rows[task], 0.0
+        row = solved.rows[task]
+        constant = 0.0
         for neighbour in range(width):
             cross_covariances[neighbour] = white_covariances[edge_case, neighbour]
         for other in range(count):
             constant += side[other] * bin_means.values[chosen_bins[other]]
-            solved.bin_numbers[task, other], solved.weights[task, other] = chosen_bins[other], side[other]
+            solved.bin_numbers[task, other] = chosen_bins[other]
+            solved.weights[task, other] = side[other]
             for neighbour in range(width):
                 cross_covariances[neighbour] -= side[other] * white[other, neighbour]
         weights = white[0]
@@ -385,4 +400,6 @@ def _solve_details(
         for neighbour in range(width):
             row[neighbour] = weights[neighbour]
             left += (ridge[neighbour] - JITTER) * weights[neighbour] ** 2
-        row[width], solved.constants[task], solved.counts[task] = math.sqrt(max(left, 0.0)), constant, count
+        row[width] = math.sqrt(max(left, 0.0))
+        solved.constants[task] = constant
+        solved.counts[task] = count

@@ -51,7 +51,8 @@ class LevelSampler:
 
     @classmethod
     def of(cls, level: WaveletLevel, neighbourhood: DetailNeighbourhood, corrections: Corrections) -> "LevelSampler":
-        moves, weights = neighbourhood.lags @ axis_steps(level.shape), neighbourhood.weights
+        moves = neighbourhood.lags @ axis_steps(level.shape)
+        weights = neighbourhood.weights
         noise = np.sqrt(np.maximum(neighbourhood.variances + weights**2 @ (neighbourhood.ridge - JITTER), 0))
         rows = np.column_stack([weights, noise])
         back = [neighbourhood.to_detail & (neighbourhood.lags == (-step, 0, 0)).all(axis=1) for step in (1, 2)]
@@ -74,14 +75,17 @@ class LevelSampler:
 
     def draw(self, buffer: Floats, random: np.random.Generator | None, progress: Progress) -> None:
         """Fill in the details. Each place first holds the detail's normal number, or 0 if `random` is None."""
-        (nx, ny, nz), start = self.level.shape, self.margin + self.level.count
+        (nx, ny, nz) = self.level.shape
+        start = self.margin + self.level.count
         if random is None:
             buffer[start : -self.margin] = 0
         else:
             random.standard_normal(dtype=np.float32, out=buffer[start : -self.margin])
-        sums, step = np.empty(-(-nx // _LANES) * _LANES, np.float32), _CELLS_AT_ONCE // nx + 1
+        sums = np.empty(-(-nx // _LANES) * _LANES, np.float32)
+        step = _CELLS_AT_ONCE // nx + 1
         for first in range(0, ny * nz, step):
-            last, correction = min(first + step, ny * nz), int(self.corrections.details.searchsorted(first * nx))
+            last = min(first + step, ny * nz)
+            correction = int(self.corrections.details.searchsorted(first * nx))
             _draw(buffer, start, nx, ny, first, last, self.kernel_weights, self.corrections, correction, sums)
             progress(last / (ny * nz))
 
@@ -89,20 +93,22 @@ class LevelSampler:
 @float_helper
 def _add_group(buffer: Floats, at: int, offsets: NDArray[np.int64], weights: Floats, sums: Floats) -> None:
     """Add the weighted values of `GROUP` neighbours to `sums`, for a whole grid row at once."""
-    a, b, c, d = (
-        buffer[at + offsets[0] :],
-        buffer[at + offsets[1] :],
-        buffer[at + offsets[2] :],
-        buffer[at + offsets[3] :],
-    )
-    e, f, g, h = (
-        buffer[at + offsets[4] :],
-        buffer[at + offsets[5] :],
-        buffer[at + offsets[6] :],
-        buffer[at + offsets[7] :],
-    )
-    wa, wb, wc, wd = weights[0], weights[1], weights[2], weights[3]
-    we, wf, wg, wh = weights[4], weights[5], weights[6], weights[7]
+    a = buffer[at + offsets[0] :]
+    b = buffer[at + offsets[1] :]
+    c = buffer[at + offsets[2] :]
+    d = buffer[at + offsets[3] :]
+    e = buffer[at + offsets[4] :]
+    f = buffer[at + offsets[5] :]
+    g = buffer[at + offsets[6] :]
+    h = buffer[at + offsets[7] :]
+    wa = weights[0]
+    wb = weights[1]
+    wc = weights[2]
+    wd = weights[3]
+    we = weights[4]
+    wf = weights[5]
+    wg = weights[6]
+    wh = weights[7]
     for x in range(sums.size):
         sums[x] += wa * a[x] + wb * b[x] + wc * c[x] + wd * d[x] + we * e[x] + wf * f[x] + wg * g[x] + wh * h[x]
 
@@ -137,18 +143,22 @@ def _draw(
     Neighbours in other rows are already known, so they are summed for the whole row at once. Only the two previous
     details of the same row have to be added one by one. `correction` is the index of the next detail that data inform.
     """
-    offsets, edge_cases = kernel_weights.offsets, kernel_weights.edge_cases
+    offsets = kernel_weights.offsets
+    edge_cases = kernel_weights.edge_cases
     inner = edge_cases[0, nx // 2]
     next_corrected = corrections.details[correction] if correction < corrections.details.size else -1
     for row in range(first_row, last_row):
-        at, across = start + row * nx, edge_cases[1, row % ny] + edge_cases[2, row // ny]
-        details, edge_case = buffer[at:], across + inner
+        at = start + row * nx
+        across = edge_cases[1, row % ny] + edge_cases[2, row // ny]
+        details = buffer[at:]
+        edge_case = across + inner
         noise = kernel_weights.rows[edge_case, -1]
         for x in range(sums.size):
             sums[x] = noise * details[x]
         for neighbour in range(0, offsets.size, GROUP):
             _add_group(buffer, at, offsets[neighbour:], kernel_weights.other_rows[edge_case, neighbour:], sums)
-        near, far = kernel_weights.same_row[edge_case, 0], kernel_weights.same_row[edge_case, 1]
+        near = kernel_weights.same_row[edge_case, 0]
+        far = kernel_weights.same_row[edge_case, 1]
         last = before = np.float32(0)
         for x in range(nx):
             if row * nx + x == next_corrected:
@@ -163,4 +173,5 @@ def _draw(
                 )
             else:
                 value = sums[x] + far * before + near * last
-            details[x], last, before = value, value, last
+            details[x] = value
+            last, before = value, last

@@ -53,7 +53,8 @@ class _CoefficientCovariances:
     """The covariances among a level's scaling coefficients and details, from the finer level's table."""
 
     def __init__(self, table: Values, level: WaveletLevel, bank: FilterBank) -> None:
-        reach, middle = 2 * level.radius, np.array(table.shape) // 2
+        reach = 2 * level.radius
+        middle = np.array(table.shape) // 2
         wide = np.minimum(np.where(np.arange(3) == level.axis, 2 * reach + bank.low.size, reach), middle)
         near = table[tuple(slice(m - w, m + w + 1) for m, w in zip(middle, wide, strict=True))]
         filters = bank.low, bank.high
@@ -61,7 +62,8 @@ class _CoefficientCovariances:
             filter_covariances(near, level.axis, tail, head, reach[level.axis]) for tail in filters for head in filters
         ]
         self._flat = np.concatenate([array.ravel(order="F") for array in tables])
-        self._steps, self._size = axis_steps(tables[0].shape), tables[0].size
+        self._steps = axis_steps(tables[0].shape)
+        self._size = tables[0].size
 
     def keys(self, lags: NDArray[np.int64], to_detail: NDArray[np.bool_]) -> tuple[NDArray, NDArray]:
         """Return two keys for each coefficient. One's tail key plus another's head key indexes their covariance."""
@@ -79,7 +81,8 @@ def choose_neighbourhood(
 
     Without `parents`, the scaling coefficients are not candidates, and the neighbours are earlier details alone.
     """
-    covariances, box = _CoefficientCovariances(table, level, bank), box_of_lags(level.radius)
+    covariances = _CoefficientCovariances(table, level, bank)
+    box = box_of_lags(level.radius)
     earlier = box[: len(box) // 2]
     earlier = earlier[earlier[:, 1:].any(axis=1) | (earlier[:, 0] >= -2)]  # the kernel keeps two from its own row
     box = box if parents else box[:0]
@@ -105,9 +108,11 @@ def _greedy(
     After those that are `needed`, each step takes the candidate that most reduces the kriging variance of the detail,
     which is the last entry of `tails` and `heads`.
     """
-    residual_variances, residual_covariances = covariances[tails + heads] + JITTER, covariances[tails + heads[-1]]
+    residual_variances = covariances[tails + heads] + JITTER
+    residual_covariances = covariances[tails + heads[-1]]
     most = min(most, len(tails) - 1)
-    rows, neighbours = np.zeros((most, len(tails))), list(needed)
+    rows = np.zeros((most, len(tails)))
+    neighbours = list(needed)
     for rank in range(most):
         if rank >= len(needed):
             if (
@@ -155,10 +160,12 @@ def _solve_edge_cases(
     matrix: Values, ridge: Values, lags: NDArray, to_detail: NDArray, level: WaveletLevel
 ) -> DetailNeighbourhood:
     """Factor the kriging system for every set of neighbours that the grid's edges leave."""
-    edge_cases, inside = np.zeros((3, max(level.shape)), np.int64), np.ones((1, len(lags)), bool)
+    edge_cases = np.zeros((3, max(level.shape)), np.int64)
+    inside = np.ones((1, len(lags)), bool)
     for axis, count in enumerate(level.shape):
         index = np.arange(count)
-        before, after = np.minimum(index, -lags[:, axis].min()), np.minimum(index[::-1], lags[:, axis].max())
+        before = np.minimum(index, -lags[:, axis].min())
+        after = np.minimum(index[::-1], lags[:, axis].max())
         _, firsts, edge_case = np.unique(before - after, return_index=True, return_inverse=True)
         edge_cases[axis, :count] = edge_case * len(inside)
         reached = firsts[:, None] + lags[:, axis]

@@ -60,13 +60,16 @@ class Wsim:
         random = generator(key)
         values = times(self.factor, random.standard_normal(len(self.factor))).astype(np.float32)
         for step in self.steps:
-            coarse, shape, bands = values.reshape(step.shape, order="F"), list(step.shape), [values]
+            coarse = values.reshape(step.shape, order="F")
+            shape = list(step.shape)
+            bands = [values]
             for band in list(step.bands)[1:]:
                 bands.append(step.draw(band, coarse, random).astype(np.float32).ravel(order="F"))
                 progress(values.size * len(bands) / math.prod(self.steps[-1].shape) / len(step.bands))
             for axis in reversed(step.axes):
                 shape[axis] = step.finer[axis]
-                pairs, bands = zip(bands[::2], bands[1::2], strict=True), []
+                pairs = zip(bands[::2], bands[1::2], strict=True)
+                bands = []
                 for low, high in pairs:
                     bands.append(np.empty(math.prod(shape), np.float32))
                     self.bank.rebuild(low, high, as_shape(shape), axis, bands[-1])
@@ -117,7 +120,8 @@ class Dwsim:
     variances: list[float]
 
     def draw(self, key: int, progress: Progress) -> NDArray:
-        random, known = generator(key), [self.data]
+        random = generator(key)
+        known = [self.data]
         for step, variance in zip(self.steps, self.variances, strict=True):
             coarse = _estimate(known[-1], step.axes, self.bank)
             if len(known) == 1:  # the thesis's coefficients are sums, with noise of variance 1
@@ -141,7 +145,8 @@ class Dwsim:
 
 def prepare_dwsim(problem: Problem, wavelet: str, progress: Progress) -> Dwsim:
     """Compute DWSIM's weights by eqs. 147 and 151, up to the first level at which data reach every coefficient."""
-    bank, shape = FilterBank.named(wavelet), problem.lattice.shape
+    bank = FilterBank.named(wavelet)
+    shape = problem.lattice.shape
     shapes = [as_shape(2 ** math.ceil(math.log2(size)) for size in shape)]
     memory.require(60.0 * math.prod(shapes[0]) * problem.threads, f"A grid padded to {by(shapes[0])}", "Use refined.")
     known = data = np.full(shapes[0], np.nan, order="F")
@@ -162,8 +167,12 @@ def _estimate(known: Values, axes: tuple[int, ...], bank: FilterBank) -> Values:
             image = image[(slice(None),) * axis + (slice(None, None, 2),)]
         return image
 
-    present, values, flat = 1.0 - np.isnan(known), np.nan_to_num(known), np.ones(bank.low.size)
-    total, weight, count = windows(values, bank.low), windows(present, bank.low), windows(present, flat)
+    present = 1.0 - np.isnan(known)
+    values = np.nan_to_num(known)
+    flat = np.ones(bank.low.size)
+    total = windows(values, bank.low)
+    weight = windows(present, bank.low)
+    count = windows(present, flat)
     with np.errstate(divide="ignore", invalid="ignore"):
         filled = total + (1 - weight) * windows(values, flat) / count
         return np.where(np.abs(weight) < _LEAST_WEIGHT, filled, total / weight)
@@ -181,10 +190,13 @@ def _kriging_weights(
         reaches.insert(0, np.maximum(reach, 2 * radii[level - 1]))
     reach = np.minimum(reaches[0], problem.lattice.support(problem.model)).astype(np.int64)
     memory.require(16 * np.prod(2.0 * reach + 1), "The published method's covariance tables", "Use refined.")
-    table, steps, variances = covariance_table(problem.terms, reach, problem.threads, progress), [], []
+    table = covariance_table(problem.terms, reach, problem.threads, progress)
+    steps = []
+    variances = []
     for level in range(1, len(shapes)):
         axes = tuple(axis for axis in range(3) if shapes[level][axis] < shapes[level - 1][axis])
-        lags, wide = box_of_lags(radii[level]), 2 * radii[level] + bank.low.size
+        lags = box_of_lags(radii[level])
+        wide = 2 * radii[level] + bank.low.size
         near = _cropped(table, wide)
         low = [bank.low] * len(axes)
         table = _filter_along_axes(table, axes, low, low)
@@ -223,7 +235,8 @@ def _cropped(table: Values, reach: NDArray[np.integer]) -> Values:
 
 def spectra(problem: Problem, bank: FilterBank) -> Values:
     """Return the variances of the finest scale's coefficients on a section, by their filters along x and along y."""
-    table, filters = covariance_table(problem.terms, (bank.low.size, bank.low.size, 0)), (bank.low, bank.high)
+    table = covariance_table(problem.terms, (bank.low.size, bank.low.size, 0))
+    filters = (bank.low, bank.high)
     middle = np.zeros(3, int)
     return np.array(
         [[_cropped(_filter_along_axes(table, (0, 1), [x, y], [x, y]), middle).item() for y in filters] for x in filters]

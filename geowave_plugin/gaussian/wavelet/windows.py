@@ -49,13 +49,17 @@ class MovingWindow:
     rules: _WindowWeights
 
     def draw(self, key: int, progress: Progress) -> NDArray:
-        field, known = self.guide.copy(), np.zeros(self.guide.size, bool)
-        field[self.hard.cells], known[self.hard.cells] = self.hard.values, True
-        path, inputs = shuffled(stream(key, "path"), np.arange(field.size)), np.empty(7)
+        field = self.guide.copy()
+        known = np.zeros(self.guide.size, bool)
+        field[self.hard.cells] = self.hard.values
+        known[self.hard.cells] = True
+        path = shuffled(stream(key, "path"), np.arange(field.size))
+        inputs = np.empty(7)
         for sweep in itertools.count():
             if not path.size:
                 break
-            pieces, noise = np.array_split(path, path.size // _NODES_PER_REPORT + 1), stream(key, sweep)
+            pieces = np.array_split(path, path.size // _NODES_PER_REPORT + 1)
+            noise = stream(key, sweep)
             for index, piece in enumerate(pieces):
                 pieces[index] = piece[: _sweep(noise, piece, self.nx, self.rules, field, known, inputs)]
                 progress(1 - path.size / field.size)
@@ -145,7 +149,8 @@ def _sweep(
                     value = 0.0
                     for term in range(7):
                         value += weights[cell, term] * inputs[term]
-                    field[corner + cell % 2 + cell // 2 * nx], known[corner + cell % 2 + cell // 2 * nx] = value, True
+                    field[corner + cell % 2 + cell // 2 * nx] = value
+                    known[corner + cell % 2 + cell // 2 * nx] = True
         if cells | fills != 15:
             path[left] = node
             left += 1

@@ -37,12 +37,14 @@ def find_program(name: str, hint: str | None) -> Path:
     """Find `paraview` or `pvpython`, at or near `hint` if there is one, else on PATH, else in the usual places."""
     hint = hint or os.environ.get("GEOWAVE_PARAVIEW")
     if hint:
-        if program := program_near(Path(hint).expanduser(), name):
+        program = program_near(Path(hint).expanduser(), name)
+        if program:
             return program
         raise InputError(f"There is no {name} at or beside {hint}. Name ParaView's folder or one of its programs.")
     on_path = map(Path, filter(None, map(shutil.which, (name, "paraview", "pvpython"))))
     for place in (*on_path, *usual_places(sys.platform)):
-        if program := program_near(place, name):
+        program = program_near(place, name)
+        if program:
             return program
     raise InputError(
         f"ParaView's {name} was not found. Install ParaView from paraview.org, or on Debian and Ubuntu with "
@@ -98,7 +100,8 @@ def ask_runtime(pvpython: Path) -> Runtime:
         )
     except (OSError, subprocess.TimeoutExpired) as error:
         raise InputError(f"{pvpython} does not run ({error}). Reinstall ParaView, or use another. {_FLAG}") from None
-    if not (answer := re.search("^GEOWAVE (.*)$", run.stdout, re.MULTILINE)):
+    answer = re.search("^GEOWAVE (.*)$", run.stdout, re.MULTILINE)
+    if not answer:
         last_line = (run.stderr.strip().splitlines() or ["no message"])[-1]
         raise InputError(
             f"{pvpython} has no working Python ({last_line}). On Debian and Ubuntu, run "

@@ -24,7 +24,8 @@ class Blocks:
     @classmethod
     def choose(cls, cells: Shape, image: TrainingImage, most: float) -> "Blocks":
         """Double the block's sides until there are about `most` blocks, first along the most continuous axes."""
-        size, roughness = np.ones(3, np.int64), np.array([image.gamma(axis, 1) + 1e-9 for axis in range(3)])
+        size = np.ones(3, np.int64)
+        roughness = np.array([image.gamma(axis, 1) + 1e-9 for axis in range(3)])
         while (count := cls(cells, as_shape(size)).count) > min(most, MOST_BLOCKS):
             growing = size < cells
             if count <= MOST_BLOCKS:

@@ -32,7 +32,8 @@ def excess_connectivity(image: TrainingImage, bins: NDArray[np.uint8]) -> float:
     symbols, known = (array.reshape(image.shape, order="F")[middle] for array in (image.symbols, image.known))
     if not known.any():
         return 1.0
-    binned, n_bins = bins[symbols], int(bins.max()) + 1
+    binned = bins[symbols]
+    n_bins = int(bins.max()) + 1
     if image.categories:
         bodies = [binned == bin_ for bin_ in np.argsort(-np.bincount(binned[known]), kind="stable")[:_MOST_BODIES]]
     else:
@@ -40,7 +41,8 @@ def excess_connectivity(image: TrainingImage, bins: NDArray[np.uint8]) -> float:
     noise = fft.rfftn(generator(stream("phases")).standard_normal(binned.shape))
     ratios = [1.0]
     for body in bodies:
-        if _RAREST < (share := float(body[known].mean())) < 1:
+        share = float(body[known].mean())
+        if _RAREST < share < 1:
             field = fft.irfftn(np.abs(fft.rfftn((body - share) * known)) * noise / np.abs(noise), binned.shape).round(9)
             gaussian = field >= np.quantile(field[known], 1 - share)
             ratios.append(_connected(body & known) / _connected(gaussian & known))

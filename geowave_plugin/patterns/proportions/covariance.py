@@ -46,7 +46,8 @@ class Covariance:
         """Estimate it as a weighted mean over images. `between_cells` is the covariance matrix at cell support."""
         loadings, scores = _factors(images)
         period = tuple(fft.next_fast_len(math.ceil(_PADDING * n), True) if n > 1 else 1 for n in blocks.shape[::-1])
-        tables, mean_variance = np.zeros((len(scores), *period)), np.zeros(len(scores))
+        tables = np.zeros((len(scores), *period))
+        mean_variance = np.zeros(len(scores))
         for image in images:
             for factor, row in enumerate(scores):
                 table, integral = _table(np.tensordot(row, image.values, 1), image.known, period)

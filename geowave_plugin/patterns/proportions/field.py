@@ -54,13 +54,15 @@ class ProportionField:
         `target` has its data in the image's units. The result is None if the image does not vary.
         """
         zones = [zone for zone, given in enumerate(sources.origins) if given == origin]
-        n_cells, first = math.prod(target.shape), sources.libraries[zones[0]]
+        n_cells = math.prod(target.shape)
+        first = sources.libraries[zones[0]]
         in_zones = np.ones(n_cells, bool) if target.active is None else target.active
         sizes = np.ones(1, np.intp)
         if sources.zones is not None:
             in_zones = in_zones & np.isin(sources.zones, zones)
             sizes = np.bincount(sources.zones[in_zones], minlength=len(sources.origins))[zones]
-        bins, hard = first.indexes[0].bins, in_zones[target.hard.cells]
+        bins = first.indexes[0].bins
+        hard = in_zones[target.hard.cells]
         n_bins = len(first.indexes[0].statistics) - 3
         if n_bins < 2 or not in_zones.any():
             return None
@@ -84,10 +86,12 @@ class ProportionField:
             variance = 1 - ((sums[:, :-1] / np.maximum(sums[:, -1:], 1)) ** 2).sum(axis=1)
             amplitude = np.sqrt(np.clip(variance / (1 - (table[-1] ** 2).sum()), 0, 1))
         prior_variance = tuning.LEAST_MEAN_VARIANCE + covariance.mean_variance
-        kriging, kriged = None, np.zeros((len(covariance), blocks.count))
+        kriging = None
+        kriged = np.zeros((len(covariance), blocks.count))
         at_data = table[-1:]
         if hard.any():
-            cells, data_bins = target.hard.cells[hard], bins[sources.image.to_symbols(target.hard.values[hard])]
+            cells = target.hard.cells[hard]
+            data_bins = bins[sources.image.to_symbols(target.hard.values[hard])]
             at_data = expected.at(cells)
             residuals = covariance.scores @ (np.eye(n_bins)[data_bins] - at_data).T
             kriging = Kriging.of(blocks, covariance, prior_variance, cells, residuals)
@@ -100,7 +104,9 @@ class ProportionField:
 
         conditional = kriged data + (unconditional - unconditional kriged from the data's locations)
         """
-        covariance, kriging, random = self.covariance, self.kriging, generator(key)
+        covariance = self.covariance
+        kriging = self.kriging
+        random = generator(key)
         fields = covariance.filter(
             random.standard_normal((len(covariance), *covariance.period)), covariance.spectra**0.5
         )
@@ -110,7 +116,8 @@ class ProportionField:
             errors = np.sqrt(kriging.errors) * random.standard_normal(kriging.errors.shape)
             fields -= kriging.estimate(covariance, kriging.sample(fields) + errors)
             fields *= kriging.scale[:, None, None, None]
-        factors, weights = _in_grid(fields, self.blocks), self.amplitude * self.volume
+        factors = _in_grid(fields, self.blocks)
+        weights = self.amplitude * self.volume
         whole = (covariance.loadings @ (part @ weights) for part in (self.kriged, factors))
         local = np.empty((0, len(covariance.loadings)))
         if kriging is not None:
@@ -133,7 +140,9 @@ def _shares_in_image(
     sources: Sources, zone: int, controls: Controls, bins: NDArray[np.uint8], n_bins: int
 ) -> tuple[NDArray[np.uint8], Values, Values]:
     """Return the auxiliary variable's bins, the table for `in_grid`, and the covariance of a cell's residuals."""
-    image, cells, auxiliary = sources.libraries[zone].plan.image, _cells_of(sources, zone), controls.auxiliary
+    image = sources.libraries[zone].plan.image
+    cells = _cells_of(sources, zone)
+    auxiliary = controls.auxiliary
     auxiliary_bins = by_auxiliary(auxiliary, cells)
     pairs = bins[image.symbols].astype(np.int32)
     if auxiliary:
@@ -156,7 +165,8 @@ def _residuals(
     weight: float,
 ) -> Residuals:
     image = sources.libraries[zone].plan.image
-    tiling, n_bins = Blocks(image.shape, blocks.size), table.shape[1]
+    tiling = Blocks(image.shape, blocks.size)
+    n_bins = table.shape[1]
     sums = tiling.sums(*Expected.of(image.symbols, np.eye(n_bins)[bins]), image.known)
     if controls.auxiliary:
         symbols = controls.auxiliary.image.symbols[_cells_of(sources, zone)]

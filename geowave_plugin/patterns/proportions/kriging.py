@@ -71,7 +71,8 @@ class Kriging:
             inverse = linalg.inv(matrix + np.diag(errors[factor]))
             weights = inverse.sum(axis=1)
             sampling = 1 / weights.sum()
-            offset[factor], offset_variance[factor] = sampling * (weights @ values), sampling + prior_variance[factor]
+            offset[factor] = sampling * (weights @ values)
+            offset_variance[factor] = sampling + prior_variance[factor]
             # Holes that disagree with the image raise the variance of the mean to its maximum-likelihood value.
             mean_variance[factor] = max(prior_variance[factor], offset[factor] ** 2 - tuning.DISAGREEMENT * sampling)
             matrix[:] = inverse - np.outer(weights, weights) / (1 / mean_variance[factor] + weights.sum())

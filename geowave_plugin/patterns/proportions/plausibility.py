@@ -13,18 +13,22 @@ _DEVIATIONS = 4.5  # Truths that were cut from the same geology as their image r
 _LEAST_GAP = 0.05  # A smaller difference of proportions is not worth a warning, however significant. A judgement.
 # Continuity is compared only with this many pairs of neighbouring data, and this many contacts observed or expected. A
 # count of 30 has a sampling error of about 18%.
-_FEWEST_PAIRS, _FEWEST_CONTACTS = 200, 30
+_FEWEST_PAIRS = 200
+_FEWEST_CONTACTS = 30
 _RATIO = 3.0  # The factor by which continuity must differ. A judgement: a smaller one would give more false alarms.
 
 
 def implausible_proportions(field: ProportionField, image: TrainingImage) -> Iterator[str]:
     """Describe the declustered proportion that departs most from the expected one, if chance cannot explain it."""
-    if (kriging := field.kriging) is None:
+    kriging = field.kriging
+    if kriging is None:
         return
     loadings = field.covariance.loadings
-    gaps, deviations = loadings @ kriging.offset, np.sqrt(loadings**2 @ kriging.offset_variance)
+    gaps = loadings @ kriging.offset
+    deviations = np.sqrt(loadings**2 @ kriging.offset_variance)
     ratios = np.abs(gaps) / np.maximum(deviations, 1e-9) * (np.abs(gaps) > _LEAST_GAP)
-    if ratios[worst := int((ratios.round(4) + 1e-3 * (gaps > 0)).argmax())] > _DEVIATIONS:
+    worst = int((ratios.round(4) + 1e-3 * (gaps > 0)).argmax())
+    if ratios[worst] > _DEVIATIONS:
         if image.categories:
             subject = f"{image.categories.labels[worst]!r} is"
         else:
@@ -42,14 +46,17 @@ def implausible_proportions(field: ProportionField, image: TrainingImage) -> Ite
 def implausible_continuity(image: TrainingImage, target: Target) -> Iterator[str]:
     """Describe each axis along which the data's variogram at lag 1 is far above or below the image's."""
     order = np.argsort(target.hard.cells)
-    cells, symbols = target.hard.cells[order], image.to_symbols(target.hard.values[order]).astype(np.int64)
+    cells = target.hard.cells[order]
+    symbols = image.to_symbols(target.hard.values[order]).astype(np.int64)
     for axis, step in enumerate(axis_steps(target.shape)):
         ahead = np.minimum(np.searchsorted(cells, cells + step), cells.size - 1)
         paired = (cells[ahead] == cells + step) & (places(cells, target.shape)[:, axis] < target.shape[axis] - 1)
-        if (pairs := np.count_nonzero(paired)) < _FEWEST_PAIRS:
+        pairs = np.count_nonzero(paired)
+        if pairs < _FEWEST_PAIRS:
             continue
         gaps = symbols[ahead[paired]] - symbols[paired]
-        in_data, in_image = float(np.mean(gaps != 0 if image.categories else gaps**2)), image.gamma(axis, 1)
+        in_data = float(np.mean(gaps != 0 if image.categories else gaps**2))
+        in_image = image.gamma(axis, 1)
         if max(in_data, in_image) <= _RATIO * min(in_data, in_image):
             continue
         if not image.categories:

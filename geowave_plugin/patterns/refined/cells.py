@@ -46,11 +46,13 @@ def add_row(cells: CellCosts, cell: int, costs: NDArray[np.float32], row: int) -
 @helper
 def centre(cells: CellCosts, stencil: Stencil, canvas: Canvas, site: int) -> None:
     """Take each row's mean off it, and empty the rows of cells beyond the grid."""
-    table, means = cells.table, cells.means
+    table = cells.table
+    means = cells.means
     for bin_ in range(means.size):
         means[bin_] = 0
     for cell in range(len(table)):
-        inside, total = np.float32(canvas.state[site + stencil.offsets[cell]] != OUTSIDE), np.float32(0)
+        inside = np.float32(canvas.state[site + stencil.offsets[cell]] != OUTSIDE)
+        total = np.float32(0)
         for bin_ in range(means.size):
             total += table[cell, bin_]
         for bin_ in range(means.size):
@@ -66,18 +68,23 @@ def add_cell_costs(cells: CellCosts, index: Index, first: int, costs: NDArray[np
     only a shortlist of those that are then cheapest have their cells looked up.
     """
     for bin_ in range(cells.means.size):
-        mean, amounts = cells.means[bin_], index.statistics[bin_, first:]
+        mean = cells.means[bin_]
+        amounts = index.statistics[bin_, first:]
         for member in range(costs.size):
             costs[member] += mean * amounts[member]
-    best, least = 0, np.float32(np.inf)
+    best = 0
+    least = np.float32(np.inf)
     for _ in range(min(tuning.SHORTLIST, costs.size)):
         member = argmin(costs)
-        cost, costs[member], middle = costs[member], np.inf, index.centres[first + member]
+        cost = costs[member]
+        costs[member] = np.inf
+        middle = index.centres[first + member]
         for cell in range(index.n_patch):
             held = index.bins[index.symbols[np.uint64(middle + index.offsets[cell])]]
             cost += cells.table[cell, held] - cells.means[held]
         if cost < least:
-            best, least = member, cost
+            best = member
+            least = cost
     for member in range(costs.size):
         costs[member] = least if member == best else np.inf
 
@@ -86,13 +93,15 @@ def add_cell_costs(cells: CellCosts, index: Index, first: int, costs: NDArray[np
 def add_cell_costs_to_prototypes(cells: CellCosts, index: Index, costs: NDArray[np.float32]) -> None:
     """A prototype of values has no bins by cell, so it pays the columns' means."""
     for bin_ in range(cells.means.size):
-        mean, amounts = cells.means[bin_], index.class_statistics[bin_]
+        mean = cells.means[bin_]
+        amounts = index.class_statistics[bin_]
         for label in range(costs.size):
             costs[label] += mean * amounts[label]
     for cell in range(index.n_patch if index.categorical else 0):
         for bin_ in range(cells.means.size):
             # As a row sums to 0, -1/2 of its product with the squared distances is its product with the indicators.
-            weight, distances = np.float32(0.5) * (cells.means[bin_] - cells.table[cell, bin_]), index.table[cell, bin_]
+            weight = np.float32(0.5) * (cells.means[bin_] - cells.table[cell, bin_])
+            distances = index.table[cell, bin_]
             if abs(weight) > tuning.NEGLIGIBLE:
                 for label in range(costs.size):
                     costs[label] += weight * distances[label]

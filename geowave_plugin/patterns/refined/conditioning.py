@@ -59,6 +59,7 @@ def add_conditioning_data(points: Points, index: Index, first: int, costs: NDArr
 def add_conditioning_data_to_prototypes(points: Points, index: Index, costs: NDArray[np.float32]) -> None:
     """A prototype has no cells between nodes, so each datum is compared at its nearest node."""
     for point in range(points.size[0]):
-        cell, symbol = points.rows[point, CELL], np.uint8(points.rows[point, SYMBOL])
+        cell = points.rows[point, CELL]
+        symbol = np.uint8(points.rows[point, SYMBOL])
         weight = points.weights[point] * (0.5 if index.categorical else 1)
         add_distances(index.table, index.categorical, cell, symbol, weight, costs)

@@ -33,12 +33,14 @@ def correct_sources(
             beside = np.clip(places(cells, target.shape) + move, 0, np.subtract(target.shape, 1))
             offered = sources[(beside * axis_steps(target.shape)).sum(axis=1)]
             taken = suits(cells, offered)
-            sources[cells[taken]], cells = offered[taken], cells[~taken]
+            sources[cells[taken]] = offered[taken]
+            cells = cells[~taken]
     symbols = required[cells]
     if soft is not None:
         symbols = np.where(symbols < 0, highest(soft[cells].T, cells)[0], symbols)
     for symbol in np.unique(symbols):
-        chosen, known = cells[symbols == symbol], np.flatnonzero(image.known)
+        chosen = cells[symbols == symbol]
+        known = np.flatnonzero(image.known)
         gaps = np.abs(image.symbols[known] - symbol)
         choices = known[gaps == gaps.min()]
         sources[chosen] = choices[(uniforms(key, chosen.size) * choices.size).astype(np.int64)]

@@ -33,9 +33,14 @@ class DrawnProportions:
 
     @classmethod
     def of(cls, levels: tuple[Level, ...], sources: Sources, target: Target, controls: Controls) -> "DrawnProportions":
-        target, fields, weights, blocks, rebinning = controls.in_image_units(sources.image, target), {}, {}, {}, {}
+        target = controls.in_image_units(sources.image, target)
+        fields = {}
+        weights = {}
+        blocks = {}
+        rebinning = {}
         for origin in dict.fromkeys(sources.origins):
-            if field := ProportionField.of(sources, origin, target, controls):
+            field = ProportionField.of(sources, origin, target, controls)
+            if field:
                 plan = sources.libraries[sources.origins.index(origin)].plan
                 fields[origin], weights[origin] = field, _local_weight(plan, field.bins) if field.kriging else 0.0
                 for rank, level in enumerate(levels if field.kriging else ()):
@@ -50,13 +55,15 @@ class DrawnProportions:
     def apply(self, levels: tuple[Level, ...], key: int) -> list[Level]:
         """The levels with one realisation's target statistics and local proportions."""
         draws = {origin: field.draw(stream(key, origin)) for origin, field in self.fields.items()}
-        zones, targets = [list(level.zones) for level in levels], [list(level.targets) for level in levels]
+        zones = [list(level.zones) for level in levels]
+        targets = [list(level.targets) for level in levels]
         for number, bins in self.rebinning.items():
             origin = levels[0].origins[number]
             draw = draws[origin]
             costs = np.ascontiguousarray(np.float32(-self.weights[origin]) * draw.local[:, bins])
             for rank, level in enumerate(levels):
-                zone, before = level.zones[number], level.targets[number]
+                zone = level.zones[number]
+                before = level.targets[number]
                 if (origin, rank) in self.blocks:
                     zones[rank][number] = zone._replace(local=LocalProportions(self.blocks[origin, rank], costs))
                 if not self.firm:
@@ -68,7 +75,8 @@ class DrawnProportions:
 
 
 def _warn_if_implausible(fields: dict[int, ProportionField], sources: Sources, target: Target) -> None:
-    findings, several = [], len(set(sources.origins)) > 1
+    findings = []
+    several = len(set(sources.origins)) > 1
     for origin, field in fields.items():
         image = sources.libraries[sources.origins.index(origin)].plan.image
         findings += [
@@ -86,14 +94,16 @@ def _warn_if_implausible(fields: dict[int, ProportionField], sources: Sources, t
 
 def _local_weight(plan: Plan, bins: NDArray[np.uint8]) -> float:
     """High if a Gaussian field has bodies like the image's, and low if following one would cut them."""
-    (high, low), excess = tuning.LOCAL_WEIGHTS, excess_connectivity(plan.image, bins)
+    (high, low) = tuning.LOCAL_WEIGHTS
+    excess = excess_connectivity(plan.image, bins)
     return round(
         data_weight(plan) * high * (low / high) ** float(np.interp(excess, tuning.LOCAL_CONNECTIVITY, (0, 1))), 3
     )
 
 
 def _blocks_of_nodes(blocks: Blocks, level: Level) -> NDArray[np.int32]:
-    frame, stride = level.frame, level.template.stride
+    frame = level.frame
+    stride = level.template.stride
     x, y, z = (blocks.along(a, (np.arange(frame.padded[a]) - frame.margin[a]) * stride[a]) for a in range(3))
     return (z[:, None, None] + y[:, None] + x).astype(np.int32).ravel()
 

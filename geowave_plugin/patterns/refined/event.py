@@ -35,10 +35,8 @@ class Stencil(NamedTuple):
         by_state = weights_by_state({kind: weight / weights["simulated"] for kind, weight in weights.items()})
         beyond = np.minimum(np.array(template.patch) // 2 + 2, np.array(template.size) // 2)
         links = ((lags != 0).sum(axis=1) <= 1) & ((lags == 0) | (np.abs(lags) == beyond)).all(axis=1)
-        offsets, inside = (
-            template.offsets(frame.padded, strided=False),
-            int(np.minimum(template.patch, frame.shape).prod()),
-        )
+        offsets = template.offsets(frame.padded, strided=False)
+        inside = int(np.minimum(template.patch, frame.shape).prod())
         table = np.where(flat & (np.arange(by_state.size) != HARD), 1, by_ring[:, None]) * by_state
         return cls(offsets, table.astype(np.float32), np.flatnonzero(links), inside)
 
@@ -54,7 +52,8 @@ class Event(NamedTuple):
 
     @classmethod
     def allocate(cls, index: Index, stencil: Stencil) -> "Event":
-        cells, words = stencil.offsets.size, len(stencil.weights)
+        cells = stencil.offsets.size
+        words = len(stencil.weights)
         bits, masks = (np.zeros((words, size), np.uint32) for size in (index.bits.shape[1], OUTSIDE + 1))
         return cls(
             np.zeros(cells, np.uint8), np.zeros(cells, np.float32), bits, masks, np.zeros(LONGEST_RUN, np.uint32)
@@ -66,16 +65,24 @@ def read_data_event(event: Event, stencil: Stencil, canvas: Canvas, site: int) -
     """Fill the event from the canvas around a site. Returns whether any cell is known."""
     known = 0
     for word in range(len(event.masks)):
-        first, pasted, simulated, hard = word * WORD, 0, 0, 0
-        values, weights, offsets = (event.value[first : first + WORD], event.weight[first:], stencil.offsets[first:])
+        first = word * WORD
+        pasted = 0
+        simulated = 0
+        hard = 0
+        values = event.value[first : first + WORD]
+        weights = event.weight[first:]
+        offsets = stencil.offsets[first:]
         for bit in range(values.size):
             place = np.uint64(site + offsets[bit])
             state = canvas.state[place]
-            values[bit], weights[bit] = canvas.value[place], stencil.weights[word, state]
+            values[bit] = canvas.value[place]
+            weights[bit] = stencil.weights[word, state]
             pasted |= (state == PASTED) << bit
             simulated |= (state == SIMULATED) << bit
             hard |= (state == HARD) << bit
-        event.masks[word, PASTED], event.masks[word, SIMULATED], event.masks[word, HARD] = (pasted, simulated, hard)
+        event.masks[word, PASTED] = pasted
+        event.masks[word, SIMULATED] = simulated
+        event.masks[word, HARD] = hard
         for plane in range(event.bits.shape[1]):
             bits = 0
             for bit in range(values.size):
@@ -100,9 +107,17 @@ def add_data_event_to_prototypes(event: Event, index: Index, costs: NDArray[np.f
     unit = 0.5 if index.categorical else index.unit  # a wrong category is wrong in two indicators
     fours = event.value.size // 4 * 4 * index.categorical
     for cell in range(0, fours, 4):  # four at a time, to spare loads and stores
-        tables, values, weights = index.table[cell:], event.value[cell:], event.weight[cell:]
-        a, b, c, d = tables[0, values[0]], tables[1, values[1]], tables[2, values[2]], tables[3, values[3]]
-        wa, wb, wc, wd = weights[0], weights[1], weights[2], weights[3]
+        tables = index.table[cell:]
+        values = event.value[cell:]
+        weights = event.weight[cell:]
+        a = tables[0, values[0]]
+        b = tables[1, values[1]]
+        c = tables[2, values[2]]
+        d = tables[3, values[3]]
+        wa = weights[0]
+        wb = weights[1]
+        wc = weights[2]
+        wd = weights[3]
         if wa + wb + wc + wd > 0:
             for label in range(costs.size):
                 costs[label] += np.float32(0.5) * (wa * a[label] + wb * b[label] + wc * c[label] + wd * d[label])
@@ -116,15 +131,18 @@ def _add_mismatches(event: Event, index: Index, stencil: Stencil, first: int, co
     """Add the weights of the cells in which each pattern from `first` on has another category."""
     differ = event.differ
     for word in range(len(event.masks)):
-        members, wanted = index.bits[word, 0, first:], event.bits[word, 0]
+        members = index.bits[word, 0, first:]
+        wanted = event.bits[word, 0]
         for member in range(costs.size):
             differ[member] = members[member] ^ wanted
         for plane in range(1, event.bits.shape[1]):
-            members, wanted = index.bits[word, plane, first:], event.bits[word, plane]
+            members = index.bits[word, plane, first:]
+            wanted = event.bits[word, plane]
             for member in range(costs.size):
                 differ[member] |= members[member] ^ wanted
         for state in range(PASTED, HARD + 1):
-            mask, weight = event.masks[word, state], stencil.weights[word, state]
+            mask = event.masks[word, state]
+            weight = stencil.weights[word, state]
             if mask:
                 for member in range(costs.size):
                     costs[member] += weight * np.float32(popcount(differ[member] & mask))
@@ -134,7 +152,8 @@ def _add_mismatches(event: Event, index: Index, stencil: Stencil, first: int, co
 def _add_squares(event: Event, index: Index, first: int, costs: NDArray[np.float32]) -> None:
     """Add the weighted squared differences of each pattern's values from `first` on."""
     for cell in range(event.value.size):
-        weight, value = np.float32(index.unit * event.weight[cell]), np.float32(event.value[cell])
+        weight = np.float32(index.unit * event.weight[cell])
+        value = np.float32(event.value[cell])
         if weight > 0:
             members = index.bytes[cell, first:]
             for member in range(costs.size):

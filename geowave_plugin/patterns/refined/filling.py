@@ -50,7 +50,8 @@ def fill(level: Level, canvas: Canvas, key: int, pool: RealisationThreads, progr
         servosystems: dict[int, Servosystem] = {}
         for zone, part in zip(zones, parts(report, [1] * len(zones)), strict=True):
             n_cells = int(np.sum(sizes, where=np.equal(level.origins, level.origins[zone.number])))
-            targets, zone_key = level.targets[zone.number], stream(key, again, zone.number)
+            targets = level.targets[zone.number]
+            zone_key = stream(key, again, zone.number)
             servosystems[zone.number] = Servosystem.start(zone.index, targets, n_cells, steps, pool.size)
             to_fill = free if numbers is None else free & (numbers == zone.number)
             path = plan_path(level.frame, template, to_fill, zone_key)
@@ -76,7 +77,8 @@ def _pooled(level: Level, servosystems: dict[int, Servosystem], number: int) -> 
 
 def compile_kernels(level: Level) -> None:
     """Compile the kernels on the calling thread, where Ctrl-C can interrupt the compiler."""
-    zone, nowhere = level.zones[0], np.empty(0, np.int64)
+    zone = level.zones[0]
+    nowhere = np.empty(0, np.int64)
     canvas = Canvas(np.empty(0, np.uint8), np.empty(0, np.uint8), np.empty(0, np.int32))
     servosystem = Servosystem.start(zone.index, level.targets[0], 1, np.zeros(3, np.int64))
     search = Search.allocate(zone, level.stencil, servosystem)
@@ -95,7 +97,8 @@ def _sweep(
     pool: RealisationThreads,
     report: Progress,
 ) -> None:
-    (sites, bounds), n_cells = path, level.template.n_cells
+    (sites, bounds) = path
+    n_cells = level.template.n_cells
     shared = pool.size > 1 and sites.size * n_cells >= _WORTH_SHARING * pool.size * bounds.size
     threads = range(pool.size if shared else 1)
     searches = [Search.allocate(zone, level.stencil, servosystem.for_thread(thread)) for thread in threads]
@@ -137,8 +140,10 @@ def _repair(
 
     A slab is at least as thick as the distance over which two patches affect each other.
     """
-    margin, n_patch = int(axis_steps(level.frame.padded) @ level.frame.margin), level.template.n_patch
-    size, end = max(margin, _SLAB), canvas.state.size - margin
+    margin = int(axis_steps(level.frame.padded) @ level.frame.margin)
+    n_patch = level.template.n_patch
+    size = max(margin, _SLAB)
+    end = canvas.state.size - margin
     starts = range(margin, end, size)
     rate = min(tuning.REPAIRS_A_TILE * max(level.template.stride) ** 2, tuning.MOST_REPAIRS_A_TILE) / n_patch
 
@@ -148,7 +153,8 @@ def _repair(
         if zone.by_node.size:
             simulated &= zone.by_node[first:last] == zone.number
         search = Search.allocate(zone, level.stencil, servosystem.copy())
-        queue, kept = np.zeros(last - first, np.int64), np.zeros(n_patch, np.uint8)
+        queue = np.zeros(last - first, np.int64)
+        kept = np.zeros(n_patch, np.uint8)
         repair(search, canvas, first, last, int(rate * np.count_nonzero(simulated)) + 1, queue, kept, key)
 
     for parity, half in enumerate(parts(report, [1, 1])):

@@ -46,8 +46,10 @@ class Index(NamedTuple):
 
 def build_index(image: TrainingImage, database: Database, threads: int, progress: Progress) -> Index:
     """Pack the patterns of a database."""
-    template, centres = database.template, database.centres
-    categorical, padded = image.categories is not None, centres.size + BLOCK
+    template = database.template
+    centres = database.centres
+    categorical = image.categories is not None
+    padded = centres.size + BLOCK
     offsets = template.offsets(image.shape)
     planes = max((image.n_categories - 1).bit_length(), 1)
     bits = np.zeros((-(-offsets.size // WORD) if categorical else 0, planes, padded), np.uint32)
@@ -109,8 +111,10 @@ def _patch_pairs(database: Database) -> NDArray[np.int64]:
 def _pack(block: NDArray[np.uint8], first: int, bits: NDArray[np.uint32]) -> None:
     for cell in range(block.shape[0]):
         for plane in range(bits.shape[1]):
-            words, row = bits[cell // WORD, plane, first:], block[cell]
-            mask, bit = np.uint8(1 << plane), np.uint32(1 << cell % WORD)
+            words = bits[cell // WORD, plane, first:]
+            row = block[cell]
+            mask = np.uint8(1 << plane)
+            bit = np.uint32(1 << cell % WORD)
             for pattern in range(row.size):
                 words[pattern] |= bit if np.uint8(row[pattern] & mask) else np.uint32(0)
 
@@ -129,7 +133,8 @@ def _measure(
         for pattern in range(block.shape[1]):
             statistics[bins[block[cell, pattern]], np.uint64(first + pattern)] += 1
     for pair in range(len(pairs)):
-        tail, head = block[pairs[pair, 0]], block[pairs[pair, 1]]
+        tail = block[pairs[pair, 0]]
+        head = block[pairs[pair, 1]]
         gaps = statistics[len(statistics) - 3 + pairs[pair, 2], first:]
         for pattern in range(block.shape[1]):
             gaps[pattern] += gap(tail[pattern], head[pattern], categorical)

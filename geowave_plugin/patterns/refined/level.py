@@ -48,19 +48,19 @@ class Level:
         plan = sources.libraries[0].plan
         taken = ranks(plan, target)
         nodes = Nodes.over(target, plan.templates[rank])
-        template, frame = nodes.template, nodes.frame
+        template = nodes.template
+        frame = nodes.frame
         data = nodes.place(controls.in_image_units(sources.image, target), sources.image)
         between = data.moves.any(axis=1) & (max(template.stride) > tuning.LAST_RELOCATING_STRIDE)
         between_weight = 1.0 if controls.as_image else tuning.BETWEEN_NODES
         by_node = np.empty(0, np.uint8) if sources.zones is None else nodes.sample(sources.zones, target)
-        secondary_for, zones = (
-            secondary_data(
-                controls, nodes, target, sources.image, rank == 0 and len(taken) > 2 and min(template.size) == 1
-            ),
-            [],
+        secondary_for = secondary_data(
+            controls, nodes, target, sources.image, rank == 0 and len(taken) > 2 and min(template.size) == 1
         )
+        zones = []
         for number, (library, base) in enumerate(zip(sources.libraries, sources.bases, strict=True)):
-            index, shape = library.indexes[rank], library.plan.image.shape
+            index = library.indexes[rank]
+            shape = library.plan.image.shape
             windows = Windows.of(library.window_tables[rank], template, frame)
             conditioning = ConditioningData.of(data.select(between), nodes, sources.image, shape, between_weight)
             zones.append(Zone(number, by_node, base, index, windows, conditioning, secondary_for(index, base, shape)))
@@ -110,7 +110,8 @@ class Level:
         """With these target proportions: for each zone, by the target's layer or for all layers together."""
         axis = max(axis for axis in range(3) if self.template.size[axis] > 1)
         rows = np.minimum(np.arange(self.frame.shape[axis]) * self.template.stride[axis], by_zone.shape[1] - 1)
-        tiles, changed = max(tuning.LAYER_TILES // max(self.template.stride) ** 2, tuning.FEWEST_LAYER_TILES), []
+        tiles = max(tuning.LAYER_TILES // max(self.template.stride) ** 2, tuning.FEWEST_LAYER_TILES)
+        changed = []
         for targets, shares in zip(self.targets, by_zone, strict=True):
             layers = np.pad(shares[rows], [(self.frame.margin[axis],) * 2, (0, 0)]) if len(shares) > 1 else shares[:0]
             statistics = np.append(shares.cumsum(axis=0)[-1] / len(shares), targets.statistics[-3:])
@@ -138,9 +139,12 @@ def data_weight(plan: Plan) -> float:
 
 def _targets(zone: Zone, target: Target, sources: Sources, controls: Controls) -> TargetStatistics:
     """The image's statistics, as the auxiliary variable and stated proportions or soft data change them."""
-    index, stated, cells = zone.index, controls.proportions, sources.cells_of(zone.number, target.active)
+    index = zone.index
+    stated = controls.proportions
+    cells = sources.cells_of(zone.number, target.active)
     weights = None
-    if auxiliary := controls.auxiliary:
+    auxiliary = controls.auxiliary
+    if auxiliary:
         weights = auxiliary_weights(auxiliary.image.symbols[zone.base + index.centres], auxiliary.wanted[cells])
     if stated is None:
         return target_statistics(index, weights, controls.soft_shares(cells, sources.libraries[zone.number].plan.image))

@@ -28,7 +28,8 @@ class Placed(NamedTuple):
 
     def by_node(self, n_nodes: int, image_shape: Shape) -> tuple[NDArray[np.uint8], NDArray[np.int32]]:
         """For every node, its datum's symbol, and its datum's offset from it in an image of this shape."""
-        symbols, offsets = np.zeros(n_nodes, np.uint8), np.full(n_nodes, NO_DATUM, np.int32)
+        symbols = np.zeros(n_nodes, np.uint8)
+        offsets = np.full(n_nodes, NO_DATUM, np.int32)
         symbols[self.nodes], offsets[self.nodes] = self.symbols, (self.moves * axis_steps(image_shape)).sum(axis=1)
         return symbols, offsets
 
@@ -62,7 +63,8 @@ class Nodes:
 
     def place(self, target: Target, image: TrainingImage) -> Placed:
         """Each datum goes to its nearest node, and a node keeps its nearest datum."""
-        cells, stride = places(target.hard.cells, target.shape), np.array(self.template.stride)
+        cells = places(target.hard.cells, target.shape)
+        stride = np.array(self.template.stride)
         nodes = (cells + stride // 2) // stride
         moves = cells - nodes * stride
         order = np.argsort((moves**2).sum(axis=1), kind="stable")

@@ -48,7 +48,8 @@ def plan_path(frame: PaddedGrid, template: Template, free: NDArray[np.bool_], ke
     reach = (np.maximum(template.size, patch + 1) - 1) // patch
     lattice = PaddedGrid(as_shape(free.shape), as_shape(reach))
     around = Template(as_shape(2 * reach + 1), (1, 1, 1)).offsets(lattice.padded)
-    cells, waves = lattice.cells(tiles), np.zeros(np.prod(lattice.padded), np.int64)
+    cells = lattice.cells(tiles)
+    waves = np.zeros(np.prod(lattice.padded), np.int64)
     _number_waves(cells, around, waves)
     waves = waves[cells]
     order = np.argsort(waves, kind="stable")

@@ -29,7 +29,10 @@ class Points(NamedTuple):
 @inline
 def append(points: Points, variable: int, cell: int, offset: int, symbol: int, weight: np.float32) -> None:
     row = points.rows[points.size[0]]
-    row[VARIABLE], row[CELL], row[OFFSET], row[SYMBOL] = variable, cell, offset, symbol
+    row[VARIABLE] = variable
+    row[CELL] = cell
+    row[OFFSET] = offset
+    row[SYMBOL] = symbol
     points.weights[points.size[0]] = weight
     points.size[0] += 1
 
@@ -39,8 +42,11 @@ def add_point(
     points: Points, point: int, symbols: NDArray, categorical: bool, index: Index, first: int, costs: NDArray
 ) -> None:
     """Add one point's weighted distance from the patterns from `first` on. `symbols` is its variable in the image."""
-    centres, last, weight = index.centres[first:], index.symbols.size - 1, points.weights[point]
-    offset, wanted = points.rows[point, OFFSET], np.uint8(points.rows[point, SYMBOL])
+    centres = index.centres[first:]
+    last = index.symbols.size - 1
+    weight = points.weights[point]
+    offset = points.rows[point, OFFSET]
+    wanted = np.uint8(points.rows[point, SYMBOL])
     for member in range(costs.size):
         held = symbols[np.uint64(min(max(centres[member] + offset, 0), last))]
         costs[member] += weight * np.float32(gap(held, wanted, categorical))

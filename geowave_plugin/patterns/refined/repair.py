@@ -39,19 +39,27 @@ def repair(
     If a new patch only moves a flaw, the new flaw joins the queue. So the end of a broken channel is extended or cut
     back, patch by patch, until it meets another channel.
     """
-    count, zone, windows = 0, search.zone, search.zone.windows
+    count = 0
+    zone = search.zone
+    windows = search.zone.windows
     for middle in range(first, last):
         if canvas.state[middle] != OUTSIDE and contains(zone, middle) and flaw_at(windows, _LARGEST, canvas, middle):
             place = draw(key, -1 - middle) % (count + 1)
-            queue[count], queue[place] = queue[place], middle
+            queue[count] = queue[place]
+            queue[place] = middle
             count += 1
-    head, size, tries = 0, count, min(tries, tuning.REPAIRS_A_FLAW * count)
+    head = 0
+    size = count
+    tries = min(tries, tuning.REPAIRS_A_FLAW * count)
     left = tries
     while count and left:
-        middle, head, count = queue[head % size], head + 1, count - 1
+        middle = queue[head % size]
+        head = head + 1
+        count = count - 1
         if not flaw_at(windows, _LARGEST, canvas, middle):
             continue
-        try_key, left = draw(key, first + left), left - 1
+        try_key = draw(key, first + left)
+        left = left - 1
         site = middle + search.stencil.offsets[draw(try_key, left) % search.zone.index.n_patch]
         if not first <= site < last or canvas.state[site] == OUTSIDE:
             site = middle
@@ -62,17 +70,16 @@ def repair(
         for step in range(around):
             middle = site + windows.reach[(try_key % around + step) % around]
             if first <= middle < last and flaw_at(windows, _LARGEST, canvas, middle):
-                queue[(head + count) % size], count = middle, count + 1
+                queue[(head + count) % size] = middle
+                count = count + 1
                 break
 
 
 @spliced
 def _match_again(search: Search, canvas: Canvas, site: int, kept: NDArray[np.uint8], key: int) -> None:
-    index, servosystem, patch = (
-        search.zone.index,
-        search.terms.servosystem,
-        search.stencil.offsets[: search.zone.index.n_patch],
-    )
+    index = search.zone.index
+    servosystem = search.terms.servosystem
+    patch = search.stencil.offsets[: search.zone.index.n_patch]
     windows = search.zone.windows
     before = flaws_around(windows, canvas, site)
     for cell in range(patch.size):
@@ -81,22 +88,28 @@ def _match_again(search: Search, canvas: Canvas, site: int, kept: NDArray[np.uin
         if canvas.state[node] == SIMULATED and contains(search.zone, node):
             tally(servosystem, index, canvas, node, -IN)
             canvas.state[node] = EMPTY
-    best, least = -1, np.inf
+    best = -1
+    least = np.inf
     for candidate in range(find_candidates(search, canvas, site, key)):
         if search.candidate_costs[candidate] >= least:
             continue
-        centre, changed = index.centres[search.candidates[candidate]], False
+        centre = index.centres[search.candidates[candidate]]
+        changed = False
         for cell in range(patch.size):
             if canvas.state[site + patch[cell]] == EMPTY:
                 canvas.value[site + patch[cell]] = index.symbols[centre + index.offsets[cell]]
                 changed |= canvas.value[site + patch[cell]] != kept[cell]
         flaws = flaws_around(windows, canvas, site) if changed else before + 1
         if flaws <= before and flaws + search.candidate_costs[candidate] < least:
-            best, least = centre, flaws + search.candidate_costs[candidate]
+            best = centre
+            least = flaws + search.candidate_costs[candidate]
     for cell in range(patch.size):
-        node, source = site + patch[cell], best + index.offsets[cell]
+        node = site + patch[cell]
+        source = best + index.offsets[cell]
         if canvas.state[node] == EMPTY:
-            canvas.state[node], canvas.value[node] = SIMULATED, kept[cell]
+            canvas.state[node] = SIMULATED
+            canvas.value[node] = kept[cell]
             if best >= 0:
-                canvas.source[node], canvas.value[node] = search.zone.base + source, index.symbols[source]
+                canvas.source[node] = search.zone.base + source
+                canvas.value[node] = index.symbols[source]
             tally(servosystem, index, canvas, node, IN)

@@ -34,11 +34,9 @@ class Blender:
         reach = as_shape(
             min(_REACH, side - 1, cells - 1) for side, cells in zip(image.shape, target.shape, strict=True)
         )
-        box, frame, sill = (
-            Template(as_shape(2 * r + 1 for r in reach), (1, 1, 1)),
-            PaddedGrid(target.shape, reach),
-            image.sill() or 1,
-        )
+        box = Template(as_shape(2 * r + 1 for r in reach), (1, 1, 1))
+        frame = PaddedGrid(target.shape, reach)
+        sill = image.sill() or 1
         shares = np.ones(box.n_cells)
         for axis, lags in enumerate(np.abs(box.lags).T):
             correlations = [max(1 - image.gamma(axis, lag) / sill, 0) for lag in range(1, reach[axis] + 1)]
@@ -77,7 +75,8 @@ def _spread(
     for datum in range(hard.size):
         if residuals[datum] != 0:
             for neighbour in range(offsets.size):
-                place, share = hard[datum] + offsets[neighbour], shares[neighbour]
+                place = hard[datum] + offsets[neighbour]
+                share = shares[neighbour]
                 odds = share / (1 - share)
                 sums[place] += odds * odds * share * residuals[datum]
                 weights[place] += odds * odds

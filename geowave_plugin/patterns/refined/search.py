@@ -34,7 +34,8 @@ class Search(NamedTuple):
 
     @classmethod
     def allocate(cls, zone: Zone, stencil: Stencil, servosystem: Servosystem) -> "Search":
-        classes, runs = zone.index.starts.size - 1, tuning.MOST_COMPARED // BLOCK + 1 + stencil.links.size
+        classes = zone.index.starts.size - 1
+        runs = tuning.MOST_COMPARED // BLOCK + 1 + stencil.links.size
         jitter = tuning.JITTER * uniforms(stream("jitter"), _JITTERS + max(classes, LONGEST_RUN))
         return cls(
             zone,
@@ -62,33 +63,41 @@ def find_candidates(search: Search, canvas: Canvas, site: int, key: int) -> int:
 
     The caller, `sweep`, pastes the cheapest candidate.
     """
-    index, stencil = search.zone.index, search.stencil
+    index = search.zone.index
+    stencil = search.stencil
     if not read_terms(search.terms, search.zone, stencil, canvas, site):
         # With nothing to match, the servosystem alone would pick the most extreme pattern.
         search.candidates[0] = _any_pattern(index, search.terms.servosystem.targets.class_shares, key)
         return 1
     gain = gain_at(stencil, index.n_patch, canvas, site)
     # The patterns that continue the image from where the neighbours were cut often fit, whatever their class.
-    count, least, tried = 0, np.float32(np.inf), -1
+    count = 0
+    least = np.float32(np.inf)
+    tried = -1
     for cell in stencil.links:
         source = canvas.source[site + stencil.offsets[cell]] - search.zone.base
         centre = source - index.offsets[cell]
         if source >= 0 and centre != tried and 0 <= centre < index.member_at.size and index.member_at[centre] >= 0:
             member = _ONE * index.member_at[centre]
             search.candidates[count], search.candidate_costs[count] = _cheapest(search, gain, member, _ONE, key)
-            least, count, tried = min(least, search.candidate_costs[count]), count + 1, centre
+            least = min(least, search.candidate_costs[count])
+            count = count + 1
+            tried = centre
     if least < tuning.GOOD_CONTINUATION:
         return count
     _rank_classes(search, gain, key)
     compared = 0
     for _ in range(search.class_costs.size):
         label = argmin(search.class_costs)
-        class_cost, search.class_costs[label] = search.class_costs[label], np.inf
+        class_cost = search.class_costs[label]
+        search.class_costs[label] = np.inf
         size = index.starts[label + 1] - index.starts[label]
         run = min(size, LONGEST_RUN)
         first = index.starts[label] + draw(key, 1 + label) % (size - run + 1)
         search.candidates[count], search.candidate_costs[count] = _cheapest(search, gain, first, run, key)
-        least, count, compared = min(least, search.candidate_costs[count]), count + 1, compared + max(run, BLOCK)
+        least = min(least, search.candidate_costs[count])
+        count = count + 1
+        compared = compared + max(run, BLOCK)
         good = compared >= tuning.FEWEST_COMPARED and least < tuning.GOOD_MATCH * class_cost
         if good or compared >= tuning.MOST_COMPARED:
             break
@@ -98,7 +107,8 @@ def find_candidates(search: Search, canvas: Canvas, site: int, key: int) -> int:
 @helper
 def _any_pattern(index: Index, class_shares: NDArray[np.float64], key: int) -> int:
     """Draw a class by its target proportion, and return a random member of it."""
-    left, label = (draw(key, 0) >> 10) * 2.0**-53 - class_shares[0], 0
+    left = (draw(key, 0) >> 10) * 2.0**-53 - class_shares[0]
+    label = 0
     while left > 0 and label < class_shares.size - 1:
         label += 1
         left -= class_shares[label]
@@ -108,7 +118,8 @@ def _any_pattern(index: Index, class_shares: NDArray[np.float64], key: int) -> i
 @spliced
 def _rank_classes(search: Search, gain: np.float32, key: int) -> None:
     """Put the cost of each class's prototype, plus jitter, into `search.class_costs`."""
-    costs, jitter = search.class_costs, search.jitter[draw(key, 0) % _JITTERS :]
+    costs = search.class_costs
+    jitter = search.jitter[draw(key, 0) % _JITTERS :]
     for label in range(costs.size):
         costs[label] = jitter[label]
     add_prototype_costs(search.terms, search.zone, gain, costs)

@@ -22,7 +22,8 @@ from .points import NO_DATUM, SYMBOL, VARIABLE, Points, add_point, append
 
 # The table of logarithms covers ratios from 1/64 to 64, in steps of 9%. Both are judgements: ratios beyond the range
 # cost the same as its ends.
-_LEAST_ODDS, _STEPS_AN_OCTAVE = 64, 8
+_LEAST_ODDS = 64
+_STEPS_AN_OCTAVE = 8
 # The cost of a category whose probability is 0. It is a safety margin, at 20 times a mismatch at the centre.
 # `corrections` mends any cell that still has such a category.
 _FORBIDDEN = 20.0
@@ -70,12 +71,16 @@ def secondary_data(
 ) -> Callable[[Index, int, Shape], SecondaryData]:
     """A function that gives the secondary data for a zone's index, base and image shape. Zones share most arrays."""
     variables = [variable.image for variable in (controls.auxiliary, *controls.joint) if variable]
-    size, n_cells = (len(variables), nodes.count), nodes.template.n_cells
+    size = (len(variables), nodes.count)
+    n_cells = nodes.template.n_cells
     images = np.array([variable.symbols for variable in variables], np.uint8).reshape(-1, image.symbols.size)
-    symbols, offsets = np.zeros(size, np.uint8), np.full(size, NO_DATUM, np.int32)
-    steps, simulated = np.ones(len(variables), np.int64), np.zeros(len(variables))
+    symbols = np.zeros(size, np.uint8)
+    offsets = np.full(size, NO_DATUM, np.int32)
+    steps = np.ones(len(variables), np.int64)
+    simulated = np.zeros(len(variables))
     weights = np.array([variable.distance_unit() for variable in variables])
-    if auxiliary := controls.auxiliary:
+    auxiliary = controls.auxiliary
+    if auxiliary:
         symbols[0] = nodes.sample(auxiliary.wanted, target)
         offsets[0, nodes.sample(auxiliary.known, target)] = 0
         steps[0] = max(n_cells // tuning.AUXILIARY_POINTS, 1)
@@ -83,7 +88,8 @@ def secondary_data(
     placed = {}
     for row, joint in enumerate(controls.joint, auxiliary is not None):
         placed[row] = nodes.place(joint.target, joint.image)
-        symbols[row, placed[row].nodes], offsets[row, placed[row].nodes] = placed[row].symbols, 0
+        symbols[row, placed[row].nodes] = placed[row].symbols
+        offsets[row, placed[row].nodes] = 0
         simulated[row] = tuning.JOINT_WEIGHT * weights[row] * (n_cells // tuning.MOST_POINTS + 1)
     categorical = np.array([variable.categories is not None for variable in variables], bool)
     costs = soft_costs(controls, image, nodes, target, finest)
@@ -102,7 +108,8 @@ def secondary_data(
 
 
 def _class_ranges(index: Index, at_centres: NDArray[np.uint8]) -> NDArray[np.float32]:
-    ranges, counts = np.zeros((len(at_centres), 2, index.starts.size - 1), np.float32), np.diff(index.starts)
+    ranges = np.zeros((len(at_centres), 2, index.starts.size - 1), np.float32)
+    counts = np.diff(index.starts)
     for row, symbols in enumerate(at_centres.astype(np.float64)):
         mean, square = (np.bincount(index.labels, power) / counts for power in (symbols, symbols * symbols))
         ranges[row] = mean + tuning.CLASS_SPREAD * np.sqrt(np.maximum(square - mean * mean, 0)) * [[-1], [1]]
@@ -121,7 +128,8 @@ def read_secondary_data(
     points: Points, data: SecondaryData, index: Index, stencil: Stencil, canvas: Canvas, site: int
 ) -> bool:
     """Gather the secondary variables around a site. Returns whether there are any."""
-    points.size[0], n_cells = 0, stencil.offsets.size
+    points.size[0] = 0
+    n_cells = stencil.offsets.size
     for variable in range(data.steps.size):
         most = points.size[0] + tuning.MOST_POINTS
         for cell in range(0, n_cells, data.steps[variable]):
@@ -155,8 +163,10 @@ def add_secondary_data_to_prototypes(
 ) -> None:
     """A class pays for a value that lies beyond the range of most of its members."""
     for point in range(points.size[0]):
-        variable, wanted = points.rows[point, VARIABLE], np.float32(points.rows[point, SYMBOL])
-        weight, ranges = points.weights[point], data.class_ranges[variable]
+        variable = points.rows[point, VARIABLE]
+        wanted = np.float32(points.rows[point, SYMBOL])
+        weight = points.weights[point]
+        ranges = data.class_ranges[variable]
         for label in range(0 if data.categorical[variable] else costs.size):
             beyond = max(ranges[0, label] - wanted, wanted - ranges[1, label], np.float32(0))
             costs[label] += weight * beyond * beyond

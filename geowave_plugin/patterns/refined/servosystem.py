@@ -48,7 +48,8 @@ class Servosystem(NamedTuple):
         cls, index: Index, targets: TargetStatistics, n_cells: int, steps: NDArray[np.int64], threads: int = 1
     ) -> "Servosystem":
         """An empty tally for a grid with so many cells to simulate."""
-        (n_statistics, n_classes), layers = index.class_statistics.shape, targets.layer_shares
+        (n_statistics, n_classes) = index.class_statistics.shape
+        layers = targets.layer_shares
         tallies = np.zeros((threads, n_statistics + 3 + n_classes + layers.size + _APART), np.int64)
         in_layer = n_cells // max(int(layers.any(axis=1).sum()), 1)
         return cls(
@@ -71,7 +72,8 @@ class Servosystem(NamedTuple):
 
     def excess(self) -> NDArray[np.float64]:
         """By how much the tally exceeds the targets: for each statistic, and then for each bin of each layer."""
-        whole, n_bins = self.copy(), self.sums.size - 3
+        whole = self.copy()
+        n_bins = self.sums.size - 3
         counts = np.append([whole.sums[:n_bins].sum()] * n_bins, whole.pairs)
         layers = whole.layer_sums.reshape(-1, n_bins)
         by_layer = layers - self.targets.layer_shares * layers.sum(axis=1)[:, None]
@@ -90,7 +92,8 @@ def add_servosystem(servosystem: Servosystem, index: Index, gain: np.float32, fi
     for member in range(costs.size):
         costs[member] += class_penalty
     for statistic in range(servosystem.penalties.size):
-        penalty, amounts = gain * servosystem.penalties[statistic], index.statistics[statistic, first:]
+        penalty = gain * servosystem.penalties[statistic]
+        amounts = index.statistics[statistic, first:]
         if penalty != 0:
             for member in range(costs.size):
                 costs[member] += penalty * amounts[member]
@@ -112,7 +115,8 @@ def add_layer_penalties(cells: CellCosts, servosystem: Servosystem, stencil: Ste
 @inline
 def tally(servosystem: Servosystem, index: Index, canvas: Canvas, cell: int, sign: int) -> None:
     """Count a simulated cell in or out, with the pairs that it forms with settled neighbours, seams included."""
-    value, n_bins = canvas.value[cell], servosystem.sums.size - 3
+    value = canvas.value[cell]
+    n_bins = servosystem.sums.size - 3
     servosystem.sums[index.bins[value]] += sign
     if servosystem.plane:
         servosystem.layer_sums[cell // servosystem.plane * n_bins + index.bins[value]] += sign
@@ -133,7 +137,8 @@ def update_penalties(servosystem: Servosystem, index: Index) -> None:
     tallies = servosystem.tallies
     for thread in range(1, len(tallies)):
         for entry in range(tallies.shape[1]):
-            tallies[0, entry], tallies[thread, entry] = tallies[0, entry] + tallies[thread, entry], 0
+            tallies[0, entry] = tallies[0, entry] + tallies[thread, entry]
+            tallies[thread, entry] = 0
     _penalise_classes(servosystem, index, _penalise_statistics(servosystem, index))
     _penalise_layers(servosystem)
 
@@ -141,12 +146,16 @@ def update_penalties(servosystem: Servosystem, index: Index) -> None:
 @inline
 def _penalise_statistics(servosystem: Servosystem, index: Index) -> float:
     """Set the penalties of the statistics, and return what a patch with the target statistics would pay."""
-    targets, sums, n_bins = servosystem.targets, servosystem.sums, servosystem.sums.size - 3
-    cells, usual = _total(sums[:n_bins]), 0.0
+    targets = servosystem.targets
+    sums = servosystem.sums
+    n_bins = servosystem.sums.size - 3
+    cells = _total(sums[:n_bins])
+    usual = 0.0
     for statistic in range(sums.size):
         target = targets.statistics[statistic]
         if statistic < n_bins:
-            gain, count = targets.gain * _proportion_gain(target) * (servosystem.plane == 0), cells
+            gain = targets.gain * _proportion_gain(target) * (servosystem.plane == 0)
+            count = cells
         else:
             gain = tuning.ROUGHNESS_GAIN * index.unit / target if target else 0.0
             count = servosystem.pairs[statistic - n_bins]
@@ -159,24 +168,28 @@ def _penalise_statistics(servosystem: Servosystem, index: Index) -> float:
 @inline
 def _penalise_classes(servosystem: Servosystem, index: Index, usual: float) -> None:
     """`usual` is taken off every class, so that costs can still be read as distances."""
-    uses, used = servosystem.uses, _total(servosystem.uses)
+    uses = servosystem.uses
+    used = _total(servosystem.uses)
     for label in range(uses.size):
         share = servosystem.targets.class_shares[label]
         excess = (uses[label] - share * used) / (share * servosystem.n_cells / index.n_patch + tuning.FEW_USES)
         servosystem.class_penalties[label] = tuning.CLASS_GAIN * index.n_patch * excess - usual
         servosystem.prototype_penalties[label] = servosystem.class_penalties[label]
     for statistic in range(servosystem.penalties.size):
-        penalty, amounts = servosystem.penalties[statistic], index.class_statistics[statistic]
+        penalty = servosystem.penalties[statistic]
+        amounts = index.class_statistics[statistic]
         for label in range(uses.size):
             servosystem.prototype_penalties[label] += penalty * amounts[label]
 
 
 @inline
 def _penalise_layers(servosystem: Servosystem) -> None:
-    targets, n_bins = servosystem.targets, servosystem.sums.size - 3
+    targets = servosystem.targets
+    n_bins = servosystem.sums.size - 3
     for layer in range(len(targets.layer_shares)):
         sums = servosystem.layer_sums[layer * n_bins : (layer + 1) * n_bins]
-        carried, cells = servosystem.carried[servosystem.sums.size + layer * n_bins :], _total(sums)
+        carried = servosystem.carried[servosystem.sums.size + layer * n_bins :]
+        cells = _total(sums)
         for category in range(n_bins):
             excess = sums[category] - targets.layer_shares[layer, category] * cells + carried[category]
             gain = targets.gain * _proportion_gain(targets.statistics[category])

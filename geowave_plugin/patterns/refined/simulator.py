@@ -46,7 +46,8 @@ class Output:
 
     def at(self, sources: NDArray[np.int32]) -> NDArray:
         """Return the realisation whose cells have these sources, blended into any continuous hard data."""
-        values, hard = self.image.at(sources, self.target.dtype), self.target.hard
+        values = self.image.at(sources, self.target.dtype)
+        hard = self.target.hard
         if self.blender is not None:
             self.blender.blend(values, np.where(sources[hard.cells] >= 0, hard.values - values[hard.cells], 0))
         return self.target.finish(values)
@@ -80,15 +81,19 @@ class RefinedSimulator:
         targets are moved by what the trials miss, and the best round is kept. The trials use fixed random streams, so
         the result does not depend on the run's seed.
         """
-        wanted, (image, target) = self.controls.proportions, (self.outputs[0].image, self.outputs[0].target)
+        wanted = self.controls.proportions
+        image = self.outputs[0].image
+        target = self.outputs[0].target
         if wanted is None:
             return self
         self.compile()
         active = np.ones(math.prod(target.shape), bool) if target.active is None else target.active
         layers = np.arange(active.size)[active] // (active.size // len(wanted))
         sizes = np.bincount(layers, minlength=len(wanted))[:, None]
-        count, aim = min(_TRIAL_CELLS // layers.size + 1, _MOST_IN_A_ROUND), wanted
-        best, least_error = self, math.inf
+        count = min(_TRIAL_CELLS // layers.size + 1, _MOST_IN_A_ROUND)
+        aim = wanted
+        best = self
+        least_error = math.inf
         for trial, report in enumerate(parts(progress, [1] * _TRIALS)):
             by_zone = sources.apportion(aim, target.active)
             adjusted = replace(self, levels=tuple(level.with_proportions(by_zone) for level in self.levels))
@@ -99,7 +104,8 @@ class RefinedSimulator:
             missed = np.where(sizes > 0, wanted - counts.reshape(wanted.shape) / (count * np.maximum(sizes, 1)), 0)
             error = float(np.abs(missed).max(axis=1).cumsum()[-1]) / np.count_nonzero(sizes)
             if error < least_error:
-                best, least_error = adjusted, error
+                best = adjusted
+                least_error = error
             if error < _NEAR_ENOUGH:
                 break
             aim = aim + missed * (1 if trial < 2 else 0.5)
@@ -122,7 +128,8 @@ class RefinedSimulator:
                     level.inherit(canvas, *above)
                 fill(level, canvas, stream(key, *level.template.stride), workers, report)
                 above = level, canvas.source
-        sources, first = level.frame.inner(canvas.source).ravel(order="F"), self.outputs[0]
+        sources = level.frame.inner(canvas.source).ravel(order="F")
+        first = self.outputs[0]
         if self.controls.forbids or self.controls.joint:
             correct_sources(sources, first.image, first.target, self.controls.soft, stream(key, "overrule"))
         return [output.at(sources) for output in self.outputs]

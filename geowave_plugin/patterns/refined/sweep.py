@@ -31,12 +31,17 @@ def sweep(search: Search, canvas: Canvas, path: Path, updating: bool, key: int) 
 @spliced
 def _paste(search: Search, canvas: Canvas, site: int, member: int) -> None:
     """Paste a pattern. Its patch is frozen, and the rest guides the neighbours until they are simulated."""
-    index, offsets, base = search.zone.index, search.stencil.offsets, search.zone.base
+    index = search.zone.index
+    offsets = search.stencil.offsets
+    base = search.zone.base
     for cell in range(offsets.size):
-        place, source = np.uint64(site + offsets[cell]), np.uint64(index.centres[member] + index.offsets[cell])
-        state, final = canvas.state[place], cell < index.n_patch and contains(search.zone, site + offsets[cell])
+        place = np.uint64(site + offsets[cell])
+        source = np.uint64(index.centres[member] + index.offsets[cell])
+        state = canvas.state[place]
+        final = cell < index.n_patch and contains(search.zone, site + offsets[cell])
         if state <= PASTED:
-            canvas.value[place], canvas.source[place] = index.symbols[source], base + np.int64(source)
+            canvas.value[place] = index.symbols[source]
+            canvas.source[place] = base + np.int64(source)
             canvas.state[place] = SIMULATED if final else PASTED
             if final:
                 tally(search.terms.servosystem, index, canvas, site + offsets[cell], IN)
@@ -61,7 +66,10 @@ def inherit(
     """
     for line in range(len(lines)):
         for node in range(len(along)):
-            place, parent = lines[line, 0] + along[node, 0], coarse[lines[line, 1] + along[node, 1]] - base
+            place = lines[line, 0] + along[node, 0]
+            parent = coarse[lines[line, 1] + along[node, 1]] - base
             if 0 <= parent < symbols.size and fine.state[place] == EMPTY:
                 source = min(parent + lines[line, 2] + along[node, 2], symbols.size - 1)
-                fine.state[place], fine.value[place], fine.source[place] = PASTED, symbols[source], base + source
+                fine.state[place] = PASTED
+                fine.value[place] = symbols[source]
+                fine.source[place] = base + source

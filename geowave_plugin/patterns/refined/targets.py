@@ -28,10 +28,12 @@ def target_statistics(
     index: Index, weights: NDArray | None = None, shares: NDArray | None = None, gain: float = 1.0
 ) -> TargetStatistics:
     """The statistics of the patterns, counted by their `weights` and then reweighted until bins have these `shares`."""
-    count, n_bins = index.centres.size, len(index.statistics) - 3
+    count = index.centres.size
+    n_bins = len(index.statistics) - 3
     targets = TargetStatistics(index.image_statistics, np.diff(index.starts) / count, np.empty((0, n_bins)), gain)
     if weights is not None:  # Sums are taken in a fixed order, so that every version of numpy gives the same.
-        by_class, rows = np.bincount(index.labels, weights), index.statistics[:, :count].astype(np.float64)
+        by_class = np.bincount(index.labels, weights)
+        rows = index.statistics[:, :count].astype(np.float64)
         total = by_class.cumsum()[-1]
         means = np.array([np.bincount(index.labels, weights * row).cumsum()[-1] for row in rows]) / total
         statistics = index.image_statistics * means / np.maximum(rows.sum(axis=1) / count, 1e-9)
@@ -53,7 +55,8 @@ def with_shares(targets: TargetStatistics, index: Index, shares: NDArray[np.floa
 
     It reweights whole classes, which is quick enough to do for every realisation.
     """
-    class_shares, statistics = targets.class_shares.copy(), targets.statistics.copy()
+    class_shares = targets.class_shares.copy()
+    statistics = targets.statistics.copy()
     _reweight_classes(index.class_statistics, index.n_patch, shares, class_shares, statistics)
     return targets._replace(statistics=statistics, class_shares=class_shares)
 

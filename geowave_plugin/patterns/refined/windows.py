@@ -67,8 +67,10 @@ def learn_windows(image: TrainingImage, template: Template) -> WindowTable:
     centres = Template(sizes[-1], sizes[-1], template.stride).centres(image) if sizes else np.empty(0, np.int64)
     centres = np.ascontiguousarray(centres[:: centres.size // _MOST_SAMPLED + 1])
     while sizes and len(chosen) < len(tuning.FLAW_COSTS):
-        window = Template(size := sizes.pop(), size, template.stride)
-        hashes, stripes = np.zeros(centres.size, np.uint32), np.zeros(2**_BITS, np.uint8)
+        size = sizes.pop()
+        window = Template(size, size, template.stride)
+        hashes = np.zeros(centres.size, np.uint32)
+        stripes = np.zeros(2**_BITS, np.uint8)
         novel = _survey(image.symbols, centres, window.offsets(image.shape), _keys(window.n_cells), hashes, stripes)
         if novel <= _MOST_NOVEL * centres.size:
             chosen.append((size, stripes == 0))
@@ -80,7 +82,8 @@ def learn_windows(image: TrainingImage, template: Template) -> WindowTable:
 def _growing(template: Template) -> list[Shape]:
     """List sizes of window, each a cell longer than the last. Windows over the patch must fit in the template."""
     limits = np.subtract(template.size, template.patch) // 2 + 1
-    size, sizes = np.minimum(limits, 2), []
+    size = np.minimum(limits, 2)
+    sizes = []
     while 1 < size.prod() <= _MOST_CELLS:
         sizes.append(as_shape(size))
         if (size == limits).all():
@@ -111,10 +114,8 @@ def _survey(symbols: NDArray, centres: NDArray, offsets: NDArray, keys: NDArray,
 @inline
 def flaw_at(windows: Windows, size: int, canvas: Canvas, middle: int) -> int:
     """Return the cost of one window. A window that leaves the grid or the mask costs nothing."""
-    offsets, keys = (
-        windows.offsets[windows.starts[size] : windows.starts[size + 1]],
-        windows.keys[windows.starts[size] :],
-    )
+    offsets = windows.offsets[windows.starts[size] : windows.starts[size + 1]]
+    keys = windows.keys[windows.starts[size] :]
     total = np.uint32(0)
     for cell in range(offsets.size):
         total += keys[cell] * canvas.value[np.uint64(middle + offsets[cell])]

@@ -19,7 +19,8 @@ from .image_model import ImageModel, Learner
 FIRST = "training"  # the first image's name
 # Weighting by cross-validation draws FOLDS * REALISATIONS_A_FOLD realisations from every image. Both numbers are
 # judgements: more would give steadier weights and take longer.
-FOLDS, REALISATIONS_A_FOLD = 4, 6
+FOLDS = 4
+REALISATIONS_A_FOLD = 6
 # With this many bootstrap resamples, the standard error of a weight is at most 0.5 / sqrt(2000), or about 0.01.
 _RESAMPLES = 2000
 
@@ -44,7 +45,8 @@ def require_alike(model: ImageModel, first: ImageModel, targets: Sequence[Target
     """
     variables = ([other.training.image, *other.training.joint] for other in (model, first))
     for image, reference, target in zip(*variables, targets, strict=True):
-        rocks, allowed = image.categories, reference.categories
+        rocks = image.categories
+        allowed = reference.categories
         if (rocks is None) != (allowed is None):
             kinds = ["values" if categories is None else "rock types" for categories in (rocks, allowed)]
             raise InputError(f"There are {kinds[0]} in {model.label}, and {kinds[1]} in {first.label}.")
@@ -56,7 +58,8 @@ def require_alike(model: ImageModel, first: ImageModel, targets: Sequence[Target
                 f"The rock types of {model.label} are {_legend(rocks.codes, rocks.labels)}, and those of {first.label} "
                 f"are {_legend(allowed.codes, allowed.labels)}. Use one legend, and give the image with them all first."
             )
-        if lacking := [legend[int(code)] for code in np.setdiff1d(target.hard.values, rocks.codes)]:
+        lacking = [legend[int(code)] for code in np.setdiff1d(target.hard.values, rocks.codes)]
+        if lacking:
             raise InputError(f"The hard data hold {listing(lacking)}, which {model.label} lacks. Leave that image out.")
 
 
@@ -105,13 +108,15 @@ def cross_validated_weights(
             "Give " + named("image_weights") + " as numbers."
         )
     fold_of = shuffled(stream("folds"), np.arange(drilled.size))[hole_of] % FOLDS
-    scores, hard = np.zeros((len(models), holes.size)), target.hard
+    scores = np.zeros((len(models), holes.size))
+    hard = target.hard
     steps = iter(parts(progress, [1] * len(models) * FOLDS))
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", DataWarning)  # the run itself warns once, of all the data
         for model, row in zip(models.values(), scores, strict=True):
             for fold in range(FOLDS):
-                out, step = fold_of == fold, next(steps)
+                out = fold_of == fold
+                step = next(steps)
                 kept = replace(target, hard=HardData(hard.cells[~out], hard.values[~out]))
                 simulator = model.simulator(kept, replace(run, n_realisations=1, executor=None), learner, silent)
                 reports = enumerate(parts(step, [1] * REALISATIONS_A_FOLD))

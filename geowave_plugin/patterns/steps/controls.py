@@ -19,7 +19,9 @@ from .training import Training
 
 def read_controls(options: ControlOptions, grid: Any, training: Training, targets: list[Target]) -> Controls:
     """`targets` has one for each variable. The controls' images are not yet laid out."""
-    image, target, categories = training.image, targets[0], training.image.categories
+    image = training.image
+    target = targets[0]
+    categories = training.image.categories
     proportions = quantiles = soft = auxiliary = None
     if options.stated_proportions is not None and categories is None:
         quantiles = read_histogram(options.stated_proportions, grid, target, image.quantiles.size)
@@ -68,7 +70,8 @@ def _auxiliary(given: Any, grid: Any, image: TrainingImage, target: Target) -> A
     elif variable.from_text:
         raise InputError("The grid's auxiliary array holds text, and the training image's holds values.")
     known = ~np.isnan(variable.values) & (True if target.active is None else target.active)
-    on_grid, wanted = variable.values[known], np.zeros(known.size, np.uint8)
+    on_grid = variable.values[known]
+    wanted = np.zeros(known.size, np.uint8)
     if not on_grid.size:
         raise InputError("The grid's auxiliary array is missing in every active cell.")
     if not image.categories:

@@ -57,10 +57,12 @@ class ImageModel:
         asked: ControlOptions,
     ) -> "ImageModel":
         """Read anything that `training=` accepts, and plan its pattern libraries without learning them yet."""
-        training, libraries = Training.read(given, grid, mask, learning, asked), []
+        training = Training.read(given, grid, mask, learning, asked)
+        libraries = []
         variant = variant_of(learning)
         if isinstance(given, PatternLibrary):
-            variant, libraries = VARIANTS[given.plan.variant], [given]
+            variant = VARIANTS[given.plan.variant]
+            libraries = [given]
         if asked.given and not variant.takes_controls:
             raise InputError(
                 f"{asked.given[0]} needs " + argument("variant", "refined") + ". The published variant has no controls."
@@ -95,8 +97,10 @@ class ImageModel:
         if not self.libraries:
             steps = zip(self.plans, parts(learning, [1] * len(self.plans)), strict=True)
             self.libraries.extend([learner(plan, step, thread_count(run.workers)) for plan, step in steps])
-        sources, controls = Sources(self.training.image, tuple(self.libraries), label=self.label), self.controls
-        if layout := self.layout:
+        sources = Sources(self.training.image, tuple(self.libraries), label=self.label)
+        controls = self.controls
+        layout = self.layout
+        if layout:
             by_source = layout.by_source(self.training.image)
             sources = replace(sources, image=by_source, zones=layout.zones, origins=layout.origins)
             controls = controls.laid_out(layout)

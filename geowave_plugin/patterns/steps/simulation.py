@@ -48,7 +48,8 @@ def simulate(
     weighting: AlternativeOptions | None = None,
 ) -> Arrays:
     """Check everything, then learn unless `training` is a library, then draw."""
-    shape, options = cell_shape(grid), (grid, mask, learning, search, asked)
+    shape = cell_shape(grid)
+    options = (grid, mask, learning, search, asked)
     first = ImageModel.read(training, "the training image", *options)
     models = {rivals.FIRST: first}
     for name, image in rivals.by_name(alternatives).items():
@@ -83,7 +84,9 @@ def simulate(
 
 
 def _recipe(model: ImageModel, job: Job, asked: ControlOptions, learner: Learner) -> Recipe:
-    plan, training, controls = model.plans[0], model.training, model.controls
+    plan = model.plans[0]
+    training = model.training
+    controls = model.controls
     resolved: dict[str, Any] = {**plan.options, "weights": model.weights}
     inputs: dict[str, Any] = {"training image": (training.shapes, training.image), "controls": (model.layout, controls)}
     if model.takes_controls:
@@ -113,12 +116,14 @@ def _alternating(recipes: dict[str, Recipe], weights: list[float]) -> Recipe:
 
 def _jobs(grid: Any, data: Any, mask: Any, run: RunOptions, images: Training, working: float) -> list[Job]:
     """One for each variable. With joint variables, each takes the data's array of its name, if there is one."""
-    image, named = images.image, [array_like(data, other.name) for other in images.joint]
+    image = images.image
+    named = [array_like(data, other.name) for other in images.joint]
     own_data = data
     if any(named) and run.data_scalars is None:
         rest = [name for name in value_arrays(data) if name not in named]
         chosen = choose_name(rest, None, "The hard data set", "data_scalars", image.name, None) if rest else None
-        own_data, run = data if rest else None, replace(run, data_scalars=chosen)
+        own_data = data if rest else None
+        run = replace(run, data_scalars=chosen)
     first = Job.check(grid, own_data, mask, run, image.name, image.categories, working)
     if first.options.name in (each.name for each in images.joint):
         raise InputError(argument("name", first.options.name) + " is that of a joint variable. Choose another.")

@@ -41,14 +41,17 @@ class Training:
     def read(cls, training: Any, grid: Any, mask: Any, options: PatternOptions, controls: ControlOptions) -> "Training":
         """Read anything that `training=` accepts, with the auxiliary and joint variables that the controls name."""
         given, zones = _by_zone(training, grid, mask, controls.zones)
-        if libraries := [source for source in given if isinstance(source, PatternLibrary)]:
+        libraries = [source for source in given if isinstance(source, PatternLibrary)]
+        if libraries:
             named = ["auxiliary by name"] * bool(controls.auxiliary and isinstance(controls.auxiliary[0], str))
-            if refused := controls.reshaping + named:
+            refused = controls.reshaping + named
+            if refused:
                 raise InputError(
                     f"{refused[0]} needs the training image itself, and this is a library. Pass the image."
                 )
             libraries[0].require_agreement(options)
-            image, shapes = libraries[0].plan.image, [libraries[0].plan.image.shape]
+            image = libraries[0].plan.image
+            shapes = [libraries[0].plan.image.shape]
         else:
             first = read_training(given[0], options.scalars)
             read = [first, *(read_training(source, options.scalars, first[0].name) for source in given[1:])]
@@ -82,7 +85,8 @@ class Training:
         if isinstance(stretch, np.ndarray) and stretch.shape in ((3,), (axes.sum(),)):
             along = np.ones(3)
             along[axes | (stretch.size == 3)] = _positive(stretch)
-            scales, stretch = [scale * along for scale in scales], None
+            scales = [scale * along for scale in scales]
+            stretch = None
         if len(self.given) == 1 and controls.rotation is None and stretch is None and (scales[0] == 1).all():
             return None
         rotation = _angles(grid, mask, controls.rotation, self.shapes[0])
@@ -127,7 +131,8 @@ def _by_zone(training: Any, grid: Any, mask: Any, zones: Any) -> tuple[list[Any]
         zone_codes = Categories(tuple(sorted({*zone_codes.codes, *map(int, others)})), variable.names)
         by_code = zone_codes.by_code(training, "zones", "The training images are for")
         codes = np.unique(variable.values).astype(int).tolist()
-        if lacking := [zone_codes.names.get(code, code) for code in codes if code not in by_code]:
+        lacking = [zone_codes.names.get(code, code) for code in codes if code not in by_code]
+        if lacking:
             raise InputError(f"There is no training image for the zone {listing(lacking)}.")
         return [by_code[code] for code in codes], np.searchsorted(codes, variable.values)
     given = list(training) if isinstance(training, list | tuple) else [training]
@@ -184,7 +189,8 @@ def _scales(
     image: Any, image_shape: Shape, grid_sizes: NDArray | None, shape: Shape, resample: bool | None
 ) -> NDArray[np.float64]:
     """Return the image's cell size divided by the grid's along each axis, or ones if the image is not resampled."""
-    sizes, axes = _cell_size(image), np.minimum(image_shape, shape) > 1
+    sizes = _cell_size(image)
+    axes = np.minimum(image_shape, shape) > 1
     if sizes is None or grid_sizes is None:
         if resample:
             raise InputError(
@@ -227,7 +233,8 @@ def _number_or_cell_values(grid: Any, mask: Any, given: Any, use: str, default: 
 def _where_active(variable: Variable, active: NDArray[np.bool_] | None, use: str) -> Variable:
     """Give inactive cells the value of the first active cell, so that they need no extra copy of the image."""
     active_values = variable.values if active is None else variable.values[active]
-    if lacking := np.count_nonzero(np.isnan(active_values)):
+    lacking = np.count_nonzero(np.isnan(active_values))
+    if lacking:
         raise InputError(
             f"{use} is missing in {lacking:,} active cells. Fill them, or leave them out with " + argument("mask") + "."
         )

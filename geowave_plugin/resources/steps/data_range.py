@@ -25,7 +25,9 @@ def beyond_reach(ensemble: Ensemble, geometry: Geometry, cells: NDArray[np.intp]
     drilled = unpacked((ensemble.record or {}).get("hard_cells"), ensemble.shape)
     if drilled is None or not (fields := records.fields_of(ensemble.record)):
         return None
-    data, points, beyond = centres(geometry, drilled), centres(geometry, cells), np.ones(cells.size, bool)
+    data = centres(geometry, drilled)
+    points = centres(geometry, cells)
+    beyond = np.ones(cells.size, bool)
     data, points = data - data[0], points - data[0]
     for model in (as_variogram(field["variogram"]) for field in fields):
         for structure in model.structures[::-1]:

@@ -17,7 +17,8 @@ from ..masses import Masses
 from ..options import MassOptions
 from ..tonnage import Grouping
 
-UNIT_FILL, UNIT_DENSITY = "unit_fill", "unit_density"
+UNIT_FILL = "unit_fill"
+UNIT_DENSITY = "unit_density"
 # More benches than this are taken as a mistake in the bench height. The limit is a generous judgement.
 _MOST_BENCHES = 10_000
 
@@ -36,7 +37,8 @@ def matching_ensemble(result: Any, name: str, ensemble: Ensemble, use: str) -> E
         variable = read_cell_array(result, name, use)
         listed = find_categories(variable, None) if use != "the density" else None
         return Ensemble(name, ensemble.shape, [variable.values] * len(ensemble), records.make_record(listed))
-    if len(other := read_ensemble(result, name)) < len(ensemble):
+    other = read_ensemble(result, name)
+    if len(other) < len(ensemble):
         raise InputError(
             f"{name!r}, as {use}, has {len(other)} realisation(s), and {ensemble.name!r} has {len(ensemble)}."
         )
@@ -52,12 +54,14 @@ def rocks_of(result: Any, ensemble: Ensemble, name: str | None) -> Ensemble | No
     if name is None and ensemble.categories:
         return ensemble
     if name is None:
-        recorded, present = (ensemble.record or {}).get("options", {}).get("rocks"), ensemble_names(result)
+        recorded = (ensemble.record or {}).get("options", {}).get("rocks")
+        present = ensemble_names(result)
         candidates = [recorded] if recorded in present else [n for n in present if read_ensemble(result, n).categories]
         if len(candidates) != 1:
             return None
         name = candidates[0]
-    if (rocks := matching_ensemble(result, name, ensemble, "the rock types")).categories is None:
+    rocks = matching_ensemble(result, name, ensemble, "the rock types")
+    if rocks.categories is None:
         raise InputError(f"{name!r} holds values, and rocks must name rock types.")
     return rocks
 
@@ -68,7 +72,8 @@ def masses_of(result: Any, ensemble: Ensemble, options: MassOptions) -> Masses:
     The density may be one number, an array, an ensemble, or a number for each rock type. In a reblocked model, a mining
     unit's volume is scaled by the fraction that active blocks fill, and its density is by default that from reblocking.
     """
-    volumes, reblocked = geometry_of(result).volumes(), (ensemble.record or {}).get("reblocked", {})
+    volumes = geometry_of(result).volumes()
+    reblocked = (ensemble.record or {}).get("reblocked", {})
     if ensemble.record is None:  # units that came through a CSV file have these arrays, and no record of them
         present = {*names_in(result.GetCellData()), *ensemble_names(result)}
         reblocked = {key: name for key, name in (("fill", UNIT_FILL), ("density", UNIT_DENSITY)) if name in present}
@@ -95,7 +100,8 @@ def masses_of(result: Any, ensemble: Ensemble, options: MassOptions) -> Masses:
         )
     assert isinstance(density, Mapping)
     given = categories.by_code(density, "the ensemble", "The densities name")
-    if lacking := [label for code, label in zip(categories.codes, categories.labels, strict=True) if code not in given]:
+    lacking = [label for code, label in zip(categories.codes, categories.labels, strict=True) if code not in given]
+    if lacking:
         raise InputError(f"density has no entry for {listing(lacking)}.")
     table = np.array([*(given[code] for code in categories.codes), np.nan])
     return Masses(volumes, lambda index: table[categories.indices(rocks.values(index))], True)
@@ -111,7 +117,8 @@ def grouping_of(result: Any, ensemble: Ensemble, by: str, rocks: str | None, ben
     if by == "bench" and by not in arrays:
         return _benches(result, bench_height)
     if by == "rock" and by not in arrays:
-        if (codes := rocks_of(result, ensemble, rocks)) is None:
+        codes = rocks_of(result, ensemble, rocks)
+        if codes is None:
             raise InputError(
                 argument("by", "rock")
                 + " needs rock types. Name their ensemble or their array with "
@@ -119,12 +126,14 @@ def grouping_of(result: Any, ensemble: Ensemble, by: str, rocks: str | None, ben
                 + "."
             )
     elif by == "class" and by not in arrays:
-        if (name := f"{ensemble.name}_class") not in arrays:
+        name = f"{ensemble.name}_class"
+        if name not in arrays:
             raise InputError(argument("by", "class") + f" needs the array {name!r}. Run classify first.")
         codes = matching_ensemble(result, name, ensemble, "the classes")
     else:
         codes = matching_ensemble(result, by, ensemble, "what the table is split by")
-    if (categories := codes.categories) is None:
+    categories = codes.categories
+    if categories is None:
         raise InputError(f"{by!r} holds values, and a table is split by codes.")
     return Grouping(by, [*categories.labels, "none"], lambda index: categories.indices(codes.values(index)))
 
@@ -135,7 +144,8 @@ def _benches(result: Any, height: float | None) -> Grouping:
     Benches run from the top down, and are named by their floor.
     """
     geometry = geometry_of(result)
-    levels, (floor, roof) = centres(geometry, np.arange(np.prod(geometry.shape)))[:, 2], geometry.bounds()[:, 2]
+    levels = centres(geometry, np.arange(np.prod(geometry.shape)))[:, 2]
+    (floor, roof) = geometry.bounds()[:, 2]
     height = height or (roof - floor) / geometry.shape[2]
     if not height or (roof - floor) / height > _MOST_BENCHES:
         raise InputError(

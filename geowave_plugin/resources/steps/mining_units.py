@@ -46,7 +46,8 @@ def _size(sides: Any, figures: int = 6) -> str:
 
 def units_of(result: Any, options: ReblockOptions) -> Units:
     """Return the division of the blocks into mining units. The size is ignored along an axis with only one block."""
-    spacing, shape = _spacing(result, "reblock"), cell_shape(result)
+    spacing = _spacing(result, "reblock")
+    shape = cell_shape(result)
     if options.spacing is None:
         raise InputError("reblock needs the size of a mining unit, such as " + argument("spacing") + "(20, 20, 10).")
     factors = np.where(np.array(shape) > 1, options.spacing / spacing, 1)
@@ -58,7 +59,8 @@ def units_of(result: Any, options: ReblockOptions) -> Units:
 
 def shape_as_units(image: Any, result: Any, units: Units) -> None:
     """Give an empty image the geometry of the units."""
-    extent, spacing = np.array(result.GetExtent()), np.array(result.GetSpacing())
+    extent = np.array(result.GetExtent())
+    spacing = np.array(result.GetSpacing())
     image.SetDimensions(*np.where(extent[1::2] > extent[::2], np.add(units.shape, 1), 1).tolist())
     image.SetSpacing(*(spacing * units.factors))
     image.SetOrigin(*(result.GetOrigin() + direction_of(result) @ (extent[::2] * spacing)))
@@ -67,7 +69,8 @@ def shape_as_units(image: Any, result: Any, units: Units) -> None:
 
 def reblock(result: Any, options: ReblockOptions, progress: Progress) -> tuple[Units, Arrays]:
     """Average the ensembles to mining units, and add the arrays that give the units' volume and density."""
-    units, result_records = units_of(result, options), read_records(result)
+    units = units_of(result, options)
+    result_records = read_records(result)
     derived = {record.get("reblocked", {}).get("density") for record in result_records.values()}
     names = [options.name] if options.name else [name for name in ensemble_names(result) if name not in derived]
     ensembles = [read_ensemble(result, name) for name in names or [None]]  # type: ignore[list-item]
@@ -95,7 +98,9 @@ class _Reblocked:
     shared: list[tuple[str, list[NDArray]]]  # fills and densities, which most ensembles have in common
 
     def add(self, ensemble: Ensemble, masses: Masses, options: ReblockOptions, progress: Progress) -> None:
-        name, categories, nodata = ensemble.name, ensemble.categories, None
+        name = ensemble.name
+        categories = ensemble.categories
+        nodata = None
         facts = self._store_fill_and_density(ensemble, masses, options)
         if categories is None:
             members = reblock_values(ensemble, self.units, masses, progress)
@@ -107,7 +112,8 @@ class _Reblocked:
                 self._store_array(f"{name}_share_{code}", share.astype(np.float32))
         self.arrays.update({records.member_name(name, index): member for index, member in enumerate(members)})
         kept = {key: value for key, value in (ensemble.record or {}).items() if key not in ("store", "store_id")}
-        if (drilled := unpacked(kept.pop("hard_cells", None), ensemble.shape)) is not None:
+        drilled = unpacked(kept.pop("hard_cells", None), ensemble.shape)
+        if drilled is not None:
             within = places(drilled, ensemble.shape) // self.units.factors @ axis_steps(self.units.shape)
             kept["hard_cells"] = packed(np.unique(within), self.units.shape)
         record = records.make_record(categories, nodata, n_realisations=len(ensemble), reblocked=facts)
@@ -115,9 +121,11 @@ class _Reblocked:
 
     def _store_fill_and_density(self, ensemble: Ensemble, masses: Masses, options: ReblockOptions) -> dict[str, Any]:
         """Store the units' filled fraction and density if needed, and return the record's entries for them."""
-        active, facts = ~np.isnan(ensemble.values(0)), dict[str, Any](factors=self.units.factors)
+        active = ~np.isnan(ensemble.values(0))
+        facts = dict[str, Any](factors=self.units.factors)
         volumes = self.units.total(masses.volumes * active)
-        if not np.allclose(fill := volumes / self.unit_volume, fill > 0):
+        fill = volumes / self.unit_volume
+        if not np.allclose(fill, fill > 0):
             facts["fill"] = self._store_once(UNIT_FILL, ensemble, [fill])
         if masses.density is not None:
             densities = [
@@ -149,7 +157,8 @@ class _Reblocked:
 def reblocked_image(result: Any, options: ReblockOptions, progress: Progress) -> Any:
     """Reblock a result, and return the mining units as a new image."""
     units, content = reblock(result, options, progress)
-    shape_as_units(image := result.NewInstance(), result, units)
+    image = result.NewInstance()
+    shape_as_units(image, result, units)
     attach(image, content, to_vtk_array)
     return image
 
@@ -161,8 +170,10 @@ def classify(result: Any, options: ClassifyOptions, progress: Progress) -> Array
     `confidence` of the realisations. It is measured if that also holds in the panel of a shorter period. The result is
     the array `<name>_class`, whose legend states the rule in words.
     """
-    spacing, ensemble = _spacing(result, "classify"), read_grades(result, options.name, "classify")
-    masses, active = masses_of(result, ensemble, options), ~np.isnan(ensemble.values(0))
+    spacing = _spacing(result, "classify")
+    ensemble = read_grades(result, options.name, "classify")
+    masses = masses_of(result, ensemble, options)
+    active = ~np.isnan(ensemble.values(0))
     if options.production is not None:
         density = masses.of(0, active).sum() / masses.volumes[active].sum()
         panel = panel_of(options.production / density, spacing * ensemble.shape)
@@ -176,14 +187,16 @@ def classify(result: Any, options: ClassifyOptions, progress: Progress) -> Array
         panel = np.array(options.panel)
     panels = [part_of(panel, options.periods, spacing, ensemble.shape), panel]
     simulated = spacing / (ensemble.record or {}).get("reblocked", {}).get("factors", 1)
-    if (count := np.prod(np.maximum(panels[0] / simulated, 1))) < _FEWEST_BLOCKS:
+    count = np.prod(np.maximum(panels[0] / simulated, 1))
+    if count < _FEWEST_BLOCKS:
         warn(
             f"The panel for measured blocks is only {count:.2g} simulated blocks. A drilled block is the same in every "
             "realisation, so it passes whatever its true grade. Simulate on smaller blocks, and reblock them."
         )
     classes = classify_blocks(ensemble, masses, [sides / spacing for sides in panels], options, progress)
     cells = np.flatnonzero(active)
-    if (beyond := beyond_reach(ensemble, geometry_of(result), cells)) is not None:
+    beyond = beyond_reach(ensemble, geometry_of(result), cells)
+    if beyond is not None:
         classes[cells[beyond]] = CLASSES.codes[-1]
     small, large = (_size(sides, 3) for sides in panels)
     metal = "the metal" if options.cutoff is None else f"the metal above {options.cutoff:g}"
@@ -194,7 +207,8 @@ def classify(result: Any, options: ClassifyOptions, progress: Progress) -> Array
         + ", or unclassified beyond the variogram's reach from any hole" * (beyond is not None)
         + f". {JUDGEMENT}"
     )
-    (dtype, nodata), name = CLASSES.storage(not active.all()), f"{ensemble.name}_class"
+    (dtype, nodata) = CLASSES.storage(not active.all())
+    name = f"{ensemble.name}_class"
     stored = np.nan_to_num(classes, nan=nodata or 0).astype(dtype)
     return Arrays({name: stored}, {records.LEGEND + name: records.make_record(CLASSES, nodata, rule=rule)}, True, name)
 
@@ -206,7 +220,8 @@ def rule_in(classes: Arrays) -> str:
 
 def swath(result: Any, data: Any, options: SwathOptions, progress: Progress) -> Report:
     """Compare the model with the holes in slices, along the requested axis or every axis with more than one block."""
-    ensemble, geometry = read_grades(result, options.name, "swath"), geometry_of(result)
+    ensemble = read_grades(result, options.name, "swath")
+    geometry = geometry_of(result)
     if data is None:
         raise InputError("swath compares the model with the holes. Give them as " + argument("data") + ".")
     samples = read_samples(data, options.data_scalars, result, ensemble.source_array("data_scalars"))
@@ -219,7 +234,8 @@ def swath(result: Any, data: Any, options: SwathOptions, progress: Progress) -> 
 
 def read_grades(result: Any, name: str | None, step: str) -> Ensemble:
     """Read an ensemble, and raise an InputError that names the function `step` if it holds rock types."""
-    if (ensemble := read_ensemble(result, name)).categories:
+    ensemble = read_ensemble(result, name)
+    if ensemble.categories:
         raise InputError(
             f"{step} is for grades, and {ensemble.name!r} holds rock types. Choose a grade with "
             + argument("name")

@@ -50,24 +50,27 @@ def statement(result: Any, data: Any, options: StatementOptions, progress: Progr
     tonnage_options = TonnageOptions.among(given)
     checking, reblocking, classifying, *steps = parts(progress, [1, 2, 2, 1, 1, 1, 1])
     checks = [] if data is None else _checks(result, data, ensemble, options, checking)
-    if caution := summaries.unsupported_ore(result, tonnage_options):
+    caution = summaries.unsupported_ore(result, tonnage_options)
+    if caution:
         warn(caution)
     if options.spacing is None:
-        (model := result.NewInstance()).ShallowCopy(result)
+        model = result.NewInstance()
+        model.ShallowCopy(result)
     else:
         model = resources.reblocked_image(result, ReblockOptions.among(given | {"name": None}), reblocking)
         if options.rocks is not None and options.rocks not in ensemble_names(model):
-            tonnage_options, given = (
-                replace(tonnage_options, rocks=None),
-                given | {"rocks": None},
-            )  # a single array is not reblocked
+            # a single array is not reblocked
+            tonnage_options = replace(tonnage_options, rocks=None)
+            given = given | {"rocks": None}
 
     splits = {}
     if options.production is not None or options.panel is not None:
         attach(model, resources.classify(model, ClassifyOptions.among(given), classifying), to_vtk_array)
-    if classes := records.class_arrays(ensemble.name, known := read_records(model)):
+    classes = records.class_arrays(ensemble.name, known := read_records(model))
+    if classes:
         splits["class"] = known[records.LEGEND + classes[0]]["rule"]
-    if rocks_of(model, units := read_ensemble(model, ensemble.name), tonnage_options.rocks):
+    units = read_ensemble(model, ensemble.name)
+    if rocks_of(model, units, tonnage_options.rocks):
         splits["rock"] = "Each mining unit counts for the rock type that fills most of it in that realisation."
     if ensemble.shape[2] > 1:
         splits["bench"] = "Each bench is named by the elevation of its floor."
@@ -87,7 +90,8 @@ def statement(result: Any, data: Any, options: StatementOptions, progress: Progr
 
 def _verdict(table: Tonnage) -> str:
     """Sum up the tonnage and the grade at the lowest cutoff, with the range from P10 to P90."""
-    amount, columns = "volume" if table.tonnage is None else "tonnage", table.columns()
+    amount = "volume" if table.tonnage is None else "tonnage"
+    columns = table.columns()
     low, middle, high = (spell(float(f"{columns[f'{amount} P{level}'][1]:.3g}")) for level in (10, 50, 90))
     return (
         f"The {amount} {table.labels[1]} is about {middle}, at a grade of {columns['grade P50'][1]:.3g}. "
@@ -162,16 +166,20 @@ def _picture(model: Any, ensemble: Ensemble, classes: NDArray | None) -> ReportS
 def _draw(boxes: dict[str, NDArray], geometry: Geometry, name: str, figure: Any) -> None:
     first, mean = list(boxes.values())[:2]
     normals = [axis for axis in range(3) if first.shape[axis] == 1][-1:] or [2, 1]
-    grid, images = panels(figure, len(normals), len(boxes), 3), {}
+    grid = panels(figure, len(normals), len(boxes), 3)
+    images = {}
     low, high = np.nanquantile(first, [0.01, 0.99])
     for row, normal in zip(grid, normals, strict=True):
-        series, middle = Series.of(geometry, PlaneOptions("xyz"[normal])), np.array(first.shape) / 2
+        series = Series.of(geometry, PlaneOptions("xyz"[normal]))
+        middle = np.array(first.shape) / 2
         middle[normal] = np.nansum(mean, axis=tuple({0, 1, 2} - {normal})).argmax() + 0.5
         position = float(series.position_of(geometry.at(middle[None])[0]))
-        (cells, inside), corners = cells_on(geometry, series, position), series.to_world(series.outline(), position)
+        (cells, inside) = cells_on(geometry, series, position)
+        corners = series.to_world(series.outline(), position)
         for axes, (title, box) in zip(row, boxes.items(), strict=True):
             style = colouring(CLASSES, None) if title == "class" else {"vmin": low, "vmax": high}
-            shown, extent = np.where(inside, box[cells], np.nan), series.extent.T.ravel()
+            shown = np.where(inside, box[cells], np.nan)
+            extent = series.extent.T.ravel()
             images[title] = axes.imshow(shown, origin="lower", extent=extent, interpolation="nearest", **style)
             axes.set_title(f"{title}\n{textwrap.fill(series.title(position), 40)}", size=8)
             for side, (end, mark) in enumerate(((corners[1], axes.set_xticks), (corners[3], axes.set_yticks))):

@@ -25,7 +25,8 @@ from .masses import ensemble_names, grouping_of, masses_of, matching_ensemble
 # A warning is given if more than this fraction of the ore is beyond the variogram's reach. It is a judgement.
 _MAX_UNSUPPORTED = 0.15
 # That fraction is estimated from about this many cells in this many realisations, a judgement that limits the time.
-_SAMPLED_CELLS, _SAMPLED_REALISATIONS = 20_000, 8
+_SAMPLED_CELLS = 20_000
+_SAMPLED_REALISATIONS = 8
 # Two ensembles come from the same run if their records agree in these entries.
 _RUN_KEYS = "seed", "method", "n_realisations"
 
@@ -45,7 +46,8 @@ def summarise(result: Any, options: SummaryOptions, progress: Progress) -> Array
 def tonnage(result: Any, options: TonnageOptions, progress: Progress) -> Tonnage:
     """Tabulate the quantities in every realisation, and warn if much of the ore is far from the data."""
     table = table_of(result, options, progress)
-    if caution := unsupported_ore(result, options):
+    caution = unsupported_ore(result, options)
+    if caution:
         warn(caution)
         return replace(table, note=f"{table.note} {caution}")
     return table
@@ -68,13 +70,15 @@ def table_of(result: Any, options: TonnageOptions, progress: Progress) -> Tonnag
 
 def by_products(result: Any, ensemble: Ensemble, asked: str | tuple[str, ...] | None) -> list[Ensemble]:
     """Return the ensembles that were named as by-products, or else those simulated jointly with `ensemble`."""
-    present, record = ensemble_names(result), ensemble.record or {}
+    present = ensemble_names(result)
+    record = ensemble.record or {}
     if asked is None:
         together = [name for name in record.get("together", ()) if name in present and name != ensemble.name]
         others = [read_ensemble(result, name) for name in together]
         return [other for other in others if all((other.record or {}).get(key) == record.get(key) for key in _RUN_KEYS)]
     others = [matching_ensemble(result, name, ensemble, "a by-product") for name in names_among(asked, present)]
-    if coded := [grade.name for grade in (ensemble, *others) if grade.categories]:
+    coded = [grade.name for grade in (ensemble, *others) if grade.categories]
+    if coded:
         raise InputError(named("by_products") + f" is for grades, and {coded[0]!r} holds rock types.")
     return others
 
@@ -86,7 +90,8 @@ def unsupported_ore(result: Any, options: CutoffOptions) -> str | None:
         return None
     cells = np.flatnonzero(~np.isnan(ensemble.values(0)))
     cells = cells[lots(cells) * cells.size < _SAMPLED_CELLS]
-    if (beyond := beyond_reach(ensemble, geometry_of(result), cells)) is None:
+    beyond = beyond_reach(ensemble, geometry_of(result), cells)
+    if beyond is None:
         return None
     values = np.array([ensemble.values(index)[cells] for index in range(min(len(ensemble), _SAMPLED_REALISATIONS))])
     for cutoff in options.cutoffs or [-np.inf]:

@@ -71,11 +71,13 @@ def read_shares(
                 f"proportions has {max(curve.size, len(shares))} shares for a rock type, and the grid has {layers} "
                 "layer(s). Give one share, or one for each layer."
             )
-        if (invalid := curve[~((curve >= 0) & (curve <= 1))]).size:
+        invalid = curve[~((curve >= 0) & (curve <= 1))]
+        if invalid.size:
             raise InputError(f"proportions gives {label!r} the share {invalid[0]:g}. Shares run from 0 to 1.")
         shares[:, categories.codes.index(code)] = curve
     sums = shares.cumsum(axis=1)[:, -1]
-    if (bad := np.flatnonzero(np.abs(sums - 1) > SUMS_TO_ONE)).size:
+    bad = np.flatnonzero(np.abs(sums - 1) > SUMS_TO_ONE)
+    if bad.size:
         where = f" in layer {bad[0]}" * (len(shares) > 1)
         raise InputError(
             f"proportions sum to {sums[bad[0]]:.3g}{where}, not to 1. Its rock types: {listing(categories.labels)}."
@@ -84,6 +86,7 @@ def read_shares(
         if not shares[:, index].any():
             raise InputError(f"proportions gives {categories.labels[index]!r} no share, and the hard data hold it.")
     named = categories.by_code(given, owner, "proportions names")
-    if omitted := [categories.names.get(code, code) for code in categories.codes if code not in named]:
+    omitted = [categories.names.get(code, code) for code in categories.codes if code not in named]
+    if omitted:
         warn(f"proportions leaves out {listing(omitted)}, which so gets a share of 0. Give it 0 if that is meant.")
     return shares / sums[:, None]

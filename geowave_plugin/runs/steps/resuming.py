@@ -28,7 +28,8 @@ def writer_for(
     manifest = manifest_for(frame, digests, ensembles)
     with locked_store(path) as (folder, store):
         if store is not None:
-            if difference := next(_differences(store.manifest, manifest, any_seed), None):
+            difference = next(_differences(store.manifest, manifest, any_seed), None)
+            if difference:
                 raise InputError(f"The store {folder} was made with " + difference + f". {_ADVICE}")
             if store.manifest["version"] != manifest["version"]:
                 warn(
@@ -81,6 +82,8 @@ def _differences(old: Mapping[str, Any], new: Mapping[str, Any], any_seed: bool)
             yield f"other inputs: it differs in the {name}"
     for a, b in pairs:
         for key in dict.fromkeys([*a["options"], *b["options"]]):
-            if (was := a["options"].get(key)) != (asked := b["options"].get(key)):
+            was = a["options"].get(key)
+            asked = b["options"].get(key)
+            if was != asked:
                 is_short = isinstance(was, int | str) and len(str(was)) <= 80
                 yield (argument(key, was) if is_short else f"{key}={was!r:.80}") + f", not {asked!r:.80}"

@@ -100,7 +100,8 @@ class Job:
             left_out = read_cell_array(grid, "domain", "the domain").values == 0
             if (left_out if active is None else left_out & active).any():
                 inform("The grid has the array 'domain', which is not its mask, so every block is filled.")
-        hard, data_name = HardData.none(), None
+        hard = HardData.none()
+        data_name = None
         if data is not None:
             samples = read_samples(data, options.data_scalars, grid, like)
             data_name = samples.variable.name
@@ -160,7 +161,8 @@ class Job:
         `others` are the jobs of the further variables in a joint simulation. With a store, only the realisations that
         it lacks are drawn, and the result holds the first realisation and the store's path.
         """
-        jobs, count = [self, *others], self.options.n_realisations
+        jobs = [self, *others]
+        count = self.options.n_realisations
         record_by_name = {job.name: job.record(recipe) for job in jobs}
         replaces = [name for job in jobs for name in job.replaces]
         if self.options.store is None:
@@ -176,7 +178,8 @@ class Job:
         inputs = {"mask": self.target.active, "hard data": [job.target.hard for job in jobs], **recipe.inputs}
         with writer_for(self.options.store, self.grid, inputs, record_by_name, self.any_seed) as writer:
             writer.discard_damaged(count, progress)
-            if missing := [index for index in range(count) if index not in writer.finished]:
+            missing = [index for index in range(count) if index not in writer.finished]
+            if missing:
                 seed = writer.store.ensembles[self.name]["record"]["seed"]
                 self._draw(recipe, seed, missing, writer.store.chunking.pack, writer.add, progress)
         return dataclasses.replace(lazy_arrays(writer.store, count), replaces=replaces)

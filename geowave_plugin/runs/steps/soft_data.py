@@ -37,9 +37,8 @@ def read_soft(
         soft[:, categories.codes.index(code)] = np.clip(values, 0, 1)
     unstated = np.isnan(soft)
     total = np.nan_to_num(soft).cumsum(axis=1)[:, -1]
-    if (
-        bad_cells := np.flatnonzero((total > 1 + SUMS_TO_ONE) | ((total < 1 - SUMS_TO_ONE) & ~unstated.any(axis=1)))
-    ).size:
+    bad_cells = np.flatnonzero((total > 1 + SUMS_TO_ONE) | ((total < 1 - SUMS_TO_ONE) & ~unstated.any(axis=1)))
+    if bad_cells.size:
         raise InputError(f"soft sums to {total[bad_cells[0]]:.3g} in {_cell(bad_cells, target)}, not to 1.")
     remainder = unstated * np.maximum(shares, 1e-9).astype(np.float32)
     remainder *= (np.where(total < 1 - 1e-6, 1 - total, 0) / np.maximum(remainder.cumsum(axis=1)[:, -1], 1e-30))[
@@ -49,7 +48,8 @@ def read_soft(
     soft /= soft.cumsum(axis=1)[:, -1:]
     soft[unstated.all(axis=1)] = np.nan
     logged = categories.indices(target.hard.values)
-    if (clash := np.flatnonzero(soft[target.hard.cells, logged] == 0)).size:
+    clash = np.flatnonzero(soft[target.hard.cells, logged] == 0)
+    if clash.size:
         raise InputError(
             f"soft gives {categories.labels[logged[clash[0]]]!r} a probability of 0 in "
             f"{_cell(target.hard.cells[clash], target)}, where a hard datum has it. Make it NaN or positive there."
@@ -69,9 +69,8 @@ def _by_rock(given: Any, grid: Any, categories: Categories, size: int) -> Mappin
         names = names_in(grid.GetCellData())
         codes = _source_codes(given, grid, categories)
         for stem in (f"{given}_probability", given):
-            if arrays := {
-                code: name for code, source_code in codes.items() if (name := f"{stem}_{source_code}") in names
-            }:
+            arrays = {code: name for code, source_code in codes.items() if (name := f"{stem}_{source_code}") in names}
+            if arrays:
                 return arrays
         if given not in names:
             raise InputError(

@@ -15,7 +15,8 @@ from numpy.typing import NDArray
 from ...core.errors import InputError, listing
 from ...core.geometry import Points
 
-_CORNER, _WORLD = ("XMORIG", "YMORIG", "ZMORIG"), ("X0", "Y0", "Z0")
+_CORNER = ("XMORIG", "YMORIG", "ZMORIG")
+_WORLD = ("X0", "Y0", "Z0")
 _TURNS = [(f"ANGLE{number}", f"ROTAXIS{number}") for number in (1, 2, 3)]
 
 
@@ -52,15 +53,18 @@ def take_placement(columns: MutableMapping[str, NDArray], coordinates: Sequence[
     """
     if not _is_rotated([*columns, *coordinates]) or coordinates[0].upper() != "XC":
         return None
-    fields, axes = {name.upper(): name for name in columns}, np.eye(3)
-    if lacking := [name for name in _WORLD if name not in fields]:
+    fields = {name.upper(): name for name in columns}
+    axes = np.eye(3)
+    lacking = [name for name in _WORLD if name not in fields]
+    if lacking:
         raise InputError(f"It is a rotated Datamine model, and lacks {listing(lacking)}. Export all of its fields.")
     known = (*_CORNER, *_WORLD, *(name for turn in _TURNS for name in turn))
     stated = {name: _constant(columns, fields[name]) if name in fields else 0.0 for name in known}
     for angle, about in ((math.radians(stated[a]), stated[b]) for a, b in _TURNS if stated[b]):
         if about not in (1, 2, 3):
             raise InputError(f"A ROTAXIS must be 0, 1, 2 or 3, and is {about:g}.")
-        plane, turn = [int(about) % 3, (int(about) + 1) % 3], np.eye(3)
+        plane = [int(about) % 3, (int(about) + 1) % 3]
+        turn = np.eye(3)
         turn[np.ix_(plane, plane)] = [[math.cos(angle), math.sin(angle)], [-math.sin(angle), math.cos(angle)]]
         axes = axes @ turn
     for name in fields.keys() & known:

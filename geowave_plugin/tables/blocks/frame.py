@@ -49,17 +49,20 @@ def find_parents(
     if np.isnan(sizes).any():
         raise InputError(f"Its blocks differ in size. {REGULARISE}")
     whole = np.flatnonzero((np.abs(sizes / parent - 1) < _SLACK).all(axis=1))
-    azimuth, anchor = given.get("azimuth"), given.get("origin", corner)
+    azimuth = given.get("azimuth")
+    anchor = given.get("origin", corner)
     if whole.size and (azimuth is None or anchor is None):
         frame = {"spacing": parent} | ({} if azimuth is None else {"azimuth": azimuth})
         parent_grid = find_frame(points[whole], frame, lambda row: where(int(whole[row])))[0]
-        azimuth, anchor = parent_grid.azimuth, parent_grid.origin if anchor is None else anchor
+        azimuth = parent_grid.azimuth
+        anchor = parent_grid.origin if anchor is None else anchor
     axes = azimuth_matrix(azimuth or 0.0)
     if anchor is None:  # along each axis, the largest blocks start where a parent does
         anchor = axes @ np.where(sizes >= sizes.max(axis=0), points @ axes - sizes / 2, np.inf).min(axis=0)
     local = (points - anchor) @ axes / parent
     indices = np.floor(local.clip(-(2**31), 2**31)).astype(np.int64)
-    if (astride := (np.abs(local - indices - 0.5) + sizes / parent / 2 > 0.5 + _SLACK).any(axis=1)).any():
+    astride = (np.abs(local - indices - 0.5) + sizes / parent / 2 > 0.5 + _SLACK).any(axis=1)
+    if astride.any():
         raise InputError(
             f"The block of {where(int(astride.argmax()))} lies in more than one parent block of "
             f"{' x '.join(f'{size:g}' for size in parent)}. Give the parents' "
@@ -79,7 +82,8 @@ def _grid_of(
     indices: NDArray, corner: NDArray, spacing: NDArray, azimuth: float, given: dict[str, Any], where: Where
 ) -> RegularGrid:
     shape = (*given["shape"], 1)[:3] if "shape" in given else tuple(indices.max(axis=0) + 1)
-    if (outside := ((indices < 0) | (indices >= shape)).any(axis=1)).any():
+    outside = ((indices < 0) | (indices >= shape)).any(axis=1)
+    if outside.any():
         raise InputError(f"The block of {where(int(outside.argmax()))} lies outside the grid of {by(shape)} cells.")
     origin = [float(f"{coordinate:.13g}") for coordinate in corner]
     return GridOptions.of(shape=shape, spacing=tuple(spacing), origin=origin, azimuth=azimuth % 360).grid()
@@ -98,7 +102,8 @@ def _frame_at(
     indices = np.column_stack([_block_indices(*per_axis) for per_axis in zip(along_axes(), sizes, noise, strict=True)])
     if azimuth % 90 and "azimuth" not in given:
         azimuth = _refined_azimuth(azimuth, points, indices)
-    corner, spacing = np.zeros(3), sizes.copy()
+    corner = np.zeros(3)
+    spacing = sizes.copy()
     for axis, (along, axis_indices) in enumerate(zip(along_axes(), indices.T, strict=True)):
         if np.isnan(sizes[axis]):
             spacing[axis] = (
@@ -148,7 +153,8 @@ def _refined_azimuth(azimuth: float, points: Points, indices: NDArray) -> float:
     places = indices[:, :2] - indices[:, :2].mean(axis=0)
     local = ((points - points.mean(axis=0)) @ azimuth_matrix(azimuth))[:, :2]
     (_, across_i), (across_j, _) = steps = np.linalg.lstsq(places, local, rcond=None)[0]
-    lengths, spans = np.linalg.norm(steps, axis=1), np.ptp(places, axis=0)
+    lengths = np.linalg.norm(steps, axis=1)
+    spans = np.ptp(places, axis=0)
     sine = -across_i / lengths[0] if spans[0] * lengths[0] > spans[1] * lengths[1] else across_j / lengths[1]
     exact = azimuth + math.degrees(math.asin(sine))
     doubt = math.degrees(np.abs(local - places @ steps).max() / (spans @ lengths)) + 1e-9
@@ -173,8 +179,10 @@ def _require_one_size(indices: NDArray, axis: int, size: float) -> None:
     """
     others = np.delete(indices, axis, axis=1)
     order = np.lexsort((indices[:, axis], *others.T))
-    along, in_row = indices[order, axis], ~np.diff(others[order], axis=0).any(axis=1)
-    touching, apart = in_row & (np.diff(along) == 1), in_row & (np.diff(along) > 1)
+    along = indices[order, axis]
+    in_row = ~np.diff(others[order], axis=0).any(axis=1)
+    touching = in_row & (np.diff(along) == 1)
+    apart = in_row & (np.diff(along) > 1)
     lone = along[1:-1][apart[:-1] & apart[1:]]
     in_step = lone.size >= 8 and np.unique(lone).size >= 3 and np.gcd.reduce(lone - lone[0]) >= 3
     if in_step or (apart.any() and not touching.any()):

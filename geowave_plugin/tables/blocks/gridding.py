@@ -36,15 +36,19 @@ def as_grid(
     if not len(points) or not (np.abs(points) < 1e15).all():
         raise InputError("It has no blocks, or coordinates that cannot be real.")
     stated = ~np.isnan(sizes).all(axis=0)
-    if (bad := ~((sizes > 0) & np.isfinite(sizes))[:, stated].all(axis=1)).any():
+    bad = ~((sizes > 0) & np.isfinite(sizes))[:, stated].all(axis=1)
+    if bad.any():
         raise InputError(f"Every block needs a positive size, and that of {where(int(bad.argmax()))} has none.")
     parent = np.array(given.get("spacing", sizes.max(axis=0)))
-    unequal, much_smaller = sizes.max(axis=0) > (1 + _SAME_SIZE) * sizes.min(axis=0), parent > 1.9 * sizes[0]
-    if divided := (unequal | much_smaller).any():
+    unequal = sizes.max(axis=0) > (1 + _SAME_SIZE) * sizes.min(axis=0)
+    much_smaller = parent > 1.9 * sizes[0]
+    divided = (unequal | much_smaller).any()
+    if divided:
         grid, indices, shares = find_parents(points, sizes, parent, given, corner, where)
     else:
         grid, indices = find_frame(points, {"spacing": sizes[0]} | given, where)
-    count, cells = math.prod(grid.shape), indices @ axis_steps(grid.shape)
+    count = math.prod(grid.shape)
+    cells = indices @ axis_steps(grid.shape)
     memory.require(
         count * (8 * len(columns) + 20),
         f"A grid of {by(grid.shape)} cells around its {len(points):,} blocks",
@@ -54,7 +58,8 @@ def as_grid(
         return replace(grid, content=on_grid(*onto_parents(grid, cells, shares, columns)))
     rows = np.full(count, -1)
     rows[cells] = np.arange(cells.size)
-    if (twice := rows[cells] != np.arange(cells.size)).any():
+    twice = rows[cells] != np.arange(cells.size)
+    if twice.any():
         first = int(twice.argmax())
         raise InputError(f"One block is given twice, by {where(first)} and {where(rows[cells[first]])}. {REGULARISE}")
     numbers, legends = coded(columns)

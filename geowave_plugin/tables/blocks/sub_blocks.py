@@ -36,11 +36,14 @@ def onto_parents(
     if filled.max() > 1 + _ROUNDING:
         at = tuple(places(np.array([filled.argmax()]), grid.shape)[0].tolist())
         raise InputError(f"Its sub-blocks overlap: they fill {filled.max():.0%} of the parent at (i, j, k) = {at}.")
-    (numbers, legends), arrays, codes = coded(columns), {}, []
+    (numbers, legends) = coded(columns)
+    arrays = {}
+    codes = []
     densities = [name for name in numbers if _DENSITIES.intersection(heading_of(name).words)]
     density = densities[0] if len(densities) == 1 and (numbers[densities[0]] > 0).all() else None
     for name, values in numbers.items():
-        known, words = ~np.isnan(values), set(heading_of(name).words)
+        known = ~np.isnan(values)
+        words = set(heading_of(name).words)
         weights = shares * numbers[density] if density and is_named_as_grade(name) else shares
         volumes = np.bincount(cells[known], weights[known], count)
         if words & _AMOUNTS and not (
@@ -57,7 +60,8 @@ def onto_parents(
     message += " x ".join(f"{size:g}" for size in grid.spacing) + "."
     message += f" Grades were weighted by {density!r} too, which keeps their metal." * bool(density)
     message += f" For {listing(codes)}, each takes the code that fills most of it." * bool(codes)
-    if (partial := (filled > 0) & (filled < 1 - _ROUNDING)).any():
+    partial = (filled > 0) & (filled < 1 - _ROUNDING)
+    if partial.any():
         arrays[name := distinct_names([*arrays, "fill"])[-1]] = np.where(filled > 0, filled.clip(0, 1), np.nan)
         message += f" {partial.sum():,} are partly filled, as the array {name!r} shows, and tonnages count them whole."
     warn(message)
@@ -70,6 +74,7 @@ def _commonest(cells: NDArray[np.int64], codes: NDArray, shares: NDArray, count:
     pairs, pair = np.unique(cells * max(distinct.size, 1) + indices, return_inverse=True)
     order = np.lexsort((lots(pairs), np.bincount(pair, shares).round(6), pairs // max(distinct.size, 1)))
     cell, code = np.divmod(pairs[order], max(distinct.size, 1))
-    last, majority = np.diff(cell, append=-1) != 0, np.full(count, np.nan)
+    last = np.diff(cell, append=-1) != 0
+    majority = np.full(count, np.nan)
     majority[cell[last]] = distinct[code[last]]
     return majority

@@ -85,8 +85,10 @@ def cross_validate(
         for done, left_out in enumerate(groups):
             kriged: list[ScoredForecast | None] = []  # the same for every model
             for (name, model), scope_of_model in zip(models.items(), scopes, strict=True):
-                if split := _split(samples, left_out, grid, scope_of_model):
-                    (withheld, known), categorical = split, scope_of_model.categories is not None
+                split = _split(samples, left_out, grid, scope_of_model)
+                if split:
+                    (withheld, known) = split
+                    categorical = scope_of_model.categories is not None
                     ensemble = simulate(model, samples.where(~left_out), n_realisations, None)
                     members = np.stack([ensemble.values(index, withheld.cells) for index in range(len(ensemble))])
                     hole_of_cell = holes_of_cells(data, samples.where(left_out), grid, withheld.cells)
@@ -102,7 +104,8 @@ def cross_validate(
 
 def _pgsim_scope(grid: Any, data: Any, scalars: str | None, options: Mapping[str, Any]) -> _ModelScope:
     """Work out pgsim's scope without a trial run, which would take longer than any fold."""
-    samples, active = read_samples(data, scalars, grid, None), read_mask(grid, options.get("mask"))
+    samples = read_samples(data, scalars, grid, None)
+    active = read_mask(grid, options.get("mask"))
     categories = rock_types(samples.variable, PgsimOptions.among(options))
     place(samples.coded_as(categories, "the rock model"), geometry_of(grid), active, True)  # for its warnings
     return _ModelScope(categories, active, samples.variable.name)
@@ -120,7 +123,8 @@ def _split(samples: Samples, left_out: Any, grid: Any, scope: _ModelScope) -> tu
 
     The result is None if the fold has nothing to predict, or nothing to predict from.
     """
-    coded, active = samples.coded_as(scope.categories, "the model"), scope.active
+    coded = samples.coded_as(scope.categories, "the model")
+    active = scope.active
     try:
         withheld, kept = (
             place(coded.where(side), geometry_of(grid), active, scope.categories is not None)

@@ -30,7 +30,8 @@ def gather_evidence(
     result: Any, options: CutoffOptions, training: Any, variogram: Any, data: Any, data_scalars: str | None, truth: Any
 ) -> Evidence:
     """Check the inputs of a validation, and express them in the ensemble's cells and rock codes."""
-    ensemble, geometry = read_ensemble(result, options.name), geometry_of(result)
+    ensemble = read_ensemble(result, options.name)
+    geometry = geometry_of(result)
     require_values_for_cutoffs(ensemble, options.cutoffs)
     recorded = (ensemble.record or {}).get("options", {})
     if variogram is None and result.IsA("vtkImageData") and not ensemble.categories:
@@ -48,7 +49,8 @@ def gather_evidence(
         for given, name in ((data, data_scalars), (truth, None))
     ]
     image = None if training is None else _read_image(training, ensemble)
-    if categories := ensemble.categories:  # a rock type that no realisation has is a finding, not bad input
+    categories = ensemble.categories
+    if categories:  # a rock type that no realisation has is a finding, not bad input
         for variable in [sample_set.variable for sample_set in samples if sample_set] + ([image[0]] if image else []):
             categories = categories.including(variable)
         ensemble = replace(ensemble, wider=categories)

@@ -119,7 +119,8 @@ def test_flat_layers_keep_their_order():
 
 def test_a_cover_follows_the_topography():
     depths = (14 + 2.5 * smooth((30, 30), 2)[..., None] - np.arange(20)).ravel(order="F")
-    truth, mask = (depths < 2).astype(int), depths > 0
+    truth = (depths < 2).astype(int)
+    mask = depths > 0
     result = gw.pgsim(GRID, data=drilled(truth, 40, mask=mask)[0], mask=mask, n_realisations=4, seed=1)
     assert "depth" in learned(result)["trend_terms"]["1"]
     assert (flat(result) == truth)[:, mask & (depths < 4)].mean() > 0.9
@@ -137,7 +138,8 @@ def test_a_rock_seen_in_one_hole_stays_rare(case):
 
 @LONG
 def test_a_map_of_twenty_rock_types():
-    grid, random = gw.grid((60, 60)), np.random.default_rng(0)
+    grid = gw.grid((60, 60))
+    random = np.random.default_rng(0)
     points = grid.cell_centers().points
     truth = np.linalg.norm(points[:, None] - points[random.choice(3600, 20, replace=False)], axis=2).argmin(axis=1)
     data, cells = drilled(truth, 400, grid)
@@ -162,7 +164,8 @@ def test_any_few_data_are_honoured(shape, codes, random):
 
 def test_neither_codes_nor_row_order_change_the_model(case):
     truth, data, cells, result = case
-    renamed, order = {7: 2, 10: 1, 250: 0}, np.random.default_rng(0).permutation(cells.size)
+    renamed = {7: 2, 10: 1, 250: 0}
+    order = np.random.default_rng(0).permutation(cells.size)
     shuffled = points_of(data.points[order], [renamed[code] for code in truth[cells][order]])
     other = gw.pgsim(GRID, data=shuffled, seed=1)
     assert (other["rock_0000"] == np.vectorize(renamed.get)(result["rock_0000"])).mean() > 0.999
@@ -197,7 +200,8 @@ def test_holes_that_were_logged_differently_give_a_hole_effect(case):
 
 def test_workers_executors_stores_and_the_filter_agree(case, tmp_path):
     _, data, _, result = case
-    expected, run = gw.realisations(result)[:3], {"data": data, "seed": 1, "n_realisations": 3}
+    expected = gw.realisations(result)[:3]
+    run = {"data": data, "seed": 1, "n_realisations": 3}
     gw.pgsim(GRID, **run | {"n_realisations": 1}, workers=1, store=tmp_path / "rocks.zarr")
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         resumed = gw.pgsim(GRID, **run, executor=pool, store=tmp_path / "rocks.zarr")
@@ -281,7 +285,8 @@ def test_the_breccia_of_copper_creek_stands_in_steep_pipes():
 
 
 WELLS = {"hole": list("AABB"), "x": [1, 1, 8, 8], "y": [1, 1, 8, 8], "z": [1, 4, 1, 4], "rock": ["sand", "clay"] * 2}
-SMALL, STATED = gw.grid((10, 10, 6)), {"variogram": "1 spherical(9, 9, 3)", "seed": 1}
+SMALL = gw.grid((10, 10, 6))
+STATED = {"variogram": "1 spherical(9, 9, 3)", "seed": 1}
 
 
 def test_a_result_can_be_validated(case):
@@ -290,7 +295,8 @@ def test_a_result_can_be_validated(case):
 
 
 def test_cross_validation_takes_the_variograms_of_a_rule_as_one_model():
-    run, fields = {"data": WELLS, "seed": 1}, {"sand": STATED["variogram"]}
+    run = {"data": WELLS, "seed": 1}
+    fields = {"sand": STATED["variogram"]}
     scores = [gw.cross_validate(SMALL, fields, **run), gw.cross_validate(SMALL, variogram=fields, **run)]
     assert [list(report.numbers["score"]) for report in scores] == [["model"]] * 2
 
