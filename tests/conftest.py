@@ -12,14 +12,6 @@ hypothesis.settings.register_profile("seeded", derandomize=True, deadline=None, 
 hypothesis.settings.load_profile("seeded")
 
 
-def pytest_collection_modifyitems(config, items):
-    """Long tests run only when they are asked for."""
-    if not (os.environ.get("GEOWAVE_LONG_TESTS") or config.option.markexpr):
-        for item in items:
-            if item.get_closest_marker("long"):
-                item.add_marker(pytest.mark.skip(reason="it is long: run it with -m long"))
-
-
 @pytest.fixture(scope="session")
 def channels():
     return gw.datasets.channels((120, 100))
