@@ -19,11 +19,12 @@ from ..core.options import Options, option
 from ..core.progress import silent
 from ..core.threads import thread_count
 from ..grids.arrays import read_records
-from ..grids.cells import GRIDS, read_training
+from ..grids.cells import GRIDS
 from ..patterns import library_file
 from ..patterns.library import PatternLibrary, indexed, learn
 from ..patterns.options import LearnOptions
 from ..patterns.steps.simulation import plan_learning
+from ..patterns.steps.training import read_training
 from .base import Algorithm, Port
 from .outputs import with_arrays
 from .sources import Source

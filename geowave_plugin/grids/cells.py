@@ -1,4 +1,4 @@
-"""Reading the shape, geometry, mask and cell arrays of a grid, and the values of a training image."""
+"""Reading the shape, the geometry and the cell arrays of a grid."""
 
 import math
 from typing import Any
@@ -6,11 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..core.errors import InputError, argument, by, listing
+from ..core.errors import InputError, by, listing
 from ..core.geometry import BoxGeometry, Geometry, Shape, as_shape
 from ..core.variable import Variable
-from ..domains.steps.masks import read_mask
-from .arrays import ArrayKey, choose_array, is_a, names_in, read_variable, require_dataset, to_numpy
+from .arrays import ArrayKey, is_a, names_in, read_variable, require_dataset, to_numpy
 from .curvilinear import CurvilinearGeometry
 
 GRIDS = ("vtkImageData", "vtkRectilinearGrid", "vtkStructuredGrid")
@@ -90,27 +89,3 @@ def read_on_grid(grid: Any, given: Any, use: str) -> Variable:
     if isinstance(given, str):
         return read_cell_array(grid, given, use)
     return Variable.of(use, per_cell(given, cell_shape(grid), use))
-
-
-def read_training(training: Any, scalars: str | None, like: str | None = None) -> tuple[Variable, Shape]:
-    """Read a training image's variable and shape, from a grid's cell or point data or from an (x, y, z) array."""
-    role = "The training image"
-    if isinstance(training, np.ndarray | list | tuple):
-        array = np.asanyarray(training)
-        if array.ndim not in (2, 3) or not array.size:
-            raise InputError(f"{role} has shape {array.shape}. It must be (x, y) or (x, y, z).")
-        if scalars is not None:
-            raise InputError(
-                f"{role} is a plain array, so there is no {scalars!r} to choose. Name results with "
-                + argument("name")
-                + "."
-            )
-        x, y, z = (*array.shape, 1)[:3]
-        return Variable.of(None, array.ravel(order="F")), (x, y, z)
-    points = point_shape(training, role)
-    cells = cell_shape(training, role)
-    choice = choose_array(training, scalars, role, "scalars", like)
-    variable = read_variable(training, choice)
-    if choice.on_cells and (shown := read_mask(training, None)) is not None:
-        variable.values[~shown] = np.nan
-    return variable, cells if choice.on_cells else points

@@ -1,4 +1,4 @@
-"""TODO."""
+"""Reading a mask: the cells of a grid that are active, as flags or as the inside of a surface or a solid."""
 
 from typing import Any
 

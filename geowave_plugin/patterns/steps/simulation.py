@@ -8,7 +8,7 @@ from ...core.errors import InputError, argument, message_of, named
 from ...core.progress import Progress, parts
 from ...drillholes.steps.holes import holes_of_cells
 from ...grids.arrays import choose_name
-from ...grids.cells import cell_shape, read_training
+from ...grids.cells import cell_shape
 from ...grids.samples import array_like, read_samples, value_arrays
 from ...runs.alternatives import Alternating
 from ...runs.drawing import Simulator
@@ -24,7 +24,7 @@ from ..simulators import align, working_bytes
 from . import alternatives as rivals
 from .controls import recorded
 from .image_model import ImageModel, Learner
-from .training import Training
+from .training import Training, read_training
 
 
 def plan_learning(training: Any, options: PatternOptions) -> Plan:

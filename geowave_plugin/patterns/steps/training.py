@@ -13,8 +13,8 @@ from ...core.errors import InputError, argument, by, inform, listing, warn
 from ...core.geometry import Shape
 from ...core.variable import Variable
 from ...domains.steps.masks import read_mask
-from ...grids.arrays import is_a
-from ...grids.cells import cell_shape, per_cell, read_on_grid, read_training
+from ...grids.arrays import choose_array, is_a, read_variable
+from ...grids.cells import cell_shape, per_cell, point_shape, read_on_grid
 from ..control_options import ControlOptions
 from ..image import TrainingImage
 from ..layout import ImageLayout, lay_out
@@ -245,3 +245,27 @@ def _positive(stretch: Any) -> Any:
     if not 0 < np.min(stretch) <= np.max(stretch) < math.inf:
         raise InputError(f"stretch runs from {np.min(stretch):g} to {np.max(stretch):g}. It must be positive.")
     return stretch
+
+
+def read_training(training: Any, scalars: str | None, like: str | None = None) -> tuple[Variable, Shape]:
+    """Read a training image's variable and shape, from a grid's cell or point data or from an (x, y, z) array."""
+    role = "The training image"
+    if isinstance(training, np.ndarray | list | tuple):
+        array = np.asanyarray(training)
+        if array.ndim not in (2, 3) or not array.size:
+            raise InputError(f"{role} has shape {array.shape}. It must be (x, y) or (x, y, z).")
+        if scalars is not None:
+            raise InputError(
+                f"{role} is a plain array, so there is no {scalars!r} to choose. Name results with "
+                + argument("name")
+                + "."
+            )
+        x, y, z = (*array.shape, 1)[:3]
+        return Variable.of(None, array.ravel(order="F")), (x, y, z)
+    points = point_shape(training, role)
+    cells = cell_shape(training, role)
+    choice = choose_array(training, scalars, role, "scalars", like)
+    variable = read_variable(training, choice)
+    if choice.on_cells and (shown := read_mask(training, None)) is not None:
+        variable.values[~shown] = np.nan
+    return variable, cells if choice.on_cells else points

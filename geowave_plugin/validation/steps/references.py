@@ -14,11 +14,12 @@ from ...core.variable import Variable
 from ...drillholes.steps.holes import holes_of_cells
 from ...gaussian.notation import as_variogram, is_notation
 from ...gaussian.units import table_in
-from ...grids.cells import geometry_of, read_training
+from ...grids.cells import geometry_of
 from ...grids.ensembles import read_ensemble
 from ...grids.samples import read_samples
 from ...patterns.library import PatternLibrary
 from ...patterns.simulators import align
+from ...patterns.steps.training import read_training
 from ...resources.options import CutoffOptions
 from ...resources.summary import require_values_for_cutoffs
 from ..indicator_kriging import indicator_kriging
