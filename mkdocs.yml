@@ -30,20 +30,18 @@ validation:
 nav:
   - Home: index.md
   - Tutorials:
-      - You have holes alone: drillholes.md
-      - You have holes and wireframes: wireframes.md
+      - You have drillholes: drillholes.md
       - You have a training image: start.md
       - You have assays:
           - assays.md
           - resources.md
   - Gallery: [] # filled by docs/hooks/gallery.py
   - How-to:
-      - Choose a method: methods.md
       - Read tables: tables.md
       - Read and write other files: files.md
       - Lay out a grid and a domain: domains.md
       - Control wavesim: controls.md
-      - Judge an ensemble: judging.md
+      - Check the realisations: judging.md
       - View a model: viewing.md
       - Run large ensembles: large.md
       - Work from the shell: shell.md
@@ -52,12 +50,8 @@ nav:
   - Methods:
       - pgsim.md
       - wavesim.md
-      - published.md
-      - uncertainty.md
       - variograms.md
       - gaussian.md
-      - classical.md
-      - scores.md
       - measurements.md
   - Reference:
       - conventions.md
