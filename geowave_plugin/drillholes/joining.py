@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from ..core.errors import InputError, argument, inform, listing, warn
 from ..core.geometry import expand
 from ..tables.assays import grades_among
-from ..tables.numbers import distinct_names
+from ..tables.columns import distinct_names
 from .tables import HoleTable
 
 # Depths that differ by less than this are equal. It is a margin for rounding error, far below any logged length.

@@ -12,7 +12,7 @@ from ..core.content import HOLE_ARRAYS, Arrays, PointSet
 from ..core.errors import InputError, argument, listing, warn
 from ..core.geometry import expand
 from ..core.variable import name_key
-from ..tables.numbers import distinct_names
+from ..tables.columns import distinct_names
 from ..tables.options import DrillholeOptions
 from ..tables.units import common_unit, heading_of
 from .desurvey import Trace, headings

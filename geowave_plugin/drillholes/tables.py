@@ -13,10 +13,10 @@ from ..core.errors import InputError, argument, listing, message_of, warn
 from ..core.files import opening
 from ..formats.archives import unpacked
 from ..tables.assays import clean_assays
+from ..tables.columns import Table, Wanted, as_word, columns_of, table_of, warn_of_placeholders
 from ..tables.layouts import find_layout
 from ..tables.options import TableOptions
-from ..tables.reading import read_any_table
-from ..tables.table import Table, Wanted, as_word, columns_of, table_of, warn_of_placeholders
+from ..tables.reading import read_table
 from ..tables.units import heading_of
 
 KINDS = {  # for each kind of table, the roles of its required columns and of its optional ones
@@ -60,7 +60,7 @@ def open_hole_table(kind: str, given: Any, hints: TableOptions) -> tuple[Table, 
             unpacked(given, hints.sheet if kind == "intervals" else None, _TITLES.get(kind, _NEITHER)) as (file, sheet),
             opening(file),
         ):
-            return read_any_table(file, wanted, replace(hints, sheet=sheet)), file.name
+            return read_table(file, wanted, replace(hints, sheet=sheet)), file.name
     if not isinstance(given, Mapping) and not hasattr(given, "columns"):
         raise InputError(f"{kind} must be a file, a mapping or a DataFrame, not a {type(given).__name__}.")
     return table_of(columns_of(given, f"the {kind}"), wanted, f"the {kind}"), f"the {kind}"

@@ -17,16 +17,16 @@ from ..core.files import PathLike, opening
 from ..core.records import member_name
 from ..formats import archives, dxf, netcdf, npy, pictures
 from ..formats.grdecl import reading as grdecl
-from ..formats.gslib import header as gslib
-from ..formats.gslib.rows import read_rows
+from ..formats.gslib import reading as gslib
+from ..formats.gslib.reading import read_rows
 from ..formats.omf import version1 as omf, version2 as omf2
 from ..tables import parquet, workbooks
 from ..tables.assays import without_nodata
+from ..tables.columns import table_of
 from ..tables.layouts import Layout, find_layout
-from ..tables.located import from_table, with_coordinates
 from ..tables.options import ReadOptions
-from ..tables.reading import how_it_starts, read_any_table, table_in_text
-from ..tables.table import table_of
+from ..tables.reading import how_it_starts, read_table, table_in_text
+from ..tables.samples_and_blocks import from_table, with_coordinates
 from ..tables.text import TextFile
 
 # A file of up to this many bytes is read even if it is far too short for its grid, so that the error can give the exact
@@ -74,7 +74,7 @@ def _read(file: Path, hints: ReadOptions) -> RegularGrid | PointSet:
     if archives.kind_of(file) == "omf":
         return _placed(omf2.read_omf2(file, hints.sheet, hints.nodata), hints)
     if workbooks.is_workbook(file) or parquet.is_parquet(file):
-        return from_table(read_any_table(file, with_coordinates(hints), hints), hints, file.name)
+        return from_table(read_table(file, with_coordinates(hints), hints), hints, file.name)
     if start.startswith(omf.START):
         return _placed(omf.read_omf(file, hints.sheet, hints.omf_order, hints.nodata), hints)
     if hints.sheet is not None:

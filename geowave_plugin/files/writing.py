@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ..core.files import PathLike, atomic
 from ..formats import csv as csv_writer
-from ..formats.export import Outgoing
+from ..formats.flat_dataset import FlatDataset
 from ..formats.grdecl import writing as grdecl_writer
 from ..formats.gslib import writing as gslib_writer
 from ..formats.omf import writing as omf_writer
@@ -16,8 +16,8 @@ from ..tables.options import WriteOptions
 class Format(NamedTuple):
     """A format's writer, and its check that it can hold a dataset, which also works before there are arrays."""
 
-    check: Callable[[Outgoing], None]
-    write: Callable[[Path, Outgoing, str, WriteOptions], None]  # also given a title
+    check: Callable[[FlatDataset], None]
+    write: Callable[[Path, FlatDataset, str, WriteOptions], None]  # also given a title
 
 
 GSLIB = Format(gslib_writer.check, lambda path, data, *_: gslib_writer.write(path, data))
@@ -31,7 +31,7 @@ FORMATS = {
 }
 
 
-def write_file(path: PathLike, data: Outgoing, format: Format, options: WriteOptions) -> None:
+def write_file(path: PathLike, data: FlatDataset, format: Format, options: WriteOptions) -> None:
     """Write a file atomically, so that a failure leaves any earlier file as it was."""
     format.check(data)
     with atomic(path) as draft:

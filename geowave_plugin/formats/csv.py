@@ -6,15 +6,15 @@ from pathlib import Path
 import numpy as np
 
 from ..core.errors import InputError
-from ..tables.coding import MASK, NAME_ENDING
-from ..tables.entries import as_name, as_text
-from .export import Outgoing, batches, spell
+from ..tables.legends import MASK, NAME_ENDING
+from ..tables.text import as_name, as_text
+from .flat_dataset import FlatDataset, batches, spell
 
 _PLACES = ("X", "Y", "Z")
 _SIZES = ("DX", "DY", "DZ")
 
 
-def check(data: Outgoing) -> None:
+def check(data: FlatDataset) -> None:
     """Raise if two columns would share a name."""
     names = [*_PLACES, *_SIZES * (data.grid is not None), *(name for name, _, _ in _columns(data))]
     if len(set(names)) < len(names):
@@ -22,7 +22,7 @@ def check(data: Outgoing) -> None:
         raise InputError(f"The array {clash!r} has the name of another column of the table. Rename it.")
 
 
-def write(path: Path, data: Outgoing) -> None:
+def write(path: Path, data: FlatDataset) -> None:
     """Write a row for every block that is present, with its centre and size, or for every sample."""
     columns = _columns(data)
     sizes = spell(np.array(data.grid.spacing), "") if data.grid else []
@@ -45,7 +45,7 @@ def write(path: Path, data: Outgoing) -> None:
             table.writerows(zip(*words, strict=True))
 
 
-def _columns(data: Outgoing) -> list[tuple[str, str, bool]]:
+def _columns(data: FlatDataset) -> list[tuple[str, str, bool]]:
     """Return, for every column, its heading, its array's name, and whether it holds rock names."""
     columns = []
     for name, values in data.columns.items():

@@ -14,8 +14,9 @@ from ..core.errors import InputError, listing, warn
 from ..core.files import optional, parsing
 from ..core.records import member_name
 from ..tables.assays import without_nodata
-from ..tables.coding import Legends, coded, on_grid
-from ..tables.numbers import NoData, distinct_names
+from ..tables.columns import distinct_names
+from ..tables.legends import Legends, coded, on_grid
+from ..tables.nodata import NoData
 from ..tables.roles import AXES, RoleChoice
 from ..tables.units import Length, common_unit, heading_of, scale_to
 

@@ -14,7 +14,7 @@ from ..core.errors import InputError, argument, by
 from ..core.files import parsing
 from ..core.geometry import as_shape
 from ..core.records import member_name
-from ..tables.coding import coded, on_grid
+from ..tables.legends import coded, on_grid
 
 START = b"\x93NUMPY"
 LIBRARY = "geowave_patterns"  # the array that marks an archive as a pattern library

@@ -12,7 +12,7 @@ from ..core.content import RegularGrid
 from ..core.errors import InputError, warn
 from ..core.files import parsing
 from ..core.geometry import as_shape
-from ..tables.coding import Legends, on_grid
+from ..tables.legends import Legends, on_grid
 
 # The first bytes of PNG, TIFF and BigTIFF (in both byte orders), JPEG and GIF files.
 STARTS = (b"\x89PNG", b"II*\x00", b"MM\x00*", b"II+\x00", b"MM\x00+", b"\xff\xd8\xff", b"GIF87a", b"GIF89a")

@@ -15,7 +15,7 @@ from ..core.hard_data import Samples
 from ..core.variable import Variable, name_key
 from ..tables.assays import is_measured
 from ..tables.columns import as_objects, split_coordinates
-from ..tables.numbers import likely_codes, spelled
+from ..tables.nodata import likely_codes, spelled
 from ..tables.roles import RoleChoice, names_holes
 from .arrays import choose_array, choose_name, is_a, names_in, read_variable, to_numpy
 from .cells import GRIDS, cell_shape, geometry_of, per_cell, read_cell_array

@@ -14,8 +14,7 @@ from numpy.typing import NDArray
 
 from ..core.errors import InputError
 from ..core.files import PathLike, atomic, require_writable
-from ..tables import spreadsheets
-from .tables import ReportTable, spell
+from .tables import SPREADSHEET_ENDINGS, ReportTable, spell, write_tables
 
 if TYPE_CHECKING:  # a filter that only wants the tables does not load matplotlib
     from matplotlib.figure import Figure
@@ -111,11 +110,11 @@ class Report:
 
         With several tables, each goes to a separate CSV file, and the table's title is appended to the file's name.
         """
-        if Path(path).suffix.lower() in spreadsheets.ENDINGS:
+        if Path(path).suffix.lower() in SPREADSHEET_ENDINGS:
             tables = {
                 section.title: [section.table.header, *section.table.rows] for section in self.sections if section.table
             }
-            spreadsheets.write_tables(path, tables, {section.title: section.note for section in self.sections})
+            write_tables(path, tables, {section.title: section.note for section in self.sections})
             return
         with atomic(path) as draft:
             draft.write_text(self.html(), encoding="utf-8")
@@ -132,7 +131,7 @@ class Report:
 
 def require_report_path(path: PathLike) -> None:
     """Raise unless a report or its tables can be saved there."""
-    if Path(path).suffix.lower() not in (".html", ".htm", *spreadsheets.ENDINGS):
+    if Path(path).suffix.lower() not in (".html", ".htm", *SPREADSHEET_ENDINGS):
         raise InputError(f"{path} should end in .html for the report, or in .xlsx or .csv for its tables.")
     require_writable(path)
 

@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 
 from ..core.categories import GUESSED_AT_MOST
 from ..core.errors import argument, warn
-from .numbers import NoData, blank_nodata, likely_codes, parse_number, spelled
+from .nodata import NoData, blank_nodata, likely_codes, spelled
+from .text import parse_number
 
 _SHARES_OF_LIMIT = {"half": 0.5, "limit": 1.0, "zero": 0.0, "missing": np.nan, "keep": -1.0}
 _BECOME = {"half": "half the limit", "limit": "the limit", "zero": "0", "missing": "missing", "keep": "minus the limit"}

@@ -8,9 +8,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from ..core.errors import InputError
-from .entries import from_text
-from .numbers import distinct_names, parse_number
-from .table import Wanted
+from .columns import Wanted, distinct_names
+from .text import from_text, parse_number
 from .units import is_unit
 
 # The headings are sought in this many lines, and the first row of numbers within _AHEAD lines of them. Both are

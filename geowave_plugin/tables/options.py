@@ -7,7 +7,7 @@ from typing import Any
 from ..core.content import ORIGIN, SHAPE, SPACING, Triple
 from ..core.kinds import Choice, Flag, Integer, Kind, Names, Numbers, PerArray, Real, Text, numbers_in, pairs_in
 from ..core.options import Options, option
-from .numbers import NoData
+from .nodata import NoData
 from .roles import ROLES
 from .units import LENGTHS
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from ..core import memory
 from ..core.errors import InputError, listing, warn
 from ..core.files import optional, parsing
-from .numbers import distinct_names
+from .columns import distinct_names
 
 
 def is_parquet(file: Path) -> bool:

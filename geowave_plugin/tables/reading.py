@@ -8,13 +8,11 @@ from pathlib import Path
 
 from ..core.errors import InputError, argument, listing, message_of
 from . import parquet, workbooks
-from .columns import advice_on_degrees
-from .delimited import read_table
+from .columns import Table, Wanted, advice_on_degrees, distinct_names, placed, table_of
+from .delimited import read_delimited
 from .layouts import Layout, find_layout
-from .numbers import distinct_names
 from .options import TableOptions
 from .roles import RoleChoice
-from .table import Table, Wanted, placed, table_of
 from .text import TextFile
 
 
@@ -30,7 +28,7 @@ def _as_table_errors() -> Iterator[None]:
         raise TableError(message_of(error)) from None
 
 
-def read_any_table(file: Path, wanted: Wanted, hints: TableOptions) -> Table:
+def read_table(file: Path, wanted: Wanted, hints: TableOptions) -> Table:
     """Read the table that has the wanted columns. In a workbook, that is the named sheet or the only suitable one."""
     if parquet.is_parquet(file):
         return placed(table_of(parquet.read_columns(file), wanted, file.name), wanted, file.name)
@@ -45,7 +43,7 @@ def read_any_table(file: Path, wanted: Wanted, hints: TableOptions) -> Table:
         raise InputError(f"No row of {listing(named)} names {wanted.what}. " + wanted.advice)
     with _as_table_errors():
         name = _likeliest(layouts, wanted)
-        table = read_table(sheets.pop(name), layouts[name], wanted, hints, f"{file.name}, sheet {name!r}")
+        table = read_delimited(sheets.pop(name), layouts[name], wanted, hints, f"{file.name}, sheet {name!r}")
     return replace(table, other_sheets=sheets)
 
 
@@ -70,7 +68,7 @@ def table_in_text(text: TextFile, wanted: Wanted, hints: TableOptions) -> Table:
     if layout is None:
         raise InputError(f"No row names {wanted.what}. " + how_it_starts(text, wanted, hints))
     with _as_table_errors():
-        return read_table(text.lines(), layout, wanted, hints, text.path.name)
+        return read_delimited(text.lines(), layout, wanted, hints, text.path.name)
 
 
 def how_it_starts(text: TextFile, wanted: Wanted, hints: TableOptions) -> str:

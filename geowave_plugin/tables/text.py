@@ -1,6 +1,7 @@
 """Reading text files in any of the usual encodings, and with any kind of line ending."""
 
 import codecs
+import math
 import re
 from collections.abc import Iterator
 from pathlib import Path
@@ -102,3 +103,38 @@ def _marked(start: bytes) -> str | None:
     if encoding is None and _UNMARKED_UTF16.match(start):
         return "utf-16-be" if start[0] == 0 else "utf-16-le"
     return encoding
+
+
+_BLANKS = {"", "na", "n/a", "#n/a", "nan", "-nan", "null", "none", "-"}
+_NUMBER = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+))(?:[ed]([-+]?\d+))?", re.ASCII | re.IGNORECASE)
+
+
+def parse_number(word: str, decimal: str = ".") -> float | None:
+    """Return the number in a word, NaN if the word means missing, or else None. Fortran's 1.5D+2 is a number."""
+    word = word.strip().replace("\u2212", "-").removesuffix("\N{DEGREE SIGN}" * word.strip()[-2:-1].isdigit())
+    if word.casefold() in _BLANKS:
+        return math.nan
+    if decimal != "." and "." in word:
+        return None
+    match = _NUMBER.fullmatch(word.replace(decimal, "."))
+    return float(f"{match[1]}e{match[2] or 0}") if match else None
+
+
+_FORMULA = re.compile(r"'*\s*[-+=@\t\r]")
+_LOOKS_BLANK = re.compile(r"'*(na|n/a|#n/a|nan|null|none)", re.IGNORECASE)
+
+
+def as_text(word: str) -> str:
+    """Prefix an apostrophe to text that a spreadsheet would otherwise run as a formula."""
+    return "'" + word if _FORMULA.match(word) else word
+
+
+def as_name(word: str) -> str:
+    """Escape a rock name as `as_text` does, and also a name such as NA, which would be read back as missing."""
+    return "'" + word if _LOOKS_BLANK.fullmatch(word) else as_text(word)
+
+
+def from_text(word: str) -> str:
+    """Remove the apostrophe that `as_text` or `as_name` added."""
+    marked = word[:1] == "'" and (_FORMULA.match(word, 1) or _LOOKS_BLANK.fullmatch(word))
+    return (word[1:] if marked else word).replace("\x00", "")

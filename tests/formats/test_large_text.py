@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, settings, strategies as st
 
 import geowave_plugin as gw
-from geowave_plugin.formats.gslib import rows as gslib_rows
+from geowave_plugin.formats.gslib import reading as gslib_rows
 from geowave_plugin.formats.gslib.fast_numbers import plain_numbers
 from geowave_plugin.tables import text
 

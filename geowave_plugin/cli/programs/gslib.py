@@ -19,8 +19,8 @@ from ...gaussian.notation import BOUNDED
 from ...gaussian.variogram import Spherical, Variogram
 from ...grids.api import record
 from ...grids.cells import geometry_of
-from ...tables.numbers import distinct_names, parse_number
-from ...tables.text import TextFile
+from ...tables.columns import distinct_names
+from ...tables.text import TextFile, parse_number
 from .shared import Rows, check_outputs, column, read_grid, read_table, samples, write_stacked
 
 _NO_DATA = ("none", "nodata", "nofile")  # as the data file's name, with any ending

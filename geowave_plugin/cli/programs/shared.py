@@ -10,9 +10,8 @@ from numpy.typing import NDArray
 from ...core.content import GridOptions, RegularGrid
 from ...core.errors import InputError
 from ...core.files import atomic, opening, require_writable, same_file
-from ...formats.gslib import header as gslib
 from ...formats.gslib.parameters import ParameterFile
-from ...formats.gslib.rows import read_rows
+from ...formats.gslib.reading import Header, find_header, read_rows
 from ...formats.gslib.writing import write_columns
 from ...grids.api import realisations
 from ...tables.text import TextFile
@@ -35,11 +34,11 @@ def read_grid(parameters: ParameterFile, axes: str) -> RegularGrid:
     return GridOptions(tuple(shape), tuple(spacing), tuple(origin)).grid()  # type: ignore[arg-type]
 
 
-def read_table(path: Path) -> tuple[gslib.Header, Rows]:
+def read_table(path: Path) -> tuple[Header, Rows]:
     """A GSLIB file's rows as they stand. Only a code that the file itself names is missing."""
     with opening(path) as file:
         text = TextFile(file)
-        header = gslib.find_header(text.head)
+        header = find_header(text.head)
         if header is None:
             raise InputError("It has no GSLIB header: a title, the number of columns, and their names.")
         rows = read_rows(text, header, False).reshape(-1, len(header.names))

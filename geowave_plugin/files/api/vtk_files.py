@@ -13,7 +13,7 @@ from ...api.datasets import to_points
 from ...core.errors import InputError, argument, listing
 from ...core.files import PathLike, atomic
 from ...formats.meshes import ply_points, read_text_stl
-from ...tables.numbers import NoData, blank_nodata
+from ...tables.nodata import NoData, blank_nodata
 
 XML_ENDINGS = {
     "ImageData": ".vti",

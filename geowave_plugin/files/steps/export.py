@@ -12,7 +12,7 @@ from ...core.errors import InputError, listing, warn
 from ...core.hard_data import Samples
 from ...core.variable import Variable
 from ...domains.steps.masks import read_mask
-from ...formats.export import Outgoing
+from ...formats.flat_dataset import FlatDataset
 from ...formats.grdecl.reading import ORDER
 from ...grids.arrays import (
     ArrayKey,
@@ -26,31 +26,31 @@ from ...grids.arrays import (
 )
 from ...grids.cells import GRIDS, cell_shape, direction_of, geometry_of
 from ...grids.samples import from_cells, points_of
-from ...tables.coding import MASK
+from ...tables.legends import MASK
 
 
-def outline(dataset: Any) -> Outgoing:
+def outline(dataset: Any) -> FlatDataset:
     """Return the positions of a dataset's cells, samples or intervals, without their values."""
     require_dataset(dataset, "What is written")
     if is_a(dataset, *GRIDS):
         present = np.broadcast_to(True, math.prod(cell_shape(dataset)))
-        return Outgoing({}, {}, [], present, geometry_of(dataset), _regular(dataset))
+        return FlatDataset({}, {}, [], present, geometry_of(dataset), _regular(dataset))
     if not dataset.GetNumberOfPoints():
         raise InputError("The dataset is empty.")
     if not _on_cells(dataset):
-        return Outgoing({}, {}, [], np.ones(dataset.GetNumberOfPoints(), bool), points=points_of(dataset))
+        return FlatDataset({}, {}, [], np.ones(dataset.GetNumberOfPoints(), bool), points=points_of(dataset))
     count = dataset.GetNumberOfCells()
     pieces: Samples = from_cells(dataset, Variable(None, np.arange(count, dtype=np.float64)))
     if pieces.points is None or pieces.ends is None:
-        return Outgoing({}, {}, [], np.ones(count, bool), points=pieces.points)
+        return FlatDataset({}, {}, [], np.ones(count, bool), points=pieces.points)
     rows = pieces.variable.values.astype(np.int64)
     lengths = np.linalg.norm(pieces.ends - pieces.points, axis=1) + 1e-300
     middles = [np.bincount(rows, lengths * along) for along in (pieces.points + pieces.ends).T / 2]
     points = (np.column_stack(middles) / np.bincount(rows, lengths)[:, None]).round(8)
-    return Outgoing({}, {}, [], np.ones(count, bool), points=points, segments=(rows, pieces.points, pieces.ends))
+    return FlatDataset({}, {}, [], np.ones(count, bool), points=points, segments=(rows, pieces.points, pieces.ends))
 
 
-def outgoing(dataset: Any) -> Outgoing:
+def outgoing(dataset: Any) -> FlatDataset:
     """Return the columns to write: the cell arrays of a grid or of intervals, or the point arrays of samples."""
     data = outline(dataset)
     on_cells = _on_cells(dataset)

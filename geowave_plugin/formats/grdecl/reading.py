@@ -13,9 +13,10 @@ from ...core.content import GridOptions, RegularGrid
 from ...core.errors import InputError, argument, by
 from ...core.files import parsing
 from ...tables.assays import without_nodata
-from ...tables.coding import Legends, on_grid
-from ...tables.numbers import NoData, distinct_names, parse_number
-from ...tables.text import TextFile
+from ...tables.columns import distinct_names
+from ...tables.legends import Legends, on_grid
+from ...tables.nodata import NoData
+from ...tables.text import TextFile, parse_number
 from .geometry import Runs, expanded, take_frame
 
 NOTE = "-- GeoWave array: "  # followed by the array's full name, rock names and any no-data code, as JSON

@@ -13,20 +13,20 @@ from numpy.typing import NDArray
 from ...core.content import RegularGrid
 from ...core.errors import InputError, inform
 from ...core.geometry import places
-from ...tables.coding import MASK
-from ..export import Outgoing, batches, spell
+from ...tables.legends import MASK
+from ..flat_dataset import FlatDataset, batches, spell
 from .reading import COPY, NOTE, RESERVED
 
 _COLUMNS = 120  # Eclipse reads no more than 132
 
 
-def check(data: Outgoing) -> None:
+def check(data: FlatDataset) -> None:
     """Raise an InputError unless the dataset is a grid."""
     if data.geometry is None:
         raise InputError("GRDECL holds grids, and these are samples. Use .csv.")
 
 
-def write(path: Path, data: Outgoing) -> None:
+def write(path: Path, data: FlatDataset) -> None:
     """Write a keyword for every array, and the corner points too if the cells are equal."""
     assert data.geometry is not None
     nx, ny, nz = data.geometry.shape

@@ -6,8 +6,7 @@ from pathlib import Path
 
 from ...core.errors import InputError
 from ...core.files import PathLike, opening
-from ...tables.numbers import parse_number
-from ...tables.text import TextFile
+from ...tables.text import TextFile, parse_number
 
 
 class ParameterFile:

@@ -10,11 +10,12 @@ from numpy.typing import NDArray
 
 from ...core.content import RegularGrid
 from ...core.errors import InputError, listing, warn
-from ...tables.numbers import USUAL_NODATA, is_usual_nodata, parse_number
-from ..export import Outgoing, batches, spell
+from ...tables.nodata import USUAL_NODATA, is_usual_nodata
+from ...tables.text import parse_number
+from ..flat_dataset import FlatDataset, batches, spell
 
 
-def check(data: Outgoing) -> None:
+def check(data: FlatDataset) -> None:
     """Raise an InputError if a GSLIB file cannot hold the dataset."""
     data.require_equal_cells("GSLIB")
     if data.grid is not None and data.grid.azimuth:
@@ -24,7 +25,7 @@ def check(data: Outgoing) -> None:
         raise InputError(f"The array {clash[0]!r} has the name of a coordinate column. Rename it.")
 
 
-def write(path: Path, data: Outgoing) -> None:
+def write(path: Path, data: FlatDataset) -> None:
     """Write a column for every array. Samples also get the columns X, Y and Z."""
     for name in data.texts:
         codes = listing((f"{code} = {rock}" for code, rock in data.legends[name].items()), 64)

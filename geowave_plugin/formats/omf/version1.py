@@ -18,8 +18,9 @@ from ...core.content import Arrays, GridOptions, PointSet, RegularGrid
 from ...core.errors import InputError, argument, listing, warn
 from ...core.files import parsing
 from ...tables.assays import without_nodata
-from ...tables.coding import NAME_ENDING, coded, on_grid
-from ...tables.numbers import NoData, distinct_names
+from ...tables.columns import distinct_names
+from ...tables.legends import NAME_ENDING, coded, on_grid
+from ...tables.nodata import NoData
 
 START = b"\x84\x83\x82\x81"
 VERSION = b"OMF-v0.9.0"

@@ -20,8 +20,9 @@ from ...core.geometry import axis_steps
 from ...tables import parquet
 from ...tables.assays import without_nodata
 from ...tables.blocks.sub_blocks import onto_parents
-from ...tables.coding import coded, on_grid
-from ...tables.numbers import NoData, distinct_names
+from ...tables.columns import distinct_names
+from ...tables.legends import coded, on_grid
+from ...tables.nodata import NoData
 from .version1 import choose_element, grid_of
 
 # No more bytes than this are unpacked from the index. It is a safety margin against exhausting the memory.

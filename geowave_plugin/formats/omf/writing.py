@@ -11,11 +11,11 @@ from typing import Any, BinaryIO
 import numpy as np
 from numpy.typing import NDArray
 
-from ..export import Outgoing
+from ..flat_dataset import FlatDataset
 from .version1 import HEADER, ORDER_NOTE, START, VERSION
 
 
-def check(data: Outgoing) -> None:
+def check(data: FlatDataset) -> None:
     """Raise for a grid that is not regular."""
     data.require_equal_cells("OMF")
 
@@ -41,7 +41,7 @@ class _Registry:
         return self.add(kind, array={"start": start, "dtype": dtype, "length": length})
 
 
-def write(path: Path, data: Outgoing, name: str, order: str) -> None:
+def write(path: Path, data: FlatDataset, name: str, order: str) -> None:
     """Write a project with one element, which is a volume, a line set or a point set."""
     with path.open("wb") as file:
         file.seek(struct.calcsize(HEADER))
@@ -65,7 +65,7 @@ def write(path: Path, data: Outgoing, name: str, order: str) -> None:
         file.write(struct.pack(HEADER, START, VERSION, uuid.UUID(project).bytes, start))
 
 
-def _geometry(registry: _Registry, data: Outgoing, order: str) -> tuple[str, str, str, str, NDArray[np.int64]]:
+def _geometry(registry: _Registry, data: FlatDataset, order: str) -> tuple[str, str, str, str, NDArray[np.int64]]:
     """Return the element's class, subtype, data location and geometry key, and the row of every datum."""
     rows = np.arange(data.present.size)
     grid = data.grid
@@ -91,7 +91,7 @@ def _geometry(registry: _Registry, data: Outgoing, order: str) -> tuple[str, str
     return "LineSetElement", "borehole", "segments", geometry, rows
 
 
-def _column(registry: _Registry, data: Outgoing, name: str, rows: NDArray[np.int64], location: str) -> str:
+def _column(registry: _Registry, data: FlatDataset, name: str, rows: NDArray[np.int64], location: str) -> str:
     values = data.columns[name][rows]
     if name not in data.legends:
         return registry.named("ScalarData", name, location=location, array=registry.array(values))

@@ -12,8 +12,8 @@ from ...core import memory
 from ...core.content import RegularGrid
 from ...core.errors import InputError, by
 from ...core.geometry import Points, axis_steps
-from ..coding import coded, on_grid
-from .frame import REGULARISE, Where, find_frame, find_parents
+from ..legends import coded, on_grid
+from .geometry import REGULARISE, Where, find_frame, find_parents
 from .sub_blocks import onto_parents
 
 # Block sizes that differ by less than this fraction are equal. It is a judgement that allows for rounding.

@@ -11,8 +11,8 @@ from ...core.errors import InputError, listing, warn
 from ...core.geometry import places
 from ...core.ties import lots
 from ..assays import is_measured, is_named_as_grade
-from ..coding import Legends, coded
-from ..numbers import distinct_names
+from ..columns import distinct_names
+from ..legends import Legends, coded
 from ..roles import is_identifier
 from ..units import heading_of
 

@@ -1,13 +1,10 @@
 """Parsing numbers as files spell them, and recognising no-data codes."""
 
-import math
-import re
-from collections.abc import MutableMapping, Sequence
+from collections.abc import MutableMapping
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..core.content import GHOSTS
 from ..core.errors import argument, warn
 
 NoData = str | tuple[float, ...]
@@ -17,19 +14,6 @@ NoData = str | tuple[float, ...]
 # GSLIB writer uses the first of these that the data do not hold.
 USUAL_NODATA = (-999.0, -9999.0, -997799.0, -9966699.0)
 _HUGE = 0.999e21  # GSLIB's 1e21, also after a trip through single precision
-_BLANKS = {"", "na", "n/a", "#n/a", "nan", "-nan", "null", "none", "-"}
-_NUMBER = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+))(?:[ed]([-+]?\d+))?", re.ASCII | re.IGNORECASE)
-
-
-def parse_number(word: str, decimal: str = ".") -> float | None:
-    """Return the number in a word, NaN if the word means missing, or else None. Fortran's 1.5D+2 is a number."""
-    word = word.strip().replace("\u2212", "-").removesuffix("\N{DEGREE SIGN}" * word.strip()[-2:-1].isdigit())
-    if word.casefold() in _BLANKS:
-        return math.nan
-    if decimal != "." and "." in word:
-        return None
-    match = _NUMBER.fullmatch(word.replace(decimal, "."))
-    return float(f"{match[1]}e{match[2] or 0}") if match else None
 
 
 def is_usual_nodata(values: NDArray) -> NDArray[np.bool_]:
@@ -59,18 +43,6 @@ def blank_nodata(columns: MutableMapping[str, NDArray], nodata: NoData, file: st
             f"{file}: no-data codes were read as missing: {'; '.join(guessed)}. "
             "Pass " + argument("nodata", None) + " to keep them, or " + argument("nodata") + " to name the code."
         )
-
-
-def distinct_names(names: Sequence[str]) -> list[str]:
-    """Tidy the spaces in column names, and add numbers to those that are blank or repeated."""
-    taken: dict[str, None] = {}
-    for number, name in enumerate(names, 1):
-        name = " ".join(name.replace("\x00", "").encode(errors="replace").decode().split()) or f"column {number}"
-        name = "column " * name.startswith(GHOSTS) + name
-        while name in taken:
-            name = f"{name} ({number})"
-        taken[name] = None
-    return list(taken)
 
 
 # The customary placeholders, such as GSLIB's -999 and the -999.25 of LAS well logs.

@@ -11,9 +11,9 @@ from ..core.content import Arrays, PointSet, RegularGrid
 from ..core.errors import InputError, argument, listing, warn
 from .assays import clean_assays
 from .blocks import datamine
+from .columns import Table, Wanted, warn_of_placeholders
 from .options import ReadOptions
 from .roles import AXES, SIZES
-from .table import Table, Wanted, warn_of_placeholders
 from .units import common_unit, heading_of
 
 _VERTICAL = re.compile(r"z|elev\w*|rl|alt\w*|depth|tvd\w*|md|level|height|bench|cota|kote|tiefe|prof\w*")

@@ -9,14 +9,14 @@ from numpy.typing import NDArray
 from ..core.content import RegularGrid
 from ..core.errors import InputError
 from ..core.geometry import Geometry, Points, centres
-from ..tables.coding import Legends
+from ..tables.legends import Legends
 
 # About this many values are turned into text at a time. It bounds the memory and does not affect the file.
 _WORDS_AT_ONCE = 2**18
 
 
 @dataclass(frozen=True)
-class Outgoing:
+class FlatDataset:
     """A dataset as columns of numbers, with NaN for missing values and a row for each cell, sample or interval."""
 
     columns: dict[str, NDArray]
