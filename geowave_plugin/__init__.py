@@ -7,8 +7,8 @@ and works in ParaView, which has no PyVista.
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from .core import __version__
 from .core.errors import DataWarning, InputError
-from .core.version import __version__
 
 if TYPE_CHECKING:
     from . import datasets as datasets, filters as filters

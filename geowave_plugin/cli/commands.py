@@ -4,8 +4,8 @@ import argparse
 import re
 from typing import Any, NamedTuple, NoReturn
 
+from ..core import __version__
 from ..core.errors import InputError
-from ..core.version import __version__
 from ..gaussian.registry import SIMULATORS
 
 _GRID = "--shape 100 80 20 --spacing 10 10 5"

@@ -8,7 +8,7 @@ from collections.abc import Collection, Iterator
 from typing import Any
 
 from ..core.errors import DataWarning, InputError, Mention, Message, message_of, plain
-from ..core.kinds import Choice, Flag, Numbers, Size, Text, Vector
+from ..core.option_types import Choice, Flag, Numbers, Size, Text, Vector
 from ..core.options import Option, Options
 
 _SHORT = {"n_realisations": ["-n"], "executor": ["--scheduler"]}

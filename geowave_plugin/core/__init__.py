@@ -1,1 +1,3 @@
-"""What every simulator shares: grids, variables, hard data, options, random streams and ensembles."""
+"""What every subject shares: geometry, hard data, categories, records, options, errors, random streams and threads."""
+
+__version__ = "0.3.0"

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from .errors import InputError, by
 from .geometry import Points, Shape, as_shape, azimuth_matrix
-from .kinds import Real, Size, Vector
+from .option_types import Real, Size, Vector
 from .options import Options, option
 from .records import Record
 

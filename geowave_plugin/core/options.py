@@ -9,7 +9,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
-from .kinds import Kind, checked
+from .option_types import Kind, checked
 
 
 @dataclass(frozen=True)

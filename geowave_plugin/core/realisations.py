@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from .categories import Categories, find_categories
 from .digest import digest
 from .geometry import Shape
-from .kinds import Text
+from .option_types import Text
 from .options import Options, option
 from .records import Record, categories_in
 from .variable import Values, Variable

@@ -16,10 +16,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from . import __version__
 from .categories import Categories
 from .errors import InputError, argument, listing
 from .geometry import Shape
-from .version import __version__
 
 FORMAT = 1
 ENSEMBLE = "geowave:"

@@ -5,7 +5,7 @@ from typing import Any
 
 from ..core.content import SPACING, Triple
 from ..core.errors import InputError
-from ..core.kinds import Kind, Real, Text, Vector
+from ..core.option_types import Kind, Real, Text, Vector
 from ..core.options import Options, option
 from ..drillholes.options import RockName
 

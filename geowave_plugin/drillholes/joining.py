@@ -10,7 +10,7 @@ from ..core.errors import InputError, argument, inform, listing, warn
 from ..core.geometry import expand
 from ..tables.assays import grades_among
 from ..tables.columns import distinct_names
-from .tables import HoleTable
+from .hole_tables import HoleTable
 
 # Depths that differ by less than this are equal. It is a margin for rounding error, far below any logged length.
 TOUCHING = 1e-6

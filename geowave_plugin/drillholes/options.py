@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..core.errors import InputError
-from ..core.kinds import ArrayName, Kind, PerArray, Real, Text
+from ..core.option_types import ArrayName, Kind, PerArray, Real, Text
 from ..core.options import Options, option
 
 _ROCKS = "The array of rock types. By default the only one that the intervals have, or the active one."

@@ -16,8 +16,8 @@ from ..tables.columns import distinct_names
 from ..tables.options import DrillholeOptions
 from ..tables.units import common_unit, heading_of
 from .desurvey import Trace, headings
+from .hole_tables import HoleTable, as_hole_table, open_hole_table, warn_of_unused_directions
 from .joining import TOUCHING, Pieces, account_for_unassayed, joined_columns, split
-from .tables import HoleTable, as_hole_table, open_hole_table, warn_of_unused_directions
 
 # A warning names at most this many holes, to stay readable.
 _HOLES_NAMED = 20

@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 
 from ..core.content import PointSet, RegularGrid
 from ..core.errors import InputError, inform, listing
-from ..core.kinds import FilePath
+from ..core.option_types import FilePath
 from ..core.options import Options, option
 from ..drillholes.reading import read_drillholes
 from ..files.reading import is_ours, read_file

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Any, ClassVar, TypeVar
 
 from ..core.errors import InputError
-from ..core.kinds import Text, names_among
+from ..core.option_types import Text, names_among
 from ..core.options import Options, option
 from ..gaussian.options import GradeOptions, KrigingOptions, ModelOptions, TransformOptions
 from ..gaussian.registry import SIMULATORS

@@ -5,7 +5,7 @@ from typing import Any
 
 from ..core.categories import find_categories
 from ..core.errors import inform
-from ..core.kinds import ArrayName
+from ..core.option_types import ArrayName
 from ..core.options import Options, option
 from ..core.realisations import Ensemble
 from ..core.threads import thread_count

@@ -14,7 +14,7 @@ from ..core import records
 from ..core.content import Arrays, PointSet, RegularGrid
 from ..core.errors import InputError
 from ..core.files import existing, require_writable
-from ..core.kinds import FilePath, NewFilePath
+from ..core.option_types import FilePath, NewFilePath
 from ..core.options import Options, option
 from ..core.progress import silent
 from ..core.threads import thread_count

@@ -7,7 +7,7 @@ from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkImageData
 from vtkmodules.vtkCommonExecutionModel import vtkStreamingDemandDrivenPipeline as Pipeline
 
 from ..core.errors import InputError, inform
-from ..core.kinds import NewFilePath
+from ..core.option_types import NewFilePath
 from ..core.options import Options, option
 from ..drillholes.options import CapOptions, CompositeOptions, ContactOptions
 from ..drillholes.steps import assays

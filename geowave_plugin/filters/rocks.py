@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any, ClassVar
 
 from ..core.errors import InputError
-from ..core.kinds import Text
+from ..core.option_types import Text
 from ..core.options import Options, option
 from ..domains.options import AroundOptions, DomainOptions, FlagOptions
 from ..domains.steps import blocks as domains

@@ -12,7 +12,7 @@ from ..core import records
 from ..core.content import Arrays, PointSet
 from ..core.errors import inform
 from ..core.geometry import axis_steps
-from ..core.kinds import ArrayName
+from ..core.option_types import ArrayName
 from ..core.options import Options, option
 from ..domains.steps.masks import read_mask
 from ..grids.arrays import choose_array, names_in, read_records

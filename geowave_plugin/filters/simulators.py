@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Any, ClassVar, TypeVar
 
 from ..core.digest import fingerprint
-from ..core.kinds import ArrayName
+from ..core.option_types import ArrayName
 from ..core.options import Options, option
 from ..core.progress import Progress
 from ..core.random import fresh_seed

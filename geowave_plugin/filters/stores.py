@@ -8,7 +8,7 @@ from vtkmodules.vtkCommonExecutionModel import vtkStreamingDemandDrivenPipeline 
 
 from ..core.content import Arrays
 from ..core.errors import InputError
-from ..core.kinds import FolderPath
+from ..core.option_types import FolderPath
 from ..core.options import Options, option
 from ..formats.store.reading import Store
 from ..grids.arrays import active_in

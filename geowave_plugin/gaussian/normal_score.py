@@ -10,7 +10,7 @@ from scipy.special import ndtr, ndtri
 
 from ..core.errors import InputError, argument
 from ..core.jit import kernel
-from ..core.kinds import Kind, checked, numbers_in
+from ..core.option_types import Kind, checked, numbers_in
 from ..core.variable import Values, Variable
 
 

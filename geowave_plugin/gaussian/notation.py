@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..core.errors import InputError, listing
-from ..core.kinds import numbers_in
+from ..core.option_types import numbers_in
 from ..core.variable import Values
 from .variogram import Bounded, Exponential, Gaussian, Power, Spherical, Structure, Variogram, principal_axes
 

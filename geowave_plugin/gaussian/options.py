@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..core.errors import InputError, argument
-from ..core.kinds import (
+from ..core.option_types import (
     ArrayName,
     Choice,
     Flag,

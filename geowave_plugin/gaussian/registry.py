@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
 from ..core.errors import InputError, named
-from ..core.kinds import Choice, Integer, Vector
+from ..core.option_types import Choice, Integer, Vector
 from ..core.options import Options, option
 from ..core.progress import Progress
 

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..core.errors import InputError
-from ..core.kinds import Real, checked
+from ..core.option_types import Real, checked
 from ..core.variable import Values
 
 Numbers = float | Sequence[float]

@@ -13,7 +13,7 @@ from ..core import memory, records
 from ..core.categories import named_categories
 from ..core.content import Arrays, GridOptions
 from ..core.errors import InputError
-from ..core.kinds import Integer, checked
+from ..core.option_types import Integer, checked
 from ..core.records import CAP
 from .arrays import choose_array, choose_name, is_a, read_records, read_variable, require_dataset
 from .cells import GRIDS

@@ -9,13 +9,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any, Protocol, TypeAlias
 
 from numpy.typing import ArrayLike, NDArray
-from vtkmodules.vtkCommonDataModel import (
-    vtkDataSet,
-    vtkImageData,
-    vtkRectilinearGrid,
-    vtkStructuredGrid,
-    vtkTable,
-)
+from vtkmodules.vtkCommonDataModel import vtkDataSet, vtkImageData, vtkRectilinearGrid, vtkStructuredGrid, vtkTable
 
 
 class DataFrame(Protocol):

@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 from xml.etree.ElementTree import Element, SubElement
 
-from ..core.kinds import (
+from ..core.option_types import (
     ArrayName,
     Choice,
     FilePath,

@@ -7,7 +7,7 @@ from typing import Any
 from xml.etree.ElementTree import Element, SubElement, tostring
 
 from .. import filters
-from ..core.kinds import ArrayName
+from ..core.option_types import ArrayName
 from ..files.writing import FORMATS, GSLIB
 from ..filters.base import Algorithm, property_name
 from ..filters.simulators import SimulatorFilter

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from ..core.kinds import ArrayName, Flag, Kind, Real, Text, as_numbers, numbers_in
+from ..core.option_types import ArrayName, Flag, Kind, Real, Text, as_numbers, numbers_in
 from ..core.options import Options, option
-from ..runs.proportion_kinds import FROM_DATA, Probabilities, Proportions, name_or_array, words_in
+from ..runs.option_types import FROM_DATA, Probabilities, Proportions, name_or_array, words_in
 
 DRAWN = "drawn"
 FROM_IMAGE = "image"

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from ..core.categories import colours_of
 from ..core.errors import InputError
-from ..core.kinds import Integer, checked
+from ..core.option_types import Integer, checked
 from ..reports.figures import INKS, colouring, panels, show_middle
 from ..reports.report import plain_style
 from .database import Database

@@ -12,12 +12,11 @@ from typing import Any
 
 import numpy as np
 
-from ..core import memory, records
+from ..core import __version__, memory, records
 from ..core.errors import InputError
 from ..core.files import PathLike, atomic, opening, parsing
 from ..core.geometry import as_shape
 from ..core.variable import Variable
-from ..core.version import __version__
 from ..formats.npy import LIBRARY
 from .database import Database
 from .image import TrainingImage

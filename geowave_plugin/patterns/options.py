@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from ..core.kinds import ArrayName, Choice, Flag, Integer, Size, Text, Weights
+from ..core.option_types import ArrayName, Choice, Flag, Integer, Size, Text, Weights
 from ..core.options import Options, option
 
 

@@ -18,8 +18,8 @@ from ..core.categories import Categories
 from ..core.errors import InputError
 from ..core.progress import Progress, parts
 from ..core.realisations import Ensemble
-from .masses import Masses
 from .options import ClassifyOptions
+from .tonnage import Masses
 
 CLASSES = Categories((1, 2, 3, 4), {1: "measured", 2: "indicated", 3: "inferred", 4: "unclassified"})
 JUDGEMENT = (

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..core.errors import InputError
-from ..core.kinds import (
+from ..core.option_types import (
     ArrayName,
     Choice,
     Integer,

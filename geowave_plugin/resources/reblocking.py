@@ -10,7 +10,7 @@ from ..core.geometry import Shape, as_shape
 from ..core.progress import Progress
 from ..core.realisations import Ensemble
 from ..core.ties import highest
-from .masses import Masses
+from .tonnage import Masses
 
 
 @dataclass(frozen=True)

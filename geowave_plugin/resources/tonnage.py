@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ..core import records
 from ..core.errors import InputError
 from ..core.files import PathLike
 from ..core.progress import Progress
@@ -19,8 +20,28 @@ from ..reports.figures import INKS, legend, panels
 from ..reports.report import Report, ReportSection, table_html
 from ..reports.tables import ReportTable, spell
 from ..transforms.indicators import shortest
-from .masses import Masses
-from .summary import require_values_for_cutoffs
+from .cell_summaries import require_values_for_cutoffs
+
+PerRealisation = Callable[[int], NDArray[np.float64]]
+
+
+@dataclass(frozen=True)
+class Masses:
+    """The cells' volumes and densities. Without a density, volumes stand in for masses."""
+
+    volumes: NDArray[np.float64]
+    density: PerRealisation | None
+    varies: bool = False  # whether the density differs between realisations
+
+    def of(self, index: int, active: NDArray[np.bool_]) -> NDArray[np.float64]:
+        """Return each cell's mass in a realisation, with 0 in inactive cells."""
+        masses = np.where(active, self.volumes if self.density is None else self.volumes * self.density(index), 0)
+        if not (masses >= 0).all():
+            raise InputError(
+                f"The density is missing or negative in {np.count_nonzero(~(masses >= 0)):,} active cells."
+            )
+        return masses
+
 
 Rows = NDArray[np.float64]
 
@@ -173,3 +194,41 @@ def draw_curves(table: Tonnage, truth: Tonnage | None, figure: Any) -> None:
             axes.plot(truth.cutoffs, truth.columns()[f"{quantity} P50"][1:], "o", color=INKS["truth"], label="truth")
         axes.set(xlabel="cutoff", ylabel=f"{quantity} above the cutoff")
     legend(figure)
+
+
+def band_note(ensemble: Ensemble, rocks: Ensemble | None) -> str:
+    """Return the note for an ensemble. For grades simulated by rock type, `rocks` is the ensemble of rock types."""
+    if len(ensemble) == 1:
+        return "One realisation gives no band. Simulate at least 20 for P10 and P90."
+    start = f"P10 is the low case and P90 the high case of {len(ensemble)} realisations."
+    if ensemble.record is None or "method" not in ensemble.record:
+        return f"{start} They have no record, so what this band includes is not known."
+    drawn, held = _parameters(ensemble.record)
+    if ensemble.record["method"] == "grades_by_rock":
+        of_rocks = _parameters(rocks.record) if rocks and rocks.record and "method" in rocks.record else ([], [])
+        drawn = [*drawn, "where each rock type lies", *of_rocks[0]]
+        held = [*held, *of_rocks[1]]
+    included = "how the ground varies between the data" + f", and the uncertainty of {_joined(drawn)}" * bool(drawn)
+    fixed = f" It takes {_joined(held)} as known." * bool(held)
+    return f"{start} The band includes {included}.{fixed} It leaves out errors in the data, the density and the domain."
+
+
+def _parameters(record: records.Record) -> tuple[list[str], list[str]]:
+    """Return the model parameters that were drawn anew for each realisation, and those that were held fixed."""
+    options = record.get("options", {})
+    if records.fields_of(record):
+        drawn = record.get("uncertain", [])
+        is_drawn = {f"the {name}": name in drawn for name in ("mean", "histogram", "variogram")}
+    elif record["method"] == "pgsim":
+        free = not {**record, **options}.get("proportions_held")
+        is_drawn = {"the rocks' proportions": free, "the rocks' variograms": False}
+    elif record["method"] in ("wavesim", "filtersim"):
+        free = options.get("proportions") == "drawn"
+        is_drawn = {"the proportions": free, "the training image": bool(record.get("images"))}
+    else:
+        is_drawn = {}
+    return [name for name, free in is_drawn.items() if free], [name for name, free in is_drawn.items() if not free]
+
+
+def _joined(words: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))

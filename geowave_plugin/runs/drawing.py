@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from ..core.progress import Progress, StopFlag, StoppedError
 from ..core.random import stream
+from ..core.records import models_of
 from ..core.threads import Pool, outcome
 
 POLL_SECONDS = 0.05
@@ -115,3 +116,20 @@ def cached_task(token: str, fetch: Callable[[], bytes | None]) -> Task | None:
 def forget(token: str) -> None:
     """Free a task's memory in a worker."""
     _tasks.pop(token, None)
+
+
+@dataclass(frozen=True)
+class Alternating:
+    """A simulator that passes each realisation to one of several. A simulator with no weight may be None."""
+
+    simulators: Sequence["Simulator | None"]
+    weights: Sequence[float]
+
+    def compile(self) -> None:
+        for simulator in filter(None, self.simulators):
+            simulator.compile()
+
+    def draw(self, index: int, key: int, progress: Progress) -> list[NDArray]:
+        simulator = self.simulators[models_of(index + 1, self.weights)[-1]]
+        assert simulator is not None
+        return simulator.draw(index, key, progress)

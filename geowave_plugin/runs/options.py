@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..core.errors import InputError, argument
-from ..core.kinds import ArrayName, ArrayNames, FloatType, FolderPath, Integer, Kind, Text, names_among
+from ..core.option_types import ArrayName, ArrayNames, FloatType, FolderPath, Integer, Kind, Text, names_among
 from ..core.options import Options, option
 from ..core.records import MOST_REALISATIONS
 from ..core.threads import thread_count

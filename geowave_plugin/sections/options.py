@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..core.errors import InputError
-from ..core.kinds import Kind, Numbers, Real, as_numbers, numbers_in
+from ..core.option_types import Kind, Numbers, Real, as_numbers, numbers_in
 from ..core.options import Options, option
 
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from ..core.categories import Categories, colours_of
 from ..core.errors import InputError
-from ..core.kinds import Numbers, checked
+from ..core.option_types import Numbers, checked
 from .labels import round_below
 
 # Values are skewed if their median lies in this lowest share of their range. Most blocks would then have one colour on

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ..core.kinds import Flag, Integer, Size
+from ..core.option_types import Flag, Integer, Size
 from ..core.options import Options, option
 
 

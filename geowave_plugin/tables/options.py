@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..core.content import ORIGIN, SHAPE, SPACING, Triple
-from ..core.kinds import Choice, Flag, Integer, Kind, Names, Numbers, PerArray, Real, Text, numbers_in, pairs_in
+from ..core.option_types import Choice, Flag, Integer, Kind, Names, Numbers, PerArray, Real, Text, numbers_in, pairs_in
 from ..core.options import Options, option
 from .nodata import NoData
 from .roles import ROLES

@@ -15,7 +15,7 @@ from ..core import memory
 from ..core.categories import Categories, find_categories
 from ..core.content import Arrays
 from ..core.errors import InputError, argument, listing
-from ..core.kinds import ArrayName, Flag, Numbers, Text
+from ..core.option_types import ArrayName, Flag, Numbers, Text
 from ..core.options import Options, option
 from ..core.records import LEGEND, Record, categories_in, make_record, member_name, record_of
 from ..core.ties import highest

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from ..reports.figures import INKS, panels
 from ..reports.report import ReportSection
 from ..reports.tables import ReportTable
-from .predictions import SURE, ScoredForecast
+from .scores import SURE, ScoredForecast
 
 KRIGING = "indicator kriging"
 # P10 to P90 should hold the truth 80% of the time. These limits are a judgement. They leave room for the sampling error

@@ -13,7 +13,7 @@ from ..gaussian import kriging
 from ..gaussian.variogram import Variogram
 from ..gaussian.variography import fitting
 from ..gaussian.variography.experimental import Measured
-from .predictions import ScoredForecast, judge_distributions, judge_probabilities
+from .scores import ScoredForecast, judge_distributions, judge_probabilities
 
 # A variogram is fitted to a random subset of at most this many data. It is a judgement that limits the time.
 _MOST_FITTED = 4000

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ..core.kinds import ArrayName, Integer
+from ..core.option_types import ArrayName, Integer
 from ..core.options import Options, option
 from ..core.records import MOST_REALISATIONS
 

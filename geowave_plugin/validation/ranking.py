@@ -11,8 +11,7 @@ from ..reports.figures import INKS, panels
 from ..reports.report import Report, ReportSection
 from ..reports.tables import ReportTable
 from .calibration import calibration_section
-from .conclusion import BETTER_THAN_BLIND
-from .predictions import ScoredForecast
+from .scores import BETTER_THAN_BLIND, ScoredForecast
 
 
 class Fold(NamedTuple):

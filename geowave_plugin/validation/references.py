@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from ..core.geometry import Geometry
 from ..core.hard_data import HardData
 from ..core.realisations import Ensemble
-from .predictions import ScoredForecast
+from .scores import ScoredForecast
 from .spatial_statistics import Box, indicator_variograms, variogram
 
 Measure = TypeVar("Measure")

@@ -1,5 +1,6 @@
 """Assembling the report on an ensemble, with its sections on the data and the truth."""
 
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -7,22 +8,14 @@ from matplotlib.figure import Figure
 
 from ..core.errors import by
 from ..core.geometry import places
-from ..core.hard_data import HardData
-from ..core.realisations import proper_scores
-from ..core.ties import highest
-from ..reports.figures import INKS, colouring, legend, panels, show_middle
+from ..reports.figures import colouring, panels, show_middle
 from ..reports.report import Report, ReportSection
 from ..reports.tables import ReportTable
-from ..transforms.indicators import shortest
-from . import reproduction as resemblance, scores as forecast
-from .calibration import calibration_section
-from .conclusion import verdict_on
-from .predictions import judge_ensemble
+from . import spatial_reproduction as resemblance
+from .histogram_reproduction import _histograms, _proportions
+from .predictions import _calibration, _forecast
 from .references import Evidence
-from .reproduction import curves
-
-_MOST_VALUES = 2**22  # Realisations times withheld cells: 32 MB as float64. Beyond it, the cells are sampled.
-_MOST_KRIGED = 20_000  # Withheld cells in the calibration. It bounds the time that indicator kriging takes.
+from .scores import BETTER_THAN_BLIND
 
 
 def build_report(evidence: Evidence) -> Report:
@@ -89,206 +82,45 @@ def _hard_data(evidence: Evidence) -> ReportSection | None:
     return ReportSection("Hard data", verdict, {"hard_data_honoured": share}, table)
 
 
-def _proportions(evidence: Evidence) -> ReportSection | None:
-    """Compare the proportions of the rock types in the realisations and in the references."""
-
-    def shares(box: Any) -> Any:
-        classes = evidence.classes(box[~np.isnan(box)]).astype(np.intp)
-        return np.bincount(classes, minlength=len(evidence.labels)) / classes.size
-
-    simulated = np.array([shares(evidence.ensemble.values(index)) for index in range(len(evidence.ensemble))])
-    columns = {name: shares(box) for name, box in evidence.boxes.items()} | {"realisations": simulated.mean(axis=0)}
-
-    def draw(figure: Figure) -> None:
-        figure.set_size_inches(9.6, 3.2)
-        axes = figure.subplots()
-        width = 0.8 / len(columns)
-        for number, (name, heights) in enumerate(columns.items()):
-            middles = np.arange(len(heights)) + (number + 0.5) * width - 0.4
-            axes.bar(middles, heights, width, color=INKS[name], label=name)
-        axes.vlines(middles, simulated.min(axis=0), simulated.max(axis=0), color="black")
-        axes.set_xticks(range(len(evidence.labels)), evidence.labels, rotation=90 * (len(evidence.labels) > 6))
-        legend(figure)
-
-    rows = list(zip(evidence.labels, *columns.values(), simulated.min(axis=0), simulated.max(axis=0), strict=True))
-    return ReportSection(
-        "Proportions",
-        "Shares of cells. The data's are not declustered.",
-        {
-            "proportions": {
-                name: dict(zip(evidence.labels, column.tolist(), strict=True)) for name, column in columns.items()
-            }
-        },
-        ReportTable(["", *columns, "lowest", "highest"], rows),
-        draw,
-    )
+# The limits between "close to", "somewhat off" and "far from". In the paper's comparisons in docs/measurements.md, the
+# refined variant lies mostly below the first of each pair, and the published one above it.
+_VARIOGRAM_ERRORS = 0.2, 0.4
+_PATTERN_DIVERGENCES = 0.05, 0.2
+_CONNECTIVITY_ERRORS = 0.1, 0.2
 
 
-def _reference(evidence: Evidence) -> str | None:
-    """Return the name of the reference whose histogram the realisations should reproduce."""
-    return next((name for name in ("data", "image", "truth") if name in evidence.boxes), None)
-
-
-def _histograms(evidence: Evidence) -> ReportSection | None:
-    """Compare the histograms and quantiles of the realisations and the references."""
-    levels = np.linspace(0.005, 0.995, 100)
-    quantiles = evidence.compare(lambda box: np.nanquantile(box, levels), list(evidence.boxes))
-    moments = evidence.compare(
-        lambda box: [np.nanmean(box), np.nanstd(box), *np.nanquantile(box, [0.1, 0.5, 0.9])], list(evidence.boxes)
-    )
-
-    def deviation(name: str, transform: Any) -> float:
-        reference = evidence.present(name)
-        compared = evidence.compare(
-            lambda box: forecast.quantile_deviation(
-                *(transform(v, reference) for v in (box[~np.isnan(box)], reference))
-            ),
-            [],
+def verdict_on(sections: Sequence[ReportSection]) -> str:
+    """Return a paragraph that sums up the sections' numbers and ends with what could not be checked."""
+    numbers: Mapping[str, Any] = {name: number for section in sections for name, number in section.numbers.items()}
+    sentences = []
+    lacking = []
+    honoured = numbers.get("hard_data_honoured")
+    if honoured is None:
+        lacking.append("the hard data")
+    else:
+        sentences.append(
+            "The realisations honour every datum." if honoured == 1 else "The realisations miss some data."
         )
-        return float(np.median(compared.realisations))
-
-    deviations = {
-        name: [deviation(name, lambda values, _: values), deviation(name, forecast.normal_scores)]
-        for name in evidence.boxes
+    measures = {
+        "variograms": ("mae", _VARIOGRAM_ERRORS),
+        "small patterns": ("pattern_divergence", _PATTERN_DIVERGENCES),
+        "connectivity": ("connectivity_error", _CONNECTIVITY_ERRORS),
     }
-    rows: list[list[Any]] = [[name, *statistics, *deviations[name]] for name, statistics in moments.references.items()]
-    rows.append(["realisations", *np.mean(moments.realisations, axis=0), np.nan, np.nan])
-
-    def draw(figure: Figure) -> None:
-        left, right = panels(figure, 1, 2, 3)[0]
-        edges = np.histogram_bin_edges([*quantiles.realisations, *quantiles.references.values()], 30)
-        shares = evidence.compare(
-            lambda box: np.histogram(box, edges)[0] / np.count_nonzero(~np.isnan(box)), list(evidence.boxes)
-        )
-        curves(left, ((edges[1:] + edges[:-1]) / 2).tolist(), shares)
-        curves(right, levels.tolist(), quantiles)
-        left.set(xlabel=evidence.ensemble.name, ylabel="share")
-        right.set(xlabel="probability", ylabel="quantile")
-        legend(figure)
-
-    reference = _reference(evidence)
-    return ReportSection(
-        "Histograms",
-        "MAD is the mean gap between a realisation's quantiles and the row's, in their units and in the row's "
-        "normal scores; the median is shown. The data are not declustered.",
-        dict(zip(("mad", "mad_normal_scores"), deviations[reference], strict=True)) if reference else {},
-        ReportTable(["", "mean", "deviation", "P10", "P50", "P90", "MAD", "in scores"], rows),
-        draw,
-    )
-
-
-def _forecast(evidence: Evidence) -> ReportSection | None:
-    """Score the realisations at the cells of the truth that hold no datum."""
-    ensemble = evidence.ensemble
-    truth = evidence.truth
-    if truth is None:
-        return None
-    withheld = np.flatnonzero(~np.isin(truth.cells, [] if evidence.data is None else evidence.data.cells))
-    if not withheld.size:
-        return ReportSection("Forecast", "Every cell of the truth holds a hard datum, so nothing was withheld.")
-    withheld = np.sort(np.random.default_rng(0).permutation(withheld)[: max(_MOST_VALUES // len(ensemble), 1)])
-    members = np.stack([ensemble.values(index, truth.cells[withheld]) for index in range(len(ensemble))])
-    actual = ensemble.rounded(truth.values[withheld])
-    categorical = bool(ensemble.categories)
-    score = proper_scores(members, actual, categorical).mean()
-    blind = forecast.blind_scores(actual, actual, categorical).mean()
-    rows = {
-        "score": ("Brier score" if categorical else "CRPS", float(score)),
-        "score_ratio": ("over that of the truth's own histogram", float(score / (blind or np.nan))),
+    ratings = {
+        name: np.searchsorted(limits, numbers[key])
+        for name, (key, limits) in measures.items()
+        if np.isfinite(numbers.get(key, np.nan))
     }
-    more, draw = _of_categories(evidence, members, actual) if categorical else _of_values(evidence, members, actual)
-    rows |= more
-    return ReportSection(
-        "Forecast",
-        f"At {withheld.size:,} cells of the truth that hold no datum. A ratio below 1 beats the histogram alone.",
-        {key: number for key, (_, number) in rows.items()},
-        ReportTable(["", "value"], list(rows.values())),
-        draw,
-    )
-
-
-def _calibration(evidence: Evidence) -> ReportSection | None:
-    """Assess the calibration on a random sample of the truth's holes, without the cells that hold data."""
-    ensemble = evidence.ensemble
-    truth = evidence.truth
-    data = evidence.data
-    holes = evidence.holes
-    if truth is None or holes is None or len(ensemble) < 2:
-        return None
-    chosen = np.flatnonzero(~np.isin(truth.cells, [] if data is None else data.cells))
-    by_hole = np.argsort(np.random.default_rng(0).permutation(holes.max() + 1)[holes[chosen]], kind="stable")
-    chosen = np.sort(chosen[by_hole[: min(_MOST_KRIGED, max(_MOST_VALUES // len(ensemble), 1))]])
-    if not chosen.size:
-        return None
-    withheld = HardData(truth.cells[chosen], ensemble.rounded(truth.values[chosen]))
-    members = np.stack([ensemble.values(index, withheld.cells) for index in range(len(ensemble))])
-    known = data.values if data is not None and data.values.size else withheld.values
-    judged = judge_ensemble(members, withheld.values, known, holes[chosen], bool(ensemble.categories))
-    return calibration_section({"realisations": judged}, evidence.krige and evidence.krige(withheld), False)
-
-
-def _of_categories(evidence: Evidence, members: Any, actual: Any) -> tuple[dict[str, tuple[str, float]], Any]:
-    members = evidence.classes(members)
-    actual = evidence.classes(actual)
-    probabilities = np.stack([(members == which).mean(axis=0) for which in range(len(evidence.labels))])
-    rows = {
-        "misclassification": ("misclassified in a realisation", float(np.mean(members != actual))),
-        "misclassification_likeliest": (
-            "misclassified by the likeliest code",
-            float(np.mean(highest(probabilities)[0] != actual)),
-        ),
-    }
-
-    def draw(figure: Figure) -> None:
-        for axes, which in zip(
-            panels(figure, 1, len(evidence.plotted_classes), sharey=True)[0], evidence.plotted_classes, strict=True
-        ):
-            _, tenth, counts = np.unique(np.round(probabilities[which], 1), return_inverse=True, return_counts=True)
-            axes.plot([0, 1], [0, 1], color=INKS["realisations"])
-            axes.plot(
-                *(np.bincount(tenth, quantity) / counts for quantity in (probabilities[which], actual == which)),
-                "o-",
-                color=INKS["truth"],
-            )
-            axes.set(title=evidence.labels[which], xlabel="forecast probability")
-        figure.axes[0].set_ylabel("share that is true")
-
-    return rows, draw
-
-
-def _of_values(evidence: Evidence, members: Any, actual: Any) -> tuple[dict[str, tuple[str, float]], Any]:
-    reference = evidence.present(str(_reference(evidence)))
-    plot = forecast.accuracy(members, actual)
-    errors = np.abs(members.mean(axis=0) - actual)
-    rows = {
-        "absolute_error": ("mean absolute error of the E-type", float(errors.mean())),
-        "accuracy": ("accuracy A", plot.a),
-        "goodness": ("goodness G", plot.g),
-        "mean_variance": ("mean conditional variance", float(members.var(axis=0).mean())),
-        "mean_variance_normal_scores": (
-            "the same in normal scores",
-            float(forecast.normal_scores(members, reference).var(axis=0).mean()),
-        ),
-        "mean_width": (
-            "mean width of the 80% intervals that hold the truth",
-            float(np.interp(0.8, plot.p, plot.width)),
-        ),
-    }
-    for cutoff in evidence.cutoffs or (float(np.median(actual)),):
-        suffix = f"_{shortest(cutoff)}" if evidence.cutoffs else ""
-        wrong, alpha, beta = forecast.misclassification(members, actual, evidence.ensemble.rounded(cutoff))
-        rows[f"misclassification{suffix}"] = f"misclassified at the cutoff {cutoff:.4g}", wrong
-        rows[f"alpha{suffix}"] = "alpha: wrong among those simulated above it", alpha
-        rows[f"beta{suffix}"] = "beta: wrong among the others", beta
-
-    def draw(figure: Figure) -> None:
-        left, middle, right = panels(figure, 1, 3, 2.8)[0]
-        left.plot([0, 1], [0, 1], color=INKS["realisations"])
-        left.plot(plot.p, plot.inside, color=INKS["truth"])
-        left.set(title="accuracy plot", xlabel="probability of the interval", ylabel="share of the truth inside")
-        middle.plot(plot.p, plot.width, color=INKS["truth"])
-        middle.set(title="precision", xlabel="probability of the interval", ylabel="mean width")
-        right.hist(errors, 30, color=INKS["truth"])
-        right.set(title="absolute error of the E-type", ylabel="cells")
-
-    return rows, draw
+    for level, words in enumerate(("close to", "somewhat off", "far from")):
+        names = [name for name, rating in ratings.items() if rating == level]
+        if names:
+            sentences.append(f"In their {' and '.join(names)} they are {words} what they were compared with.")
+    lacking += ["their shapes, against an image or a variogram"] * (not ratings)
+    ratio = numbers.get("score_ratio", np.nan)
+    if np.isfinite(ratio):
+        gain = f"{1 - ratio:.0%} better than" if ratio < BETTER_THAN_BLIND else "no better than"
+        sentences.append(f"They forecast the withheld truth {gain} a blind guess.")
+        sentences += [section.note for section in sections if section.title == "Calibration"]
+    else:
+        lacking.append("whether they forecast undrilled ground, which takes a truth or a cross-validation")
+    return " ".join(sentences + [f"This report does not check {'; nor '.join(lacking)}."] * bool(lacking))

@@ -13,7 +13,7 @@ from ..api.calling import documents
 from ..core.errors import InputError, argument
 from ..core.files import PathLike, atomic
 from ..core.geometry import Geometry
-from ..core.kinds import Integer, Real, Size, checked
+from ..core.option_types import Integer, Real, Size, checked
 from ..sections.options import SectionOptions
 from ..sections.palette import Colouring
 from .controller import Viewer

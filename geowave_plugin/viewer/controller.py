@@ -9,7 +9,7 @@ import numpy as np
 import pyvista as pv
 
 from ..core.errors import InputError, argument, listing
-from ..core.kinds import Choice, Integer, Real, checked
+from ..core.option_types import Choice, Integer, Real, checked
 from ..sections.holes import Corridors, HoleSegments
 from ..sections.labels import spell_coordinate
 from ..sections.locator import Locator

@@ -20,8 +20,8 @@ from ..domains.steps.masks import read_mask
 from ..grids.arrays import ArrayKey, active_in, choose_name, names_in, read_array, read_records
 from ..grids.cells import cell_shape
 from ..grids.ensembles import read_ensemble
+from ..resources.cell_summaries import summarise_cells
 from ..resources.options import SummaryOptions
-from ..resources.summary import summarise_cells
 from ..sections.palette import Colouring, Palette
 from ..sections.planes import Series, cells_on
 

@@ -18,7 +18,7 @@ from matplotlib.patches import Patch, Polygon
 from ..api.calling import documents
 from ..core.errors import InputError
 from ..core.files import PathLike, atomic, require_writable
-from ..core.kinds import Real, checked
+from ..core.option_types import Real, checked
 from ..reports.report import plain_style
 from ..reports.tables import spell
 from ..sections.holes import Corridors, HoleSegments

@@ -6,7 +6,7 @@ from support import smooth
 
 import geowave_plugin as gw
 from geowave_plugin.validation.calibration import calibration_section
-from geowave_plugin.validation.predictions import judge_distributions, judge_ensemble
+from geowave_plugin.validation.scores import judge_distributions, judge_ensemble
 
 
 @pytest.mark.parametrize("categorical", [True, False])

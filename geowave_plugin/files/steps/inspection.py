@@ -15,8 +15,8 @@ from ...core.categories import GUESSED_AT_MOST
 from ...core.errors import LOG, DataWarning, InputError, by, joined, listing, message_of
 from ...core.variable import Variable
 from ...domains.steps.masks import read_mask
+from ...drillholes.hole_tables import KINDS, HoleTable, as_hole_table, open_hole_table
 from ...drillholes.reading import read_drillholes
-from ...drillholes.tables import KINDS, HoleTable, as_hole_table, open_hole_table
 from ...grids.arrays import ArrayKey, attributes, names_in, read_records, read_variable
 from ...reports.report import Report, ReportSection
 from ...reports.tables import ReportTable

@@ -17,13 +17,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...core import records
+from ...core import __version__, records
 from ...core.errors import InputError, listing, warn
 from ...core.files import atomic, is_disk_full
 from ...core.geometry import Shape
 from ...core.progress import Progress
 from ...core.records import MOST_REALISATIONS
-from ...core.version import __version__
 from .reading import FORMAT, MANIFEST, SPARE_MANIFEST, Store, attributes_of, count_before_gap
 from .zarr import Chunking, encode, metadata
 

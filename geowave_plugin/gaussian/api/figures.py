@@ -8,7 +8,7 @@ import pyvista as pv
 from matplotlib.figure import Figure
 
 from ...core.errors import InputError
-from ...core.kinds import Choice, Numbers, checked
+from ...core.option_types import Choice, Numbers, checked
 from ...core.progress import silent
 from ...core.variable import Values
 from ...reports.figures import legend, panels

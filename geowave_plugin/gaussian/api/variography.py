@@ -12,7 +12,7 @@ from ...api.calling import documents
 from ...api.datasets import Dataset, with_arrays
 from ...core.errors import InputError, argument
 from ...core.files import PathLike, atomic, require_writable
-from ...core.kinds import Choice, Flag, Real, checked
+from ...core.option_types import Choice, Flag, Real, checked
 from ...core.progress import silent
 from ..likelihood.values import MOST_STRUCTURES, fit_values
 from ..notation import BOUNDED

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from ...core.content import Arrays
 from ...core.errors import InputError, warn
 from ...core.geometry import Points, centres
-from ...core.kinds import Flag, Vector
+from ...core.option_types import Flag, Vector
 from ...core.options import option
 from ...core.variable import Variable
 from ...domains.steps.masks import read_mask

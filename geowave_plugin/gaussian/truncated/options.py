@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from ...core.kinds import Flag, Kind
+from ...core.option_types import Flag, Kind
 from ...core.options import Options, option
-from ...runs.proportion_kinds import Probabilities, Proportions
+from ...runs.option_types import Probabilities, Proportions
 from ..options import AUTO, RockModels, VariogramKind
 from . import rule
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from ...core.errors import InputError
 from ...core.geometry import Points, places
-from ...core.kinds import ArrayName, Choice, Flag, Integer, Kind, Real, numbers_in
+from ...core.option_types import ArrayName, Choice, Flag, Integer, Kind, Real, numbers_in
 from ...core.options import Options, option
 from ...core.progress import Progress
 from ...core.variable import Values

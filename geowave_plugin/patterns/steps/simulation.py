@@ -10,8 +10,7 @@ from ...drillholes.steps.holes import holes_of_cells
 from ...grids.arrays import choose_name
 from ...grids.cells import cell_shape
 from ...grids.samples import array_like, read_samples, value_arrays
-from ...runs.alternatives import Alternating
-from ...runs.drawing import Simulator
+from ...runs.drawing import Alternating, Simulator
 from ...runs.options import RunOptions
 from ...runs.steps.simulation import Job, Recipe
 from ..control_options import CROSS_VALIDATION, AlternativeOptions, ControlOptions

@@ -13,9 +13,8 @@ from ...core.realisations import Ensemble
 from ...grids.arrays import names_in, read_records
 from ...grids.cells import geometry_of, read_cell_array
 from ...grids.ensembles import read_ensemble
-from ..masses import Masses
 from ..options import MassOptions
-from ..tonnage import Grouping
+from ..tonnage import Grouping, Masses
 
 UNIT_FILL = "unit_fill"
 UNIT_DENSITY = "unit_density"

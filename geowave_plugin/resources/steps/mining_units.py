@@ -22,10 +22,10 @@ from ...grids.ensembles import read_ensemble
 from ...grids.samples import read_samples
 from ...reports.report import Report
 from ..classification import CLASSES, JUDGEMENT, classify_blocks, panel_of, part_of
-from ..masses import Masses
 from ..options import ClassifyOptions, ReblockOptions, SwathOptions
 from ..reblocking import Units, reblock_rocks, reblock_values
 from ..swaths import swath_section
+from ..tonnage import Masses
 from .data_range import beyond_reach
 from .masses import UNIT_DENSITY, UNIT_FILL, ensemble_names, masses_of
 

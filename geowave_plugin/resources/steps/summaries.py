@@ -8,17 +8,16 @@ import numpy as np
 from ...core import records
 from ...core.content import Arrays
 from ...core.errors import InputError, named, warn
-from ...core.kinds import names_among
+from ...core.option_types import names_among
 from ...core.progress import Progress, part
 from ...core.realisations import Ensemble
 from ...core.ties import lots
 from ...grids.arrays import read_records
 from ...grids.cells import geometry_of
 from ...grids.ensembles import read_ensemble
-from ..intervals import band_note
+from ..cell_summaries import summarise_cells
 from ..options import CutoffOptions, SummaryOptions, TonnageOptions
-from ..summary import summarise_cells
-from ..tonnage import Tonnage, measure_tonnage
+from ..tonnage import Tonnage, band_note, measure_tonnage
 from .data_range import beyond_reach
 from .masses import ensemble_names, grouping_of, masses_of, matching_ensemble
 

@@ -25,8 +25,8 @@ from ...reports.report import Report
 from .. import scores as forecast
 from ..indicator_kriging import indicator_kriging
 from ..options import FoldOptions
-from ..predictions import ScoredForecast, judge_ensemble
 from ..ranking import Fold, rank
+from ..scores import ScoredForecast, judge_ensemble
 
 Simulate = Callable[[Any, Any, int, str | None], Ensemble]
 """A function that simulates, given a model, the data, the number of realisations and the name of the data's array."""

@@ -20,8 +20,8 @@ from ...grids.samples import read_samples
 from ...patterns.library import PatternLibrary
 from ...patterns.simulators import align
 from ...patterns.steps.training import read_training
+from ...resources.cell_summaries import require_values_for_cutoffs
 from ...resources.options import CutoffOptions
-from ...resources.summary import require_values_for_cutoffs
 from ..indicator_kriging import indicator_kriging
 from ..references import Evidence
 from ..spatial_statistics import Box

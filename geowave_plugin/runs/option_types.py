@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..core.kinds import Kind, Text, as_numbers, by_rock, numbers_in, pairs_in
+from ..core.option_types import Kind, Text, as_numbers, by_rock, numbers_in, pairs_in
 
 FROM_DATA = "data"
 _SAMPLE = 1000  # The size of the sample that stands for a histogram. It resolves probabilities to 0.001.
