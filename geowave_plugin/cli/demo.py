@@ -32,14 +32,14 @@ def run(output: Path, n_realisations: int, seed: int, no_window: bool) -> None:
     # The viewer takes half a second to load, for which the proportions need not wait.
     from ..viewer.api import view
     from ..viewer.display import Display, find_display
-    from ..viewer.still import save_still
+    from ..viewer.fallback_picture import save_fallback_picture
 
     model, drilling, picture = (output / name for name in ("model.vti", "holes.vtp", "sections.png"))
     write(model, result)
     write(drilling, holes)
     display = find_display()
     if display == Display.NOTHING:
-        save_still(result, picture)
+        save_fallback_picture(result, picture)
     else:
         view(result, data=holes, screenshot=picture, off_screen=True)
     print(f"Saved {model}, {drilling} and {picture}.", flush=True)

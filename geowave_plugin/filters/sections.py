@@ -22,7 +22,7 @@ from ..grids.samples import read_samples
 from ..sections.holes import Corridors
 from ..sections.options import SectionOptions
 from ..sections.planes import Series, cells_on
-from ..sections.steps import pieces_of
+from ..sections.steps import hole_segments
 from .base import Algorithm, Port
 from .simulators import HARD_DATA
 
@@ -75,7 +75,9 @@ class SectionFilter(Algorithm):
         )
         samples = read_samples(data, arrays.data_scalars, grid, like)
         categories = records.categories_in(record) if record else None
-        near = Corridors(pieces_of(data, samples, geometry).within(geometry), series).around(position, series.corridor)
+        near = Corridors(hole_segments(data, samples, geometry).within(geometry), series).around(
+            position, series.corridor
+        )
         values = samples.coded_as(categories, "the model").variable.values[near.samples]
         near = near.taking(~np.isnan(values))
         values = values[~np.isnan(values)]

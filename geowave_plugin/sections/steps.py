@@ -13,7 +13,7 @@ from ..tables.roles import names_holes
 from .holes import HoleSegments
 
 
-def pieces_of(data: Any, samples: Samples, geometry: Geometry) -> HoleSegments:
+def hole_segments(data: Any, samples: Samples, geometry: Geometry) -> HoleSegments:
     """Return the segments to draw for the samples.
 
     An interval is drawn as it is. A point sample on a line extends half way to its neighbours, and any other is a

@@ -16,8 +16,8 @@ from ..core.categories import Categories
 from ..core.content import Arrays, PointSet, RegularGrid
 from ..core.geometry import BoxGeometry
 from ..core.records import LEGEND, make_record
-from .fields import RandomSource
 from .options import AnalogueOptions
+from .random_source import RandomSource
 
 ROCKS = Categories(
     (0, 1, 2, 3), {0: "granite", 1: "granite breccia", 2: "hematite-rich breccia", 3: "hematite-quartz core"}

@@ -8,8 +8,8 @@ from ..core.categories import Categories
 from ..core.content import Arrays, GridOptions, RegularGrid
 from ..core.errors import InputError
 from ..core.records import LEGEND, make_record
-from .fields import RandomSource
 from .options import ChannelOptions, ReservoirOptions
+from .random_source import RandomSource
 
 FACIES = Categories((0, 1), {0: "shale", 1: "channel sand"})
 # In cells: the mean distance between channels, the standard deviation of their bends, and their width. They are made up

@@ -9,8 +9,8 @@ from scipy import ndimage
 from scipy.special import ndtri
 
 from ..core.geometry import Points
-from .fields import RandomSource
 from .options import ExampleOptions
+from .random_source import RandomSource
 
 Rows = list[tuple[Any, ...]]
 

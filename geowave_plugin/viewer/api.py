@@ -16,11 +16,11 @@ from ..core.geometry import Geometry
 from ..core.option_types import Integer, Real, Size, checked
 from ..sections.options import SectionOptions
 from ..sections.palette import Colouring
+from .arrays import Decks, codes_of
 from .controller import Viewer
 from .display import require_display
 from .events import Events
-from .layers import Decks, codes_of
-from .subject import Subject
+from .inputs import Subject
 
 _PANEL = 240  # the width of the side panel in pixels, a choice of layout
 _MOST_SIDE_BY_SIDE = 16  # a judgement: more scenes would be too small to read

@@ -15,12 +15,12 @@ from ..sections.labels import spell_coordinate
 from ..sections.locator import Locator
 from ..sections.options import PlaneOptions, SectionOptions
 from ..sections.planes import Series, corners_of, directions
-from . import margins, meshes, pointing
-from .layers import Decks, codes_of
+from . import annotations, meshes, picking
+from .arrays import Decks, codes_of
+from .inputs import Subject
 from .overlay import Overlay
 from .panel import Control, Listing, Panel, add_slider
 from .scene import Scene
-from .subject import Subject
 
 # Above this many holes, they are drawn thinner, and at first only near the sections. It is a judgement of when the
 # holes begin to hide the model.
@@ -90,7 +90,7 @@ class Viewer:
         """The share of the realisations in each class, in the block that was clicked."""
         if self.picked is None or self.decks.ensemble is None:
             return {}
-        labels, shares, _ = pointing.distribution(self.decks.ensemble, self.decks.palette, self.picked)
+        labels, shares, _ = picking.distribution(self.decks.ensemble, self.decks.palette, self.picked)
         return dict(zip(labels, shares.tolist(), strict=True))
 
     def step_to(self, position: int) -> None:
@@ -324,18 +324,20 @@ class Viewer:
                 section = ("x", "y", "plan")[self.sections[0][0]]
                 series = Series.of(self.subject.geometry, PlaneOptions(section))
                 position = sum(series.span) / 2
-            margins.mark_section(overlay, pixels, series, position) if series else margins.mark_box(
+            annotations.mark_section(overlay, pixels, series, position) if series else annotations.mark_box(
                 overlay, pixels, self._corners
             )
-            margins.mark_scale_and_north(overlay, pixels, self._corners.mean(axis=0))
+            annotations.mark_scale_and_north(overlay, pixels, self._corners.mean(axis=0))
             overlay.text(self.readout, (width - 12, 10), 14, "right bottom")
         if self.series is not None and scene.face_on.near is not None:
-            margins.name_holes(overlay, pixels, scene.face_on.near, self.series, position)
+            annotations.name_holes(overlay, pixels, scene.face_on.near, self.series, position)
         if self.drawn_line is not None:
             overlay.lines(pixels(self.drawn_line), (213, 94, 0))
         if scene is self.scenes[0] and self.picked is not None and (ensemble := self.decks.ensemble):
             title = f"block {self.picked} in {len(ensemble)} realisations"
-            margins.draw_distribution(overlay, title, *pointing.distribution(ensemble, self.decks.palette, self.picked))
+            annotations.draw_distribution(
+                overlay, title, *picking.distribution(ensemble, self.decks.palette, self.picked)
+            )
 
     def _listing(self) -> Listing:
         position = self._positions[self._summary]

@@ -9,7 +9,7 @@ import numpy as np
 import pyvista as pv
 
 from ..core.errors import InputError
-from . import pointing
+from . import picking
 from .controller import Viewer
 from .panel import Control
 from .scene import Hit, Scene
@@ -164,14 +164,12 @@ class Events:
 
     def _on_plane(self, scene: Scene) -> np.ndarray:
         assert self._viewer.series is not None
-        return pointing.on_plane(
-            scene, self._viewer.series, self._viewer.position, *self._interactor.GetEventPosition()
-        )
+        return picking.on_plane(scene, self._viewer.series, self._viewer.position, *self._interactor.GetEventPosition())
 
     def _hit(self, scene: Scene) -> Hit | None:
         if self._viewer.series is None:
             return scene.hit(*self._interactor.GetEventPosition())
-        return pointing.block_on_plane(scene, self._on_plane(scene))
+        return picking.block_on_plane(scene, self._on_plane(scene))
 
     def _on_press(self) -> bool:
         viewer = self._viewer
@@ -255,7 +253,7 @@ class Events:
             limit = hit.distance if hit and not viewer.is_flat else np.inf
             values = viewer.subject.hole_values(viewer.decks)
             x, y = self._interactor.GetEventPosition()
-            lines.append(pointing.describe_hole(scene, pieces, drawn, values, x, y, limit))
+            lines.append(picking.describe_hole(scene, pieces, drawn, values, x, y, limit))
         if hit is not None:
             x, y, z = scene.geometry.at(np.add([hit.place], 0.5))[0]
             lines += [scene.layer.describe(hit.place), f"cell {hit.place}", f"x {x:.10g}  y {y:.10g}  z {z:.10g}"]

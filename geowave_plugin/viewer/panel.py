@@ -10,7 +10,7 @@ import pyvista as pv
 
 from ..sections.locator import Locator
 from ..sections.palette import Palette
-from .margins import draw_locator
+from .annotations import draw_locator
 from .overlay import INK, Overlay
 
 # These sizes are choices of layout.

@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 from ..core.geometry import Geometry, Points
 from ..sections.holes import HoleSegments
 from . import meshes
-from .face_on import GROUND, WIREFRAME, FaceOn
-from .layers import Layer
-from .subject import HoleValues, Subject
+from .arrays import Layer
+from .inputs import HoleValues, Subject
+from .single_section import GROUND, WIREFRAME, FaceOn
 
 _INK = "#333333"
 

@@ -27,9 +27,9 @@ from ..sections.locator import Locator
 from ..sections.options import SheetOptions
 from ..sections.palette import Colouring
 from ..sections.planes import Series, trace_of
-from .face_on import GROUND, WIREFRAME
-from .layers import Layer
-from .subject import Subject
+from .arrays import Layer
+from .inputs import Subject
+from .single_section import GROUND, WIREFRAME
 
 # Lengths on paper are in millimetres. Except for A3, these values are choices of layout and not standards.
 _A3 = np.array([420, 297])  # ISO 216, in landscape; the default scale fits a section on it

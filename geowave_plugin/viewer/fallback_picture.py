@@ -10,11 +10,11 @@ from mpl_toolkits.mplot3d.art3d import Poly3DCollection
 from ..core.files import PathLike, atomic
 from ..grids.cells import geometry_of
 from ..sections.palette import Colouring
-from .layers import Decks
+from .arrays import Decks
 from .meshes import across, sheet, sheet_points
 
 
-def save_still(result: Any, path: PathLike) -> None:
+def save_fallback_picture(result: Any, path: PathLike) -> None:
     """The middle sections of the active array of rock types, with a legend."""
     decks = Decks(result, None, Colouring())
     geometry = geometry_of(result)

@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 from ..sections.holes import HoleSegments
 from ..sections.planes import Series, trace_of
 from . import meshes
-from .layers import Layer
-from .subject import HoleValues, Subject
+from .arrays import Layer
+from .inputs import HoleValues, Subject
 
 # brown and red
 GROUND = "#8B5A2B"

@@ -8,9 +8,9 @@ from ..core.realisations import Ensemble
 from ..sections.holes import HoleSegments
 from ..sections.palette import Palette
 from ..sections.planes import Series
-from .layers import spell_value
+from .arrays import spell_value
+from .inputs import HoleValues
 from .scene import Hit, Scene
-from .subject import HoleValues
 
 _REACH = 5  # the cursor points at a hole within this many pixels, which is about the width of a drawn hole
 

@@ -26,9 +26,9 @@ from ..grids.samples import array_like, data_arrays, read_samples
 from ..sections.holes import HoleSegments
 from ..sections.labels import round_below
 from ..sections.palette import Colouring, Palette
-from ..sections.steps import pieces_of
+from ..sections.steps import hole_segments
 from ..tables.roles import is_identifier
-from .layers import Decks, Layer
+from .arrays import Decks, Layer
 
 # Without a grid, the placeholder has at least this many blocks along its longest side. The block size sets the step
 # between sections, and the number is a judgement of how finely a user wants to step.
@@ -99,7 +99,7 @@ class Subject:
         self.pieces = self.whole_holes = None
         if data is not None:
             samples = self._samples(self.first, data_scalars)
-            self.whole_holes = pieces_of(data, samples, self.geometry)
+            self.whole_holes = hole_segments(data, samples, self.geometry)
             self.pieces = self.whole_holes.within(self.geometry) if clip and self.has_grid else self.whole_holes
             self._values[self.first.variable] = self._coloured(self.first, samples)
 
