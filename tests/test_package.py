@@ -11,11 +11,15 @@ from geowave_plugin.domains.options import DomainOptions, FlagOptions
 from geowave_plugin.drillholes.options import CapOptions, CompositeOptions, ContactOptions
 from geowave_plugin.gaussian.options import GradeOptions, KrigingOptions, TransformOptions
 from geowave_plugin.gaussian.registry import SIMULATORS
-from geowave_plugin.gaussian.steps.variography import DeclusterOptions, ScoringOptions
 from geowave_plugin.gaussian.truncated.options import PgsimOptions
-from geowave_plugin.gaussian.variography.experimental import CurveOptions, SurfaceOptions
-from geowave_plugin.patterns.control_options import AlternativeOptions, ControlOptions
-from geowave_plugin.patterns.options import LearnOptions, PatternOptions, SearchOptions
+from geowave_plugin.gaussian.variography.options import CurveOptions, DeclusterOptions, ScoringOptions, SurfaceOptions
+from geowave_plugin.patterns.options import (
+    AlternativeOptions,
+    ControlOptions,
+    LearnOptions,
+    PatternOptions,
+    SearchOptions,
+)
 from geowave_plugin.resources.options import (
     ClassifyOptions,
     ReblockOptions,
@@ -26,7 +30,7 @@ from geowave_plugin.resources.options import (
 )
 from geowave_plugin.runs.options import RunOptions
 from geowave_plugin.tables.options import DrillholeOptions, ReadOptions, WriteOptions
-from geowave_plugin.transforms.indicators import IndicatorOptions, InverseOptions
+from geowave_plugin.transforms.options import IndicatorOptions, InverseOptions
 
 FUNCTIONS = [each for name in gw.__all__ if inspect.isfunction(each := getattr(gw, name))]
 DATASETS = [each for name in gw.datasets.__all__ if inspect.isfunction(each := getattr(gw.datasets, name))]

@@ -12,8 +12,7 @@ from ..drillholes.options import CapOptions, CompositeOptions, ContactOptions, R
 from ..gaussian.options import GradeOptions, KrigingOptions, ModelOptions, TransformOptions
 from ..gaussian.registry import SIMULATORS
 from ..gaussian.truncated.options import PgsimOptions
-from ..patterns.control_options import AlternativeOptions, ControlOptions
-from ..patterns.options import LearnOptions, PatternOptions, SearchOptions
+from ..patterns.options import AlternativeOptions, ControlOptions, LearnOptions, PatternOptions, SearchOptions
 from ..resources.options import (
     ClassifyOptions,
     ReblockOptions,

@@ -11,7 +11,7 @@ from ..grids.cells import GRIDS
 from ..resources.options import SummaryOptions, TonnageOptions
 from ..resources.steps import summaries
 from ..transforms import steps as indicators
-from ..transforms.indicators import IndicatorOptions, InverseOptions
+from ..transforms.options import IndicatorOptions, InverseOptions
 from .base import Algorithm, Port
 from .outputs import as_table, with_arrays
 

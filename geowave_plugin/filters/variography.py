@@ -11,8 +11,8 @@ from ..gaussian.likelihood.values import fit_values
 from ..gaussian.notation import describe
 from ..gaussian.options import OverlayOptions
 from ..gaussian.steps import variography
-from ..gaussian.steps.variography import DeclusterOptions, ScoringOptions
-from ..gaussian.variography.experimental import CurveOptions, SurfaceOptions, along_directions, as_surface
+from ..gaussian.variography.experimental import along_directions, as_surface
+from ..gaussian.variography.options import CurveOptions, DeclusterOptions, ScoringOptions, SurfaceOptions
 from ..grids.arrays import add_arrays, require_dataset
 from ..grids.building import to_vtk_array
 from .base import Algorithm, Port

@@ -24,9 +24,9 @@ from ..core.option_types import (
 from ..core.options import Options, option
 from ..core.records import MOST_REALISATIONS
 from ..runs.options import JointRunOptions
-from .normal_score import LOWER_TAIL, UPPER_TAIL, Tail
 from .notation import EXAMPLE, as_variogram
 from .registry import KRIGING_KINDS, SIMULATORS
+from .tails import LOWER_TAIL, UPPER_TAIL, Tail
 from .variogram import Variogram
 
 AUTO = "auto"

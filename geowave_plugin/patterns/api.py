@@ -13,9 +13,8 @@ from ..core.progress import silent
 from ..core.threads import thread_count
 from ..runs.options import RunOptions
 from . import library_file
-from .control_options import AlternativeOptions, ControlOptions
 from .library import PatternLibrary, indexed, learn
-from .options import LearnOptions, PatternOptions, SearchOptions
+from .options import AlternativeOptions, ControlOptions, LearnOptions, PatternOptions, SearchOptions
 from .steps.simulation import plan_learning, simulate
 
 

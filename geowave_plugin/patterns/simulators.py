@@ -11,8 +11,8 @@ from ..core.progress import Progress, silent
 from ..runs.drawing import Simulator
 from ..runs.options import RunOptions
 from .canvas import PaddedGrid
-from .control_options import ControlOptions
 from .controls import Controls
+from .options import ControlOptions
 from .plan import Plan
 from .sources import Sources
 from .variants import VARIANTS

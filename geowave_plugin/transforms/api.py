@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from ..api.calling import documents
 from ..api.datasets import Dataset, with_arrays
-from .indicators import IndicatorOptions, InverseOptions
+from .options import IndicatorOptions, InverseOptions
 from .steps import decode, encode
 
 

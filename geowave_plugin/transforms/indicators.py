@@ -6,7 +6,6 @@ The indicator of a category k is 1 where z(u) = k, and that of a cutoff c is 1 w
 import itertools
 import re
 from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,36 +14,10 @@ from ..core import memory
 from ..core.categories import Categories, find_categories
 from ..core.content import Arrays
 from ..core.errors import InputError, argument, listing
-from ..core.option_types import ArrayName, Flag, Numbers, Text
-from ..core.options import Options, option
 from ..core.records import LEGEND, Record, categories_in, make_record, member_name, record_of
 from ..core.ties import highest
 from ..core.variable import Variable
-
-
-@dataclass(frozen=True)
-class IndicatorOptions(Options):
-    """The options of the indicator transform."""
-
-    scalars: str | None = option(
-        None, ArrayName("dataset"), "The array to code. By default the only one, or the active one."
-    )
-    cutoffs: tuple[float, ...] | None = option(
-        None, Numbers(), "For values: each indicator is 1 at or below its cutoff. By default the quartiles."
-    )
-    categorical: bool | None = option(
-        None, Flag(), "Whether the array holds rock types. By default it does if it has at most 32 whole numbers."
-    )
-
-
-@dataclass(frozen=True)
-class InverseOptions(Options):
-    """The options of the inverse indicator transform."""
-
-    name: str | None = option(
-        None, Text(), "The name that the indicators' or probabilities' names start with. By default the only one."
-    )
-
+from .options import IndicatorOptions
 
 _PART = re.compile(r"(.+)_(?:(is|probability)_(-?\d+)|(le)_(-?\d+\.?\d*(?:e[-+]?\d+)?))", re.DOTALL)
 

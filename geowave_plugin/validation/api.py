@@ -16,9 +16,8 @@ from ..gaussian.variogram import Variogram
 from ..grids.ensembles import read_ensemble
 from ..grids.samples import read_samples
 from ..patterns.api import learn_patterns, wavesim
-from ..patterns.control_options import ControlOptions
 from ..patterns.library import PatternLibrary
-from ..patterns.options import LearnOptions
+from ..patterns.options import ControlOptions, LearnOptions
 from ..reports.report import Report
 from ..resources.options import CutoffOptions
 from .options import FoldOptions

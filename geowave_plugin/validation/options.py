@@ -1,4 +1,4 @@
-"""TODO."""
+"""The options of validation and cross-validation."""
 
 from dataclasses import dataclass
 

@@ -10,8 +10,8 @@ from support import LONG, flat, image_of, points_of, smooth, unlike, zones
 import geowave_plugin as gw
 from geowave_plugin.core.hard_data import HardData, Target
 from geowave_plugin.core.variable import Variable
-from geowave_plugin.patterns.control_options import ControlOptions
 from geowave_plugin.patterns.image import TrainingImage
+from geowave_plugin.patterns.options import ControlOptions
 from geowave_plugin.runs.steps.soft_data import read_soft
 
 SHAPE = (140, 120)

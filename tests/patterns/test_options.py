@@ -1,4 +1,4 @@
-from geowave_plugin.patterns.control_options import ControlOptions
+from geowave_plugin.patterns.options import ControlOptions
 
 
 def test_every_control_defaults_to_none_so_that_it_is_recorded():

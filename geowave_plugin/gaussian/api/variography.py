@@ -17,10 +17,10 @@ from ...core.progress import silent
 from ..likelihood.values import MOST_STRUCTURES, fit_values
 from ..notation import BOUNDED
 from ..steps import variography
-from ..steps.variography import DeclusterOptions, ScoringOptions
 from ..variogram import Variogram
 from ..variography import fitting, misfit
-from ..variography.experimental import CurveOptions, ExperimentalVariogram, SurfaceOptions, along_directions, as_surface
+from ..variography.experimental import ExperimentalVariogram, along_directions, as_surface
+from ..variography.options import CurveOptions, DeclusterOptions, ScoringOptions, SurfaceOptions
 from .figures import curves_in, plot_variogram
 
 # The most data in the curves along a fitted model's axes. It is a judgement: more give smoother curves, but the

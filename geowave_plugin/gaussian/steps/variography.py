@@ -1,7 +1,6 @@
 """Declustering, normal scores and the data for experimental variograms, from datasets to arrays."""
 
 import contextlib
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -10,8 +9,6 @@ from numpy.typing import NDArray
 from ...core.content import Arrays
 from ...core.errors import InputError, warn
 from ...core.geometry import Points, centres
-from ...core.option_types import Flag, Vector
-from ...core.options import option
 from ...core.variable import Variable
 from ...domains.steps.masks import read_mask
 from ...drillholes.steps.holes import hole_numbers
@@ -22,25 +19,8 @@ from ...grids.samples import read_samples
 from ...transforms import declustering
 from .. import units
 from ..lattice import Lattice
-from ..variography.experimental import ExperimentalVariogram, Measured, SampleOptions, Surface
-
-
-@dataclass(frozen=True)
-class DeclusterOptions(SampleOptions):
-    """The options of `decluster`."""
-
-    cell_size: tuple[float, ...] | None = option(
-        None,
-        Vector(None, positive=True),
-        "About the spacing of the sparsest sampling. By default the size that moves the mean furthest.",
-    )
-
-
-@dataclass(frozen=True)
-class ScoringOptions(SampleOptions):
-    """The options of `normal_scores`."""
-
-    decluster: bool = option(False, Flag(), "Weigh the samples by cell declustering.")
+from ..variography.experimental import ExperimentalVariogram, Measured, Surface
+from ..variography.options import DeclusterOptions, ScoringOptions
 
 
 def _read(data: Any, scalars: str | None) -> tuple[Variable, Points | None]:

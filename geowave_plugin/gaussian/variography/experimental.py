@@ -9,81 +9,15 @@ from numpy.typing import NDArray
 
 from ...core.errors import InputError
 from ...core.geometry import Points, places
-from ...core.option_types import ArrayName, Choice, Flag, Integer, Kind, Real, numbers_in
-from ...core.options import Options, option
 from ...core.progress import Progress
 from ...core.variable import Values
 from ..lattice import Lattice
 from ..variogram import Variogram, principal_axes
 from . import pairs
+from .options import PLANES, CurveOptions, SurfaceOptions
 
-_PLANES = {"xy": (0, 1, 2), "xz": (0, 2, 1), "yz": (1, 2, 0)}
 # The signs that turn a class's principal components into the four vectors of `typical_lags`.
 _SIGNS = np.array([(1, 1, 1), (1, 1, -1), (1, -1, 1), (1, -1, -1)])
-
-
-class Directions(Kind):
-    def wanted(self) -> str:
-        return "a list of up to 64 azimuths or (azimuth, dip) pairs, or text such as '0; 90; 0, -90'"
-
-    def clean(self, value: Any) -> tuple[tuple[float, ...], ...] | None:
-        listed = [numbers_in(entry) for entry in value.split(";")] if isinstance(value, str) else value
-        try:
-            given = [np.atleast_1d(np.array(entry, float)) for entry in (listed if np.iterable(listed) else [listed])]
-        except (TypeError, ValueError):
-            return None
-        good = 0 < len(given) <= 64 and all(
-            angles.shape in ((1,), (2,)) and np.isfinite(angles).all() for angles in given
-        )
-        return tuple((*angles.tolist(), 0.0)[:2] for angles in given) if good else None
-
-
-@dataclass(frozen=True)
-class SampleOptions(Options):
-    """Which values are meant."""
-
-    scalars: str | None = option(None, ArrayName("data"), "The array. By default the only one, else the active one.")
-
-
-@dataclass(frozen=True)
-class LagOptions(SampleOptions):
-    """The options that experimental_variogram and variogram_surface share."""
-
-    lag: float | None = option(
-        None,
-        Real(positive=True),
-        "The step between lags, in world units. By default lags reach half across points, or go cell by cell.",
-    )
-    n_lags: int = option(15, Integer(1, 500), "The number of steps.")
-    normal_score: bool = option(False, Flag(), "Measure the values' normal scores, as a simulation needs.")
-
-
-@dataclass(frozen=True)
-class CurveOptions(LagOptions):
-    """The options of experimental_variogram."""
-
-    directions: tuple[tuple[float, ...], ...] | None = option(
-        None, Directions(), "By default points give one curve for all directions, and a grid one for each axis."
-    )
-    lag_tolerance: float | None = option(
-        None, Real(positive=True), "How far a pair's distance may be from a lag. By default half a step.", advanced=True
-    )
-    angle_tolerance: float = option(
-        22.5, Real(positive=True), "How many degrees a pair of points may be from a direction.", advanced=True
-    )
-    bandwidth: float | None = option(
-        None, Real(positive=True), "How far a pair's head may be from the line through its tail.", advanced=True
-    )
-    vertical_bandwidth: float | None = option(
-        None, Real(positive=True), "How far it may be above or below that line, for layered deposits.", advanced=True
-    )
-
-
-@dataclass(frozen=True)
-class SurfaceOptions(LagOptions):
-    """The options of variogram_surface."""
-
-    plane: str | None = option(None, Choice(tuple(_PLANES)), "By default the plan, unless the data are a section.")
 
 
 @dataclass(frozen=True)
@@ -235,13 +169,13 @@ def as_surface(data: Measured, options: SurfaceOptions, progress: Progress) -> S
     count = options.n_lags
     lattice = data.lattice
     spans = data.extent if lattice is None else lattice.spans
-    plane = options.plane or next((name for name, (a, b, _) in _PLANES.items() if spans[a] and spans[b]), "xy")
-    first, second, _ = _PLANES[plane]
+    plane = options.plane or next((name for name, (a, b, _) in PLANES.items() if spans[a] and spans[b]), "xy")
+    first, second, _ = PLANES[plane]
     if not (spans[first] and spans[second]):
         raise InputError(f"The data do not spread over the {plane} plane, so it has no surface.")
     if lattice is None:
         lag = options.lag or spans[[first, second]].max() / 2 / count
-        axes = np.eye(3)[list(_PLANES[plane])]
+        axes = np.eye(3)[list(PLANES[plane])]
         sums = pairs.in_squares(data.points, _centred(data), axes, lag, count, progress)  # type: ignore[arg-type]
         return Surface(lag * axes[:2], _result(data, (None,), sums))
     lattice_axes = [

@@ -22,7 +22,8 @@ from ...core.progress import Progress, parts
 from ...core.variable import Values
 from ..notation import BOUNDED
 from ..variogram import Variogram
-from .experimental import CurveOptions, ExperimentalVariogram, Measured, along_directions
+from .experimental import ExperimentalVariogram, Measured, along_directions
+from .options import CurveOptions
 
 _FEWEST_SAMPLES = 10  # for any fit; a judgement, and far fewer than a good fit needs
 _FEWEST_PAIRS = 5  # in a lag class that is used; low by judgement, since classes are weighted by their pairs

@@ -10,9 +10,9 @@ from ...core.hard_data import Target
 from ...grids.cells import read_on_grid
 from ...runs.steps.proportions import read_histogram, read_shares
 from ...runs.steps.soft_data import read_soft, require_room
-from ..control_options import DRAWN, ControlOptions
 from ..controls import Auxiliary, Controls, Joint
 from ..image import TrainingImage
+from ..options import DRAWN, ControlOptions
 from ..simulators import align
 from .training import Training
 

@@ -12,11 +12,10 @@ from ...core.threads import thread_count
 from ...runs.drawing import Simulator
 from ...runs.options import RunOptions
 from ...runs.steps.simulation import require_storable
-from ..control_options import ControlOptions
 from ..controls import Controls
 from ..layout import ImageLayout
 from ..library import PatternLibrary, with_scale
-from ..options import PatternOptions, SearchOptions
+from ..options import ControlOptions, PatternOptions, SearchOptions
 from ..plan import Plan
 from ..planning import make_plan, plans_for
 from ..simulators import prepare

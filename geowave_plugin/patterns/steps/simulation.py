@@ -13,10 +13,9 @@ from ...grids.samples import array_like, read_samples, value_arrays
 from ...runs.drawing import Alternating, Simulator
 from ...runs.options import RunOptions
 from ...runs.steps.simulation import Job, Recipe
-from ..control_options import CROSS_VALIDATION, AlternativeOptions, ControlOptions
 from ..image import TrainingImage
 from ..library import learn
-from ..options import PatternOptions, SearchOptions
+from ..options import CROSS_VALIDATION, AlternativeOptions, ControlOptions, PatternOptions, SearchOptions
 from ..plan import Plan
 from ..planning import make_plan
 from ..simulators import align, working_bytes

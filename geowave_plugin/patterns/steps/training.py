@@ -15,11 +15,10 @@ from ...core.variable import Variable
 from ...domains.steps.masks import read_mask
 from ...grids.arrays import choose_array, is_a, read_variable
 from ...grids.cells import cell_shape, per_cell, point_shape, read_on_grid
-from ..control_options import ControlOptions
 from ..image import TrainingImage
 from ..layout import ImageLayout, lay_out
 from ..library import PatternLibrary
-from ..options import PatternOptions
+from ..options import ControlOptions, PatternOptions
 from ..simulators import align, aligned_axes
 
 # The image's and the grid's cell sizes count as equal within about 2%, a judgement that allows for rounded sizes.
