@@ -17,9 +17,10 @@ from ..grids.arrays import (
     require_dataset,
 )
 from . import indicators
+from .options import IndicatorOptions, InverseOptions
 
 
-def encode(dataset: Any, options: indicators.IndicatorOptions) -> Arrays:
+def encode(dataset: Any, options: IndicatorOptions) -> Arrays:
     """Return the indicators of an array, as cell data or point data like the array itself."""
     require_dataset(dataset, "The dataset")
     choice = choose_array(dataset, options.scalars, "The dataset", "scalars")
@@ -28,7 +29,7 @@ def encode(dataset: Any, options: indicators.IndicatorOptions) -> Arrays:
     return indicators.to_indicators(read_variable(dataset, choice), options, existing, choice.on_cells, single)
 
 
-def decode(dataset: Any, options: indicators.InverseOptions) -> Arrays:
+def decode(dataset: Any, options: InverseOptions) -> Arrays:
     """Return the most probable code in every cell or point, from indicators or probabilities."""
     require_dataset(dataset, "The dataset")
     candidates = {
