@@ -1,75 +1,68 @@
-"""pgsim on synthetic truths: whether it finds their dip and rule, whether its bands hold them, and how it scales.
+"""Whether pgsim learns the rule and the dip of synthetic truths, and whether P10 to P90 holds their volumes."""
 
-Each size of the last part runs in a process of its own, so that its peak memory is its own.
-"""
-
-import logging
-import resource
-import subprocess
-import sys
-import time
+import re
 
 import numpy as np
+import scores
+from cases import gaussian_field, samples, vertical_holes
+from harness import heading, main, row
 
 import geowave_plugin as gw
-from geowave_plugin.gaussian.notation import as_variogram
-from geowave_plugin.gaussian.variogram import principal_axes
 
-ANGLES, TRUTHS = (240, -40, 0), 24
-logging.disable(logging.WARNING)
-
-
-def drilled(shape, holes, seed):
-    """A grid, a truth in which the dipping rock 0 cuts across rocks 1 and 2, and upright holes through it."""
-    grid, models = (
-        gw.grid(shape, spacing=10),
-        (f"1 gaussian(160, 120, 45; {ANGLES[0]}, {ANGLES[1]})", "1 gaussian(200)"),
-    )
-    first, second = (
-        gw.dwsim(grid, f"0.003 nugget + {model}", seed=2 * seed + n)["value_0000"] for n, model in enumerate(models)
-    )
-    truth = np.where(first > 0.6, 0, 1 + (second > 0)).astype(np.uint8)
-    columns = np.random.default_rng(seed).choice(shape[0] * shape[1], holes, replace=False)
-    cells = (columns[:, None] + shape[0] * shape[1] * np.arange(shape[2])).ravel()
-    x, y, z = 10 * np.array(np.unravel_index(cells, shape, order="F")) + 5
-    return grid, truth, {"x": x, "y": y, "z": z, "rock": truth[cells]}
+SPACING = 10
+AZIMUTH = 240
+DIP = -40
 
 
-def calibration(holes):
-    held, errors, rules = [], [], 0
-    for seed in range(TRUTHS):
-        grid, truth, data = drilled((40, 40, 25), holes, seed)
-        result = gw.pgsim(grid, data=data, n_realisations=39, seed=seed)
-        volumes = np.sort([np.bincount(rocks.ravel(), minlength=3) for rocks in gw.realisations(result)], axis=0)
-        held.append((volumes[3] <= np.bincount(truth)) & (np.bincount(truth) <= volumes[-4]))
-        options = gw.record(result)["options"]
-        if options["rule"][0] == 0 and len(options["rule"]) == 2:
-            rules += 1
-            largest = max(as_variogram(options["variogram"]["0"]).structures, key=lambda structure: structure.sill)
-            errors.append(np.degrees(np.arccos(abs(principal_axes(largest.angles)[2] @ principal_axes(ANGLES)[2]))))
-    print(
-        f"{holes} holes, {TRUTHS} truths: the rule is right in {rules}, and of those the plane is within 10 degrees in "
-        f"{np.sum(np.less(errors, 10))} (median {np.median(errors):.1f}). P10 to P90 holds the volumes "
-        f"{np.mean(held, axis=0).round(2)} of the time."
-    )
+def dipping_body(shape, seed):
+    """Return a synthetic truth in which the dipping rock type 0 cuts across the types 1 and 2."""
+    body = gaussian_field(shape, f"0.003 nugget + 1 gaussian(160, 120, 45; {AZIMUTH}, {DIP})", 2 * seed, SPACING)
+    host = gaussian_field(shape, "0.003 nugget + 1 gaussian(200)", 2 * seed + 1, SPACING)
+    return np.where(body > 0.6, 0, np.where(host > 0, 2, 1))
 
 
-def scaling(shape, holes):
-    grid, _, data = drilled((20, 20, 10), 20, 0)
-    gw.pgsim(grid, data=data)  # loads the kernels
-    grid, _, data = drilled(shape, holes, 0)
-    start = time.perf_counter()
-    gw.pgsim(grid, data=data, n_realisations=2, seed=1)
-    seconds, peak = time.perf_counter() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
-    print(f"{grid.n_cells:,} blocks, {data['x'].size:,} drilled: {seconds:.0f} s, {peak:.1f} GB", file=sys.stderr)
-    print(seconds / grid.n_cells)
+def pole(azimuth=0, dip=0, tilt=0):
+    """Return the unit vector along a structure's third axis, which is the normal of its plane."""
+    azimuth, dip, tilt = np.radians([azimuth, dip, tilt])
+    strike = np.array([np.cos(azimuth), -np.sin(azimuth), 0])
+    untilted = np.array([-np.sin(azimuth) * np.sin(dip), -np.cos(azimuth) * np.sin(dip), np.cos(dip)])
+    return np.cos(tilt) * untilted + np.sin(tilt) * strike
 
 
-if sys.argv[1:2] == ["size"]:
-    scaling(tuple(map(int, sys.argv[2:5])), int(sys.argv[5]))
-else:
-    sizes = ("100 100 100 100", "400 250 100 1000")
-    small, large = (float(subprocess.check_output([sys.executable, __file__, "size", *size.split()])) for size in sizes)
-    print(f"Time per block, the larger over the smaller: {large / small:.2f}")
-    for count in (15, 60):
-        calibration(count)
+def angles_of_largest_structure(variogram):
+    """Return the angles of the structure with the highest sill, from a variogram's text."""
+    structures = re.findall(r"(\S+) \w+\([^;)]*;?([^)]*)\)", variogram)
+    _, angles = max(structures, key=lambda structure: float(structure[0]))
+    return [float(angle) for angle in angles.replace(",", " ").split()]
+
+
+def learning(small):
+    """What pgsim learns from 60 and from 15 holes, in 24 truths."""
+    shape = (16, 16, 10) if small else (40, 40, 25)
+    n_truths = 1 if small else 24
+    heading("holes", "the rule is right", "the plane is within 10 degrees", "median error", "volumes within P10 to P90")
+    for n_holes in (60, 15):
+        covered = []
+        errors = []
+        for seed in range(n_truths):
+            truth = dipping_body(shape, seed)
+            data = samples(truth, vertical_holes(shape, n_holes, seed), SPACING)
+            grid = gw.grid(shape, spacing=SPACING)
+            result = gw.pgsim(grid, data=data, n_realisations=2 if small else 39, seed=seed, workers=1)
+            volumes = [np.bincount(member.ravel(), minlength=3) for member in gw.realisations(result)]
+            covered.append(scores.coverage(np.array(volumes), np.bincount(truth.ravel(), minlength=3)))
+            learned = gw.record(result)["options"]
+            if len(learned["rule"]) == 2 and learned["rule"][0] == 0:
+                fitted = pole(*angles_of_largest_structure(learned["variogram"]["0"]))
+                errors.append(np.degrees(np.arccos(abs(fitted @ pole(AZIMUTH, DIP)))))
+        row(
+            n_holes,
+            f"{len(errors)} of {n_truths}",
+            f"{np.sum(np.less(errors, 10))} of those {len(errors)}",
+            f"{np.median(errors):.1f} degrees" if errors else "",
+            ", ".join(f"{share:.0%}" for share in np.mean(covered, axis=0)),
+        )
+
+
+if __name__ == "__main__":
+    main(learning)
