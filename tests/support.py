@@ -29,13 +29,6 @@ def require(*programs):
             (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{program} is not installed")
 
 
-def public_file(name):
-    path = ROOT.parent / "shared" / "data" / name
-    if not path.exists():
-        pytest.skip("the public sample files are not beside the checkout, in ../shared/data")
-    return path
-
-
 def smooth(shape, width=3, seed=0):
     field = ndimage.gaussian_filter(np.random.default_rng(seed).normal(size=shape), width, mode="wrap")
     return field / field.std()

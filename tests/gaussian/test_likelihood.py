@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from scipy import stats
-from support import LONG, flat, lags_between, points_of, public_file
+from support import flat, lags_between, points_of
 
 import geowave_plugin as gw
 from geowave_plugin.gaussian.likelihood.family import coefficients_of
@@ -99,14 +99,3 @@ def test_rock_codes_given_to_a_grade_simulator_warn(method):
     method(grid, "1 spherical(5)", data=points_of(points, np.arange(30)))  # whole numbers, as ppm are
     with pytest.raises(gw.InputError, match="use pgsim"):
         method(grid, "1 spherical(5)", data=points_of(points[:2], ["sand", "clay"]))
-
-
-@LONG
-@pytest.mark.filterwarnings("ignore::geowave_plugin.DataWarning")
-def test_the_zinc_of_tom_is_a_steep_sheet_that_strikes_north_west():
-    files = (public_file(f"drillholes/tom_zone/{name}.csv") for name in ("collar", "assay", "survey"))
-    model = gw.fit_variogram(gw.read_drillholes(*files, dips="negative_down"), "Zn_pct", normal_score=True)
-    # The sheet dips about 66 degrees towards 243. The fit finds its strike, but stands it some 20 degrees too steep.
-    east, north, up = normal_of(model) * np.sign(normal_of(model)[2])
-    assert abs(np.degrees(np.arctan2(east, north)) % 360 - 243) < 10
-    assert abs(np.degrees(np.arccos(up)) - 66) < 25

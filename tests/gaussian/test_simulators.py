@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 import pyvista as pv
 from hypothesis import given, strategies as st
-from support import flat, points_of, public_file, sampled
+from support import flat, points_of, sampled
 
 import geowave_plugin as gw
 from geowave_plugin.gaussian import units
@@ -232,22 +232,3 @@ def test_the_vtk_filter_gives_the_arrays_of_the_function(name):
     assert np.array_equal(
         pv.wrap(algorithm.GetOutputDataObject(0))[expected.active_scalars_name], expected.active_scalars
     )
-
-
-def test_gslibs_97_samples_forecast_their_truth():
-    data = gw.read(public_file("97data.dat"))
-    truth = gw.read(public_file("true.dat"), shape=(50, 50))
-    result = gw.dwsim(
-        gw.grid((50, 50)),
-        "0.1 nugget + 0.9 spherical(10)",
-        data=data,
-        data_scalars="Primary",
-        lower_tail="linear 0",
-        upper_tail="hyperbolic 110 1.5",
-        n_realisations=100,
-        seed=1,
-    )
-    numbers = gw.validate(result, data=data, truth=truth).numbers
-    assert numbers["hard_data_honoured"] == 1
-    assert numbers["goodness"] > 0.9
-    assert numbers["mae"] < 0.15

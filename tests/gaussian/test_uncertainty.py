@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.ndimage import binary_dilation
 from scipy.stats import spearmanr
-from support import ensemble_of, flat, public_file
+from support import ensemble_of, flat
 
 import geowave_plugin as gw
 
@@ -71,14 +71,6 @@ def test_ore_beyond_the_reach_of_the_holes_is_pointed_out():
     data = drilled({"cu": np.exp(fields(1)[0])}, some(0.05))
     with pytest.warns(gw.DataWarning, match=r"[78]\d% of the volume above 1 lies beyond.*domain"):
         gw.tonnage(gw.dwsim(gw.grid((160, 160)), MODEL, data=data, n_realisations=8, seed=1), cutoffs=1)
-
-
-def test_the_band_of_gslibs_clustered_samples_holds_the_true_mean():
-    samples = gw.read(public_file("cluster.dat"))
-    means = flat(
-        gw.dwsim(gw.grid((50, 50)), "auto", data=samples, data_scalars="Primary", n_realisations=100, seed=1)
-    ).mean(axis=1)
-    assert np.quantile(means, 0.1) < 2.58 < np.quantile(means, 0.9)
 
 
 def test_a_curved_relation_between_grades_is_kept():

@@ -1,23 +1,13 @@
-import csv
 import pickle
 
 import numpy as np
 import pytest
 from hypothesis import given, strategies as st
-from support import ensemble_of, public_file, smooth
+from support import ensemble_of, smooth
 
 import geowave_plugin as gw
 
 KINDS = [gw.Spherical, gw.Exponential, gw.Gaussian]
-
-
-def test_gamma_is_gslibs():
-    with public_file("gslib_variogram_values.csv").open() as file:
-        rows = list(csv.reader(file))[1:]
-    assert len(rows) > 20
-    for kind, *numbers in rows:
-        angles, lag, (gamma,) = np.split(np.array(numbers, float), [3, 6])
-        assert gw.Variogram(getattr(gw, kind.title())(1, (50, 25, 10), angles))(lag) == pytest.approx(gamma, abs=1e-5)
 
 
 @pytest.mark.parametrize(

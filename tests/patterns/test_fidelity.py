@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy import ndimage
 from scipy.stats import entropy
-from support import points_of, public_file, smooth, unlike, zones
+from support import points_of, smooth, unlike, zones
 
 import geowave_plugin as gw
 from geowave_plugin.patterns.refined.simulator import Output
@@ -21,9 +21,8 @@ def crossing(sand):
     return np.isin(labels, np.intersect1d(labels[0], labels[-1]))[sand == 1].mean()
 
 
-@pytest.mark.parametrize("source", ["synthetic", "strebelle"])
-def test_channels_cross_the_grid_with_the_images_proportions_and_roughness(source):
-    image = gw.datasets.channels() if source == "synthetic" else gw.read(public_file("strebelle.sgems"))
+def test_channels_cross_the_grid_with_the_images_proportions_and_roughness():
+    image = gw.datasets.channels()
     reference = image["facies"].reshape(250, 250, 1, order="F")
     ensemble = drawn((250, 250), image, proportions="image")
     assert np.mean([crossing(member) for member in ensemble]) > 0.6

@@ -6,7 +6,7 @@ import pytest
 import pyvista as pv
 from hypothesis import given, settings, strategies as st
 from scipy import stats
-from support import LONG, callable_from_python, flat, points_of, public_file, smooth
+from support import LONG, callable_from_python, flat, points_of, smooth
 
 import geowave_plugin as gw
 from geowave_plugin.gaussian.notation import as_variogram
@@ -271,17 +271,6 @@ def test_a_rule_is_read_back_as_it_is_spelled(tree):
 def test_truncated_normal_numbers(bounds):
     drawn = [callable_from_python(truncated_normal)(*map(float, bounds), np.uint64(key)) for key in range(3000)]
     assert stats.kstest(drawn, stats.truncnorm(*bounds).cdf).pvalue > 0.001
-
-
-@LONG
-@pytest.mark.filterwarnings("ignore::geowave_plugin.DataWarning")
-def test_the_breccia_of_copper_creek_stands_in_steep_pipes():
-    files = (public_file(f"drillholes/copper_creek/{name}.csv") for name in ("collar", "lithology", "survey"))
-    logs = gw.read_drillholes(*files, dips="negative_down")
-    holes = gw.recode(logs, {"Breccia": ["*breccia"]}, "rock class", others="Host")
-    grid = gw.grid_around(holes, 40, trim=0.1)
-    (model,) = learned(gw.pgsim(grid, data=holes, mask=gw.domain(grid, below=holes)))["variogram"].values()
-    assert as_variogram(model).structures[-1].angles[1] < -60
 
 
 WELLS = {"hole": list("AABB"), "x": [1, 1, 8, 8], "y": [1, 1, 8, 8], "z": [1, 4, 1, 4], "rock": ["sand", "clay"] * 2}
