@@ -16,7 +16,7 @@ from ..gaussian.truncated.options import PgsimOptions
 from ..grids.cells import GRIDS
 from ..grids.ensembles import read_ensemble
 from ..grids.samples import read_samples
-from ..patterns.library import learn
+from ..patterns.learning import learn
 from ..patterns.options import ControlOptions, LearnOptions, SearchOptions
 from ..patterns.steps import simulation as wavesim
 from ..reports.report import Report, ReportSection

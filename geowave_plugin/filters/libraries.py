@@ -16,12 +16,11 @@ from ..core.errors import InputError
 from ..core.files import existing, require_writable
 from ..core.option_types import FilePath, NewFilePath
 from ..core.options import Options, option
-from ..core.progress import silent
 from ..core.threads import thread_count
 from ..grids.arrays import read_records
 from ..grids.cells import GRIDS
-from ..patterns import library_file
-from ..patterns.library import PatternLibrary, indexed, learn
+from ..patterns.learning import learn
+from ..patterns.library import PatternLibrary, load_library
 from ..patterns.options import LearnOptions
 from ..patterns.steps.simulation import plan_learning
 from ..patterns.steps.training import read_training
@@ -98,4 +97,4 @@ def _read(path: str) -> PatternLibrary:
 
 @functools.lru_cache(maxsize=1)
 def _loaded(file: Path, _modified: int) -> PatternLibrary:
-    return indexed(*library_file.load(file), thread_count(None), silent)
+    return load_library(file)

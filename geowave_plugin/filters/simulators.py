@@ -9,7 +9,8 @@ from ..core.options import Options, option
 from ..core.progress import Progress
 from ..core.random import fresh_seed
 from ..grids.cells import GRIDS
-from ..patterns.library import PatternLibrary, learn
+from ..patterns.learning import learn
+from ..patterns.library import PatternLibrary
 from ..patterns.options import AlternativeOptions, ControlOptions, LearnOptions, PatternOptions, SearchOptions
 from ..patterns.plan import Plan
 from ..patterns.steps import simulation as wavesim

@@ -9,11 +9,10 @@ from numpy.typing import ArrayLike, DTypeLike
 from ..api.calling import documents, progress_bar_for
 from ..api.datasets import Dataset, with_arrays
 from ..core.files import PathLike
-from ..core.progress import silent
 from ..core.threads import thread_count
 from ..runs.options import RunOptions
-from . import library_file
-from .library import PatternLibrary, indexed, learn
+from .learning import learn
+from .library import PatternLibrary, load_library
 from .options import AlternativeOptions, ControlOptions, LearnOptions, PatternOptions, SearchOptions
 from .steps.simulation import plan_learning, simulate
 
@@ -264,4 +263,4 @@ def read_patterns(path: PathLike) -> PatternLibrary:
     >>> gw.read_patterns("channels.npz").options == library.options
     True
     """
-    return indexed(*library_file.load(path), thread_count(None), silent)
+    return load_library(path)

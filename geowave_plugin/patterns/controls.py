@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from ..core.hard_data import HardData, Target
 from .image import TrainingImage
-from .layout import ImageLayout
+from .rotation import ImageLayout
 
 
 class Auxiliary(NamedTuple):

@@ -4,12 +4,15 @@ The algorithm is written out here, with sums in a fixed order. A library's matri
 BLAS to the next, and one changed class would change every realisation.
 """
 
+from typing import Any
+
+import numba
 import numpy as np
+from numba.extending import intrinsic
 from numpy.typing import NDArray
 
-from ..core.jit import kernel
+from ..core.jit import helper, inline, kernel
 from ..core.progress import Progress, part
-from .nearest import argmin
 
 _WORK_BETWEEN_REPORTS = 2**28  # Multiplications between progress reports. It does not affect the result.
 
@@ -99,3 +102,30 @@ def _add_by_class(features: NDArray[np.float32], labels: NDArray[np.int64], sums
     for row in range(labels.size):
         for feature in range(features.shape[1]):
             sums[labels[row], feature] += features[row, feature]
+
+
+@intrinsic
+def _bits(_: Any, value: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.bitcast(arguments[0], context.get_value_type(numba.int32))
+
+    return numba.int32(numba.float32), generate
+
+
+@inline
+def _rank(value: np.float32) -> np.int32:
+    """Return an integer that sorts as the float does. LLVM vectorises the minimum of integers but not of floats."""
+    bits = _bits(value)  # type: ignore[call-arg]
+    return np.int32(bits ^ ((bits >> 31) & 0x7FFFFFFF))
+
+
+@helper
+def argmin(costs: NDArray[np.float32]) -> int:
+    """Return the index of the least cost, or of the first one if several tie."""
+    least = np.int32(0x7FFFFFFF)
+    first = np.int32(costs.size)
+    for place in range(costs.size):
+        least = min(least, _rank(costs[place]))
+    for place in range(costs.size):
+        first = min(first, np.int32(place if _rank(costs[place]) == least else costs.size))
+    return int(np.int64(first))

@@ -1,16 +1,18 @@
 """The training image and the resolved options from which a pattern library is learned."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from . import wavelets
-from .filter_scores import filter_scores
+from .database import sample_centres
 from .image import TrainingImage
 from .options import LearnOptions, PatternOptions
 from .template import Template
+
+_ENTROPY_VALUES = 2**23  # The entropy is averaged over a sample of patterns with this many values: 64 MB as float64.
 
 
 @dataclass(frozen=True)
@@ -25,6 +27,7 @@ class Plan:
     scale: int | None
     details: int
     method: str = "wavesim"  # or "filtersim", which has no wavelet, scale or details
+    given: LearnOptions = LearnOptions()  # as the user gave them. Read an option here if no field above resolves it.
 
     @property
     def unilateral(self) -> bool:
@@ -34,7 +37,7 @@ class Plan:
     @property
     def options(self) -> dict[str, Any]:
         """The method's options of learning, as they were resolved."""
-        resolved = {
+        resolved = asdict(self.given) | {
             "scalars": self.image.name,
             "categorical": self.image.categories is not None,
             "variant": self.variant,
@@ -49,9 +52,24 @@ class Plan:
         group = LearnOptions if self.method == "wavesim" else PatternOptions
         return {option.name: resolved[option.name] for option in group.declared()}
 
+    def reduction(self) -> NDArray[np.float64]:
+        """Return the matrix that maps a pattern to the features by which it is classified."""
+        if self.method == "filtersim":
+            return wavelets.filter_scores(self.templates[0])
+        return wavelets.sub_band(self.templates[0], self.wavelet, self.scale or 1)
 
-def reduction(plan: Plan) -> NDArray[np.float64]:
-    """Return the matrix that maps a pattern to the features by which it is classified."""
-    if plan.method == "filtersim":
-        return filter_scores(plan.templates[0])
-    return wavelets.sub_band(plan.templates[0], plan.wavelet, plan.scale or 1)
+    def projection(self) -> wavelets.Projection:
+        """Return the reduction in the form that kernels apply to the image."""
+        return wavelets.Projection.of(self.reduction(), self.image.n_categories)
+
+    def entropy_by_scale(self) -> dict[int, float]:
+        """Return the mean wavelet entropy of a sample of the finest grid's patterns, at each scale."""
+        image = self.image
+        template = self.templates[0]
+        values_each = template.n_cells * max(image.n_categories, 1)
+        centres = sample_centres(image, template, _ENTROPY_VALUES // values_each)
+        patterns = image.exact()[centres[:, None, None] + template.offsets(image.shape)]
+        if image.categories:
+            patterns = patterns == np.arange(image.n_categories)[:, None]
+        entropies = wavelets.entropy_by_scale(template.unfold(patterns), self.wavelet)
+        return dict(enumerate(entropies, 1))

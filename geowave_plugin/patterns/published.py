@@ -9,7 +9,6 @@ Every cell without a hard datum is visited once, along a random path. At each on
    is then frozen, and the rest of the patch may be overwritten later.
 """
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -25,7 +24,8 @@ from . import wavelets
 from .canvas import EMPTY, OUTSIDE, PASTED, SIMULATED, Canvas, PaddedGrid, weights_by_state
 from .database import Database, add_distances
 from .image import TrainingImage
-from .plan import Plan, reduction
+from .options import SearchOptions
+from .plan import Plan
 from .wavelets import Projection, project
 
 _WORK_BETWEEN_REPORTS = 2**27  # Cell comparisons between progress reports. It does not affect the result.
@@ -67,14 +67,14 @@ class PublishedSimulator:
     classes: Classes
     frame: PaddedGrid
     offsets: NDArray[np.int64]  # of the template's cells in the frame
+    options: SearchOptions
 
     @classmethod
-    def prepare(
-        cls, plan: Plan, database: Database, target: Target, weights: Mapping[str, float]
-    ) -> "PublishedSimulator":
+    def prepare(cls, plan: Plan, database: Database, target: Target, options: SearchOptions) -> "PublishedSimulator":
         frame = PaddedGrid.around(target.shape, database.template)
         offsets = database.template.offsets(frame.padded)
-        return cls(plan.image, target, lay_out(plan, database, weights), frame, offsets)
+        classes = arrange_classes(plan, database, options)
+        return cls(plan.image, target, classes, frame, offsets, options)
 
     def compile(self) -> None:
         nowhere = np.empty(0, np.int64)
@@ -95,8 +95,9 @@ class PublishedSimulator:
         return [self.target.finish(self.image.at(frame.inner(canvas.source).ravel(order="F"), self.target.dtype))]
 
 
-def lay_out(plan: Plan, database: Database, weights: Mapping[str, float]) -> Classes:
+def arrange_classes(plan: Plan, database: Database, options: SearchOptions) -> Classes:
     """Sort each class by the category at its patterns' centres, and project the prototypes onto the sub-band."""
+    assert options.weights is not None
     image = plan.image
     template = database.template
     scale = plan.scale or 1
@@ -105,7 +106,7 @@ def lay_out(plan: Plan, database: Database, weights: Mapping[str, float]) -> Cla
     order = np.argsort(runs, kind="stable")
     ccdf = np.searchsorted(runs[order], np.arange(database.n_classes)[:, None] * indicators + np.arange(indicators + 1))
 
-    rows = reduction(plan)
+    rows = plan.reduction()
     if plan.details:
         rows = np.concatenate(
             [rows, wavelets.strongest_details(template, plan.wavelet, scale, database.boxes(), plan.details)]
@@ -124,7 +125,7 @@ def lay_out(plan: Plan, database: Database, weights: Mapping[str, float]) -> Cla
         database.distance_table(categorical),
         Projection.of(rows, image.n_categories),
         np.ascontiguousarray(features.reshape(database.n_classes, -1).T),
-        weights_by_state(weights),
+        weights_by_state(options.weights),
     )
 
 

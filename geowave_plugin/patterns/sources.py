@@ -2,17 +2,14 @@
 
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .image import TrainingImage
+from .library import PatternLibrary
 
 _ROUNDS = 30  # Iterations of proportional fitting. The count is fixed, and a generous guess: convergence is not tested.
-
-if TYPE_CHECKING:
-    from .library import PatternLibrary
 
 
 @dataclass(frozen=True)
@@ -20,7 +17,7 @@ class Sources:
     """The pattern libraries of a run. `image` holds their images end to end, and a source is a cell of it."""
 
     image: TrainingImage
-    libraries: tuple["PatternLibrary", ...]
+    libraries: tuple[PatternLibrary, ...]
     zones: NDArray[np.uint8] | None = None  # for each of the target's cells, its library
     origins: tuple[int, ...] = (0,)  # for each library, the given image that it was made from
     label: str = "the training image"  # for messages

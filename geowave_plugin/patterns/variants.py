@@ -1,33 +1,95 @@
-"""The two variants of wavesim."""
+"""The two variants of wavesim: their defaults, how each learns an image, and how each prepares a simulator."""
 
+import math
+from abc import ABC, abstractmethod
 from collections.abc import Mapping
+from dataclasses import replace
+from typing import ClassVar, NamedTuple
 
 from numpy.typing import NDArray
 
 from ..core.errors import InputError, argument
+from ..core.geometry import Shape
 from ..core.hard_data import Target
-from ..core.progress import Progress, parts
+from ..core.progress import Progress, silent
 from ..core.threads import thread_count
 from ..runs.drawing import Simulator
 from ..runs.options import RunOptions
 from . import wavelets
-from .controls import Controls
-from .database import Database, Effort
+from .canvas import PaddedGrid
+from .controls import Controls, Joint
+from .database import Effort
 from .image import TrainingImage
-from .options import LearnOptions, PatternOptions
+from .options import ControlOptions, LearnOptions, PatternOptions, SearchOptions
 from .plan import Plan
 from .published import PublishedSimulator
-from .refined.index import Index, build_index
 from .refined.simulator import RefinedSimulator
-from .refined.windows import WindowTable, learn_windows
+from .rotation import align
 from .sources import Sources
-from .template import Template
-from .template_choice import choose_template, has_long_bodies, nest
-from .variant import Defaults, Variant
+from .template import DefaultSides, Template, choose_template, has_long_bodies, nest
 
 # The size of the refined variant's sub-band. A judgement: classes only index the exact search, so coarse ones suffice
 # and are quick to learn.
 _MOST_COEFFICIENTS = 32
+# Estimates for the memory check. A cell needs room in the canvas, in the coarser grid's canvas, in the path and in the
+# output.
+_BYTES_A_CELL = 40
+_BYTES_A_VARIABLE = 24  # for each rock type of soft data, and each further variable
+
+
+class Defaults(NamedTuple):
+    """A variant's default template sides, numbers of classes, limits on learning and weights."""
+
+    sides: DefaultSides
+    classes_2d: int
+    classes_3d: int
+    effort: Effort
+    weights: Mapping[str, float]  # of hard, simulated and pasted cells
+
+
+class Variant(ABC):
+    """One way to learn a training image and to simulate from it."""
+
+    name: ClassVar[str]
+    defaults: ClassVar[Defaults]
+    takes_controls: ClassVar[bool]
+
+    @abstractmethod
+    def check(self, options: LearnOptions) -> None:
+        """Raise if an option belongs to the other variant."""
+
+    @abstractmethod
+    def templates(self, image: TrainingImage, options: LearnOptions) -> tuple[Template, ...]:
+        """Return the template of each nested grid, the finest first."""
+
+    @abstractmethod
+    def default_scale(self, template: Template) -> int | None:
+        """Return the scale of the sub-band, or None to take that of greatest entropy."""
+
+    def effort(self, plan: Plan) -> Effort:
+        """Return the limits on the work of learning."""
+        return self.defaults.effort
+
+    @abstractmethod
+    def field(self, image: TrainingImage) -> NDArray:
+        """Return the image in the form in which its patterns are compared."""
+
+    def with_defaults(self, search: SearchOptions) -> SearchOptions:
+        """Return the search options with the variant's own weights in place of those that were left out."""
+        given = search.weights or {}
+        return replace(search, weights={**self.defaults.weights, **given})
+
+    @abstractmethod
+    def simulator(
+        self,
+        sources: Sources,
+        target: Target,
+        controls: Controls,
+        search: SearchOptions,
+        run: RunOptions,
+        progress: Progress,
+    ) -> Simulator:
+        """Return a simulator for a target whose shape is in the image's axes."""
 
 
 class Published(Variant):
@@ -36,9 +98,7 @@ class Published(Variant):
     name = "published"
     takes_controls = False
     defaults = Defaults(
-        flat=9,
-        long=7,
-        short=3,
+        sides=DefaultSides(flat=9, long=7, short=3),
         classes_2d=100,
         classes_3d=300,
         effort=Effort(patterns=500_000, fitted=60_000, rounds=100),
@@ -52,7 +112,7 @@ class Published(Variant):
             )
 
     def templates(self, image: TrainingImage, options: LearnOptions) -> tuple[Template, ...]:
-        return (choose_template(image, options, self.defaults, False),)
+        return (choose_template(image, options, self.defaults.sides, long_bodies=False),)
 
     def default_scale(self, template: Template) -> None:
         return None
@@ -60,22 +120,17 @@ class Published(Variant):
     def field(self, image: TrainingImage) -> NDArray:
         return image.exact()
 
-    def search_tables(
-        self, image: TrainingImage, databases: tuple[Database, ...], threads: int, progress: Progress
-    ) -> tuple[tuple[()], tuple[()]]:
-        return (), ()
-
     def simulator(
         self,
         sources: Sources,
         target: Target,
         controls: Controls,
-        weights: Mapping[str, float],
+        search: SearchOptions,
         run: RunOptions,
         progress: Progress,
     ) -> Simulator:
         (library,) = sources.libraries
-        return PublishedSimulator.prepare(library.plan, library.databases[0], target, weights)
+        return PublishedSimulator.prepare(library.plan, library.databases[0], target, search)
 
 
 class Refined(Variant):
@@ -85,9 +140,7 @@ class Refined(Variant):
     takes_controls = True
     # These are judgements. docs/measurements.md scores them together, but records no trial of each one alone.
     defaults = Defaults(
-        flat=11,
-        long=9,
-        short=5,
+        sides=DefaultSides(flat=11, long=9, short=5),
         classes_2d=256,
         classes_3d=256,
         effort=Effort(patterns=200_000, fitted=4096, rounds=6, averaged=64),
@@ -105,7 +158,7 @@ class Refined(Variant):
 
     def templates(self, image: TrainingImage, options: LearnOptions) -> tuple[Template, ...]:
         long_bodies = (options.levels or 1) == 1 and has_long_bodies(image)
-        finest = choose_template(image, options, self.defaults, long_bodies)
+        finest = choose_template(image, options, self.defaults.sides, long_bodies)
         return nest(image, finest, 1 if long_bodies else options.levels)
 
     def effort(self, plan: Plan) -> Effort:
@@ -118,26 +171,20 @@ class Refined(Variant):
     def field(self, image: TrainingImage) -> NDArray:
         return image.symbols
 
-    def search_tables(
-        self, image: TrainingImage, databases: tuple[Database, ...], threads: int, progress: Progress
-    ) -> tuple[tuple[Index, ...], tuple[WindowTable, ...]]:
-        steps = zip(databases, parts(progress, [1] * len(databases)), strict=True)
-        indexes = tuple(build_index(image, database, threads, step) for database, step in steps)
-        return indexes, tuple(learn_windows(image, database.template) for database in databases)
-
     def simulator(
         self,
         sources: Sources,
         target: Target,
         controls: Controls,
-        weights: Mapping[str, float],
+        search: SearchOptions,
         run: RunOptions,
         progress: Progress,
     ) -> Simulator:
         """Return the calibrated simulator. With more threads than realisations, several work on each one."""
         cores = thread_count(run.workers)
-        spare = cores // run.threads if run.executor is None else 1
-        return RefinedSimulator.prepare(sources, target, controls, weights, spare).calibrated(sources, cores, progress)
+        threads_each = cores // run.threads if run.executor is None else 1
+        simulator = RefinedSimulator.prepare(sources, target, controls, search, threads_each)
+        return simulator.calibrated(sources, cores, progress)
 
 
 VARIANTS: Mapping[str, Variant] = {variant.name: variant for variant in (Published(), Refined())}
@@ -145,4 +192,37 @@ VARIANTS: Mapping[str, Variant] = {variant.name: variant for variant in (Publish
 
 def variant_of(options: PatternOptions) -> Variant:
     """Return the variant that the options ask for. filtersim uses the published one."""
-    return VARIANTS[(options.variant or Refined.name) if isinstance(options, LearnOptions) else Published.name]
+    if not isinstance(options, LearnOptions):
+        return VARIANTS[Published.name]
+    return VARIANTS[options.variant or Refined.name]
+
+
+def working_bytes(plan: Plan, shape: Shape, controls: ControlOptions) -> int:
+    """Estimate the memory that one thread needs to simulate a realisation."""
+    variables = len(controls.joint or ())
+    if controls.auxiliary is not None:
+        variables += 1
+    if controls.soft is not None:
+        variables += plan.image.n_categories
+    frame = PaddedGrid.around(shape, plan.templates[0])
+    return (_BYTES_A_CELL + _BYTES_A_VARIABLE * variables) * math.prod(frame.padded)
+
+
+def prepare(
+    sources: Sources,
+    target: Target,
+    controls: Controls,
+    search: SearchOptions,
+    run: RunOptions,
+    progress: Progress = silent,
+) -> Simulator:
+    """Return the simulator of the libraries' variant, for the target aligned with the image's axes.
+
+    `search` must have been completed by `Variant.with_defaults`.
+    """
+    plan = sources.libraries[0].plan
+    shape = align(target.shape, plan.image.shape)
+    target = replace(target, shape=shape)
+    joint = tuple(Joint(variable.image, replace(variable.target, shape=shape)) for variable in controls.joint)
+    controls = replace(controls, joint=joint)
+    return VARIANTS[plan.variant].simulator(sources, target, controls, search, run, progress)

@@ -178,3 +178,17 @@ def _kronecker(along: list[NDArray[np.float64]], template: Template) -> NDArray[
 def finest_scale_within(size: Shape, coefficients: int) -> int:
     """Return the first scale whose sub-band has at most this many coefficients."""
     return next(s for s in itertools.count(1) if math.prod(sub_band_shape(size, s)) <= coefficients)
+
+
+def filter_scores(template: Template) -> NDArray[np.float64]:
+    """Return the filters' weights, with a row for each filter: six in 2D and nine in 3D.
+
+    With t running from -1 to 1 across the template, each axis has an average 1 - |t|, a gradient t, and a curvature 2
+    |t| - 1.
+    """
+    rows = []
+    for lags, side in zip(template.lags.T, template.size, strict=True):
+        if side > 1:
+            t = lags / (side // 2)
+            rows += [1 - np.abs(t), t, 2 * np.abs(t) - 1]
+    return np.array(rows)

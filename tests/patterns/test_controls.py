@@ -335,7 +335,7 @@ DATUM = points_of([(3.5, 4.5, 0.5)], [1], "facies")
     ],
 )
 def test_inconsistent_controls_are_refused_before_learning(image, options, words, monkeypatch):
-    monkeypatch.setattr("geowave_plugin.patterns.library.classify", None)
+    monkeypatch.setattr("geowave_plugin.patterns.learning.classify", None)
     with pytest.raises(gw.InputError, match=words):
         maps(image, **options)
 

@@ -3,8 +3,8 @@ import pytest
 from support import points_of
 
 import geowave_plugin as gw
-from geowave_plugin.patterns.filter_scores import filter_scores
 from geowave_plugin.patterns.template import Template
+from geowave_plugin.patterns.wavelets import filter_scores
 
 
 def test_scores_of_a_constant_a_slope_and_a_valley():

@@ -8,6 +8,7 @@ import geowave_plugin as gw
 from geowave_plugin.core.random import stream
 from geowave_plugin.patterns import published
 from geowave_plugin.patterns.canvas import EMPTY, HARD, PASTED, SIMULATED, Canvas
+from geowave_plugin.patterns.options import SearchOptions
 from geowave_plugin.patterns.variants import VARIANTS
 
 SHAPE = (8, 8, 1)
@@ -22,7 +23,8 @@ def array(request):
 def setting(array, **options):
     library = gw.learn_patterns(array, variant="published", template=8, patch=3, classes=15, scale=2, **options)
     database = library.databases[0]
-    classes = published.lay_out(library.plan, database, VARIANTS["published"].defaults.weights)
+    search = VARIANTS["published"].with_defaults(SearchOptions())
+    classes = published.arrange_classes(library.plan, database, search)
     values = library.plan.image.to_exact(array[20:28, 5:13].ravel(order="F") * 1.0)
     box = values.reshape(SHAPE, order="F")
     event = np.array([box == code for code in range(3)], float) if classes.categorical else box[None]

@@ -8,19 +8,19 @@ from geowave_plugin.core.geometry import axis_steps, places
 from geowave_plugin.core.hard_data import HardData, Target
 from geowave_plugin.patterns.canvas import SIMULATED, Canvas, PaddedGrid
 from geowave_plugin.patterns.controls import Controls
-from geowave_plugin.patterns.nearest import argmin
-from geowave_plugin.patterns.refined import event as events, filling
+from geowave_plugin.patterns.kmeans import argmin
+from geowave_plugin.patterns.options import SearchOptions
+from geowave_plugin.patterns.refined import data_event as events, filling
 from geowave_plugin.patterns.refined.path import Path, plan_path
 from geowave_plugin.patterns.refined.search import Search
 from geowave_plugin.patterns.refined.servosystem import Servosystem
 from geowave_plugin.patterns.refined.sweep import sweep
-from geowave_plugin.patterns.simulators import prepare
 from geowave_plugin.patterns.sources import Sources
 from geowave_plugin.patterns.template import Template
-from geowave_plugin.patterns.variants import VARIANTS
+from geowave_plugin.patterns.variants import VARIANTS, prepare
 from geowave_plugin.runs.options import RunOptions
 
-WEIGHTS = VARIANTS["refined"].defaults.weights
+SEARCH = VARIANTS["refined"].with_defaults(SearchOptions())
 
 
 @pytest.mark.parametrize("n_categories", [0, 2, 5, 32])
@@ -31,7 +31,7 @@ def test_packed_distances_are_those_of_plain_numpy(n_categories):
     index = library.indexes[0]
     rng = np.random.default_rng(0)
     frame = PaddedGrid(template.size, (0, 0, 0))
-    stencil = events.Stencil.of(template, frame, WEIGHTS)
+    stencil = events.Stencil.of(template, frame, SEARCH.weights)
     canvas = Canvas(rng.integers(0, 5, 75, np.uint8), rng.choice(index.symbols, 75), np.zeros(75, np.int32))
     event = events.Event.allocate(index, stencil)
     costs = np.zeros(128, np.float32)
@@ -78,7 +78,7 @@ def test_patches_cover_each_free_cell_once_and_batches_cannot_touch(shape, side,
 
 def finest(library, shape):
     target = Target(shape, None, HardData.none(), np.dtype("uint8"), None)
-    return prepare(Sources(library.plan.image, (library,)), target, Controls(), WEIGHTS, RunOptions()).levels[-1]
+    return prepare(Sources(library.plan.image, (library,)), target, Controls(), SEARCH, RunOptions()).levels[-1]
 
 
 def test_the_order_within_a_batch_does_not_matter_and_the_tally_is_the_canvass(library):

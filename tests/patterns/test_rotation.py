@@ -7,7 +7,7 @@ from scipy import ndimage
 from support import smooth
 
 import geowave_plugin as gw
-from geowave_plugin.patterns.layout import _matrix
+from geowave_plugin.patterns.rotation import _matrix
 
 RODS = (smooth((44, 44, 44), (1.5, 7, 1.5)) > 0.4).astype(int)
 

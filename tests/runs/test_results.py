@@ -237,7 +237,7 @@ def test_any_shapes_keep_the_data_and_the_mask(shape, image_shape, seed, publish
     ],
 )
 def test_bad_input_is_refused_before_learning(channels, arguments, message, monkeypatch):
-    monkeypatch.setattr("geowave_plugin.patterns.library.classify", None)
+    monkeypatch.setattr("geowave_plugin.patterns.learning.classify", None)
     with pytest.raises(gw.InputError, match=message):
         gw.wavesim(**{"grid": GRID, "training": channels, **arguments})
 

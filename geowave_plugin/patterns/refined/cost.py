@@ -27,16 +27,53 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...core.jit import helper, spliced
+from ...core.jit import helper, inline, spliced
 from ..canvas import OUTSIDE, Canvas
-from .cells import CellCosts, add_cell_costs, add_cell_costs_to_prototypes, centre, clear
-from .conditioning import add_conditioning_data, add_conditioning_data_to_prototypes, read_conditioning_data
-from .event import Event, Stencil, add_data_event, add_data_event_to_prototypes, read_data_event
-from .local import add_local_proportions
-from .points import Points
-from .secondary import add_secondary_data, add_secondary_data_to_prototypes, add_soft_data, read_secondary_data
+from .cell_costs import (
+    CellCosts,
+    LocalProportions,
+    add_cell_costs,
+    add_cell_costs_to_prototypes,
+    add_local_proportions,
+    centre,
+    clear,
+)
+from .conditioning import (
+    ConditioningData,
+    Points,
+    add_conditioning_data,
+    add_conditioning_data_to_prototypes,
+    read_conditioning_data,
+)
+from .data_event import Event, Stencil, add_data_event, add_data_event_to_prototypes, read_data_event
+from .index import Index
+from .secondary import (
+    SecondaryData,
+    add_secondary_data,
+    add_secondary_data_to_prototypes,
+    add_soft_data,
+    read_secondary_data,
+)
 from .servosystem import Servosystem, add_layer_penalties, add_servosystem, add_servosystem_to_prototypes
-from .zone import Zone
+from .windows import Windows
+
+
+class Zone(NamedTuple):
+    """The nodes that take their patterns from one image, with that image's patterns and the data in its terms."""
+
+    number: int
+    by_node: NDArray[np.uint8]  # the number of each node's zone, or empty if there is one zone
+    base: int  # the source of the image's first cell
+    index: Index  # type: ignore[assignment]
+    windows: Windows
+    conditioning: ConditioningData
+    secondary: SecondaryData
+    local: LocalProportions = LocalProportions.none()  # each realisation has its own
+
+
+@inline
+def contains(zone: Zone, node: int) -> bool:
+    return zone.by_node.size == 0 or zone.by_node[node] == zone.number
 
 
 class Terms(NamedTuple):

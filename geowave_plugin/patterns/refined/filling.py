@@ -12,13 +12,13 @@ from ...core.progress import Progress, parts
 from ...core.random import shuffled, stream
 from ..canvas import PASTED, SIMULATED, Canvas
 from . import tuning
+from .cost import Zone
 from .level import Level
 from .path import Path, plan_path
 from .repair import repair
 from .search import Search
 from .servosystem import Servosystem
 from .sweep import sweep
-from .zone import Zone
 
 _CELLS_BETWEEN_REPORTS = 2**18  # Template cells that are compared between progress reports.
 _WORTH_SHARING = 1200  # The next two affect speed only. A batch is shared if each thread gets this many template cells,

@@ -1,6 +1,5 @@
 """One of the nested grids over a target, with all that filling it needs."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,18 +9,19 @@ from ...core.geometry import axis_steps
 from ...core.hard_data import Target
 from ..canvas import Canvas, PaddedGrid
 from ..controls import Controls
+from ..options import SearchOptions
 from ..plan import Plan
 from ..sources import Sources
 from ..template import Template
 from . import tuning
 from .conditioning import ConditioningData
-from .event import Stencil
+from .cost import Zone
+from .data_event import Stencil
 from .nodes import Nodes
 from .secondary import secondary_data
+from .servosystem import TargetStatistics, auxiliary_weights, target_statistics
 from .sweep import inherit
-from .targets import TargetStatistics, auxiliary_weights, target_statistics
 from .windows import Windows
-from .zone import Zone
 
 
 @dataclass(frozen=True)
@@ -39,11 +39,10 @@ class Level:
     targets: tuple[TargetStatistics, ...]  # of each zone
     origins: tuple[int, ...]  # of each zone: the given image. Zones of one origin meet their targets together.
     image_steps: tuple[NDArray[np.int64], ...]  # of each zone: to the next cell along each axis of its image
+    options: SearchOptions
 
     @classmethod
-    def over(
-        cls, target: Target, sources: Sources, rank: int, controls: Controls, weights: Mapping[str, float]
-    ) -> "Level":
+    def over(cls, target: Target, sources: Sources, rank: int, controls: Controls, options: SearchOptions) -> "Level":
         """Build the level that uses the libraries' template number `rank`, where 0 is the finest."""
         plan = sources.libraries[0].plan
         taken = ranks(plan, target)
@@ -67,6 +66,8 @@ class Level:
         targets = [_targets(zone, target, sources, controls) for zone in zones]
         if plan.unilateral:
             targets = [part._replace(fewest_tiles=tuning.FEWEST_UNILATERAL_TILES) for part in targets]
+        weights = options.weights
+        assert weights is not None
         hard = weights["hard"] * data_weight(plan) * (tuning.HARD_IN_3D if min(template.size) > 1 else 1)
         stride = max(template.stride)
         twice = stride >= tuning.SECOND_SWEEP_STRIDE or (stride > 1 and rank == taken[0])
@@ -82,6 +83,7 @@ class Level:
             tuple(targets),
             sources.origins,
             tuple(axis_steps(library.plan.image.shape) for library in sources.libraries),
+            options,
         )
 
     def blank(self) -> Canvas:

@@ -13,7 +13,6 @@ from ..canvas import PaddedGrid
 from ..image import TrainingImage
 from ..template import Template
 from .path import any_in_runs
-from .points import NO_DATUM
 
 
 class Placed(NamedTuple):
@@ -78,3 +77,6 @@ class Nodes:
         box = values.reshape(*target.shape[::-1], *values.shape[1:])[np.ix_(z, y, x)]
         widths = [(margin, margin) for margin in self.frame.margin[::-1]] + [(0, 0)] * (values.ndim - 1)
         return np.pad(box, widths).reshape(-1, *values.shape[1:])
+
+
+NO_DATUM = np.iinfo(np.int32).min  # in place of a datum's offset from its node

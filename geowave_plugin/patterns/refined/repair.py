@@ -13,11 +13,11 @@ from ...core.jit import kernel, spliced
 from ...core.random import draw
 from ..canvas import EMPTY, OUTSIDE, SIMULATED, Canvas
 from . import tuning
+from .cost import contains
 from .search import Search, find_candidates
 from .servosystem import tally, update_penalties
 from .sweep import IN
 from .windows import flaw_at, flaws_around
-from .zone import contains
 
 _TRIES_AN_UPDATE = 4  # Repairs between updates of the servosystem. A judgement that trades time against lag.
 _LARGEST: Any = np.int64(0)  # The index of the largest size of window.

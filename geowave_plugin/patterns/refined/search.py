@@ -8,13 +8,12 @@ from numpy.typing import NDArray
 from ...core.jit import helper, spliced
 from ...core.random import draw, stream, uniforms
 from ..canvas import Canvas
-from ..nearest import argmin
+from ..kmeans import argmin
 from . import tuning
-from .cost import Terms, add_pattern_costs, add_prototype_costs, gain_at, read_terms
-from .event import Stencil
+from .cost import Terms, Zone, add_pattern_costs, add_prototype_costs, gain_at, read_terms
+from .data_event import Stencil
 from .index import BLOCK, LONGEST_RUN, Index
 from .servosystem import Servosystem
-from .zone import Zone
 
 _JITTERS = 4096  # The starting points in the table of random numbers that break ties. Any large number would do.
 _ONE: Any = np.int64(1)  # for a literal or a 32-bit number, numba would compile the scan again

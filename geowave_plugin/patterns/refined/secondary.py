@@ -14,11 +14,11 @@ from ..canvas import HARD, Canvas
 from ..controls import Controls
 from ..image import TrainingImage
 from . import tuning
-from .cells import CellCosts, add_row
-from .event import Stencil
+from .cell_costs import CellCosts, add_row
+from .conditioning import SYMBOL, VARIABLE, Points, add_point, append
+from .data_event import Stencil
 from .index import WORD, Index
-from .nodes import Nodes
-from .points import NO_DATUM, SYMBOL, VARIABLE, Points, add_point, append
+from .nodes import NO_DATUM, Nodes
 
 # The table of logarithms covers ratios from 1/64 to 64, in steps of 9%. Both are judgements: ratios beyond the range
 # cost the same as its ends.

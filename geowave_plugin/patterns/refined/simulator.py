@@ -1,7 +1,6 @@
 """Drawing one realisation, from the coarsest nested grid to the finest."""
 
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -14,12 +13,12 @@ from ...core.random import stream
 from ...core.threads import Pool
 from ..controls import Controls
 from ..image import TrainingImage
+from ..options import SearchOptions
 from ..sources import Sources
-from .corrections import correct_sources
-from .drawing import DrawnProportions
+from .drawn_proportions import DrawnProportions
 from .filling import RealisationThreads, compile_kernels, fill
 from .level import Level, ranks
-from .residuals import Blender
+from .postprocessing import Blender, correct_sources
 
 # The next three bound the time that `calibrated` takes, and are judgements. It runs at most this many rounds.
 _TRIALS = 6
@@ -65,10 +64,10 @@ class RefinedSimulator:
 
     @classmethod
     def prepare(
-        cls, sources: Sources, target: Target, controls: Controls, weights: Mapping[str, float], threads: int
+        cls, sources: Sources, target: Target, controls: Controls, options: SearchOptions, threads: int
     ) -> "RefinedSimulator":
         taken = ranks(sources.libraries[0].plan, target)
-        levels = tuple(Level.over(target, sources, rank, controls, weights) for rank in taken)
+        levels = tuple(Level.over(target, sources, rank, controls, options) for rank in taken)
         variables = [(controls.in_result_units(sources.image), target), *controls.joint]
         outputs = tuple(Output.of(image, sources.first_of(image), part) for image, part in variables)
         drawn = DrawnProportions.of(levels, sources, target, controls) if controls.draws(target) else None

@@ -8,11 +8,11 @@ from numpy.typing import NDArray
 from ...core.jit import kernel, spliced
 from ...core.random import draw
 from ..canvas import EMPTY, HARD, PASTED, SIMULATED, Canvas
-from ..nearest import argmin
+from ..kmeans import argmin
+from .cost import contains
 from .path import Path
 from .search import Search, find_candidates
 from .servosystem import tally, update_penalties
-from .zone import contains
 
 IN: Any = np.int64(1)  # The sign that counts a cell into the tally. With a literal, numba would compile `tally` again.
 

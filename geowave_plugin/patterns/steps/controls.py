@@ -13,7 +13,7 @@ from ...runs.steps.soft_data import read_soft, require_room
 from ..controls import Auxiliary, Controls, Joint
 from ..image import TrainingImage
 from ..options import DRAWN, ControlOptions
-from ..simulators import align
+from ..rotation import align
 from .training import Training
 
 

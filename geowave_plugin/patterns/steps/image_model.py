@@ -13,14 +13,13 @@ from ...runs.drawing import Simulator
 from ...runs.options import RunOptions
 from ...runs.steps.simulation import require_storable
 from ..controls import Controls
-from ..layout import ImageLayout
-from ..library import PatternLibrary, with_scale
+from ..learning import make_plan, plans_for, with_scale
+from ..library import PatternLibrary
 from ..options import ControlOptions, PatternOptions, SearchOptions
 from ..plan import Plan
-from ..planning import make_plan, plans_for
-from ..simulators import prepare
+from ..rotation import ImageLayout
 from ..sources import Sources
-from ..variants import VARIANTS, variant_of
+from ..variants import VARIANTS, prepare, variant_of
 from .controls import read_controls
 from .training import Training
 
@@ -40,7 +39,7 @@ class ImageModel:
     training: Training
     layout: ImageLayout | None
     plans: list[Plan]
-    weights: dict[str, float]
+    search: SearchOptions  # with the variant's defaults filled in
     libraries: list[PatternLibrary]  # empty until they are learned
     controls: Controls = field(default_factory=Controls)
 
@@ -71,7 +70,7 @@ class ImageModel:
             plans = [given.plan]
         else:
             plans = plans_for(layout, training.image, learning) if layout else [make_plan(training.image, learning)]
-        return cls(label, training, layout, plans, {**variant.defaults.weights, **(search.weights or {})}, libraries)
+        return cls(label, training, layout, plans, variant.with_defaults(search), libraries)
 
     def controlled(self, asked: ControlOptions, grid: Any, targets: list[Target]) -> "ImageModel":
         """Return the model with its controls checked against every variable's hard data, and its plans completed."""
@@ -103,4 +102,4 @@ class ImageModel:
             by_source = layout.by_source(self.training.image)
             sources = replace(sources, image=by_source, zones=layout.zones, origins=layout.origins)
             controls = controls.laid_out(layout)
-        return prepare(sources, target, controls, self.weights, run, preparing)
+        return prepare(sources, target, controls, self.search, run, preparing)

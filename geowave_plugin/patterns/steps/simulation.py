@@ -1,6 +1,6 @@
 """wavesim and filtersim, from datasets to the arrays of its result."""
 
-from dataclasses import replace
+from dataclasses import asdict, replace
 from typing import Any
 
 from ...core.content import Arrays
@@ -14,11 +14,11 @@ from ...runs.drawing import Alternating, Simulator
 from ...runs.options import RunOptions
 from ...runs.steps.simulation import Job, Recipe
 from ..image import TrainingImage
-from ..library import learn
+from ..learning import learn, make_plan
 from ..options import CROSS_VALIDATION, AlternativeOptions, ControlOptions, PatternOptions, SearchOptions
 from ..plan import Plan
-from ..planning import make_plan
-from ..simulators import align, working_bytes
+from ..rotation import align
+from ..variants import working_bytes
 from . import alternatives as rivals
 from .controls import recorded
 from .image_model import ImageModel, Learner
@@ -85,7 +85,7 @@ def _recipe(model: ImageModel, job: Job, asked: ControlOptions, learner: Learner
     plan = model.plans[0]
     training = model.training
     controls = model.controls
-    resolved: dict[str, Any] = {**plan.options, "weights": model.weights}
+    resolved: dict[str, Any] = plan.options | asdict(model.search)
     inputs: dict[str, Any] = {"training image": (training.shapes, training.image), "controls": (model.layout, controls)}
     if model.takes_controls:
         resolved |= recorded(asked, controls, training.image)

@@ -16,10 +16,9 @@ from ...domains.steps.masks import read_mask
 from ...grids.arrays import choose_array, is_a, read_variable
 from ...grids.cells import cell_shape, per_cell, point_shape, read_on_grid
 from ..image import TrainingImage
-from ..layout import ImageLayout, lay_out
 from ..library import PatternLibrary
 from ..options import ControlOptions, PatternOptions
-from ..simulators import align, aligned_axes
+from ..rotation import ImageLayout, align, aligned_axes, lay_out
 
 # The image's and the grid's cell sizes count as equal within about 2%, a judgement that allows for rounded sizes.
 _SAME_SIZE = 0.02

@@ -18,7 +18,7 @@ from ...grids.cells import geometry_of
 from ...grids.ensembles import read_ensemble
 from ...grids.samples import read_samples
 from ...patterns.library import PatternLibrary
-from ...patterns.simulators import align
+from ...patterns.rotation import align
 from ...patterns.steps.training import read_training
 from ...resources.cell_summaries import require_values_for_cutoffs
 from ...resources.options import CutoffOptions

@@ -16,9 +16,9 @@ from ..proportions.field import ProportionField, shifted
 from ..proportions.plausibility import implausible_continuity, implausible_proportions
 from ..sources import Sources
 from . import tuning
+from .cell_costs import LocalProportions
 from .level import Level, data_weight
-from .local import LocalProportions
-from .targets import with_shares
+from .servosystem import with_shares
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,31 @@ from ..core.errors import InputError, by
 from ..core.geometry import Shape, as_shape, axis_steps, places
 from .image import TrainingImage
 
+
+def align(grid: Shape, image: Shape) -> Shape:
+    """Return the grid's shape in the image's axes.
+
+    A 2D image serves a 2D grid in any plane, with their axes matched in order. Moving an axis of one cell does not
+    change the order of a flat array, so no array has to be transposed.
+    """
+    if all(side > 1 or cells == 1 for cells, side in zip(grid, image, strict=True)):
+        return grid
+    sides = [cells for cells in grid if cells > 1]
+    if len(sides) > sum(side > 1 for side in image):
+        raise InputError(
+            f"The grid, {by(grid)}, has more dimensions than the training image, {by(image)}, which says "
+            "nothing of how one layer follows another. Use an image with as many dimensions."
+        )
+    return as_shape(sides.pop(0) if side > 1 and sides else 1 for side in image)
+
+
+def aligned_axes(grid: Shape, image: Shape) -> list[int]:
+    """Return the grid's axis that lies along each of the image's axes."""
+    sides, flat = ([axis for axis in range(3) if (grid[axis] > 1) == long] for long in (True, False))
+    shape = align(grid, image)
+    return [0, 1, 2] if shape == grid else [(sides if n > 1 else flat).pop(0) for n in shape]
+
+
 MOST_IMAGES = 64  # A limit on time and memory, as every copy is learned separately. Zones must also fit in a byte.
 # Rotations are rounded to this many degrees, and stretches to this many powers of two (19%). Both are judgements: finer
 # steps follow the user's field more closely and need more copies.

@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 
 from ...core.jit import helper, inline
 from ..canvas import OUTSIDE, Canvas
-from ..nearest import argmin
+from ..kmeans import argmin
 from . import tuning
-from .event import Stencil
+from .data_event import Stencil
 from .index import Index
 
 
@@ -105,3 +105,21 @@ def add_cell_costs_to_prototypes(cells: CellCosts, index: Index, costs: NDArray[
             if abs(weight) > tuning.NEGLIGIBLE:
                 for label in range(costs.size):
                     costs[label] += weight * distances[label]
+
+
+class LocalProportions(NamedTuple):
+    """Both arrays are empty where the term is not in use."""
+
+    blocks: NDArray[np.int32]  # of each node
+    costs: NDArray[np.float32]  # (blocks, bins)
+
+    @classmethod
+    def none(cls) -> "LocalProportions":
+        return cls(np.empty(0, np.int32), np.empty((0, 1), np.float32))
+
+
+@inline
+def add_local_proportions(cells: CellCosts, local: LocalProportions, stencil: Stencil, site: int) -> None:
+    """Add what each bin costs in each cell of the patch."""
+    for cell in range(len(cells.table) if local.costs.size else 0):
+        add_row(cells, cell, local.costs, local.blocks[site + stencil.offsets[cell]])
