@@ -26,6 +26,11 @@ def test_links_to_headings_lead_somewhere(page):
     assert broken == []
 
 
+def test_the_picture_in_the_readme_exists():
+    picture = re.search(r'<img src="([^"]+)"', README.read_text(encoding="utf-8"))[1]
+    assert (ROOT / picture).is_file()
+
+
 def test_the_readme_lists_every_page():
     contents = README.read_text(encoding="utf-8").partition("## Manual")[2]
     listed = set(re.findall(r"\]\(docs/(\w+\.md)", contents))
