@@ -1,9 +1,9 @@
-"""The user's rock codes and names, and the indices 0..M-1 that kernels use in their place."""
+"""The user's rock codes and names, the indices 0..M-1 that kernels use in their place, and their colours."""
 
 import colorsys
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, TypeVar, cast
+from typing import TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,6 +18,14 @@ MOST_CATEGORIES = 255  # Kernels hold a category's index in one byte.
 _INTEGER_TYPES = ("uint8", "int8", "uint16", "int16", "uint32", "int32", "int64")
 _LARGEST_CODE = 2**53  # beyond it, float64 does not hold every whole number
 
+# Okabe and Ito's (2008) colours and Tol's muted set, both made to be told apart with colour blindness.
+_PALETTE = (
+    "#DDDDDD", "#56B4E9", "#E69F00", "#882255", "#009E73", "#F0E442", "#0072B2", "#D55E00",
+    "#CC79A7", "#332288", "#999933", "#44AA99", "#555555", "#AA4499", "#117733", "#DDCC77",
+)  # fmt: skip
+_GOLDEN = 0.6180339887  # The golden ratio less 1. Stepping the hue by it keeps any number of hues well apart.
+
+Key = TypeVar("Key")
 Value = TypeVar("Value")
 
 
@@ -91,26 +99,24 @@ class Categories:
                 unknown.append(name or (int(value) if value.is_integer() else value))
         if unknown:
             known = [f"{code} ({self.names[code]})" if code in self.names else code for code in self.codes]
-            raise InputError(
+            message = (
                 f"{subject} {listing(unknown)}, which {owner} lacks: it has {listing(known, 32)}. "
                 "Recode or remove those, or check that the right array was chosen."
-                + (
-                    f" Its whole numbers were taken as rock types. If {owner} holds values, pass "
-                    + argument("categorical", False)
-                    + "."
-                    if owner == "the training image" and not self.names and not data.from_text
-                    else ""
-                )
             )
+            if owner == "the training image" and not self.names and not data.from_text:
+                message += f" Its whole numbers were taken as rock types. If {owner} holds values, pass "
+                message += argument("categorical", False) + "."
+            raise InputError(message)
         values = data.values.copy()
         values[present] = np.array(matched, np.float64)[inverse]
         return replace(data, values=values, names=self.names, from_text=False)
 
-    def by_code(self, given: Mapping[Any, Value], owner: str, subject: str) -> dict[int, Value]:
+    def by_code(self, given: Mapping[Key, Value], owner: str, subject: str) -> dict[int, Value]:
         """Convert the keys of a user's mapping, which are codes or rock names, to codes."""
         coded: dict[int, Value] = {}
         for key, value in given.items():
-            text = str(int(key) if isinstance(key, bool | np.bool_) else key).removesuffix(".0").strip() or "''"
+            text = str(int(key) if isinstance(key, bool | np.bool_) else key)
+            text = text.removesuffix(".0").strip() or "''"
             code = int(self.adopt(Variable.of(None, [text]), owner, subject).values[0])
             if code in coded:
                 raise InputError(f"{subject} {self.names.get(code, code)!r} twice.")
@@ -132,17 +138,13 @@ def merged(variables: Sequence[Variable]) -> Variable:
         codes = {name_key(name): code for code, name in names.items()}
         values = variable.values.copy()
         for original, name in variable.names.items():
-            code = codes.get(name_key(name), max(highest, *names) + 1 if original in names else original)
+            free_code = max(highest, *names) + 1 if original in names else original
+            code = codes.get(name_key(name), free_code)
             names.setdefault(code, name)
             values[variable.values == original] = code
         parts.append(values)
-    kinds = {part.categorical for part in variables}
-    return replace(
-        variables[0],
-        values=np.concatenate(parts),
-        names=names,
-        categorical=True if True in kinds else variables[0].categorical,
-    )
+    categorical = any(variable.categorical for variable in variables) or variables[0].categorical
+    return replace(variables[0], values=np.concatenate(parts), names=names, categorical=categorical)
 
 
 def find_categories(variable: Variable, categorical: bool | None) -> Categories | None:
@@ -188,24 +190,18 @@ def named_categories(variable: Variable, names: Mapping[int, str]) -> Categories
     return cast(Categories, find_categories(named, True))
 
 
-def numbered(rocks: Sequence[str | int]) -> tuple[Categories, dict[Any, int]]:
+def numbered(rocks: Sequence[str | int]) -> tuple[Categories, dict[str | int, int]]:
     """Return categories for a list of rock names and codes, and the code of each. Names take the lowest free codes."""
-    codes: dict[Any, int] = {rock: int(rock) for rock in rocks if not isinstance(rock, str)}
+    codes: dict[str | int, int] = {rock: int(rock) for rock in rocks if not isinstance(rock, str)}
     free = (code for code in range(len(rocks)) if code not in codes.values())
     names: dict[int, str] = {}
-    for rock in (rock for rock in rocks if isinstance(rock, str)):
+    for rock in rocks:
+        if not isinstance(rock, str):
+            continue
         same = [code for code, name in names.items() if name_key(name) == name_key(rock)]
         codes[rock] = same[0] if same else next(free)
         names.setdefault(codes[rock], rock.strip())
     return Categories(tuple(sorted(set(codes.values()))), names), codes
-
-
-# Okabe and Ito's (2008) colours and Tol's muted set, both made to be told apart with colour blindness.
-_SAFE = (
-    "#DDDDDD", "#56B4E9", "#E69F00", "#882255", "#009E73", "#F0E442", "#0072B2", "#D55E00",
-    "#CC79A7", "#332288", "#999933", "#44AA99", "#555555", "#AA4499", "#117733", "#DDCC77",
-)  # fmt: skip
-_GOLDEN = 0.6180339887  # The golden ratio less 1. Stepping the hue by it keeps any number of hues well apart.
 
 
 def colours_of(codes: Sequence[int]) -> list[str]:
@@ -214,13 +210,16 @@ def colours_of(codes: Sequence[int]) -> list[str]:
     Codes 0 to 15 have fixed colours. Any other code takes the colour of its remainder on division by 16, or the next
     one that is free. With more than 16 codes, the further colours may be confused by colour-blind readers.
     """
-    slots = {code: code for code in codes if 0 <= code < len(_SAFE)}
+    slots = {code: code for code in codes if 0 <= code < len(_PALETTE)}
     for code in sorted(set(codes) - set(slots)):
-        choices = [(code + step) % len(_SAFE) for step in range(len(_SAFE))]
+        choices = [(code + step) % len(_PALETTE) for step in range(len(_PALETTE))]
         slots[code] = next((slot for slot in choices if slot not in slots.values()), len(slots))
-    return [_SAFE[slot] if (slot := slots[code]) < len(_SAFE) else _spare(slot) for code in codes]
+    return [_colour(slots[code]) for code in codes]
 
 
-def _spare(slot: int) -> str:
+def _colour(slot: int) -> str:
+    """Return a colour of the palette, or beyond its end a computed one."""
+    if slot < len(_PALETTE):
+        return _PALETTE[slot]
     channels = colorsys.hls_to_rgb(slot * _GOLDEN % 1, 0.3 + 0.2 * (slot % 3), 0.65)
     return "#" + "".join(f"{round(255 * channel):02X}" for channel in channels)

@@ -15,9 +15,8 @@ from .records import Record
 
 Triple = tuple[float, float, float]
 
-# VTK's cell array, and its flag for a cell that is not drawn
-GHOSTS = "vtkGhostType"
-HIDDEN = 32
+GHOSTS = "vtkGhostType"  # VTK's cell array of flags
+HIDDEN = 32  # its flag for a cell that is not drawn
 HOLE_ARRAYS = ("hole", "from", "to")  # the arrays that desurveyed intervals have besides their values
 LAYER_ARRAY = "layer"  # the array that names the solid of each face in a DXF file
 
@@ -56,7 +55,7 @@ class RegularGrid:
     def turned(self, axes: NDArray[np.float64], origin: NDArray[np.float64]) -> "RegularGrid":
         """Return the grid with these axes, given as columns, and this corner."""
         azimuth = round(math.degrees(math.atan2(axes[0, 1], axes[1, 1])), 9) % 360
-        (x, y, z) = origin.tolist()
+        x, y, z = origin.tolist()
         upright = np.allclose(axes, azimuth_matrix(azimuth), atol=1e-6)
         return replace(self, origin=(x, y, z), azimuth=azimuth, tilted_axes=None if upright else axes)
 

@@ -10,7 +10,7 @@ import numpy as np
 _PLAIN = (str, int, float, np.generic, np.dtype, type(None))
 
 
-def digest(*things: Any) -> str:
+def digest(*things: object) -> str:
     """Return a hash that is written to files, and so must stay the same in every release.
 
     It takes numbers, text and arrays, in any nesting of lists, plain tuples and mappings. Any other object must return
@@ -20,23 +20,25 @@ def digest(*things: Any) -> str:
     return _hashed(things, lambda thing: thing.digest_values())
 
 
-def fingerprint(*things: Any) -> str:
+def fingerprint(*things: object) -> str:
     """Return a hash of any objects' fields, for caches that last no longer than the process."""
     return _hashed(things, _fields)
 
 
-def _fields(thing: Any) -> Any:
+def _fields(thing: object) -> object:
     if isinstance(thing, tuple):
         return list(thing)
     if dataclasses.is_dataclass(thing):  # without what it has cached
         return type(thing).__name__, [getattr(thing, field.name) for field in dataclasses.fields(thing)]
-    return (type(thing).__name__, vars(thing)) if type(thing).__module__.startswith("geowave_plugin.") else repr(thing)
+    if type(thing).__module__.startswith("geowave_plugin."):
+        return type(thing).__name__, vars(thing)
+    return repr(thing)
 
 
-def _hashed(things: Any, values_of: Callable[[Any], Any]) -> str:
+def _hashed(things: object, values_of: Callable[[Any], object]) -> str:
     total = hashlib.sha256()
 
-    def add(thing: Any) -> None:
+    def add(thing: object) -> None:
         if isinstance(thing, np.ndarray) and thing.dtype.kind != "O":
             total.update(f"{thing.dtype.str}{thing.shape}".encode())
             total.update(np.ascontiguousarray(thing).ravel().view(np.uint8).data)
@@ -47,7 +49,8 @@ def _hashed(things: Any, values_of: Callable[[Any], Any]) -> str:
             for part in thing:
                 add(part)
         elif isinstance(thing, _PLAIN):
-            total.update(f"{thing.item() if isinstance(thing, np.generic) else thing!r};".encode())
+            plain = thing.item() if isinstance(thing, np.generic) else thing
+            total.update(f"{plain!r};".encode())
         else:
             add(values_of(thing))
 

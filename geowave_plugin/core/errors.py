@@ -14,6 +14,9 @@ from pathlib import Path
 from types import FrameType
 from typing import Any, NamedTuple
 
+LOG = logging.getLogger("geowave")
+_PACKAGE = str(Path(__file__).parent.parent)
+
 
 class Mention(NamedTuple):
     """An option that a message names."""
@@ -29,9 +32,12 @@ class Message(str):
     parts: tuple[str | Mention, ...]
 
     def __new__(cls, *parts: str | Mention) -> "Message":
-        flat = tuple(piece for part in parts for piece in (part.parts if isinstance(part, Message) else [part]))
-        message = super().__new__(cls, "".join(part if isinstance(part, str) else part.in_python for part in flat))
-        message.parts = flat
+        flat: list[str | Mention] = []
+        for part in parts:
+            flat += part.parts if isinstance(part, Message) else [part]
+        text = "".join(part if isinstance(part, str) else part.in_python for part in flat)
+        message = super().__new__(cls, text)
+        message.parts = tuple(flat)
         return message
 
     def __add__(self, other: str) -> "Message":
@@ -45,16 +51,20 @@ class Message(str):
         return Message(*(part if isinstance(part, str) else spell(part) or part for part in self.parts))
 
 
-def argument(name: str, value: Any = ...) -> Message:
+def argument(name: str, value: object = ...) -> Message:
     """Advise an option, as `name=` or as `name=value`."""
     if isinstance(value, tuple):
         text = f"({', '.join(map(str, value))})"
+    elif value is ...:
+        text = ""
+    elif isinstance(value, str):
+        text = repr(str(value))
     else:
-        text = "" if value is ... else repr(str(value)) if isinstance(value, str) else plain(value)
+        text = plain(value)
     return Message(Mention(name, value, f"{name}={text}"))
 
 
-def plain(value: Any) -> str:
+def plain(value: object) -> str:
     """Write a value as users type it, so that 5.0 is 5."""
     return f"{value:g}" if isinstance(value, float) else str(value)
 
@@ -66,17 +76,16 @@ def named(name: str) -> Message:
 
 def joined(sentences: Iterable[str]) -> Message:
     """Put spaces between sentences, as `" ".join` does, and keep their options."""
-    return Message(*[piece for sentence in sentences for piece in (" ", sentence)][1:])
+    parts = []
+    for sentence in sentences:
+        parts += [" ", sentence]
+    return Message(*parts[1:])
 
 
 def message_of(error: BaseException | str) -> Message:
     """Return the message of an error or a warning, with any options that it mentions."""
     given = error if isinstance(error, str) or len(error.args) != 1 else error.args[0]
     return given if isinstance(given, Message) else Message(str(error))
-
-
-LOG = logging.getLogger("geowave")
-_PACKAGE = str(Path(__file__).parent.parent)
 
 
 class InputError(ValueError):
@@ -98,7 +107,7 @@ def warn(message: str) -> None:
     depth = 1
     while frame is not None and frame.f_code.co_filename.startswith(_PACKAGE):
         frame = frame.f_back
-        depth = depth + 1
+        depth += 1
     warnings.warn(message, DataWarning, stacklevel=depth)
 
 
@@ -122,12 +131,12 @@ def quietly() -> Iterator[None]:
 
 
 def listing(items: Iterable[object], most: int = 8) -> str:
-    """The first few items, for a message."""
+    """List the first few items, for a message."""
     words = [repr(str(item)) if isinstance(item, str) else str(item) for item in items]
     rest = f" and {len(words) - most} more" if len(words) > most else ""
     return ", ".join(words[:most]) + rest if words else "none"
 
 
 def by(shape: Sequence[int]) -> str:
-    """A shape as people write it: 4 x 3 x 2."""
+    """Write a shape as people do: 4 x 3 x 2."""
     return " x ".join(str(size) for size in shape)

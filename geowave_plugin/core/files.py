@@ -9,7 +9,7 @@ import shutil
 import unicodedata
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from types import ModuleType
 
 from .errors import InputError, message_of
 
@@ -52,7 +52,7 @@ def parsing(kind: str) -> Iterator[None]:
         raise InputError(f"It is damaged, cut short or not {kind} ({type(error).__name__}: {error}).") from None
 
 
-def optional(module: str, format: str, extra: str) -> Any:
+def optional(module: str, format: str, extra: str) -> ModuleType:
     """Import a library that is not installed with GeoWave, or raise an InputError that says how to install it."""
     try:
         return importlib.import_module(module)
@@ -76,7 +76,8 @@ def same_file(first: Path, second: Path) -> bool:
 
 def require_writable(path: PathLike) -> None:
     """Raise an InputError unless a file can be written at `path`. An existing file is left unchanged."""
-    _draft_for(path)[1].unlink()
+    _, draft = _draft_for(path)
+    draft.unlink()
 
 
 def _draft_for(path: PathLike) -> tuple[Path, Path]:
@@ -90,7 +91,9 @@ def _draft_for(path: PathLike) -> tuple[Path, Path]:
     try:
         draft.touch()
     except OSError as error:
-        raise error if is_disk_full(error) else InputError(f"Cannot write {target}: {error.strerror}.") from None
+        if is_disk_full(error):
+            raise
+        raise InputError(f"Cannot write {target}: {error.strerror}.") from None
     return target, draft
 
 

@@ -68,22 +68,25 @@ class BoxGeometry:
         return as_shape(edges.size - 1 for edges in self.edges)
 
     def bounds(self) -> Points:
-        corners = np.stack(np.meshgrid(*(edges[[0, -1]] for edges in self.edges)), axis=-1).reshape(-1, 3)
+        ends = [edges[[0, -1]] for edges in self.edges]
+        corners = np.stack(np.meshgrid(*ends), axis=-1).reshape(-1, 3)
         world = self._to_world(corners)
         return np.array([world.min(axis=0), world.max(axis=0)])
 
     def into_layer(self, points: Points) -> Points:
         points = points.copy()
-        for axis in (axis for axis in range(3) if self.shape[axis] == 1):
+        for axis in range(3):
+            if self.shape[axis] != 1:
+                continue
             normal = self.direction[:, axis]
             middle = self.edges[axis].mean()
             absent = np.isnan(points).all(axis=0) & np.isclose(np.abs(normal), 1)
             points[:, absent] = 0
-            across = self._to_local(points)[:, axis] if not np.isnan(points).any() else None
-            if across is None:
-                along = np.flatnonzero(absent)
-                points[:, along] = self.origin[along] + normal[along] * middle
-            elif np.ptp(across) <= _ON_FACE * np.ptp(self.edges[axis]):
+            if np.isnan(points).any():
+                points[:, absent] = self.origin[absent] + normal[absent] * middle
+                continue
+            across = self._to_local(points)[:, axis]
+            if np.ptp(across) <= _ON_FACE * np.ptp(self.edges[axis]):
                 points += (middle - across)[:, None] * normal
         return points
 
@@ -99,7 +102,8 @@ class BoxGeometry:
 
     def at(self, indices: NDArray) -> Points:
         along = zip(self.edges, indices.T, strict=True)
-        return self._to_world(np.stack([np.interp(i, np.arange(edges.size), edges) for edges, i in along], axis=1))
+        local = [np.interp(index, np.arange(edges.size), edges) for edges, index in along]
+        return self._to_world(np.stack(local, axis=1))
 
     def volumes(self) -> NDArray[np.float64]:
         x, y, z = (np.abs(np.diff(edges)) for edges in self.edges)
@@ -111,10 +115,11 @@ class BoxGeometry:
         for edges, tail, head in zip(self.edges, self._to_local(starts).T, self._to_local(ends).T, strict=True):
             edges = np.sort(edges)
             first = np.searchsorted(edges, np.minimum(tail, head), "right")
-            counts = np.maximum(np.searchsorted(edges, np.maximum(tail, head), "left") - first, 0)
-            segment, rank = expand(counts)
+            stop = np.searchsorted(edges, np.maximum(tail, head), "left")
+            segment, rank = expand(np.maximum(stop - first, 0))
+            crossed = edges[first[segment] + rank]
             segments.append(segment)
-            shares.append((edges[first[segment] + rank] - tail[segment]) / (head - tail)[segment])
+            shares.append((crossed - tail[segment]) / (head - tail)[segment])
         return np.concatenate(segments), np.concatenate(shares)
 
     def _to_local(self, points: Points) -> Points:
@@ -132,12 +137,14 @@ def centres(geometry: Geometry, cells: NDArray[np.integer]) -> Points:
 def expand(counts: NDArray[np.integer]) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
     """For consecutive groups of these sizes, return each item's group and its position within the group."""
     group = np.repeat(np.arange(counts.size), counts)
-    return group, np.arange(group.size) - (np.cumsum(counts) - counts)[group]
+    firsts = np.cumsum(counts) - counts
+    return group, np.arange(group.size) - firsts[group]
 
 
 def azimuth_matrix(azimuth: float) -> NDArray[np.float64]:
     """Return the directions of the axes, as columns, when y points `azimuth` degrees clockwise from north."""
-    sine, cosine = (f(math.radians(azimuth)) for f in (math.sin, math.cos))
+    sine = math.sin(math.radians(azimuth))
+    cosine = math.cos(math.radians(azimuth))
     if azimuth % 90 == 0:
         sine = round(sine)
         cosine = round(cosine)

@@ -1,4 +1,4 @@
-"""Assigning point samples and drillhole intervals to cells, so that each cell has at most one hard datum."""
+"""Hard data: assigning samples and drillhole intervals to cells, one datum a cell, and keeping them in realisations."""
 
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -70,6 +70,33 @@ class HardData:
         return cls(np.empty(0, np.int64), np.empty(0))
 
 
+@dataclass(frozen=True)
+class Target:
+    """A grid's shape, its active cells and its hard data, and how its realisations are stored."""
+
+    shape: Shape
+    active: NDArray[np.bool_] | None  # flat, or None if every cell is active
+    hard: HardData
+    dtype: np.dtype
+    nodata: int | None  # the code of inactive cells; continuous variables use NaN
+
+    def digest_values(self) -> tuple[object, ...]:
+        """Return the values that identify it in a store. See `core.digest`."""
+        return "Target", [self.shape, self.active, self.hard, self.dtype, self.nodata]
+
+    def active_box(self) -> NDArray[np.bool_] | None:
+        """Return the mask of active cells as an (x, y, z) array."""
+        return None if self.active is None else self.active.reshape(self.shape, order="F")
+
+    def finish(self, values: NDArray) -> NDArray:
+        """Convert a realisation to its stored type, set the hard data exactly, and blank the inactive cells."""
+        values = values.astype(self.dtype, copy=False)
+        values[self.hard.cells] = self.hard.values
+        if self.active is not None:
+            values[~self.active] = np.nan if self.nodata is None else self.nodata
+        return values
+
+
 class _Pieces(NamedTuple):
     """The parts of samples that lie within one cell. A point is a piece with a weight of 1 and no length."""
 
@@ -120,13 +147,15 @@ def located(samples: Samples, geometry: Geometry) -> tuple[Points, NDArray[np.fl
     samples, _ = _present(samples)
     points = _with_all_coordinates(samples.points, geometry)  # type: ignore[arg-type]
     cells = geometry.locate(points)
-    (low, high) = geometry.bounds()
-    gap = np.linalg.norm(np.maximum(np.maximum(points.min(axis=0) - high, low - points.max(axis=0)), 0))
+    low, high = geometry.bounds()
+    gaps_by_axis = np.maximum(points.min(axis=0) - high, low - points.max(axis=0))
+    gap = np.linalg.norm(np.maximum(gaps_by_axis, 0))
     if gap > max(np.linalg.norm(high - low), np.linalg.norm(np.ptp(points, axis=0))):
         _require_inside(samples, cells, geometry)
     # With a nugget, a datum at a centre is honoured only if the two agree to the last bit.
     middles = centres(geometry, np.maximum(cells, 0))
-    at_centre = (np.abs(points - middles) <= _ROUNDING * np.abs([low, high]).max()).all(axis=1)
+    margin = _ROUNDING * np.abs([low, high]).max()
+    at_centre = (np.abs(points - middles) <= margin).all(axis=1)
     return np.where(at_centre[:, None], middles, points), samples.variable.values
 
 
@@ -138,10 +167,12 @@ def _present(samples: Samples) -> tuple[Samples, NDArray[np.int64]]:
         raise InputError(f"The data have no values{label}. Leave out data for an unconditional run.")
     for points in (samples.points, samples.ends):
         if points is not None:
-            present &= np.isfinite(points[:, ~np.isnan(points).all(axis=0)]).all(axis=1)
+            given_axes = ~np.isnan(points).all(axis=0)
+            present &= np.isfinite(points[:, given_axes]).all(axis=1)
     if not present.any():
         raise InputError("No sample has both a value and all its coordinates.")
-    points, ends = (None if xyz is None else xyz[present] for xyz in (samples.points, samples.ends))
+    points = None if samples.points is None else samples.points[present]
+    ends = None if samples.ends is None else samples.ends[present]
     variable = replace(samples.variable, values=samples.variable.values[present])
     return Samples(variable, points, ends), np.flatnonzero(present)
 
@@ -176,7 +207,8 @@ def _split_intervals(starts: Points, ends: Points, geometry: Geometry) -> _Piece
     tail = share[piece]
     head = share[piece + 1]
     run = (ends - starts)[interval]
-    tails, heads = (starts[interval] + run * end[:, None] for end in (tail, head))
+    tails = starts[interval] + run * tail[:, None]
+    heads = starts[interval] + run * head[:, None]
     lengths = np.maximum(np.linalg.norm(run, axis=1) * (head - tail), np.finfo(float).eps)
     return _Pieces(interval, geometry.locate((tails + heads) / 2), lengths, tails, heads)
 
@@ -200,7 +232,8 @@ def _keep_active(
     total = samples.variable.values.size
     if not kept.any():
         raise InputError(f"None of the {total:,} data lies in an active cell. Check the mask.")
-    in_grid, in_mask = (np.count_nonzero(np.bincount(sample[which])) for which in (inside, kept))
+    in_grid = np.count_nonzero(np.bincount(sample[inside]))
+    in_mask = np.count_nonzero(np.bincount(sample[kept]))
     if in_mask < total:
         counts = {"the grid": total - in_grid, "the mask": in_grid - in_mask}
         reasons = " and ".join(f"{count:,} outside {what}" for what, count in counts.items() if count)
@@ -210,14 +243,16 @@ def _keep_active(
 
 def _extent(points: Points) -> str:
     spans = zip("xyz", points.min(axis=0), points.max(axis=0), strict=True)
-    return ", ".join(f"{name} {low:.10g} to {high:.10g}" for name, low, high in spans if not np.isnan(low))
+    texts = [f"{name} {low:.10g} to {high:.10g}" for name, low, high in spans if not np.isnan(low)]
+    return ", ".join(texts)
 
 
 def _report_conflicts(cells: NDArray, codes: NDArray, geometry: Geometry) -> None:
     order = np.lexsort((codes, cells))
     cells = cells[order]
     codes = codes[order]
-    disputed = np.unique(cells[1:][(np.diff(cells) == 0) & (np.diff(codes) != 0)])
+    disagrees = (np.diff(cells) == 0) & (np.diff(codes) != 0)
+    disputed = np.unique(cells[1:][disagrees])
     if disputed.size:
         named = listing(map(tuple, places(disputed, geometry.shape).tolist()))
         warn(
@@ -230,7 +265,8 @@ def _from_centre(tails: Points, heads: Points, middles: Points) -> Points:
     """Return the vector from each cell's centre to the nearest point of its piece."""
     run = heads - tails
     start = tails - middles
-    along = -(start * run).sum(axis=1) / np.maximum((run * run).sum(axis=1), np.finfo(float).tiny)
+    squared_lengths = np.maximum((run * run).sum(axis=1), np.finfo(float).tiny)
+    along = -(start * run).sum(axis=1) / squared_lengths
     # Two intervals that meet at the centre are told apart by the sides on which they lie.
     return start + run * np.clip(along, 0.01, 0.99)[:, None]
 
@@ -238,10 +274,10 @@ def _from_centre(tails: Points, heads: Points, middles: Points) -> Points:
 def _majority(cells: NDArray, codes: NDArray, weights: NDArray, offsets: Points) -> HardData:
     """Give each cell the code with the greatest total weight."""
     order = np.lexsort((*_by_nearness(offsets), codes, cells))
-    cells, codes, weights, offsets = (column[order] for column in (cells, codes, weights, offsets))
-    firsts = _run_starts(cells, codes)
-    votes = np.round(np.add.reduceat(weights, firsts), _DIGITS)
-    return _winners(cells[firsts], codes[firsts], votes, offsets[firsts])
+    firsts = _run_starts(cells[order], codes[order])
+    votes = np.round(np.add.reduceat(weights[order], firsts), _DIGITS)
+    nearest = order[firsts]  # of each code in each cell
+    return _winners(cells[nearest], codes[nearest], votes, offsets[nearest])
 
 
 def _nearest_value(cells: NDArray, values: NDArray, offsets: Points) -> HardData:
@@ -257,7 +293,8 @@ def _nearest_value(cells: NDArray, values: NDArray, offsets: Points) -> HardData
 def _weighted_mean(cells: NDArray, values: NDArray, weights: NDArray) -> HardData:
     distinct, first, group = np.unique(cells, return_index=True, return_inverse=True)
     excess = values - values[first][group]  # so that a cell with one value keeps it exactly
-    return HardData(distinct, values[first] + np.bincount(group, weights * excess) / np.bincount(group, weights))
+    mean_excess = np.bincount(group, weights * excess) / np.bincount(group, weights)
+    return HardData(distinct, values[first] + mean_excess)
 
 
 def _winners(cells: NDArray, values: NDArray, votes: NDArray, offsets: Points) -> HardData:
@@ -267,7 +304,8 @@ def _winners(cells: NDArray, values: NDArray, votes: NDArray, offsets: Points) -
     ties = _run_starts(cells[order], votes[order], distance[order])
     distinct, leading = np.unique(cells[order[ties]], return_index=True)
     counts = np.diff(ties, append=order.size)[leading]
-    return HardData(distinct, values[order[ties[leading] + (lots(distinct) * counts).astype(np.int64)]])
+    drawn = (lots(distinct) * counts).astype(np.int64)
+    return HardData(distinct, values[order[ties[leading] + drawn]])
 
 
 def _by_nearness(offsets: Points) -> list[NDArray]:
@@ -277,31 +315,5 @@ def _by_nearness(offsets: Points) -> list[NDArray]:
 
 def _run_starts(*keys: NDArray) -> NDArray[np.intp]:
     """Return the positions at which any of the sorted keys changes."""
-    return np.flatnonzero(np.append(True, np.any([np.diff(key) != 0 for key in keys], axis=0)))
-
-
-@dataclass(frozen=True)
-class Target:
-    """A grid's shape, its active cells and its hard data, and how its realisations are stored."""
-
-    shape: Shape
-    active: NDArray[np.bool_] | None  # flat, or None if every cell is active
-    hard: HardData
-    dtype: np.dtype
-    nodata: int | None  # the code of inactive cells; continuous variables use NaN
-
-    def digest_values(self) -> tuple[object, ...]:
-        """Return the values that identify it in a store. See `core.digest`."""
-        return "Target", [self.shape, self.active, self.hard, self.dtype, self.nodata]
-
-    def active_box(self) -> NDArray[np.bool_] | None:
-        """Return the mask of active cells as an (x, y, z) array."""
-        return None if self.active is None else self.active.reshape(self.shape, order="F")
-
-    def finish(self, values: NDArray) -> NDArray:
-        """Convert a realisation to its stored type, set the hard data exactly, and blank the inactive cells."""
-        values = values.astype(self.dtype, copy=False)
-        values[self.hard.cells] = self.hard.values
-        if self.active is not None:
-            values[~self.active] = np.nan if self.nodata is None else self.nodata
-        return values
+    changes = np.any([np.diff(key) != 0 for key in keys], axis=0)
+    return np.flatnonzero(np.append(True, changes))

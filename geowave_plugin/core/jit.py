@@ -25,7 +25,7 @@ with contextlib.suppress(ImportError, AttributeError):
 _REORDERING = {"reassoc", "contract", "nsz"}
 
 
-def kernel(function: Function, **options: Any) -> Function:
+def kernel(function: Function, **options: object) -> Function:
     """Compile a function that Python calls. It releases the GIL, and is cached on disk where possible."""
     # numba checks its cache against the kernel's own file, and would miss a change to a helper elsewhere.
     function.__qualname__ += "_" + _source_digest(Path(inspect.getfile(function)).parent)
@@ -35,7 +35,7 @@ def kernel(function: Function, **options: Any) -> Function:
         return cast(Function, numba.njit(nogil=True, **_OPTIONS, **options)(function))
 
 
-def helper(function: Function, **options: Any) -> Function:
+def helper(function: Function, **options: object) -> Function:
     """Compile a function that only kernels call."""
     return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS, **options)(function))
 
@@ -48,25 +48,6 @@ def inline(function: Function) -> Function:
 def spliced(function: Function) -> Function:
     """Compile a helper that has one caller, into which numba copies it. Its callees are then optimised only once."""
     return helper(function, inline="always")
-
-
-@contextlib.contextmanager
-def when_compiling(say: Callable[[], None]) -> Iterator[None]:
-    """Call `say` once, if a kernel that the block needs is not in the cache."""
-
-    class Listener(event.Listener):
-        said = False
-
-        def on_start(self, _: Any) -> None:
-            if not self.said:
-                self.said = True
-                say()
-
-        def on_end(self, _: Any) -> None:
-            pass
-
-    with event.install_listener("numba:compile", Listener()):
-        yield
 
 
 def float_kernel(function: Function) -> Function:
@@ -82,6 +63,25 @@ def float_helper(function: Function) -> Function:
     return helper(function, fastmath=_REORDERING, forceinline=True)
 
 
+@contextlib.contextmanager
+def when_compiling(say: Callable[[], None]) -> Iterator[None]:
+    """Call `say` once, if a kernel that the block needs is not in the cache."""
+
+    class Listener(event.Listener):
+        said = False
+
+        def on_start(self, _: event.Event) -> None:
+            if not self.said:
+                self.said = True
+                say()
+
+        def on_end(self, _: event.Event) -> None:
+            pass
+
+    with event.install_listener("numba:compile", Listener()):
+        yield
+
+
 @functools.cache
 def _source_digest(folder: Path) -> str:
     """Return a hash of all the source that a kernel in this folder may call: its subpackage, and core."""
@@ -94,10 +94,10 @@ def _source_digest(folder: Path) -> str:
 
 
 @intrinsic
-def popcount(_: Any, word: Any) -> Any:
+def popcount(_: object, word: numba.types.Integer) -> tuple[object, Callable[..., object]]:
     """Count the set bits among a word's low 32, in a form that LLVM vectorises."""
 
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    def generate(context: object, builder: Any, signature: object, arguments: list[object]) -> object:
         return builder.ctpop(arguments[0])
 
     return numba.int32(numba.uint32), generate

@@ -2,7 +2,6 @@
 
 import contextlib
 import functools
-import math
 import sys
 from collections.abc import Iterator
 from pathlib import Path
@@ -21,11 +20,12 @@ _VERSIONS = (  # for control groups v2 and v1: the folder, and the files that ho
 
 def available() -> int:
     """Return the number of bytes that this process can still allocate."""
-    return max(int(min(psutil.virtual_memory().available, *_within_ulimits(), *_within_containers())), 0)
+    free = min([psutil.virtual_memory().available, *_within_ulimits(), *_within_containers()])
+    return max(int(free), 0)
 
 
-def _within_ulimits() -> Iterator[float]:
-    yield math.inf
+def _within_ulimits() -> Iterator[int]:
+    """Yield the free bytes under each limit that `ulimit` has set."""
     if sys.platform == "linux":  # macOS does not enforce them
         import resource
 
@@ -43,7 +43,9 @@ def _within_containers() -> Iterator[int]:
     for folder, limit, usage in _limited_groups(_CGROUPS, _MEMBERSHIP):
         with contextlib.suppress(OSError, ValueError):
             stated = dict(line.split() for line in (folder / "memory.stat").read_text().splitlines())
-            cached = sum(int(stated.get(f"total_{k}_file", stated.get(f"{k}_file", 0))) for k in ("active", "inactive"))
+            cached = 0
+            for key in ("active_file", "inactive_file"):
+                cached += int(stated.get(f"total_{key}", stated.get(key, 0)))
             yield int((folder / limit).read_text()) - int((folder / usage).read_text()) + cached
 
 
@@ -55,10 +57,13 @@ def _limited_groups(root: Path, membership: Path) -> list[tuple[Path, str, str]]
     with contextlib.suppress(OSError):
         lines = [line.split(":", 2) for line in membership.read_text().splitlines()]
     for controller, limit, usage in _VERSIONS:
-        for path in (Path(path.lstrip("/")) for _, listed, path in lines if controller in listed.split(",")):
-            for folder in (root / controller / group for group in (path, *path.parents)):
+        own_groups = [Path(path.lstrip("/")) for _, listed, path in lines if controller in listed.split(",")]
+        for own in own_groups:
+            for group in (own, *own.parents):
+                folder = root / controller / group
                 with contextlib.suppress(OSError, ValueError):  # no such group, or the word "max"
-                    limited += [(folder, limit, usage)] if int((folder / limit).read_text()) < 2**60 else []
+                    if int((folder / limit).read_text()) < 2**60:
+                        limited.append((folder, limit, usage))
     return limited
 
 

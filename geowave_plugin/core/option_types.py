@@ -1,4 +1,4 @@
-"""The kinds of value that options take: how each is checked, described, and read from text."""
+"""The types of the values that options take: how each is checked, described, and read from text."""
 
 import math
 import os
@@ -17,23 +17,25 @@ _REAL = (int, float, np.integer, np.floating)
 
 
 class Kind(ABC):
-    """The values that an option takes."""
+    """The type of an option's values."""
 
     @abstractmethod
     def wanted(self) -> str:
-        """What a good value is, in words."""
+        """Say in words what a valid value is."""
 
     @abstractmethod
-    def clean(self, value: Any) -> Any:
-        """The value in its one form, or None if it is not of this kind."""
+    def clean(self, value: object) -> object:
+        """Return the value in its standard form, or None if it is not of this type."""
 
-    def parse(self, text: str) -> Any:
-        """The value that a user means by a line of text, still to be cleaned."""
+    def parse(self, text: str) -> object:
+        """Return the value that a user means by a line of text. It has still to be cleaned."""
         return text
 
 
 @dataclass(frozen=True)
 class Integer(Kind):
+    """A whole number from `low` to `high`, both included."""
+
     low: int
     high: int | None = None
 
@@ -41,37 +43,43 @@ class Integer(Kind):
         span = f"of at least {self.low}" if self.high is None else f"from {self.low} to {self.high}"
         return f"a whole number {span}"
 
-    def clean(self, value: Any) -> int | None:
-        whole = isinstance(value, int | np.integer) or (isinstance(value, float) and value.is_integer())
-        if not whole or isinstance(value, bool):
+    def clean(self, value: object) -> int | None:
+        if isinstance(value, float) and value.is_integer():
+            value = int(value)
+        if not isinstance(value, int | np.integer) or isinstance(value, bool):
             return None
-        return int(value) if self.low <= value and (self.high is None or value <= self.high) else None
+        in_range = self.low <= value and (self.high is None or value <= self.high)
+        return int(value) if in_range else None
 
-    def parse(self, text: str) -> Any:
+    def parse(self, text: str) -> object:
         return int(text) if re.fullmatch(r"\s*[-+]?[0-9]{1,100}\s*", text) else text
 
 
 @dataclass(frozen=True)
 class Real(Kind):
+    """A finite number."""
+
     positive: bool = False
 
     def wanted(self) -> str:
         return "a positive number" if self.positive else "a finite number"
 
-    def clean(self, value: Any) -> float | None:
-        good = isinstance(value, _REAL) and math.isfinite(value) and (value > 0 or not self.positive)
-        return float(value) if good else None
+    def clean(self, value: object) -> float | None:
+        if not isinstance(value, _REAL) or not math.isfinite(value):
+            return None
+        return float(value) if value > 0 or not self.positive else None
 
-    def parse(self, text: str) -> Any:
+    def parse(self, text: str) -> object:
         numbers = numbers_in(text) or []
         return numbers[0] if len(numbers) == 1 else text
 
 
 @dataclass(frozen=True)
 class Vector(Kind):
-    """A number for each axis. After two the third is `last`, or the second again.
+    """A number for each axis, of which the later ones may be left out.
 
-    One serves for all if it may `spread`, and otherwise the others are `last`.
+    Those that are left out are `last`. They repeat the last number given instead if `last` is None, or if a single
+    number is given and `spread` is set.
     """
 
     last: float | None
@@ -81,33 +89,39 @@ class Vector(Kind):
     def wanted(self) -> str:
         return f"one, two or three {'positive' if self.positive else 'finite'} numbers (x, y, z)"
 
-    def clean(self, value: Any) -> tuple[float, ...] | None:
+    def clean(self, value: object) -> tuple[float, ...] | None:
         given = [Real(self.positive).clean(each) for each in _items(value)]
         numbers = [each for each in given if each is not None]
         if not 1 <= len(numbers) == len(given) <= 3:
             return None
-        filler = numbers[-1] if self.last is None or (self.spread and len(numbers) == 1) else self.last
+        filler = self.last
+        if filler is None or (self.spread and len(numbers) == 1):
+            filler = numbers[-1]
         return (*numbers, filler, filler)[:3]
 
-    def parse(self, text: str) -> Any:
+    def parse(self, text: str) -> object:
         return numbers_in(text) or text
 
 
 @dataclass(frozen=True)
 class Flag(Kind):
+    """True or False."""
+
     def wanted(self) -> str:
         return "True or False"
 
-    def clean(self, value: Any) -> bool | None:
+    def clean(self, value: object) -> bool | None:
         return bool(value) if isinstance(value, bool | np.bool_) else None
 
 
 @dataclass(frozen=True)
 class Text(Kind):
+    """Text that is not blank."""
+
     def wanted(self) -> str:
         return "a text that is not empty"
 
-    def clean(self, value: Any) -> str | None:
+    def clean(self, value: object) -> str | None:
         return str(value) if isinstance(value, str) and value.strip() else None
 
 
@@ -123,12 +137,12 @@ class ArrayName(Text):
 
 @dataclass(frozen=True)
 class Names(Text):
-    """One name stays text, and several become a tuple."""
+    """One name, which stays text, or several, which become a tuple."""
 
     def wanted(self) -> str:
         return "a name, or several different ones as a list or with commas"
 
-    def clean(self, value: Any) -> Any:
+    def clean(self, value: object) -> Any:  # wider than that of Text
         names = [Text().clean(each) for each in _items(value)]
         if not names or None in names or len(set(names)) < len(names):
             return None
@@ -137,52 +151,53 @@ class Names(Text):
 
 @dataclass(frozen=True)
 class ArrayNames(Names, ArrayName):
-    """Those of arrays of one of the method's inputs."""
-
-
-def names_among(given: str | Sequence[str], arrays: Collection[str]) -> list[str]:
-    """Names as a list. Text with commas is several names, unless an array is called so."""
-    if not isinstance(given, str):
-        return list(given)
-    return [given] if given in arrays else list(dict.fromkeys(name.strip() for name in given.split(",")))
+    """The names of one or more arrays of one of the method's inputs."""
 
 
 @dataclass(frozen=True)
 class FilePath(Text):
+    """The path of a file."""
+
     def wanted(self) -> str:
         return "the path of a file"
 
-    def clean(self, value: Any) -> str | None:
+    def clean(self, value: object) -> str | None:
         return super().clean(os.fspath(value) if isinstance(value, os.PathLike) else value)
 
 
 @dataclass(frozen=True)
 class NewFilePath(FilePath):
-    """That of a file to write."""
+    """The path of a file to write."""
 
 
 @dataclass(frozen=True)
 class FolderPath(FilePath):
+    """The path of a folder."""
+
     def wanted(self) -> str:
         return "the path of a folder"
 
 
 @dataclass(frozen=True)
 class Choice(Kind):
+    """One of a few words."""
+
     choices: tuple[str, ...]
 
     def wanted(self) -> str:
         return f"one of {listing(self.choices)}"
 
-    def clean(self, value: Any) -> str | None:
+    def clean(self, value: object) -> str | None:
         return str(value) if isinstance(value, str) and value in self.choices else None
 
 
 @dataclass(frozen=True)
 class FloatType(Choice):
+    """A floating-point type, in any form that numpy takes."""
+
     choices: tuple[str, ...] = ("float32", "float64")
 
-    def clean(self, value: Any) -> str | None:
+    def clean(self, value: Any) -> str | None:  # numpy judges it
         try:
             return super().clean(np.dtype(value).name)
         except (TypeError, ValueError):
@@ -191,20 +206,21 @@ class FloatType(Choice):
 
 @dataclass(frozen=True)
 class Size(Kind):
-    """Cells along each axis."""
+    """A number of cells along each axis, given for at least `fewest` axes."""
 
     high: int
     fewest: int = 1
 
     def wanted(self) -> str:
-        return f"{'one, ' * (self.fewest == 1)}two or three whole numbers (x, y, z) from 1 to {self.high:,}"
+        how_many = "one, two or three" if self.fewest == 1 else "two or three"
+        return f"{how_many} whole numbers (x, y, z) from 1 to {self.high:,}"
 
-    def clean(self, value: Any) -> tuple[int, ...] | None:
+    def clean(self, value: object) -> tuple[int, ...] | None:
         given = _items(value)
         sizes = [size for size in map(Integer(1, self.high).clean, given) if size is not None]
         return tuple(sizes) if self.fewest <= len(sizes) == len(given) <= 3 else None
 
-    def parse(self, text: str) -> Any:
+    def parse(self, text: str) -> object:
         return numbers_in(text.replace("x", " ")) or text
 
 
@@ -219,12 +235,15 @@ class Numbers(Kind):
         span = f" from {self.low:g} to {self.high:g}" if math.isfinite(self.high) else ""
         return f"one or more finite numbers{span}"
 
-    def clean(self, value: Any) -> tuple[float, ...] | None:
-        given = _items(value)
-        good = all(isinstance(x, _REAL) and math.isfinite(x) and self.low <= x <= self.high for x in given)
-        return tuple(sorted({float(x) for x in given})) if given and good else None
+    def clean(self, value: object) -> tuple[float, ...] | None:
+        numbers = set()
+        for item in _items(value):
+            if not (isinstance(item, _REAL) and math.isfinite(item) and self.low <= item <= self.high):
+                return None
+            numbers.add(float(item))
+        return tuple(sorted(numbers)) or None
 
-    def parse(self, text: str) -> Any:
+    def parse(self, text: str) -> object:
         return numbers_in(text) or text
 
 
@@ -237,14 +256,14 @@ class Weights(Kind):
     def wanted(self) -> str:
         return f"a mapping from any of {listing(self.keys)} to a positive number"
 
-    def clean(self, value: Any) -> dict[str, float] | None:
+    def clean(self, value: object) -> dict[str, float] | None:
         if not isinstance(value, Mapping) or not set(value) <= set(self.keys):
             return None
         if not all(isinstance(weight, _REAL) and 0 < weight < math.inf for weight in value.values()):
             return None
         return {key: float(weight) for key, weight in value.items()}
 
-    def parse(self, text: str) -> Any:
+    def parse(self, text: str) -> object:
         return {key: Real().parse(weight) for key, weight in pairs_in(text).items()}
 
 
@@ -255,20 +274,21 @@ class PerArray(Kind):
     def wanted(self) -> str:
         return "a number, or a mapping from arrays to numbers, such as 'Cu_pct=2.5, Mo_pct=0.1'"
 
-    def clean(self, value: Any) -> Any:
+    def clean(self, value: object) -> object:
         return by_rock(value, Real().clean) if isinstance(value, Mapping) else Real().clean(value)
 
-    def parse(self, text: str) -> Any:
-        return (
-            {name: Real().parse(each) for name, each in pairs_in(text).items()} if "=" in text else Real().parse(text)
-        )
+    def parse(self, text: str) -> object:
+        if "=" not in text:
+            return Real().parse(text)
+        return {name: Real().parse(number) for name, number in pairs_in(text).items()}
 
 
-def _items(value: Any) -> list[Any]:
+def _items(value: Any) -> list[object]:
+    """Return the items of a sequence or a flat array, or else a list of the value alone."""
     return list(value) if isinstance(value, tuple | list) or np.ndim(value) == 1 else [value]
 
 
-def checked(name: str, value: Any, kind: Kind) -> Any:
+def checked(name: str, value: object, kind: Kind) -> Any:
     """Return an argument in its standard form, or raise an error that names it."""
     cleaned = None if value is None else kind.clean(value)
     if cleaned is None:
@@ -276,23 +296,34 @@ def checked(name: str, value: Any, kind: Kind) -> Any:
     return cleaned
 
 
-def as_numbers(value: Any) -> NDArray[np.float64] | None:
-    """An array of numbers, with NaN where it is masked."""
+def names_among(given: str | Sequence[str], arrays: Collection[str]) -> list[str]:
+    """Return the value of a `Names` option as a list. Text with commas is several names, unless an array has it."""
+    if not isinstance(given, str):
+        return list(given)
+    if given in arrays:
+        return [given]
+    return list(dict.fromkeys(name.strip() for name in given.split(",")))
+
+
+def as_numbers(value: object) -> NDArray[np.float64] | None:
+    """Return an array of numbers, with NaN where it is masked, or None if the value is no such array."""
     try:
-        array = np.ma.asarray(value)
+        array: NDArray = np.ma.asarray(value)
     except ValueError:  # ragged
         return None
-    return np.ma.filled(array.astype(np.float64), np.nan) if array.dtype.kind in "biuf" and array.size else None
+    if array.dtype.kind not in "biuf" or not array.size:
+        return None
+    return np.ma.filled(array.astype(np.float64), np.nan)
 
 
 def by_rock(value: Mapping[Any, Any], clean: Callable[[Any], Any]) -> dict[str, Any] | None:
-    """A mapping from codes or rock names, with its keys as text, or None if a value cannot be cleaned."""
+    """Clean a mapping from codes or rock names, and turn its keys into text. Return None if any value is invalid."""
     cleaned = {str(key): clean(each) for key, each in value.items()}
     return cleaned if cleaned and all(each is not None for each in cleaned.values()) else None
 
 
 def numbers_in(text: str) -> list[float] | None:
-    """The numbers in a line, parted by commas or spaces, or None if it holds anything else."""
+    """Return the numbers in a line, separated by commas or spaces, or None if it holds anything else."""
     try:
         return [float(word) for word in text.replace(",", " ").split()]
     except ValueError:
@@ -300,5 +331,9 @@ def numbers_in(text: str) -> list[float] | None:
 
 
 def pairs_in(text: str) -> dict[str, str]:
-    """From a line such as `granite=2.7, 3=3.6`."""
-    return {key.strip(): value.strip() for key, _, value in (entry.rpartition("=") for entry in text.split(","))}
+    """Return the keys and values in a line such as `granite=2.7, 3=3.6`."""
+    pairs = {}
+    for entry in text.split(","):
+        key, _, value = entry.rpartition("=")
+        pairs[key.strip()] = value.strip()
+    return pairs

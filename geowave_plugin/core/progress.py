@@ -1,5 +1,6 @@
 """Reporting the share of work done, which is also where a run can be stopped."""
 
+import itertools
 import threading
 from collections.abc import Callable, Sequence
 
@@ -25,11 +26,12 @@ def silent(_: float) -> None:
 
 
 def part(progress: Progress, start: float, stop: float) -> Progress:
-    """The reporter for a step that takes the whole from `start` to `stop`."""
+    """Return the reporter for a step that advances the whole work from the share `start` to `stop`."""
     return lambda share: progress(start + share * (stop - start))
 
 
 def parts(progress: Progress, costs: Sequence[float]) -> list[Progress]:
-    """One reporter for each of several steps in a row, whose costs are in proportion to `costs`."""
-    marks = [sum(costs[:step]) / (sum(costs) or 1) for step in range(len(costs) + 1)]
-    return [part(progress, marks[step], marks[step + 1]) for step in range(len(costs))]
+    """Return a reporter for each of several steps in a row, whose costs are in proportion to `costs`."""
+    total = sum(costs) or 1
+    marks = [sum(costs[:step]) / total for step in range(len(costs) + 1)]
+    return [part(progress, start, stop) for start, stop in itertools.pairwise(marks)]

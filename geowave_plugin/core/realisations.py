@@ -1,9 +1,9 @@
-"""A finished ensemble, as the measures and the viewer read it."""
+"""A finished ensemble of realisations: reading its values in pieces, and scoring it against true values."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Protocol
+from typing import Protocol, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,10 +16,12 @@ from .options import Options, option
 from .records import Record, categories_in
 from .variable import Values, Variable
 
-# The values that are read at once in their stored type, and that are converted to float64 at once (4 MB). They affect
-# speed and memory only.
-_READ_AT_ONCE = 2**23
-_VALUES_AT_ONCE = 2**19
+# These two affect speed and memory only.
+_READ_AT_ONCE = 2**23  # The values that are read at once, in their stored type.
+_VALUES_AT_ONCE = 2**19  # The values that are converted to float64 at once, which take 4 MB.
+
+
+Numbers = TypeVar("Numbers", float, Values)
 
 
 class Member(Protocol):
@@ -31,7 +33,7 @@ class Member(Protocol):
     @property
     def dtype(self) -> np.dtype: ...
 
-    def __getitem__(self, cells: Any, /) -> NDArray: ...
+    def __getitem__(self, cells: slice | NDArray, /) -> NDArray: ...
 
 
 @dataclass(frozen=True)
@@ -96,19 +98,23 @@ class Ensemble:
         size = self.members[0].size
         read = max(_READ_AT_ONCE // len(self), 1)
         step = max(_VALUES_AT_ONCE // len(self), 1)
-        stored = np.empty((len(self), min(read, size)), np.result_type(*{member.dtype for member in self.members}))
+        dtype = np.result_type(*{member.dtype for member in self.members})
+        stored = np.empty((len(self), min(read, size)), dtype)
         for first in range(0, size, read):
             width = min(read, size - first)
             for index, member in enumerate(self.members):
                 stored[index, :width] = member[first : first + width]
             for start in range(0, width, step):
-                piece = stored[:, start : min(start + step, width)]
-                values = Variable.of(self.name, piece.ravel(), nodata=self.nodata).values.reshape(piece.shape)
-                yield slice(first + start, first + start + piece.shape[1]), values
+                stop = min(start + step, width)
+                piece = stored[:, start:stop]
+                values = Variable.of(self.name, piece.ravel(), nodata=self.nodata).values
+                yield slice(first + start, first + stop), values.reshape(piece.shape)
 
-    def rounded(self, numbers: Any) -> Any:
+    def rounded(self, numbers: Numbers) -> Numbers:
         """Round numbers to the stored precision, so that a stored 0.1 equals a datum or a cutoff of 0.1."""
-        return np.float64(np.float32(numbers)) if self.members[0].dtype == np.float32 else numbers
+        if self.members[0].dtype != np.float32:
+            return numbers
+        return cast(Numbers, np.float64(np.float32(numbers)))
 
 
 def proper_scores(members: Values, truth: Values, categorical: bool) -> Values:
@@ -122,10 +128,12 @@ def proper_scores(members: Values, truth: Values, categorical: bool) -> Values:
     (Ferro, 2014), whose expected value does not depend on L.
     """
     count = len(members)
-    spread: Any
+    spread: Values | float
     if categorical:
         error = (members != truth).mean(axis=0)
-        spread = (count**2 - sum((members == code).sum(axis=0) ** 2 for code in np.unique(members))) / 2
+        counts = ((members == code).sum(axis=0) for code in np.unique(members))
+        alike_pairs = sum(n**2 for n in counts)
+        spread = (count**2 - alike_pairs) / 2
     else:
         error = np.abs(members - truth).mean(axis=0)
         spread = (2 * np.arange(count) - count + 1) @ np.sort(members, axis=0)

@@ -4,6 +4,9 @@ A record is a JSON object in a one-string field array. `geowave:<name>` describe
 `geowave_summary:<name>` its summary, `geowave_legend:<array>` the categories of a single array,
 `geowave_cap:<array>` its top cut, and `geowave_source:<format>` what writing that format again must know.
 docs/conventions.md gives the format.
+
+The functions here write and parse records, find the arrays that belong to an ensemble, and encode the two facts of a
+run that take a rule to read: the cells of its hard data, and the training image of each realisation.
 """
 
 import base64
@@ -22,6 +25,9 @@ from .errors import InputError, argument, listing
 from .geometry import Shape
 
 FORMAT = 1
+MOST_REALISATIONS = 100_000  # A guard against a mistyped count. It is far above what a study needs.
+
+# The prefixes of the records' keys.
 ENSEMBLE = "geowave:"
 LEGEND = "geowave_legend:"
 SUMMARY = "geowave_summary:"
@@ -30,10 +36,11 @@ SOURCE = "geowave_source:"
 
 Record = dict[str, Any]
 
-_MEMBER = re.compile(r"(.+)_\d{4,}", re.DOTALL)
+_MEMBER = re.compile(r"(.+)_\d{4,}", re.DOTALL)  # The name of a realisation's array.
+_MOST_CELLS = 50_000  # The longest list of cells in a record. It takes 400 kB before compression.
 
 
-def make_record(categories: Categories | None, nodata: int | None = None, **facts: Any) -> Record:
+def make_record(categories: Categories | None, nodata: int | None = None, **facts: object) -> Record:
     """Return a record for arrays with these categories, or for values if there are none."""
     listed = categories and [{"code": code, "name": categories.names.get(code)} for code in categories.codes]
     return {"format": FORMAT, "version": __version__, **facts, "categories": listed, "nodata": nodata}
@@ -56,7 +63,7 @@ def decode(key: str, text: str) -> Record:
     return record
 
 
-def require_format(header: Mapping[str, Any], newest: int, subject: str) -> None:
+def require_format(header: Record, newest: int, subject: str) -> None:
     """Raise if the header's format is newer than this release can read."""
     if header["format"] > newest:
         raise InputError(
@@ -67,10 +74,12 @@ def require_format(header: Mapping[str, Any], newest: int, subject: str) -> None
 
 def categories_in(record: Record) -> Categories | None:
     """Return the record's categories, or None if it describes values."""
-    if record["categories"] is None:
+    listed = record["categories"]
+    if listed is None:
         return None
-    names = {category["code"]: category["name"] for category in record["categories"] if category["name"] is not None}
-    return Categories(tuple(category["code"] for category in record["categories"]), names)
+    codes = tuple(category["code"] for category in listed)
+    names = {category["code"]: category["name"] for category in listed if category["name"] is not None}
+    return Categories(codes, names)
 
 
 def record_of(array: str, records: Mapping[str, Record]) -> Record | None:
@@ -94,16 +103,18 @@ def members(name: str, arrays: Collection[str], records: Mapping[str, Record]) -
     count = records.get(ENSEMBLE + name, {}).get("n_realisations", 0)
     while member_name(name, count) in arrays:
         count += 1
-    return [member for index in range(count) if (member := member_name(name, index)) in arrays]
+    names = (member_name(name, index) for index in range(count))
+    return [member for member in names if member in arrays]
 
 
 def with_stored(arrays: Collection[str], records: Mapping[str, Record]) -> list[str]:
     """Return these names, and those of their ensembles' further realisations that are held only in a store."""
-    lazy = {
-        key.removeprefix(ENSEMBLE): record["n_realisations"] for key, record in records.items() if "store" in record
-    }
-    further = (member_name(name, i) for name, n in lazy.items() if member_name(name, 0) in arrays for i in range(n))
-    return list(dict.fromkeys([*arrays, *further]))
+    names = list(arrays)
+    for key, record in records.items():
+        name = key.removeprefix(ENSEMBLE)
+        if "store" in record and member_name(name, 0) in arrays:
+            names += [member_name(name, index) for index in range(record["n_realisations"])]
+    return list(dict.fromkeys(names))
 
 
 def summary_arrays(name: str, records: Mapping[str, Record]) -> list[str]:
@@ -111,22 +122,26 @@ def summary_arrays(name: str, records: Mapping[str, Record]) -> list[str]:
     return records.get(SUMMARY + name, {}).get("arrays", [])
 
 
+def class_arrays(name: str, records: Mapping[str, Record]) -> list[str]:
+    """Return a list with the name of an ensemble's array of resource classes, or an empty one."""
+    array = f"{name}_class"
+    return [array] if "rule" in records.get(LEGEND + array, {}) else []
+
+
 def ensembles(arrays: Collection[str], records: Mapping[str, Record]) -> dict[str, list[str]]:
     """Return the ensembles among these arrays, each with the names of its realisations."""
-    stems = dict.fromkeys(member[1] for array in arrays if (member := _MEMBER.fullmatch(array)))
-    return {stem: names for stem in stems if (names := members(stem, arrays, records))}
+    matches = filter(None, map(_MEMBER.fullmatch, arrays))
+    stems = dict.fromkeys(match[1] for match in matches)
+    by_stem = {stem: members(stem, arrays, records) for stem in stems}
+    return {stem: names for stem, names in by_stem.items() if names}
 
 
 def owner_of(array: str | None, by_ensemble: Mapping[str, list[str]], records: Mapping[str, Record]) -> str | None:
     """Return the ensemble of which an array is a realisation, a summary or the resource classes."""
-    return next(
-        (
-            name
-            for name, names in by_ensemble.items()
-            if array in names + summary_arrays(name, records) + class_arrays(name, records)
-        ),
-        None,
-    )
+    for name, names in by_ensemble.items():
+        if array in names + summary_arrays(name, records) + class_arrays(name, records):
+            return name
+    return None
 
 
 def choose_ensemble(
@@ -151,21 +166,15 @@ def fields_of(record: Record | None) -> list[Mapping[str, Any]]:
     return [field for field in fields if isinstance(field, Mapping) and "normal_score" in field]
 
 
-def class_arrays(name: str, records: Mapping[str, Record]) -> list[str]:
-    """Return a list with the name of an ensemble's array of resource classes, or an empty one."""
-    return [f"{name}_class"] if "rule" in records.get(f"{LEGEND}{name}_class", {}) else []
-
-
-_MOST_CELLS = 50_000  # It keeps a record small: 400 kB before compression.
-
-
 def packed(cells: NDArray[np.int64], shape: Shape) -> dict[str, object]:
     """Encode rising cell numbers as their differences, in 64-bit integers that are deflated and put in Base64.
 
     A list of more than `_MOST_CELLS` is thinned evenly.
     """
-    steps = np.diff(cells[:: cells.size // _MOST_CELLS + 1], prepend=0).astype("<i8")
-    return {"shape": list(shape), "steps": base64.b64encode(zlib.compress(steps.tobytes())).decode()}
+    stride = cells.size // _MOST_CELLS + 1
+    steps = np.diff(cells[::stride], prepend=0).astype("<i8")
+    deflated = zlib.compress(steps.tobytes())
+    return {"shape": list(shape), "steps": base64.b64encode(deflated).decode()}
 
 
 def unpacked(text: dict | None, shape: Shape) -> NDArray[np.int64] | None:
@@ -189,17 +198,16 @@ def models_of(count: int, weights: Sequence[float]) -> list[int]:
     taken = [0] * len(weights)
     chosen = []
     for _ in range(count):
-        chosen.append(max(range(len(weights)), key=lambda model: weights[model] / (2 * taken[model] + 1)))
-        taken[chosen[-1]] += 1
+        quotients = [weight / (2 * n + 1) for weight, n in zip(weights, taken, strict=True)]
+        model = quotients.index(max(quotients))
+        chosen.append(model)
+        taken[model] += 1
     return chosen
 
 
-def with_images_used(record: dict[str, Any]) -> dict[str, Any]:
+def with_images_used(record: Record) -> Record:
     """Add the name of each realisation's training image to a record, if the run had alternative images."""
     if "images" not in record:
         return record
     used = models_of(record["n_realisations"], record["options"]["image_weights"])
     return record | {"image_of_realisation": [record["images"][image] for image in used]}
-
-
-MOST_REALISATIONS = 100_000  # A guard against a mistyped count. It is far above what a study needs.

@@ -1,4 +1,4 @@
-"""Spreading the pieces of one piece of work over threads."""
+"""Spreading work over threads, in a way that Ctrl-C can stop."""
 
 import itertools
 import os
@@ -38,30 +38,33 @@ class Pool:
         for thread in self._threads:
             thread.join()
 
-    def submit(self, work: Callable[..., Any], *arguments: Any, to: SimpleQueue | None = None) -> SimpleQueue:
-        """The queue in which `outcome` will find it."""
+    def submit(self, work: Callable[..., object], *arguments: object, to: SimpleQueue | None = None) -> SimpleQueue:
+        """Queue a call, and return the queue from which `outcome` reads its result: `to`, or else a new one."""
         if len(self._threads) < self._size:
             thread = threading.Thread(target=self._serve, name="geowave", daemon=True)
             thread.start()
             self._threads.append(thread)
-        to = SimpleQueue() if to is None else to
-        self._jobs.put((work, arguments, to))
-        return to
+        results = SimpleQueue() if to is None else to
+        self._jobs.put((work, arguments, results))
+        return results
 
-    def map(self, work: Callable[..., Result], *items: Iterable[Any]) -> Iterator[Result]:
-        """All are begun at once, and come in order."""
-        return map(outcome, [self.submit(work, *each) for each in zip(*items, strict=False)])
+    def map(self, work: Callable[..., Result], *items: Iterable[object]) -> Iterator[Result]:
+        """Queue a call for every item at once, and return their results in order."""
+        queues = [self.submit(work, *arguments) for arguments in zip(*items, strict=False)]
+        return map(outcome, queues)
 
     def _serve(self) -> None:
-        while (job := self._jobs.get()) is not None and not self._closed:
+        for work, arguments, results in iter(self._jobs.get, None):
+            if self._closed:
+                return
             try:
-                job[2].put((job[0](*job[1]), None))
+                results.put((work(*arguments), None))
             except BaseException as error:
-                job[2].put((None, error))
+                results.put((None, error))
 
 
 def outcome(queue: SimpleQueue, timeout: float | None = None) -> Any:
-    """The next result of a pool's work, or its error, or `queue.Empty`."""
+    """Return the next result of a pool's work, or raise its error. After `timeout` seconds, raise `queue.Empty`."""
     result, error = queue.get(timeout=timeout)
     if error is not None:
         raise error
@@ -69,16 +72,21 @@ def outcome(queue: SimpleQueue, timeout: float | None = None) -> Any:
 
 
 def thread_count(workers: int | None) -> int:
-    """The threads that were asked for, or one for each core that this process may use."""
-    return workers or (len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1)
+    """Return the number of threads that was asked for, or else one for each core that this process may use."""
+    if workers:
+        return workers
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
 
 
 def in_pieces(work: Callable[[slice], Result], total: int, size: int, threads: int, progress: Progress) -> list[Result]:
-    """The results of `work` on each run of `size` items, in order. A piece should take well under a second."""
+    """Return the results of `work` on each `size` items, in order. A piece should take well under a second."""
     pieces = [slice(start, min(start + size, total)) for start in range(0, total, size)]
     results = [work(piece) for piece in pieces[:1]]  # on this thread, where Ctrl-C can interrupt the compiler
     with Pool(threads) as pool:
-        for result in (pool.map if threads > 1 else map)(work, pieces[1:]):
+        apply = pool.map if threads > 1 else map
+        for result in apply(work, pieces[1:]):
             results.append(result)
             progress(len(results) / len(pieces))
     progress(1.0)
@@ -86,7 +94,7 @@ def in_pieces(work: Callable[[slice], Result], total: int, size: int, threads: i
 
 
 def ahead(work: Callable[[Item], Result], items: Iterable[Item], threads: int) -> Iterator[Result]:
-    """`map`, with threads that keep a little ahead. The first item is worked on this thread, as in `in_pieces`."""
+    """Do as `map` does, on threads that keep a little ahead of the caller. The first item is done on this thread."""
     rest = iter(items)
     yield from map(work, itertools.islice(rest, 1 if threads > 1 else None))
     with Pool(threads) as pool:

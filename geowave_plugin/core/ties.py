@@ -14,7 +14,8 @@ _DIGITS = 6  # scores that agree to the precision of float32 are tied
 
 def lots(cells: ArrayLike, candidate: ArrayLike = 0) -> NDArray[np.float64]:
     """Return a number in [0, 1) for each candidate in each cell, by SplitMix64 (Steele, Lea and Flood, 2014)."""
-    bits = np.atleast_1d(cells).astype(np.uint64) + (np.atleast_1d(candidate).astype(np.uint64) << np.uint64(40))
+    high_bits = np.atleast_1d(candidate).astype(np.uint64) << np.uint64(40)
+    bits = np.atleast_1d(cells).astype(np.uint64) + high_bits
     bits = (bits + np.uint64(1)) * np.uint64(0x9E3779B97F4A7C15)
     bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
@@ -32,7 +33,8 @@ def highest(scores: Iterable[NDArray], cells: NDArray[np.integer] | None = None)
     winner = np.zeros(best.size, np.intp)
     for candidate, score in enumerate(rest, 1):
         tied = np.flatnonzero(score == best)
-        winner[tied[lots(numbers[tied], candidate) > lots(numbers[tied], winner[tied])]] = candidate
+        wins_lot = lots(numbers[tied], candidate) > lots(numbers[tied], winner[tied])
+        winner[tied[wins_lot]] = candidate
         winner[score > best] = candidate
         best = np.maximum(best, score)
     return winner, best

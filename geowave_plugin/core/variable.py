@@ -3,7 +3,6 @@
 import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -48,13 +47,16 @@ class Variable:
             is_text = any(isinstance(item, str) for item in raw[~hidden])
             raw = np.where(hidden, "" if is_text else np.nan, raw).astype(str if is_text else float)
         if raw.dtype.kind in "SU":
-            return cls(name, *_number_text(np.where(hidden, "", raw.astype(str))), True, True)
+            codes, rock_names = _number_text(np.where(hidden, "", raw.astype(str)))
+            return cls(name, codes, rock_names, from_text=True, categorical=True)
         values = raw.astype(np.float64)
-        values[hidden if nodata is None else hidden | (raw == nodata)] = np.nan
+        values[hidden] = np.nan
+        if nodata is not None:
+            values[raw == nodata] = np.nan
         if np.isinf(values).any():
             first = int(np.isinf(values).argmax())
             raise InputError(f"{label} is infinite at position {first}. Use NaN for a missing value.")
-        return cls(name, values, dict(names or {}), False, True if names else categorical)
+        return cls(name, values, dict(names or {}), categorical=True if names else categorical)
 
 
 def name_key(name: str) -> str:
@@ -62,7 +64,7 @@ def name_key(name: str) -> str:
     return unicodedata.normalize("NFKC", name).strip().casefold()
 
 
-def is_blank(item: Any) -> bool:
+def is_blank(item: object) -> bool:
     """Return whether an item is None, NaN, or pandas' NA, which has no truth value."""
     try:
         return item is None or bool(item != item)
@@ -71,6 +73,7 @@ def is_blank(item: Any) -> bool:
 
 
 def _number_text(text: NDArray[np.str_]) -> tuple[NDArray[np.float64], dict[int, str]]:
+    """Return a code for each rock name, or NaN for a blank, and the name of each code."""
     words, inverse = np.unique(text, return_inverse=True)
     spellings = {name_key(word): word.strip() for word in reversed(words.tolist()) if word.strip()}
     codes = {key: code for code, key in enumerate(sorted(spellings))}
