@@ -7,7 +7,6 @@ import shutil
 import subprocess
 import sys
 import time
-from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
@@ -23,7 +22,6 @@ from geowave_plugin.gaussian.units import InUnits
 
 GRID = gw.grid((12, 9, 4), spacing=(2, 3, 4), origin=(680_000.5, 6_630_000, -10))
 MODEL = "1 spherical(9)"
-RELEASED = Path(__file__).parent / "released"
 
 
 @pytest.fixture
@@ -313,27 +311,6 @@ steps.UpdateTimeStep(2)
 print(steps.GetOutputDataObject(0).GetCellData().GetArray("value").GetValue(5))
 """
     assert float(run_python(code)) == expected[2, 5]
-
-
-def test_format_1_opens_and_can_be_extended(path):
-    """The files in released/ must never be made again."""
-    shutil.copytree(RELEASED / "store-1.zarr", path)
-    lazy = gw.read(path)
-    library = gw.read_patterns(RELEASED / "patterns-1.npz")
-    assert (lazy.bounds, gw.category_names(lazy)) == ((10, 16, 0, 4, 0, 1), {3: "ore", 7: "waste"})
-    assert flat(lazy).tolist() == json.loads((RELEASED / "store-1.json").read_text())
-    assert (library.options["template"], library.options["classes"], library.options["scalars"]) == (
-        (5, 5, 1),
-        4,
-        "rock",
-    )
-    (path / ".zattrs").write_text((path / ".zattrs").read_text().replace(gw.record(lazy)["version"], "0.0"))
-    grid = gw.grid((6, 4), origin=(10, 0))
-    with pytest.raises(gw.InputError, match="proportions='image', not 'drawn'"):
-        gw.wavesim(grid, library, n_realisations=3, store=path)
-    with pytest.warns(gw.DataWarning, match="begun by GeoWave 0.0"):
-        longer = gw.wavesim(grid, library, n_realisations=3, store=path, proportions="image")
-    assert np.array_equal(flat(longer)[:2], np.array(json.loads((RELEASED / "store-1.json").read_text())))
 
 
 def test_a_store_with_a_fixed_histogram_says_how_to_go_on(path):

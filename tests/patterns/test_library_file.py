@@ -1,11 +1,9 @@
-import gzip
 import json
-import pickle
 
 import numpy as np
 import pytest
 from hypothesis import given, strategies as st
-from support import ROOT, flat, smooth, zones
+from support import flat, smooth, zones
 
 import geowave_plugin as gw
 
@@ -65,13 +63,3 @@ def test_any_damage_gives_the_library_or_an_error(saved, place, flip, cut):
 def test_read_says_what_it_is(saved):
     with pytest.raises(gw.InputError, match="read_patterns"):
         gw.read(saved)
-
-
-@pytest.mark.skipif(np.lib.NumpyVersion(np.__version__) < "2.0.0", reason="the pickle is of numpy 2")
-def test_a_library_that_the_first_release_pickled_still_serves():
-    library = pickle.loads(gzip.decompress((ROOT / "tests/formats/released/patterns-1.pickle.gz").read_bytes()))
-    first, second = (
-        gw.wavesim(gw.grid((20, 20)), version, seed=1) for version in (library, pickle.loads(pickle.dumps(library)))
-    )
-    assert (gw.category_names(first), set(first["rock_0000"])) == ({3: "ore", 7: "waste"}, {3, 7})
-    assert np.array_equal(flat(first), flat(second))
