@@ -76,7 +76,7 @@ def lags_of(image, ensemble):
 
 
 def variogram(image, lags, categorical):
-    return np.array([np.mean(difference(*pairs(image, *lag), categorical) ** 2) / 2 for lag in lags])
+    return np.array([np.square(difference(*pairs(image, *lag), categorical)).mean() / 2 for lag in lags])
 
 
 def variogram_error(image, ensemble, categorical):
