@@ -7,11 +7,11 @@ from vtkmodules.vtkCommonDataModel import vtkImageData, vtkTable
 from vtkmodules.vtkFiltersGeometry import vtkDataSetSurfaceFilter
 
 from ..core.errors import inform
-from ..gaussian.likelihood.values import fit_values
 from ..gaussian.notation import describe
 from ..gaussian.options import OverlayOptions
 from ..gaussian.steps import variography
 from ..gaussian.variography.experimental import along_directions, as_surface
+from ..gaussian.variography.maximum_likelihood import fit_values
 from ..gaussian.variography.options import CurveOptions, DeclusterOptions, ScoringOptions, SurfaceOptions
 from ..grids.arrays import add_arrays, require_dataset
 from ..grids.building import to_vtk_array

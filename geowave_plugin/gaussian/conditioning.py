@@ -18,9 +18,9 @@ from ..core.threads import in_pieces
 from ..core.variable import Values
 from .kriging import Global, Moving
 from .lattice import covariance_table, wrapped
+from .linear_algebra import times
 from .problem import Field, Problem
-from .solving import times
-from .terms import gamma_matrix
+from .variogram_array import gamma_matrix
 
 MOST_AT_ONCE = 5000  # data in one kriging system, by default; a limit on memory, as their matrix takes 200 MB
 

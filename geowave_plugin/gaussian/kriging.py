@@ -21,9 +21,9 @@ from ..core.jit import float_helper, float_kernel
 from ..core.progress import Progress, parts
 from ..core.threads import in_pieces
 from ..core.variable import Values
-from .solving import JITTER, cholesky, solve, whiten
-from .terms import Terms, gamma_matrix, gamma_of_pair, remoteness, terms_of
+from .linear_algebra import JITTER, cholesky, solve, whiten
 from .variogram import Variogram
+from .variogram_array import Terms, gamma_matrix, gamma_of_pair, remoteness, terms_of
 
 NEAREST = 32  # data in a moving neighbourhood, by default; a judgement between accuracy and time
 

@@ -11,8 +11,8 @@ from ..core.jit import float_kernel
 from ..core.progress import Progress, silent
 from ..core.threads import in_pieces
 from ..core.variable import Values
-from .terms import Terms, gamma
 from .variogram import Exponential, Spherical, Variogram
+from .variogram_array import Terms, gamma
 
 _UNEVEN = 1e-3  # a tolerance, as a share of a cell: coordinates stored as float32 are off by about this much
 _PIECE = 1_000_000  # entries of a table for one thread's task; it does not affect the result

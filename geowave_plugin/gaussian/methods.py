@@ -11,7 +11,7 @@ from ..core.hard_data import HardData
 from ..core.options import Options
 from ..core.progress import Progress, parts
 from . import registry
-from .classical import bands, lu, sequential, spectral
+from .classical import lu, sequential, spectral, turning_bands
 from .conditioning import MOST_AT_ONCE, conditioned, kriging_of
 from .kriging import neighbours_for
 from .lattice import Lattice
@@ -71,7 +71,7 @@ def prepare_fftsim(problem: Problem, options: registry.ResidualOptions, progress
 
 def prepare_tbsim(problem: Problem, options: registry.BandOptions, progress: Progress) -> Field:
     """Prepare the turning bands, and the kriging of their residuals at the data."""
-    return conditioned(bands.prepare(problem, options.lines), problem, False, options.neighbours or 0, progress)
+    return conditioned(turning_bands.prepare(problem, options.lines), problem, False, options.neighbours or 0, progress)
 
 
 def prepare_lusim(problem: Problem, _: Options, progress: Progress) -> Field:

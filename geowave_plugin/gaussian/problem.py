@@ -11,8 +11,8 @@ from ..core.hard_data import HardData
 from ..core.progress import Progress
 from ..core.variable import Values
 from .lattice import Lattice
-from .terms import Terms, terms_of
 from .variogram import Variogram
+from .variogram_array import Terms, terms_of
 
 
 class Field(Protocol):

@@ -11,7 +11,7 @@ from ..core.threads import thread_count
 from ..core.variable import Values
 from ..gaussian import kriging
 from ..gaussian.variogram import Variogram
-from ..gaussian.variography import fitting
+from ..gaussian.variography import least_squares
 from ..gaussian.variography.experimental import Measured
 from .scores import ScoredForecast, judge_distributions, judge_probabilities
 
@@ -60,7 +60,9 @@ def _fitted(points: Values, indicator: NDArray[np.bool_]) -> Variogram | None:
     """Fit a variogram to an indicator, or return None if the data do not allow it."""
     chosen = np.random.default_rng(0).permutation(len(points))[:_MOST_FITTED]
     try:
-        return fitting.fit(fitting.survey(Measured("", indicator[chosen].astype(float), points[chosen]), silent))
+        return least_squares.fit(
+            least_squares.survey(Measured("", indicator[chosen].astype(float), points[chosen]), silent)
+        )
     except InputError:
         return None
 

@@ -18,7 +18,7 @@ from support import flat, points_of, run_python
 
 import geowave_plugin as gw
 from geowave_plugin.formats.store import writing as store_writer, zarr as chunks
-from geowave_plugin.gaussian.units import InUnits
+from geowave_plugin.gaussian.anamorphosis import InUnits
 
 GRID = gw.grid((12, 9, 4), spacing=(2, 3, 4), origin=(680_000.5, 6_630_000, -10))
 MODEL = "1 spherical(9)"

@@ -4,8 +4,8 @@ from scipy import stats
 from support import flat, lags_between, points_of
 
 import geowave_plugin as gw
+from geowave_plugin.gaussian.likelihood.conditioning_sets import earlier_neighbours
 from geowave_plugin.gaussian.likelihood.family import coefficients_of
-from geowave_plugin.gaussian.likelihood.neighbours import earlier_neighbours
 from geowave_plugin.gaussian.likelihood.vecchia import UNBOUNDED, evaluate, with_hole_effect
 from geowave_plugin.gaussian.notation import as_variogram
 from geowave_plugin.gaussian.variogram import principal_axes

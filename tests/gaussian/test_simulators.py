@@ -11,7 +11,7 @@ from hypothesis import given, strategies as st
 from support import flat, points_of, sampled
 
 import geowave_plugin as gw
-from geowave_plugin.gaussian import units
+from geowave_plugin.gaussian import anamorphosis
 
 NAMES = ["dwsim", "pwsim", "hsim", "db2sim", "sgsim", "lusim", "fftsim", "tbsim"]
 METHODS = {name: getattr(gw, name) for name in NAMES} | {
@@ -57,9 +57,9 @@ def test_only_active_cells_are_filled(method):
 
 
 def test_the_prepared_state_can_be_pickled(method, monkeypatch):
-    draw = units.InUnits.draw
+    draw = anamorphosis.InUnits.draw
     expected = flat(method(GRID, MODEL, data=GRADES, seed=1))
-    monkeypatch.setattr(units.InUnits, "draw", lambda self, *rest: draw(pickle.loads(pickle.dumps(self)), *rest))
+    monkeypatch.setattr(anamorphosis.InUnits, "draw", lambda self, *rest: draw(pickle.loads(pickle.dumps(self)), *rest))
     assert np.array_equal(flat(method(GRID, MODEL, data=GRADES, seed=1)), expected)
 
 

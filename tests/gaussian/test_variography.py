@@ -8,8 +8,8 @@ from support import image_of, lags_between, points_of, sampled
 
 import geowave_plugin as gw
 from geowave_plugin.gaussian.notation import as_variogram, describe
-from geowave_plugin.gaussian.terms import gamma_matrix, terms_of
-from geowave_plugin.gaussian.variography.fitting import indicator_variogram
+from geowave_plugin.gaussian.variogram_array import gamma_matrix, terms_of
+from geowave_plugin.gaussian.variography.least_squares import indicator_variogram
 
 RANDOM = np.random.default_rng(0)
 POINTS = RANDOM.uniform(0, 50, (150, 3))

@@ -11,7 +11,7 @@ from geowave_plugin.core.hard_data import HardData
 from geowave_plugin.gaussian.lattice import Lattice
 from geowave_plugin.gaussian.problem import Problem
 from geowave_plugin.gaussian.wavelet import published, windows
-from geowave_plugin.gaussian.wavelet.bank import FilterBank, filter_covariances
+from geowave_plugin.gaussian.wavelet.filter_bank import FilterBank, filter_covariances
 from geowave_plugin.grids.cells import geometry_of
 
 WAVELETS = st.sampled_from(["haar", "db2"])

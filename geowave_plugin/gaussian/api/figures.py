@@ -18,7 +18,7 @@ from ..notation import as_variogram, describe
 from ..steps import variography
 from ..variogram import principal_axes
 from ..variography.experimental import ExperimentalVariogram, along_directions, indicator
-from ..variography.fitting import indicator_variogram
+from ..variography.least_squares import indicator_variogram
 from ..variography.options import CurveOptions
 
 _MEASURES = Choice(("gamma", "covariance", "correlogram"))

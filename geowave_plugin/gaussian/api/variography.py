@@ -14,12 +14,12 @@ from ...core.errors import InputError, argument
 from ...core.files import PathLike, atomic, require_writable
 from ...core.option_types import Choice, Flag, Real, checked
 from ...core.progress import silent
-from ..likelihood.values import MOST_STRUCTURES, fit_values
 from ..notation import BOUNDED
 from ..steps import variography
 from ..variogram import Variogram
-from ..variography import fitting, misfit
+from ..variography import goodness_of_fit, least_squares
 from ..variography.experimental import ExperimentalVariogram, along_directions, as_surface
+from ..variography.maximum_likelihood import MOST_STRUCTURES, fit_values
 from ..variography.options import CurveOptions, DeclusterOptions, ScoringOptions, SurfaceOptions
 from .figures import curves_in, plot_variogram
 
@@ -275,18 +275,18 @@ def fit_variogram(
     by_likelihood = _by_likelihood(method, bool(curves), len(kinds))
     checks = curves
     if curves:
-        model = fitting.fit(curves, *fixed)
+        model = least_squares.fit(curves, *fixed)
     else:
         measured = variography.measured(data, options.scalars, options.normal_score, with_holes=True)
         (points, values) = measured.scattered()
-        curves = [] if by_likelihood else fitting.survey(measured, silent)
-        model = fit_values(points, values, silent, *fixed).model if by_likelihood else fitting.fit(curves, *fixed)
-        checks = misfit.along_model_axes(measured, model, _PLOTTED_DATA)
+        curves = [] if by_likelihood else least_squares.survey(measured, silent)
+        model = fit_values(points, values, silent, *fixed).model if by_likelihood else least_squares.fit(curves, *fixed)
+        checks = goodness_of_fit.along_model_axes(measured, model, _PLOTTED_DATA)
         curves = curves or checks or [along_directions(measured, options, silent)]
     if plot is not None:
         with atomic(plot) as draft:
             plot_variogram(curves, model).savefig(draft)
-    misfit.warn_of_misses(checks, model)
+    goodness_of_fit.warn_of_misses(checks, model)
     return model
 
 

@@ -16,9 +16,9 @@ from ...core.progress import Progress, parts
 from ...core.random import generator
 from ...core.threads import in_pieces
 from ...core.variable import Values
+from ..linear_algebra import cholesky, times, whiten
 from ..problem import Problem
-from ..solving import cholesky, times, whiten
-from ..terms import gamma_matrix, terms_of
+from ..variogram_array import gamma_matrix, terms_of
 
 MOST_CELLS = 20_000  # a limit on memory: the matrix then takes 3.2 GB
 

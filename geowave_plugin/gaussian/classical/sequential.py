@@ -17,8 +17,8 @@ from ..kriging import local_weights
 from ..lattice import Lattice, box_of_lags
 from ..problem import Problem
 from ..registry import SequentialOptions
-from ..terms import Terms, gamma_matrix, remoteness
 from ..variogram import Spherical
+from ..variogram_array import Terms, gamma_matrix, remoteness
 
 _MOST_LAGS = 100_000  # searched on the cells, and again on each coarser grid; a judgement between reach and time
 _FEWEST_FOR_ORDINARY = 4  # with fewer neighbours simple kriging is used, as in GSLIB's sgsim

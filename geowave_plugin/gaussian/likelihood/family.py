@@ -14,8 +14,8 @@ from numpy.typing import NDArray
 from ...core.geometry import Points
 from ...core.variable import Values
 from ..notation import BOUNDED, angles_of
-from ..terms import EXPONENTIAL, GAUSSIAN, SPHERICAL, remoteness, terms_of
 from ..variogram import Bounded, Variogram
+from ..variogram_array import EXPONENTIAL, GAUSSIAN, SPHERICAL, remoteness, terms_of
 
 KIND_CODES = {"spherical": SPHERICAL, "exponential": EXPONENTIAL, "gaussian": GAUSSIAN}
 

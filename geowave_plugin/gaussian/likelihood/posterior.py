@@ -19,7 +19,7 @@ from ...core.geometry import Points
 from ...core.progress import Progress
 from ...core.variable import Values
 from ..variogram import principal_axes
-from .neighbours import earlier_neighbours
+from .conditioning_sets import earlier_neighbours
 from .vecchia import Evaluation, evaluate, with_hole_effect
 
 _STEP = 1e-5  # of the finite differences that give the coefficients' derivatives; small, but far above rounding

@@ -12,9 +12,9 @@ from ...core.progress import Progress
 from ...core.threads import in_pieces
 from ...core.variable import Values
 from ..kriging import local_weights
-from ..terms import Terms, terms_of
 from ..variogram import Variogram
-from .neighbours import ABSENT
+from ..variogram_array import Terms, terms_of
+from .conditioning_sets import ABSENT
 
 # A safety floor on a datum's kriging variance. With a smoother model, the steps of a Gibbs sampler would be too small
 # for it to move.

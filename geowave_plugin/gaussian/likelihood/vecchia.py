@@ -25,9 +25,9 @@ from numpy.typing import NDArray
 from ...core.geometry import Points
 from ...core.jit import float_helper, float_kernel
 from ...core.variable import Values
-from ..solving import dot
-from ..terms import GAUSSIAN, SPHERICAL
-from .neighbours import ABSENT
+from ..linear_algebra import dot
+from ..variogram_array import GAUSSIAN, SPHERICAL
+from .conditioning_sets import ABSENT
 
 UNBOUNDED = 1e3  # stands for an infinite bound: far beyond any normal score, but finite in arithmetic
 WIDTH = 7  # a structure's coefficients: its sill, and those of xx, yy, zz, xy, xz and yz in its squared reduced lag

@@ -18,10 +18,10 @@ from ...core.jit import float_kernel
 from ...core.progress import Progress, parts
 from ...core.random import generator, stream
 from ...core.variable import Values
-from ..likelihood.neighbours import earlier_neighbours, random_order
+from ..likelihood.conditioning_sets import earlier_neighbours, random_order
 from ..likelihood.precision import root_of_precision
-from ..terms import remoteness
 from ..variogram import Variogram
+from ..variogram_array import remoteness
 
 _NEIGHBOURS = 16  # earlier points that each point is kriged from; a judgement between accuracy and time
 _TRIALS = 100  # simulations that estimate the kriging standard deviation, to 1 / sqrt(2 * 100), or 7%

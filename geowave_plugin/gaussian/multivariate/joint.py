@@ -16,8 +16,8 @@ from ...core.hard_data import Target
 from ...core.progress import Progress, part, parts
 from ...core.random import stream
 from ...core.variable import Values
+from ..anamorphosis import Scores, pieces_of
 from ..normal_score import NormalScore
-from ..units import Scores, pieces_of
 from .imputation import Imputer
 from .mixture import Mixture
 

@@ -11,18 +11,18 @@ from ...core.hard_data import HardData, Target
 from ...core.options import Options
 from ...core.progress import Progress, parts
 from ...core.variable import Values
-from .. import methods, units
+from .. import anamorphosis, methods
+from ..histogram_uncertainty import HistogramUncertainty
 from ..lattice import Lattice
-from ..likelihood.values import Fitted, fit_values
 from ..normal_score import NormalScore
 from ..notation import describe, with_unit_sill
 from ..options import TransformOptions
 from ..problem import Problem
 from ..registry import SIMULATORS
-from ..uncertainty import HistogramUncertainty
 from ..variogram import Variogram
 from ..variography.experimental import Measured
-from ..variography.misfit import along_model_axes, warn_of_misses
+from ..variography.goodness_of_fit import along_model_axes, warn_of_misses
+from ..variography.maximum_likelihood import Fitted, fit_values
 
 # Normal scores have a variance of 1, so a sill outside this range draws a warning. The range is a judgement, meant to
 # pass a fitted model of scores and to catch one in the units of the grade.
@@ -111,9 +111,9 @@ class FieldPlan:
             self.setting.transform, decluster=self.setting.decluster, parameter_uncertainty=bool(self.uncertain)
         )
         method = dataclasses.asdict(self.method_options)
-        return {"variogram": describe(self.model), **method, **units.recorded(transform, table)}
+        return {"variogram": describe(self.model), **method, **anamorphosis.recorded(transform, table)}
 
-    def prepare(self, progress: Progress, reusable: bool = False) -> units.Scores:
+    def prepare(self, progress: Progress, reusable: bool = False) -> anamorphosis.Scores:
         """Prepare the field's simulator, once for each plausible variogram.
 
         With `reusable`, every realisation may condition on different values at the same data locations.
@@ -144,9 +144,9 @@ class FieldPlan:
                 points = problem.centres(hard.cells)
                 kriged = setting.decluster is None
                 histogram = HistogramUncertainty.of(model, points, self.weights, kriged, setting.threads, weighing)
-            models.append(units.PreparedModel(field, histogram))
+            models.append(anamorphosis.PreparedModel(field, histogram))
         mean = setting.transform.mean
-        return units.Scores(models, self.target.active, standard.values, mean, deviation, method.single_level)
+        return anamorphosis.Scores(models, self.target.active, standard.values, mean, deviation, method.single_level)
 
 
 def fitted(points: Points, values: Values, are_scores: bool, progress: Progress, where: str = "") -> Fitted:

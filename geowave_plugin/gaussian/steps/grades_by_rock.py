@@ -25,7 +25,7 @@ from ...grids.cells import geometry_of
 from ...grids.ensembles import read_ensemble
 from ...grids.samples import data_arrays, value_arrays
 from ...runs.steps.simulation import Job, Recipe, require_storable
-from ..by_rock import ByRock, InRock, survey
+from ..grades_by_rock import ByRock, InRock, survey
 from ..normal_score import NormalScore
 from ..options import GradeOptions, TransformOptions
 from ..registry import SIMULATORS

@@ -48,9 +48,9 @@ from ..notation import describe
 from ..truncated import simulator
 from ..truncated.learning import Drilling, choose_rule, learn
 from ..truncated.model import RockModel
-from ..truncated.naming import OWNER, field_name, given_rule, given_variograms, rock_types
 from ..truncated.options import PgsimOptions
 from ..truncated.proportions import StatedProportions
+from ..truncated.rock_names import OWNER, field_name, given_rule, given_variograms, rock_types
 from ..truncated.rule import nodes_of, renamed, rocks_in, spell
 from ..truncated.trend import Trend
 

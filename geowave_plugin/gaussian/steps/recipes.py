@@ -23,7 +23,7 @@ from ...core.hard_data import HardData, Target
 from ...core.progress import Progress, parts
 from ...core.variable import Values
 from ...runs.steps.simulation import Recipe, require_storable
-from .. import units
+from .. import anamorphosis
 from ..multivariate.imputation import Imputer
 from ..multivariate.joint import JointSimulator, Step
 from ..multivariate.mixture import Mixture
@@ -52,8 +52,8 @@ def recipe_for(setting: Setting, targets: Mapping[str, Target], progress: Progre
         require_storable(np.array([abs(transform.mean) + 10 * math.sqrt(plan.model.sill)]), target.dtype)
     inputs = {"variogram": plan.model, "normal scores": None if table is None else (table.values, table.scores)}
 
-    def prepared(report: Progress) -> units.InUnits:
-        return units.InUnits(plan.prepare(report), target, table)
+    def prepared(report: Progress) -> anamorphosis.InUnits:
+        return anamorphosis.InUnits(plan.prepare(report), target, table)
 
     return Recipe(setting.method, plan.recorded(table), inputs, prepared, PREPARING, {"uncertain": plan.uncertain})
 
@@ -69,13 +69,13 @@ def _to_gaussian(setting: Setting, target: Target) -> tuple[NormalScore | None, 
     points = centres(setting.geometry, target.hard.cells)
     table = transform.normal_score or None
     weights = None
-    if units.makes_table(transform, values.size):
-        weights = units.weights_for(setting.decluster, points, values)
+    if anamorphosis.makes_table(transform, values.size):
+        weights = anamorphosis.weights_for(setting.decluster, points, values)
         table = NormalScore(values, weights, lower_tail=transform.lower_tail, upper_tail=transform.upper_tail)
     if table is None:
         return None, None, values - transform.mean
     require_storable(table.back_transform([-10, 10]), target.dtype)
-    return table, weights, units.scores_of(table, points, values)
+    return table, weights, anamorphosis.scores_of(table, points, values)
 
 
 def _joint_recipe(setting: Setting, targets: Mapping[str, Target], progress: Progress) -> Recipe:

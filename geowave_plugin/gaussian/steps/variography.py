@@ -17,7 +17,7 @@ from ...grids.building import to_vtk_array
 from ...grids.cells import GRIDS, geometry_of
 from ...grids.samples import read_samples
 from ...transforms import declustering
-from .. import units
+from .. import anamorphosis
 from ..lattice import Lattice
 from ..variography.experimental import ExperimentalVariogram, Measured, Surface
 from ..variography.options import DeclusterOptions, ScoringOptions
@@ -58,7 +58,7 @@ def measured(data: Any, scalars: str | None, normal_score: bool, with_holes: boo
     if not np.ptp(places, axis=0).any():
         raise InputError(f"The values of {name!r} are all in one place, so they have no variogram.")
     if normal_score:
-        values[present] = units.scores_from_data(places, values[present], False)
+        values[present] = anamorphosis.scores_from_data(places, values[present], False)
         name = f"normal scores of {name}"
     lattice = Lattice.of(geometry_of(data)) if points is None and present.size > values.size / 10 else None
     if lattice:
@@ -92,7 +92,7 @@ def score_array(data: Any, options: ScoringOptions) -> Arrays:
     variable, points = _read(data, options.scalars)
     present, places = _scattered(data, variable, points)
     scores = np.full(variable.values.size, np.nan)
-    scores[present] = units.scores_from_data(places, variable.values[present], options.decluster)
+    scores[present] = anamorphosis.scores_from_data(places, variable.values[present], options.decluster)
     return _named_after(data, str(variable.name), "score", scores)
 
 

@@ -32,10 +32,10 @@ from ...core.jit import float_helper, float_kernel, helper
 from ...core.progress import Progress, parts
 from ...core.random import draw, normal, uniform
 from ...core.variable import Values
-from ..likelihood.neighbours import earlier_neighbours
+from ..likelihood.conditioning_sets import earlier_neighbours
 from ..likelihood.precision import root_of_precision
 from ..likelihood.vecchia import UNBOUNDED
-from ..terms import remoteness
+from ..variogram_array import remoteness
 from .latent_field import LatentField
 
 _NEIGHBOURS = 24  # earlier data that each datum is kriged from; a judgement between accuracy and time

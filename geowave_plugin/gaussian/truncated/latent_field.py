@@ -26,8 +26,8 @@ from scipy.special import ndtri
 from ...core.geometry import Points
 from ...core.progress import Progress, parts
 from ...core.variable import Values
+from ..likelihood.conditioning_sets import spread_over_scales
 from ..likelihood.family import FixedVariogram, ScaledFrame, VariogramFamily
-from ..likelihood.neighbours import spread_over_scales
 from ..likelihood.posterior import PRIOR_HOLE_LOGIT, Fit, Posterior, with_kinds
 from ..likelihood.vecchia import UNBOUNDED
 from ..variogram import Variogram

@@ -9,8 +9,8 @@ from scipy.special import ndtri
 
 from ...core.geometry import Geometry, Points, Shape, centres, places
 from ...core.progress import Progress, part, parts
+from ..likelihood.conditioning_sets import random_order, spread_over_scales
 from ..likelihood.family import ScaledFrame
-from ..likelihood.neighbours import random_order, spread_over_scales
 from ..variogram import Variogram
 from .contacts import ContactCounts
 from .latent_field import LatentField, NodeData, fit_field, rough_cost

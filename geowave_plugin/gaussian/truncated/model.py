@@ -12,10 +12,10 @@ from ...core.geometry import Geometry, centres
 from ...core.hard_data import Target
 from ...core.ties import lots
 from ...core.variable import Values
+from ..likelihood.conditioning_sets import nearest_data
 from ..likelihood.family import coefficients_of
-from ..likelihood.neighbours import nearest_data
 from ..likelihood.vecchia import evaluate, with_hole_effect
-from ..terms import remoteness
+from ..variogram_array import remoteness
 from .latent_field import NEIGHBOURS, LatentField, thresholds_of
 from .proportions import StatedProportions
 from .rule import Rule, nodes_of

@@ -32,8 +32,8 @@ from ...core.progress import Progress, part, parts
 from ...core.random import generator, stream
 from ...core.variable import Values
 from ..lattice import Lattice
+from ..linear_algebra import times
 from ..problem import Problem
-from ..solving import times
 from ..wavelet import cascade
 from ..wavelet.levels import ConditioningEffort
 from .gibbs import GibbsSampler

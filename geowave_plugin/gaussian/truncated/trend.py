@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from ...core.geometry import Shape, places
 from ...core.variable import Values
-from ..solving import times
+from ..linear_algebra import times
 
 # The knots of each curve; the lateral number is for each axis. They are a judgement: holes sample the vertical densely
 # and the plan sparsely.

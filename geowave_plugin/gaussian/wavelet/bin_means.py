@@ -16,7 +16,7 @@ from ...core.jit import float_helper, float_kernel
 from ...core.progress import Progress
 from ...core.threads import in_pieces
 from ...core.variable import Values
-from ..terms import Terms, gamma_of_pair
+from ..variogram_array import Terms, gamma_of_pair
 
 _ROWS_PER_TASK = 32  # rows of the matrix that a thread fills at a time; it does not affect the result
 

@@ -29,11 +29,11 @@ from ...core.progress import Progress, part, parts
 from ...core.random import generator
 from ...core.variable import Values
 from ..lattice import covariance_table
+from ..linear_algebra import cholesky, times, whiten
 from ..problem import Problem
-from ..solving import cholesky, times, whiten
-from .bank import FilterBank, filter_covariances
 from .bin_means import average_in_bins, bin_covariances
 from .corrections import DataWeights, condition_on_data, no_corrections
+from .filter_bank import FilterBank, filter_covariances
 from .level_sampler import Floats, LevelSampler
 from .levels import ConditioningEffort, WaveletLevel, choose_levels, table_reach
 from .neighbourhood import choose_neighbourhood

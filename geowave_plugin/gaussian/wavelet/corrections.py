@@ -22,10 +22,10 @@ from ...core.jit import float_helper, float_kernel, kernel
 from ...core.progress import Progress
 from ...core.threads import in_pieces
 from ...core.variable import Values
-from ..solving import JITTER, dot, solve
-from ..terms import Terms
-from .bank import FilterBank
+from ..linear_algebra import JITTER, dot, solve
+from ..variogram_array import Terms
 from .bin_means import BinMeans, average_in_bins, bin_covariance
+from .filter_bank import FilterBank
 from .levels import ConditioningEffort, WaveletLevel
 from .neighbourhood import DetailNeighbourhood
 

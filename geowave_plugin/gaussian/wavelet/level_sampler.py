@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from ...core.geometry import axis_steps
 from ...core.jit import float_helper, float_kernel
 from ...core.progress import Progress
-from ..solving import JITTER
+from ..linear_algebra import JITTER
 from .corrections import Corrections
 from .levels import WaveletLevel
 from .neighbourhood import GROUP, DetailNeighbourhood

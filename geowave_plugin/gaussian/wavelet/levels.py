@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 from ...core.errors import InputError, argument, by
 from ...core.geometry import Shape, as_shape
 from ..lattice import Lattice
-from ..terms import remoteness
 from ..variogram import Gaussian, Variogram
-from .bank import FilterBank
+from ..variogram_array import remoteness
+from .filter_bank import FilterBank
 
 MOST_AT_ONCE = 5000  # coefficients that are drawn together; a limit on memory, as their matrix takes 200 MB
 # Below this correlation over two blocks, a small neighbourhood is enough and no coarser level is needed. It is a

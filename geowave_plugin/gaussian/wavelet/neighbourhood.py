@@ -13,8 +13,8 @@ from scipy.linalg import lapack
 from ...core.geometry import axis_steps
 from ...core.variable import Values
 from ..lattice import box_of_lags
-from ..solving import JITTER
-from .bank import FilterBank, filter_covariances
+from ..linear_algebra import JITTER
+from .filter_bank import FilterBank, filter_covariances
 from .levels import WaveletLevel
 
 GROUP = 8  # neighbours that the kernel sums at once; `level_sampler._add_group` is written out for this number

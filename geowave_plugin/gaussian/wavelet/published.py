@@ -19,10 +19,10 @@ from ...core.progress import Progress, part
 from ...core.random import generator
 from ...core.variable import Values
 from ..lattice import box_of_lags, covariance_table
+from ..linear_algebra import JITTER, cholesky, times
 from ..problem import Problem
-from ..solving import JITTER, cholesky, times
-from .bank import FilterBank, filter_covariances
 from .cascade import covariance_matrix
+from .filter_bank import FilterBank, filter_covariances
 from .levels import MOST_AT_ONCE, scale_too_fine
 
 _DEFAULT_TOP_SIZE = 512  # the most coefficients at the default starting scale; a judgement, for a quick factorisation

@@ -20,7 +20,7 @@ from ...core.progress import Progress
 from ...core.random import draw, normal, shuffled, stream
 from ...core.variable import Values
 from ..problem import Problem
-from .bank import FilterBank
+from .filter_bank import FilterBank
 from .published import spectra
 
 # Sets of weights for each set of known cells, of which one is drawn. There are 1, 2 or 3 different ones, and 6 is the

@@ -17,8 +17,8 @@ from ...core.realisations import Ensemble
 from ...core.variable import name_key
 from ...domains.steps.masks import read_mask
 from ...drillholes.steps.holes import hole_numbers, holes_of_cells
-from ...gaussian.truncated.naming import rock_types
 from ...gaussian.truncated.options import PgsimOptions
+from ...gaussian.truncated.rock_names import rock_types
 from ...grids.cells import geometry_of
 from ...grids.samples import read_samples
 from ...reports.report import Report

@@ -12,8 +12,8 @@ from ...core.hard_data import HardData, Samples, place
 from ...core.realisations import Ensemble
 from ...core.variable import Variable
 from ...drillholes.steps.holes import holes_of_cells
+from ...gaussian.anamorphosis import table_in
 from ...gaussian.notation import as_variogram, is_notation
-from ...gaussian.units import table_in
 from ...grids.cells import geometry_of
 from ...grids.ensembles import read_ensemble
 from ...grids.samples import read_samples

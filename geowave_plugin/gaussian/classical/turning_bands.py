@@ -18,7 +18,7 @@ from ...core.random import generator
 from ...core.threads import in_pieces
 from ...core.variable import Values
 from ..problem import Problem
-from ..terms import EXPONENTIAL, GAUSSIAN, Terms, terms_of
+from ..variogram_array import EXPONENTIAL, GAUSSIAN, Terms, terms_of
 
 _BLOCK = 512  # cells that take every line in turn; their coordinates and sums, 16 kB, stay in the processor's cache
 # The Taylor coefficients of cos(2 pi x) in powers of x^2, from the highest. Twelve reach about 1e-12 for |x| <= 0.5.

@@ -10,7 +10,7 @@ from ...core.errors import warn
 from ...core.geometry import Points
 from ...core.progress import silent
 from ...core.variable import Values
-from ..likelihood.neighbours import random_order
+from ..likelihood.conditioning_sets import random_order
 from ..variogram import Variogram, principal_axes
 from . import pairs
 from .experimental import ExperimentalVariogram, Measured, direction_of

@@ -23,11 +23,11 @@ from ..core.progress import Progress, parts
 from ..core.random import generator
 from ..core.ties import lots
 from ..core.variable import Values
-from .likelihood.neighbours import earlier_neighbours, random_order
+from .likelihood.conditioning_sets import earlier_neighbours, random_order
 from .likelihood.precision import root_of_precision
 from .notation import with_unit_sill
-from .terms import gamma_matrix, remoteness, terms_of
 from .variogram import Variogram
+from .variogram_array import gamma_matrix, remoteness, terms_of
 
 _NEIGHBOURS = 24  # earlier data that each datum is conditioned on; a judgement between accuracy and time
 # A share of the sill, used in kriging the mean. It is a safety margin: without a nugget, a smooth model gives extreme

@@ -17,10 +17,10 @@ from ..core.random import stream
 from ..core.ties import lots
 from ..core.variable import Values
 from ..transforms.declustering import best_size, cell_weights
+from .histogram_uncertainty import HistogramUncertainty
 from .normal_score import NormalScore
 from .options import TransformOptions
 from .problem import Field, Reusable
-from .uncertainty import HistogramUncertainty
 
 _ROWS_RECORDED = 200  # of the normal-score table, in a run's record; a judgement between precision and size
 _DESPIKING_NEIGHBOURS = 9  # the data, a tied one included, whose mean breaks the tie; a judgement

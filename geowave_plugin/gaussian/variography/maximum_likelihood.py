@@ -12,11 +12,11 @@ from ...core.errors import InputError
 from ...core.geometry import Points
 from ...core.progress import Progress, parts, silent
 from ...core.variable import Values
+from ..likelihood.conditioning_sets import ABSENT, down_hole_weights, random_order, spread_over_scales
+from ..likelihood.family import ScaledFrame, VariogramFamily
+from ..likelihood.posterior import Fit, Posterior, with_kinds
 from ..variogram import Variogram
-from ..variography.fitting import require_enough, require_room_for_nugget
-from .family import ScaledFrame, VariogramFamily
-from .neighbours import ABSENT, down_hole_weights, random_order, spread_over_scales
-from .posterior import Fit, Posterior, with_kinds
+from .least_squares import require_enough, require_room_for_nugget
 
 MOST_STRUCTURES = 2  # nested structures; `family` has priors for one or two
 # Neighbours in the rough fit and after it. They are a judgement: the nearest 20 are often all in the datum's own hole.
