@@ -22,11 +22,12 @@ def first_crossing(corners: Points, progress: Progress) -> Points | None:
     corners = corners - origin
     low = corners.min(axis=1)
     high = corners.max(axis=1)
-    groups = [(np.arange(len(corners)), 1.0)]
+    groups = [(np.arange(len(corners)), 1.0)]  # each with its share of the work
     settled = 0.0
     while groups:
         group, share = groups.pop()
-        if group.size**2 > _FEW_PAIRS and (halves := _split(group, low, high)):
+        halves = _split(group, low, high) if group.size**2 > _FEW_PAIRS else []
+        if halves:
             groups += [(half, share / 2) for half in halves]
             continue
         for rows in np.array_split(group, group.size**2 // _FEW_PAIRS + 1):
@@ -43,24 +44,35 @@ def first_crossing(corners: Points, progress: Progress) -> Points | None:
 def _split(group: NDArray, low: Points, high: Points) -> list[NDArray]:
     """Return the triangles that reach each side of a median plane, or nothing if no plane separates enough of them."""
     middles = np.median(low[group] + high[group], axis=0) / 2
-    sides = low[group] <= middles, high[group] >= middles
-    sizes = np.maximum(*(side.sum(axis=0) for side in sides))
-    return [group[side[:, sizes.argmin()]] for side in sides] if sizes.min() < 0.8 * group.size else []
+    below = low[group] <= middles
+    above = high[group] >= middles
+    larger_sides = np.maximum(below.sum(axis=0), above.sum(axis=0))
+    axis = larger_sides.argmin()
+    if larger_sides[axis] >= 0.8 * group.size:
+        return []
+    return [group[below[:, axis]], group[above[:, axis]]]
 
 
 def _piercings(piercing: Points, pierced: Points) -> Points:
     """Return the points at which the edges of the first triangles pass through the interiors of the second."""
-    tails = piercing * (1 - _INSET.sum()) + (_INSET @ piercing)[:, None] - pierced[:, :1]
-    first = pierced[:, 1] - pierced[:, 0]
-    second = pierced[:, 2] - pierced[:, 0]
-    normals = np.cross(first, second)
+    inset = piercing * (1 - _INSET.sum()) + (_INSET @ piercing)[:, None]
+    corners = inset - pierced[:, :1]
+    first_side = pierced[:, 1] - pierced[:, 0]
+    second_side = pierced[:, 2] - pierced[:, 0]
+    normals = np.cross(first_side, second_side)
     squares = (normals**2).sum(axis=1)
-    heights = np.einsum("ijk,ik->ij", tails, normals)
-    signs = np.sign(heights) * (np.abs(heights) > _GRAZE * squares[:, None] ** 0.75)
-    pair, edge = np.nonzero(signs * np.roll(signs, -1, axis=1) < 0)
-    start = heights[pair, edge]
-    end = heights[pair, (edge + 1) % 3]
-    hits = tails[pair, edge] + (tails[pair, (edge + 1) % 3] - tails[pair, edge]) * (start / (start - end))[:, None]
-    u = (np.cross(hits, second[pair]) * normals[pair]).sum(axis=1) / squares[pair]
-    v = (np.cross(first[pair], hits) * normals[pair]).sum(axis=1) / squares[pair]
-    return (hits + pierced[pair, 0])[(u > _GRAZE) & (v > _GRAZE) & (u + v < 1 - _GRAZE)]
+
+    # An edge crosses the other triangle's plane if its ends lie clearly on opposite sides.
+    heights = np.einsum("ijk,ik->ij", corners, normals)
+    off_plane = np.abs(heights) > _GRAZE * squares[:, None] ** 0.75
+    signs = np.where(off_plane, np.sign(heights), 0)
+    pair, tail = np.nonzero(signs * np.roll(signs, -1, axis=1) < 0)
+    head = (tail + 1) % 3
+    along = heights[pair, tail] / (heights[pair, tail] - heights[pair, head])
+    hits = corners[pair, tail] + (corners[pair, head] - corners[pair, tail]) * along[:, None]
+
+    # The barycentric coordinates u and v say whether the crossing lies within that triangle.
+    u = (np.cross(hits, second_side[pair]) * normals[pair]).sum(axis=1) / squares[pair]
+    v = (np.cross(first_side[pair], hits) * normals[pair]).sum(axis=1) / squares[pair]
+    within = (u > _GRAZE) & (v > _GRAZE) & (u + v < 1 - _GRAZE)
+    return (hits + pierced[pair, 0])[within]

@@ -19,6 +19,8 @@ from ...drillholes.steps.traces import collars_of, segments_of
 from ...grids.arrays import ArrayKey, is_a, names_in, read_array, require_dataset
 from ...grids.cells import cell_shape, geometry_of
 from ..options import AroundOptions, DomainOptions, FlagOptions
+from .inside_solid import blocks_inside, require_solid
+from .surfaces import height_above, is_surface
 from .wireframes import Wireframe, has_faces
 
 # Holes are sampled at steps of `within` / 20. A distance of `within` is then overstated by at most sqrt(1 + (1 / 40)^2)
@@ -73,7 +75,7 @@ def surface_of(given: Any, role: str) -> Wireframe:
     if not has_faces(given):
         return Wireframe.through(collars_of(given, role), role)
     surface = Wireframe.of(given, f"The surface {role}" if role.startswith(("'", '"')) else f"The wireframe in {role}")
-    if not surface.is_surface:
+    if not is_surface(surface):
         raise InputError(
             f"{surface.name} is closed, upright or folded over, so it has no single elevation. A solid goes in "
             + argument("inside")
@@ -119,10 +121,10 @@ def _enclosed(solids: Mapping[Any, list[Wireframe]], geometry: Geometry, progres
     listed = [(name, solid) for name, group in solids.items() for solid in group]
     reports = iter(parts(progress, [1] * 2 * len(listed)))
     for _, solid in listed:
-        solid.require_solid(next(reports))
+        require_solid(solid, next(reports))
     cells = {name: np.empty(0, np.intp) for name in solids}
     for name, solid in listed:
-        inside = np.flatnonzero(solid.encloses(geometry, next(reports)))
+        inside = np.flatnonzero(blocks_inside(solid, geometry, next(reports)))
         if not inside.size:
             warn(f"{solid.name} holds no block's centre. It lies outside the grid, or is thinner than a block.")
         cells[name] = np.union1d(cells[name], inside) if cells[name].size else inside
@@ -148,10 +150,10 @@ def domain(
     active = np.ones(math.prod(geometry.shape), bool)
     counts = {}
     if below is not None:
-        active &= surface_of(below, "below").height_above(geometry) >= 0
+        active &= height_above(surface_of(below, "below"), geometry) >= 0
         counts["below"] = np.count_nonzero(active)
     if above is not None:
-        active &= surface_of(above, "above").height_above(geometry) < 0
+        active &= height_above(surface_of(above, "above"), geometry) < 0
         counts["above"] = np.count_nonzero(active)
     if inside is not None:
         enclosed = np.zeros(active.size, bool)

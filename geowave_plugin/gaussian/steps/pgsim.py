@@ -34,6 +34,7 @@ from ...core.progress import Progress, parts
 from ...core.threads import thread_count
 from ...core.variable import Variable
 from ...domains.steps.blocks import surface_of
+from ...domains.steps.surfaces import elevations
 from ...drillholes.steps.holes import hole_numbers
 from ...grids.arrays import read_records
 from ...grids.cells import cell_shape, geometry_of
@@ -184,7 +185,7 @@ def _depths(geometry: Geometry, vertical: int | None, active: NDArray | None, su
     if surface is not None:
         first_layer = np.arange(math.prod(shape)).reshape(shape, order="F").take([0], vertical)
         points = centres(geometry, first_layer.ravel())
-        tops = ((surface_of(surface, "surface").elevations(points) - points[:, 2]) / rise).reshape(first_layer.shape)
+        tops = ((elevations(surface_of(surface, "surface"), points) - points[:, 2]) / rise).reshape(first_layer.shape)
     elif active is not None:
         box = active.reshape(shape, order="F")
         flipped = (np.flip(box, vertical) if rise > 0 else box).argmax(axis=vertical, keepdims=True)
