@@ -6,10 +6,9 @@ import re
 import warnings
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..core.content import Arrays, GridOptions, PointSet, RegularGrid
 from ..core.errors import DataWarning, InputError, argument, by, listing, named
@@ -18,8 +17,7 @@ from ..core.records import member_name
 from ..formats import archives, dxf, netcdf, npy, pictures
 from ..formats.grdecl import reading as grdecl
 from ..formats.gslib import reading as gslib
-from ..formats.gslib.reading import read_rows
-from ..formats.omf import version1 as omf, version2 as omf2
+from ..formats.omf import version1 as omf1, version2 as omf2
 from ..tables import parquet, workbooks
 from ..tables.assays import without_nodata
 from ..tables.columns import table_of
@@ -29,16 +27,19 @@ from ..tables.reading import how_it_starts, read_table, table_in_text
 from ..tables.samples_and_blocks import from_table, with_coordinates
 from ..tables.text import TextFile
 
+if TYPE_CHECKING:
+    from xarray import DataArray, Dataset
+
 # A file of up to this many bytes is read even if it is far too short for its grid, so that the error can give the exact
 # count of values. It is a judgement.
 _QUICK_TO_COUNT = 2**24
 _TECPLOT = re.compile(r"\s*(variables\s*=|zone\s+\w+\s*=)", re.IGNORECASE)
 
 
-def read_file(path: PathLike, hints: ReadOptions) -> RegularGrid | PointSet:
+def read_file(path: PathLike, options: ReadOptions) -> RegularGrid | PointSet:
     """Read the grid, the points or the intervals that a file holds."""
-    with archives.unpacked(path, hints.sheet) as (file, sheet), opening(file):
-        return _read(file, replace(hints, sheet=sheet))
+    with archives.unpacked(path, options.sheet) as (file, sheet), opening(file):
+        return _read(file, replace(options, sheet=sheet))
 
 
 def is_ours(file: Path) -> bool:
@@ -50,7 +51,7 @@ def is_ours(file: Path) -> bool:
     with contextlib.suppress(InputError, OSError), warnings.catch_warnings():
         warnings.simplefilter("ignore", DataWarning)
         if file.suffix.lower() == ".omf":
-            return archives.kind_of(file) == "omf" or omf.is_written_here(file)
+            return archives.kind_of(file) == "omf" or omf1.is_written_here(file)
         if file.suffix.lower() not in (".dat", ".out", ".txt"):
             return True
         head = TextFile(file).head
@@ -60,87 +61,91 @@ def is_ours(file: Path) -> bool:
     return False
 
 
-def read_xarray(data: Any, hints: ReadOptions) -> RegularGrid | PointSet:
+def read_xarray(data: "Dataset | DataArray", options: ReadOptions) -> RegularGrid | PointSet:
     """Read a grid from an xarray Dataset or DataArray."""
-    return _placed(netcdf.from_xarray(data, hints.nodata, "The grid"), hints)
+    return _with_user_geometry(netcdf.from_xarray(data, options.nodata, "The grid"), options)
 
 
-def _read(file: Path, hints: ReadOptions) -> RegularGrid | PointSet:
+def _read(file: Path, options: ReadOptions) -> RegularGrid | PointSet:
     """Recognise a file's format by its first bytes, and pass it to that format's reader."""
     if npy.is_library(file):
         raise InputError("It is a pattern library. Read it with gw.read_patterns, or give it to `geowave wavesim`.")
     with file.open("rb") as opened:
         start = opened.read(8)
     if archives.kind_of(file) == "omf":
-        return _placed(omf2.read_omf2(file, hints.sheet, hints.nodata), hints)
+        return _with_user_geometry(omf2.read_omf2(file, options.sheet, options.nodata), options)
     if workbooks.is_workbook(file) or parquet.is_parquet(file):
-        return from_table(read_table(file, with_coordinates(hints), hints), hints, file.name)
-    if start.startswith(omf.START):
-        return _placed(omf.read_omf(file, hints.sheet, hints.omf_order, hints.nodata), hints)
-    if hints.sheet is not None:
+        return from_table(read_table(file, with_coordinates(options), options), options, file.name)
+    if start.startswith(omf1.START):
+        return _with_user_geometry(omf1.read_omf(file, options.sheet, options.omf_order, options.nodata), options)
+    if options.sheet is not None:
         raise InputError("It is not a workbook, so sheet cannot apply.")
     if start.startswith(netcdf.STARTS):
-        return _placed(netcdf.read_netcdf(file, hints.nodata), hints)
+        return _with_user_geometry(netcdf.read_netcdf(file, options.nodata), options)
     if dxf.is_dxf(file):
-        return _placed(dxf.read_dxf(file, hints.encoding), hints)
+        return _with_user_geometry(dxf.read_dxf(file, options.encoding), options)
     if start.startswith((npy.START, *pictures.STARTS)):
-        grid = npy.read_npy(file, hints.shape) if start.startswith(npy.START) else pictures.read_picture(file)
-        arrays = without_nodata(dict(grid.content.arrays), hints.nodata, file.name)
-        return _placed(replace(grid, content=replace(grid.content, arrays=arrays)), hints)
-    return _from_text(TextFile(file, hints.encoding), hints)
+        grid = npy.read_npy(file, options.shape) if start.startswith(npy.START) else pictures.read_picture(file)
+        arrays = without_nodata(dict(grid.content.arrays), options.nodata, file.name)
+        return _with_user_geometry(replace(grid, content=replace(grid.content, arrays=arrays)), options)
+    return _from_text(TextFile(file, options.encoding), options)
 
 
-def _from_text(text: TextFile, hints: ReadOptions) -> RegularGrid | PointSet:
+def _from_text(text: TextFile, options: ReadOptions) -> RegularGrid | PointSet:
     """Read a text file as a delimited table, as GRDECL, or as GSLIB points or a GSLIB grid."""
-    wanted = with_coordinates(hints)
-    header = None if hints.skip_rows else gslib.find_header(text.head)
-    layout = find_layout(text.head, wanted, hints.skip_rows)
+    wanted = with_coordinates(options)
+    header = None if options.skip_rows else gslib.find_header(text.head)
+    layout = find_layout(text.head, wanted, options.skip_rows)
     if layout and not (header and _is_gslib(text.head, header, layout)):
-        return from_table(table_in_text(text, wanted, hints), hints, text.path.name)
+        return from_table(table_in_text(text, wanted, options), options, text.path.name)
     if grdecl.is_grdecl(text.head, surely=header is not None):
-        return _placed(grdecl.read_grdecl(text, hints.shape, hints.nodata), hints)
+        return _with_user_geometry(grdecl.read_grdecl(text, options.shape, options.nodata), options)
     if header is None:
         is_table = text.path.suffix.lower() in (".csv", ".tsv")
         lacks = "No row names" if is_table else "It has neither a GSLIB header nor a row that names"
-        raise InputError(f"{lacks} {wanted.what}. " + how_it_starts(text, wanted, hints))
-    if hints.nodata == "auto":
-        hints = replace(hints, nodata=header.nodata)
-    if (wanted.named or wanted.is_in(header.names)) and hints.shape is None and "origin" not in header.grid:
-        rows = read_rows(text, header, wrapped=False).reshape(-1, len(header.names))
+        raise InputError(f"{lacks} {wanted.what}. " + how_it_starts(text, wanted, options))
+    if options.nodata == "auto":
+        options = replace(options, nodata=header.nodata)
+    has_coordinates = wanted.named or wanted.is_in(header.names)
+    if has_coordinates and options.shape is None and "origin" not in header.grid:
+        rows = gslib.read_rows(text, header, wrapped=False).reshape(-1, len(header.names))
         columns = dict(zip(header.names, rows.T.copy(), strict=True))
-        return from_table(table_of(columns, wanted, text.path.name), hints, text.path.name)
-    return _gslib_grid(text, header, hints)
+        table = table_of(columns, wanted, text.path.name)
+        return from_table(table, options, text.path.name)
+    return _gslib_grid(text, header, options)
 
 
 def _is_gslib(lines: list[str], header: gslib.Header, layout: Layout) -> bool:
     """Decide whether a file that looks like both is GSLIB text or a table. A title such as "X Y data" misleads."""
-    below = "".join(lines[layout.end : layout.end + 1]).split(layout.delimiter.strip() or None)
+    first_row = "".join(lines[layout.end : layout.end + 1])
+    below = first_row.split(layout.delimiter.strip() or None)
     return len(below) != len(layout.names) or "origin" in header.grid
 
 
-def _placed(content: RegularGrid | PointSet, hints: ReadOptions) -> RegularGrid | PointSet:
+def _with_user_geometry(content: RegularGrid | PointSet, options: ReadOptions) -> RegularGrid | PointSet:
     """Apply the caller's spacing, origin and azimuth to the content of a file that states its shape."""
-    if hints.n_realisations or hints.coordinates:
+    if options.n_realisations or options.coordinates:
         raise InputError(
             "It is neither a table nor GSLIB text, so coordinates and " + named("n_realisations") + " cannot apply."
         )
     if isinstance(content, PointSet):
-        if hints.frame or hints.grid:
+        if options.frame or options.grid:
             raise InputError("It holds samples, and not a grid.")
         return content
-    if hints.shape is not None and (*hints.shape, 1)[:3] != content.shape:
-        raise InputError(f"It has {by(content.shape)} cells, and shape asks for {by(hints.shape)}.")
-    frame: dict[str, Any] = {**hints.frame, "shape": content.shape}
-    return replace(content, **frame, tilted_axes=content.tilted_axes if hints.azimuth is None else None)
+    if options.shape is not None and (*options.shape, 1)[:3] != content.shape:
+        raise InputError(f"It has {by(content.shape)} cells, and shape asks for {by(options.shape)}.")
+    frame: dict[str, Any] = {**options.frame, "shape": content.shape}
+    return replace(content, **frame, tilted_axes=content.tilted_axes if options.azimuth is None else None)
 
 
-def _gslib_grid(text: TextFile, header: gslib.Header, hints: ReadOptions) -> RegularGrid:
+def _gslib_grid(text: TextFile, header: gslib.Header, options: ReadOptions) -> RegularGrid:
     """Read a GSLIB grid, and split any stacked realisations into separate arrays."""
-    sizes: dict[str, Any] = header.grid | hints.frame
+    sizes: dict[str, Any] = header.grid | options.frame
     width = len(header.names)
     if "shape" not in sizes:
+        n_rows = gslib.read_rows(text, header, wrapped=True).size // width
         raise InputError(
-            f"It has {read_rows(text, header, True).size // width:,} rows of {listing(header.names)}, with no grid "
+            f"It has {n_rows:,} rows of {listing(header.names)}, with no grid "
             "size and no coordinates. Pass "
             + argument("shape", ("nx", "ny", "nz"))
             + " for a grid, or "
@@ -148,31 +153,24 @@ def _gslib_grid(text: TextFile, header: gslib.Header, hints: ReadOptions) -> Reg
             + " for points."
         )
     grid = GridOptions(**sizes).grid()
-    count = hints.n_realisations or header.n_realisations or 1
+    count = options.n_realisations or header.n_realisations or 1
     cells = math.prod(grid.shape)
-    takes = f"{count} realisation(s) of {width} variable(s) on {by(grid.shape)} cells take {count * cells * width:,}"
-    if _QUICK_TO_COUNT < text.size < count * cells * width / 1000:  # beyond what repeat counts could explain
+    expected = count * cells * width
+    takes = f"{count} realisation(s) of {width} variable(s) on {by(grid.shape)} cells take {expected:,}"
+    if _QUICK_TO_COUNT < text.size < expected / 1000:  # beyond what repeat counts could explain
         raise InputError(f"It has room for about {text.size // 2:,} values, and {takes}.")
-    numbers = read_rows(text, header, wrapped=True)
-    if numbers.size != count * cells * width:
+    numbers = gslib.read_rows(text, header, wrapped=True)
+    if numbers.size != expected:
+        problem = f"It has {numbers.size:,} values, and {takes}."
         stacked, rest = divmod(numbers.size, cells * width)
-        raise InputError(
-            f"It has {numbers.size:,} values, and {takes}."
-            + (
-                " If it holds stacked realisations, pass " + argument("n_realisations", stacked) + "."
-                if not rest
-                else ""
-            )
-        )
-    columns: dict[str, NDArray] = dict(
-        zip(header.names, np.ascontiguousarray(numbers.reshape(-1, width).T), strict=True)
-    )
+        if not rest:
+            problem += " If it holds stacked realisations, pass " + argument("n_realisations", stacked) + "."
+        raise InputError(problem)
+    by_variable = np.ascontiguousarray(numbers.reshape(-1, width).T)
     del numbers
-    columns = without_nodata(columns, hints.nodata, text.path.name)
-    if count > 1:
-        columns = {
-            member_name(name, index): values
-            for name, stack in columns.items()
-            for index, values in enumerate(stack.reshape(count, cells))
-        }
+    stacks = without_nodata(dict(zip(header.names, by_variable, strict=True)), options.nodata, text.path.name)
+    columns = {}
+    for name, stack in stacks.items():
+        for index, values in enumerate(stack.reshape(count, cells)):
+            columns[member_name(name, index) if count > 1 else name] = values
     return replace(grid, content=Arrays(columns, active=next(iter(columns))))

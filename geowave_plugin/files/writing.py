@@ -5,11 +5,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ..core.files import PathLike, atomic
-from ..formats import csv as csv_writer
+from ..formats import csv
 from ..formats.flat_dataset import FlatDataset
-from ..formats.grdecl import writing as grdecl_writer
-from ..formats.gslib import writing as gslib_writer
-from ..formats.omf import writing as omf_writer
+from ..formats.grdecl import writing as grdecl
+from ..formats.gslib import writing as gslib
+from ..formats.omf import writing as omf
 from ..tables.options import WriteOptions
 
 
@@ -20,14 +20,12 @@ class Format(NamedTuple):
     write: Callable[[Path, FlatDataset, str, WriteOptions], None]  # also given a title
 
 
-GSLIB = Format(gslib_writer.check, lambda path, data, *_: gslib_writer.write(path, data))
+GSLIB = Format(gslib.check, lambda path, data, *_: gslib.write(path, data))
 FORMATS = {
     **dict.fromkeys((".gslib", ".dat", ".out", ".sgems", ".geoeas"), GSLIB),
-    ".csv": Format(csv_writer.check, lambda path, data, *_: csv_writer.write(path, data)),
-    ".grdecl": Format(grdecl_writer.check, lambda path, data, *_: grdecl_writer.write(path, data)),
-    ".omf": Format(
-        omf_writer.check, lambda path, data, title, options: omf_writer.write(path, data, title, options.omf_order)
-    ),
+    ".csv": Format(csv.check, lambda path, data, *_: csv.write(path, data)),
+    ".grdecl": Format(grdecl.check, lambda path, data, *_: grdecl.write(path, data)),
+    ".omf": Format(omf.check, lambda path, data, title, options: omf.write(path, data, title, options.omf_order)),
 }
 
 

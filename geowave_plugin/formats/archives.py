@@ -64,12 +64,14 @@ def unpacked(
                 archive = stack.enter_context(zipfile.ZipFile(file))
                 name, sheet = _member(archive, sheet, likely)
                 packed = stack.enter_context(archive.open(name))
-            copy = Path(folder, PurePosixPath(name.replace("\\", "/").replace(":", "_")).name)
+            safe_name = PurePosixPath(name.replace("\\", "/").replace(":", "_")).name
+            copy = Path(folder, safe_name)
             _copy(packed, copy)
         try:
             yield copy, sheet
         except InputError as error:
-            parts, where = message_of(error).parts, f"{name} in {file}"
+            parts = message_of(error).parts
+            where = f"{name} in {file}"
             renamed = (part.replace(str(copy), where) if isinstance(part, str) else part for part in parts)
             raise type(error)(Message(*renamed)) from None
 

@@ -40,18 +40,15 @@ def read_dxf(file: Path, encoding: str | None) -> PointSet:
         if kind != "3DFACE":
             others[kind] += 1
             continue
-        try:
-            face = [
-                [float(groups[10 + corner]), float(groups[20 + corner]), float(groups.get(30 + corner, 0))]
-                for corner in range(3 + (13 in groups))
-            ]
-        except (KeyError, ValueError):
-            face = [[np.nan]]
+        face = _corners(groups)
         if not np.isfinite(face).all():
             raise InputError(f"The 3DFACE at line {line:,} lacks a corner, or has one that is not a number.")
-        halves = [face[:3]] if face[-1] in (face[2], face[0]) else [face[:3], [face[0], *face[2:]]]
+        halves = [face[:3]]
+        if face[-1] not in (face[2], face[0]):  # it has four distinct corners
+            halves.append([face[0], face[2], face[3]])
         corners += halves
-        layers += [_ESCAPE.sub(lambda code: chr(int(code[1], 16)), groups.get(8, "0"))] * len(halves)
+        layer = _ESCAPE.sub(lambda code: chr(int(code[1], 16)), groups.get(8, "0"))
+        layers += [layer] * len(halves)
     if not corners:
         raise InputError(f"It has no 3DFACE entities, only {listing(others)}. Export the wireframe as 3D faces.")
     skipped = [f"{others[kind]:,} {kind}" for kind in _OTHER_FACES if others[kind]]
@@ -59,6 +56,15 @@ def read_dxf(file: Path, encoding: str | None) -> PointSet:
         warn(f"Only the 3DFACE entities of {file.name} were read, and not its {', '.join(skipped)}.")
     points, triangles = np.unique(np.reshape(corners, (-1, 3)), axis=0, return_inverse=True)
     return PointSet(points, Arrays({LAYER_ARRAY: np.array(layers)}), triangles=triangles.reshape(-1, 3))
+
+
+def _corners(groups: dict[int, str]) -> list[list[float]]:
+    """Return the three or four corners of a face, or NaN if one cannot be read."""
+    count = 4 if 13 in groups else 3
+    try:
+        return [[float(groups[10 + k]), float(groups[20 + k]), float(groups.get(30 + k, 0))] for k in range(count)]
+    except (KeyError, ValueError):
+        return [[np.nan]]
 
 
 def _entities(lines: list[str]) -> Iterator[tuple[str, int, dict[int, str]]]:

@@ -1,4 +1,4 @@
-"""The form in which writers receive a dataset, and the steps that they share."""
+"""The form in which writers receive a dataset, and its values as text."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -29,11 +29,14 @@ class FlatDataset:
     segments: tuple[NDArray[np.int64], Points, Points] | None = None  # for intervals: every segment's row and two ends
     j_reversed: bool = False  # whether J was reversed in the GRDECL file that the grid came from
 
-    def places(self, rows: NDArray[np.int64]) -> Points:
+    def coordinates(self, rows: NDArray[np.int64]) -> Points:
         """Return the coordinates of the samples, or of the cell centres, in these rows."""
-        return self.points[rows] if self.geometry is None else centres(self.geometry, rows)  # type: ignore[index]
+        if self.geometry is not None:
+            return centres(self.geometry, rows)
+        assert self.points is not None
+        return self.points[rows]
 
-    def words(self, name: str, rows: NDArray[np.int64]) -> list[str]:
+    def rock_names(self, name: str, rows: NDArray[np.int64]) -> list[str]:
         """Return a column's rock names in these rows."""
         legend = self.legends[name]
         return [legend.get(code, "") for code in self.columns[name][rows].tolist()]

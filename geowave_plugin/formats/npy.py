@@ -14,7 +14,7 @@ from ..core.errors import InputError, argument, by
 from ..core.files import parsing
 from ..core.geometry import as_shape
 from ..core.records import member_name
-from ..tables.legends import coded, on_grid
+from ..tables.legends import encode_names, grid_content
 
 START = b"\x93NUMPY"
 LIBRARY = "geowave_patterns"  # the array that marks an archive as a pattern library
@@ -46,17 +46,22 @@ def read_npy(path: Path, shape: tuple[int, ...] | None) -> RegularGrid:
             + "."
         )
     memory.require(array.size * (array.itemsize + 8), "Reading it", "Save fewer realisations in one file.")
-    arrays = (
-        {member_name("value", i): member for i, member in enumerate(array)} if array.ndim == 4 else {"value": array}
-    )
+    if array.ndim == 4:
+        arrays = {member_name("value", index): member for index, member in enumerate(array)}
+    else:
+        arrays = {"value": array}
     with parsing("valid text"):
-        content = on_grid(*coded({name: _flat(values) for name, values in arrays.items()}))
-    return RegularGrid(as_shape((*array.shape[array.ndim // 4 :], 1)[:3]), content=content)
+        numbers, legends = encode_names({name: _flat(values) for name, values in arrays.items()})
+        content = grid_content(numbers, legends)
+    return RegularGrid(as_shape((*array.shape[-3:], 1)[:3]), content=content)
 
 
 def _flat(array: NDArray) -> NDArray:
     """Return a flat copy with x fastest, in a type and a byte order that VTK can hold."""
-    kind = array.dtype.kind
-    size = array.itemsize
-    dtype = "uint8" if kind == "b" else "float64" if kind == "f" and size != 4 else array.dtype.newbyteorder("=")
+    if array.dtype.kind == "b":
+        dtype: np.dtype = np.dtype(np.uint8)
+    elif array.dtype.kind == "f" and array.itemsize != 4:
+        dtype = np.dtype(np.float64)
+    else:
+        dtype = array.dtype.newbyteorder("=")
     return np.array(array, dtype, order="F").ravel(order="F")

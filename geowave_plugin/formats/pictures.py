@@ -12,7 +12,7 @@ from ..core.content import RegularGrid
 from ..core.errors import InputError, warn
 from ..core.files import parsing
 from ..core.geometry import as_shape
-from ..tables.legends import Legends, on_grid
+from ..tables.legends import Legends, grid_content
 
 # The first bytes of PNG, TIFF and BigTIFF (in both byte orders), JPEG and GIF files.
 STARTS = (b"\x89PNG", b"II*\x00", b"MM\x00*", b"II+\x00", b"MM\x00+", b"\xff\xd8\xff", b"GIF87a", b"GIF89a")
@@ -38,7 +38,7 @@ def read_picture(path: Path) -> RegularGrid:
         if np.ptp(channels[seen, :3], axis=1).any():
             values[seen], legends = _from_colours(channels[seen, :3], path.name)
     values[~seen] = np.nan
-    return RegularGrid(shape, content=on_grid({_NAME: values}, legends))
+    return RegularGrid(shape, content=grid_content({_NAME: values}, legends))
 
 
 def _pixels(path: Path) -> NDArray:
@@ -64,7 +64,8 @@ def _from_colours(pixels: NDArray[np.uint8], file: str) -> tuple[NDArray, Legend
     """Return categories that are numbered from dark to light and named by colour, or else the brightness."""
     packed, inverse, counts = np.unique(pixels @ np.array([2**16, 2**8, 1]), return_inverse=True, return_counts=True)
     colours = packed[:, None] >> np.array([16, 8, 0]) & 255
-    main = np.flatnonzero(counts >= _MAIN_SHARE * counts.sum() * (packed.size > GUESSED_AT_MOST))
+    fewest = _MAIN_SHARE * counts.sum() if packed.size > GUESSED_AT_MOST else 0
+    main = np.flatnonzero(counts >= fewest)
     blended = 1 - counts[main].sum() / counts.sum()
     if main.size > GUESSED_AT_MOST or blended > _MOST_BLENDED:
         warn(f"{file} has {packed.size:,} colours, too many for rock types, so their brightness was read as values.")
@@ -72,5 +73,7 @@ def _from_colours(pixels: NDArray[np.uint8], file: str) -> tuple[NDArray, Legend
     if blended:
         warn(f"{file}: {blended:.1%} of the pixels have rare colours, and took the nearest of its {main.size} others.")
     main = main[np.argsort(colours[main] @ _BRIGHTNESS, kind="stable")]
-    nearest = np.argmin([((colours - colours[index]) ** 2).sum(axis=1) for index in main], axis=0)
-    return nearest[inverse], {_NAME: {code: f"#{packed[index]:06x}" for code, index in enumerate(main)}}
+    distances = [((colours - colour) ** 2).sum(axis=1) for colour in colours[main]]
+    nearest = np.argmin(distances, axis=0)
+    legend = {code: f"#{packed[index]:06x}" for code, index in enumerate(main)}
+    return nearest[inverse], {_NAME: legend}

@@ -6,6 +6,7 @@ import io
 import re
 import textwrap
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -54,7 +55,10 @@ class Report:
     @property
     def numbers(self) -> dict[str, Any]:
         """Every measure by name."""
-        return {name: number for section in self.sections for name, number in section.numbers.items()}
+        numbers: dict[str, Any] = {}
+        for section in self.sections:
+            numbers.update(section.numbers)
+        return numbers
 
     @property
     def tables(self) -> dict[str, dict[str, NDArray]]:
@@ -85,12 +89,13 @@ class Report:
         figures = self.figures()
         title = html.escape(spell(self.title))
         parts = [f'<div class="geowave"><style>{_STYLE}</style>', f"<h1>{title}</h1>"]
-        parts += [f'<p class="verdict">{html.escape(self.verdict)}</p>'] * bool(self.verdict)
+        if self.verdict:
+            parts.append(f'<p class="verdict">{html.escape(self.verdict)}</p>')
         anchors = [re.sub(r"\W+", "-", f"{self.title} {section.title}".lower()) for section in self.sections]
         if len(self.sections) > 1:
             links = (
-                f'<li><a href="#{a}">{html.escape(s.title)}</a></li>'
-                for a, s in zip(anchors, self.sections, strict=True)
+                f'<li><a href="#{anchor}">{html.escape(section.title)}</a></li>'
+                for anchor, section in zip(anchors, self.sections, strict=True)
             )
             parts.append(f"<nav><ol>{''.join(links)}</ol></nav>")
         for anchor, section in zip(anchors, self.sections, strict=True):
@@ -99,10 +104,10 @@ class Report:
             if section.table is not None:
                 parts.append(table_html(section.table))
             if section.title in figures:
-                figures[section.title].savefig(picture := io.BytesIO(), format="png", dpi=100)
-                parts.append(
-                    f'<img alt="{heading}" src="data:image/png;base64,{base64.b64encode(picture.getvalue()).decode()}">'
-                )
+                picture = io.BytesIO()
+                figures[section.title].savefig(picture, format="png", dpi=100)
+                encoded = base64.b64encode(picture.getvalue()).decode()
+                parts.append(f'<img alt="{heading}" src="data:image/png;base64,{encoded}">')
         return "\n".join([*parts, "</div>"])
 
     def save(self, path: PathLike) -> None:
@@ -111,21 +116,21 @@ class Report:
         With several tables, each goes to a separate CSV file, and the table's title is appended to the file's name.
         """
         if Path(path).suffix.lower() in SPREADSHEET_ENDINGS:
-            tables = {
-                section.title: [section.table.header, *section.table.rows] for section in self.sections if section.table
-            }
+            tables = {section.title: section.table for section in self.sections if section.table}
             write_tables(path, tables, {section.title: section.note for section in self.sections})
             return
         with atomic(path) as draft:
             draft.write_text(self.html(), encoding="utf-8")
 
     def __repr__(self) -> str:
-        blocks = [spell(self.title), *[textwrap.fill(spell(self.verdict), 100)] * bool(self.verdict)]
+        blocks = [spell(self.title)]
+        if self.verdict:
+            blocks.append(textwrap.fill(spell(self.verdict), 100))
         for section in self.sections:
-            table = [] if section.table is None else ["", str(section.table)]
-            blocks.append(
-                "\n".join([section.title, "-" * len(section.title), textwrap.fill(spell(section.note), 100), *table])
-            )
+            lines = [section.title, "-" * len(section.title), textwrap.fill(spell(section.note), 100)]
+            if section.table is not None:
+                lines += ["", str(section.table)]
+            blocks.append("\n".join(lines))
         return "\n\n".join(blocks)
 
 
@@ -136,7 +141,7 @@ def require_report_path(path: PathLike) -> None:
     require_writable(path)
 
 
-def plain_style() -> Any:
+def plain_style() -> AbstractContextManager[None]:
     """Return a matplotlib context with the figures' style. Dollar signs in a name are not read as mathematics."""
     import matplotlib
 
@@ -146,9 +151,9 @@ def plain_style() -> Any:
 
 def table_html(table: ReportTable) -> str:
     """Return the table as HTML, with all its text escaped."""
-    rows = (
-        "".join(f"<{tag}>{html.escape(word)}</{tag}>" for word in row)
-        for number, row in enumerate(table.words())
-        for tag in ["td" if number else "th"]
-    )
-    return "<table>" + "".join(f"<tr>{row}</tr>" for row in rows) + "</table>"
+    rows = []
+    for number, words in enumerate(table.words()):
+        tag = "td" if number else "th"
+        cells = "".join(f"<{tag}>{html.escape(word)}</{tag}>" for word in words)
+        rows.append(f"<tr>{cells}</tr>")
+    return f"<table>{''.join(rows)}</table>"

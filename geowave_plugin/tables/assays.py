@@ -38,15 +38,18 @@ def is_named_as_grade(name: str) -> bool:
 def censored(word: str) -> tuple[str, float] | None:
     """Return the sign and the limit of a result such as <0.01 or >10, or None for any other text."""
     match = _CENSORED.fullmatch(word.strip())
-    limit = parse_number(match[2].replace(",", ".")) if match else None
-    return (match[1], limit) if match and limit is not None else None
+    if match is None:
+        return None
+    limit = parse_number(match[2].replace(",", "."))
+    return None if limit is None else (match[1], limit)
 
 
 def clean_assays(columns: MutableMapping[str, NDArray], nodata: NoData, below_detection: str, source: str) -> None:
     """Replace no-data codes by NaN, and results below a detection limit as `below_detection` says, in place."""
     signs = {}
     for name, column in columns.items():
-        if column.dtype.kind == "U" and (parsed := _censored_column(name, column)):
+        parsed = _censored_column(name, column) if column.dtype.kind == "U" else None
+        if parsed:
             columns[name], signs[name] = parsed
     blank_nodata(columns, nodata, source)
     coded = []
@@ -57,23 +60,21 @@ def clean_assays(columns: MutableMapping[str, NDArray], nodata: NoData, below_de
             continue
         is_code = _codes_among(name, values)
         if is_code.any() and nodata == "auto":
-            coded.append(f"{is_code.sum():,} in {name!r} ({spelled(values[is_code], '')})")
+            coded.append(f"{is_code.sum():,} in {name!r} ({spelled(values[is_code])})")
             values[is_code] = np.nan
         marks = signs.get(name, np.full(values.size, ""))
-        if (marks == ">").any():
-            above.append(f"{np.count_nonzero(marks == '>'):,} in {name!r} ({spelled(values[marks == '>'], '>')})")
+        high = marks == ">"
+        if high.any():
+            above.append(f"{high.sum():,} in {name!r} ({spelled(values[high], '>')})")
         low = marks == "<"
-        written = [spelled(values[low], "<")] * bool(low.any())
-        if below_detection != "keep" and (values[~is_code] < 0).any() and _negatives_are_limits(name, values[~is_code]):
-            written.append(spelled(values[(values < 0) & ~is_code], ""))
-            low |= (values < 0) & ~is_code
+        written = [spelled(values[low], "<")] if low.any() else []
+        negative = (values < 0) & ~is_code
+        if below_detection != "keep" and negative.any() and _negatives_are_limits(name, values[~is_code]):
+            written.append(spelled(values[negative]))
+            low |= negative
         elif below_detection != "keep" and is_named_as_grade(name) and _has_few_negatives(values[~is_code & ~low]):
-            negative = spelled(values[(values < 0) & ~is_code])
-            warn(
-                f"{source}: {name!r} has negative values, which were kept ({negative}). Name any code with "
-                + argument("nodata")
-                + "."
-            )
+            advice = "Name any code with " + argument("nodata") + "."
+            warn(f"{source}: {name!r} has negative values, which were kept ({spelled(values[negative])}). " + advice)
         if low.any():
             below.append(f"{low.sum():,} in {name!r} ({', '.join(written)})")
             values[low] = np.abs(values[low]) * _SHARES_OF_LIMIT[below_detection]
@@ -101,7 +102,8 @@ def _censored_column(name: str, column: NDArray) -> tuple[NDArray[np.float64], N
     words, inverse = np.unique(column, return_inverse=True)
     parsed = [censored(word) or ("", parse_number(word.replace(",", "."))) for word in words.tolist()]
     signs, numbers = zip(*parsed, strict=True)
-    if None in numbers or not (is_named_as_grade(name) or any(not sign and x == x for sign, x in parsed)):
+    has_plain_result = any(not sign and number == number for sign, number in parsed)  # NaN is unequal to itself
+    if None in numbers or not (is_named_as_grade(name) or has_plain_result):
         return None
     return np.array(numbers, np.float64)[inverse], np.array(signs)[inverse]
 
@@ -116,15 +118,18 @@ def _codes_among(name: str, values: NDArray) -> NDArray[np.bool_]:
     """Mark the values that are no-data codes, such as a negative whole grade too large to be a detection limit."""
     codes = likely_codes(values)
     positive = values[values > 0]
-    codes = codes if codes is not None and is_measured(name, values) else np.zeros(values.size, bool)
+    if codes is None or not is_measured(name, values):
+        codes = np.zeros(values.size, bool)
     if is_named_as_grade(name) and positive.size and _has_few_negatives(values):
-        codes |= (values <= -1) & (values % 1 == 0) & (-values > np.quantile(positive, _HIGHEST_LIMIT))
+        is_negative_whole = (values <= -1) & (values % 1 == 0)
+        codes |= is_negative_whole & (-values > np.quantile(positive, _HIGHEST_LIMIT))
     return codes
 
 
 def _has_few_negatives(values: NDArray) -> bool:
-    distinct = np.unique(values[values < 0]).size
-    return 0 < distinct <= _MOST_LIMITS and distinct < max(np.unique(values[values > 0]).size / 2, 4)
+    n_negative = np.unique(values[values < 0]).size
+    n_positive = np.unique(values[values > 0]).size
+    return 0 < n_negative <= _MOST_LIMITS and n_negative < max(n_positive / 2, 4)
 
 
 def without_nodata(columns: dict[str, NDArray], nodata: NoData, source: str, usual: bool = True) -> dict[str, NDArray]:
@@ -136,12 +141,11 @@ def without_nodata(columns: dict[str, NDArray], nodata: NoData, source: str, usu
     blank_nodata(columns, () if nodata == "auto" and not usual else nodata, source)
     if nodata != "auto":
         return columns
-    likely = {name: likely_codes(values) for name, values in columns.items()}
-    coded = [
-        f"{codes.sum():,} in {name!r} ({spelled(columns[name][codes])})"
-        for name, codes in likely.items()
-        if codes is not None and is_measured(name, columns[name])
-    ]
+    coded = []
+    for name, values in columns.items():
+        codes = likely_codes(values)
+        if codes is not None and is_measured(name, values):
+            coded.append(f"{codes.sum():,} in {name!r} ({spelled(values[codes])})")
     if coded:
         warn(
             f"{source}: these look like no-data codes, and were kept: {'; '.join(coded[:8])}. Name them with "
@@ -159,7 +163,8 @@ def _negatives_are_limits(name: str, values: NDArray) -> bool:
     """
     limits, counts = np.unique(-values[values < 0], return_counts=True)
     positive = values[values > 0]
-    leading = (limits / 10 ** np.floor(np.log10(limits) + 1e-9)).round(6)
+    powers_of_ten = 10 ** np.floor(np.log10(limits) + 1e-9)
+    leading = (limits / powers_of_ten).round(6)
     is_round = np.isin(leading, (1, 2, 2.5, 5))
     if limits.size > _MOST_LIMITS or not is_measured(name, values):
         return False
@@ -173,6 +178,5 @@ def _negatives_are_limits(name: str, values: NDArray) -> bool:
 def grades_among(columns: MutableMapping[str, NDArray]) -> list[str]:
     """Return the numeric columns that are named as grades, or if there are none, those with fractional values."""
     numeric = [name for name, values in columns.items() if values.dtype.kind == "f"]
-    return [name for name in numeric if is_named_as_grade(name)] or [
-        name for name in numeric if (columns[name] % 1 > 0).any()
-    ]
+    named = [name for name in numeric if is_named_as_grade(name)]
+    return named or [name for name in numeric if (columns[name] % 1 > 0).any()]

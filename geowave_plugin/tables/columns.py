@@ -1,4 +1,4 @@
-"""The columns of a table in memory, and the coordinates among them."""
+"""A table in memory: its columns as arrays of numbers or text, their names, and the roles that a reader wants."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from ..core.content import GHOSTS
 from ..core.errors import InputError, listing, warn
@@ -18,12 +18,17 @@ from .roles import AXES, RoleChoice
 from .units import ANGLES, Length, common_unit, heading_of, scale_to
 
 _DEGREES = {"lat", "latitude", "lon", "long", "longitude"}
+# If the median x and y both exceed this in size, they are map coordinates and a row at (0, 0) is suspect. It is a
+# judgement.
+_FAR = 1e4
 
 
-def as_objects(column: Any) -> NDArray:
+def as_objects(column: ArrayLike) -> NDArray:
     """Return a column of a mapping or a DataFrame as an object array, with None where it is masked."""
     items = np.atleast_1d(np.array(column, object))
-    return np.where(np.ma.getmaskarray(column), np.array(None), items) if np.ma.isMaskedArray(column) else items
+    if np.ma.isMaskedArray(column):
+        return np.where(np.ma.getmaskarray(column), np.array(None), items)
+    return items
 
 
 def as_floats(column: NDArray) -> NDArray[np.float64] | None:
@@ -43,8 +48,9 @@ def has_coordinates(columns: Sequence[str]) -> bool:
 
 def advice_on_degrees(columns: Sequence[str]) -> str:
     """Return a sentence for an error if the columns include longitude or latitude, and otherwise an empty string."""
-    has_degrees = any(_DEGREES.intersection(heading_of(name).words) for name in columns)
-    return " Longitude and latitude must first be projected, as distances are taken in a plane." * has_degrees
+    if any(_DEGREES.intersection(heading_of(name).words) for name in columns):
+        return " Longitude and latitude must first be projected, as distances are taken in a plane."
+    return ""
 
 
 def split_coordinates(table: Mapping[str, NDArray], variable: str | None = None) -> tuple[Points, dict[str, NDArray]]:
@@ -66,18 +72,14 @@ def split_coordinates(table: Mapping[str, NDArray], variable: str | None = None)
             "Call them X, Y and Z, or Easting, Northing and Elevation." + advice_on_degrees(list(table))
         )
     unit = common_unit([Length(role, name, choice.unit(name)) for role, name in roles.items()], None)
-    points = np.full((len(table[next(iter(roles.values()))]), 3), np.nan)
+    count = len(next(iter(table.values())))
+    points = np.full((count, 3), np.nan)
     for role, name in roles.items():
         values = as_floats(table[name])
         if values is None or values.ndim != 1:
             raise InputError(f"The coordinate column {name!r} must hold numbers.")
         points[:, AXES.index(role)] = values * scale_to(unit, choice.unit(name))
     return points, {name: column for name, column in table.items() if name not in roles.values()}
-
-
-# If the median x and y both exceed this in size, they are map coordinates and a row at (0, 0) is suspect. It is a
-# judgement.
-_FAR = 1e4
 
 
 @dataclass(frozen=True)
@@ -95,8 +97,10 @@ class Wanted:
 
     def roles_in(self, choice: RoleChoice) -> dict[str, str] | None:
         """Return the column for every role, or None if too few of the needed roles have one."""
-        roles = choice.choose((*self.needed, *self.optional), local_coordinates(choice.names) | dict(self.named))
-        return roles if len(roles.keys() & self.needed) >= (self.fewest or len(self.needed)) else None
+        named = local_coordinates(choice.names) | dict(self.named)
+        roles = choice.choose((*self.needed, *self.optional), named)
+        enough = self.fewest or len(self.needed)
+        return roles if len(roles.keys() & self.needed) >= enough else None
 
     def is_in(self, names: Sequence[str]) -> bool:
         """Return whether these headings alone supply the needed roles."""
@@ -112,7 +116,7 @@ class Wanted:
             )
         return roles
 
-    def placing(self, roles: Mapping[str, str]) -> list[str]:
+    def position_columns(self, roles: Mapping[str, str]) -> list[str]:
         """Return the columns that a row needs for its position. Azimuth is not one, as a vertical hole has none."""
         return [roles[role] for role in self.needed if role in roles and role not in ("hole", "azimuth")]
 
@@ -160,27 +164,35 @@ class Table:
     def described(self) -> dict[str, str]:
         """Describe the role and the unit of every column that has a role."""
         roles = {name: role for role, name in self.roles.items()}
-        return {n: roles[n] + f", in {self.unit(n)}" * bool(self.unit(n)) for n in self.columns if n in roles}
+        descriptions = {}
+        for name in self.columns:
+            if name in roles:
+                unit = self.unit(name)
+                descriptions[name] = f"{roles[name]}, in {unit}" if unit else roles[name]
+        return descriptions
 
     def keeping(self, kept: NDArray[np.bool_]) -> "Table":
         """Return the table with only the rows that are marked in `kept`."""
-        return replace(
-            self, columns={name: column[kept] for name, column in self.columns.items()}, rows=self.rows[kept]
-        )
+        columns = {name: column[kept] for name, column in self.columns.items()}
+        return replace(self, columns=columns, rows=self.rows[kept])
 
 
 def table_of(columns: dict[str, NDArray], wanted: Wanted, source: str) -> Table:
     """Build a table from arrays of numbers or text, and find the roles of its columns."""
-    roles = wanted.require_in(RoleChoice(list(columns), lambda name: as_floats(columns[name]), source=source))
-    return Table(columns, roles, np.arange(1, len(next(iter(columns.values()))) + 1))
+    choice = RoleChoice(list(columns), lambda name: as_floats(columns[name]), source=source)
+    roles = wanted.require_in(choice)
+    count = len(next(iter(columns.values())))
+    return Table(columns, roles, np.arange(1, count + 1))
 
 
-def placed(table: Table, wanted: Wanted, source: str) -> Table:
+def drop_unplaced_rows(table: Table, wanted: Wanted, source: str) -> Table:
     """Leave out the rows that lack a position, with a warning. A column that is entirely blank is ignored."""
     roles = {name: role for role, name in table.roles.items()}
-    gaps = np.isnan([table.measured(roles[name], None) for name in wanted.placing(table.roles)])
-    kept = ~gaps[~gaps.all(axis=1)].any(axis=0)
-    what = listing(wanted.placing(table.roles))
+    position_columns = wanted.position_columns(table.roles)
+    gaps = np.isnan([table.measured(roles[name], None) for name in position_columns])
+    is_blank_column = gaps.all(axis=1)
+    kept = ~gaps[~is_blank_column].any(axis=0)
+    what = listing(position_columns)
     if gaps.all() or not kept.any():
         raise InputError(f"No row has all of {what}.")
     if kept.all():
@@ -192,7 +204,9 @@ def placed(table: Table, wanted: Wanted, source: str) -> Table:
 
 def warn_of_placeholders(table: Table, points: NDArray, source: str) -> None:
     """Warn of coordinates such as (0, 0) or -999, which databases use for a position that was never surveyed."""
-    stray = ~points[:, :2].any(axis=1) & (np.median(np.abs(points[:, :2]), axis=0).min() > _FAR)
+    plan = points[:, :2]
+    is_on_map = np.median(np.abs(plan), axis=0).min() > _FAR
+    stray = ~plan.any(axis=1) & is_on_map
     for along in points.T:
         codes = likely_codes(along)
         if codes is not None and np.median(along) > 0 and along[codes].max() < -900:
@@ -208,30 +222,34 @@ def warn_of_placeholders(table: Table, points: NDArray, source: str) -> None:
 def columns_of(given: Any, source: str) -> dict[str, NDArray]:
     """Convert the columns of a mapping or a DataFrame to arrays of numbers or text."""
     names = list(given if isinstance(given, Mapping) else given.columns)
-    columns = [plain(as_objects(given[name]).tolist()) for name in names]
+    columns = [_numbers_or_text(as_objects(given[name]).tolist()) for name in names]
     if len({len(column) for column in columns}) != 1:
         raise InputError(f"The columns of {source} must have one length, and have {listing(map(len, columns))}.")
     return dict(zip(distinct_names([str(name) for name in names]), columns, strict=True))
 
 
-def plain(items: list[Any]) -> NDArray:
+def _numbers_or_text(items: Sequence[object]) -> NDArray:
     """Return an array of numbers if all the items are numbers or blank, and otherwise an array of text."""
     if all(is_blank(item) or isinstance(item, int | float | np.number) for item in items):
         return np.array([np.nan if is_blank(item) else item for item in items], np.float64)
     return np.array([as_word(item) for item in items], str)
 
 
-def as_word(item: Any) -> str:
+def as_word(item: object) -> str:
     """Return a name as text, even if it was stored as a number, so that 12.0 becomes "12"."""
-    return "" if is_blank(item) else str(item).removesuffix(".0" * isinstance(item, float)).strip()
+    if is_blank(item):
+        return ""
+    return str(item).removesuffix(".0") if isinstance(item, float) else str(item).strip()
 
 
 def distinct_names(names: Sequence[str]) -> list[str]:
     """Tidy the spaces in column names, and add numbers to those that are blank or repeated."""
     taken: dict[str, None] = {}
     for number, name in enumerate(names, 1):
-        name = " ".join(name.replace("\x00", "").encode(errors="replace").decode().split()) or f"column {number}"
-        name = "column " * name.startswith(GHOSTS) + name
+        encodable = name.replace("\x00", "").encode(errors="replace").decode()
+        name = " ".join(encodable.split()) or f"column {number}"
+        if name.startswith(GHOSTS):  # VTK would take the column for its own flags
+            name = "column " + name
         while name in taken:
             name = f"{name} ({number})"
         taken[name] = None

@@ -2,6 +2,7 @@
 
 import contextlib
 import csv
+import math
 import re
 import shlex
 from collections.abc import Iterator
@@ -9,7 +10,7 @@ from dataclasses import dataclass
 
 from ..core.errors import InputError
 from .columns import Wanted, distinct_names
-from .text import from_text, parse_number
+from .text import parse_number, unescape
 from .units import is_unit
 
 # The headings are sought in this many lines, and the first row of numbers within _AHEAD lines of them. Both are
@@ -37,22 +38,29 @@ def find_layout(lines: list[str], wanted: Wanted, skipped: int = 0, delimiters: 
     listed = _listed_headings(lines[:_TITLE_LINES], wanted)
     if listed:
         return listed
-    best = without_numbers = None
+    best = None
+    without_numbers = None  # the first headings that have no numbers below them
     for number in range(skipped, min(len(lines), skipped + _TITLE_LINES)):
         if best and number > best.end + 2 * _AHEAD:
             break
         line = lines[number] if _WORD.search(lines[number]) else ""
         if best and has_numbers(line.split(best.delimiter)):
             continue
-        for delimiter in (mark for mark in delimiters if mark in line or line.count('"') % 2):
+        has_open_quote = line.count('"') % 2
+        for delimiter in delimiters:
+            if delimiter not in line and not has_open_quote:
+                continue
             try:
                 layout, below = _layout_at(lines, number, delimiter, wanted, skipped)
             except InputError:
                 continue
             if layout is None:
                 continue
-            if not any(map(has_numbers, below[: 1 if delimiter == " " else None])):
-                without_numbers = without_numbers or (layout if delimiter != " " else None)
+            if delimiter == " ":  # any sentence splits at spaces, so numbers must follow at once
+                below = below[:1]
+            if not any(map(has_numbers, below)):
+                if without_numbers is None and delimiter != " ":
+                    without_numbers = layout
             elif best is None or _supersedes(layout, best, lines):
                 best = layout
                 break
@@ -73,7 +81,7 @@ def _listed_headings(lines: list[str], wanted: Wanted) -> Layout | None:
 def has_numbers(row: list[str]) -> bool:
     """Return whether a row has several entries, of which at least one is a number."""
     numbers = (parse_number(word.replace(",", ".")) for word in row)
-    return len(row) > 1 and any(number is not None and number == number for number in numbers)
+    return len(row) > 1 and any(number is not None and not math.isnan(number) for number in numbers)
 
 
 def _supersedes(later: Layout, earlier: Layout, lines: list[str]) -> bool:
@@ -102,16 +110,11 @@ def _layout_at(
         last, lower = next(rows, (last, []))
         if delimiter == " " or len(lower) != len(words) or has_numbers(lower) or wanted.is_in(_names(lower)):
             return None, []
-        words = [f"{a} {b}" for a, b in zip(words, lower, strict=True)]
+        words = [f"{top} {bottom}" for top, bottom in zip(words, lower, strict=True)]
         if not wanted.is_in(_names(words)):
             return None, []
     elif number > first and delimiter != " " and '"' not in lines[number - 1]:
-        upper = lines[number - 1].split(delimiter)
-        if len(upper) == len(words) and sum(map(bool, upper)) > 1 and not has_numbers(upper):
-            words = [
-                f"{a} {b}" if not b or is_unit(b) or words.count(b) > 1 else b
-                for a, b in zip(upper, words, strict=True)
-            ]
+        words = _with_line_above(words, lines[number - 1].split(delimiter))
     below = []
     with contextlib.suppress(InputError):  # which is raised again when the rows are read
         for _, row in rows:
@@ -121,8 +124,19 @@ def _layout_at(
     return Layout(number, last, delimiter, _names(words)), below
 
 
+def _with_line_above(words: list[str], upper: list[str]) -> list[str]:
+    """Complete the headings that are blank, repeated or only a unit, if the row above looks like their first half."""
+    if len(upper) != len(words) or sum(map(bool, upper)) < 2 or has_numbers(upper):
+        return words
+    completed = []
+    for top, word in zip(upper, words, strict=True):
+        is_incomplete = not word or is_unit(word) or words.count(word) > 1
+        completed.append(f"{top} {word}" if is_incomplete else word)
+    return completed
+
+
 def _names(words: list[str]) -> list[str]:
-    return distinct_names([from_text(word) for word in words])
+    return distinct_names([unescape(word) for word in words])
 
 
 def rows_of(lines: list[str], delimiter: str, before: int) -> Iterator[tuple[int, list[str]]]:
@@ -136,13 +150,20 @@ def rows_of(lines: list[str], delimiter: str, before: int) -> Iterator[tuple[int
             return
         reader = csv.reader((line + "\n" for line in lines), delimiter=delimiter, skipinitialspace=True)
         for row in reader:
-            first, number = number + 1, before + reader.line_num
-            if row and row[-1].endswith("\n") and number == before + len(lines) > first:
-                raise InputError(f"Line {first} opens a quotation mark that is never closed.")
-            if number > first and any(word.count(delimiter) >= len(row) - 1 > 1 and "\n" in word for word in row):
-                raise InputError(f"Line {first} opens a quotation mark that takes in the rows down to line {number}.")
+            first = number + 1
+            number = before + reader.line_num
+            if number > first:  # a quoted entry runs over several lines
+                if row and row[-1].endswith("\n") and number == before + len(lines):
+                    raise InputError(f"Line {first} opens a quotation mark that is never closed.")
+                n_delimiters = len(row) - 1
+                if n_delimiters > 1 and any("\n" in word and word.count(delimiter) >= n_delimiters for word in row):
+                    raise InputError(
+                        f"Line {first} opens a quotation mark that takes in the rows down to line {number}."
+                    )
             row = list(map(str.strip, row))
             if any(row) and not (row[0].startswith("#") and not any(row[1:])):
                 yield number, row
+    except InputError:
+        raise
     except (csv.Error, ValueError) as error:
-        raise error if isinstance(error, InputError) else InputError(f"Line {number + 1}: {error}.") from None
+        raise InputError(f"Line {number + 1}: {error}.") from None

@@ -1,4 +1,4 @@
-"""Parsing numbers as files spell them, and recognising no-data codes."""
+"""Recognising no-data codes such as -999, and turning them into NaN."""
 
 from collections.abc import MutableMapping
 
@@ -14,6 +14,8 @@ NoData = str | tuple[float, ...]
 # GSLIB writer uses the first of these that the data do not hold.
 USUAL_NODATA = (-999.0, -9999.0, -997799.0, -9966699.0)
 _HUGE = 0.999e21  # GSLIB's 1e21, also after a trip through single precision
+# The customary placeholders, such as GSLIB's -999 and the -999.25 of LAS well logs.
+_CODES = (-99.0, -99.9, -99.99, -999.0, -999.25, -999.9, -999.99, -9999.0, -99999.0, -999999.0)
 
 
 def is_usual_nodata(values: NDArray) -> NDArray[np.bool_]:
@@ -26,14 +28,16 @@ def blank_nodata(columns: MutableMapping[str, NDArray], nodata: NoData, file: st
     guessed = []
     for name, values in columns.items():
         if values.dtype.kind in "iu" and not isinstance(nodata, str) and np.isin(values, nodata).any():
-            columns[name] = values = values.astype(np.float64)
+            values = values.astype(np.float64)
+            columns[name] = values
         if values.dtype.kind != "f" or not values.size:
             continue
         if nodata == "auto" and max(USUAL_NODATA) < np.fmin.reduce(values) <= np.fmax.reduce(values) < _HUGE:
             continue
-        missing = (
-            is_usual_nodata(values) if isinstance(nodata, str) else np.isin(values, np.array(nodata, values.dtype))
-        )
+        if isinstance(nodata, str):
+            missing = is_usual_nodata(values)
+        else:
+            missing = np.isin(values, np.array(nodata, values.dtype))
         if isinstance(nodata, str) and missing.any():
             codes = ", ".join(f"{code:.10g}" for code in np.unique(values[missing])[:4])
             guessed.append(f"{np.count_nonzero(missing):,} in {name!r} ({codes})")
@@ -45,10 +49,6 @@ def blank_nodata(columns: MutableMapping[str, NDArray], nodata: NoData, file: st
         )
 
 
-# The customary placeholders, such as GSLIB's -999 and the -999.25 of LAS well logs.
-_CODES = (-99.0, -99.9, -99.99, -999.0, -999.25, -999.9, -999.99, -9999.0, -99999.0, -999999.0)
-
-
 def likely_codes(values: NDArray) -> NDArray[np.bool_] | None:
     """Return where the values hold a placeholder such as -99, or None if they seem to hold none.
 
@@ -57,11 +57,18 @@ def likely_codes(values: NDArray) -> NDArray[np.bool_] | None:
     """
     if values.dtype.kind not in "fi" or np.fmin.reduce(values, initial=0) > max(_CODES):
         return None
-    is_code = np.isin(values, np.array(_CODES, values.dtype if values.dtype.kind == "f" else np.float64))
-    return is_code if is_code.any() and np.fmin.reduce(values[~is_code], initial=0) >= max(_CODES) / 4 else None
+    dtype = values.dtype if values.dtype.kind == "f" else np.float64
+    is_code = np.isin(values, np.array(_CODES, dtype))
+    if not is_code.any():
+        return None
+    lowest_other = np.fmin.reduce(values[~is_code], initial=0)
+    return is_code if lowest_other >= max(_CODES) / 4 else None
 
 
 def spelled(values: NDArray, sign: str = "") -> str:
     """List the first four distinct values, for a message."""
     distinct = np.unique(values)
-    return ", ".join(f"{sign}{value:.7g}" for value in distinct[:4]) + ", ..." * (distinct.size > 4)
+    words = [f"{sign}{value:.7g}" for value in distinct[:4]]
+    if distinct.size > 4:
+        words.append("...")
+    return ", ".join(words)

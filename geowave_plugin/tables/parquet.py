@@ -1,7 +1,7 @@
 """Tables in Apache Parquet."""
 
 from pathlib import Path
-from typing import Any
+from typing import BinaryIO
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,9 +18,12 @@ def is_parquet(file: Path) -> bool:
         return opened.read(4) == b"PAR1"
 
 
-def read_columns(source: Any) -> dict[str, NDArray]:
+def read_columns(source: Path | BinaryIO) -> dict[str, NDArray]:
     """Read columns of numbers or text from a path or an open file. Dates become text; nested columns are left out."""
-    arrow, reader = (optional(name, "Parquet", "parquet") for name in ("pyarrow", "pyarrow.parquet"))
+    arrow = optional("pyarrow", "Parquet", "parquet")
+    reader = optional("pyarrow.parquet", "Parquet", "parquet")
+    types = arrow.types
+    numeric_tests = (types.is_integer, types.is_floating, types.is_decimal, types.is_boolean, types.is_null)
     with parsing("a Parquet file"):
         file = reader.ParquetFile(source)
         size = 24 * file.metadata.num_rows * file.metadata.num_columns
@@ -29,13 +32,11 @@ def read_columns(source: Any) -> dict[str, NDArray]:
         columns = {}
         nested = []
         for name, column in zip(distinct_names(table.column_names), table.columns, strict=True):
-            column = column.cast(column.type.value_type) if arrow.types.is_dictionary(column.type) else column
-            tests = (
-                getattr(arrow.types, f"is_{kind}") for kind in ("integer", "floating", "decimal", "boolean", "null")
-            )
-            if arrow.types.is_nested(column.type):
+            if types.is_dictionary(column.type):
+                column = column.cast(column.type.value_type)
+            if types.is_nested(column.type):
                 nested.append(name)
-            elif any(test(column.type) for test in tests):
+            elif any(test(column.type) for test in numeric_tests):
                 columns[name] = np.array(column.cast("float64", safe=False).to_numpy())
             else:
                 columns[name] = np.array(column.cast("large_string").fill_null("").to_pylist(), str)

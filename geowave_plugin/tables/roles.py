@@ -86,6 +86,11 @@ ROLES = ("hole", *_ROLES, *SIZES)
 _PAIRS = (("x", "y"), ("from", "to"))
 _HOLE = _words("hole drill bore well dh bh d site sondaje sondage forage furo bohrung")
 _LABEL = _words("id name no number num code nr")
+# A heading is no candidate for a role if one of these is among the words that the role does not know.
+_OF_OTHER_ROLES = _NOT_A_PLACE.union(
+    {"direction", "dir"},
+    *(_ROLES[role].names[0] | _ROLES[role].names[1] for role in (*AXES, "from", "to")),
+)
 _GUESS = 4  # The rank of a heading that has unknown words. Plainer headings rank from 0 to 3, and the lowest wins.
 
 
@@ -96,16 +101,21 @@ class _Candidate(NamedTuple):
     qualifiers: frozenset[str]
 
 
+_Option = tuple[int, tuple[str, ...]]  # a rank, and a column for each of the roles that are chosen together
+
+
 def names_holes(name: str) -> bool:
     """Return whether a heading names holes, as BHID and Well Name do."""
     words = set(heading_of(name).words)
-    return bool(words & _HOLE - {"d", "drill"}) and words <= _HOLE | _LABEL
+    return bool(words & (_HOLE - {"d", "drill"})) and words <= _HOLE | _LABEL
 
 
 def is_identifier(name: str) -> bool:
     """Return whether a heading is that of hole names, sample numbers or similar labels."""
     words = heading_of(name).words
-    return names_holes(name) or words in {("sample",), ("uwi",), ("api",)} or bool(set(words[-1:]) & _LABEL - {"code"})
+    if names_holes(name) or words in {("sample",), ("uwi",), ("api",)}:
+        return True
+    return bool(words) and words[-1] in _LABEL - {"code"}
 
 
 def _candidate(role: str, name: str) -> _Candidate | None:
@@ -115,12 +125,7 @@ def _candidate(role: str, name: str) -> _Candidate | None:
         ranks = [names_holes(name), words == {"uwi"}, words in ({"name"}, {"id"})]
         return _Candidate(ranks.index(True), name, 0, frozenset()) if any(ranks) else None
     if role in SIZES:
-        axis = _ROLES[role[1]].names
-        rest = words - _EXTENT - {"block"}
-        is_size = len(rest) == 1 and (
-            rest <= axis[0] | axis[1] if name[:1] == "_" else rest <= axis[0] and words & _EXTENT
-        )
-        return _Candidate(0, name, 0, frozenset()) if is_size else None
+        return _Candidate(0, name, 0, frozenset()) if _names_size(name, role[1]) else None
     wanted = _ROLES[role]
     family = next((number for number, names in enumerate(wanted.names) if words & names), None)
     if family is None:
@@ -128,17 +133,41 @@ def _candidate(role: str, name: str) -> _Candidate | None:
     qualifiers = frozenset(words.difference(*wanted.names))
     unknown = {word for word in qualifiers - wanted.qualifiers if not _DATUM.fullmatch(word)}
     if unknown:
-        of_others = any(unknown & names for other in (*AXES, "from", "to") for names in _ROLES[other].names[:2])
-        vetoed = of_others or unknown & (_NOT_A_PLACE | {"direction", "dir"}) or not words & wanted.decisive
-        return None if vetoed else _Candidate(_GUESS, name, family, qualifiers)
+        if unknown & _OF_OTHER_ROLES or not words & wanted.decisive:
+            return None
+        return _Candidate(_GUESS, name, family, qualifiers)
     if role in AXES:
-        plain = [family == 0 and not qualifiers, family == 0 and qualifiers <= _CENTRE, family == 1 and not qualifiers]
-        rank = [*plain, True].index(True) + (_GUESS + 1) * name.startswith("_")  # which marks a block's size
+        rank = _rank_of_coordinate(family, qualifiers)
+        if name.startswith("_"):  # which marks a block's size
+            rank += _GUESS + 1
     elif role == "length":
         rank = int(family > 0 and not qualifiers)
     else:
         rank = 2 * family + bool(qualifiers - {"depth"})
     return _Candidate(rank, name, family, qualifiers)
+
+
+def _rank_of_coordinate(family: int, qualifiers: frozenset[str]) -> int:
+    """Rank X before XC, XC before Easting, and Easting before the rest."""
+    if family == 0 and not qualifiers:
+        return 0
+    if family == 0 and qualifiers <= _CENTRE:
+        return 1
+    if family == 1 and not qualifiers:
+        return 2
+    return 3
+
+
+def _names_size(name: str, axis: str) -> bool:
+    """Return whether a heading names the size of blocks along an axis, as XINC and _EAST do."""
+    words = set(heading_of(name).words)
+    letter, directions, _ = _ROLES[axis].names
+    rest = words - _EXTENT - {"block"}
+    if len(rest) != 1:
+        return False
+    if name.startswith("_"):
+        return rest <= letter | directions
+    return rest <= letter and bool(words & _EXTENT)
 
 
 @dataclass
@@ -157,10 +186,14 @@ class RoleChoice:
 
     def choose(self, roles: Collection[str], named: Mapping[str, str | None]) -> dict[str, str]:
         """Return the column of each role that has one. `named` has the user's choices, where None means no column."""
-        spelled = {name.casefold(): name for name in reversed(self.names)} | {name: name for name in self.names}
+        by_spelling = {name.casefold(): name for name in reversed(self.names)}
+        by_spelling |= {name: name for name in self.names}
         for role in roles:
             name = named.get(role)
-            if name and (column := spelled.get(name) or spelled.get(name.casefold())):
+            if not name:
+                continue
+            column = by_spelling.get(name) or by_spelling.get(name.casefold())
+            if column:
                 self.chosen[role] = column
         free = [role for role in roles if role not in self.chosen and named.get(role, "") is not None]
         for first, second in _PAIRS:
@@ -172,67 +205,70 @@ class RoleChoice:
         return self.chosen
 
     def _candidates(self, role: str) -> list[_Candidate]:
+        """Return the columns without a role whose headings, units and values suit this one."""
         wanted = _ROLES.get(role, _Role((), frozenset()))
-        candidates = [
-            candidate
-            for name in self.names
-            if name not in self.chosen.values()
-            and (candidate := _candidate(role, name))
-            and (role == "hole" or self.unit(name) in (None, *wanted.units))
-        ]
+        candidates = []
+        for name in self.names:
+            candidate = None if name in self.chosen.values() else _candidate(role, name)
+            if candidate and (role == "hole" or self.unit(name) in (None, *wanted.units)):
+                candidates.append(candidate)
         if self.numbers is None or role == "hole":
             return candidates
-        values = [self.numbers(candidate.name) for candidate in candidates]
-        fitting = [
-            candidate
-            for candidate, column in zip(candidates, values, strict=True)
-            if column is not None and (np.abs(column) <= wanted.largest).any()
-        ]
-        return fitting or [
-            candidate for candidate in candidates if candidate.rank < _GUESS
-        ]  # a plain heading's values are reported later
+        fitting = []
+        for candidate in candidates:
+            values = self.numbers(candidate.name)
+            if values is not None and (np.abs(values) <= wanted.largest).any():
+                fitting.append(candidate)
+        # A plain heading keeps its role even if its values do not suit, so that they are reported later.
+        return fitting or [candidate for candidate in candidates if candidate.rank < _GUESS]
 
     def _choose_pair(self, first: str, second: str) -> None:
-        pairs = [(a, b) for a, b in itertools.product(*map(self._candidates, (first, second))) if a.name != b.name]
+        combinations = itertools.product(self._candidates(first), self._candidates(second))
+        pairs = [(a, b) for a, b in combinations if a.name != b.name]
         alike = [(a, b) for a, b in pairs if (a.family, a.qualifiers) == (b.family, b.qualifiers)]
         alike = [(a, b) for a, b in alike if self.unit(a.name) == self.unit(b.name)] or alike
         options = [(max(a.rank, b.rank), (a.name, b.name)) for a, b in alike]
         if options:
-            self._settle((first, second), options, first == "x")
+            self._settle((first, second), options, warn_of_others=first == "x")
 
     def _choose_one(self, role: str) -> None:
-        candidates = self._candidates(role)
-        easting = _candidate("x", self.chosen["x"]) if "x" in self.chosen else None
-        others: list[_Candidate] = []
         if role in AXES:
-            others = [candidate for candidate in candidates if candidate.rank < _GUESS]
-            alike = [
-                candidate
-                for candidate in candidates
-                if easting and candidate.qualifiers == easting.qualifiers and candidate.rank <= _GUESS
-            ]
-            candidates = alike or [candidate for candidate in candidates if candidate.rank != _GUESS]
-            # On their own, E and N are seldom coordinates, and Y beside an elevation is yttrium.
-            candidates = [candidate for candidate in candidates if role == "z" or candidate.family < 2]
-            if role == "y" and "x" not in self.chosen and all(candidate.family for candidate in self._candidates("z")):
-                candidates = [candidate for candidate in candidates if candidate.rank]
-        if candidates:
-            is_plain = (
-                easting is not None and easting.rank < 2 and any(candidate.family == 0 for candidate in candidates)
-            )
-            options = [(candidate.rank, (candidate.name,)) for candidate in candidates]
-            options += [
-                (_GUESS, (candidate.name,)) for candidate in others if candidate not in candidates and role == "z"
-            ]
-            self._settle((role,), options, role in ("azimuth", "dip") or (role == "z" and not is_plain))
+            self._choose_axis(role)
+            return
+        options = [(candidate.rank, (candidate.name,)) for candidate in self._candidates(role)]
+        if options:
+            self._settle((role,), options, warn_of_others=role in ("azimuth", "dip"))
 
-    def _settle(self, roles: tuple[str, ...], options: Sequence[tuple[int, tuple[str, ...]]], doubtful: bool) -> None:
-        """Choose the option with the plainest headings.
+    def _choose_axis(self, role: str) -> None:
+        """Choose a coordinate that was not chosen in a pair. One with the qualifiers of the easting is preferred."""
+        every = self._candidates(role)
+        easting = _candidate("x", self.chosen["x"]) if "x" in self.chosen else None
+        alike = [one for one in every if easting and one.qualifiers == easting.qualifiers and one.rank <= _GUESS]
+        candidates = alike or [one for one in every if one.rank != _GUESS]
+        if role != "z":  # on their own, E and N are seldom coordinates
+            candidates = [one for one in candidates if one.family < 2]
+        if role == "y" and "x" not in self.chosen and all(one.family for one in self._candidates("z")):
+            candidates = [one for one in candidates if one.rank]  # Y beside an elevation is yttrium
+        if not candidates:
+            return
+        options = [(one.rank, (one.name,)) for one in candidates]
+        if role == "z":
+            options += [(_GUESS, (one.name,)) for one in every if one.rank < _GUESS and one not in candidates]
+        is_plain = easting is not None and easting.rank < 2 and any(one.family == 0 for one in candidates)
+        self._settle((role,), options, warn_of_others=role == "z" and not is_plain)
 
-        Equally plain options that hold different values are an error. With `doubtful`, the user is also warned of less
-        plain options that hold different values.
+    def _settle(self, roles: tuple[str, ...], options: Sequence[_Option], warn_of_others: bool) -> None:
+        """Choose the option with the plainest headings, and among those one in metres or degrees.
+
+        Equally plain options that hold different values are an error. With `warn_of_others`, the user is also warned of
+        less plain options that hold different values.
         """
-        options = sorted(options, key=lambda option: (option[0], self.unit(option[1][0]) not in (None, "m", "deg")))
+
+        def preference(option: _Option) -> tuple[int, bool]:
+            rank, names = option
+            return rank, self.unit(names[0]) not in (None, "m", "deg")
+
+        options = sorted(options, key=preference)
         rank, best = options[0]
         self.chosen.update(zip(roles, best, strict=True))
         if self.numbers is None or roles[0] in ("hole", "length"):
@@ -245,7 +281,10 @@ class RoleChoice:
         if tied:
             candidates = ", or ".join(" and ".join(map(repr, names)) for names in (best, *tied))
             raise InputError(f"Several columns could be {what}: {candidates}. " + advice)
-        others = [name for other, names in rivals if doubtful or other == rank for name in names if name not in best]
+        others = []
+        for other, names in rivals:
+            if warn_of_others or other == rank:
+                others += [name for name in names if name not in best]
         others = [name for name in others if not {"collar", "mag", "magnetic"} & set(heading_of(name).words)]
         if others:
             warn(

@@ -1,4 +1,4 @@
-"""Reading text files in any of the usual encodings, and with any kind of line ending."""
+"""Text files in any of the usual encodings and line endings, and the way that they spell numbers and names."""
 
 import codecs
 import math
@@ -17,7 +17,7 @@ _MARKS = [  # UTF-32's little-endian mark starts with UTF-16's, so it comes firs
 ]
 _UNMARKED_UTF16 = re.compile(rb"\x00?(?:[\t-\xff]\x00){3}")
 # An estimate of the memory for each byte of a file, since a short entry costs a Python string and a float.
-_MEMORY_A_BYTE = 30
+_MEMORY_PER_BYTE = 30
 _LINE_END = re.compile(rb"\r{0,2}\n|\r")
 _IF_WRONG = "If its names look wrong, pass " + argument("encoding") + "."
 # The number of bytes that are read at a time.
@@ -26,6 +26,12 @@ _BLOCK = 2**20
 # one of the most realisations that a run may have.
 _HEAD_BLOCKS = 4
 _HEAD_LINES = 101_000
+
+
+_BLANKS = {"", "na", "n/a", "#n/a", "nan", "-nan", "null", "none", "-"}
+_NUMBER = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+))(?:[ed]([-+]?\d+))?", re.ASCII | re.IGNORECASE)
+_FORMULA = re.compile(r"'*\s*[-+=@\t\r]")
+_LOOKS_BLANK = re.compile(r"'*(na|n/a|#n/a|nan|null|none)", re.IGNORECASE)
 
 
 class TextFile:
@@ -41,7 +47,8 @@ class TextFile:
         for number, block in enumerate(self._blocks()):
             if not number and re.search(b"[\x00-\x08]", block[:65536]):
                 raise InputError("It is not a text file. Save it as CSV or GSLIB text.")
-            self.head += self.decode(block).removesuffix("\n").split("\n", _HEAD_LINES)[:_HEAD_LINES]
+            lines = self.decode(block).removesuffix("\n").split("\n", _HEAD_LINES)
+            self.head += lines[:_HEAD_LINES]
             if number + 1 == _HEAD_BLOCKS or len(self.head) >= _HEAD_LINES:
                 break
         if not any(line.strip() for line in self.head):
@@ -49,7 +56,7 @@ class TextFile:
 
     def lines(self) -> list[str]:
         """Read all the lines."""
-        memory.require(self.size * _MEMORY_A_BYTE, "Reading it", "Save it as .vti, which is binary.")
+        memory.require(self.size * _MEMORY_PER_BYTE, "Reading it", "Save it as .vti, which is binary.")
         return self.decode(b"".join(self._blocks())).split("\n")
 
     def after(self, count: int) -> Iterator[bytes]:
@@ -71,9 +78,12 @@ class TextFile:
             text = block.decode("cp1252", "replace")
             self._warned = True
         text = text.lstrip("\ufeff").rstrip("\x1a\x00")
-        return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
+        if "\r" in text:
+            text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+        return text
 
     def _blocks(self) -> Iterator[bytes]:
+        """Yield the file's bytes in blocks of whole lines."""
         held: list[bytes | memoryview] = []
         for piece in self._pieces():
             end = piece.rfind(b"\n") + 1 or piece.rstrip(b"\r").rfind(b"\r") + 1
@@ -99,19 +109,18 @@ class TextFile:
 
 
 def _marked(start: bytes) -> str | None:
+    """Return the encoding that a file's first bytes reveal, if it is UTF-16 or UTF-32."""
     encoding = next((known for mark, known in _MARKS if start.startswith(mark)), None)
     if encoding is None and _UNMARKED_UTF16.match(start):
         return "utf-16-be" if start[0] == 0 else "utf-16-le"
     return encoding
 
 
-_BLANKS = {"", "na", "n/a", "#n/a", "nan", "-nan", "null", "none", "-"}
-_NUMBER = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+))(?:[ed]([-+]?\d+))?", re.ASCII | re.IGNORECASE)
-
-
 def parse_number(word: str, decimal: str = ".") -> float | None:
     """Return the number in a word, NaN if the word means missing, or else None. Fortran's 1.5D+2 is a number."""
-    word = word.strip().replace("\u2212", "-").removesuffix("\N{DEGREE SIGN}" * word.strip()[-2:-1].isdigit())
+    word = word.strip().replace("\N{MINUS SIGN}", "-")
+    if word[-2:-1].isdigit():
+        word = word.removesuffix("\N{DEGREE SIGN}")
     if word.casefold() in _BLANKS:
         return math.nan
     if decimal != "." and "." in word:
@@ -120,21 +129,18 @@ def parse_number(word: str, decimal: str = ".") -> float | None:
     return float(f"{match[1]}e{match[2] or 0}") if match else None
 
 
-_FORMULA = re.compile(r"'*\s*[-+=@\t\r]")
-_LOOKS_BLANK = re.compile(r"'*(na|n/a|#n/a|nan|null|none)", re.IGNORECASE)
-
-
-def as_text(word: str) -> str:
+def escape_formula(word: str) -> str:
     """Prefix an apostrophe to text that a spreadsheet would otherwise run as a formula."""
     return "'" + word if _FORMULA.match(word) else word
 
 
-def as_name(word: str) -> str:
-    """Escape a rock name as `as_text` does, and also a name such as NA, which would be read back as missing."""
-    return "'" + word if _LOOKS_BLANK.fullmatch(word) else as_text(word)
+def escape_name(word: str) -> str:
+    """Escape a rock name as `escape_formula` does, and also a name such as NA, which would be read back as missing."""
+    return "'" + word if _LOOKS_BLANK.fullmatch(word) else escape_formula(word)
 
 
-def from_text(word: str) -> str:
-    """Remove the apostrophe that `as_text` or `as_name` added."""
-    marked = word[:1] == "'" and (_FORMULA.match(word, 1) or _LOOKS_BLANK.fullmatch(word))
-    return (word[1:] if marked else word).replace("\x00", "")
+def unescape(word: str) -> str:
+    """Remove the apostrophe that `escape_formula` or `escape_name` added."""
+    if word[:1] == "'" and (_FORMULA.match(word, 1) or _LOOKS_BLANK.fullmatch(word)):
+        word = word[1:]
+    return word.replace("\x00", "")

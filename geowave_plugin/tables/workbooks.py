@@ -5,14 +5,14 @@ import io
 import warnings
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
+from typing import BinaryIO
 
 from ..core.errors import InputError
 from ..core.files import parsing
 
 # how .xlsx and .xls files start
-NEW = b"PK\x03\x04"
-OLD = b"\xd0\xcf\x11\xe0"
+_XLSX_START = b"PK\x03\x04"
+_XLS_START = b"\xd0\xcf\x11\xe0"
 # A workbook with more cells than this is refused. It is a safety margin against exhausting the memory.
 _MOST_CELLS = 50_000_000
 
@@ -20,36 +20,41 @@ _MOST_CELLS = 50_000_000
 def is_workbook(path: Path) -> bool:
     """Return whether a file starts as an .xlsx or an .xls file does."""
     with path.open("rb") as file:
-        return file.read(4) in (NEW, OLD)
+        return file.read(4) in (_XLSX_START, _XLS_START)
 
 
 def read_sheets(path: Path) -> dict[str, list[str]]:
     """Return the sheets by name, each as a line of CSV for every row."""
     with path.open("rb") as file, parsing("an Excel workbook"), warnings.catch_warnings():
         warnings.filterwarnings("ignore", module="openpyxl")  # about styles and extensions
-        sheets = _old_sheets(path) if file.read(4) == OLD else _new_sheets(file)
-    return {name: [_line(row) for row in rows] for name, rows in sheets.items()}
+        sheets = _xls_sheets(path) if file.read(4) == _XLS_START else _xlsx_sheets(file)
+    return {name: list(map(_line, rows)) for name, rows in sheets.items()}
 
 
-def _new_sheets(file: Any) -> dict[str, list[tuple]]:
-    written = _cells(file, False)
-    formulas = [
-        (name, row, column)
-        for name, rows in written.items()
-        for row, cells in enumerate(rows)
-        for column, cell in enumerate(cells)
-        if isinstance(cell, str) and cell.startswith("=")
-    ]
-    results = _cells(file, True) if formulas else written
-    if formulas and all(results[name][row][column] is None for name, row, column in formulas):
+def _xlsx_sheets(file: BinaryIO) -> dict[str, list[tuple]]:
+    """Return the rows of every sheet, with the saved results in place of formulas."""
+    written = _cells(file, results=False)
+    formulas = []
+    for name, rows in written.items():
+        for row, cells in enumerate(rows):
+            formulas += [(name, row, column) for column, cell in enumerate(cells) if _is_formula(cell)]
+    if not formulas:
+        return written
+    results = _cells(file, results=True)
+    if all(results[name][row][column] is None for name, row, column in formulas):
+        name, row, _ = formulas[0]
         raise InputError(
-            f"Its formulas, as in row {formulas[0][1] + 1} of {formulas[0][0]!r}, were saved without results. "
+            f"Its formulas, as in row {row + 1} of {name!r}, were saved without results. "
             "Open it in a spreadsheet program, and save it again."
         )
     return results
 
 
-def _cells(file: Any, results: bool) -> dict[str, list[tuple]]:
+def _is_formula(cell: object) -> bool:
+    return isinstance(cell, str) and cell.startswith("=")
+
+
+def _cells(file: BinaryIO, results: bool) -> dict[str, list[tuple]]:
     import openpyxl
 
     sheets: dict[str, list[tuple]] = {}
@@ -59,24 +64,34 @@ def _cells(file: Any, results: bool) -> dict[str, list[tuple]]:
         rows = sheets[sheet.title] = []
         for row in sheet.iter_rows(values_only=True):
             rows.append(row)
-            count = count + len(row) + 1
+            count += len(row) + 1
             if count > _MOST_CELLS:
                 raise InputError(f"It has more than {_MOST_CELLS:,} cells. Save the sheet as CSV.")
     return sheets
 
 
-def _old_sheets(path: Path) -> dict[str, list[tuple]]:
+def _xls_sheets(path: Path) -> dict[str, list[tuple]]:
     import xlrd
 
-    def value(cell: Any) -> Any:
+    def value(cell: xlrd.sheet.Cell) -> object:
         return xlrd.error_text_from_code[cell.value] if cell.ctype == xlrd.XL_CELL_ERROR else cell.value
 
     book = xlrd.open_workbook(file_contents=path.read_bytes(), logfile=io.StringIO(), ragged_rows=True)
-    return {sheet.name: [tuple(map(value, row)) for row in sheet.get_rows()] for sheet in book.sheets()}
+    sheets = {}
+    for sheet in book.sheets():
+        sheets[sheet.name] = [tuple(map(value, row)) for row in sheet.get_rows()]
+    return sheets
 
 
-def _line(row: Iterable[Any]) -> str:
+def _line(row: Iterable[object]) -> str:
     line = io.StringIO()
-    words = ["" if cell is None else str(cell).removesuffix(".0" * isinstance(cell, float)) for cell in row]
-    csv.writer(line, lineterminator="").writerow(" ".join(word.splitlines()) for word in words)
+    csv.writer(line, lineterminator="").writerow(map(_word, row))
     return line.getvalue()
+
+
+def _word(cell: object) -> str:
+    if cell is None:
+        return ""
+    if isinstance(cell, float):
+        return str(cell).removesuffix(".0")
+    return " ".join(str(cell).splitlines())

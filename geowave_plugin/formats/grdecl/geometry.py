@@ -22,12 +22,13 @@ _SINGLE = 2.0**-23  # the relative step of single precision, in which binary gri
 
 def expanded(keyword: str, runs: Runs, count: int) -> NDArray[np.float64]:
     """Expand a keyword's repeat counts, after checking that they give `count` values."""
-    if runs[0].sum() != count:
-        raise InputError(f"{keyword} has {runs[0].sum():,.0f} values, and should have {count:,}.")
-    return np.repeat(runs[1], runs[0].astype(np.int64))
+    repeats, values = runs
+    if repeats.sum() != count:
+        raise InputError(f"{keyword} has {repeats.sum():,.0f} values, and should have {count:,}.")
+    return np.repeat(values, repeats.astype(np.int64))
 
 
-def take_frame(
+def take_geometry(
     keywords: dict[str, Runs], words: Mapping[str, list[str]], unit: RegularGrid, file: str
 ) -> tuple[RegularGrid, bool]:
     """Return the grid, and whether J must be reversed to make it right-handed.
@@ -35,13 +36,16 @@ def take_frame(
     The keywords that describe the geometry are removed from `keywords`. `unit` is the grid of unit cubes that is
     returned if they do not describe equal boxes.
     """
-    (nx, ny, nz) = unit.shape
+    nx, ny, nz = unit.shape
     axes = keywords.pop("MAPAXES", None)
-    axes = None if "MAP" in words.get("GRIDUNIT", ()) else axes  # the corners are then on the map already
+    if "MAP" in words.get("GRIDUNIT", ()):  # the corners are on the map already
+        axes = None
     corners = None
     if "COORD" in keywords and "ZCORN" in keywords:
-        pillars = expanded("COORD", keywords.pop("COORD"), 6 * (nx + 1) * (ny + 1)).reshape(-1, 2, 3)
-        corners = pillars[..., :2], expanded("ZCORN", keywords.pop("ZCORN"), 8 * nx * ny * nz).reshape(2 * nz, -1)
+        n_pillars = (nx + 1) * (ny + 1)
+        pillars = expanded("COORD", keywords.pop("COORD"), 6 * n_pillars).reshape(-1, 2, 3)
+        depths = expanded("ZCORN", keywords.pop("ZCORN"), 8 * nx * ny * nz)
+        corners = pillars[..., :2], depths.reshape(2 * nz, -1)
     elif keywords.keys() & {"DX", "DXV", "TOPS"}:
         corners = _block_centred(keywords, unit.shape, file)
     else:
@@ -52,7 +56,8 @@ def take_frame(
             plan, depths = (lengths * scale for lengths in corners)
             if axes is not None:
                 north, origin, east = expanded("MAPAXES", axes, 6).reshape(3, 2)
-                plan = origin + plan @ [(point - origin) / np.linalg.norm(point - origin) for point in (east, north)]
+                directions = [(point - origin) / np.linalg.norm(point - origin) for point in (east, north)]
+                plan = origin + plan @ directions
             boxes = _boxes(plan, depths, unit.shape)
             if boxes:
                 return boxes
@@ -62,20 +67,24 @@ def take_frame(
 
 def _scale(words: Mapping[str, list[str]], mapped: bool, file: str) -> float:
     """Return the factor from the grid's unit of length to the map's, which is the metre unless it is stated."""
-    usual = "FEET" if "FIELD" in words else "CM" if "LAB" in words else "METRES"
-    grid_unit, map_unit = (
-        next(iter(words.get(key, ())), default) for key, default in (("GRIDUNIT", usual), ("MAPUNITS", "METRES"))
-    )
-    lengths = [_METRES.get(name.removesuffix("S")) for name in (grid_unit, map_unit)]
-    if lengths[0] is None or lengths[1] is None:
+    if words.get("GRIDUNIT"):
+        grid_unit = words["GRIDUNIT"][0]
+    elif "FIELD" in words:
+        grid_unit = "FEET"
+    else:
+        grid_unit = "CM" if "LAB" in words else "METRES"
+    map_unit = words["MAPUNITS"][0] if words.get("MAPUNITS") else "METRES"
+    grid_metres = _METRES.get(grid_unit.removesuffix("S"))
+    map_metres = _METRES.get(map_unit.removesuffix("S"))
+    if grid_metres is None or map_metres is None:
         raise InputError(f"Its units are {grid_unit!r} and {map_unit!r}, and must be METRES, FEET or CM.")
     if not mapped and "MAPUNITS" not in words:
-        if lengths[0] != 1:
+        if grid_metres != 1:
             inform(f"{file} is in {grid_unit.lower()}, and so is the grid.")
         return 1.0
-    if lengths[0] != lengths[1]:
+    if grid_metres != map_metres:
         inform(f"{file}: lengths and depths were converted from {grid_unit.lower()} to the map's {map_unit.lower()}.")
-    return lengths[0] / lengths[1]
+    return grid_metres / map_metres
 
 
 def _block_centred(keywords: dict[str, Runs], shape: Shape, file: str) -> tuple[NDArray, NDArray] | None:
@@ -84,30 +93,43 @@ def _block_centred(keywords: dict[str, Runs], shape: Shape, file: str) -> tuple[
     If the blocks are not equal the result is None, and keywords with a value for every cell are kept as arrays.
     """
     nx, ny, nz = shape
+    most = (nx + 1) * (ny + 1) * nz
     given = {}
     for name in keywords.keys() & set(_BLOCK_CENTRED):
-        given[name] = expanded(name, keywords[name], int(min(keywords[name][0].sum(), (nx + 1) * (ny + 1) * nz)))
+        repeats, _ = keywords[name]
+        given[name] = expanded(name, keywords[name], int(min(repeats.sum(), most)))
     sizes = [given.get(f"D{axis}", given.get(f"D{axis}V", np.array([np.nan]))) for axis in "XYZ"]
     tops = given["TOPS"] if "TOPS" in given else given.get("DEPTHZ", np.zeros(1))
     if all(along.size and np.allclose(along, along[0], 1e-6) for along in sizes) and tops.size:
         dx, dy, dz = (along[0] for along in sizes)
-        layers = np.arange(tops.size) // (nx * ny) * ("TOPS" in given)
+        layers = np.arange(tops.size) // (nx * ny) if "TOPS" in given else 0
         if np.allclose(tops, tops[0] + dz * layers, 0, _SLACK * dz):
             for name in given:
                 del keywords[name]
             if not given.keys() & {"TOPS", "DEPTHZ"}:
                 warn(f"{file} has no TOPS, so the top of the grid was put at a depth of 0.")
-            plan = places(np.arange((nx + 1) * (ny + 1)), (nx + 1, ny + 1, 1))[:, None, :2] * np.array([dx, dy])
-            return plan, (tops[0] + dz * ((np.arange(2 * nz) + 1) // 2))[:, None]
+            plan = pillar_indices(shape)[:, None, :2] * np.array([dx, dy])
+            return plan, _face_depths(tops[0], dz, nz)[:, None]
     for name in [name for name, values in given.items() if values.size != nx * ny * nz]:
         del keywords[name]
     return None
 
 
+def pillar_indices(shape: Shape) -> NDArray[np.int64]:
+    """Return the (i, j, 0) of every pillar, with i fastest."""
+    nx, ny, _ = shape
+    return places(np.arange((nx + 1) * (ny + 1)), (nx + 1, ny + 1, 1))
+
+
+def _face_depths(top: float, thickness: float, n_layers: int) -> NDArray[np.float64]:
+    """Return the depths of the top and the base of each layer in turn."""
+    return top + thickness * ((np.arange(2 * n_layers) + 1) // 2)
+
+
 def _boxes(plan: NDArray, depths: NDArray, shape: Shape) -> tuple[RegularGrid, bool] | None:
     """Return the regular grid that the corners form and whether it is mirrored, or None if they form none."""
     nx, ny, nz = shape
-    steps = np.column_stack([np.ones(len(plan)), places(np.arange(len(plan)), (nx + 1, ny + 1, 1))[:, :2]])
+    steps = np.column_stack([np.ones(len(plan)), pillar_indices(shape)[:, :2]])
     first = plan[0, 0]
     across = (plan[nx, 0] - first) / nx
     along = (plan[-nx - 1, 0] - first) / ny
@@ -117,17 +139,25 @@ def _boxes(plan: NDArray, depths: NDArray, shape: Shape) -> tuple[RegularGrid, b
         shift, across, along = np.linalg.lstsq(steps, plan[:, 0] - first, rcond=None)[0]
         first = first + shift
         off = np.abs(plan - (steps @ [first, across, along])[:, None]).max()
-    sizes = np.array([np.linalg.norm(across), np.linalg.norm(along), (depths[-1, 0] - depths[0, 0]) / nz])
-    layers = depths[0, 0] + sizes[2] * ((np.arange(2 * nz) + 1) // 2)
-    skew = abs(across @ along) / sizes[0] / sizes[1] - noise / (sizes[:2] * (nx, ny)).min()
-    uneven = np.abs(depths - layers[:, None]).max() - _SINGLE * np.abs(depths).max()
-    level = off < max(_SLACK * sizes[:2].min(), min(noise, 0.25 * sizes[:2].min()))
-    if not (level and skew < _SLACK and uneven < _SLACK * sizes[2] and sizes[2] > 0):
+    top = depths[0, 0]
+    base = depths[-1, 0]
+    dx = np.linalg.norm(across)
+    dy = np.linalg.norm(along)
+    dz = (base - top) / nz
+
+    smaller_side = np.minimum(dx, dy)
+    is_regular = off < max(_SLACK * smaller_side, min(noise, 0.25 * smaller_side))
+    skew = abs(across @ along) / dx / dy - noise / np.minimum(dx * nx, dy * ny)
+    off_level = np.abs(depths - _face_depths(top, dz, nz)[:, None]).max()
+    unevenness = off_level - _SINGLE * np.abs(depths).max()
+    if not (is_regular and skew < _SLACK and unevenness < _SLACK * dz and dz > 0):
         return None
-    mirrored = across[0] * along[1] < across[1] * along[0]
-    corner = plan[-nx - 1 if mirrored else 0, 0] if off <= 1e-3 * noise else first + mirrored * ny * along
+
+    mirrored = bool(across[0] * along[1] < across[1] * along[0])
+    j = ny if mirrored else 0  # of the pillar at the grid's corner
+    is_exact = off <= 1e-3 * noise
+    corner = plan[j * (nx + 1), 0] if is_exact else first + j * along
     azimuth = round(-math.degrees(math.atan2(across[1], across[0])), 6) % 360
-    spacing = [float(f"{size:.9g}") for size in sizes]
-    return GridOptions.of(
-        shape=shape, spacing=spacing, origin=(*corner, 0 - depths[-1, 0]), azimuth=azimuth
-    ).grid(), bool(mirrored)
+    spacing = [float(f"{size:.9g}") for size in (dx, dy, dz)]
+    options = GridOptions.of(shape=shape, spacing=spacing, origin=(*corner, 0 - base), azimuth=azimuth)
+    return options.grid(), mirrored

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...core import memory, records
 from ...core.content import GridOptions, RegularGrid
@@ -14,10 +15,10 @@ from ...core.errors import InputError, argument, by
 from ...core.files import parsing
 from ...tables.assays import without_nodata
 from ...tables.columns import distinct_names
-from ...tables.legends import Legends, on_grid
+from ...tables.legends import Legends, grid_content
 from ...tables.nodata import NoData
 from ...tables.text import TextFile, parse_number
-from .geometry import Runs, expanded, take_frame
+from .geometry import Runs, expanded, take_geometry
 
 NOTE = "-- GeoWave array: "  # followed by the array's full name, rock names and any no-data code, as JSON
 COPY = "-- GeoWave copy of "  # followed by the keyword whose values the next keyword repeats
@@ -36,7 +37,8 @@ def is_grdecl(lines: list[str], surely: bool) -> bool:
 
     With `surely`, the keyword must be a known one, and some line must end with the closing /.
     """
-    rows = [words for line in lines[:500] if (words := line.partition("--")[0].split())]
+    split = (line.partition("--")[0].split() for line in lines[:500])
+    rows = [words for words in split if words]
     if len(rows) < 2 or len(rows[0]) > 1 or not _KEYWORD.fullmatch(rows[0][0]):
         return False
     if surely:
@@ -52,38 +54,47 @@ def read_grdecl(text: TextFile, shape: tuple[int, ...] | None, nodata: NoData) -
     for keyword, note, runs in _records(text.lines(), words):
         keywords[keyword] = runs
         notes[keyword] = note
-    sizes = [keywords.pop(name)[0:2] for name in ("SPECGRID", "DIMENS") if name in keywords]
-    if not sizes and shape is None:
+    sizes = [keywords.pop(name) for name in ("SPECGRID", "DIMENS") if name in keywords]
+    if sizes:
+        repeats, counts = sizes[0]
+        first_counts = np.repeat(counts[:3], np.minimum(repeats[:3], 3).astype(int))
+        shape = tuple(first_counts[:3].tolist())
+    if shape is None:
         raise InputError("It has GRDECL keywords, and no SPECGRID. Pass " + argument("shape", ("nx", "ny", "nz")) + ".")
-    shape = (
-        tuple(np.repeat(sizes[0][1][:3], np.minimum(sizes[0][0][:3], 3).astype(int))[:3].tolist()) if sizes else shape
-    )
-    grid = GridOptions(shape).grid()  # type: ignore[arg-type]
+    grid = GridOptions(shape).grid()
     count = math.prod(grid.shape)
     memory.require(count * 8 * (len(keywords) + 24), f"Its {by(grid.shape)} cells", "Check its SPECGRID.")
-    grid, north_first = take_frame(keywords, words, grid, text.path.name)
-    arrays = {
-        keyword: expanded(keyword, runs, count).reshape(grid.shape[::-1])[::-1, :: -1 if north_first else 1].ravel()
-        for keyword, runs in keywords.items()
-    }
+    grid, j_reversed = take_geometry(keywords, words, grid, text.path.name)
+    j_step = -1 if j_reversed else 1
+    arrays = {}
+    for keyword, runs in keywords.items():
+        from_top = expanded(keyword, runs, count).reshape(grid.shape[::-1])
+        arrays[keyword] = from_top[::-1, ::j_step].ravel()
     present = arrays.pop("ACTNUM") != 0 if "ACTNUM" in arrays else None
     with parsing("GRDECL as GeoWave writes it"):
-        noted: list = [json.loads(notes[keyword]) if notes[keyword] else (keyword, []) for keyword in arrays]
-        names = distinct_names([entry[0] for entry in noted])
-        legends: Legends = {
-            name: {int(code): str(rock) for code, rock in pairs}
-            for name, (_, pairs, *_) in zip(names, noted, strict=True)
-            if pairs
-        }
-        for values, (_, _, *codes) in zip(arrays.values(), noted, strict=True):
-            values[np.isin(values, np.array(codes, np.float64))] = np.nan
-    arrays = dict(zip(names, arrays.values(), strict=True))
-    for values in arrays.values() if present is not None else ():
-        values[~present] = np.nan  # type: ignore[operator]
-    without_nodata(arrays, () if nodata == "auto" and any(notes.values()) else nodata, text.path.name)
-    content = on_grid(arrays, legends, present)
-    order = {ORDER: records.make_record(None, j_reversed=True)} if north_first else {}
+        arrays, legends = _as_noted(arrays, notes)
+    if present is not None:
+        for values in arrays.values():
+            values[~present] = np.nan
+    if nodata == "auto" and any(notes.values()):  # GeoWave wrote the file, and noted any code that it used
+        nodata = ()
+    without_nodata(arrays, nodata, text.path.name)
+    content = grid_content(arrays, legends, present)
+    order = {ORDER: records.make_record(None, j_reversed=True)} if j_reversed else {}
     return replace(grid, content=replace(content, records={**content.records, **order}))
+
+
+def _as_noted(arrays: dict[str, NDArray], notes: dict[str, str]) -> tuple[dict[str, NDArray], Legends]:
+    """Give the arrays the full names, legends and missing values that GeoWave's notes on their keywords state."""
+    noted: list = [json.loads(notes[keyword]) if notes[keyword] else (keyword, []) for keyword in arrays]
+    names = distinct_names([entry[0] for entry in noted])
+    legends: Legends = {}
+    for name, values, entry in zip(names, arrays.values(), noted, strict=True):
+        _, pairs, *nodata = entry
+        if pairs:
+            legends[name] = {int(code): str(rock) for code, rock in pairs}
+        values[np.isin(values, np.array(nodata, np.float64))] = np.nan
+    return dict(zip(names, arrays.values(), strict=True)), legends
 
 
 def _records(lines: list[str], worded: dict[str, list[str]]) -> Iterator[tuple[str, str, Runs]]:
@@ -96,7 +107,10 @@ def _records(lines: list[str], worded: dict[str, list[str]]) -> Iterator[tuple[s
     runs: list[tuple[float, float]] = []
     known: dict[str, tuple[float, float]] = {}
     for number, line in enumerate(lines, 1):
-        note = line.removeprefix(NOTE) if line.startswith(NOTE) else COPY if line.startswith(COPY) else note
+        if line.startswith(NOTE):
+            note = line.removeprefix(NOTE)
+        elif line.startswith(COPY):
+            note = COPY
         content, closed, _ = line.partition("--")[0].partition("/")
         words = content.split()
         if keyword is None and words:
@@ -111,9 +125,11 @@ def _records(lines: list[str], worded: dict[str, list[str]]) -> Iterator[tuple[s
         if keyword is None:
             continue
         if keyword in _WORDED:
-            worded.setdefault(keyword, []).extend(" ".join(words).upper().replace("'", " ").replace('"', " ").split())
+            unquoted = " ".join(words).upper().replace("'", " ").replace('"', " ")
+            worded.setdefault(keyword, []).extend(unquoted.split())
         elif keyword not in _PASSED_OVER:
-            words = words[: max(3 - len(runs), 0)] if keyword == "SPECGRID" else words
+            if keyword == "SPECGRID":  # what follows nx, ny and nz is not needed
+                words = words[: max(3 - len(runs), 0)]
             runs += [known.get(word) or known.setdefault(word, _run(word, number)) for word in words]
         if closed:
             if keyword not in _PASSED_OVER and note != COPY:

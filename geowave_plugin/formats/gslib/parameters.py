@@ -28,9 +28,13 @@ class ParameterFile:
 
     def ahead(self, lines: int = 0) -> list[float]:
         """Return the numbers at the start of the next line, or of one `lines` further on, without consuming it."""
-        numbers = []
         rest = self._lines[self._taken + lines :]
-        for word in re.split(r"[\s,]+", rest[0][1].partition("\\")[0].strip()) if rest else ():
+        if not rest:
+            return []
+        _, line = rest[0]
+        before_comment = line.partition("\\")[0].strip()
+        numbers = []
+        for word in re.split(r"[\s,]+", before_comment):
             number = parse_number(word)
             if number is None or not math.isfinite(number):
                 break
@@ -44,7 +48,7 @@ class ParameterFile:
         self._take(names)
         if len(values) < count - optional:
             raise self.error(f"expected {count} number(s) ({', '.join(names.split())}), and found {len(values)}.")
-        return [*values, *[0.0] * optional][:count]
+        return values[:count] + [0.0] * (count - len(values))
 
     def integers(self, names: str, optional: int = 0) -> list[int]:
         """Read the next line as `numbers` does, and check that the values are whole and not negative."""
@@ -71,10 +75,13 @@ class ParameterFile:
         """
         line = self._take(name).strip()
         quoted = re.match("\"([^\"]+)\"|'([^']+)'", line)
-        text = re.split(r"  |\t| [-\\!#]", line)[0] if quoted is None else quoted[1] or quoted[2]
-        ended = re.match(r".*?\.[A-Za-z]\w*(?= )|(none|nodata|nofile)(?= )", text)
-        if quoted is None and ended and not (self.path.parent / text).is_file():
-            text = ended[0]
+        if quoted:
+            text = quoted[1] or quoted[2]
+        else:
+            text = re.split(r"  |\t| [-\\!#]", line)[0]
+            ended = re.match(r".*?\.[A-Za-z]\w*(?= )|(none|nodata|nofile)(?= )", text)
+            if ended and not (self.path.parent / text).is_file():
+                text = ended[0]
         return self.path.parent / text.replace("\\", "/")
 
     def _take(self, names: str) -> str:

@@ -1,4 +1,7 @@
-"""The headers of GSLIB (GeoEAS) text and of the dialects of SGeMS, GslibIO.jl and geone."""
+"""Reading GSLIB (GeoEAS) text, also in the dialects of SGeMS, GslibIO.jl and geone.
+
+A header names the variables. The numbers below it are in Fortran's free format.
+"""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -17,6 +20,12 @@ from ...tables.text import TextFile, parse_number
 
 _SIZES_IN_NAME = re.compile(r"\(\s*(\d{1,30})\s*x\s*(\d{1,30})\s*(?:x\s*(\d{1,30})\s*)?\)", re.IGNORECASE)
 _OWN_NOTE = re.compile(r"GeoWave, nodata=(none|-?[0-9]+)")
+_WITHOUT_E = re.compile(r"(\d\.\d+|\.\d+)([-+]\d{3})$")  # Fortran drops the letter from an exponent of three digits
+_REPEAT = re.compile(r"([1-9]\d{0,5})\*(.+)", re.ASCII)
+# Files of more bytes than this use the compiled parser, on up to _THREADS threads. Both are judgements: for a small
+# file, importing numba costs more than it saves.
+_WORTH_COMPILING = 2**20
+_THREADS = min(thread_count(None), 4)
 
 
 @dataclass(frozen=True)
@@ -33,18 +42,27 @@ class Header:
 def find_header(lines: list[str]) -> Header | None:
     """Return the header, or None if the file is in none of these dialects."""
     first = next(number for number, line in enumerate(lines) if line.strip())
-    if lines[first].startswith("#") and (header := _geone_header(lines)):
+    header = _geone_header(lines) if lines[first].startswith("#") else None
+    if header:
         return header
     if len(lines) > first + 6 and lines[first + 1].strip().lower() == "grid":
         shape, origin, spacing = (_leading_numbers(line) for line in lines[first + 2 : first + 5])
         header = _variables(lines, first + 5)
         return header and replace(header, grid={"shape": shape, "origin": origin, "spacing": spacing})
     for title in (first, first - 1):  # the title may be blank
-        if title >= 0 and (header := _variables(lines, title + 1)):
-            note = _OWN_NOTE.search(lines[title]) or _OWN_NOTE.search(header.names[0])
-            nodata: NoData = "auto" if note is None else () if note[1] == "none" else (float(note[1]),)
-            return replace(header, grid=header.grid or _grid_in_title(lines[title]), nodata=nodata)
+        header = _variables(lines, title + 1) if title >= 0 else None
+        if header:
+            grid = header.grid or _grid_in_title(lines[title])
+            return replace(header, grid=grid, nodata=_noted_nodata(lines[title], header.names[0]))
     return None
+
+
+def _noted_nodata(title: str, first_name: str) -> NoData:
+    """Return the no-data code that GeoWave's writer noted in the title or after the first name, or else "auto"."""
+    note = _OWN_NOTE.search(title) or _OWN_NOTE.search(first_name)
+    if note is None:
+        return "auto"
+    return () if note[1] == "none" else (float(note[1]),)
 
 
 def _variables(lines: list[str], at: int) -> Header | None:
@@ -56,12 +74,16 @@ def _variables(lines: list[str], at: int) -> Header | None:
     if not numbers or not numbers[0].is_integer() or not 1 <= numbers[0] < len(lines) - at:
         return None
     end = at + 1 + int(numbers[0])
-    if len(_leading_numbers(lines[at + 1])) == len(lines[at + 1].split()) > 0:
+    first_name = lines[at + 1]
+    if len(_leading_numbers(first_name)) == len(first_name.split()) > 0:  # it is a row of values
         return None
     grid: dict[str, Any] = {"shape": numbers[1:4]} if len(numbers) >= 4 else {}
     if len(numbers) >= 10:
-        grid |= {"spacing": numbers[7:10], "origin": np.subtract(numbers[4:7], np.divide(numbers[7:10], 2))}
-    stacked = int(numbers[-1]) if len(numbers) in (5, 11) and numbers[-1].is_integer() and numbers[-1] > 0 else None
+        first_centre = numbers[4:7]
+        spacing = numbers[7:10]
+        grid |= {"spacing": spacing, "origin": np.subtract(first_centre, np.divide(spacing, 2))}
+    has_nsim = len(numbers) in (5, 11) and numbers[-1].is_integer() and numbers[-1] > 0
+    stacked = int(numbers[-1]) if has_nsim else None
     return Header(distinct_names(lines[at + 1 : end]), end, grid, stacked)
 
 
@@ -71,7 +93,8 @@ def _grid_in_title(title: str) -> dict[str, Any]:
     if sizes:
         return {"shape": [int(size) for size in sizes.groups() if size]}
     numbers = _leading_numbers(title)
-    if len(numbers) < (2 if len(numbers) == len(title.split()) else 3):
+    fewest = 2 if len(numbers) == len(title.split()) else 3
+    if len(numbers) < fewest:
         return {}
     if not all(size >= 1 and size.is_integer() for size in numbers[:3]):
         return {}
@@ -82,15 +105,17 @@ def _grid_in_title(title: str) -> dict[str, Any]:
 def _geone_header(lines: list[str]) -> Header | None:
     """Read geone's header, which has comments such as `# NX 300` and then the variables' names on one line."""
     end = next((number for number, line in enumerate(lines) if line.strip() and not line.startswith("#")), 0)
-    facts = {words[0].upper(): words[1] for line in lines[:end] if len(words := line.lstrip("# ").split()) == 2}
+    comments = [line.lstrip("# ").split() for line in lines[:end]]
+    facts = {words[0].upper(): words[1] for words in comments if len(words) == 2}
     if "NX" not in facts:
         return None
     if facts.get("SORTING", "+X+Y+Z").upper() != "+X+Y+Z":
         raise InputError(f"Its cells are sorted {facts['SORTING']}. Save it with the sorting +X+Y+Z.")
-    grid = {
-        key: [parse_number(facts.get(letter + axis, default)) for axis in "XYZ"]
-        for key, letter, default in (("shape", "N", "1"), ("spacing", "S", "1"), ("origin", "O", "0"))
-    }
+
+    def along_axes(letter: str, default: str) -> list[float | None]:
+        return [parse_number(facts.get(letter + axis, default)) for axis in "XYZ"]
+
+    grid = {"shape": along_axes("N", "1"), "spacing": along_axes("S", "1"), "origin": along_axes("O", "0")}
     return Header(distinct_names(lines[end].split()), end + 1, grid)
 
 
@@ -102,14 +127,6 @@ def _leading_numbers(line: str) -> list[float]:
             break
         numbers.append(number)
     return numbers
-
-
-# Files of more bytes than this use the compiled parser, on up to _THREADS threads. Both are judgements: for a small
-# file, importing numba costs more than it saves.
-_WORTH_COMPILING = 2**20
-_THREADS = min(thread_count(None), 4)
-_WITHOUT_E = re.compile(r"(\d\.\d+|\.\d+)([-+]\d{3})$")  # Fortran drops the letter from an exponent of three digits
-_REPEAT = re.compile(r"([1-9]\d{0,5})\*(.+)", re.ASCII)
 
 
 def read_rows(text: TextFile, header: Header, wrapped: bool) -> NDArray[np.float64]:
@@ -138,12 +155,15 @@ def _by_block(text: TextFile, header: Header, wrapped: bool) -> Iterator[NDArray
 
         blocks = ahead(lambda block: (block, plain_numbers(block, width, wrapped)), text.after(header.length), _THREADS)
     remarks: list[tuple[int, str]] = []
-    for block, quick in blocks:
-        if quick is None:
+    for block, parsed in blocks:
+        if parsed is None:
             decoded = text.decode(block)
-            quick = _any_numbers(decoded, line, width, wrapped, remarks), decoded.count("\n")
-        yield quick[0]
-        line += quick[1]
+            numbers = _any_numbers(decoded, line, width, wrapped, remarks)
+            n_lines = decoded.count("\n")
+        else:
+            numbers, n_lines = parsed
+        yield numbers
+        line += n_lines
     if remarks:
         warn(
             f"{text.path.name}: text after the {width} variables was skipped, as GSLIB skips it, on {len(remarks):,} "
@@ -161,10 +181,7 @@ def _any_numbers(
     known: dict[str, tuple[int, float | None]] = {}
     runs = []
     for number, line in enumerate(block.split("\n"), first):
-        words = line.split()
-        if "," in line:  # decimal commas if that fills the row, and else separators
-            decimal = len(words) % width == 0 and all(word.count(",") < 2 and word[-1] != "," for word in words)
-            words = [word.replace(",", ".") for word in words] if decimal and "." not in line else _parted(line)
+        words = _split_with_commas(line, width) if "," in line else line.split()
         row = [known.get(word) or known.setdefault(word, _run(word)) for word in words]
         size = 0
         for place, (word, (repeats, value)) in enumerate(zip(words, row, strict=True)):
@@ -183,11 +200,20 @@ def _any_numbers(
     return np.repeat(values, counts.astype(np.int64))
 
 
-def _parted(line: str) -> list[str]:
-    return re.split(r"\s*,\s*|\s+", line.strip().rstrip(",").strip()) if line.strip(", \t") else []
+def _split_with_commas(line: str, width: int) -> list[str]:
+    """Split a line whose commas are decimal marks if that fills the row, and otherwise separators."""
+    words = line.split()
+    could_be_decimal = all(word.count(",") < 2 and not word.endswith(",") for word in words)
+    if could_be_decimal and len(words) % width == 0 and "." not in line:
+        return [word.replace(",", ".") for word in words]
+    if not line.strip(", \t"):
+        return []
+    return re.split(r"\s*,\s*|\s+", line.strip().rstrip(",").strip())
 
 
 def _run(word: str) -> tuple[int, float | None]:
     """Return the repeat count and the value of a word such as 0.5 or 3*0.5."""
     repeat = _REPEAT.fullmatch(word)
-    return int(repeat[1]) if repeat else 1, parse_number(_WITHOUT_E.sub(r"\1e\2", repeat[2] if repeat else word))
+    count = int(repeat[1]) if repeat else 1
+    number = repeat[2] if repeat else word
+    return count, parse_number(_WITHOUT_E.sub(r"\1e\2", number))

@@ -31,14 +31,16 @@ def write(path: Path, data: FlatDataset) -> None:
         codes = listing((f"{code} = {rock}" for code, rock in data.legends[name].items()), 64)
         warn(f"GSLIB files hold numbers alone, so {name!r} was written as codes: {codes}.")
     if data.grid is None:
-        _write_points(path, dict(zip("XYZ", data.places(np.arange(data.present.size)).T, strict=True)) | data.columns)
+        points = data.coordinates(np.arange(data.present.size))
+        _write_points(path, dict(zip("XYZ", points.T, strict=True)) | data.columns)
     elif not data.columns:
         raise InputError("The grid has no cell arrays to write.")
     else:
         nodata = _unused_code(data.columns)
         grid = data.grid
         title = " ".join(map(str, [*grid.shape, *grid.spacing, *grid.origin, _note(nodata)]))
-        _write(path, [title, str(len(data.columns)), *map(_line, data.columns)], data.columns, nodata)
+        header = [title, str(len(data.columns)), *map(_line, data.columns)]
+        _write(path, header, data.columns, nodata)
 
 
 def write_columns(path: Path, columns: Mapping[str, NDArray], grid: RegularGrid | None = None) -> None:
@@ -47,17 +49,24 @@ def write_columns(path: Path, columns: Mapping[str, NDArray], grid: RegularGrid 
     sizes = []
     if grid is not None:
         first_centre = [corner + size / 2 for corner, size in zip(grid.origin, grid.spacing, strict=True)]
-        sizes = [*grid.shape, *first_centre, *grid.spacing, len(next(iter(columns.values()))) // math.prod(grid.shape)]
-    _write(path, [_note(nodata), " ".join(map(str, [len(columns), *sizes])), *map(_line, columns)], columns, nodata)
+        n_realisations = _row_count(columns) // math.prod(grid.shape)
+        sizes = [*grid.shape, *first_centre, *grid.spacing, n_realisations]
+    counts = " ".join(map(str, [len(columns), *sizes]))
+    _write(path, [_note(nodata), counts, *map(_line, columns)], columns, nodata)
 
 
 def _write_points(path: Path, columns: Mapping[str, NDArray]) -> None:
     """Write samples. geone needs their count alone as the title, so any no-data note follows the name X."""
     nodata = _unused_code(columns)
     names = list(map(_line, columns))
-    if nodata is not None or any(is_usual_nodata(values).any() for values in list(columns.values())[3:]):
+    variables = list(columns.values())[3:]
+    if nodata is not None or any(is_usual_nodata(values).any() for values in variables):
         names[0] += f" ({_note(nodata)})"
     _write(path, [str(len(columns["X"])), str(len(columns)), *names], columns, nodata)
+
+
+def _row_count(columns: Mapping[str, NDArray]) -> int:
+    return len(next(iter(columns.values())))
 
 
 def _note(nodata: int | None) -> str:
@@ -67,7 +76,7 @@ def _note(nodata: int | None) -> str:
 def _write(path: Path, header: list[str], columns: Mapping[str, NDArray], nodata: int | None) -> None:
     with path.open("w", encoding="utf-8", newline="\n") as file:
         file.write("\n".join(header) + "\n")
-        for rows in batches(np.arange(len(next(iter(columns.values())))), len(columns)):
+        for rows in batches(np.arange(_row_count(columns)), len(columns)):
             words = [spell(values[rows], str(nodata)) for values in columns.values()]
             file.write("\n".join(map(" ".join, zip(*words, strict=True))) + "\n")
 
@@ -79,7 +88,12 @@ def _line(name: str) -> str:
 
 
 def _unused_code(columns: Mapping[str, NDArray]) -> int | None:
+    """Return a no-data code that no column holds, or None if no value is missing."""
     if not any(np.isnan(values).any() for values in columns.values()):
         return None
+
+    def is_used(code: int) -> bool:
+        return any((values == np.float64(code)).any() for values in columns.values())
+
     codes = itertools.chain(map(int, USUAL_NODATA), itertools.count(-(10**7), -1))
-    return next(code for code in codes if not any((values == np.float64(code)).any() for values in columns.values()))
+    return next(code for code in codes if not is_used(code))

@@ -19,7 +19,7 @@ from ...core.errors import InputError, argument, listing, warn
 from ...core.files import parsing
 from ...tables.assays import without_nodata
 from ...tables.columns import distinct_names
-from ...tables.legends import NAME_ENDING, coded, on_grid
+from ...tables.legends import NAME_ENDING, encode_names, grid_content
 from ...tables.nodata import NoData
 
 START = b"\x84\x83\x82\x81"
@@ -27,6 +27,10 @@ VERSION = b"OMF-v0.9.0"
 HEADER = "<4s32s16sQ"  # START, VERSION, the project's UUID, and the offset of the JSON registry
 ORDER_NOTE = "Cell values run {} fastest."
 _LOCATIONS = {"VolumeElement": "cells", "LineSetElement": "segments", "PointSetElement": "vertices"}
+
+
+Entry = dict[str, Any]
+"""An object in a project's JSON, such as an element, its geometry or its data."""
 
 
 class _Omf1Project:
@@ -47,12 +51,13 @@ class _Omf1Project:
         if isinstance(index, list):
             return np.array(index, np.float64 if self.objects[key]["__class__"] == "ScalarArray" else str)
         inflater = zlib.decompressobj()
-        raw = inflater.decompress(self.content[index["start"] :][: index["length"]], memory.available() // 4)
+        packed = self.content[index["start"] :][: index["length"]]
+        raw = inflater.decompress(packed, memory.available() // 4)
         if not inflater.eof:
             raise InputError("An array is cut short, or too large for the memory that is free.")
         return np.frombuffer(raw, {"<f8": "<f8", "<i8": "<i8"}[index["dtype"]]).astype(np.float64)
 
-    def columns(self, element: dict[str, Any], count: int) -> dict[str, NDArray]:
+    def columns(self, element: Entry, count: int) -> dict[str, NDArray]:
         """Return an element's data as columns. Rock types come as text, and as codes too if a legend has them."""
         named_values = []
         skipped = []
@@ -65,47 +70,46 @@ class _Omf1Project:
             values = self.array(data["array"])
             if values.size != count:
                 raise InputError(f"{name!r} has {values.size:,} values, and should have {count:,}.")
-            if kind != "MappedData":
+            if kind == "MappedData":
+                named_values += self._through_legends(data, values)
+            else:
                 named_values.append((name, values))
-                continue
-            legends = [self.objects[key] for key in data.get("legends", [])]
-            classes = [self.objects[legend["values"]]["__class__"] for legend in legends]
-            texts = [
-                legend["values"]
-                for legend, class_name in zip(legends, classes, strict=True)
-                if class_name == "StringArray"
-            ]
-            numeric = [
-                legend for legend, class_name in zip(legends, classes, strict=True) if class_name == "ScalarArray"
-            ]
-            # Beside names, a legend of numbers may be anything, such as the rocks' densities.
-            keys = [legend["values"] for legend in numeric if legend["name"].casefold() == "code" or not texts]
-            indices = values.astype(np.int64)
-            if keys or not texts:
-                named_values.append(
-                    (name, np.where(indices < 0, np.nan, self.array(keys[0])[indices] if keys else values))
-                )
-            if texts:
-                named_values.append((name + NAME_ENDING * bool(keys), np.append(self.array(texts[0]), "")[indices]))
-        if skipped:
-            warn(
-                f"Of {element['name']!r}, the data {listing(skipped)} were left out: each row needs one number or name."
-            )
-        columns = dict(
-            zip(distinct_names([name for name, _ in named_values]), (values for _, values in named_values), strict=True)
-        )
-        return without_nodata(columns, self.nodata, self.source, usual=False)
+        warn_of_skipped(element, skipped)
+        names = distinct_names([name for name, _ in named_values])
+        arrays = [values for _, values in named_values]
+        return without_nodata(dict(zip(names, arrays, strict=True)), self.nodata, self.source, usual=False)
+
+    def _through_legends(self, data: Entry, values: NDArray) -> list[tuple[str, NDArray]]:
+        """Return the named columns of codes, of rock names or of both, for values that index the data's legends."""
+        texts = []
+        numeric = []
+        for key in data.get("legends", []):
+            legend = self.objects[key]
+            kind = self.objects[legend["values"]]["__class__"]
+            if kind == "StringArray":
+                texts.append(legend)
+            elif kind == "ScalarArray":
+                numeric.append(legend)
+        # Beside names, a legend of numbers may be anything, such as the rocks' densities.
+        codes = [legend for legend in numeric if legend["name"].casefold() == "code" or not texts]
+        indices = values.astype(np.int64)
+        columns = []
+        if codes or not texts:
+            numbers = self.array(codes[0]["values"])[indices] if codes else values
+            columns.append((data["name"], np.where(indices < 0, np.nan, numbers)))
+        if texts:
+            names = np.append(self.array(texts[0]["values"]), "")  # the index -1 means missing
+            heading = data["name"] + NAME_ENDING if codes else data["name"]
+            columns.append((heading, names[indices]))
+        return columns
 
 
 def read_omf(path: Path, name: str | None, order: str | None, nodata: NoData) -> RegularGrid | PointSet:
     """Read the element `name`, or the only element."""
     with parsing("an OMF file"), np.errstate(all="ignore"):
         project = _Omf1Project(path.read_bytes(), nodata, path.name)
-        usable = [
-            candidate
-            for key in project.root["elements"]
-            if (candidate := project.objects[key])["__class__"] in _LOCATIONS
-        ]
+        elements = [project.objects[key] for key in project.root["elements"]]
+        usable = [element for element in elements if element["__class__"] in _LOCATIONS]
         element = choose_element(usable, name)
         geometry = project.objects[element["geometry"]]
         origin = np.add(project.root.get("origin", 0), geometry.get("origin", [0.0] * 3))
@@ -115,7 +119,8 @@ def read_omf(path: Path, name: str | None, order: str | None, nodata: NoData) ->
         if element["__class__"] == "PointSetElement":
             return PointSet(points, Arrays(project.columns(element, len(points)), on_cells=False))
         ends = project.array(geometry["segments"]).astype(np.int64).reshape(-1, 2)
-        return PointSet(points[ends.ravel()], Arrays(project.columns(element, len(ends))), [2] * len(ends))
+        content = Arrays(project.columns(element, len(ends)))
+        return PointSet(points[ends.ravel()], content, lines=[2] * len(ends))
 
 
 def is_written_here(path: Path) -> bool:
@@ -125,7 +130,13 @@ def is_written_here(path: Path) -> bool:
         return re.search(rb'"author": "GeoWave"|Cell values run . fastest', file.read()) is not None
 
 
-def choose_element(elements: list[dict[str, Any]], name: str | None) -> dict[str, Any]:
+def warn_of_skipped(element: Entry, skipped: list[str]) -> None:
+    """Warn of any data of an element that cannot be columns."""
+    if skipped:
+        warn(f"Of {element['name']!r}, the data {listing(skipped)} were left out: each row needs one number or name.")
+
+
+def choose_element(elements: list[Entry], name: str | None) -> Entry:
     """Return the element `name`, or the only element."""
     chosen = [element for element in elements if name in (None, element["name"])]
     if len(chosen) != 1:
@@ -143,7 +154,7 @@ def grid_of(sizes: list[NDArray], axes: NDArray, origin: NDArray) -> RegularGrid
     return grid.turned(axes, origin)
 
 
-def _volume(project: _Omf1Project, element: dict, geometry: dict, origin: NDArray, order: str | None) -> RegularGrid:
+def _volume(project: _Omf1Project, element: Entry, geometry: Entry, origin: NDArray, order: str | None) -> RegularGrid:
     sizes = [np.array(geometry[f"tensor_{axis}"], np.float64) for axis in "uvw"]
     axes = np.array([geometry[f"axis_{axis}"] for axis in "uvw"], np.float64).T
     grid = grid_of(sizes, axes, origin)
@@ -155,5 +166,7 @@ def _volume(project: _Omf1Project, element: dict, geometry: dict, origin: NDArra
             + "."
         )
     columns = project.columns(element, math.prod(grid.shape))
-    flat = {name: values if order == "x" else values.reshape(grid.shape).ravel("F") for name, values in columns.items()}
-    return replace(grid, content=on_grid(*coded(flat)))
+    if order != "x":
+        columns = {name: values.reshape(grid.shape).ravel("F") for name, values in columns.items()}
+    numbers, legends = encode_names(columns)
+    return replace(grid, content=grid_content(numbers, legends))

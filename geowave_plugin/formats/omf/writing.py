@@ -6,13 +6,13 @@ import struct
 import uuid
 import zlib
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import BinaryIO
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..flat_dataset import FlatDataset
-from .version1 import HEADER, ORDER_NOTE, START, VERSION
+from .version1 import HEADER, ORDER_NOTE, START, VERSION, Entry
 
 
 def check(data: FlatDataset) -> None:
@@ -21,17 +21,19 @@ def check(data: FlatDataset) -> None:
 
 
 class _Registry:
+    """The objects of a project by UUID. Adding one returns its UUID, and arrays go straight to the file."""
+
     def __init__(self, file: BinaryIO) -> None:
         self.file = file
-        self.objects: dict[str, dict[str, Any]] = {}
+        self.objects: dict[str, Entry] = {}
         self.now = datetime.datetime.now(datetime.timezone.utc).strftime("%Y-%m-%dT%H:%M:%SZ")
 
-    def add(self, kind: str, **fields: Any) -> str:
+    def add(self, kind: str, **fields: object) -> str:
         key = str(uuid.uuid4())
         self.objects[key] = {"__class__": kind, "date_created": self.now, "date_modified": self.now, **fields}
         return key
 
-    def named(self, kind: str, name: str, description: str = "", **fields: Any) -> str:
+    def named(self, kind: str, name: str, description: str = "", **fields: object) -> str:
         return self.add(kind, name=name, description=description, **fields)
 
     def array(self, values: NDArray, kind: str = "ScalarArray") -> str:
@@ -50,7 +52,7 @@ def write(path: Path, data: FlatDataset, name: str, order: str) -> None:
         element = registry.named(
             kind,
             name,
-            ORDER_NOTE.format(order) * (data.grid is not None),
+            "" if data.grid is None else ORDER_NOTE.format(order),
             subtype=subtype,
             color=[128, 128, 128],
             geometry=geometry,
@@ -70,18 +72,17 @@ def _geometry(registry: _Registry, data: FlatDataset, order: str) -> tuple[str, 
     rows = np.arange(data.present.size)
     grid = data.grid
     if grid is not None:
-        fields = {f"tensor_{a}": [size] * n for a, size, n in zip("uvw", grid.spacing, grid.shape, strict=True)}
-        fields |= {f"axis_{a}": way for a, way in zip("uvw", grid.direction.T.tolist(), strict=True)}
-        rows = rows.reshape(grid.shape, order="F").ravel() if order == "z" else rows
-        return (
-            "VolumeElement",
-            "volume",
-            "cells",
-            registry.add("VolumeGridGeometry", origin=grid.origin, **fields),
-            rows,
-        )
+        fields: Entry = {}
+        for axis, size, count in zip("uvw", grid.spacing, grid.shape, strict=True):
+            fields[f"tensor_{axis}"] = [size] * count
+        for axis, direction in zip("uvw", grid.direction.T.tolist(), strict=True):
+            fields[f"axis_{axis}"] = direction
+        if order == "z":
+            rows = rows.reshape(grid.shape, order="F").ravel()
+        geometry = registry.add("VolumeGridGeometry", origin=grid.origin, **fields)
+        return "VolumeElement", "volume", "cells", geometry, rows
     if data.segments is None:
-        vertices = registry.array(data.places(rows), "Vector3Array")
+        vertices = registry.array(data.coordinates(rows), "Vector3Array")
         geometry = registry.add("PointSetGeometry", origin=[0.0] * 3, vertices=vertices)
         return "PointSetElement", "point", "vertices", geometry, rows
     rows, tails, heads = data.segments

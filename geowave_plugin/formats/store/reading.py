@@ -63,8 +63,7 @@ class Store:
     def finished(self) -> set[int]:
         """Return the indices of the realisations that all ensembles have. A folder appears only when it is complete."""
         folders = [self.path / ensemble["folder"] for ensemble in self.ensembles.values()]
-        listed = [{int(e.name) for e in os.scandir(f) if e.name.isdecimal()} if f.is_dir() else set() for f in folders]
-        return set.intersection(*listed)
+        return set.intersection(*map(_indices_in, folders))
 
     def members(self, name: str, count: int) -> list[StoredArray]:
         """Return the first `count` realisations of an ensemble, as arrays that are read on demand."""
@@ -81,7 +80,8 @@ class Store:
         """Check the manifest, and in particular that no folder that it names lies outside the store."""
         sizes = [*self.manifest["shape"], *self.manifest["chunks"]]
         rows, layers = self.manifest["chunks"]
-        if not all(type(size) is int and size > 0 for size in sizes) or (layers > 1 and rows != sizes[1]):
+        are_counts = all(type(size) is int and size > 0 for size in sizes)
+        if not are_counts or (layers > 1 and rows != sizes[1]):
             raise ValueError("its shape or its chunks")
         for name, ensemble in self.ensembles.items():
             if not _FOLDER.fullmatch(ensemble["folder"]) or np.dtype(ensemble["dtype"]).kind not in "iuf":
@@ -91,19 +91,26 @@ class Store:
             raise ValueError("no ensemble")
 
 
+def _indices_in(folder: Path) -> set[int]:
+    if not folder.is_dir():
+        return set()
+    return {int(entry.name) for entry in os.scandir(folder) if entry.name.isdecimal()}
+
+
 def count_before_gap(finished: set[int]) -> int:
     """Count the realisations that come before the first missing one."""
     return next(index for index in range(len(finished) + 1) if index not in finished)
 
 
-def is_folder(path: Any) -> bool:
+def is_folder(path: object) -> bool:
     """Return whether `path` is a folder, and so should be read as a store."""
     return isinstance(path, str | os.PathLike) and Path(path).expanduser().is_dir()
 
 
 def attributes_of(folder: Path) -> dict[str, Any]:
     """Return the attributes of the Zarr group, which are empty if it has none."""
-    return json.loads((folder / ".zattrs").read_text("utf-8")) if (folder / ".zattrs").exists() else {}
+    file = folder / ".zattrs"
+    return json.loads(file.read_text("utf-8")) if file.exists() else {}
 
 
 def _manifest_of(folder: Path) -> dict[str, Any]:

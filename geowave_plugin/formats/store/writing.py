@@ -12,7 +12,7 @@ import sys
 import threading
 from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, BinaryIO, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -55,35 +55,44 @@ def manifest_for(frame: Frame, inputs: Mapping[str, str], ensembles: Mapping[str
         taken.add(folder.casefold())
         stored_record = {key: value for key, value in record.items() if key != "n_realisations"}
         listed[name] = {"folder": folder, "dtype": np.dtype(record["options"]["dtype"]).str, "record": stored_record}
-    facts = {"shape": frame.shape, "grid": frame.facts, "chunks": (chunking.rows, chunking.layers)}
-    return json.loads(
-        json.dumps({"format": FORMAT, "version": __version__, **facts, "inputs": inputs, "ensembles": listed})
-    )
+    manifest = {
+        "format": FORMAT,
+        "version": __version__,
+        "shape": frame.shape,
+        "grid": frame.facts,
+        "chunks": (chunking.rows, chunking.layers),
+        "inputs": inputs,
+        "ensembles": listed,
+    }
+    return json.loads(json.dumps(manifest))  # as it will be read back, with lists in place of tuples
 
 
 @contextlib.contextmanager
 def locked_store(given: str) -> Iterator[tuple[Path, Store | None]]:
     """Lock a store's folder, and yield it with the store in it, or with None if it holds no realisation yet."""
     path = Path(given).expanduser().resolve()
-    if not path.parent.is_dir() or path.is_file():
-        raise InputError(
-            f"Cannot store in {path}: {'it is a file' if path.is_file() else 'its folder does not exist'}."
-        )
+    if path.is_file():
+        raise InputError(f"Cannot store in {path}: it is a file.")
+    if not path.parent.is_dir():
+        raise InputError(f"Cannot store in {path}: its folder does not exist.")
+    lock = path / _LOCK
     # A run that stopped before it wrote its manifest has left only hidden files.
-    if any(file.is_file() and not ((path / _LOCK).exists() and file.name.startswith(".")) for file in path.rglob("*")):
+    files = (file for file in path.rglob("*") if file.is_file())
+    if any(not (lock.exists() and file.name.startswith(".")) for file in files):
         try:
             Store.open(path)
         except InputError:
-            if (path / ".zattrs").exists() and (path / _LOCK).exists():
+            if (path / ".zattrs").exists() and lock.exists():
                 raise
             raise InputError(f"Cannot store in {path}: it holds other files. Name a new or an empty folder.") from None
     with contextlib.ExitStack() as stack:
         try:
-            (path / _LOCK).parent.mkdir(parents=True, exist_ok=True)
-            _lock(stack.enter_context((path / _LOCK).open("ab")), path)
+            lock.parent.mkdir(parents=True, exist_ok=True)
+            _lock(stack.enter_context(lock.open("ab")), path)
         except OSError as error:
             raise error if is_disk_full(error) else InputError(f"Cannot store in {path}: {error.strerror}.") from None
-        store = Store.open(path) if (path / ".zattrs").exists() or (path / SPARE_MANIFEST).exists() else None
+        has_manifest = (path / ".zattrs").exists() or (path / SPARE_MANIFEST).exists()
+        store = Store.open(path) if has_manifest else None
         if store is not None and not store.finished():
             for name in (*_GEOMETRY, *(ensemble["folder"] for ensemble in store.ensembles.values())):
                 shutil.rmtree(path / name, ignore_errors=True)
@@ -91,7 +100,7 @@ def locked_store(given: str) -> Iterator[tuple[Path, Store | None]]:
         yield path, store
 
 
-def _lock(file: Any, path: Path) -> None:
+def _lock(file: BinaryIO, path: Path) -> None:
     """Lock the file until it is closed or the process ends.
 
     On a file system without locks, a second run makes the first one fail, but does not damage the store.
@@ -191,8 +200,10 @@ class StoreWriter:
         for key, document in documents.items():
             _write(path / key, json.dumps(document).encode())
         numbers = np.arange(MOST_REALISATIONS, dtype="<i4")
-        for name, (dimensions, values) in {**self._frame.coordinates, _REALISATION: (("",), numbers)}.items():
-            file = path.joinpath(name, *"0" * len(dimensions))
+        coordinates = {**self._frame.coordinates, _REALISATION: ((_REALISATION,), numbers)}
+        for name, (dimensions, values) in coordinates.items():
+            first_chunk = ["0"] * len(dimensions)
+            file = path.joinpath(name, *first_chunk)
             file.parent.mkdir(parents=True, exist_ok=True)
             _write(file, encode(values))
 
@@ -213,7 +224,7 @@ class StoreWriter:
         documents: dict[str, Any] = {".zattrs": self._attributes | {MANIFEST: json.dumps(self.store.manifest)}}
         documents |= {".zgroup": {"zarr_format": 2}, **self._added}
 
-        def declare(name: str, array: dict[str, Any], dimensions: tuple[str, ...], **attributes: Any) -> None:
+        def declare(name: str, array: Mapping[str, object], dimensions: tuple[str, ...], **attributes: object) -> None:
             documents[f"{name}/.zarray"] = array
             documents[f"{name}/.zattrs"] = {"_ARRAY_DIMENSIONS": dimensions, **attributes}
 
@@ -222,14 +233,13 @@ class StoreWriter:
             declare(name, metadata(values.shape, values.shape, values.dtype), dimensions)
         for name, ensemble in self.store.ensembles.items():
             chunks = (1, chunking.layers, chunking.rows, frame.shape[0])
-            attributes = {"long_name": name, "coordinates": "x y z"}
-            array = metadata(
-                (count, *frame.shape[::-1]), chunks, np.dtype(ensemble["dtype"]), ensemble["record"]["nodata"]
-            )
+            attributes: dict[str, object] = {"long_name": name, "coordinates": "x y z"}
+            shape = (count, *frame.shape[::-1])
+            array = metadata(shape, chunks, np.dtype(ensemble["dtype"]), ensemble["record"]["nodata"])
             categories = records.categories_in(ensemble["record"])
             if categories:
                 meanings = " ".join("_".join(label.split()) for label in categories.labels)
-                attributes |= {"flag_values": categories.codes, "flag_meanings": meanings}  # type: ignore[dict-item]
+                attributes |= {"flag_values": categories.codes, "flag_meanings": meanings}
             declare(ensemble["folder"], array, (_REALISATION, *frame.dimensions), **attributes)
         return documents
 

@@ -9,7 +9,6 @@ import zlib
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,9 +21,16 @@ from ...core.geometry import Shape
 _CELLS = 2**16
 
 
+def _per_chunk(count: int, cells_each: int) -> int:
+    """Return how many of `count` rows or layers go in a chunk, so that the chunks are as even as they can be."""
+    most = max(_CELLS // cells_each, 1)
+    n_chunks = math.ceil(count / most)
+    return math.ceil(count / n_chunks)
+
+
 def metadata(
     shape: tuple[int, ...], chunks: tuple[int, ...], dtype: np.dtype, fill: int | None = None
-) -> dict[str, Any]:
+) -> dict[str, object]:
     """Return the content of an array's `.zarray` file."""
     return {
         "zarr_format": 2,
@@ -41,7 +47,8 @@ def metadata(
 
 def encode(values: NDArray) -> bytes:
     """Shuffle the bytes of one chunk and compress them."""
-    return zlib.compress(np.ascontiguousarray(values).reshape(-1, 1).view(np.uint8).T.tobytes(), 1)
+    by_value = np.ascontiguousarray(values).reshape(-1, 1).view(np.uint8)
+    return zlib.compress(by_value.T.tobytes(), 1)
 
 
 def decode(file: Path, dtype: np.dtype, size: int) -> NDArray:
@@ -72,8 +79,7 @@ class Chunking:
     @classmethod
     def of(cls, shape: Shape) -> "Chunking":
         nx, ny, nz = shape
-        rows, layers = (-(-n // math.ceil(n / max(_CELLS // n_cells, 1))) for n, n_cells in ((ny, nx), (nz, nx * ny)))
-        return cls(shape, rows, layers)
+        return cls(shape, rows=_per_chunk(ny, nx), layers=_per_chunk(nz, nx * ny))
 
     @property
     def size(self) -> int:
@@ -88,14 +94,19 @@ class Chunking:
     @cached_property
     def bounds(self) -> NDArray[np.int64]:
         """Chunk c holds the cells from `bounds[c]` to `bounds[c + 1]`."""
-        return np.array([*((z * self.shape[1] + y) * self.shape[0] for z, y in self._corners()), math.prod(self.shape)])
+        nx, ny, nz = self.shape
+        starts = [(z * ny + y) * nx for z, y in self._corners()]
+        return np.array([*starts, nx * ny * nz])
 
     def pack(self, values: NDArray) -> list[bytes]:
         """Split a realisation into chunks, and encode them."""
-        return [encode(np.pad(values[a:b], (0, self.size - b + a))) for a, b in itertools.pairwise(self.bounds)]
+        parts = (values[start:stop] for start, stop in itertools.pairwise(self.bounds))
+        return [encode(np.pad(part, (0, self.size - part.size))) for part in parts]
 
     def _corners(self) -> list[tuple[int, int]]:
-        return list(itertools.product(range(0, self.shape[2], self.layers), range(0, self.shape[1], self.rows)))
+        """Return the first layer and row of each chunk."""
+        _, ny, nz = self.shape
+        return list(itertools.product(range(0, nz, self.layers), range(0, ny, self.rows)))
 
 
 @dataclass(frozen=True)
@@ -115,15 +126,18 @@ class StoredArray:
         if isinstance(cells, slice) and cells.step in (None, 1):
             start, stop, _ = cells.indices(self.size)
             values = np.empty(max(stop - start, 0), self.dtype)
-            for chunk in range(np.searchsorted(bounds, start, "right") - 1, np.searchsorted(bounds, stop)):
-                low = max(start, bounds[chunk])
+            first = np.searchsorted(bounds, start, "right") - 1
+            for chunk in range(first, np.searchsorted(bounds, stop)):
+                offset = bounds[chunk]
+                low = max(start, offset)
                 high = min(stop, bounds[chunk + 1])
-                values[low - start : high - start] = self._chunk(chunk)[low - bounds[chunk] : high - bounds[chunk]]
+                values[low - start : high - start] = self._chunk(chunk)[low - offset : high - offset]
             return values
         cells = np.arange(*cells.indices(self.size)) if isinstance(cells, slice) else cells
         order = np.argsort(cells, kind="stable")
         values = np.empty(cells.size, self.dtype)
-        for chunk, in_chunk in enumerate(np.split(order, np.searchsorted(cells[order], bounds[1:-1]))):
+        by_chunk = np.split(order, np.searchsorted(cells[order], bounds[1:-1]))
+        for chunk, in_chunk in enumerate(by_chunk):
             if in_chunk.size:
                 values[in_chunk] = self._chunk(chunk)[cells[in_chunk] - bounds[chunk]]
         return values

@@ -5,6 +5,7 @@ ANGLE3 turn its axes, one after another, about the axes ROTAXIS1 to ROTAXIS3, wh
 clockwise when seen from the positive end of its axis (Datamine's help for COPYMOD and ROTORDER).
 """
 
+import itertools
 import math
 from collections.abc import MutableMapping, Sequence
 from typing import NamedTuple
@@ -43,7 +44,9 @@ def local_coordinates(names: Sequence[str]) -> dict[str, str | None]:
 def stated_corner(columns: MutableMapping[str, NDArray]) -> NDArray[np.float64] | None:
     """Return the corner of the parent blocks, or None if the table does not give it."""
     fields = {name.upper(): name for name in columns}
-    return np.array([_constant(columns, fields[field]) for field in _CORNER]) if fields.keys() >= set(_CORNER) else None
+    if not fields.keys() >= set(_CORNER):
+        return None
+    return np.array([_constant(columns, fields[field]) for field in _CORNER])
 
 
 def take_placement(columns: MutableMapping[str, NDArray], coordinates: Sequence[str]) -> Placement | None:
@@ -54,22 +57,30 @@ def take_placement(columns: MutableMapping[str, NDArray], coordinates: Sequence[
     if not _is_rotated([*columns, *coordinates]) or coordinates[0].upper() != "XC":
         return None
     fields = {name.upper(): name for name in columns}
-    axes = np.eye(3)
     lacking = [name for name in _WORLD if name not in fields]
     if lacking:
         raise InputError(f"It is a rotated Datamine model, and lacks {listing(lacking)}. Export all of its fields.")
-    known = (*_CORNER, *_WORLD, *(name for turn in _TURNS for name in turn))
+    known = (*_CORNER, *_WORLD, *itertools.chain(*_TURNS))
     stated = {name: _constant(columns, fields[name]) if name in fields else 0.0 for name in known}
-    for angle, about in ((math.radians(stated[a]), stated[b]) for a, b in _TURNS if stated[b]):
+    axes = np.eye(3)
+    for angle_field, axis_field in _TURNS:
+        about = stated[axis_field]
+        if not about:
+            continue
         if about not in (1, 2, 3):
             raise InputError(f"A ROTAXIS must be 0, 1, 2 or 3, and is {about:g}.")
         plane = [int(about) % 3, (int(about) + 1) % 3]
         turn = np.eye(3)
-        turn[np.ix_(plane, plane)] = [[math.cos(angle), math.sin(angle)], [-math.sin(angle), math.cos(angle)]]
+        angle = math.radians(stated[angle_field])
+        cosine = math.cos(angle)
+        sine = math.sin(angle)
+        turn[np.ix_(plane, plane)] = [[cosine, sine], [-sine, cosine]]
         axes = axes @ turn
     for name in fields.keys() & known:
         del columns[fields[name]]
-    return Placement(np.array([stated[name] for name in _CORNER]), np.array([stated[name] for name in _WORLD]), axes)
+    corner = np.array([stated[name] for name in _CORNER])
+    world = np.array([stated[name] for name in _WORLD])
+    return Placement(corner, world, axes)
 
 
 def _constant(columns: MutableMapping[str, NDArray], name: str) -> float:

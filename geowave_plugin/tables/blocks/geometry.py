@@ -22,7 +22,7 @@ Where = Callable[[int], str]
 """A function that names a table's row in a message, given its index."""
 
 
-def find_frame(points: Points, given: dict[str, Any], where: Where) -> tuple[RegularGrid, NDArray[np.int64]]:
+def find_grid(points: Points, given: dict[str, Any], where: Where) -> tuple[RegularGrid, NDArray[np.int64]]:
     """Return the grid whose cell centres are `points`, and the (i, j, k) of every point.
 
     `given` may hold the shape, origin, azimuth and spacing. A spacing of NaN along an axis is inferred.
@@ -33,13 +33,13 @@ def find_frame(points: Points, given: dict[str, Any], where: Where) -> tuple[Reg
     else:  # unless sizes say otherwise, a grid turned by 45 degrees would pass for a finer one with gaps
         turn = _rough_azimuth(points)
         azimuths = [turn, 0.0] if np.isnan(sizes[:2]).all() else [0.0, turn, turn - math.copysign(90, turn)]
-    problems = []
+    problems = {}
     for azimuth in dict.fromkeys(azimuths):
         try:
-            return _frame_at(azimuth, points, sizes, given, where)
+            return _grid_at(azimuth, points, sizes, given, where)
         except InputError as problem:
-            problems.append((azimuth != 0, problem))
-    raise min(problems, key=lambda attempt: attempt[0])[1]
+            problems[azimuth] = problem
+    raise problems.get(0.0) or problems[azimuths[0]]
 
 
 def find_parents(
@@ -52,16 +52,21 @@ def find_parents(
     azimuth = given.get("azimuth")
     anchor = given.get("origin", corner)
     if whole.size and (azimuth is None or anchor is None):
-        frame = {"spacing": parent} | ({} if azimuth is None else {"azimuth": azimuth})
-        parent_grid = find_frame(points[whole], frame, lambda row: where(int(whole[row])))[0]
+        frame = {"spacing": parent}
+        if azimuth is not None:
+            frame["azimuth"] = azimuth
+        parent_grid = find_grid(points[whole], frame, lambda row: where(int(whole[row])))[0]
         azimuth = parent_grid.azimuth
         anchor = parent_grid.origin if anchor is None else anchor
     axes = azimuth_matrix(azimuth or 0.0)
     if anchor is None:  # along each axis, the largest blocks start where a parent does
-        anchor = axes @ np.where(sizes >= sizes.max(axis=0), points @ axes - sizes / 2, np.inf).min(axis=0)
+        starts = points @ axes - sizes / 2
+        is_largest = sizes >= sizes.max(axis=0)
+        anchor = axes @ np.where(is_largest, starts, np.inf).min(axis=0)
     local = (points - anchor) @ axes / parent
     indices = np.floor(local.clip(-(2**31), 2**31)).astype(np.int64)
-    astride = (np.abs(local - indices - 0.5) + sizes / parent / 2 > 0.5 + _SLACK).any(axis=1)
+    reach = np.abs(local - indices - 0.5) + sizes / parent / 2  # from the parent's centre, in parents
+    astride = (reach > 0.5 + _SLACK).any(axis=1)
     if astride.any():
         raise InputError(
             f"The block of {where(int(astride.argmax()))} lies in more than one parent block of "
@@ -74,8 +79,10 @@ def find_parents(
             + "."
         )
     first = np.zeros(3, np.int64) if "origin" in given else indices.min(axis=0)
-    grid = _grid_of(indices - first, anchor + axes @ (first * parent), parent, azimuth or 0.0, given, where)
-    return grid, indices - first, (sizes / parent).prod(axis=1)
+    indices = indices - first
+    origin = anchor + axes @ (first * parent)
+    grid = _grid_of(indices, origin, parent, azimuth or 0.0, given, where)
+    return grid, indices, (sizes / parent).prod(axis=1)
 
 
 def _grid_of(
@@ -89,7 +96,7 @@ def _grid_of(
     return GridOptions.of(shape=shape, spacing=tuple(spacing), origin=origin, azimuth=azimuth % 360).grid()
 
 
-def _frame_at(
+def _grid_at(
     azimuth: float, points: Points, sizes: NDArray, given: dict[str, Any], where: Where
 ) -> tuple[RegularGrid, NDArray[np.int64]]:
     """Fit a grid with this azimuth to the centres, and raise an InputError if any centre is off it."""
@@ -98,39 +105,51 @@ def _frame_at(
     def along_axes() -> list[NDArray]:
         return list(((points - anchor) @ azimuth_matrix(azimuth)).T)
 
-    noise = [2 * _SLACK * _typical_step(points) * bool(azimuth % 90)] * 2 + [0]
-    indices = np.column_stack([_block_indices(*per_axis) for per_axis in zip(along_axes(), sizes, noise, strict=True)])
+    noise_in_plan = 2 * _SLACK * _typical_step(points) if azimuth % 90 else 0.0
+    noise = [noise_in_plan, noise_in_plan, 0.0]
+    indices = np.column_stack(list(map(_block_indices, along_axes(), sizes, noise)))
     if azimuth % 90 and "azimuth" not in given:
         azimuth = _refined_azimuth(azimuth, points, indices)
     corner = np.zeros(3)
     spacing = sizes.copy()
     for axis, (along, axis_indices) in enumerate(zip(along_axes(), indices.T, strict=True)):
         if np.isnan(sizes[axis]):
-            spacing[axis] = (
-                float(f"{np.cov(axis_indices, along)[0, 1] / axis_indices.var(ddof=1):.10g}")
-                if axis_indices.any()
-                else 1.0
-            )
+            spacing[axis] = _fitted_size(axis_indices, along)
         if "origin" in given:
             axis_indices[:] = np.round(along / spacing[axis] - 0.5).clip(-1, 2**31)
         else:
             corner[axis] = np.median(along - (axis_indices + 0.5) * spacing[axis])
-        off = np.abs((along - corner[axis]) / spacing[axis] - axis_indices - 0.5) > _SLACK
+        in_blocks = (along - corner[axis]) / spacing[axis]
+        off = np.abs(in_blocks - axis_indices - 0.5) > _SLACK
         if off.any():
+            counted_from = " from the given origin" if "origin" in given else ""
             raise InputError(
                 f"The {'xyz'[axis]} of {where(int(off.argmax()))} is not a centre of blocks of size "
-                f"{spacing[axis]:.6g}{' from the given origin' * ('origin' in given)}. {REGULARISE}"
+                f"{spacing[axis]:.6g}{counted_from}. {REGULARISE}"
             )
     for axis in np.flatnonzero(np.isnan(sizes)).tolist():
         _require_one_size(indices, axis, spacing[axis])
-    return _grid_of(indices, anchor + azimuth_matrix(azimuth) @ corner, spacing, azimuth, given, where), indices
+    origin = anchor + azimuth_matrix(azimuth) @ corner
+    return _grid_of(indices, origin, spacing, azimuth, given, where), indices
+
+
+def _fitted_size(indices: NDArray, along: NDArray) -> float:
+    """Return the slope of the coordinates on the block numbers, or 1 if the model is one block thick."""
+    if not indices.any():
+        return 1.0
+    slope = np.cov(indices, along)[0, 1] / indices.var(ddof=1)
+    return float(f"{slope:.10g}")
 
 
 def _neighbour_offsets(points: Points) -> Points:
     """Return the vectors in plan from a sample of the columns of blocks to their nearest neighbours."""
-    plan = np.unique(points[:, 0] + 1j * points[:, 1]).view(np.float64).reshape(-1, 2)
+    distinct = np.unique(points[:, 0] + 1j * points[:, 1])  # complex numbers sort faster than rows
+    plan = distinct.view(np.float64).reshape(-1, 2)
+    if len(plan) < 2:
+        return np.zeros((1, 2))
     some = plan[:: len(plan) // _SAMPLE + 1]
-    return plan[cKDTree(plan).query(some, 2)[1][:, 1]] - some if len(plan) > 1 else np.zeros((1, 2))
+    _, nearest = cKDTree(plan).query(some, 2)  # the first is the column itself
+    return plan[nearest[:, 1]] - some
 
 
 def _typical_step(points: Points) -> float:
@@ -143,7 +162,8 @@ def _rough_azimuth(points: Points) -> float:
     The directions are multiplied by four before they are averaged, so that all four sides of a block agree.
     """
     fourfold = np.exp(4j * np.arctan2(*_neighbour_offsets(points).T))
-    agreeing = fourfold[np.abs(np.angle(fourfold * np.conj(fourfold.mean()))) < 0.2]
+    from_mean = np.angle(fourfold * np.conj(fourfold.mean()))
+    agreeing = fourfold[np.abs(from_mean) < 0.2]
     turn = math.degrees(np.angle(agreeing.mean())) / 4 if agreeing.size else 0.0
     return turn if abs(turn) > 1e-4 else 0.0
 
@@ -152,13 +172,16 @@ def _refined_azimuth(azimuth: float, points: Points, indices: NDArray) -> float:
     """Refine the azimuth by least squares over all blocks, and round it to the precision of the coordinates."""
     places = indices[:, :2] - indices[:, :2].mean(axis=0)
     local = ((points - points.mean(axis=0)) @ azimuth_matrix(azimuth))[:, :2]
-    (_, across_i), (across_j, _) = steps = np.linalg.lstsq(places, local, rcond=None)[0]
+    steps = np.linalg.lstsq(places, local, rcond=None)[0]  # from one block to the next along i, and along j
     lengths = np.linalg.norm(steps, axis=1)
     spans = np.ptp(places, axis=0)
-    sine = -across_i / lengths[0] if spans[0] * lengths[0] > spans[1] * lengths[1] else across_j / lengths[1]
+    extents = spans * lengths
+    sine = -steps[0, 1] / lengths[0] if extents[0] > extents[1] else steps[1, 0] / lengths[1]
     exact = azimuth + math.degrees(math.asin(sine))
-    doubt = math.degrees(np.abs(local - places @ steps).max() / (spans @ lengths)) + 1e-9
-    return next(round(exact, digits) for digits in range(11) if abs(round(exact, digits) - exact) <= doubt)
+    largest_residual = np.abs(local - places @ steps).max()
+    uncertainty = math.degrees(largest_residual / (spans @ lengths)) + 1e-9
+    roundings = (round(exact, digits) for digits in range(11))
+    return next(rounded for rounded in roundings if abs(rounded - exact) <= uncertainty)
 
 
 def _block_indices(along: NDArray, size: float, noise: float) -> NDArray[np.int64]:
@@ -184,7 +207,8 @@ def _require_one_size(indices: NDArray, axis: int, size: float) -> None:
     touching = in_row & (np.diff(along) == 1)
     apart = in_row & (np.diff(along) > 1)
     lone = along[1:-1][apart[:-1] & apart[1:]]
-    in_step = lone.size >= 8 and np.unique(lone).size >= 3 and np.gcd.reduce(lone - lone[0]) >= 3
+    enough = lone.size >= 8 and np.unique(lone).size >= 3
+    in_step = enough and np.gcd.reduce(lone - lone[0]) >= 3
     if in_step or (apart.any() and not touching.any()):
         raise InputError(
             f"Along {'xyz'[axis]}, its centres lie on a spacing of {size:.6g}, and the gaps between them suggest "

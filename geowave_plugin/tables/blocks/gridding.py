@@ -12,8 +12,8 @@ from ...core import memory
 from ...core.content import RegularGrid
 from ...core.errors import InputError, by
 from ...core.geometry import Points, axis_steps
-from ..legends import coded, on_grid
-from .geometry import REGULARISE, Where, find_frame, find_parents
+from ..legends import encode_names, grid_content
+from .geometry import REGULARISE, Where, find_grid, find_parents
 from .sub_blocks import onto_parents
 
 # Block sizes that differ by less than this fraction are equal. It is a judgement that allows for rounding.
@@ -36,7 +36,8 @@ def as_grid(
     if not len(points) or not (np.abs(points) < 1e15).all():
         raise InputError("It has no blocks, or coordinates that cannot be real.")
     stated = ~np.isnan(sizes).all(axis=0)
-    bad = ~((sizes > 0) & np.isfinite(sizes))[:, stated].all(axis=1)
+    is_positive = (sizes > 0) & np.isfinite(sizes)
+    bad = ~is_positive[:, stated].all(axis=1)
     if bad.any():
         raise InputError(f"Every block needs a positive size, and that of {where(int(bad.argmax()))} has none.")
     parent = np.array(given.get("spacing", sizes.max(axis=0)))
@@ -46,7 +47,7 @@ def as_grid(
     if divided:
         grid, indices, shares = find_parents(points, sizes, parent, given, corner, where)
     else:
-        grid, indices = find_frame(points, {"spacing": sizes[0]} | given, where)
+        grid, indices = find_grid(points, {"spacing": sizes[0]} | given, where)
     count = math.prod(grid.shape)
     cells = indices @ axis_steps(grid.shape)
     memory.require(
@@ -55,13 +56,14 @@ def as_grid(
         "Check for stray coordinates, and that these are blocks and not samples.",
     )
     if divided:
-        return replace(grid, content=on_grid(*onto_parents(grid, cells, shares, columns)))
-    rows = np.full(count, -1)
+        arrays, legends, present = onto_parents(grid, cells, shares, columns)
+        return replace(grid, content=grid_content(arrays, legends, present))
+    rows = np.full(count, -1)  # the table's row for each cell
     rows[cells] = np.arange(cells.size)
     twice = rows[cells] != np.arange(cells.size)
     if twice.any():
         first = int(twice.argmax())
         raise InputError(f"One block is given twice, by {where(first)} and {where(rows[cells[first]])}. {REGULARISE}")
-    numbers, legends = coded(columns)
+    numbers, legends = encode_names(columns)
     arrays = {name: np.where(rows >= 0, values[rows], np.nan) for name, values in numbers.items()}
-    return replace(grid, content=on_grid(arrays, legends, rows >= 0))
+    return replace(grid, content=grid_content(arrays, legends, rows >= 0))

@@ -12,7 +12,7 @@ from ...core.geometry import places
 from ...core.ties import lots
 from ..assays import is_measured, is_named_as_grade
 from ..columns import distinct_names
-from ..legends import Legends, coded
+from ..legends import Legends, encode_names
 from ..roles import is_identifier
 from ..units import heading_of
 
@@ -34,9 +34,10 @@ def onto_parents(
     count = math.prod(grid.shape)
     filled = np.bincount(cells, shares, count)
     if filled.max() > 1 + _ROUNDING:
-        at = tuple(places(np.array([filled.argmax()]), grid.shape)[0].tolist())
+        fullest = places(np.array([filled.argmax()]), grid.shape)[0]
+        at = tuple(fullest.tolist())
         raise InputError(f"Its sub-blocks overlap: they fill {filled.max():.0%} of the parent at (i, j, k) = {at}.")
-    (numbers, legends) = coded(columns)
+    numbers, legends = encode_names(columns)
     arrays = {}
     codes = []
     densities = [name for name in numbers if _DENSITIES.intersection(heading_of(name).words)]
@@ -46,9 +47,8 @@ def onto_parents(
         words = set(heading_of(name).words)
         weights = shares * numbers[density] if density and is_named_as_grade(name) else shares
         volumes = np.bincount(cells[known], weights[known], count)
-        if words & _AMOUNTS and not (
-            name in legends or heading_of(name).unit or words & {"t", "per", "fraction", "factor"}
-        ):
+        is_ratio = heading_of(name).unit or words & {"t", "per", "fraction", "factor"}
+        if words & _AMOUNTS and name not in legends and not is_ratio:
             arrays[name] = np.where(volumes > 0, np.bincount(cells[known], values[known], count), np.nan)
         elif name in legends or is_identifier(name) or not (is_measured(name, values) or name in densities):
             arrays[name] = _commonest(cells[known], values[known], shares[known], count)
@@ -58,11 +58,14 @@ def onto_parents(
             arrays[name] = totals / np.where(volumes > 0, volumes, np.nan)
     message = f"{cells.size:,} sub-blocks were averaged by volume onto {np.count_nonzero(filled):,} parents of "
     message += " x ".join(f"{size:g}" for size in grid.spacing) + "."
-    message += f" Grades were weighted by {density!r} too, which keeps their metal." * bool(density)
-    message += f" For {listing(codes)}, each takes the code that fills most of it." * bool(codes)
+    if density:
+        message += f" Grades were weighted by {density!r} too, which keeps their metal."
+    if codes:
+        message += f" For {listing(codes)}, each takes the code that fills most of it."
     partial = (filled > 0) & (filled < 1 - _ROUNDING)
     if partial.any():
-        arrays[name := distinct_names([*arrays, "fill"])[-1]] = np.where(filled > 0, filled.clip(0, 1), np.nan)
+        name = distinct_names([*arrays, "fill"])[-1]
+        arrays[name] = np.where(filled > 0, filled.clip(0, 1), np.nan)
         message += f" {partial.sum():,} are partly filled, as the array {name!r} shows, and tonnages count them whole."
     warn(message)
     return arrays, legends, filled > 0
@@ -71,9 +74,11 @@ def onto_parents(
 def _commonest(cells: NDArray[np.int64], codes: NDArray, shares: NDArray, count: int) -> NDArray[np.float64]:
     """Return the code with the most volume in every parent. Ties are broken by a fixed pseudo-random order."""
     distinct, indices = np.unique(codes, return_inverse=True)
-    pairs, pair = np.unique(cells * max(distinct.size, 1) + indices, return_inverse=True)
-    order = np.lexsort((lots(pairs), np.bincount(pair, shares).round(6), pairs // max(distinct.size, 1)))
-    cell, code = np.divmod(pairs[order], max(distinct.size, 1))
+    n_codes = max(distinct.size, 1)
+    pairs, pair = np.unique(cells * n_codes + indices, return_inverse=True)  # of a parent and a code
+    volumes = np.bincount(pair, shares).round(6)
+    order = np.lexsort((lots(pairs), volumes, pairs // n_codes))
+    cell, code = np.divmod(pairs[order], n_codes)
     last = np.diff(cell, append=-1) != 0
     majority = np.full(count, np.nan)
     majority[cell[last]] = distinct[code[last]]
