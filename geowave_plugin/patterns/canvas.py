@@ -37,12 +37,11 @@ class PaddedGrid:
     @classmethod
     def around(cls, shape: Shape, template: Template) -> "PaddedGrid":
         """Pad a grid so that the template fits wherever its patch touches the grid, with a cell to spare."""
-        return cls(
-            shape,
-            as_shape(
-                size // 2 + patch // 2 + (size > 1) for size, patch in zip(template.size, template.patch, strict=True)
-            ),
-        )
+        margin = []
+        for size, patch in zip(template.size, template.patch, strict=True):
+            spare = 1 if size > 1 else 0
+            margin.append(size // 2 + patch // 2 + spare)
+        return cls(shape, as_shape(margin))
 
     @property
     def padded(self) -> Shape:
@@ -60,8 +59,13 @@ class PaddedGrid:
     def blank(self, active: NDArray[np.bool_] | None, hard: NDArray[np.int64], values: NDArray) -> Canvas:
         """Return a canvas that holds only the hard data. `active` is (x, y, z), and `hard` has flat positions."""
         size = math.prod(self.padded)
-        canvas = Canvas(np.full(size, OUTSIDE, np.uint8), np.zeros(size, values.dtype), np.full(size, -1, np.int32))
-        np.copyto(self.inner(canvas.state), np.uint8(EMPTY), where=True if active is None else active)
+        canvas = Canvas(
+            state=np.full(size, OUTSIDE, np.uint8),
+            value=np.zeros(size, values.dtype),
+            source=np.full(size, -1, np.int32),
+        )
+        to_simulate = True if active is None else active
+        np.copyto(self.inner(canvas.state), np.uint8(EMPTY), where=to_simulate)
         canvas.state[hard] = HARD
         canvas.value[hard] = values
         return canvas
@@ -70,5 +74,7 @@ class PaddedGrid:
 def weights_by_state(weights: Mapping[str, float]) -> NDArray[np.float32]:
     """Return the data event's weights as an array that is indexed by a cell's state."""
     table = np.zeros(OUTSIDE + 1, np.float32)
-    table[[PASTED, SIMULATED, HARD]] = weights["pasted"], weights["simulated"], weights["hard"]
+    table[PASTED] = weights["pasted"]
+    table[SIMULATED] = weights["simulated"]
+    table[HARD] = weights["hard"]
     return table

@@ -72,31 +72,34 @@ class Controls:
         """Transform the image's values to the target histogram. Its cells keep their ranks and their symbols."""
         if self.quantiles is None:
             return image
-        return replace(
-            image, values=_quantile_transform(image.values, image.quantiles, self.quantiles), quantiles=self.quantiles
-        )
+        values = _quantile_transform(image.values, image.quantiles, self.quantiles)
+        return replace(image, values=values, quantiles=self.quantiles)
 
     def in_image_units(self, image: TrainingImage, target: Target) -> Target:
         """Transform the hard data from the target histogram to the image's. It is the inverse of `in_result_units`."""
         if self.quantiles is None:
             return target
-        return replace(
-            target,
-            hard=HardData(target.hard.cells, _quantile_transform(target.hard.values, self.quantiles, image.quantiles)),
-        )
+        values = _quantile_transform(target.hard.values, self.quantiles, image.quantiles)
+        return replace(target, hard=HardData(target.hard.cells, values))
 
     def soft_shares(self, cells: NDArray[np.bool_] | slice, image: TrainingImage) -> NDArray[np.float64] | None:
         """Return the mean soft probabilities over these cells. A cell without any takes the image's proportions.
 
         They are summed as integers, so that the result does not depend on the order of the sum.
         """
-        if self.soft is None or not len(given := self.soft[cells]):
+        if self.soft is None:
+            return None
+        given = self.soft[cells]
+        if not len(given):
             return None
         filled = np.where(np.isnan(given), image.shares(), given)
-        return np.rint(filled * 2**20).astype(np.int64).sum(axis=0) / (2**20 * len(given))
+        scaled = np.rint(filled * 2**20).astype(np.int64)
+        return scaled.sum(axis=0) / (2**20 * len(given))
 
 
 def _quantile_transform(values: NDArray, given: NDArray, wanted: NDArray) -> NDArray[np.float64]:
     """Map values from the `given` quantiles to the `wanted` ones. Tied quantiles take the middle of their ranks."""
     distinct, first, counts = np.unique(given, return_index=True, return_counts=True)
-    return np.interp(np.interp(values, distinct, first + (counts - 1) / 2), np.arange(wanted.size), wanted)
+    mid_ranks = first + (counts - 1) / 2
+    ranks = np.interp(values, distinct, mid_ranks)
+    return np.interp(ranks, np.arange(wanted.size), wanted)

@@ -1,6 +1,5 @@
 """The classified patterns of one template (sections 2.1 to 2.3 of the paper)."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -88,32 +87,38 @@ def classify(
     """
     fitting, joining, averaging = parts(progress, [2, 2, 1])
     offsets = template.offsets(image.shape)
-    centres = (_sample_boxes if effort.in_boxes else sample_centres)(image, template, effort.patterns)
+    sample = _sample_boxes if effort.in_boxes else sample_centres
+    centres = sample(image, template, effort.patterns)
     features = projection.reduce(field, centres[: effort.fitted], offsets)
     centroids = kmeans.fit(features, classes, effort.rounds, fitting)
 
-    # in which they are cut fastest
     labels = np.empty(centres.size, np.int64)
-    in_order = np.argsort(centres)
+    in_image_order = np.argsort(centres)  # in which patterns are cut fastest
 
     def join(chunk: slice) -> None:
-        labels[in_order[chunk]] = kmeans.assign(
-            projection.reduce(field, centres[in_order[chunk]], offsets), centroids, silent
-        )
+        members = in_image_order[chunk]
+        reduced = projection.reduce(field, centres[members], offsets)
+        labels[members] = kmeans.assign(reduced, centroids, silent)
 
     in_pieces(join, centres.size, CHUNK, threads, joining)
     counts = np.bincount(labels)
-    labels, counts = (np.cumsum(counts > 0) - 1)[labels], counts[counts > 0]
+    occupied = counts > 0
+    new_label = np.cumsum(occupied) - 1
+    labels = new_label[labels]
+    counts = counts[occupied]
 
     by_class = np.argsort(labels.astype(np.uint16), kind="stable")
     starts = np.concatenate([[0], np.cumsum(counts)])
-    averaged = np.sort(by_class[np.arange(labels.size) - starts[labels[by_class]] < effort.averaged])
+    rank_in_class = np.arange(labels.size) - starts[labels[by_class]]
+    averaged = np.sort(by_class[rank_in_class < effort.averaged])
     sums = np.zeros((counts.size, template.n_cells, max(image.n_categories, 1)))
-    for chunk in chunks(averaged.size, averaging):
-        members = averaged[chunk]
-        _add_patterns(field, centres[members], offsets, labels[members], image.categories is not None, sums)
-    prototypes = (sums.transpose(1, 2, 0) / np.minimum(counts, effort.averaged)).astype(np.float32, order="C")
-    return Database(template, centres[by_class], starts, prototypes)
+    categorical = image.categories is not None
+    for first in range(0, averaged.size, CHUNK):
+        averaging(first / averaged.size)
+        members = averaged[first : first + CHUNK]
+        _add_patterns(field, centres[members], offsets, labels[members], categorical, sums)
+    prototypes = sums.transpose(1, 2, 0) / np.minimum(counts, effort.averaged)
+    return Database(template, centres[by_class], starts, prototypes.astype(np.float32, order="C"))
 
 
 def sample_centres(image: TrainingImage, template: Template, most: int) -> NDArray[np.int64]:
@@ -126,20 +131,14 @@ def _sample_boxes(image: TrainingImage, template: Template, most: int) -> NDArra
     centres = template.centres(image)
     size = _BOX * np.array(template.patch)
     if centres.size > most:
-        at = places(centres, image.shape)
-        at = (at - at.min(axis=0)) // size
-        boxes = np.ravel_multi_index(tuple(at.T), at.max(axis=0) + 1)
-        turns = shuffled(stream("boxes"), np.arange(boxes.max() + 1))[boxes]
-        last = np.searchsorted(np.bincount(turns).cumsum(), most)
-        centres = centres[turns <= last]
+        ijk = places(centres, image.shape)
+        box_ijk = (ijk - ijk.min(axis=0)) // size
+        box_of = np.ravel_multi_index(tuple(box_ijk.T), box_ijk.max(axis=0) + 1)
+        random_ranks = shuffled(stream("boxes"), np.arange(box_of.max() + 1))
+        rank_of = random_ranks[box_of]
+        last_rank = np.searchsorted(np.bincount(rank_of).cumsum(), most)
+        centres = centres[rank_of <= last_rank]
     return shuffled(stream("patterns", *template.stride), centres)
-
-
-def chunks(count: int, progress: Progress) -> Iterator[slice]:
-    """Yield slices of `CHUNK` patterns, and report progress before each."""
-    for first in range(0, count, CHUNK):
-        progress(first / count)
-        yield slice(first, min(first + CHUNK, count))
 
 
 @kernel

@@ -1,10 +1,12 @@
 """Pictures of what a pattern library has learned. 3D patterns are shown by their middle layer."""
 
+import math
 from typing import Any
 
 import numpy as np
 from matplotlib.colors import to_rgba_array
 from matplotlib.figure import Figure
+from numpy.typing import NDArray
 
 from ..core.categories import colours_of
 from ..core.errors import InputError
@@ -52,13 +54,18 @@ def plot_prototypes(library: PatternLibrary, *, level: int = 0, most: int = 60) 
     sizes = np.diff(database.starts)
     boxes = database.boxes()
     categories = library.plan.image.categories
-    labels = np.argsort(-sizes, kind="stable")[: checked("most", most, Integer(1, 400))]
+    most = checked("most", most, Integer(1, 400))
+    largest = np.argsort(-sizes, kind="stable")[:most]
+    style = {}
     if categories:
-        boxes = np.clip(np.moveaxis(boxes, 1, -1) @ to_rgba_array(colours_of(categories.codes))[:, :3], 0, 1)
-    style = {} if categories else colouring(None, boxes)
-    return _sheet(
-        {f"{label}: {sizes[label]:,}": boxes[label] if categories else boxes[label, 0] for label in labels}, style
-    )
+        colours = to_rgba_array(colours_of(categories.codes))[:, :3]
+        probabilities = np.moveaxis(boxes, 1, -1)
+        pictures = np.clip(probabilities @ colours, 0, 1)
+    else:
+        style = colouring(None, boxes)
+        pictures = boxes[:, 0]
+    titled = {f"{label}: {sizes[label]:,}": pictures[label] for label in largest}
+    return _panels_of(titled, style)
 
 
 def plot_members(library: PatternLibrary, label: int, *, level: int = 0, most: int = 40) -> Figure:
@@ -100,12 +107,13 @@ def plot_members(library: PatternLibrary, label: int, *, level: int = 0, most: i
     database = _database(library, level)
     image = library.plan.image
     label = checked("label", label, Integer(0, database.n_classes - 1))
-    centres = database.centres[database.starts[label] : database.starts[label + 1]][
-        : checked("most", most, Integer(1, 400))
-    ]
+    most = checked("most", most, Integer(1, 400))
+    members = database.centres[database.starts[label] : database.starts[label + 1]]
+    cells = members[:most, None] + database.template.offsets(image.shape)
     field = image.symbols if image.categories else image.values
-    boxes = database.template.unfold(field[centres[:, None] + database.template.offsets(image.shape)])
-    return _sheet({f"member {number}": box for number, box in enumerate(boxes)}, colouring(image.categories, field))
+    boxes = database.template.unfold(field[cells])
+    titled = {f"member {number}": box for number, box in enumerate(boxes)}
+    return _panels_of(titled, colouring(image.categories, field))
 
 
 def plot_entropy(library: PatternLibrary) -> Figure:
@@ -155,9 +163,11 @@ def _database(library: PatternLibrary, level: int) -> Database:
     return library.databases[checked("level", level, Integer(0, len(library.databases) - 1))]
 
 
-def _sheet(boxes: dict[str, Any], style: dict[str, Any]) -> Figure:
+def _panels_of(boxes: dict[str, NDArray], style: dict[str, Any]) -> Figure:
+    """Return a figure with a panel for each title and box. `style` holds matplotlib's arguments for the colours."""
     figure = Figure(layout="constrained")
-    slots = panels(figure, -(-len(boxes) // _COLUMNS), _COLUMNS, 1.05).ravel()
+    n_rows = math.ceil(len(boxes) / _COLUMNS)
+    slots = panels(figure, n_rows, _COLUMNS, 1.05).ravel()
     for axes, (title, box) in zip(slots, boxes.items(), strict=False):
         show_middle(axes, box, title, **style)
         axes.title.set_fontsize(8)

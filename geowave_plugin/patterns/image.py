@@ -41,9 +41,11 @@ class TrainingImage:
         values = quantiles = np.empty(0)
         if categories is None:
             ranked = np.sort(variable.values[known])
-            quantiles = ranked[np.arange(_KNOTS) * (ranked.size - 1) // (_KNOTS - 1)]
+            ranks = np.arange(_KNOTS) * (ranked.size - 1) // (_KNOTS - 1)
+            quantiles = ranked[ranks]
             values = np.where(known, variable.values, quantiles[0])
-        image = cls(variable.name, shape, known, np.zeros(known.size, np.uint8), categories, values, quantiles)
+        symbols = np.zeros(known.size, np.uint8)
+        image = cls(variable.name, shape, known, symbols, categories, values, quantiles)
         image.symbols[known] = image.to_symbols(variable.values[known])
         return image
 
@@ -61,8 +63,12 @@ class TrainingImage:
         """Return each symbol's bin: its category, or one of `count` classes that are equally common in `cells`."""
         if self.categories:
             return np.minimum(np.arange(256), self.n_categories - 1).astype(np.uint8)
-        counts = np.bincount(self.symbols[self.known if cells is None else cells], minlength=256)
-        return np.minimum((2 * counts.cumsum() - counts) * count // (2 * counts.sum()), count - 1).astype(np.uint8)
+        if cells is None:
+            cells = self.known
+        counts = np.bincount(self.symbols[cells], minlength=256)
+        twice_mid_ranks = 2 * counts.cumsum() - counts  # doubled, so that they are whole numbers
+        bins = twice_mid_ranks * count // (2 * counts.sum())
+        return np.minimum(bins, count - 1).astype(np.uint8)
 
     def to_symbols(self, values: NDArray[np.float64]) -> NDArray[np.uint8]:
         """Convert codes or values to symbols.
@@ -73,13 +79,18 @@ class TrainingImage:
         """
         if self.categories is not None:
             return self.categories.indices(values).astype(np.uint8)
-        ranks = np.searchsorted(self.quantiles, values, "left") + np.searchsorted(self.quantiles, values, "right")
-        share = np.clip(self._to_unit_range(values), 0, 1) / 2 + ranks / (4 * _KNOTS)
-        return np.rint(255 * share).astype(np.uint8)
+        below = np.searchsorted(self.quantiles, values, "left")
+        not_above = np.searchsorted(self.quantiles, values, "right")
+        rank = (below + not_above) / (2 * _KNOTS)
+        position = np.clip(self._to_unit_range(values), 0, 1)
+        mean = position / 2 + rank / 2
+        return np.rint(255 * mean).astype(np.uint8)
 
     def to_exact(self, values: NDArray[np.float64]) -> NDArray:
         """Convert codes to indices, or scale values by the image's range, as the published variant compares them."""
-        return self.to_symbols(values) if self.categories else self._to_unit_range(values).astype(np.float32)
+        if self.categories:
+            return self.to_symbols(values)
+        return self._to_unit_range(values).astype(np.float32)
 
     def exact(self) -> NDArray:
         """Return the whole image in the form of `to_exact`."""
@@ -93,7 +104,8 @@ class TrainingImage:
 
     def as_given(self) -> NDArray[np.float64]:
         """Return the user's codes or values in all cells, with NaN where they are missing."""
-        return np.where(self.known, self.at(np.arange(self.known.size), np.dtype(float)), np.nan)
+        values = self.at(np.arange(self.known.size), np.dtype(float))
+        return np.where(self.known, values, np.nan)
 
     def taken(self, cells: NDArray[np.integer], shape: Shape) -> "TrainingImage":
         """Return a new image that is made of these cells and keeps the same symbols. A cell of -1 is missing."""
@@ -103,7 +115,8 @@ class TrainingImage:
 
     def shares(self) -> NDArray[np.float64]:
         """Return the proportion of each category."""
-        return np.bincount(self.symbols[self.known], minlength=self.n_categories) / np.count_nonzero(self.known)
+        counts = np.bincount(self.symbols[self.known], minlength=self.n_categories)
+        return counts / np.count_nonzero(self.known)
 
     def gamma(self, axis: int, lag: int) -> float:
         """Return the mean dissimilarity of the symbols a lag apart along an axis.
@@ -111,12 +124,15 @@ class TrainingImage:
         It is the share of unlike pairs for categories. For values it is the mean squared difference, which is twice the
         semivariogram.
         """
-        symbols, known = (np.moveaxis(a.reshape(self.shape, order="F"), axis, 0) for a in (self.symbols, self.known))
-        both = known[lag:] & known[:-lag]
+        symbols = np.moveaxis(self.symbols.reshape(self.shape, order="F"), axis, 0)
+        known = np.moveaxis(self.known.reshape(self.shape, order="F"), axis, 0)
+        both_known = known[lag:] & known[:-lag]
         tail = symbols[:-lag]
         head = symbols[lag:]
-        gaps = tail != head if self.categories else (tail.astype(np.int32) - head) ** 2
-        return int((gaps * both).sum(dtype=np.int64)) / max(int(np.count_nonzero(both)), 1)
+        dissimilarity = tail != head if self.categories else (tail.astype(np.int32) - head) ** 2
+        total = int((dissimilarity * both_known).sum(dtype=np.int64))
+        n_pairs = int(np.count_nonzero(both_known))
+        return total / max(n_pairs, 1)
 
     def sill(self) -> float:
         """Return the sill of `gamma`: the mean dissimilarity of two cells that are drawn independently."""
@@ -124,8 +140,9 @@ class TrainingImage:
         total = sum(counts)
         if self.categories:
             return 1 - sum(count**2 for count in counts) / total**2
-        first, second = (sum(count * s**power for s, count in enumerate(counts)) for power in (1, 2))
-        return 2 * (second * total - first**2) / total**2
+        sum_of_symbols = sum(count * symbol for symbol, count in enumerate(counts))
+        sum_of_squares = sum(count * symbol**2 for symbol, count in enumerate(counts))
+        return 2 * (sum_of_squares * total - sum_of_symbols**2) / total**2
 
     def distance_unit(self) -> float:
         """Return the factor from dissimilarity to distance.

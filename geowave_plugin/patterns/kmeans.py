@@ -2,8 +2,11 @@
 
 The algorithm is written out here, with sums in a fixed order. A library's matrix products round differently from one
 BLAS to the next, and one changed class would change every realisation.
+
+`argmin`, which picks the nearest centroid, also picks the cheapest pattern in the refined variant.
 """
 
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numba
@@ -31,13 +34,15 @@ def fit(features: NDArray[np.float32], classes: int, rounds: int, progress: Prog
     labels = np.full(len(features), -1)
     for done in range(rounds):
         before = labels
-        labels = assign(features, centroids, part(progress, done / rounds, (done + 1) / rounds))
+        this_round = part(progress, done / rounds, (done + 1) / rounds)
+        labels = assign(features, centroids, this_round)
         if np.array_equal(before, labels):
             break
         sums = np.zeros(centroids.shape[::-1])
         _add_by_class(features, labels, sums)
         counts = np.bincount(labels, minlength=len(sums))
-        centroids = np.where(counts > 0, sums.T / np.maximum(counts, 1), centroids).astype(np.float32, order="C")
+        means = sums.T / np.maximum(counts, 1)
+        centroids = np.where(counts > 0, means, centroids).astype(np.float32, order="C")
     return centroids
 
 
@@ -49,7 +54,8 @@ def assign(features: NDArray[np.float32], centroids: NDArray[np.float32], progre
     step = max(_WORK_BETWEEN_REPORTS // centroids.size, 1)
     for first in range(0, len(features), step):
         progress(first / len(features))
-        _assign(features[first : first + step], centroids, scratch, nonzero, labels[first : first + step])
+        rows = slice(first, first + step)
+        _assign(features[rows], centroids, scratch, nonzero, labels[rows])
     return labels
 
 
@@ -77,7 +83,7 @@ def _assign(
         count = 0
         for feature in range(n_features):
             nonzero[count] = feature
-            count = count + (x[feature] != 0)
+            count += x[feature] != 0  # without a branch, as the zeros fall at random
         for k in range(0, count - 3, 4):  # four at a time, to spare loads and stores
             a = centroids[nonzero[k]]
             b = centroids[nonzero[k + 1]]
@@ -105,15 +111,17 @@ def _add_by_class(features: NDArray[np.float32], labels: NDArray[np.int64], sums
 
 
 @intrinsic
-def _bits(_: Any, value: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+def _bits(_: object, value: object) -> tuple[object, Callable[..., object]]:
+    """Reinterpret a float32 as an int32."""
+
+    def generate(context: Any, builder: Any, signature: object, arguments: Sequence[object]) -> object:
         return builder.bitcast(arguments[0], context.get_value_type(numba.int32))
 
     return numba.int32(numba.float32), generate
 
 
 @inline
-def _rank(value: np.float32) -> np.int32:
+def _sort_key(value: np.float32) -> np.int32:
     """Return an integer that sorts as the float does. LLVM vectorises the minimum of integers but not of floats."""
     bits = _bits(value)  # type: ignore[call-arg]
     return np.int32(bits ^ ((bits >> 31) & 0x7FFFFFFF))
@@ -125,7 +133,8 @@ def argmin(costs: NDArray[np.float32]) -> int:
     least = np.int32(0x7FFFFFFF)
     first = np.int32(costs.size)
     for place in range(costs.size):
-        least = min(least, _rank(costs[place]))
+        least = min(least, _sort_key(costs[place]))
     for place in range(costs.size):
-        first = min(first, np.int32(place if _rank(costs[place]) == least else costs.size))
+        is_least = _sort_key(costs[place]) == least
+        first = min(first, np.int32(place if is_least else costs.size))
     return int(np.int64(first))

@@ -74,8 +74,7 @@ class PatternLibrary:
                     + argument(name, learned)
                     + ", so it cannot give "
                     + argument(name, asked)
-                    + ". "
-                    "Pass the option to learn_patterns, or pass the image itself."
+                    + ". Pass the option to learn_patterns, or pass the image itself."
                 )
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -156,7 +155,7 @@ def _read_plan(arrays: Mapping[str, NDArray]) -> Plan:
     patch = as_shape(options.patch or ())
     templates = tuple(Template(size, patch, as_shape(stride)) for stride in header["strides"])
     strides = np.array([template.stride for template in templates])
-    nested = (strides[0] == 1).all() and np.isin(strides[1:] / strides[:-1], (1, 2)).all()
+    nested = (strides[0] == 1).all() and _at_most_doubles(strides)
     if (
         options.variant is None
         or options.classes is None
@@ -177,6 +176,11 @@ def _read_plan(arrays: Mapping[str, NDArray]) -> Plan:
         details=options.details,
         given=options,
     )
+
+
+def _at_most_doubles(strides: NDArray[np.int64]) -> bool:
+    ratios = strides[1:] / strides[:-1]
+    return bool(np.isin(ratios, (1, 2)).all())
 
 
 def _is_sound(database: Database, image: TrainingImage) -> bool:

@@ -55,7 +55,12 @@ class Scratch(NamedTuple):
 
     @classmethod
     def allocate(cls, classes: Classes) -> "Scratch":
-        return cls(np.zeros(OUTSIDE + 1, np.int64), *(np.zeros(size, np.float32) for size in classes.features.shape))
+        n_features, n_classes = classes.features.shape
+        return cls(
+            counts=np.zeros(OUTSIDE + 1, np.int64),
+            features=np.zeros(n_features, np.float32),
+            distances=np.zeros(n_classes, np.float32),
+        )
 
 
 @dataclass(frozen=True)
@@ -88,11 +93,14 @@ class PublishedSimulator:
         canvas = frame.blank(self.target.active_box(), at_data, self.image.to_exact(hard.values))
         path = shuffled(stream(key, "path"), np.flatnonzero(canvas.state == EMPTY))
         scratch = Scratch.allocate(self.classes)
-        step = max(_WORK_BETWEEN_REPORTS // (self.offsets.size * (scratch.distances.size + 64)), 1)
+        work_each = self.offsets.size * (scratch.distances.size + 64)
+        step = max(_WORK_BETWEEN_REPORTS // work_each, 1)
         for first in range(0, path.size, step):
             progress(first / path.size)
             _visit(self.classes, canvas, scratch, self.offsets, path[first : first + step], key)
-        return [self.target.finish(self.image.at(frame.inner(canvas.source).ravel(order="F"), self.target.dtype))]
+        sources = frame.inner(canvas.source).ravel(order="F")
+        values = self.image.at(sources, self.target.dtype)
+        return [self.target.finish(values)]
 
 
 def arrange_classes(plan: Plan, database: Database, options: SearchOptions) -> Classes:
@@ -102,30 +110,33 @@ def arrange_classes(plan: Plan, database: Database, options: SearchOptions) -> C
     template = database.template
     scale = plan.scale or 1
     indicators = max(image.n_categories, 1)
-    runs = database.labels * indicators + (image.symbols[database.centres] if image.categories else 0)
-    order = np.argsort(runs, kind="stable")
-    ccdf = np.searchsorted(runs[order], np.arange(database.n_classes)[:, None] * indicators + np.arange(indicators + 1))
+    centre_categories = image.symbols[database.centres] if image.categories else 0
+    sort_keys = database.labels * indicators + centre_categories
+    order = np.argsort(sort_keys, kind="stable")
+    first_keys = np.arange(database.n_classes)[:, None] * indicators
+    ccdf = np.searchsorted(sort_keys[order], first_keys + np.arange(indicators + 1))
 
     rows = plan.reduction()
     if plan.details:
-        rows = np.concatenate(
-            [rows, wavelets.strongest_details(template, plan.wavelet, scale, database.boxes(), plan.details)]
-        )
-    flat = database.prototypes.T.ravel()
-    cells = np.arange(template.n_cells)
-    features = Projection.of(rows, 0).reduce(flat, np.arange(0, flat.size, cells.size), cells)
+        details = wavelets.strongest_details(template, plan.wavelet, scale, database.boxes(), plan.details)
+        rows = np.concatenate([rows, details])
+    # Each indicator of each prototype is reduced as if it were a pattern of values.
+    end_to_end = database.prototypes.T.ravel()
+    starts = np.arange(0, end_to_end.size, template.n_cells)
+    features = Projection.of(rows, 0).reduce(end_to_end, starts, np.arange(template.n_cells))
+    by_class = features.reshape(database.n_classes, -1)
     categorical = image.categories is not None
     return Classes(
-        categorical,
-        image.exact(),
-        template.offsets(image.shape),
-        template.n_patch,
-        database.centres[order],
-        ccdf,
-        database.distance_table(categorical),
-        Projection.of(rows, image.n_categories),
-        np.ascontiguousarray(features.reshape(database.n_classes, -1).T),
-        weights_by_state(options.weights),
+        categorical=categorical,
+        field=image.exact(),
+        offsets=template.offsets(image.shape),
+        n_patch=template.n_patch,
+        centres=database.centres[order],
+        ccdf=ccdf,
+        table=database.distance_table(categorical),
+        projection=Projection.of(rows, image.n_categories),
+        features=np.ascontiguousarray(by_class.T),
+        weights=weights_by_state(options.weights),
     )
 
 
@@ -161,9 +172,8 @@ def measure(classes: Classes, canvas: Canvas, scratch: Scratch, offsets: NDArray
         state = canvas.state[site + offsets[cell]]
         value = canvas.value[site + offsets[cell]]
         if classes.weights[state] > 0:
-            add_distances(
-                classes.table, classes.categorical, cell, value, classes.weights[state] / counts[state], distances
-            )
+            weight = classes.weights[state] / counts[state]
+            add_distances(classes.table, classes.categorical, cell, value, weight, distances)
 
 
 @helper
@@ -189,7 +199,8 @@ def draw_member(ccdf: NDArray[np.int64], key: int) -> int:
     category = 0
     while ccdf[category + 1] <= level:
         category += 1
-    return ccdf[category] + draw(key, 1) % (ccdf[category + 1] - ccdf[category])
+    n_members = ccdf[category + 1] - ccdf[category]
+    return ccdf[category] + draw(key, 1) % n_members
 
 
 @kernel
@@ -200,7 +211,9 @@ def _visit(
     for site in path:
         site_key = draw(key, site)
         measure(classes, canvas, scratch, offsets, site)
-        centre = classes.centres[draw_member(classes.ccdf[nearest_class(scratch.distances, site_key)], site_key)]
+        label = nearest_class(scratch.distances, site_key)
+        member = draw_member(classes.ccdf[label], site_key)
+        centre = classes.centres[member]
         for cell in range(classes.n_patch):
             place = site + offsets[cell]
             source = centre + classes.offsets[cell]

@@ -1,5 +1,10 @@
-"""The rotated and stretched copies of the training images that a grid needs."""
+"""Turning the training images to suit a grid: matching their axes to its own, and rotating and stretching them.
 
+Patterns are never rotated one by one. The image is resampled for each rotation and stretch that the grid needs, and
+each copy is learned like any other image.
+"""
+
+import itertools
 import math
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -27,14 +32,21 @@ def align(grid: Shape, image: Shape) -> Shape:
             f"The grid, {by(grid)}, has more dimensions than the training image, {by(image)}, which says "
             "nothing of how one layer follows another. Use an image with as many dimensions."
         )
-    return as_shape(sides.pop(0) if side > 1 and sides else 1 for side in image)
+    aligned = [1, 1, 1]
+    image_axes = [axis for axis in range(3) if image[axis] > 1]
+    for axis, cells in zip(image_axes, sides, strict=False):
+        aligned[axis] = cells
+    return as_shape(aligned)
 
 
 def aligned_axes(grid: Shape, image: Shape) -> list[int]:
     """Return the grid's axis that lies along each of the image's axes."""
-    sides, flat = ([axis for axis in range(3) if (grid[axis] > 1) == long] for long in (True, False))
     shape = align(grid, image)
-    return [0, 1, 2] if shape == grid else [(sides if n > 1 else flat).pop(0) for n in shape]
+    if shape == grid:
+        return [0, 1, 2]
+    long_axes = [axis for axis in range(3) if grid[axis] > 1]
+    flat_axes = [axis for axis in range(3) if grid[axis] == 1]
+    return [long_axes.pop(0) if cells > 1 else flat_axes.pop(0) for cells in shape]
 
 
 MOST_IMAGES = 64  # A limit on time and memory, as every copy is learned separately. Zones must also fit in a byte.
@@ -88,9 +100,11 @@ def lay_out(
     """
     for coarseness in (1, 1.5, 2, 3, 4.5):
         turns = [_rounded(np.mod(angle, 360), _TURN_STEP * coarseness, 360) for angle in angles]
-        distinct, which = zip(*turns, _rounded(np.log2(stretch), _STRETCH_STEP * coarseness, math.inf), strict=True)
+        powers = _rounded(np.log2(stretch), _STRETCH_STEP * coarseness, math.inf)
+        distinct, which = zip(*turns, powers, strict=True)
         counts = (len(shapes), *map(len, distinct))
-        combinations, zones = np.unique(np.ravel_multi_index((images, *which), counts), return_inverse=True)
+        combination_of_cell = np.ravel_multi_index((images, *which), counts)
+        combinations, zones = np.unique(combination_of_cell, return_inverse=True)
         if combinations.size <= MOST_IMAGES:
             break
     else:
@@ -105,17 +119,17 @@ def lay_out(
     for image, *chosen in zip(origins, *choices, strict=True):
         *turn, power = (float(values[number]) for values, number in zip(distinct, chosen, strict=True))
         matrix = _matrix(shapes[image], turn, 2**power * scales[image], aspect)
-        extent = np.maximum(np.ceil((np.abs(matrix) * shapes[image]).sum(axis=1) - 1e-6), 1)
-        total = total + extent.prod()
+        spans = (np.abs(matrix) * shapes[image]).sum(axis=1)
+        extent = np.maximum(np.ceil(spans - 1e-6), 1)
+        total += extent.prod()
         if total > _MOST_CELLS:
             raise InputError(
                 f"Stretched and turned, the training images have over {_MOST_CELLS:,} cells. Stretch them less."
             )
         memory.require(80 * total, f"A training image stretched to {by(as_shape(extent))} cells", "Stretch it less.")
         transformed.append(_resampled(whole, int(bases[image]), shapes[image], as_shape(extent), matrix))
-    return ImageLayout(
-        transformed, zones.ravel().astype(np.uint8) if len(transformed) > 1 else None, tuple(origins.tolist())
-    )
+    zone_of_cell = zones.ravel().astype(np.uint8) if len(transformed) > 1 else None
+    return ImageLayout(transformed, zone_of_cell, tuple(origins.tolist()))
 
 
 def _rounded(values: NDArray | float, step: float, period: float) -> tuple[NDArray[np.float64], NDArray[np.intp]]:
@@ -126,7 +140,9 @@ def _rounded(values: NDArray | float, step: float, period: float) -> tuple[NDArr
     distinct, which = np.unique(np.round(values, 6), return_inverse=True)
     steps = np.round(distinct / step) * step
     fewer, into = np.unique(np.where(steps >= period, 0, steps), return_inverse=True)
-    return (fewer, into[which]) if fewer.size < distinct.size else (distinct, which)
+    if fewer.size < distinct.size:
+        return fewer, into[which]
+    return distinct, which
 
 
 def _matrix(shape: Shape, angles: Sequence[float], scales: NDArray, aspect: NDArray) -> NDArray[np.float64]:
@@ -138,9 +154,10 @@ def _matrix(shape: Shape, angles: Sequence[float], scales: NDArray, aspect: NDAr
     plane = (0, 1) if min(shape) > 1 else sorted(np.argsort(shape, kind="stable")[1:])
     matrix = np.diag(np.where(np.array(shape) > 1, scales, 1.0))
     for (first, second), angle in (((0, 2), tilt), ((2, 1), dip), (plane, azimuth)):
-        sine, cosine = (round(function(math.radians(angle)), 12) for function in (math.sin, math.cos))
+        sine = round(math.sin(math.radians(angle)), 12)
+        cosine = round(math.cos(math.radians(angle)), 12)
         ratio = aspect[second] / aspect[first]
-        (a, b) = matrix[[first, second]]
+        a, b = matrix[[first, second]]
         matrix[first] = cosine * a + sine * ratio * b
         matrix[second] = -sine / ratio * a + cosine * b
     return matrix
@@ -155,23 +172,43 @@ def _resampled(image: TrainingImage, base: int, shape: Shape, extent: Shape, mat
     inverse = np.linalg.inv(matrix).round(10)
     chosen = np.empty(math.prod(extent), np.int32)
     for first in range(0, chosen.size, _CELLS_AT_ONCE):
-        x, y, z = (
-            places(np.arange(first, min(first + _CELLS_AT_ONCE, chosen.size)), extent) + 0.5 - np.divide(extent, 2)
-        ).T
-        corners = [(np.full(x.size, base), np.ones(x.size))]
-        inside = np.ones(x.size, bool)
-        for row, size, step in zip(inverse, shape, axis_steps(shape), strict=True):
-            along = row[0] * x + row[1] * y + row[2] * z + (size - 1) / 2 + 1e-6
-            low = np.floor(along).astype(np.int64)
-            inside &= (along >= -0.5) & (along < size - 0.5)
-            sides = [(low, 1 - (along - low)), (low + 1, along - low)][: 1 + ((along - low).max() > 1e-5)]
-            corners = [(c + step * np.clip(at, 0, size - 1), w * share) for c, w in corners for at, share in sides]
-        cells, weights = map(np.array, zip(*corners, strict=True))
+        last = min(first + _CELLS_AT_ONCE, chosen.size)
+        from_middle = places(np.arange(first, last), extent) + 0.5 - np.divide(extent, 2)
+        cells, weights, inside = _surrounding_cells(from_middle, inverse, base, shape)
         symbols = image.symbols[cells].astype(np.float64)
         known = image.known[cells]
         inside &= np.choose(weights.argmax(axis=0), known)
-        costs = np.where(known, -1e-3 * weights, np.inf)
+        costs = np.where(known, -1e-3 * weights, np.inf)  # a tie goes to the nearest
         for other, weight in zip(symbols, weights * known, strict=True):
-            costs += weight * (symbols != other if image.categories else (symbols - other) ** 2)
-        chosen[first : first + _CELLS_AT_ONCE] = np.where(inside, np.choose(costs.argmin(axis=0), cells), -1)
+            dissimilarity = symbols != other if image.categories else (symbols - other) ** 2
+            costs += weight * dissimilarity
+        best = np.choose(costs.argmin(axis=0), cells)
+        chosen[first:last] = np.where(inside, best, -1)
     return TransformedImage(extent, chosen)
+
+
+def _surrounding_cells(
+    points: NDArray[np.float64], inverse: NDArray, base: int, shape: Shape
+) -> tuple[NDArray[np.int64], NDArray[np.float64], NDArray[np.bool_]]:
+    """Map points, measured from the middle of the transformed image, back into the image whose first cell is `base`.
+
+    Return the cells around them and their trilinear weights, both as (corners, points), and which points are inside.
+    """
+    x, y, z = points.T
+    corners = [(np.full(x.size, base), np.ones(x.size))]
+    inside = np.ones(x.size, bool)
+    for row, size, step in zip(inverse, shape, axis_steps(shape), strict=True):
+        from_middle = row[0] * x + row[1] * y + row[2] * z
+        along = from_middle + (size - 1) / 2 + 1e-6
+        inside &= (along >= -0.5) & (along < size - 0.5)
+        low = np.floor(along).astype(np.int64)
+        fraction = along - low
+        sides = [(low, 1 - fraction)]
+        if fraction.max() > 1e-5:
+            sides.append((low + 1, fraction))
+        corners = [
+            (cell + step * np.clip(side, 0, size - 1), weight * share)
+            for (cell, weight), (side, share) in itertools.product(corners, sides)
+        ]
+    cells, weights = zip(*corners, strict=True)
+    return np.array(cells), np.array(weights), inside

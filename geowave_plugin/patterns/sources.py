@@ -25,7 +25,8 @@ class Sources:
     @property
     def bases(self) -> list[int]:
         """The source of each image's first cell."""
-        return np.cumsum([0, *(library.plan.image.symbols.size for library in self.libraries[:-1])]).tolist()
+        sizes = [library.plan.image.symbols.size for library in self.libraries]
+        return np.cumsum([0, *sizes[:-1]]).tolist()
 
     def apportion(self, wanted: NDArray[np.float64], active: NDArray[np.bool_] | None) -> NDArray[np.float64]:
         """Divide target proportions among the zones, and return them as (zones, layers, categories).
@@ -35,12 +36,18 @@ class Sources:
         """
         if self.zones is None or len(set(self.origins)) == 1:
             return np.array([wanted] * len(self.libraries))
-        shares = np.array([library.plan.image.shares() for library in self.libraries])[:, None] + np.zeros_like(wanted)
-        zones = np.where(True if active is None else active, self.zones, len(shares)).reshape(len(wanted), -1)
-        sizes = np.array([np.bincount(layer, minlength=len(shares) + 1)[:-1] for layer in zones]).T[..., None]
+        n_zones = len(self.libraries)
+        in_images = np.array([library.plan.image.shares() for library in self.libraries])
+        shares = in_images[:, None] + np.zeros_like(wanted)
+        zones = self.zones if active is None else np.where(active, self.zones, n_zones)
+        layers = zones.reshape(len(wanted), -1)
+        by_layer = np.array([np.bincount(layer, minlength=n_zones + 1) for layer in layers])
+        sizes = by_layer.T[:n_zones, :, None]  # the last row counted the inactive cells
         for _ in range(_ROUNDS):  # iterative proportional fitting, with sums in a fixed order
-            mean = (shares * sizes).cumsum(axis=0)[-1] / np.maximum(sizes.sum(axis=0), 1)
-            shares *= np.clip(np.maximum(wanted, 1e-6) / np.maximum(mean, 1e-9), 0.5, 2)
+            totals = (shares * sizes).cumsum(axis=0)[-1]
+            mean = totals / np.maximum(sizes.sum(axis=0), 1)
+            ratio = np.maximum(wanted, 1e-6) / np.maximum(mean, 1e-9)
+            shares *= np.clip(ratio, 0.5, 2)
             shares /= shares.cumsum(axis=2)[..., -1:]
         return shares
 
@@ -48,9 +55,12 @@ class Sources:
         """Return the target's active cells in a zone."""
         if self.zones is None:
             return slice(None) if active is None else active
-        return (self.zones == zone) & (True if active is None else active)
+        in_zone = self.zones == zone
+        return in_zone if active is None else in_zone & active
 
     def first_of(self, image: TrainingImage) -> TrainingImage:
         """Return the part of a variable that lies on the first library's image."""
         shape = self.libraries[0].plan.image.shape
-        return image if image.shape == shape else image.taken(np.arange(math.prod(shape)), shape)
+        if image.shape == shape:
+            return image
+        return image.taken(np.arange(math.prod(shape)), shape)

@@ -30,7 +30,7 @@ _SAMPLED = 4999
 _RAREST = 0.01
 _LEAST_KEPT = 0.3
 _USUAL_STRIDE = 8  # The coarsest stride, unless the image's range is long. It gives four nested grids.
-_WIDE = 19  # The template's side along long bodies. `choose_template` gives the measurement.
+_WIDE = 19  # The template's side along long bodies. `_default_patch` gives the measurement.
 # The least `excess_connectivity` of long bodies. Compact 3D bodies measure 1 to 4, and channels 10 to 21.
 _CHANNELLED = 9
 # Bodies are also long if gamma at lag 1 is this many times less along x or y than along any other axis. Lenses measure
@@ -66,8 +66,10 @@ class Template:
         """For each cell, its number in the box counted with x fastest."""
         lags = self._box()
         patch = np.array(self.patch)
-        outside = ((lags < -(patch // 2)) | (lags >= patch - patch // 2)).any(axis=1)
-        radius = ((lags * (self.n_cells // np.array(self.size))) ** 2).sum(axis=1)
+        first = -(patch // 2)
+        outside = ((lags < first) | (lags >= first + patch)).any(axis=1)
+        scaled = lags * (self.n_cells // np.array(self.size))  # as if the box were a cube
+        radius = (scaled**2).sum(axis=1)
         return np.lexsort((radius, outside))
 
     @property
@@ -77,27 +79,33 @@ class Template:
 
     def offsets(self, shape: Shape, strided: bool = True) -> NDArray[np.int64]:
         """Return each cell's offset from the centre in the flat array of a grid with this shape."""
-        return (self.lags * (self.stride if strided else 1) * axis_steps(shape)).sum(axis=1)
+        lags = self.lags * self.stride if strided else self.lags
+        return (lags * axis_steps(shape)).sum(axis=1)
 
     def centres(self, image: TrainingImage) -> NDArray[np.int64]:
         """Return the cells at which the template lies within the image and covers no missing cell."""
         if image.known.all():
             before = np.array(self.size) // 2 * self.stride
             after = (np.array(self.size) - 1) * self.stride - before
-            x, y, z = (np.arange(before[a], image.shape[a] - after[a]) * axis_steps(image.shape)[a] for a in range(3))
+            ends = image.shape - after
+            steps = axis_steps(image.shape)
+            x, y, z = (np.arange(before[axis], ends[axis]) * steps[axis] for axis in range(3))
             return (z[:, None, None] + y[:, None] + x).ravel()
-        fits = image.known.reshape(image.shape, order="F")
+        fitting = image.known.reshape(image.shape, order="F")
         for axis, (size, stride) in enumerate(zip(self.size, self.stride, strict=True)):
-            eroded = np.empty_like(fits)
+            eroded = np.empty_like(fitting)
             for phase in range(min(stride, image.shape[axis])):
-                nodes = (slice(None),) * axis + (slice(phase, None, stride),)
-                eroded[nodes] = ndimage.minimum_filter1d(fits[nodes], size, axis, mode="constant")
-            fits = eroded
-        return np.flatnonzero(fits.ravel(order="F"))
+                slices = [slice(None)] * 3
+                slices[axis] = slice(phase, None, stride)
+                nodes = tuple(slices)
+                eroded[nodes] = ndimage.minimum_filter1d(fitting[nodes], size, axis, mode="constant")
+            fitting = eroded
+        return np.flatnonzero(fitting.ravel(order="F"))
 
     def unfold(self, cells: NDArray) -> NDArray:
         """Rearrange an array whose last axis runs over the template's cells into boxes of (..., x, y, z)."""
-        boxes = cells[..., np.argsort(self.order)].reshape(*cells.shape[:-1], *self.size[::-1])
+        x_fastest = cells[..., np.argsort(self.order)]
+        boxes = x_fastest.reshape(*cells.shape[:-1], *self.size[::-1])
         return np.swapaxes(boxes, -1, -3)
 
     def _box(self) -> NDArray[np.int64]:
@@ -157,10 +165,7 @@ def choose_template(image: TrainingImage, options: LearnOptions, defaults: Defau
         while max(size) > 3 and not _has_enough_patterns(image, Template(size, size)):
             size = as_shape(side - 2 if side == max(size) else side for side in size)
         size = as_shape(np.maximum(size, patch or 1))
-    # Long bodies need a wide overlap, so their patch is a third of the template. With a patch of half of 17 cells in
-    # place of a third of 19, channels came out 0.12 octaves (8%) shorter.
-    inner = (min(side // 2, max(side // 3, 3)) if long_bodies else side // 2 for side in size)
-    template = Template(size, patch or as_shape(side | 1 for side in inner))
+    template = Template(size, patch or _default_patch(size, long_bodies))
     if np.greater(size, image.shape).any():
         raise InputError(f"The template, {by(size)}, is larger than the training image, {by(image.shape)}.")
     if np.greater(template.patch, size).any():
@@ -177,20 +182,36 @@ def choose_template(image: TrainingImage, options: LearnOptions, defaults: Defau
     return template
 
 
+def _default_patch(size: Shape, long_bodies: bool) -> Shape:
+    """Return odd sides of about half the template's.
+
+    Long bodies need a wide overlap, so their patch is a third of the template. With a patch of half of 17 cells in
+    place of a third of 19, channels came out 0.12 octaves (8%) shorter.
+    """
+    sides = np.array(size) // 2
+    if long_bodies:
+        thirds = np.maximum(np.array(size) // 3, 3)
+        sides = np.minimum(sides, thirds)
+    return as_shape(sides | 1)
+
+
 def _default_size(image: TrainingImage, defaults: DefaultSides, long_bodies: bool) -> Shape:
     """Return the default sides. They are short across the layers of a 3D image, and at most about half the image."""
     sides = [defaults.flat] * 3
     if min(image.shape) > 1:
         roughness = np.array([image.gamma(axis, 1) for axis in range(3)])
         layered = roughness.max() > _LAYERED * np.median(roughness)
-        if long_bodies:  # in plan, unless they are layered otherwise or run down
-            across = roughness.argmax() if layered or _LAYERED * roughness[2] < roughness[:2].min() else 2
+        if long_bodies:  # They lie in plan, unless they are layered otherwise or run down.
+            vertical = _LAYERED * roughness[2] < roughness[:2].min()
+            across = roughness.argmax() if layered or vertical else 2
             sides = [defaults.short if axis == across else _WIDE for axis in range(3)]
         elif layered:
             sides = [defaults.short if along == roughness.max() else defaults.long for along in roughness]
         else:
             sides = [(defaults.long + defaults.short) // 2] * 3
-    return as_shape(min(side, max(cells // 2 | 1, 3), cells) for side, cells in zip(sides, image.shape, strict=True))
+    odd_halves = np.array(image.shape) // 2 | 1
+    longest = np.minimum(np.maximum(odd_halves, 3), image.shape)
+    return as_shape(np.minimum(sides, longest))
 
 
 def _has_enough_patterns(image: TrainingImage, template: Template) -> bool:
@@ -198,8 +219,10 @@ def _has_enough_patterns(image: TrainingImage, template: Template) -> bool:
         return True
     if lost_categories(image, template):
         return False
-    whole = int(np.prod(image.shape - np.subtract(template.size, 1) * template.stride))
-    return template.centres(image).size > _ENOUGH_PATTERNS * min(whole, int(np.count_nonzero(image.known)))
+    spans = np.subtract(template.size, 1) * template.stride
+    n_positions = int(np.prod(image.shape - spans))
+    n_known = int(np.count_nonzero(image.known))
+    return template.centres(image).size > _ENOUGH_PATTERNS * min(n_positions, n_known)
 
 
 def lost_categories(image: TrainingImage, template: Template) -> list[tuple[str, float, float]]:
@@ -207,9 +230,14 @@ def lost_categories(image: TrainingImage, template: Template) -> list[tuple[str,
 
     Each comes as its label, its proportion in the image, and its proportion in the patches.
     """
-    if not image.categories or not (centres := template.centres(image)).size:
+    if not image.categories:
         return []
-    cells = centres[:: centres.size // _SAMPLED + 1, None] + template.offsets(image.shape)[: template.n_patch]
+    centres = template.centres(image)
+    if not centres.size:
+        return []
+    sampled = centres[:: centres.size // _SAMPLED + 1]
+    patch = template.offsets(image.shape)[: template.n_patch]
+    cells = sampled[:, None] + patch
     in_patches = np.bincount(image.symbols[cells].ravel(), minlength=image.n_categories) / cells.size
     shares = zip(image.categories.labels, image.shares().tolist(), in_patches.tolist(), strict=True)
     return [(label, whole, kept) for label, whole, kept in shares if whole > _RAREST and kept < _LEAST_KEPT * whole]
@@ -224,13 +252,14 @@ def nest(image: TrainingImage, finest: Template, levels: int | None) -> tuple[Te
     """
     widest = 2 ** (levels - 1) if levels else max(_USUAL_STRIDE, _longest_range(image) // 2)
     templates = [finest]
-    parts = 2 if levels or widest > _USUAL_STRIDE or min(image.shape) > 1 else 3
+    up_to_half = levels or widest > _USUAL_STRIDE or min(image.shape) > 1
+    longest_spans = np.array(image.shape) // (2 if up_to_half else 3)
     while max(templates[-1].stride) < widest:
-        along = zip(templates[-1].stride, finest.size, image.shape, strict=True)
-        stride = as_shape(
-            2 * step if 0 < 2 * step * (side - 1) < cells // parts else step for step, side, cells in along
-        )
-        coarser = replace(finest, stride=stride)
+        stride = np.array(templates[-1].stride)
+        doubled_spans = 2 * stride * np.subtract(finest.size, 1)
+        has_room = (doubled_spans > 0) & (doubled_spans < longest_spans)
+        stride[has_room] *= 2
+        coarser = replace(finest, stride=as_shape(stride))
         if coarser == templates[-1] or not _has_enough_patterns(image, coarser):
             break
         templates.append(coarser)
@@ -249,9 +278,10 @@ def _longest_range(image: TrainingImage) -> int:
     """
     lag = _USUAL_STRIDE * 2
     near_sill = 0.8 * image.sill()
-    while lag < 256 and any(
-        cells > 8 * lag and image.gamma(axis, lag) < near_sill for axis, cells in enumerate(image.shape)
-    ):
+    while lag < 256:
+        axes = [axis for axis in range(3) if image.shape[axis] > 8 * lag]
+        if not any(image.gamma(axis, lag) < near_sill for axis in axes):
+            break
         lag *= 2
     return lag
 
@@ -270,4 +300,6 @@ def along_axes(name: str, sizes: tuple[int, ...], shape: Shape) -> Shape:
         raise InputError(
             argument(name, sizes) + f" has two sizes, and the training image is {by(shape)}. Give one or three."
         )
-    return as_shape(sizes[axes.index(axis) % len(sizes)] if axis in axes else 1 for axis in range(3))
+    sides = np.ones(3, np.int64)
+    sides[axes] = sizes
+    return as_shape(sides)

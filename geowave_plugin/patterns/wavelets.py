@@ -6,6 +6,9 @@ it is built once as a matrix and applied to every pattern. Categories are transf
 
 Patterns are extended periodically, and an odd side repeats its last cell. That halves each side, rounding up, for any
 wavelet, as in the paper. The paper pads with zeros, which biases the coefficients at the edge.
+
+filtersim (Zhang, Switzer and Journel, 2006), which the paper takes as its baseline, differs only in the matrix. It is
+that of `filter_scores`.
 """
 
 import functools
@@ -72,8 +75,11 @@ def project(
         value = field[np.uint64(centre + offsets[cell])]
         first = np.int64(value) * projection.size if projection.n_categories else 0
         amount = np.float32(1) if projection.n_categories else np.float32(value)
-        for entry in range(np.uint64(projection.starts[cell]), np.uint64(projection.starts[cell + 1])):
-            features[np.uint64(first + projection.coefficient[entry])] += amount * projection.weight[entry]
+        start = np.uint64(projection.starts[cell])
+        stop = np.uint64(projection.starts[cell + 1])
+        for entry in range(start, stop):
+            coefficient = np.uint64(first + projection.coefficient[entry])
+            features[coefficient] += amount * projection.weight[entry]
 
 
 @kernel
@@ -84,8 +90,9 @@ def _project_block(projection: Projection, block: NDArray, features: NDArray[np.
         for entry in range(projection.starts[cell], projection.starts[cell + 1]):
             weight = projection.weight[entry]
             row = features[projection.coefficient[entry]]
-            for pattern in range(0 if projection.n_categories else values.size):
-                row[pattern] += np.float32(values[pattern]) * weight
+            if not projection.n_categories:
+                for pattern in range(values.size):
+                    row[pattern] += np.float32(values[pattern]) * weight
             for category in range(projection.n_categories):
                 row = features[category * projection.size + projection.coefficient[entry]]
                 wanted = np.uint8(category)
@@ -100,18 +107,27 @@ def greatest_scale(size: Shape) -> int:
 
 def sub_band_shape(size: Shape, scale: int) -> tuple[int, ...]:
     """Return the number of coefficients along each axis."""
-    return tuple(-(-side // 2**scale) for side in size)
+    return tuple(math.ceil(side / 2**scale) for side in size)
+
+
+def finest_scale_within(size: Shape, coefficients: int) -> int:
+    """Return the first scale whose sub-band has at most this many coefficients."""
+    scale = 1
+    while math.prod(sub_band_shape(size, scale)) > coefficients:
+        scale += 1
+    return scale
 
 
 def sub_band(template: Template, wavelet: str, scale: int) -> NDArray[np.float64]:
     """Return the matrix that maps a pattern's cells to its approximation sub-band, which runs x fastest."""
-    return _kronecker([_filters(side, wavelet, scale)["a"] for side in template.size], template)
+    along = [_filters(side, wavelet, scale)["a"] for side in template.size]
+    return _kronecker(along, template)
 
 
 def strongest_details(
     template: Template, wavelet: str, scale: int, prototypes: NDArray[np.float32], count: int
 ) -> NDArray[np.float64]:
-    """Rows for the detail coefficients up to `scale` that differ most among the prototypes (section 4.4).
+    """Return the rows for the detail coefficients up to `scale` that differ most among the prototypes (section 4.4).
 
     `prototypes` has the shape (classes, indicators, x, y, z).
     """
@@ -124,8 +140,11 @@ def strongest_details(
             candidates += [(-spread[place], level, band, place) for place in np.ndindex(spread.shape)]
     rows = [np.empty((0, template.n_cells))]
     for _, level, band, place in sorted(candidates)[:count]:
-        along = zip(template.size, band, place, strict=True)
-        rows.append(_kronecker([_filters(side, wavelet, level)[b][i : i + 1] for side, b, i in along], template))
+        along = []
+        for side, letter, row in zip(template.size, band, place, strict=True):
+            matrix = _filters(side, wavelet, level)[letter]
+            along.append(matrix[row : row + 1])
+        rows.append(_kronecker(along, template))
     return np.concatenate(rows)
 
 
@@ -145,8 +164,9 @@ def entropy_by_scale(patterns: NDArray, wavelet: str) -> list[float]:
         energy = np.array([(band**2).sum(axis=(1, 2, 3, 4)) for band in details.values()])
         energy[energy < _NEGLIGIBLE] = 0
         shares = energy / np.maximum(energy.sum(axis=0), _NEGLIGIBLE)
-        entropy = -(shares * np.log(np.where(shares > 0, shares, 1))).sum(axis=0).mean()
-        entropies.append(round(float(entropy), 9) + 0.0)
+        logarithms = np.log(np.where(shares > 0, shares, 1))
+        entropy = -(shares * logarithms).sum(axis=0).mean()
+        entropies.append(round(float(entropy), 9) + 0.0)  # adding 0 turns -0 into 0
     return entropies
 
 
@@ -157,7 +177,8 @@ def _split(patterns: NDArray, wavelet: str, size: Shape) -> tuple[NDArray, dict[
     named = {}
     for letters in itertools.product("ad", repeat=len(axes)):
         along = dict(zip(axes, letters, strict=True))
-        named["".join(along.get(axis, "a") for axis in range(3))] = bands["".join(letters)]
+        name = "".join(along.get(axis, "a") for axis in range(3))
+        named[name] = bands["".join(letters)]
     return named.pop("aaa"), named
 
 
@@ -165,7 +186,9 @@ def _split(patterns: NDArray, wavelet: str, size: Shape) -> tuple[NDArray, dict[
 def _filters(side: int, wavelet: str, scale: int) -> dict[str, NDArray[np.float64]]:
     """The matrices from one side's cells to its approximation ('a') and details ('d') at a scale."""
     approximation = detail = np.eye(side)
-    for _ in range(scale if side > 1 else 0):
+    if side == 1:
+        return {"a": approximation, "d": detail}
+    for _ in range(scale):
         approximation, detail = pywt.dwt(approximation, wavelet, _MODE, axis=0)
     return {"a": approximation, "d": detail}
 
@@ -175,16 +198,11 @@ def _kronecker(along: list[NDArray[np.float64]], template: Template) -> NDArray[
     return np.kron(along[2], np.kron(along[1], along[0]))[:, template.order]
 
 
-def finest_scale_within(size: Shape, coefficients: int) -> int:
-    """Return the first scale whose sub-band has at most this many coefficients."""
-    return next(s for s in itertools.count(1) if math.prod(sub_band_shape(size, s)) <= coefficients)
-
-
 def filter_scores(template: Template) -> NDArray[np.float64]:
-    """Return the filters' weights, with a row for each filter: six in 2D and nine in 3D.
+    """Return the weights of filtersim's filters, with a row for each filter: six in 2D and nine in 3D.
 
-    With t running from -1 to 1 across the template, each axis has an average 1 - |t|, a gradient t, and a curvature 2
-    |t| - 1.
+    With t running from -1 to 1 across the template, each axis has an average 1 - |t|, a gradient t, and a curvature
+    2 |t| - 1.
     """
     rows = []
     for lags, side in zip(template.lags.T, template.size, strict=True):

@@ -26,18 +26,21 @@ class Blocks:
         """Double the block's sides until there are about `most` blocks, first along the most continuous axes."""
         size = np.ones(3, np.int64)
         roughness = np.array([image.gamma(axis, 1) + 1e-9 for axis in range(3)])
-        while (count := cls(cells, as_shape(size)).count) > min(most, MOST_BLOCKS):
+        blocks = cls(cells, as_shape(size))
+        while blocks.count > min(most, MOST_BLOCKS):
             growing = size < cells
-            if count <= MOST_BLOCKS:
+            if blocks.count <= MOST_BLOCKS:
                 growing &= 2 * size * _FEWEST_IN_IMAGE <= image.shape
             if not growing.any():
                 break
-            size[np.argmin(np.where(growing, size * roughness, np.inf))] *= 2
-        return cls(cells, as_shape(size))
+            variation = np.where(growing, size * roughness, np.inf)
+            size[variation.argmin()] *= 2
+            blocks = cls(cells, as_shape(size))
+        return blocks
 
     @property
     def shape(self) -> Shape:
-        return as_shape(-(-cells // size) for cells, size in zip(self.cells, self.size, strict=True))
+        return as_shape(math.ceil(cells / size) for cells, size in zip(self.cells, self.size, strict=True))
 
     @property
     def count(self) -> int:
@@ -45,17 +48,20 @@ class Blocks:
 
     def of(self, cells: NDArray[np.int64]) -> NDArray[np.int64]:
         """Return the block that holds each of these cells."""
-        return (places(cells, self.cells) // self.size * axis_steps(self.shape)).sum(axis=1)
+        ijk = places(cells, self.cells) // self.size
+        return (ijk * axis_steps(self.shape)).sum(axis=1)
 
     def along(self, axis: int, cells: NDArray[np.int64]) -> NDArray[np.int64]:
         """Return what a cell's index on one axis adds to its block's number. An index off the grid is clipped."""
-        return np.clip(cells, 0, self.cells[axis] - 1) // self.size[axis] * axis_steps(self.shape)[axis]
+        on_grid = np.clip(cells, 0, self.cells[axis] - 1)
+        return on_grid // self.size[axis] * axis_steps(self.shape)[axis]
 
     def sums(self, labels: NDArray[np.integer], rows: NDArray[np.floating], counted: NDArray[np.bool_]) -> NDArray:
         """Return, for each block, the sum of `rows[label]` over its counted cells."""
         x, y, z = (self.along(axis, np.arange(self.cells[axis])) for axis in range(3))
         sums = np.zeros((self.count, rows.shape[1]))
-        _add_rows(labels, rows, counted, (z[:, None] + y).ravel(), x, sums)
+        lines = (z[:, None] + y).ravel()
+        _add_rows(labels, rows, counted, lines, x, sums)
         return sums
 
 

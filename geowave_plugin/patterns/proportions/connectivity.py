@@ -26,24 +26,29 @@ def excess_connectivity(image: TrainingImage, bins: NDArray[np.uint8]) -> float:
     shape = np.array(image.shape)
     while shape.prod() > _MOST_CELLS:
         shape[shape.argmax()] = shape.max() * 9 // 10
-    middle = tuple(
-        slice((whole - side) // 2, (whole + side) // 2) for whole, side in zip(image.shape, shape, strict=True)
-    )
-    symbols, known = (array.reshape(image.shape, order="F")[middle] for array in (image.symbols, image.known))
+    starts = (image.shape - shape) // 2
+    middle = tuple(map(slice, starts, starts + shape))
+    symbols = image.symbols.reshape(image.shape, order="F")[middle]
+    known = image.known.reshape(image.shape, order="F")[middle]
     if not known.any():
         return 1.0
     binned = bins[symbols]
     n_bins = int(bins.max()) + 1
     if image.categories:
-        bodies = [binned == bin_ for bin_ in np.argsort(-np.bincount(binned[known]), kind="stable")[:_MOST_BODIES]]
+        counts = np.bincount(binned[known])
+        commonest = np.argsort(-counts, kind="stable")[:_MOST_BODIES]
+        bodies = [binned == bin_ for bin_ in commonest]
     else:
         bodies = [binned < n_bins / 3, binned >= 2 * n_bins / 3]
-    noise = fft.rfftn(generator(stream("phases")).standard_normal(binned.shape))
+    random = generator(stream("phases"))
+    noise = fft.rfftn(random.standard_normal(binned.shape))
     ratios = [1.0]
     for body in bodies:
         share = float(body[known].mean())
         if _RAREST < share < 1:
-            field = fft.irfftn(np.abs(fft.rfftn((body - share) * known)) * noise / np.abs(noise), binned.shape).round(9)
+            centred = (body - share) * known
+            amplitudes = np.abs(fft.rfftn(centred))
+            field = fft.irfftn(amplitudes * noise / np.abs(noise), binned.shape).round(9)
             gaussian = field >= np.quantile(field[known], 1 - share)
             ratios.append(_connected(body & known) / _connected(gaussian & known))
     return max(ratios)
@@ -54,5 +59,6 @@ def _connected(body: NDArray[np.bool_]) -> float:
 
     It is sum(n^2) / sum(n)^2, where n is the size of each connected component.
     """
-    sizes = np.bincount(ndimage.label(body)[0].ravel())[1:]
+    components, _ = ndimage.label(body)
+    sizes = np.bincount(components.ravel())[1:]
     return int(sizes @ sizes) / int(sizes.sum()) ** 2

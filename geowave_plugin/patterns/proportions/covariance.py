@@ -5,7 +5,6 @@ lag of 0 and of one block, and nearly so at other lags, so each can be simulated
 are tables measured by FFT (Yao and Journel, 1998), so no model has to be fitted.
 """
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -15,11 +14,13 @@ from numpy.typing import NDArray
 from scipy import fft
 
 from ...core.variable import Values
-from ..refined import tuning
 from .blocks import Blocks
 
 _LEAST_VARIANCE = 1e-7  # A combination of indicators with less variance is constant but for rounding, as their sum is.
 _PADDING = 2  # The FFT's period is twice the grid, so that opposite edges are not correlated by wrapping round.
+# The range of the taper, as a share of the image's side. In the calibration studies of docs/measurements.md, coverage
+# is the same from 0.3 to 1, and up to 0.06 lower at 0.15.
+_TAPER = 0.4
 
 
 class Residuals(NamedTuple):
@@ -45,16 +46,19 @@ class Covariance:
     def of(cls, images: Sequence[Residuals], between_cells: Values, blocks: Blocks) -> "Covariance":
         """Estimate it as a weighted mean over images. `between_cells` is the covariance matrix at cell support."""
         loadings, scores = _factors(images)
-        period = tuple(fft.next_fast_len(math.ceil(_PADDING * n), True) if n > 1 else 1 for n in blocks.shape[::-1])
+        padded = [_PADDING * side if side > 1 else 1 for side in blocks.shape[::-1]]
+        period = tuple(fft.next_fast_len(side, real=True) for side in padded)
         tables = np.zeros((len(scores), *period))
         mean_variance = np.zeros(len(scores))
         for image in images:
             for factor, row in enumerate(scores):
-                table, integral = _table(np.tensordot(row, image.values, 1), image.known, period)
+                field = np.tensordot(row, image.values, 1)
+                table, integral = _table(field, image.known, period)
                 tables[factor] += image.weight * table
                 mean_variance[factor] += image.weight * max(integral, 0) / np.count_nonzero(image.known)
         spectra = np.maximum(fft.rfftn(tables, axes=(1, 2, 3)).real, 0)
-        within = np.maximum(np.einsum("fa,ab,fb->f", scores, between_cells, scores) - 1, 0)
+        cell_variance = np.einsum("fa,ab,fb->f", scores, between_cells, scores)
+        within = np.maximum(cell_variance - 1, 0)
         return cls(loadings, scores, period, spectra, within, mean_variance)
 
     def __len__(self) -> int:
@@ -66,7 +70,8 @@ class Covariance:
 
     def filter(self, boxes: Values, spectra: Values) -> Values:
         """Multiply the transform of each factor's box by its spectrum."""
-        return fft.irfftn(fft.rfftn(boxes, axes=(1, 2, 3)) * spectra, self.period, axes=(1, 2, 3))
+        transforms = fft.rfftn(boxes, axes=(1, 2, 3))
+        return fft.irfftn(transforms * spectra, self.period, axes=(1, 2, 3))
 
 
 def _factors(images: Sequence[Residuals]) -> tuple[Values, Values]:
@@ -75,19 +80,20 @@ def _factors(images: Sequence[Residuals]) -> tuple[Values, Values]:
     variance, increments = np.zeros((2, n_bins, n_bins))
     for image in images:
         share = image.weight / np.count_nonzero(image.known)
-        for total, rows in [
-            (variance, image.values),
-            *((increments, np.diff(image.values, axis=a)) for a in (1, 2, 3)),
-        ]:
-            flat = rows.reshape(n_bins, -1)
-            total += share * (flat @ flat.T)
+        values = image.values.reshape(n_bins, -1)
+        variance += share * (values @ values.T)
+        for axis in (1, 2, 3):
+            steps = np.diff(image.values, axis=axis).reshape(n_bins, -1)
+            increments += share * (steps @ steps.T)
     variances, components = np.linalg.eigh(variance)
     varying = variances > _LEAST_VARIANCE
     whitening = components[:, varying] / np.sqrt(variances[varying])
     # The small slope parts factors that tie, and the signs are fixed, so that every LAPACK gives the same.
     increments += np.diag(np.arange(n_bins)) * 1e-5 * variances.max()
-    scores = (whitening @ np.linalg.eigh(whitening.T @ increments @ whitening)[1]).T
-    scores *= np.where(scores @ np.sqrt(np.arange(n_bins)) < 0, -1, 1)[:, None]
+    _, rotation = np.linalg.eigh(whitening.T @ increments @ whitening)
+    scores = (whitening @ rotation).T
+    reversed_ = scores @ np.sqrt(np.arange(n_bins)) < 0
+    scores[reversed_] *= -1
     return variance @ scores.T, scores
 
 
@@ -96,11 +102,14 @@ def _table(field: Values, known: NDArray[np.bool_], period: tuple[int, ...]) -> 
 
     The taper damps the long lags, at which an image has few independent pairs.
     """
-    padded = [fft.next_fast_len(n + n // 2, True) for n in field.shape]
-    table = fft.irfftn(np.abs(fft.rfftn(field, padded)) ** 2, padded) / np.count_nonzero(known)
+    padded = [fft.next_fast_len(side + side // 2, real=True) for side in field.shape]
+    power = np.abs(fft.rfftn(field, padded)) ** 2
+    table = fft.irfftn(power, padded) / np.count_nonzero(known)
     for axis, side in enumerate(field.shape):
         lags = np.abs(fft.fftfreq(padded[axis], 1 / padded[axis]).round())
-        taper = np.exp(-((lags / (tuning.COVARIANCE_TAPER * side)) ** 2)) * (lags <= side // 2)
+        scaled = lags / (_TAPER * side)
+        taper = np.exp(-(scaled**2))
+        taper[lags > side // 2] = 0
         table *= np.expand_dims(taper, [other for other in range(3) if other != axis])
     integral = float(table.sum())
     for axis, side in enumerate(field.shape):

@@ -1,4 +1,7 @@
-"""The random field of local proportions over the cells that one training image serves."""
+"""The random field of local proportions over the cells that one training image serves.
+
+It models the departures from the proportions that are `Expected` in each cell before the hard data are known.
+"""
 
 import math
 from dataclasses import dataclass
@@ -9,8 +12,7 @@ from numpy.typing import NDArray
 
 from ...core.hard_data import Target
 from ...core.random import generator
-from ..controls import Auxiliary, Controls
-from ..refined import tuning
+from ..controls import Controls
 from ..sources import Sources
 from .blocks import Blocks
 from .covariance import Covariance, Residuals, Values
@@ -18,6 +20,13 @@ from .kriging import Kriging
 
 # Classes of the auxiliary variable. A judgement: with more, each has fewer cells to estimate from.
 _AUXILIARY_BINS = 16
+_DECIMALS = 4  # Rounding hides the last bits, in which builds of numpy differ.
+
+# The figures for the next four are from the eight calibration studies in docs/measurements.md.
+_LEAST_MEAN_VARIANCE = 0.003  # As a share of a block's variance. At 0.005, periodic folds vary too much.
+_SOFTNESS = 0.1  # Of a proportion: the scale on which it is kept from 0. At 0.25, coverage is the same within 0.03.
+_CELLS_A_BLOCK = 4  # With hard data. At 16, coverage is the same within 0.1, and totals err by up to a third more.
+_FEWEST_BLOCKS = 500  # Without hard data only the field's mean is used, and this many blocks give it.
 
 
 class Expected(NamedTuple):
@@ -34,12 +43,7 @@ class Expected(NamedTuple):
         return self.rows[self.labels[cells], :-1].astype(np.float64)
 
 
-def by_auxiliary(auxiliary: Auxiliary | None, cells: NDArray[np.int64] | slice) -> NDArray[np.uint8]:
-    """Return the bin of each symbol of an auxiliary variable. The bins are about equally common in `cells`."""
-    return np.zeros(256, np.uint8) if auxiliary is None else auxiliary.image.bins(_AUXILIARY_BINS, cells)
-
-
-def in_grid(
+def _expected_in_grid(
     controls: Controls, n_cells: int, bins: NDArray[np.uint8], table: Values, stated: Values | None
 ) -> Expected:
     """Return the expected proportions in each of the target's cells.
@@ -48,19 +52,21 @@ def in_grid(
     has a row of the image's proportions for each of the auxiliary variable's `bins`, and a last row for the whole
     image.
     """
+    auxiliary = controls.auxiliary
     if stated is not None:
-        expected = Expected.of(np.repeat(np.arange(len(stated), dtype=np.int32), n_cells // len(stated)), stated)
-    elif auxiliary := controls.auxiliary:
-        expected = Expected.of(np.where(auxiliary.known, bins[auxiliary.wanted], np.int32(len(table) - 1)), table)
+        layers = np.arange(len(stated), dtype=np.int32)
+        expected = Expected.of(np.repeat(layers, n_cells // len(stated)), stated)
+    elif auxiliary:
+        whole_image = np.int32(len(table) - 1)
+        labels = np.where(auxiliary.known, bins[auxiliary.wanted], whole_image)
+        expected = Expected.of(labels, table)
     else:
         expected = Expected.of(np.zeros(n_cells, np.uint8), table[-1:])
     if controls.soft is None:
         return expected
     otherwise = expected.rows[:, :-1].astype(np.float32)[expected.labels]
-    return Expected.of(np.arange(n_cells, dtype=np.int32), np.where(np.isnan(controls.soft), otherwise, controls.soft))
-
-
-_DECIMALS = 4  # rounding hides the last bits, in which builds of numpy differ
+    shares = np.where(np.isnan(controls.soft), otherwise, controls.soft)
+    return Expected.of(np.arange(n_cells, dtype=np.int32), shares)
 
 
 class Draw(NamedTuple):
@@ -106,11 +112,14 @@ class ProportionField:
             sizes = np.bincount(sources.zones[in_zones], minlength=len(sources.origins))[zones]
         bins = first.indexes[0].bins
         hard = in_zones[target.hard.cells]
-        n_bins = len(first.indexes[0].statistics) - 3
+        n_bins = first.indexes[0].n_bins
         if n_bins < 2 or not in_zones.any():
             return None
-        most = n_cells / tuning.CELLS_A_BLOCK / max((n_bins - 1) / 2, 1) if hard.any() else 0
-        blocks = Blocks.choose(target.shape, first.plan.image, max(most, tuning.FEWEST_BLOCKS))
+        most_blocks: float = _FEWEST_BLOCKS
+        if hard.any():
+            pairs_of_factors = max((n_bins - 1) / 2, 1)
+            most_blocks = max(n_cells / _CELLS_A_BLOCK / pairs_of_factors, _FEWEST_BLOCKS)
+        blocks = Blocks.choose(target.shape, first.plan.image, most_blocks)
         auxiliary_bins, table, between_cells = _shares_in_image(sources, zones[0], controls, bins, n_bins)
         images = [
             _residuals(sources, zone, controls, bins, auxiliary_bins, table, blocks, size / sizes.sum())
@@ -120,15 +129,13 @@ class ProportionField:
         if not len(covariance):
             return None
 
-        stated = controls.proportions
-        stated = None if stated is None else sources.apportion(stated, target.active)[zones[0]]
-        expected = in_grid(controls, n_cells, auxiliary_bins, table, stated)
+        stated = None
+        if controls.proportions is not None:
+            stated = sources.apportion(controls.proportions, target.active)[zones[0]]
+        expected = _expected_in_grid(controls, n_cells, auxiliary_bins, table, stated)
         sums = blocks.sums(expected.labels, expected.rows, in_zones)
-        amplitude = np.ones(blocks.count)
-        if controls.soft is not None:
-            variance = 1 - ((sums[:, :-1] / np.maximum(sums[:, -1:], 1)) ** 2).sum(axis=1)
-            amplitude = np.sqrt(np.clip(variance / (1 - (table[-1] ** 2).sum()), 0, 1))
-        prior_variance = tuning.LEAST_MEAN_VARIANCE + covariance.mean_variance
+        amplitude = np.ones(blocks.count) if controls.soft is None else _amplitude(sums, table[-1])
+        prior_variance = _LEAST_MEAN_VARIANCE + covariance.mean_variance
         kriging = None
         kriged = np.zeros((len(covariance), blocks.count))
         at_data = table[-1:]
@@ -136,9 +143,10 @@ class ProportionField:
             cells = target.hard.cells[hard]
             data_bins = bins[sources.image.to_symbols(target.hard.values[hard])]
             at_data = expected.at(cells)
-            residuals = covariance.scores @ (np.eye(n_bins)[data_bins] - at_data).T
+            indicators = np.eye(n_bins)[data_bins]
+            residuals = covariance.scores @ (indicators - at_data).T
             kriging = Kriging.of(blocks, covariance, prior_variance, cells, residuals)
-            kriged = _in_grid(kriging.estimate(covariance, kriging.data), blocks)
+            kriged = _cropped(kriging.estimate(covariance, kriging.data), blocks)
         volume = sums[:, -1] / sums[:, -1].sum()
         return cls(blocks, bins, covariance, amplitude, volume, prior_variance, kriging, kriged, at_data.mean(axis=0))
 
@@ -150,50 +158,68 @@ class ProportionField:
         covariance = self.covariance
         kriging = self.kriging
         random = generator(key)
-        fields = covariance.filter(
-            random.standard_normal((len(covariance), *covariance.period)), covariance.spectra**0.5
-        )
+        noise = random.standard_normal((len(covariance), *covariance.period))
+        fields = covariance.filter(noise, covariance.spectra**0.5)
         mean_variance = self.prior_variance if kriging is None else kriging.mean_variance
-        fields += (np.sqrt(mean_variance) * random.standard_normal(len(covariance)))[:, None, None, None]
+        means = np.sqrt(mean_variance) * random.standard_normal(len(covariance))
+        fields += means[:, None, None, None]
         if kriging is not None:
             errors = np.sqrt(kriging.errors) * random.standard_normal(kriging.errors.shape)
             fields -= kriging.estimate(covariance, kriging.sample(fields) + errors)
             fields *= kriging.scale[:, None, None, None]
-        factors = _in_grid(fields, self.blocks)
+        factors = _cropped(fields, self.blocks)
         weights = self.amplitude * self.volume
-        whole = (covariance.loadings @ (part @ weights) for part in (self.kriged, factors))
+        kriged = covariance.loadings @ (self.kriged @ weights)
+        error = covariance.loadings @ (factors @ weights)
         local = np.empty((0, len(covariance.loadings)))
         if kriging is not None:
             local = (self.kriged + factors).T @ covariance.loadings.T * self.amplitude[:, None]
-        kriged, error = (part.round(_DECIMALS + 2) for part in whole)
-        return Draw(kriged, error, local.round(_DECIMALS).astype(np.float32))
+        return Draw(
+            kriged=kriged.round(_DECIMALS + 2),
+            random=error.round(_DECIMALS + 2),
+            local=local.round(_DECIMALS).astype(np.float32),
+        )
 
 
-def _in_grid(fields: Values, blocks: Blocks) -> Values:
+def _amplitude(sums: Values, in_image: Values) -> Values:
+    """Return each block's standard deviation of the indicators as a share of the image's, from its `Expected` sums."""
+    shares = sums[:, :-1] / np.maximum(sums[:, -1:], 1)
+    variance = 1 - (shares**2).sum(axis=1)
+    image_variance = 1 - (in_image**2).sum()
+    return np.sqrt(np.clip(variance / image_variance, 0, 1))
+
+
+def _cropped(fields: Values, blocks: Blocks) -> Values:
     """Crop fields from the FFT's period to the grid, as (factors, blocks)."""
     x, y, z = blocks.shape
     return fields[:, :z, :y, :x].reshape(len(fields), -1)
 
 
 def _cells_of(sources: Sources, zone: int) -> slice:
-    return slice(sources.bases[zone], sources.bases[zone] + sources.libraries[zone].plan.image.symbols.size)
+    first = sources.bases[zone]
+    image = sources.libraries[zone].plan.image
+    return slice(first, first + image.symbols.size)
 
 
 def _shares_in_image(
     sources: Sources, zone: int, controls: Controls, bins: NDArray[np.uint8], n_bins: int
 ) -> tuple[NDArray[np.uint8], Values, Values]:
-    """Return the auxiliary variable's bins, the table for `in_grid`, and the covariance of a cell's residuals."""
+    """Return the auxiliary variable's bins, the proportions in each, and the covariance of a cell's residuals."""
     image = sources.libraries[zone].plan.image
     cells = _cells_of(sources, zone)
     auxiliary = controls.auxiliary
-    auxiliary_bins = by_auxiliary(auxiliary, cells)
+    auxiliary_bins = np.zeros(256, np.uint8)
     pairs = bins[image.symbols].astype(np.int32)
     if auxiliary:
-        pairs += n_bins * auxiliary_bins[auxiliary.image.symbols[cells]].astype(np.int32)
-    counts = np.bincount(pairs[image.known], minlength=n_bins * (int(auxiliary_bins.max()) + 1)).reshape(-1, n_bins)
+        auxiliary_bins = auxiliary.image.bins(_AUXILIARY_BINS, cells)
+        bin_of_cell = auxiliary_bins[auxiliary.image.symbols[cells]]
+        pairs += n_bins * bin_of_cell.astype(np.int32)
+    n_auxiliary_bins = int(auxiliary_bins.max()) + 1
+    counts = np.bincount(pairs[image.known], minlength=n_bins * n_auxiliary_bins).reshape(-1, n_bins)
     whole = counts.sum(axis=0) / counts.sum()
     table = (counts + whole) / (counts.sum(axis=1, keepdims=True) + 1)
-    between_cells = np.diag(whole) - (table.T * counts.sum(axis=1)) @ table / counts.sum()
+    mean_products = (table.T * counts.sum(axis=1)) @ table / counts.sum()
+    between_cells = np.diag(whole) - mean_products
     return auxiliary_bins, np.vstack([table, whole]), between_cells
 
 
@@ -210,15 +236,19 @@ def _residuals(
     image = sources.libraries[zone].plan.image
     tiling = Blocks(image.shape, blocks.size)
     n_bins = table.shape[1]
-    sums = tiling.sums(*Expected.of(image.symbols, np.eye(n_bins)[bins]), image.known)
+    indicators = Expected.of(image.symbols, np.eye(n_bins)[bins])
+    sums = tiling.sums(indicators.labels, indicators.rows, image.known)
+    counts = sums[:, -1]
     if controls.auxiliary:
         symbols = controls.auxiliary.image.symbols[_cells_of(sources, zone)]
         expected = tiling.sums(symbols, table[auxiliary_bins], image.known)
     else:
-        expected = sums[:, -1:] * table[-1]
-    known = 2 * sums[:, -1] >= sums[:, -1].max()
-    values = (sums[:, :-1] - expected) / np.maximum(sums[:, -1:], 1) * known[:, None]
-    return Residuals(values.T.reshape(n_bins, *tiling.shape[::-1]), known.reshape(tiling.shape[::-1]), weight)
+        expected = counts[:, None] * table[-1]
+    known = 2 * counts >= counts.max()
+    excess = sums[:, :-1] - expected
+    values = excess / np.maximum(counts, 1)[:, None] * known[:, None]
+    zyx = tiling.shape[::-1]
+    return Residuals(values.T.reshape(n_bins, *zyx), known.reshape(zyx), weight)
 
 
 def shifted(expected: Values, kriged: Values, random: Values) -> Values:
@@ -232,7 +262,8 @@ def shifted(expected: Values, kriged: Values, random: Values) -> Values:
         return (shares + np.sqrt(shares * shares + softness * softness)) / 2
 
     present = expected > 0
-    mean = np.minimum(positive(expected + kriged, tuning.SOFTNESS * expected), 0.999)
+    mean = np.minimum(positive(expected + kriged, _SOFTNESS * expected), 0.999)
     ratio = mean * (1 - mean) / np.maximum(expected * (1 - expected), 1e-9)
-    shares = positive(expected + kriged + random * np.sqrt(np.clip(ratio, 0.1, 4)), tuning.SOFTNESS * mean) * present
+    rescaled = random * np.sqrt(np.clip(ratio, 0.1, 4))
+    shares = positive(expected + kriged + rescaled, _SOFTNESS * mean) * present
     return (shares / shares.cumsum()[-1]).round(_DECIMALS + 2)

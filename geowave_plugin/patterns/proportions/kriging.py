@@ -9,7 +9,6 @@ from scipy import linalg
 
 from ...core.geometry import as_shape, axis_steps, places
 from ...core.jit import kernel
-from ..refined import tuning
 from .blocks import Blocks
 from .covariance import Covariance, Values
 
@@ -20,6 +19,9 @@ _NUGGET = 0.01  # 1% of a factor's variance: a safety margin that keeps the syst
 # In `scale`, the image's variance counts as this many data. A judgement, so that a few holes cannot inflate the
 # variance.
 _PRIOR_DATA = 20
+# The holes' mean may stray from the image's by this many sampling variances before the variance of the mean is raised.
+# At 1, totals err up to 14% more in the calibration studies of docs/measurements.md.
+_DISAGREEMENT = 3.0
 
 
 @dataclass(frozen=True)
@@ -51,15 +53,15 @@ class Kriging:
         """
         drilled, block_of, counts = np.unique(blocks.of(cells), return_inverse=True, return_counts=True)
         at = places(drilled, blocks.shape)
-        group_of = _groups(at, min(_MOST_GROUPS, math.isqrt(_MOST_ENTRIES // len(covariance))))
+        most_groups = min(_MOST_GROUPS, math.isqrt(_MOST_ENTRIES // len(covariance)))
+        group_of = _groups(at, most_groups)
         sizes = np.bincount(group_of)
-        data = np.array([np.bincount(group_of, np.bincount(block_of, row) / counts) / sizes for row in residuals])
+        block_means = [np.bincount(block_of, row) / counts for row in residuals]
+        data = np.array([np.bincount(group_of, row) / sizes for row in block_means])
         unsampled = (1 - counts / np.prod(blocks.size)) / np.sqrt(counts)  # cells of a block are not independent
         errors = _NUGGET + covariance.within[:, None] * np.bincount(group_of, unsampled) / sizes**2
 
-        order = np.argsort(group_of, kind="stable")
-        rank = np.arange(order.size) - (sizes.cumsum() - sizes)[group_of[order]]
-        chosen = order[rank * _MOST_MEMBERS % sizes[group_of[order]] < _MOST_MEMBERS]
+        chosen = _evenly_spaced_members(group_of, sizes)
         groups = group_of[chosen]
         shares = 1 / np.bincount(groups)[groups]
         matrices = np.zeros((len(covariance), sizes.size, sizes.size))
@@ -74,21 +76,27 @@ class Kriging:
             offset[factor] = sampling * (weights @ values)
             offset_variance[factor] = sampling + prior_variance[factor]
             # Holes that disagree with the image raise the variance of the mean to its maximum-likelihood value.
-            mean_variance[factor] = max(prior_variance[factor], offset[factor] ** 2 - tuning.DISAGREEMENT * sampling)
-            matrix[:] = inverse - np.outer(weights, weights) / (1 / mean_variance[factor] + weights.sum())
-            scale[factor] = np.sqrt(max((values @ matrix @ values + _PRIOR_DATA) / (values.size + _PRIOR_DATA), 1))
-        members = (at[chosen] * axis_steps(as_shape(covariance.period[::-1]))).sum(axis=1)
+            likeliest = offset[factor] ** 2 - _DISAGREEMENT * sampling
+            mean_variance[factor] = max(prior_variance[factor], likeliest)
+            precision = 1 / mean_variance[factor] + weights.sum()
+            matrix[:] = inverse - np.outer(weights, weights) / precision
+            variance_ratio = (values @ matrix @ values + _PRIOR_DATA) / (values.size + _PRIOR_DATA)
+            scale[factor] = np.sqrt(max(variance_ratio, 1))
+        steps = axis_steps(as_shape(covariance.period[::-1]))
+        members = (at[chosen] * steps).sum(axis=1)
         return cls(members, groups, shares, data, errors, matrices, mean_variance, scale, offset, offset_variance)
 
     def sample(self, fields: Values) -> Values:
         """Return the groups' values in a field of each factor."""
-        return np.array([np.bincount(self.groups, field.ravel()[self.members] * self.shares) for field in fields])
+        weighted = [field.ravel()[self.members] * self.shares for field in fields]
+        return np.array([np.bincount(self.groups, row) for row in weighted])
 
     def estimate(self, covariance: Covariance, values: Values) -> Values:
         """Krige each factor's field from these values of the groups, by dual kriging with an FFT convolution."""
         weights = (self.inverses @ values[..., None])[..., 0]
         boxes = np.zeros((len(weights), *covariance.period))
-        boxes.reshape(len(weights), -1)[:, self.members] = weights[:, self.groups] * self.shares
+        flat = boxes.reshape(len(weights), -1)
+        flat[:, self.members] = weights[:, self.groups] * self.shares
         means = self.mean_variance * weights.sum(axis=1)
         return covariance.filter(boxes, covariance.spectra) + means[:, None, None, None]
 
@@ -97,18 +105,34 @@ def _groups(at: NDArray[np.int64], most: int) -> NDArray[np.int64]:
     """Return the group of each block. Groups grow along the axis that merges most, which is along the holes."""
 
     def grouped(size: NDArray[np.int64]) -> NDArray[np.int64]:
-        return np.unique(np.ravel_multi_index(tuple((at // size).T), at.max(axis=0) + 1), return_inverse=True)[1]
+        numbers = np.ravel_multi_index(tuple((at // size).T), at.max(axis=0) + 1)
+        return np.unique(numbers, return_inverse=True)[1]
 
     size = np.ones(3, np.int64)
-    while (groups := grouped(size)).max() >= most:
-        larger = [size * (1 + (np.arange(3) == axis)) for axis in range(3) if size[axis] <= at[:, axis].max()]
-        size = min(larger, key=lambda candidate: grouped(candidate).max())
+    groups = grouped(size)
+    while groups.max() >= most:
+        doubled = size + np.diag(size)  # along each axis in turn
+        candidates = doubled[size <= at.max(axis=0)]
+        size = min(candidates, key=lambda candidate: grouped(candidate).max())
+        groups = grouped(size)
     return groups
+
+
+def _evenly_spaced_members(group_of: NDArray[np.int64], sizes: NDArray[np.intp]) -> NDArray[np.intp]:
+    """Return the numbers of at most `_MOST_MEMBERS` blocks of each group, sorted by group."""
+    order = np.argsort(group_of, kind="stable")
+    groups = group_of[order]
+    starts = sizes.cumsum() - sizes
+    rank_in_group = np.arange(order.size) - starts[groups]
+    return order[rank_in_group * _MOST_MEMBERS % sizes[groups] < _MOST_MEMBERS]
 
 
 @kernel
 def _add_covariances(table: Values, at: NDArray, groups: NDArray, shares: Values, matrix: Values) -> None:
     for first in range(groups.size):
         for second in range(groups.size):  # a negative lag counts from the table's end
-            covariance = table[at[first, 2] - at[second, 2], at[first, 1] - at[second, 1], at[first, 0] - at[second, 0]]
+            x = at[first, 0] - at[second, 0]
+            y = at[first, 1] - at[second, 1]
+            z = at[first, 2] - at[second, 2]
+            covariance = table[z, y, x]
             matrix[groups[first], groups[second]] += shares[first] * shares[second] * covariance

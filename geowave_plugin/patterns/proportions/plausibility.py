@@ -26,21 +26,29 @@ def implausible_proportions(field: ProportionField, image: TrainingImage) -> Ite
     loadings = field.covariance.loadings
     gaps = loadings @ kriging.offset
     deviations = np.sqrt(loadings**2 @ kriging.offset_variance)
-    ratios = np.abs(gaps) / np.maximum(deviations, 1e-9) * (np.abs(gaps) > _LEAST_GAP)
-    worst = int((ratios.round(4) + 1e-3 * (gaps > 0)).argmax())
+    ratios = np.abs(gaps) / np.maximum(deviations, 1e-9)
+    ratios[np.abs(gaps) <= _LEAST_GAP] = 0
+    preference = np.where(gaps > 0, 1e-3, 0)  # of two equal departures, the excess is named
+    worst = int((ratios.round(4) + preference).argmax())
     if ratios[worst] > _DEVIATIONS:
-        if image.categories:
-            subject = f"{image.categories.labels[worst]!r} is"
-        else:
-            values = image.values[image.known & (field.bins[image.symbols] == worst)]
-            subject = f"values from {values.min():.3g} to {values.max():.3g} are"
-            if worst in (0, len(gaps) - 1):
-                subject = f"values above {values.min():.3g} are" if worst else f"values below {values.max():.3g} are"
         expected = field.expected_at_data[worst]
+        observed = np.clip(expected + gaps[worst], 0, 1)
         yield (
-            f"{subject} {np.clip(expected + gaps[worst], 0, 1):.0%} of the data once declustered, where "
+            f"{_subject(field, image, worst)} {observed:.0%} of the data once declustered, where "
             f"{expected:.0%} give or take {deviations[worst]:.0%} is expected"
         )
+
+
+def _subject(field: ProportionField, image: TrainingImage, bin_: int) -> str:
+    """Return the words that start a sentence about a category, or about a class of values."""
+    if image.categories:
+        return f"{image.categories.labels[bin_]!r} is"
+    values = image.values[image.known & (field.bins[image.symbols] == bin_)]
+    if bin_ == 0:
+        return f"values below {values.max():.3g} are"
+    if bin_ == len(field.covariance.loadings) - 1:
+        return f"values above {values.min():.3g} are"
+    return f"values from {values.min():.3g} to {values.max():.3g} are"
 
 
 def implausible_continuity(image: TrainingImage, target: Target) -> Iterator[str]:
@@ -50,7 +58,8 @@ def implausible_continuity(image: TrainingImage, target: Target) -> Iterator[str
     symbols = image.to_symbols(target.hard.values[order]).astype(np.int64)
     for axis, step in enumerate(axis_steps(target.shape)):
         ahead = np.minimum(np.searchsorted(cells, cells + step), cells.size - 1)
-        paired = (cells[ahead] == cells + step) & (places(cells, target.shape)[:, axis] < target.shape[axis] - 1)
+        before_edge = places(cells, target.shape)[:, axis] < target.shape[axis] - 1
+        paired = (cells[ahead] == cells + step) & before_edge
         pairs = np.count_nonzero(paired)
         if pairs < _FEWEST_PAIRS:
             continue

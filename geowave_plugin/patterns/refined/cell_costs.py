@@ -2,6 +2,9 @@
 
 Soft data, local proportions and proportions by layer all depend on the node and the category alone. So they add to one
 table, which is applied to patterns and prototypes once.
+
+Local proportions are how hard data inform nodes that lie beyond any template. A category is rewarded at a node in
+proportion to the realisation's drawn departure of its share there. See `patterns.proportions`.
 """
 
 from typing import NamedTuple
@@ -26,8 +29,9 @@ class CellCosts(NamedTuple):
 
     @classmethod
     def allocate(cls, index: Index, in_use: bool) -> "CellCosts":
-        n_bins = len(index.statistics) - 3
-        return cls(in_use, np.zeros((index.n_patch, n_bins), np.float32), np.zeros(n_bins, np.float32))
+        table = np.zeros((index.n_patch, index.n_bins), np.float32)
+        means = np.zeros(index.n_bins, np.float32)
+        return cls(in_use, table, means)
 
 
 @inline
@@ -80,7 +84,8 @@ def add_cell_costs(cells: CellCosts, index: Index, first: int, costs: NDArray[np
         costs[member] = np.inf
         middle = index.centres[first + member]
         for cell in range(index.n_patch):
-            held = index.bins[index.symbols[np.uint64(middle + index.offsets[cell])]]
+            symbol = index.symbols[np.uint64(middle + index.offsets[cell])]
+            held = index.bins[symbol]
             cost += cells.table[cell, held] - cells.means[held]
         if cost < least:
             best = member
@@ -91,13 +96,15 @@ def add_cell_costs(cells: CellCosts, index: Index, first: int, costs: NDArray[np
 
 @helper
 def add_cell_costs_to_prototypes(cells: CellCosts, index: Index, costs: NDArray[np.float32]) -> None:
-    """A prototype of values has no bins by cell, so it pays the columns' means."""
+    """Add what each prototype's patch pays. One of values has no bins by cell, so it pays only the columns' means."""
     for bin_ in range(cells.means.size):
         mean = cells.means[bin_]
         amounts = index.class_statistics[bin_]
         for label in range(costs.size):
             costs[label] += mean * amounts[label]
-    for cell in range(index.n_patch if index.categorical else 0):
+    if not index.categorical:
+        return
+    for cell in range(index.n_patch):
         for bin_ in range(cells.means.size):
             # As a row sums to 0, -1/2 of its product with the squared distances is its product with the indicators.
             weight = np.float32(0.5) * (cells.means[bin_] - cells.table[cell, bin_])
@@ -108,7 +115,7 @@ def add_cell_costs_to_prototypes(cells: CellCosts, index: Index, costs: NDArray[
 
 
 class LocalProportions(NamedTuple):
-    """Both arrays are empty where the term is not in use."""
+    """The costs that follow from a realisation's local proportions. Both arrays are empty if there are none."""
 
     blocks: NDArray[np.int32]  # of each node
     costs: NDArray[np.float32]  # (blocks, bins)
@@ -121,5 +128,7 @@ class LocalProportions(NamedTuple):
 @inline
 def add_local_proportions(cells: CellCosts, local: LocalProportions, stencil: Stencil, site: int) -> None:
     """Add what each bin costs in each cell of the patch."""
-    for cell in range(len(cells.table) if local.costs.size else 0):
-        add_row(cells, cell, local.costs, local.blocks[site + stencil.offsets[cell]])
+    if local.costs.size:
+        for cell in range(len(cells.table)):
+            block = local.blocks[site + stencil.offsets[cell]]
+            add_row(cells, cell, local.costs, block)

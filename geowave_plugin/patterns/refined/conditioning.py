@@ -2,6 +2,8 @@
 
 Moving such a datum to a node would move a contact by up to half a stride. Instead it is compared with the cell of
 the image that lies where it does, relative to the pattern.
+
+Such a comparison at a single cell, which bit planes cannot hold, is one of the `Points`. Secondary data use them too.
 """
 
 from typing import NamedTuple
@@ -23,7 +25,7 @@ VARIABLE, CELL, OFFSET, SYMBOL = range(4)
 
 
 class Points(NamedTuple):
-    """The first `size[0]` rows are in use."""
+    """The single cells at which patterns are compared with a value. The first `size[0]` rows are in use."""
 
     size: NDArray[np.int64]
     rows: NDArray[np.int64]  # the variable, the template's cell, the offset in the image, and the wanted symbol
@@ -32,7 +34,11 @@ class Points(NamedTuple):
     @classmethod
     def allocate(cls, kinds: int) -> "Points":
         most = kinds * tuning.MOST_POINTS
-        return cls(np.zeros(1, np.int64), np.zeros((most, 4), np.int64), np.zeros(most, np.float32))
+        return cls(
+            size=np.zeros(1, np.int64),
+            rows=np.zeros((most, 4), np.int64),
+            weights=np.zeros(most, np.float32),
+        )
 
 
 @inline
@@ -57,7 +63,8 @@ def add_point(
     offset = points.rows[point, OFFSET]
     wanted = np.uint8(points.rows[point, SYMBOL])
     for member in range(costs.size):
-        held = symbols[np.uint64(min(max(centres[member] + offset, 0), last))]
+        cell = min(max(centres[member] + offset, 0), last)
+        held = symbols[np.uint64(cell)]
         costs[member] += weight * np.float32(gap(held, wanted, categorical))
 
 
@@ -72,7 +79,8 @@ class ConditioningData(NamedTuple):
     def of(
         cls, data: Placed, nodes: Nodes, variable: TrainingImage, image_shape: Shape, weight: float
     ) -> "ConditioningData":
-        symbols, offsets = data.by_node(nodes.count if data.nodes.size else 0, image_shape)
+        n_nodes = nodes.count if data.nodes.size else 0
+        symbols, offsets = data.by_node(n_nodes, image_shape)
         return cls(symbols, offsets, np.float32(weight * variable.distance_unit()))
 
 
@@ -80,11 +88,14 @@ class ConditioningData(NamedTuple):
 def read_conditioning_data(points: Points, data: ConditioningData, index: Index, stencil: Stencil, site: int) -> bool:
     """Gather the data under the template. Returns whether there are any."""
     points.size[0] = 0
-    for cell in range(stencil.offsets.size if data.offsets.size else 0):
+    if not data.offsets.size:
+        return False
+    for cell in range(stencil.offsets.size):
         node = site + stencil.offsets[cell]
         if data.offsets[node] != NO_DATUM and points.size[0] < tuning.MOST_POINTS:
             weight = data.unit * stencil.weights[cell // WORD, HARD]
-            append(points, 0, cell, index.offsets[cell] + data.offsets[node], data.symbols[node], weight)
+            offset = index.offsets[cell] + data.offsets[node]
+            append(points, 0, cell, offset, data.symbols[node], weight)
     return points.size[0] > 0
 
 

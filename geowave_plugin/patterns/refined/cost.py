@@ -19,7 +19,7 @@ mismatch with a simulated node at the centre costs 1.
 
 Each term has a module, with a function that reads it around a node, one that adds it for a run of patterns, and
 one that adds its expected value for the prototype of each class. A new term is added to the three functions here.
-One that depends on the node and the category alone only has to add to the table of `cells`.
+One that depends on the node and the category alone only has to add to the table of `cell_costs`.
 """
 
 from typing import NamedTuple
@@ -59,7 +59,10 @@ from .windows import Windows
 
 
 class Zone(NamedTuple):
-    """The nodes that take their patterns from one image, with that image's patterns and the data in its terms."""
+    """The nodes that take their patterns from one image, with that image's patterns and the data in its terms.
+
+    It is what the kernels need to fill one zone of one nested grid. A run without zones has one.
+    """
 
     number: int
     by_node: NDArray[np.uint8]  # the number of each node's zone, or empty if there is one zone
@@ -87,11 +90,14 @@ class Terms(NamedTuple):
 
     @classmethod
     def allocate(cls, zone: Zone, stencil: Stencil, servosystem: Servosystem) -> "Terms":
-        secondary = Points.allocate(2 * len(zone.secondary.steps))
-        cells = CellCosts.allocate(
-            zone.index, bool(zone.secondary.soft_costs.size or zone.local.costs.size or servosystem.plane)
+        has_cell_costs = bool(zone.secondary.soft_costs.size or zone.local.costs.size or servosystem.plane)
+        return cls(
+            event=Event.allocate(zone.index, stencil),
+            conditioning=Points.allocate(1),
+            secondary=Points.allocate(2 * len(zone.secondary.steps)),  # each variable's data and simulated values
+            cells=CellCosts.allocate(zone.index, has_cell_costs),
+            servosystem=servosystem,
         )
-        return cls(Event.allocate(zone.index, stencil), Points.allocate(1), secondary, cells, servosystem)
 
 
 @spliced

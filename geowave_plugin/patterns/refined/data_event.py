@@ -23,22 +23,32 @@ class Stencil(NamedTuple):
     inside: int  # the most cells of a patch that can lie in the grid
 
     @classmethod
-    def of(cls, template: Template, frame: PaddedGrid, weights: Mapping[str, float], flat: bool = False) -> "Stencil":
-        """Build the stencil. Weights fall off from the centre, or with `flat` only those of hard data do.
+    def of(
+        cls, template: Template, frame: PaddedGrid, weights: Mapping[str, float], only_hard_falls: bool = False
+    ) -> "Stencil":
+        """Build the stencil. Weights fall off from the centre, or with `only_hard_falls` only those of hard data do.
 
         The 32 cells of a word share one weight, so that their mismatches can be counted together from the bit planes.
         """
         lags = template.lags
-        squared_radii = ((lags / np.maximum(np.array(template.size) // 2, 1)) ** 2).sum(axis=1)
+        half_sides = np.array(template.size) // 2
+        squared_radii = ((lags / np.maximum(half_sides, 1)) ** 2).sum(axis=1)
         rings = np.array([squared_radii[first : first + WORD].mean() for first in range(0, len(lags), WORD)])
         by_ring = np.round(np.exp(tuning.FALLOFF * (rings[0] - rings)), 4)
-        by_state = weights_by_state({kind: weight / weights["simulated"] for kind, weight in weights.items()})
-        beyond = np.minimum(np.array(template.patch) // 2 + 2, np.array(template.size) // 2)
-        links = ((lags != 0).sum(axis=1) <= 1) & ((lags == 0) | (np.abs(lags) == beyond)).all(axis=1)
-        offsets = template.offsets(frame.padded, strided=False)
-        inside = int(np.minimum(template.patch, frame.shape).prod())
-        table = np.where(flat & (np.arange(by_state.size) != HARD), 1, by_ring[:, None]) * by_state
-        return cls(offsets, table.astype(np.float32), np.flatnonzero(links), inside)
+        relative = {kind: weight / weights["simulated"] for kind, weight in weights.items()}
+        by_state = weights_by_state(relative)
+        constant = only_hard_falls & (np.arange(by_state.size) != HARD)
+        table = np.where(constant, 1, by_ring[:, None]) * by_state
+
+        beyond_patch = np.minimum(np.array(template.patch) // 2 + 2, half_sides)
+        on_an_axis = np.count_nonzero(lags, axis=1) <= 1
+        at_distance = ((lags == 0) | (np.abs(lags) == beyond_patch)).all(axis=1)
+        return cls(
+            offsets=template.offsets(frame.padded, strided=False),
+            weights=table.astype(np.float32),
+            links=np.flatnonzero(on_an_axis & at_distance),
+            inside=int(np.minimum(template.patch, frame.shape).prod()),
+        )
 
 
 class Event(NamedTuple):
@@ -54,9 +64,13 @@ class Event(NamedTuple):
     def allocate(cls, index: Index, stencil: Stencil) -> "Event":
         cells = stencil.offsets.size
         words = len(stencil.weights)
-        bits, masks = (np.zeros((words, size), np.uint32) for size in (index.bits.shape[1], OUTSIDE + 1))
+        planes = index.bits.shape[1]
         return cls(
-            np.zeros(cells, np.uint8), np.zeros(cells, np.float32), bits, masks, np.zeros(LONGEST_RUN, np.uint32)
+            value=np.zeros(cells, np.uint8),
+            weight=np.zeros(cells, np.float32),
+            bits=np.zeros((words, planes), np.uint32),
+            masks=np.zeros((words, OUTSIDE + 1), np.uint32),
+            differ=np.zeros(LONGEST_RUN, np.uint32),
         )
 
 
@@ -105,7 +119,7 @@ def add_data_event(event: Event, index: Index, stencil: Stencil, first: int, cos
 def add_data_event_to_prototypes(event: Event, index: Index, costs: NDArray[np.float32]) -> None:
     """Add the weighted squared distance between the event and each prototype."""
     unit = 0.5 if index.categorical else index.unit  # a wrong category is wrong in two indicators
-    fours = event.value.size // 4 * 4 * index.categorical
+    fours = event.value.size // 4 * 4 if index.categorical else 0
     for cell in range(0, fours, 4):  # four at a time, to spare loads and stores
         tables = index.table[cell:]
         values = event.value[cell:]
@@ -120,7 +134,8 @@ def add_data_event_to_prototypes(event: Event, index: Index, costs: NDArray[np.f
         wd = weights[3]
         if wa + wb + wc + wd > 0:
             for label in range(costs.size):
-                costs[label] += np.float32(0.5) * (wa * a[label] + wb * b[label] + wc * c[label] + wd * d[label])
+                distance = wa * a[label] + wb * b[label] + wc * c[label] + wd * d[label]
+                costs[label] += np.float32(0.5) * distance
     for cell in range(fours, event.value.size):
         if event.weight[cell] > 0:
             add_distances(index.table, index.categorical, cell, event.value[cell], unit * event.weight[cell], costs)

@@ -17,6 +17,7 @@ from ..proportions.plausibility import implausible_continuity, implausible_propo
 from ..sources import Sources
 from . import tuning
 from .cell_costs import LocalProportions
+from .index import ROUGHNESSES
 from .level import Level, data_weight
 from .servosystem import with_shares
 
@@ -29,7 +30,7 @@ class DrawnProportions:
     weights: dict[int, float]  # by origin: of the local proportions in the cost
     blocks: dict[tuple[int, int], NDArray[np.int32]]  # by origin and level: the block of each node
     rebinning: dict[int, NDArray[np.uint8]]  # by zone: the field's bin for each of the zone's bins
-    firm: bool  # the user stated the global proportions, so only local ones are drawn
+    only_local: bool  # the user stated the global proportions
 
     @classmethod
     def of(cls, levels: tuple[Level, ...], sources: Sources, target: Target, controls: Controls) -> "DrawnProportions":
@@ -38,14 +39,17 @@ class DrawnProportions:
         weights = {}
         blocks = {}
         rebinning = {}
+        guided = levels[:-1] or levels  # the finest of several grids is left to the patterns
         for origin in dict.fromkeys(sources.origins):
             field = ProportionField.of(sources, origin, target, controls)
-            if field:
-                plan = sources.libraries[sources.origins.index(origin)].plan
-                fields[origin], weights[origin] = field, _local_weight(plan, field.bins) if field.kriging else 0.0
-                for rank, level in enumerate(levels if field.kriging else ()):
-                    if level is not levels[-1] or len(levels) == 1:  # the finest grid is left to the patterns
-                        blocks[origin, rank] = _blocks_of_nodes(field.blocks, level)
+            if field is None:
+                continue
+            fields[origin] = field
+            weights[origin] = 0.0
+            if field.kriging:
+                weights[origin] = _local_weight(_plan_of(sources, origin), field.bins)
+                for rank, level in enumerate(guided):
+                    blocks[origin, rank] = _blocks_of_nodes(field.blocks, level)
         for zone, (library, origin) in enumerate(zip(sources.libraries, sources.origins, strict=True)):
             if origin in fields:
                 rebinning[zone] = _rebinning(fields[origin].bins, library.indexes[0].bins)
@@ -60,28 +64,35 @@ class DrawnProportions:
         for number, bins in self.rebinning.items():
             origin = levels[0].origins[number]
             draw = draws[origin]
-            costs = np.ascontiguousarray(np.float32(-self.weights[origin]) * draw.local[:, bins])
+            weight = np.float32(self.weights[origin])
+            costs = np.ascontiguousarray(-weight * draw.local[:, bins])
             for rank, level in enumerate(levels):
                 zone = level.zones[number]
                 before = level.targets[number]
                 if (origin, rank) in self.blocks:
-                    zones[rank][number] = zone._replace(local=LocalProportions(self.blocks[origin, rank], costs))
-                if not self.firm:
-                    shares = shifted(before.statistics[:-3], draw.kriged[bins], draw.random[bins])
+                    local = LocalProportions(self.blocks[origin, rank], costs)
+                    zones[rank][number] = zone._replace(local=local)
+                if not self.only_local:
+                    shares = shifted(before.statistics[:-ROUGHNESSES], draw.kriged[bins], draw.random[bins])
                     targets[rank][number] = with_shares(before, zone.index, shares)
         return [
             replace(level, zones=tuple(zones[rank]), targets=tuple(targets[rank])) for rank, level in enumerate(levels)
         ]
 
 
+def _plan_of(sources: Sources, origin: int) -> Plan:
+    """Return the plan of the first zone that is made from one of the given images."""
+    zone = sources.origins.index(origin)
+    return sources.libraries[zone].plan
+
+
 def _warn_if_implausible(fields: dict[int, ProportionField], sources: Sources, target: Target) -> None:
     findings = []
     several = len(set(sources.origins)) > 1
     for origin, field in fields.items():
-        image = sources.libraries[sources.origins.index(origin)].plan.image
-        findings += [
-            f"where image {origin + 1} serves, " * several + words for words in implausible_proportions(field, image)
-        ]
+        where = f"where image {origin + 1} serves, " if several else ""
+        image = _plan_of(sources, origin).image
+        findings += [where + words for words in implausible_proportions(field, image)]
     if sources.zones is None and target.hard.cells.size:
         findings += implausible_continuity(sources.libraries[0].plan.image, target)
     if findings:
@@ -93,22 +104,30 @@ def _warn_if_implausible(fields: dict[int, ProportionField], sources: Sources, t
 
 
 def _local_weight(plan: Plan, bins: NDArray[np.uint8]) -> float:
-    """High if a Gaussian field has bodies like the image's, and low if following one would cut them."""
-    (high, low) = tuning.LOCAL_WEIGHTS
+    """Return the weight of local proportions in the cost.
+
+    It is high if a Gaussian field has bodies like the image's, and low if following one would cut them.
+    """
+    high, low = tuning.LOCAL_WEIGHTS
     excess = excess_connectivity(plan.image, bins)
-    return round(
-        data_weight(plan) * high * (low / high) ** float(np.interp(excess, tuning.LOCAL_CONNECTIVITY, (0, 1))), 3
-    )
+    fraction = float(np.interp(excess, tuning.LOCAL_CONNECTIVITY, (0, 1)))
+    return round(data_weight(plan) * high * (low / high) ** fraction, 3)
 
 
 def _blocks_of_nodes(blocks: Blocks, level: Level) -> NDArray[np.int32]:
     frame = level.frame
-    stride = level.template.stride
-    x, y, z = (blocks.along(a, (np.arange(frame.padded[a]) - frame.margin[a]) * stride[a]) for a in range(3))
+    along = []
+    for axis, stride in enumerate(level.template.stride):
+        nodes = np.arange(frame.padded[axis]) - frame.margin[axis]
+        along.append(blocks.along(axis, nodes * stride))
+    x, y, z = along
     return (z[:, None, None] + y[:, None] + x).astype(np.int32).ravel()
 
 
 def _rebinning(given: NDArray[np.uint8], wanted: NDArray[np.uint8]) -> NDArray[np.uint8]:
     """Each wanted bin takes the given one that holds its middle. A turned image of values has slightly other bins."""
-    middles = [int(np.median(np.flatnonzero(wanted == bin_))) for bin_ in range(int(wanted.max()) + 1)]
+    middles = []
+    for bin_ in range(int(wanted.max()) + 1):
+        symbols = np.flatnonzero(wanted == bin_)
+        middles.append(int(np.median(symbols)))
     return given[middles]

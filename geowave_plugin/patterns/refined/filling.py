@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Callable, Iterable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -32,30 +32,37 @@ class RealisationThreads(NamedTuple):
     """The threads of one realisation."""
 
     size: int
-    map: Callable[..., Iterable[Any]]
+    map: Callable[..., Iterable[None]]
 
 
 def fill(level: Level, canvas: Canvas, key: int, pool: RealisationThreads, progress: Progress) -> None:
     """Simulate zone after zone, each conditioned on those before it, and then repair the flaws."""
     template = level.template
     steps = axis_steps(level.frame.padded) * (np.array(template.size) > 1)
-    zones = [level.zones[number] for number in shuffled(stream(key, "zones"), np.arange(len(level.zones)))]
-    numbers = level.frame.inner(zones[0].by_node) if len(zones) > 1 else None
-    *sweeping, repairing = parts(progress, [*[1] * level.n_sweeps, 0.2])
-    for again, report in enumerate(sweeping):
-        if again:
+    order = shuffled(stream(key, "zones"), np.arange(len(level.zones)))
+    zones = [level.zones[number] for number in order]
+    zone_of_node = level.frame.inner(zones[0].by_node) if len(zones) > 1 else None
+    sweep_times = [1.0] * level.n_sweeps
+    *sweeping, repairing = parts(progress, [*sweep_times, 0.2])
+    for sweep_number, report in enumerate(sweeping):
+        if sweep_number > 0:
             canvas.state[canvas.state == SIMULATED] = PASTED
         free = level.frame.inner(canvas.state) <= PASTED
-        sizes = [np.count_nonzero(free)] if numbers is None else np.bincount(numbers[free], minlength=len(zones))
+        if zone_of_node is None:
+            sizes = np.array([np.count_nonzero(free)])
+        else:
+            sizes = np.bincount(zone_of_node[free], minlength=len(zones))
         servosystems: dict[int, Servosystem] = {}
         for zone, part in zip(zones, parts(report, [1] * len(zones)), strict=True):
-            n_cells = int(np.sum(sizes, where=np.equal(level.origins, level.origins[zone.number])))
+            same_image = np.equal(level.origins, level.origins[zone.number])
+            n_cells = int(sizes[same_image].sum())
             targets = level.targets[zone.number]
-            zone_key = stream(key, again, zone.number)
             servosystems[zone.number] = Servosystem.start(zone.index, targets, n_cells, steps, pool.size)
-            to_fill = free if numbers is None else free & (numbers == zone.number)
+            servosystem = _pooled(level, servosystems, zone.number)
+            to_fill = free if zone_of_node is None else free & (zone_of_node == zone.number)
+            zone_key = stream(key, sweep_number, zone.number)
             path = plan_path(level.frame, template, to_fill, zone_key)
-            _sweep(level, zone, _pooled(level, servosystems, zone.number), canvas, path, zone_key, pool, part)
+            _sweep(level, zone, servosystem, canvas, path, zone_key, pool, part)
     for zone, part in zip(zones, parts(repairing, [1] * len(zones)), strict=True):
         if len(zone.windows.costs):
             servosystem = _pooled(level, servosystems, zone.number)
@@ -67,12 +74,12 @@ def _pooled(level: Level, servosystems: dict[int, Servosystem], number: int) -> 
 
     A narrow zone that had to meet its targets alone would break its shapes.
     """
-    others = (
-        servosystem.excess()
-        for other, servosystem in servosystems.items()
-        if other != number and level.origins[other] == level.origins[number]
-    )
-    return servosystems[number]._replace(carried=sum(others, servosystems[number].carried))
+    own = servosystems[number]
+    carried = own.carried
+    for other, servosystem in servosystems.items():
+        if other != number and level.origins[other] == level.origins[number]:
+            carried = carried + servosystem.excess()
+    return own._replace(carried=carried)
 
 
 def compile_kernels(level: Level) -> None:
@@ -97,12 +104,14 @@ def _sweep(
     pool: RealisationThreads,
     report: Progress,
 ) -> None:
-    (sites, bounds) = path
-    n_cells = level.template.n_cells
-    shared = pool.size > 1 and sites.size * n_cells >= _WORTH_SHARING * pool.size * bounds.size
+    """Simulate the path's batches in turn. Each batch is shared among the threads, if the batches are large enough."""
+    sites, bounds = path
+    work = sites.size * level.template.n_cells
+    shared = pool.size > 1 and work >= _WORTH_SHARING * pool.size * bounds.size
     threads = range(pool.size if shared else 1)
     searches = [Search.allocate(zone, level.stencil, servosystem.for_thread(thread)) for thread in threads]
-    step = 1 if shared else max(_CELLS_BETWEEN_REPORTS * bounds.size // (n_cells * sites.size + 1), 1)
+    batches_between_reports = max(_CELLS_BETWEEN_REPORTS * bounds.size // (work + 1), 1)
+    step = 1 if shared else batches_between_reports
 
     def take(search: Search, runs: Iterable[Path]) -> None:
         for run in runs:
@@ -111,9 +120,11 @@ def _sweep(
     for first in range(0, bounds.size - 1, step):
         report(bounds[first] / sites.size)
         if not shared:
-            sweep(searches[0], canvas, Path(sites, bounds[first : first + step + 1]), True, key)
+            batches = Path(sites, bounds[first : first + step + 1])
+            sweep(searches[0], canvas, batches, True, key)
             continue
-        sweep(searches[0], canvas, Path(sites, bounds[[first, first]]), True, key)  # only updates the penalties
+        empty_batch = Path(sites, bounds[[first, first]])
+        sweep(searches[0], canvas, empty_batch, True, key)  # only updates the penalties
         cuts = _shortening_runs(bounds[first], bounds[first + 1], pool.size)
         runs = iter([Path(sites, cuts[run : run + 2]) for run in range(cuts.size - 1)])
         others = pool.map(take, searches[1:], itertools.repeat(runs))
@@ -124,7 +135,9 @@ def _sweep(
 def _shortening_runs(first: int, last: int, threads: int) -> NDArray[np.int64]:
     """Where to cut a batch. Threads take ever shorter runs as they come free, so that they end together."""
     left = (last - first) * (1 - 0.6 / threads) ** np.arange(_RUNS * threads)
-    return np.append(last - left[: max(np.count_nonzero(left > 6), threads)].astype(np.int64), last)
+    n_runs = max(np.count_nonzero(left > 6), threads)
+    starts = last - left[:n_runs].astype(np.int64)
+    return np.append(starts, last)
 
 
 def _repair(
@@ -145,7 +158,9 @@ def _repair(
     size = max(margin, _SLAB)
     end = canvas.state.size - margin
     starts = range(margin, end, size)
-    rate = min(tuning.REPAIRS_A_TILE * max(level.template.stride) ** 2, tuning.MOST_REPAIRS_A_TILE) / n_patch
+    stride = max(level.template.stride)
+    tries_a_tile = min(tuning.REPAIRS_A_TILE * stride**2, tuning.MOST_REPAIRS_A_TILE)
+    tries_a_node = tries_a_tile / n_patch
 
     def work(first: int) -> None:
         last = min(first + size, end)
@@ -155,8 +170,10 @@ def _repair(
         search = Search.allocate(zone, level.stencil, servosystem.copy())
         queue = np.zeros(last - first, np.int64)
         kept = np.zeros(n_patch, np.uint8)
-        repair(search, canvas, first, last, int(rate * np.count_nonzero(simulated)) + 1, queue, kept, key)
+        tries = int(tries_a_node * np.count_nonzero(simulated)) + 1
+        repair(search, canvas, first, last, tries, queue, kept, key)
 
     for parity, half in enumerate(parts(report, [1, 1])):
-        for done, _ in enumerate(pool.map(work, starts[parity::2]), 1):
-            half(done / len(starts[parity::2]))
+        slabs = starts[parity::2]
+        for done, _ in enumerate(pool.map(work, slabs), 1):
+            half(done / len(slabs))

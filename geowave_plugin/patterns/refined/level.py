@@ -17,6 +17,7 @@ from . import tuning
 from .conditioning import ConditioningData
 from .cost import Zone
 from .data_event import Stencil
+from .index import ROUGHNESSES
 from .nodes import Nodes
 from .secondary import secondary_data
 from .servosystem import TargetStatistics, auxiliary_weights, target_statistics
@@ -50,40 +51,44 @@ class Level:
         template = nodes.template
         frame = nodes.frame
         data = nodes.place(controls.in_image_units(sources.image, target), sources.image)
-        between = data.moves.any(axis=1) & (max(template.stride) > tuning.LAST_RELOCATING_STRIDE)
+        stride = max(template.stride)
+        between = data.moves.any(axis=1) & (stride > tuning.LAST_RELOCATING_STRIDE)
         between_weight = 1.0 if controls.as_image else tuning.BETWEEN_NODES
         by_node = np.empty(0, np.uint8) if sources.zones is None else nodes.sample(sources.zones, target)
-        secondary_for = secondary_data(
-            controls, nodes, target, sources.image, rank == 0 and len(taken) > 2 and min(template.size) == 1
-        )
+        is_3d = min(template.size) > 1
+        bodies_in_place = rank == 0 and len(taken) > 2 and not is_3d
+        secondary_for = secondary_data(controls, nodes, target, sources.image, bodies_in_place)
         zones = []
         for number, (library, base) in enumerate(zip(sources.libraries, sources.bases, strict=True)):
             index = library.indexes[rank]
             shape = library.plan.image.shape
             windows = Windows.of(library.window_tables[rank], template, frame)
             conditioning = ConditioningData.of(data.select(between), nodes, sources.image, shape, between_weight)
-            zones.append(Zone(number, by_node, base, index, windows, conditioning, secondary_for(index, base, shape)))
+            secondary = secondary_for(index, base, shape)
+            zones.append(Zone(number, by_node, base, index, windows, conditioning, secondary))
         targets = [_targets(zone, target, sources, controls) for zone in zones]
         if plan.unilateral:
             targets = [part._replace(fewest_tiles=tuning.FEWEST_UNILATERAL_TILES) for part in targets]
         weights = options.weights
         assert weights is not None
-        hard = weights["hard"] * data_weight(plan) * (tuning.HARD_IN_3D if min(template.size) > 1 else 1)
-        stride = max(template.stride)
-        twice = stride >= tuning.SECOND_SWEEP_STRIDE or (stride > 1 and rank == taken[0])
+        hard = weights["hard"] * data_weight(plan)
+        if is_3d:
+            hard *= tuning.HARD_IN_3D
+        coarsest_of_several = stride > 1 and rank == taken[0]
+        twice = stride >= tuning.SECOND_SWEEP_STRIDE or coarsest_of_several
         return cls(
-            template,
-            frame,
-            Stencil.of(template, frame, {**weights, "hard": hard}, plan.unilateral),
-            1 + twice,
-            nodes.active(target),
-            data.nodes[~between],
-            data.symbols[~between],
-            tuple(zones),
-            tuple(targets),
-            sources.origins,
-            tuple(axis_steps(library.plan.image.shape) for library in sources.libraries),
-            options,
+            template=template,
+            frame=frame,
+            stencil=Stencil.of(template, frame, {**weights, "hard": hard}, plan.unilateral),
+            n_sweeps=2 if twice else 1,
+            active=nodes.active(target),
+            hard=data.nodes[~between],
+            hard_symbols=data.symbols[~between],
+            zones=tuple(zones),
+            targets=tuple(targets),
+            origins=sources.origins,
+            image_steps=tuple(axis_steps(library.plan.image.shape) for library in sources.libraries),
+            options=options,
         )
 
     def blank(self) -> Canvas:
@@ -96,27 +101,34 @@ class Level:
         The nodes count as pasted, and so are simulated again. Freezing them would leave a visible lattice.
         """
         ratios = np.array(above.template.stride) // self.template.stride
-        moves = [
-            np.column_stack(
-                [nodes + self.frame.margin[a], nodes // ratios[a] + above.frame.margin[a], nodes % ratios[a]]
-            )
-            for a, nodes in enumerate(map(np.arange, self.frame.shape))
-        ]
+        moves = []
+        for axis, size in enumerate(self.frame.shape):
+            nodes = np.arange(size)
+            parents, past_parents = np.divmod(nodes, ratios[axis])
+            in_frame = nodes + self.frame.margin[axis]
+            in_frame_above = parents + above.frame.margin[axis]
+            moves.append(np.column_stack([in_frame, in_frame_above, past_parents]))
         for zone, image_steps in zip(self.zones, self.image_steps, strict=True):
             in_image = image_steps * self.template.stride
             steps = np.column_stack([axis_steps(self.frame.padded), axis_steps(above.frame.padded), in_image])
             x, y, z = (move * step for move, step in zip(moves, steps, strict=True))
-            inherit(zone.index.symbols, zone.base, sources, canvas, (z[:, None] + y).reshape(-1, 3), x)
+            lines = (z[:, None] + y).reshape(-1, 3)
+            inherit(zone.index.symbols, zone.base, sources, canvas, lines, x)
 
     def with_proportions(self, by_zone: NDArray[np.float64]) -> "Level":
-        """With these target proportions: for each zone, by the target's layer or for all layers together."""
+        """Return the level with target proportions of (zones, layers, categories). One layer stands for them all."""
         axis = max(axis for axis in range(3) if self.template.size[axis] > 1)
-        rows = np.minimum(np.arange(self.frame.shape[axis]) * self.template.stride[axis], by_zone.shape[1] - 1)
-        tiles = max(tuning.LAYER_TILES // max(self.template.stride) ** 2, tuning.FEWEST_LAYER_TILES)
+        layer_of_node = np.arange(self.frame.shape[axis]) * self.template.stride[axis]
+        rows = np.minimum(layer_of_node, by_zone.shape[1] - 1)
+        margin = self.frame.margin[axis]
+        stride = max(self.template.stride)
+        tiles = max(tuning.LAYER_TILES // stride**2, tuning.FEWEST_LAYER_TILES)
         changed = []
         for targets, shares in zip(self.targets, by_zone, strict=True):
-            layers = np.pad(shares[rows], [(self.frame.margin[axis],) * 2, (0, 0)]) if len(shares) > 1 else shares[:0]
-            statistics = np.append(shares.cumsum(axis=0)[-1] / len(shares), targets.statistics[-3:])
+            layers = shares[:0]
+            if len(shares) > 1:
+                layers = np.pad(shares[rows], [(margin, margin), (0, 0)])
+            statistics = np.append(_mean_of_layers(shares), targets.statistics[-ROUGHNESSES:])
             changed.append(targets._replace(statistics=statistics, layer_shares=layers, layer_tiles=tiles))
         return replace(self, targets=tuple(changed))
 
@@ -131,12 +143,20 @@ def ranks(plan: Plan, target: Target) -> list[int]:
         spans = tuning.PATCHES_ACROSS * np.multiply(template.patch, template.stride)
         return bool((spans <= target.shape).any())
 
-    return [rank for rank, template in enumerate(plan.templates) if rank == 0 or has_room(template)][::-1]
+    suitable = [rank for rank, template in enumerate(plan.templates) if rank == 0 or has_room(template)]
+    return suitable[::-1]
 
 
 def data_weight(plan: Plan) -> float:
     """Return a factor on the weight of data, so that the many cells of a wide template do not outweigh them."""
-    return max(plan.templates[0].n_cells / tuning.CELLS_A_DATUM, 1.0) if plan.unilateral else 1.0
+    if not plan.unilateral:
+        return 1.0
+    return max(plan.templates[0].n_cells / tuning.CELLS_A_DATUM, 1.0)
+
+
+def _mean_of_layers(shares: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Return the mean of the rows. They are summed in a fixed order, so that every version of numpy gives the same."""
+    return shares.cumsum(axis=0)[-1] / len(shares)
 
 
 def _targets(zone: Zone, target: Target, sources: Sources, controls: Controls) -> TargetStatistics:
@@ -147,9 +167,12 @@ def _targets(zone: Zone, target: Target, sources: Sources, controls: Controls) -
     weights = None
     auxiliary = controls.auxiliary
     if auxiliary:
-        weights = auxiliary_weights(auxiliary.image.symbols[zone.base + index.centres], auxiliary.wanted[cells])
+        in_patterns = auxiliary.image.symbols[zone.base + index.centres]
+        weights = auxiliary_weights(in_patterns, auxiliary.wanted[cells])
     if stated is None:
-        return target_statistics(index, weights, controls.soft_shares(cells, sources.libraries[zone.number].plan.image))
-    shares = sources.apportion(stated, target.active)[zone.number].cumsum(axis=0)[-1] / len(stated)
+        image = sources.libraries[zone.number].plan.image
+        return target_statistics(index, weights, controls.soft_shares(cells, image))
+    by_zone = sources.apportion(stated, target.active)
+    shares = _mean_of_layers(by_zone[zone.number])
     firm = len(stated) > 1 or np.prod(target.shape) < tuning.FIRM_BELOW_TILES * index.n_patch
     return target_statistics(index, weights, shares, tuning.FIRM_GAIN if firm else 1.0)

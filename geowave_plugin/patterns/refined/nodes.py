@@ -29,7 +29,8 @@ class Placed(NamedTuple):
         """For every node, its datum's symbol, and its datum's offset from it in an image of this shape."""
         symbols = np.zeros(n_nodes, np.uint8)
         offsets = np.full(n_nodes, NO_DATUM, np.int32)
-        symbols[self.nodes], offsets[self.nodes] = self.symbols, (self.moves * axis_steps(image_shape)).sum(axis=1)
+        symbols[self.nodes] = self.symbols
+        offsets[self.nodes] = (self.moves * axis_steps(image_shape)).sum(axis=1)
         return symbols, offsets
 
 
@@ -42,9 +43,11 @@ class Nodes:
 
     @classmethod
     def over(cls, target: Target, template: Template) -> "Nodes":
-        """Enough of them to reach the target's last cell."""
+        """Return enough nodes to reach the target's last cell."""
         stride = np.array(template.stride)
-        return cls(template, PaddedGrid.around(as_shape((target.shape + stride - 2) // stride + 1), template))
+        last_cell = np.subtract(target.shape, 1)
+        last_node = (last_cell + stride - 1) // stride
+        return cls(template, PaddedGrid.around(as_shape(last_node + 1), template))
 
     @property
     def count(self) -> int:
@@ -58,7 +61,8 @@ class Nodes:
             return None
         for axis in range(3):
             active = any_in_runs(active, axis, self.template.stride[axis])
-        return np.pad(active, [(0, nodes - held) for nodes, held in zip(self.frame.shape, active.shape, strict=True)])
+        lacking = np.subtract(self.frame.shape, active.shape)
+        return np.pad(active, [(0, count) for count in lacking])
 
     def place(self, target: Target, image: TrainingImage) -> Placed:
         """Each datum goes to its nearest node, and a node keeps its nearest datum."""
@@ -67,16 +71,20 @@ class Nodes:
         nodes = (cells + stride // 2) // stride
         moves = cells - nodes * stride
         order = np.argsort((moves**2).sum(axis=1), kind="stable")
-        flat, nearest = np.unique(self.frame.cells(nodes)[order], return_index=True)
-        return Placed(flat, moves[order[nearest]], image.to_symbols(target.hard.values[order[nearest]]))
+        flat, first = np.unique(self.frame.cells(nodes)[order], return_index=True)
+        nearest = order[first]
+        return Placed(flat, moves[nearest], image.to_symbols(target.hard.values[nearest]))
 
     def sample(self, values: NDArray, target: Target) -> NDArray:
         """Sample an array with a row for each of the target's cells at the canvas's nodes. The margin gets zeros."""
         along = zip(self.frame.shape, self.template.stride, target.shape, strict=True)
         x, y, z = (np.minimum(np.arange(nodes) * stride, cells - 1) for nodes, stride, cells in along)
-        box = values.reshape(*target.shape[::-1], *values.shape[1:])[np.ix_(z, y, x)]
-        widths = [(margin, margin) for margin in self.frame.margin[::-1]] + [(0, 0)] * (values.ndim - 1)
-        return np.pad(box, widths).reshape(-1, *values.shape[1:])
+        row_shape = values.shape[1:]
+        box = values.reshape(*target.shape[::-1], *row_shape)
+        widths = [(margin, margin) for margin in self.frame.margin[::-1]]
+        widths += [(0, 0) for _ in row_shape]
+        padded = np.pad(box[np.ix_(z, y, x)], widths)
+        return padded.reshape(-1, *row_shape)
 
 
 NO_DATUM = np.iinfo(np.int32).min  # in place of a datum's offset from its node

@@ -40,9 +40,11 @@ def plan_path(frame: PaddedGrid, template: Template, free: NDArray[np.bool_], ke
     numbers = np.flatnonzero(free.ravel(order="F"))
     if min(template.size) > 1:
         tiles = places(numbers, as_shape(free.shape))
-        tiles = tiles[np.lexsort((tiles * np.where(uniforms(stream(key, "corner"), 3) < 0.5, 1, -1)).T)]
+        directions = np.where(uniforms(stream(key, "corner"), 3) < 0.5, 1, -1)
+        tiles = tiles[np.lexsort((tiles * directions).T)]
     else:
-        tiles = places(shuffled(stream(key, "order"), numbers), as_shape(free.shape))
+        numbers = shuffled(stream(key, "order"), numbers)
+        tiles = places(numbers, as_shape(free.shape))
 
     # A tile reads and writes its template, and the tally looks one cell beyond the patch.
     reach = (np.maximum(template.size, patch + 1) - 1) // patch
@@ -55,8 +57,10 @@ def plan_path(frame: PaddedGrid, template: Template, free: NDArray[np.bool_], ke
     order = np.argsort(waves, kind="stable")
 
     step = min(max(len(tiles) // tuning.FEWEST_UPDATES, 1), _LARGEST_BATCH)
-    bounds = np.union1d(np.arange(0, len(tiles), step), np.cumsum(np.bincount(waves, minlength=1)))
-    return Path(frame.cells(tiles[order] * patch - shift + patch // 2), bounds)
+    wave_ends = np.cumsum(np.bincount(waves, minlength=1))
+    bounds = np.union1d(np.arange(0, len(tiles), step), wave_ends)
+    centres = tiles[order] * patch - shift + patch // 2
+    return Path(frame.cells(centres), bounds)
 
 
 def any_in_runs(flags: NDArray[np.bool_], axis: int, length: int, shift: int = 0) -> NDArray[np.bool_]:

@@ -1,7 +1,10 @@
-"""Blending a continuous realisation into its hard data.
+"""The last changes to a realisation, once every patch is pasted.
 
-A datum seldom equals the value of the pattern that was pasted over it. Left alone, the difference would
-show as a spike, so the cells around take a part of it that follows the image's correlation.
+`Blender` blends a continuous realisation into its hard data. A datum seldom equals the value of the pattern that was
+pasted over it. Left alone, the difference would show as a spike, so the cells around take a part of it that follows
+the image's correlation.
+
+`correct_sources` corrects the few cells whose pasted category contradicts a hard datum or a soft probability of 0.
 """
 
 from dataclasses import dataclass
@@ -19,6 +22,7 @@ from ..image import TrainingImage
 from ..template import Template
 
 _REACH = 3  # The cells over which a residual is spread. A judgement: a longer reach would alter more of the patterns.
+_RINGS = 4  # The cells along each axis within which `correct_sources` seeks a suitable neighbour. A judgement.
 
 
 @dataclass(frozen=True)
@@ -43,25 +47,29 @@ class Blender:
         for axis, lags in enumerate(np.abs(box.lags).T):
             correlations = [max(1 - image.gamma(axis, lag) / sill, 0) for lag in range(1, reach[axis] + 1)]
             shares *= np.array([1, *correlations])[lags]
-        shares *= np.maximum(1 - (box.lags**2).sum(axis=1) / (_REACH + 1) ** 2, 0) ** 2
+        squared_distances = (box.lags**2).sum(axis=1)
+        taper = np.maximum(1 - squared_distances / (_REACH + 1) ** 2, 0)
+        shares *= taper**2
         taking = (shares > 0) & box.lags.any(axis=1)
-        values = target.hard.values
-        limits = min(image.quantiles[0], values.min()), max(image.quantiles[-1], values.max())
+        low = min(image.quantiles[0], target.hard.values.min())
+        high = max(image.quantiles[-1], target.hard.values.max())
         return cls(
-            frame,
-            frame.cells(places(target.hard.cells, target.shape)),
-            box.offsets(frame.padded)[taking],
-            shares[taking],
-            limits,
+            frame=frame,
+            hard=frame.cells(places(target.hard.cells, target.shape)),
+            offsets=box.offsets(frame.padded)[taking],
+            shares=shares[taking],
+            limits=(low, high),
         )
 
     def blend(self, values: NDArray[np.floating], residuals: NDArray[np.float64]) -> None:
         """Correct a flat realisation in place. It stays within the range of the image and the data."""
         sums, weights = np.zeros((2, np.prod(self.frame.padded)), np.float32)
         _spread(self.hard, residuals, self.offsets, self.shares, sums, weights)
-        sums, weights = (self.frame.inner(array).ravel(order="F") for array in (sums, weights))
+        sums = self.frame.inner(sums).ravel(order="F")
+        weights = self.frame.inner(weights).ravel(order="F")
         near = np.flatnonzero(weights)
-        values[near] = np.clip(values[near] + sums[near] / weights[near], *self.limits)
+        corrections = sums[near] / weights[near]
+        values[near] = np.clip(values[near] + corrections, *self.limits)
 
 
 @kernel
@@ -84,13 +92,13 @@ def _spread(
                 weights[place] += odds * odds
 
 
-_RINGS = 4  # The cells along each axis within which a suitable neighbour is sought. A judgement.
-
-
 def correct_sources(
     sources: NDArray[np.int32], image: TrainingImage, target: Target, soft: NDArray | None, key: int
 ) -> None:
-    """Give each such cell, in place, the source of a suitable neighbour, or else a suitable cell of the image."""
+    """Correct, in place, the cells that contradict a hard datum or a soft probability of 0.
+
+    Each takes the source of a suitable neighbour, or else a suitable cell of the image.
+    """
     hard = target.hard
     required = np.full(sources.size, -1, np.int16)
     required[hard.cells] = image.to_symbols(hard.values)
@@ -98,24 +106,34 @@ def correct_sources(
 
     def suits(cells: NDArray, offered: NDArray) -> NDArray[np.bool_]:
         symbols = image.symbols[offered]
-        good = (offered >= 0) & ((required[cells] < 0) | (required[cells] == symbols) | (image.categories is None))
-        return good if soft is None else good & (soft[cells, symbols] != 0)
+        good = offered >= 0
+        if image.categories is not None:
+            good &= (required[cells] < 0) | (required[cells] == symbols)
+        if soft is not None:
+            good &= soft[cells, symbols] != 0
+        return good
 
     cells = np.flatnonzero(active)
     cells = cells[~suits(cells, sources[cells])]
+    axes = np.eye(3, dtype=np.int64)
+    directions = np.vstack([axes, -axes])
+    last_cell = np.subtract(target.shape, 1)
     for ring in range(1, _RINGS + 1):
-        for move in ring * np.vstack([np.eye(3, dtype=np.int64), -np.eye(3, dtype=np.int64)]):
-            beside = np.clip(places(cells, target.shape) + move, 0, np.subtract(target.shape, 1))
-            offered = sources[(beside * axis_steps(target.shape)).sum(axis=1)]
+        for move in ring * directions:
+            beside = np.clip(places(cells, target.shape) + move, 0, last_cell)
+            neighbours = (beside * axis_steps(target.shape)).sum(axis=1)
+            offered = sources[neighbours]
             taken = suits(cells, offered)
             sources[cells[taken]] = offered[taken]
             cells = cells[~taken]
     symbols = required[cells]
     if soft is not None:
-        symbols = np.where(symbols < 0, highest(soft[cells].T, cells)[0], symbols)
+        likeliest = highest(soft[cells].T, cells)[0]
+        symbols = np.where(symbols < 0, likeliest, symbols)
     for symbol in np.unique(symbols):
         chosen = cells[symbols == symbol]
         known = np.flatnonzero(image.known)
         gaps = np.abs(image.symbols[known] - symbol)
         choices = known[gaps == gaps.min()]
-        sources[chosen] = choices[(uniforms(key, chosen.size) * choices.size).astype(np.int64)]
+        picks = (uniforms(key, chosen.size) * choices.size).astype(np.int64)
+        sources[chosen] = choices[picks]

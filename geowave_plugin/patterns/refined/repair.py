@@ -15,8 +15,7 @@ from ..canvas import EMPTY, OUTSIDE, SIMULATED, Canvas
 from . import tuning
 from .cost import contains
 from .search import Search, find_candidates
-from .servosystem import tally, update_penalties
-from .sweep import IN
+from .servosystem import COUNT_IN, tally, update_penalties
 from .windows import flaw_at, flaws_around
 
 _TRIES_AN_UPDATE = 4  # Repairs between updates of the servosystem. A judgement that trades time against lag.
@@ -39,9 +38,9 @@ def repair(
     If a new patch only moves a flaw, the new flaw joins the queue. So the end of a broken channel is extended or cut
     back, patch by patch, until it meets another channel.
     """
-    count = 0
     zone = search.zone
-    windows = search.zone.windows
+    windows = zone.windows
+    count = 0  # of the flaws in the queue
     for middle in range(first, last):
         if canvas.state[middle] != OUTSIDE and contains(zone, middle) and flaw_at(windows, _LARGEST, canvas, middle):
             place = draw(key, -1 - middle) % (count + 1)
@@ -54,13 +53,14 @@ def repair(
     left = tries
     while count and left:
         middle = queue[head % size]
-        head = head + 1
-        count = count - 1
+        head += 1
+        count -= 1
         if not flaw_at(windows, _LARGEST, canvas, middle):
             continue
         try_key = draw(key, first + left)
-        left = left - 1
-        site = middle + search.stencil.offsets[draw(try_key, left) % search.zone.index.n_patch]
+        left -= 1
+        cell = draw(try_key, left) % zone.index.n_patch
+        site = middle + search.stencil.offsets[cell]
         if not first <= site < last or canvas.state[site] == OUTSIDE:
             site = middle
         if (tries - left) % _TRIES_AN_UPDATE == 1:
@@ -71,12 +71,16 @@ def repair(
             middle = site + windows.reach[(try_key % around + step) % around]
             if first <= middle < last and flaw_at(windows, _LARGEST, canvas, middle):
                 queue[(head + count) % size] = middle
-                count = count + 1
+                count += 1
                 break
 
 
 @spliced
 def _match_again(search: Search, canvas: Canvas, site: int, kept: NDArray[np.uint8], key: int) -> None:
+    """Empty the patch at a site, and paste the best candidate that adds no flaw. Without one, put back what was there.
+
+    `kept` is working space for the patch's old values.
+    """
     index = search.zone.index
     servosystem = search.terms.servosystem
     patch = search.stencil.offsets[: search.zone.index.n_patch]
@@ -86,7 +90,7 @@ def _match_again(search: Search, canvas: Canvas, site: int, kept: NDArray[np.uin
         node = site + patch[cell]
         kept[cell] = canvas.value[node]
         if canvas.state[node] == SIMULATED and contains(search.zone, node):
-            tally(servosystem, index, canvas, node, -IN)
+            tally(servosystem, index, canvas, node, -COUNT_IN)
             canvas.state[node] = EMPTY
     best = -1
     least = np.inf
@@ -96,13 +100,15 @@ def _match_again(search: Search, canvas: Canvas, site: int, kept: NDArray[np.uin
         centre = index.centres[search.candidates[candidate]]
         changed = False
         for cell in range(patch.size):
-            if canvas.state[site + patch[cell]] == EMPTY:
-                canvas.value[site + patch[cell]] = index.symbols[centre + index.offsets[cell]]
-                changed |= canvas.value[site + patch[cell]] != kept[cell]
+            node = site + patch[cell]
+            if canvas.state[node] == EMPTY:
+                canvas.value[node] = index.symbols[centre + index.offsets[cell]]
+                changed |= canvas.value[node] != kept[cell]
         flaws = flaws_around(windows, canvas, site) if changed else before + 1
-        if flaws <= before and flaws + search.candidate_costs[candidate] < least:
+        cost = flaws + search.candidate_costs[candidate]
+        if flaws <= before and cost < least:
             best = centre
-            least = flaws + search.candidate_costs[candidate]
+            least = cost
     for cell in range(patch.size):
         node = site + patch[cell]
         source = best + index.offsets[cell]
@@ -112,4 +118,4 @@ def _match_again(search: Search, canvas: Canvas, site: int, kept: NDArray[np.uin
             if best >= 0:
                 canvas.source[node] = search.zone.base + source
                 canvas.value[node] = index.symbols[source]
-            tally(servosystem, index, canvas, node, IN)
+            tally(servosystem, index, canvas, node, COUNT_IN)

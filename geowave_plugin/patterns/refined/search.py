@@ -37,14 +37,14 @@ class Search(NamedTuple):
         runs = tuning.MOST_COMPARED // BLOCK + 1 + stencil.links.size
         jitter = tuning.JITTER * uniforms(stream("jitter"), _JITTERS + max(classes, LONGEST_RUN))
         return cls(
-            zone,
-            stencil,
-            Terms.allocate(zone, stencil, servosystem),
-            np.zeros(classes, np.float32),
-            np.zeros(LONGEST_RUN, np.float32),
-            jitter.astype(np.float32),
-            np.zeros(runs, np.int64),
-            np.zeros(runs, np.float32),
+            zone=zone,
+            stencil=stencil,
+            terms=Terms.allocate(zone, stencil, servosystem),
+            class_costs=np.zeros(classes, np.float32),
+            costs=np.zeros(LONGEST_RUN, np.float32),
+            jitter=jitter.astype(np.float32),
+            candidates=np.zeros(runs, np.int64),
+            candidate_costs=np.zeros(runs, np.float32),
         )
 
 
@@ -76,11 +76,12 @@ def find_candidates(search: Search, canvas: Canvas, site: int, key: int) -> int:
     for cell in stencil.links:
         source = canvas.source[site + stencil.offsets[cell]] - search.zone.base
         centre = source - index.offsets[cell]
-        if source >= 0 and centre != tried and 0 <= centre < index.member_at.size and index.member_at[centre] >= 0:
+        in_image = source >= 0 and 0 <= centre < index.member_at.size
+        if in_image and centre != tried and index.member_at[centre] >= 0:
             member = _ONE * index.member_at[centre]
             search.candidates[count], search.candidate_costs[count] = _cheapest(search, gain, member, _ONE, key)
             least = min(least, search.candidate_costs[count])
-            count = count + 1
+            count += 1
             tried = centre
     if least < tuning.GOOD_CONTINUATION:
         return count
@@ -95,8 +96,8 @@ def find_candidates(search: Search, canvas: Canvas, site: int, key: int) -> int:
         first = index.starts[label] + draw(key, 1 + label) % (size - run + 1)
         search.candidates[count], search.candidate_costs[count] = _cheapest(search, gain, first, run, key)
         least = min(least, search.candidate_costs[count])
-        count = count + 1
-        compared = compared + max(run, BLOCK)
+        count += 1
+        compared += max(run, BLOCK)
         good = compared >= tuning.FEWEST_COMPARED and least < tuning.GOOD_MATCH * class_cost
         if good or compared >= tuning.MOST_COMPARED:
             break
@@ -106,12 +107,14 @@ def find_candidates(search: Search, canvas: Canvas, site: int, key: int) -> int:
 @helper
 def _any_pattern(index: Index, class_shares: NDArray[np.float64], key: int) -> int:
     """Draw a class by its target proportion, and return a random member of it."""
-    left = (draw(key, 0) >> 10) * 2.0**-53 - class_shares[0]
+    uniform = (draw(key, 0) >> 10) * 2.0**-53
+    left = uniform - class_shares[0]
     label = 0
     while left > 0 and label < class_shares.size - 1:
         label += 1
         left -= class_shares[label]
-    return index.starts[label] + draw(key, 1 + label) % (index.starts[label + 1] - index.starts[label])
+    size = index.starts[label + 1] - index.starts[label]
+    return index.starts[label] + draw(key, 1 + label) % size
 
 
 @spliced
@@ -127,7 +130,9 @@ def _rank_classes(search: Search, gain: np.float32, key: int) -> None:
 @helper
 def _cheapest(search: Search, gain: np.float32, first: int, count: int, key: int) -> tuple[int, np.float32]:
     """Return the cheapest of `count` consecutive patterns of one class, and its cost."""
-    costs = search.costs[: -(-count // BLOCK) * BLOCK if count > 1 else 1]
+    n_blocks = (count + BLOCK - 1) // BLOCK
+    padded = n_blocks * BLOCK if count > 1 else 1
+    costs = search.costs[:padded]
     jitter = search.jitter[draw(key, -1 - first) % _JITTERS :]
     for member in range(costs.size):
         costs[member] = jitter[member]

@@ -25,7 +25,7 @@ from .nodes import NO_DATUM, Nodes
 _LEAST_ODDS = 64
 _STEPS_AN_OCTAVE = 8
 # The cost of a category whose probability is 0. It is a safety margin, at 20 times a mismatch at the centre.
-# `corrections` mends any cell that still has such a category.
+# `postprocessing` mends any cell that still has such a category.
 _FORBIDDEN = 20.0
 
 
@@ -45,29 +45,30 @@ class SecondaryData(NamedTuple):
 
 
 def soft_costs(
-    controls: Controls, image: TrainingImage, nodes: Nodes, target: Target, finest: bool
+    controls: Controls, image: TrainingImage, nodes: Nodes, target: Target, bodies_in_place: bool
 ) -> NDArray[np.float32]:
     """Return each category's cost at each node: a multiple of -log(soft probability / proportion in the image).
 
-    On the `finest` of three or more 2D grids the bodies are already in place, so only a probability of 0 has a cost.
+    On the finest of three or more 2D grids the bodies are already in place, so only a probability of 0 has a cost.
     """
-    if controls.soft is not None and finest and controls.forbids:
-        return nodes.sample(np.float32(_FORBIDDEN) * (controls.soft == 0), target)
-    if controls.soft is None or finest:
+    if controls.soft is None or (bodies_in_place and not controls.forbids):
         return np.empty((0, 1), np.float32)
-    odds = np.nan_to_num(
-        nodes.sample(controls.soft, target) / np.maximum(image.shares(), 1e-9).astype(np.float32), nan=1
-    )
+    if bodies_in_place:
+        return nodes.sample(np.float32(_FORBIDDEN) * (controls.soft == 0), target)
+    in_image = np.maximum(image.shares(), 1e-9).astype(np.float32)
+    odds = np.nan_to_num(nodes.sample(controls.soft, target) / in_image, nan=1)
     # A table, as numpy's logarithm rounds differently from one build to the next.
     reach = _STEPS_AN_OCTAVE * round(math.log2(_LEAST_ODDS))
     steps = np.array([2 ** (step / _STEPS_AN_OCTAVE) for step in range(-reach, reach + 1)])
-    table = np.array([-tuning.SOFT_WEIGHT * controls.trust * round(math.log(step), 6) for step in steps], np.float32)
-    nearest = np.searchsorted(steps[:-1] * 2 ** (0.5 / _STEPS_AN_OCTAVE), odds)
+    weight = tuning.SOFT_WEIGHT * controls.trust
+    table = np.array([-weight * round(math.log(step), 6) for step in steps], np.float32)
+    midpoints = steps[:-1] * 2 ** (0.5 / _STEPS_AN_OCTAVE)
+    nearest = np.searchsorted(midpoints, odds)
     return np.where(odds == 0, np.float32(_FORBIDDEN), table[nearest])
 
 
 def secondary_data(
-    controls: Controls, nodes: Nodes, target: Target, image: TrainingImage, finest: bool
+    controls: Controls, nodes: Nodes, target: Target, image: TrainingImage, bodies_in_place: bool
 ) -> Callable[[Index, int, Shape], SecondaryData]:
     """A function that gives the secondary data for a zone's index, base and image shape. Zones share most arrays."""
     variables = [variable.image for variable in (controls.auxiliary, *controls.joint) if variable]
@@ -86,23 +87,33 @@ def secondary_data(
         steps[0] = max(n_cells // tuning.AUXILIARY_POINTS, 1)
         weights[0] *= tuning.AUXILIARY_WEIGHT * controls.trust * steps[0]
     placed = {}
-    for row, joint in enumerate(controls.joint, auxiliary is not None):
+    first_joint_row = 1 if auxiliary else 0
+    for row, joint in enumerate(controls.joint, first_joint_row):
         placed[row] = nodes.place(joint.target, joint.image)
         symbols[row, placed[row].nodes] = placed[row].symbols
         offsets[row, placed[row].nodes] = 0
         simulated[row] = tuning.JOINT_WEIGHT * weights[row] * (n_cells // tuning.MOST_POINTS + 1)
     categorical = np.array([variable.categories is not None for variable in variables], bool)
-    costs = soft_costs(controls, image, nodes, target, finest)
+    costs = soft_costs(controls, image, nodes, target, bodies_in_place)
 
     def for_zone(index: Index, base: int, image_shape: Shape) -> SecondaryData:
         in_image = offsets
         if any(data.moves.any() for data in placed.values()):
             in_image = offsets.copy()
             for row, data in placed.items():
-                in_image[row] = data.by_node(nodes.count, image_shape)[1]
-        single = weights.astype(np.float32), simulated.astype(np.float32)
-        ranges = _class_ranges(index, images[:, base + index.centres])
-        return SecondaryData(base, images, categorical, symbols, in_image, steps, *single, ranges, costs)
+                _, in_image[row] = data.by_node(nodes.count, image_shape)
+        return SecondaryData(
+            base=base,
+            images=images,
+            categorical=categorical,
+            symbols=symbols,
+            offsets=in_image,
+            steps=steps,
+            data_weights=weights.astype(np.float32),
+            simulated_weights=simulated.astype(np.float32),
+            class_ranges=_class_ranges(index, images[:, base + index.centres]),
+            soft_costs=costs,
+        )
 
     return for_zone
 
@@ -111,16 +122,21 @@ def _class_ranges(index: Index, at_centres: NDArray[np.uint8]) -> NDArray[np.flo
     ranges = np.zeros((len(at_centres), 2, index.starts.size - 1), np.float32)
     counts = np.diff(index.starts)
     for row, symbols in enumerate(at_centres.astype(np.float64)):
-        mean, square = (np.bincount(index.labels, power) / counts for power in (symbols, symbols * symbols))
-        ranges[row] = mean + tuning.CLASS_SPREAD * np.sqrt(np.maximum(square - mean * mean, 0)) * [[-1], [1]]
+        mean = np.bincount(index.labels, symbols) / counts
+        mean_square = np.bincount(index.labels, symbols * symbols) / counts
+        variance = np.maximum(mean_square - mean * mean, 0)
+        spread = tuning.CLASS_SPREAD * np.sqrt(variance)
+        ranges[row, 0] = mean - spread
+        ranges[row, 1] = mean + spread
     return ranges
 
 
 @inline
 def add_soft_data(cells: CellCosts, data: SecondaryData, stencil: Stencil, site: int) -> None:
     """Add what each category costs in each cell of the patch."""
-    for cell in range(len(cells.table) if data.soft_costs.size else 0):
-        add_row(cells, cell, data.soft_costs, site + stencil.offsets[cell])
+    if data.soft_costs.size:
+        for cell in range(len(cells.table)):
+            add_row(cells, cell, data.soft_costs, site + stencil.offsets[cell])
 
 
 @helper
@@ -138,11 +154,14 @@ def read_secondary_data(
                 offset = index.offsets[cell] + data.offsets[variable, node]
                 weight = data.data_weights[variable] * stencil.weights[cell // WORD, HARD]
                 append(points, variable, cell, offset, data.symbols[variable, node], weight)
-        for cell in range(0, n_cells if data.simulated_weights[variable] else 0, n_cells // tuning.MOST_POINTS + 1):
+        if not data.simulated_weights[variable]:
+            continue
+        for cell in range(0, n_cells, n_cells // tuning.MOST_POINTS + 1):
             node = site + stencil.offsets[cell]
-            if canvas.source[node] >= 0:
+            source = canvas.source[node]
+            if source >= 0:
                 weight = data.simulated_weights[variable] * stencil.weights[cell // WORD, canvas.state[node]]
-                append(points, variable, cell, index.offsets[cell], data.images[variable, canvas.source[node]], weight)
+                append(points, variable, cell, index.offsets[cell], data.images[variable, source], weight)
     return points.size[0] > 0
 
 
@@ -164,9 +183,11 @@ def add_secondary_data_to_prototypes(
     """A class pays for a value that lies beyond the range of most of its members."""
     for point in range(points.size[0]):
         variable = points.rows[point, VARIABLE]
+        if data.categorical[variable]:
+            continue
         wanted = np.float32(points.rows[point, SYMBOL])
         weight = points.weights[point]
         ranges = data.class_ranges[variable]
-        for label in range(0 if data.categorical[variable] else costs.size):
+        for label in range(costs.size):
             beyond = max(ranges[0, label] - wanted, wanted - ranges[1, label], np.float32(0))
             costs[label] += weight * beyond * beyond

@@ -3,9 +3,13 @@
 The best match to a data event tends to be smooth and common, so proportions, roughness and the mix of classes
 would drift. A tally is kept of what the canvas holds. A pattern pays a penalty for each statistic that is in excess
 of its target, and is rewarded for each that is short. See `Index` for the statistics.
+
+The targets, `TargetStatistics`, are the image's own statistics, or those of its patterns weighted to suit a run. The
+tally and the penalties are in `Servosystem`.
 """
 
-from typing import NamedTuple
+import math
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,14 +19,17 @@ from ..canvas import HARD, SIMULATED, Canvas
 from . import tuning
 from .cell_costs import CellCosts, add_row
 from .data_event import Stencil
-from .index import Index, gap
+from .index import ROUGHNESSES, Index, gap
 
 _ROUNDS = 40  # Iterations of proportional fitting. The count is fixed, and a generous guess: convergence is not tested.
 _AUXILIARY_BINS = 16  # Classes of the auxiliary variable. A judgement: with more, each has fewer patterns.
+_APART = 16  # The entries between two threads' tallies, so that they share no cache line.
+# The sign that counts a cell into the tally. With a literal, numba would compile `tally` again.
+COUNT_IN: Any = np.int64(1)
 
 
 class TargetStatistics(NamedTuple):
-    """For one zone of one nested grid."""
+    """What the servosystem aims at in one zone of one nested grid."""
 
     statistics: NDArray[np.float64]  # see `Index`
     class_shares: NDArray[np.float64]
@@ -37,25 +44,34 @@ def target_statistics(
 ) -> TargetStatistics:
     """The statistics of the patterns, counted by their `weights` and then reweighted until bins have these `shares`."""
     count = index.centres.size
-    n_bins = len(index.statistics) - 3
-    targets = TargetStatistics(index.image_statistics, np.diff(index.starts) / count, np.empty((0, n_bins)), gain)
+    n_bins = index.n_bins
+    statistics = index.image_statistics
+    class_shares = np.diff(index.starts) / count
     if weights is not None:  # Sums are taken in a fixed order, so that every version of numpy gives the same.
         by_class = np.bincount(index.labels, weights)
-        rows = index.statistics[:, :count].astype(np.float64)
         total = by_class.cumsum()[-1]
-        means = np.array([np.bincount(index.labels, weights * row).cumsum()[-1] for row in rows]) / total
-        statistics = index.image_statistics * means / np.maximum(rows.sum(axis=1) / count, 1e-9)
+        class_shares = (by_class / total).round(9)
+        rows = index.statistics[:, :count].astype(np.float64)
+        weighted_sums = np.array([np.bincount(index.labels, weights * row).cumsum()[-1] for row in rows])
+        weighted_means = weighted_sums / total
+        plain_means = rows.sum(axis=1) / count
+        statistics = statistics * weighted_means / np.maximum(plain_means, 1e-9)
         statistics[:n_bins] /= statistics[:n_bins].cumsum()[-1]
-        targets = targets._replace(statistics=statistics.round(6), class_shares=(by_class / total).round(9))
+        statistics = statistics.round(6)
+    targets = TargetStatistics(statistics, class_shares, np.empty((0, n_bins)), gain)
     return targets if shares is None else with_shares(targets, index, shares)
 
 
 def auxiliary_weights(in_patterns: NDArray[np.uint8], in_grid: NDArray[np.uint8]) -> NDArray[np.float64]:
     """Weights that give the patterns the grid's histogram of an auxiliary variable, as far as they can."""
     distinct = np.unique(in_patterns)
-    edges = distinct[:: -(-distinct.size // _AUXILIARY_BINS)][1:]
-    pattern_bins, grid_bins = (np.searchsorted(edges, symbols, "right") for symbols in (in_patterns, in_grid))
-    return ((np.bincount(grid_bins, minlength=edges.size + 1) + 1e-3) / np.bincount(pattern_bins))[pattern_bins]
+    symbols_a_bin = math.ceil(distinct.size / _AUXILIARY_BINS)
+    edges = distinct[symbols_a_bin::symbols_a_bin]
+    pattern_bins = np.searchsorted(edges, in_patterns, "right")
+    grid_bins = np.searchsorted(edges, in_grid, "right")
+    wanted = np.bincount(grid_bins, minlength=edges.size + 1) + 1e-3
+    by_bin = wanted / np.bincount(pattern_bins)
+    return by_bin[pattern_bins]
 
 
 def with_shares(targets: TargetStatistics, index: Index, shares: NDArray[np.float64]) -> TargetStatistics:
@@ -71,11 +87,14 @@ def with_shares(targets: TargetStatistics, index: Index, shares: NDArray[np.floa
 
 @kernel
 def _reweight_classes(by_class: NDArray, n_patch: int, shares: NDArray, weights: NDArray, statistics: NDArray) -> None:
+    """Fit the classes' `weights` to the `shares` by proportional fitting, and update `statistics` to match."""
     for row in range(shares.size, statistics.size):
         statistics[row] /= max(_weighted(by_class[row], weights), 1e-9)
     for _ in range(_ROUNDS):
-        for bin_ in range(shares.size):  # for now, the ratio of its wanted share to its present one
-            statistics[bin_] = min(max(shares[bin_] * n_patch / max(_weighted(by_class[bin_], weights), 1e-9), 0.5), 2)
+        for bin_ in range(shares.size):
+            present = max(_weighted(by_class[bin_], weights), 1e-9)
+            ratio = shares[bin_] * n_patch / present
+            statistics[bin_] = min(max(ratio, 0.5), 2)  # kept here for now, as a kernel cannot allocate
         total = 0.0
         for label in range(weights.size):
             weights[label] *= _weighted(by_class[: shares.size, label], statistics)
@@ -83,7 +102,10 @@ def _reweight_classes(by_class: NDArray, n_patch: int, shares: NDArray, weights:
         for label in range(weights.size):
             weights[label] /= total
     for row in range(statistics.size):
-        statistics[row] = shares[row] if row < shares.size else statistics[row] * _weighted(by_class[row], weights)
+        if row < shares.size:
+            statistics[row] = shares[row]
+        else:
+            statistics[row] *= _weighted(by_class[row], weights)
 
 
 @helper
@@ -92,9 +114,6 @@ def _weighted(values: NDArray, weights: NDArray) -> float:
     for place in range(values.size):
         total += values[place] * weights[place]
     return total
-
-
-_APART = 16  # entries between two threads' tallies, so that they share no cache line
 
 
 class Servosystem(NamedTuple):
@@ -123,42 +142,57 @@ class Servosystem(NamedTuple):
     def start(
         cls, index: Index, targets: TargetStatistics, n_cells: int, steps: NDArray[np.int64], threads: int = 1
     ) -> "Servosystem":
-        """An empty tally for a grid with so many cells to simulate."""
-        (n_statistics, n_classes) = index.class_statistics.shape
+        """Return an empty tally for a grid with so many cells to simulate."""
+        n_statistics, n_classes = index.class_statistics.shape
         layers = targets.layer_shares
-        tallies = np.zeros((threads, n_statistics + 3 + n_classes + layers.size + _APART), np.int64)
-        in_layer = n_cells // max(int(layers.any(axis=1).sum()), 1)
+        n_entries = n_statistics + ROUGHNESSES + n_classes + layers.size
+        tallies = np.zeros((threads, n_entries + _APART), np.int64)
+        n_layers = int(layers.any(axis=1).sum())
+        in_layer = n_cells // max(n_layers, 1)
+        unsplit = tallies[0]  # `for_thread` cuts it into its four parts
         return cls(
-            targets,
-            max(n_cells, targets.fewest_tiles * index.n_patch),
-            max(in_layer, targets.layer_tiles * index.n_patch),
-            steps,
-            int(steps.max()) * bool(layers.size),
-            tallies,
-            *[tallies[0]] * 4,
-            np.zeros(n_statistics + layers.size),  # type: ignore[call-arg]
-            *(np.zeros(size, np.float32) for size in (n_statistics, n_classes, n_classes, layers.shape)),
+            targets=targets,
+            n_cells=max(n_cells, targets.fewest_tiles * index.n_patch),
+            layer_cells=max(in_layer, targets.layer_tiles * index.n_patch),
+            steps=steps,
+            plane=int(steps.max()) if layers.size else 0,
+            tallies=tallies,
+            sums=unsplit,
+            pairs=unsplit,
+            uses=unsplit,
+            layer_sums=unsplit,
+            carried=np.zeros(n_statistics + layers.size),
+            penalties=np.zeros(n_statistics, np.float32),
+            class_penalties=np.zeros(n_classes, np.float32),
+            prototype_penalties=np.zeros(n_classes, np.float32),
+            layer_penalties=np.zeros(layers.shape, np.float32),
         ).for_thread(0)
 
     def for_thread(self, thread: int) -> "Servosystem":
-        """With that thread's tally, and the same penalties."""
-        ends = np.cumsum([self.penalties.size, 3, self.class_penalties.size, self.layer_penalties.size])
+        """Return the servosystem with that thread's tally, and the same penalties."""
+        ends = np.cumsum([self.penalties.size, ROUGHNESSES, self.class_penalties.size, self.layer_penalties.size])
         sums, pairs, uses, layer_sums, _ = np.split(self.tallies[thread], ends)
         return self._replace(sums=sums, pairs=pairs, uses=uses, layer_sums=layer_sums)
 
     def excess(self) -> NDArray[np.float64]:
         """By how much the tally exceeds the targets: for each statistic, and then for each bin of each layer."""
         whole = self.copy()
-        n_bins = self.sums.size - 3
-        counts = np.append([whole.sums[:n_bins].sum()] * n_bins, whole.pairs)
+        n_bins = self.sums.size - ROUGHNESSES
+        n_counted = whole.sums[:n_bins].sum()
+        counts = np.append(np.full(n_bins, n_counted), whole.pairs)
         layers = whole.layer_sums.reshape(-1, n_bins)
         by_layer = layers - self.targets.layer_shares * layers.sum(axis=1)[:, None]
         return np.append(whole.sums - self.targets.statistics * counts, by_layer)
 
     def copy(self) -> "Servosystem":
-        """An independent one, with the threads' tallies gathered."""
-        penalties = {name: array.copy() for name, array in self._asdict().items() if name.endswith("penalties")}
-        return self._replace(tallies=self.tallies.sum(axis=0, keepdims=True), **penalties).for_thread(0)
+        """Return an independent servosystem, with the threads' tallies gathered."""
+        return self._replace(
+            tallies=self.tallies.sum(axis=0, keepdims=True),
+            penalties=self.penalties.copy(),
+            class_penalties=self.class_penalties.copy(),
+            prototype_penalties=self.prototype_penalties.copy(),
+            layer_penalties=self.layer_penalties.copy(),
+        ).for_thread(0)
 
 
 @inline
@@ -184,24 +218,29 @@ def add_servosystem_to_prototypes(servosystem: Servosystem, gain: np.float32, co
 @inline
 def add_layer_penalties(cells: CellCosts, servosystem: Servosystem, stencil: Stencil, site: int) -> None:
     """Add the penalty of each category in the layer of each cell of the patch."""
-    for cell in range(len(cells.table) if servosystem.plane else 0):
-        add_row(cells, cell, servosystem.layer_penalties, (site + stencil.offsets[cell]) // servosystem.plane)
+    if servosystem.plane:
+        for cell in range(len(cells.table)):
+            layer = (site + stencil.offsets[cell]) // servosystem.plane
+            add_row(cells, cell, servosystem.layer_penalties, layer)
 
 
 @inline
 def tally(servosystem: Servosystem, index: Index, canvas: Canvas, cell: int, sign: int) -> None:
     """Count a simulated cell in or out, with the pairs that it forms with settled neighbours, seams included."""
     value = canvas.value[cell]
-    n_bins = servosystem.sums.size - 3
+    n_bins = servosystem.sums.size - ROUGHNESSES
     servosystem.sums[index.bins[value]] += sign
     if servosystem.plane:
-        servosystem.layer_sums[cell // servosystem.plane * n_bins + index.bins[value]] += sign
+        layer = cell // servosystem.plane
+        servosystem.layer_sums[layer * n_bins + index.bins[value]] += sign
     for axis in range(3):
         step = servosystem.steps[axis]
         for other in (np.uint64(cell - step), np.uint64(cell + step)):
-            settled = sign * ((step != 0) & ((canvas.state[other] == SIMULATED) | (canvas.state[other] == HARD)))
-            servosystem.sums[n_bins + axis] += settled * gap(value, canvas.value[other], index.categorical)
-            servosystem.pairs[axis] += settled
+            state = canvas.state[other]
+            settled = (state == SIMULATED) | (state == HARD)
+            change = sign * ((step != 0) & settled)  # 0 or the sign, without a branch that would be mispredicted
+            servosystem.sums[n_bins + axis] += change * gap(value, canvas.value[other], index.categorical)
+            servosystem.pairs[axis] += change
 
 
 @helper
@@ -213,9 +252,10 @@ def update_penalties(servosystem: Servosystem, index: Index) -> None:
     tallies = servosystem.tallies
     for thread in range(1, len(tallies)):
         for entry in range(tallies.shape[1]):
-            tallies[0, entry] = tallies[0, entry] + tallies[thread, entry]
+            tallies[0, entry] += tallies[thread, entry]
             tallies[thread, entry] = 0
-    _penalise_classes(servosystem, index, _penalise_statistics(servosystem, index))
+    usual = _penalise_statistics(servosystem, index)
+    _penalise_classes(servosystem, index, usual)
     _penalise_layers(servosystem)
 
 
@@ -224,13 +264,14 @@ def _penalise_statistics(servosystem: Servosystem, index: Index) -> float:
     """Set the penalties of the statistics, and return what a patch with the target statistics would pay."""
     targets = servosystem.targets
     sums = servosystem.sums
-    n_bins = servosystem.sums.size - 3
+    n_bins = servosystem.sums.size - ROUGHNESSES
     cells = _total(sums[:n_bins])
     usual = 0.0
     for statistic in range(sums.size):
         target = targets.statistics[statistic]
         if statistic < n_bins:
-            gain = targets.gain * _proportion_gain(target) * (servosystem.plane == 0)
+            # Where layers have targets of their own, `_penalise_layers` holds the proportions.
+            gain = 0.0 if servosystem.plane else targets.gain * _proportion_gain(target)
             count = cells
         else:
             gain = tuning.ROUGHNESS_GAIN * index.unit / target if target else 0.0
@@ -243,12 +284,13 @@ def _penalise_statistics(servosystem: Servosystem, index: Index) -> float:
 
 @inline
 def _penalise_classes(servosystem: Servosystem, index: Index, usual: float) -> None:
-    """`usual` is taken off every class, so that costs can still be read as distances."""
+    """Set the penalties of the classes. `usual` is taken off each, so that costs can still be read as distances."""
     uses = servosystem.uses
     used = _total(servosystem.uses)
     for label in range(uses.size):
         share = servosystem.targets.class_shares[label]
-        excess = (uses[label] - share * used) / (share * servosystem.n_cells / index.n_patch + tuning.FEW_USES)
+        due = share * servosystem.n_cells / index.n_patch
+        excess = (uses[label] - share * used) / (due + tuning.FEW_USES)
         servosystem.class_penalties[label] = tuning.CLASS_GAIN * index.n_patch * excess - usual
         servosystem.prototype_penalties[label] = servosystem.class_penalties[label]
     for statistic in range(servosystem.penalties.size):
@@ -261,7 +303,7 @@ def _penalise_classes(servosystem: Servosystem, index: Index, usual: float) -> N
 @inline
 def _penalise_layers(servosystem: Servosystem) -> None:
     targets = servosystem.targets
-    n_bins = servosystem.sums.size - 3
+    n_bins = servosystem.sums.size - ROUGHNESSES
     for layer in range(len(targets.layer_shares)):
         sums = servosystem.layer_sums[layer * n_bins : (layer + 1) * n_bins]
         carried = servosystem.carried[servosystem.sums.size + layer * n_bins :]

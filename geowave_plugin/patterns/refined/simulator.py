@@ -1,6 +1,7 @@
 """Drawing one realisation, from the coarsest nested grid to the finest."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -39,16 +40,19 @@ class Output:
     @classmethod
     def of(cls, image: TrainingImage, shown: TrainingImage, target: Target) -> "Output":
         """Prepare the output of a variable. `shown` is a single image, whose correlation guides the blending."""
-        return cls(
-            image, target, Blender.of(shown, target) if target.hard.cells.size and not image.categories else None
-        )
+        blender = None
+        if target.hard.cells.size and not image.categories:
+            blender = Blender.of(shown, target)
+        return cls(image, target, blender)
 
     def at(self, sources: NDArray[np.int32]) -> NDArray:
         """Return the realisation whose cells have these sources, blended into any continuous hard data."""
         values = self.image.at(sources, self.target.dtype)
         hard = self.target.hard
         if self.blender is not None:
-            self.blender.blend(values, np.where(sources[hard.cells] >= 0, hard.values - values[hard.cells], 0))
+            pasted = sources[hard.cells] >= 0
+            residuals = np.where(pasted, hard.values - values[hard.cells], 0)
+            self.blender.blend(values, residuals)
         return self.target.finish(values)
 
 
@@ -89,6 +93,7 @@ class RefinedSimulator:
         active = np.ones(math.prod(target.shape), bool) if target.active is None else target.active
         layers = np.arange(active.size)[active] // (active.size // len(wanted))
         sizes = np.bincount(layers, minlength=len(wanted))[:, None]
+        n_layers, n_categories = wanted.shape
         count = min(_TRIAL_CELLS // layers.size + 1, _MOST_IN_A_ROUND)
         aim = wanted
         best = self
@@ -96,19 +101,25 @@ class RefinedSimulator:
         for trial, report in enumerate(parts(progress, [1] * _TRIALS)):
             by_zone = sources.apportion(aim, target.active)
             adjusted = replace(self, levels=tuple(level.with_proportions(by_zone) for level in self.levels))
+            threaded = replace(adjusted, threads=threads)
             counts = np.zeros(wanted.size, np.int64)
             for number, step in enumerate(parts(report, [1] * count)):
-                codes = replace(adjusted, threads=threads).draw(0, stream("trial", trial, number), step)[0][active]
-                counts += np.bincount(layers * wanted.shape[1] + image.to_symbols(codes), minlength=wanted.size)
-            missed = np.where(sizes > 0, wanted - counts.reshape(wanted.shape) / (count * np.maximum(sizes, 1)), 0)
-            error = float(np.abs(missed).max(axis=1).cumsum()[-1]) / np.count_nonzero(sizes)
+                realisation = threaded.draw(0, stream("trial", trial, number), step)[0]
+                symbols = image.to_symbols(realisation[active])
+                counts += np.bincount(layers * n_categories + symbols, minlength=wanted.size)
+            realised = counts.reshape(wanted.shape) / (count * np.maximum(sizes, 1))
+            missed = np.where(sizes > 0, wanted - realised, 0)
+            worst_by_layer = np.abs(missed).max(axis=1)
+            error = float(worst_by_layer.cumsum()[-1]) / np.count_nonzero(sizes)
             if error < least_error:
                 best = adjusted
                 least_error = error
             if error < _NEAR_ENOUGH:
                 break
-            aim = aim + missed * (1 if trial < 2 else 0.5)
-        if least_error > _TOO_FAR * (1 if len(wanted) == 1 else 2.5):  # a layer is a small sample
+            damping = 1 if trial < 2 else 0.5
+            aim = aim + missed * damping
+        tolerance = _TOO_FAR if n_layers == 1 else _TOO_FAR * 2.5  # a layer is a small sample
+        if least_error > tolerance:
             warn(f"Trials miss the proportions by {least_error:.2f}: the image or the data do not allow them.")
         return best
 
@@ -117,7 +128,9 @@ class RefinedSimulator:
 
     def draw(self, index: int, key: int, progress: Progress) -> list[NDArray]:
         above: tuple[Level, NDArray[np.int32]] | None = None
-        levels = self.drawn.apply(self.levels, stream(key, "proportions")) if self.drawn else self.levels
+        levels: Sequence[Level] = self.levels
+        if self.drawn:
+            levels = self.drawn.apply(self.levels, stream(key, "proportions"))
         reports = parts(progress, [math.prod(level.frame.shape) for level in levels])
         with Pool(self.threads) as pool:
             workers = RealisationThreads(self.threads, pool.map if self.threads > 1 else map)

@@ -1,7 +1,5 @@
 """The kernels that fill a canvas."""
 
-from typing import Any
-
 import numpy as np
 from numpy.typing import NDArray
 
@@ -12,9 +10,7 @@ from ..kmeans import argmin
 from .cost import contains
 from .path import Path
 from .search import Search, find_candidates
-from .servosystem import tally, update_penalties
-
-IN: Any = np.int64(1)  # The sign that counts a cell into the tally. With a literal, numba would compile `tally` again.
+from .servosystem import COUNT_IN, tally, update_penalties
 
 
 @kernel
@@ -25,7 +21,8 @@ def sweep(search: Search, canvas: Canvas, path: Path, updating: bool, key: int) 
             update_penalties(search.terms.servosystem, search.zone.index)
         for site in path.sites[path.bounds[batch] : path.bounds[batch + 1]]:
             count = find_candidates(search, canvas, site, draw(key, site))
-            _paste(search, canvas, site, search.candidates[argmin(search.candidate_costs[:count])])
+            cheapest = argmin(search.candidate_costs[:count])
+            _paste(search, canvas, site, search.candidates[cheapest])
 
 
 @spliced
@@ -44,7 +41,7 @@ def _paste(search: Search, canvas: Canvas, site: int, member: int) -> None:
             canvas.source[place] = base + np.int64(source)
             canvas.state[place] = SIMULATED if final else PASTED
             if final:
-                tally(search.terms.servosystem, index, canvas, site + offsets[cell], IN)
+                tally(search.terms.servosystem, index, canvas, site + offsets[cell], COUNT_IN)
         elif state == HARD and final:
             canvas.source[place] = base + np.int64(source)
     search.terms.servosystem.uses[index.labels[member]] += 1

@@ -6,6 +6,8 @@ docs/measurements.md. It was about 0.67 without the change, and differences unde
 data and controls are from the synthetic channels: "error" is the mean squared error of the E-type, and "bodies" is the
 count of sand bodies, which rises as channels break. "Halo" is the contrast between hard data and the cells beside them,
 divided by that in the truth, so 1 means that the data leave no mark.
+
+The constants by which proportions are drawn are in `patterns.proportions`, beside their use.
 """
 
 # The data event
@@ -14,12 +16,15 @@ FALLOFF = 1.4  # The middle of a template's face counts exp(-1.4) of its centre.
 # Conditioning data
 # Up to this stride a datum moves to the nearest node. At 1, the error is the same, and the halo grows by a fifth.
 LAST_RELOCATING_STRIDE = 2
-BETWEEN_NODES = 0.35  # Of a datum on a node. At 1 the error is 4% less, but cells near holes are too sure by 4% more.
+# The weight of a datum between nodes, as a share of that of one on a node. At 1 the error is 4% less, but cells near
+# holes are too sure by 4% more.
+BETWEEN_NODES = 0.35
 HARD_IN_3D = 2  # Multiplies the weight of data, which a unilateral path meets late. At 1, the halo is 1.3, not 1.2.
 MOST_POINTS = 32  # Of one kind in one template, from its centre outward. It only bounds the work.
 
 # Secondary data
-# For odds e times lower. Frequency then rises as fast as probability: 0.83 times at 0.25, and 1.26 times at 0.5.
+# The cost of a category whose soft probability is its proportion over e. Its frequency then rises as fast as its
+# probability. At 0.25 it rises 0.83 times as fast, and at 0.5 it rises 1.26 times as fast.
 SOFT_WEIGHT = 0.35
 AUXILIARY_POINTS = 8  # Cells of the template that are compared. The error is 0.115, and 0.130 with 2.
 AUXILIARY_WEIGHT = 0.08  # Of a template of hard data. At 0.02 the error is 0.143. At 0.3 there are a third more bodies.
@@ -27,27 +32,21 @@ JOINT_WEIGHT = 0.5  # Of the first variable's weight. Without it, the second var
 # Standard deviations of a secondary variable that a class is ranked by. Without it the error is 0.120.
 CLASS_SPREAD = 1.5
 
-# Local proportions. Their weight is the first of these for an image whose excess connectivity is the first of the next
-# two or less, and the second from the second on. Compact bodies measure 1 to 4.5, and channels or veins 11 to 48.
+# Local proportions
+# Their weight falls from the first of LOCAL_WEIGHTS to the second as the image's excess connectivity rises through the
+# range LOCAL_CONNECTIVITY. Compact bodies measure 1 to 4.5, and channels or veins 11 to 48.
 # For ellipses, 0.9 brings the score over kriging's from 1.03 to 0.94. On channels it would raise the index by half.
 LOCAL_WEIGHTS = (0.9, 0.1)
 LOCAL_CONNECTIVITY = (5, 12)
 SHORTLIST = 8  # Patterns of each run whose cells are looked up. Looking up all gives scores within 0.01.
 NEGLIGIBLE = 0.02  # A cell's cost this near the patch's mean is left out when classes are ranked.
 
-# Drawing proportions. The figures are from the eight calibration studies in docs/measurements.md.
-COVARIANCE_TAPER = 0.4  # Of the image's side. From 0.3 to 1 coverage is the same, and at 0.15 it is up to 0.06 lower.
-LEAST_MEAN_VARIANCE = 0.003  # As a share of a block's variance. At 0.005, periodic folds vary too much.
-DISAGREEMENT = 3.0  # Sampling variances by which the holes' mean may stray unheeded. At 1, totals err up to 14% more.
-SOFTNESS = 0.1  # Of a proportion: the scale on which it is kept from 0. At 0.25, coverage is the same within 0.03.
-CELLS_A_BLOCK = 4  # With hard data. At 16, coverage is the same within 0.1, and totals err by up to a third more.
-FEWEST_BLOCKS = 500  # Without hard data only the field's mean is used, and this many blocks give it.
-
 # The servosystem
 PROPORTION_GAIN = 16.0  # At 0 the index is 0.72.
 ROUGHNESS_GAIN = 12.0  # At 0 the index is 0.79.
 CLASS_GAIN = 0.1  # At 0 the index is 0.67, and 0.78 for 0.69 on the smallest image, whose common classes take over.
-FIRM_GAIN = 3.0  # Multiplies the first for stated proportions. On 60 x 60 cells they stray by 0.006, and by 0.010 at 1.
+# It multiplies PROPORTION_GAIN for stated proportions. On 60 x 60 cells they stray by 0.006, and by 0.010 at 1.
+FIRM_GAIN = 3.0
 FIRM_BELOW_TILES = 1000  # A larger grid holds them without it, and it nearly doubles the bodies.
 FEWEST_TILES = 150  # A smaller grid is corrected as gently as one of this size. Without that the index is 0.70.
 LAYER_TILES = 300  # The same for a layer of the finest grid. At 20, layers err half as much, in 4 times the bodies.
@@ -73,7 +72,8 @@ FLAW_COSTS = (1, 3)  # Of an absent window of the largest size and of a smaller 
 # A single 3D grid with a wide template, for long bodies. Only the weights of hard data fall off there: if all do,
 # prisms come out 0.4 octaves shorter in plan.
 CELLS_A_DATUM = 400  # Data weigh more by the template's cells over this. Without that, the halo is 1.7, not 1.2.
-FEWEST_UNILATERAL_TILES = 400  # For FEWEST_TILES. At 150 channels forecast worse, and at 1000 folds cover 0.43.
+# In place of FEWEST_TILES. At 150 channels are predicted worse, and at 1000 the coverage on folds is 0.43.
+FEWEST_UNILATERAL_TILES = 400
 
 # A nested grid is used if so many of its patches fit across the target. A grid of 60 x 60 cells then takes its shapes
 # from 25 places of the image, and otherwise from 14.

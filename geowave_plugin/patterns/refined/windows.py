@@ -7,7 +7,7 @@ small enough for the image to hold nearly all the sound ones, and so can tell th
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import DTypeLike, NDArray
 
 from ...core.geometry import Shape, as_shape
 from ...core.jit import helper, inline, kernel
@@ -51,10 +51,23 @@ class Windows(NamedTuple):
         offsets = [Template(size, size).offsets(frame.padded) for size in table.sizes]
         patch = template.offsets(frame.padded, strided=False)[: template.n_patch]
         reach = [np.unique(patch[:, None] - array) for array in offsets]
-        starts, reach_starts = (np.cumsum([0, *map(len, array)], dtype=np.int64) for array in (offsets, reach))
-        keys = np.concatenate([_keys(0), *(_keys(array.size) for array in offsets)])
-        joined = (np.concatenate([patch[:0], *array]) for array in (offsets, reach))
-        return cls(table.costs, starts, next(joined), keys, reach_starts, next(joined))
+        keys = [_keys(array.size) for array in offsets]
+        return cls(
+            costs=table.costs,
+            starts=_starts(offsets),
+            offsets=_joined(offsets, np.int64),
+            keys=_joined(keys, np.uint32),
+            reach_starts=_starts(reach),
+            reach=_joined(reach, np.int64),
+        )
+
+
+def _starts(arrays: list[NDArray]) -> NDArray[np.int64]:
+    return np.cumsum([0, *map(len, arrays)], dtype=np.int64)
+
+
+def _joined(arrays: list[NDArray], dtype: DTypeLike) -> NDArray:
+    return np.concatenate(arrays, dtype=dtype) if arrays else np.empty(0, dtype)
 
 
 def learn_windows(image: TrainingImage, template: Template) -> WindowTable:
@@ -63,9 +76,13 @@ def learn_windows(image: TrainingImage, template: Template) -> WindowTable:
     A continuous image has none.
     """
     sizes = _growing(template) if image.categories else []
-    chosen: list[tuple[Shape, NDArray[np.bool_]]] = []
-    centres = Template(sizes[-1], sizes[-1], template.stride).centres(image) if sizes else np.empty(0, np.int64)
+    if not sizes:
+        return WindowTable([], np.empty((0, 2**_BITS), np.uint8))
+    largest = Template(sizes[-1], sizes[-1], template.stride)
+    centres = largest.centres(image)
     centres = np.ascontiguousarray(centres[:: centres.size // _MOST_SAMPLED + 1])
+    chosen: list[Shape] = []
+    costs = []
     while sizes and len(chosen) < len(tuning.FLAW_COSTS):
         size = sizes.pop()
         window = Template(size, size, template.stride)
@@ -73,10 +90,11 @@ def learn_windows(image: TrainingImage, template: Template) -> WindowTable:
         stripes = np.zeros(2**_BITS, np.uint8)
         novel = _survey(image.symbols, centres, window.offsets(image.shape), _keys(window.n_cells), hashes, stripes)
         if novel <= _MOST_NOVEL * centres.size:
-            chosen.append((size, stripes == 0))
-            del sizes[-1:]
-    costs = [lacking * np.uint8(cost) for cost, (_, lacking) in zip(tuning.FLAW_COSTS, chosen, strict=False)]
-    return WindowTable([size for size, _ in chosen], np.array(costs, np.uint8).reshape(-1, 2**_BITS))
+            cost = np.uint8(tuning.FLAW_COSTS[len(chosen)])
+            costs.append(cost * (stripes == 0))
+            chosen.append(size)
+            del sizes[-1:]  # the next size down is skipped
+    return WindowTable(chosen, np.array(costs, np.uint8).reshape(-1, 2**_BITS))
 
 
 def _growing(template: Template) -> list[Shape]:
@@ -88,11 +106,13 @@ def _growing(template: Template) -> list[Shape]:
         sizes.append(as_shape(size))
         if (size == limits).all():
             break
-        size[np.argmin(np.where(size < limits, size, np.inf))] += 1
+        shortest = np.where(size < limits, size, np.inf).argmin()
+        size[shortest] += 1
     return sizes
 
 
 def _keys(count: int) -> NDArray[np.uint32]:
+    """Return the odd random numbers that multiply a window's symbols in its hash."""
     return (uniforms(stream("windows"), count) * 2**32).astype(np.uint32) | np.uint32(1)
 
 
@@ -104,10 +124,12 @@ def _survey(symbols: NDArray, centres: NDArray, offsets: NDArray, keys: NDArray,
         for cell in range(offsets.size):
             total += keys[cell] * symbols[np.uint64(centres[window] + offsets[cell])]
         hashes[window] = np.uint32(total) >> (32 - _BITS)
-        seen[hashes[window]] |= 1 << (_STRIPES * window // centres.size)
+        stripe = _STRIPES * window // centres.size
+        seen[hashes[window]] |= 1 << stripe
     novel = 0
     for window in range(centres.size):
-        novel += seen[hashes[window]] & (seen[hashes[window]] - 1) == 0
+        stripes = seen[hashes[window]]
+        novel += stripes & (stripes - 1) == 0  # true if only one bit is set
     return novel
 
 
@@ -120,7 +142,9 @@ def flaw_at(windows: Windows, size: int, canvas: Canvas, middle: int) -> int:
     for cell in range(offsets.size):
         total += keys[cell] * canvas.value[np.uint64(middle + offsets[cell])]
     cost = windows.costs[size, np.uint32(total) >> (32 - _BITS)]
-    for cell in range(offsets.size if cost else 0):
+    if not cost:
+        return 0
+    for cell in range(offsets.size):
         if canvas.state[middle + offsets[cell]] == OUTSIDE:
             return 0
     return cost
