@@ -173,7 +173,7 @@ def test_another_image_control_or_method_is_refused_before_learning(path, channe
     chance = np.full(600, 0.3)
     other["facies"][0] ^= 1
     gw.wavesim(grid, channels, soft={1: chance}, store=path)
-    monkeypatch.setattr("geowave_plugin.patterns.library.classify", None)
+    monkeypatch.setattr("geowave_plugin.patterns.learning.classify", None)
     for image, soft, words in [(other, chance, "training image"), (channels, chance + 0.01, "controls")]:
         with pytest.raises(gw.InputError, match=words):
             gw.wavesim(grid, image, soft={1: soft}, n_realisations=2, store=path)
