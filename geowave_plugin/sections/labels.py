@@ -1,4 +1,4 @@
-"""Round numbers and words for the margins of a section."""
+"""The labels of a section: round numbers, coordinates, compass points, ticks, and which names have room."""
 
 import math
 
@@ -7,7 +7,8 @@ from numpy.typing import NDArray
 
 from ..core.geometry import Points
 
-_POINTS = ("north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west")
+_COMPASS_POINTS = ("north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west")
+_SUFFIXES = (" E", " N", "")  # of a coordinate along x, y and z
 
 
 def round_below(length: float, leading: tuple[float, ...] = (1, 2, 5)) -> float:
@@ -18,13 +19,19 @@ def round_below(length: float, leading: tuple[float, ...] = (1, 2, 5)) -> float:
 
 def spell_coordinate(value: float, precision: float = 1.0) -> str:
     """Format a coordinate in full, to a tenth of `precision` or better."""
-    return f"{round(value, max(1 - math.floor(math.log10(precision)), 0) + 2 * (precision == 1)) + 0.0:.12g}"
+    decimals = max(1 - math.floor(math.log10(precision)), 0)
+    if precision == 1:
+        decimals += 2
+    return f"{round(value, decimals) + 0.0:.12g}"  # adding 0.0 turns -0 into 0
 
 
 def compass(direction: Points, short: bool = False) -> str:
     """Return the nearest of the eight compass points to a direction."""
-    name = _POINTS[round(math.degrees(math.atan2(direction[0], direction[1])) / 45) % 8]
-    return "".join(word[0] for word in name.upper().split("-")) if short else name
+    azimuth = math.degrees(math.atan2(direction[0], direction[1]))
+    name = _COMPASS_POINTS[round(azimuth / 45) % 8]
+    if short:
+        return "".join(word[0] for word in name.upper().split("-"))
+    return name
 
 
 def ticks(start: Points, end: Points, most: float, both: bool = False) -> list[tuple[float, str]]:
@@ -33,18 +40,22 @@ def ticks(start: Points, end: Points, most: float, both: bool = False) -> list[t
     A line that climbs is marked by elevation. With `both`, an oblique level line gets its easting and its northing.
     """
     run = end - start
-    axis = 2 if abs(run[2]) > 0.05 * np.linalg.norm(run) else int(np.abs(run[:2]).argmax())
+    climbs = abs(run[2]) > 0.05 * np.linalg.norm(run)
+    axis = 2 if climbs else int(np.abs(run[:2]).argmax())
     if not run[axis] or most < 1:
         return []
     step = round_below(2.2 * abs(run[axis]) / max(most, 2.2))
     low, high = sorted((start[axis] / step, end[axis] / step))
+    other = 1 - axis  # the other horizontal axis, if the line is level
+    is_oblique = not climbs and abs(run[other]) > 1e-6 * abs(run[axis])
     marks = []
     for value in step * np.arange(math.ceil(low - 1e-9), math.floor(high + 1e-9) + 1):
-        share = (value - start[axis]) / run[axis]
-        label = f"{value + 0.0:.12g}" + (" E", " N", "")[axis]
-        if both and axis < 2 and abs(run[1 - axis]) > 1e-6 * abs(run[axis]):
-            label += f"\n{spell_coordinate(start[1 - axis] + share * run[1 - axis], step / 10)} {'NE'[axis]}"
-        marks.append((float(share), label))
+        fraction = (value - start[axis]) / run[axis]
+        label = f"{value + 0.0:.12g}{_SUFFIXES[axis]}"
+        if both and is_oblique:
+            coordinate = start[other] + fraction * run[other]
+            label += f"\n{spell_coordinate(coordinate, step / 10)}{_SUFFIXES[other]}"
+        marks.append((float(fraction), label))
     return marks
 
 
@@ -55,5 +66,7 @@ def uncrowded(corners: NDArray, sizes: NDArray, most: int) -> list[int]:
     while free.any() and len(kept) < most:
         first = int(free.argmax())
         kept.append(first)
-        free &= ((corners >= corners[first] + sizes[first]) | (corners + sizes <= corners[first])).any(axis=1)
+        after = corners >= corners[first] + sizes[first]
+        before = corners + sizes <= corners[first]
+        free &= (after | before).any(axis=1)
     return kept

@@ -17,19 +17,25 @@ class Locator:
     """A plan of the model, or for a level section a view from the south."""
 
     series: Series
-    axes: list[int]
-    outline: NDArray[np.float64]
-    holes: NDArray[np.float64]
+    axes: list[int]  # the two world axes that the map shows
+    outline: NDArray[np.float64]  # the four corners of the model
+    holes: NDArray[np.float64]  # points along the holes
 
     @classmethod
-    def of(cls, geometry: Geometry, series: Series, pieces: HoleSegments | None) -> "Locator":
-        axes = [0, 2 if series.kind == "plan" else 1]
+    def of(cls, geometry: Geometry, series: Series, segments: HoleSegments | None) -> "Locator":
         bounds = geometry.bounds()
-        outline = corners_of(geometry)[[0, 1, 3, 2], :2]
         if series.kind == "plan":
+            axes = [0, 2]
             outline = np.column_stack([bounds[[0, 1, 1, 0], 0], bounds[[0, 0, 1, 1], 2]])
-        points = np.empty((0, 3)) if pieces is None else pieces.ends[:: len(pieces) // _MOST_DOTS + 1, 0]
-        return cls(series, axes, outline, points[((points >= bounds[0]) & (points <= bounds[1])).all(axis=1)][:, axes])
+        else:
+            axes = [0, 1]
+            outline = corners_of(geometry)[[0, 1, 3, 2], :2]
+        points = np.empty((0, 3))
+        if segments is not None:
+            stride = len(segments) // _MOST_DOTS + 1
+            points = segments.ends[::stride, 0]
+        inside = ((points >= bounds[0]) & (points <= bounds[1])).all(axis=1)
+        return cls(series, axes, outline, points[inside][:, axes])
 
     @property
     def label(self) -> str:

@@ -1,19 +1,21 @@
 """Turning hard data into the straight segments that are drawn on a section."""
 
-from typing import Any
+import itertools
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ..core.geometry import Geometry, expand
+from ..core.geometry import Geometry, Points
 from ..core.hard_data import Samples
 from ..core.variable import Variable
-from ..grids.arrays import ArrayKey, is_a, names_in, read_variable
+from ..grids.arrays import ArrayKey, attributes, is_a, names_in, read_variable
 from ..grids.samples import as_table, cell_corners, data_arrays, from_cells
+from ..grids.types import Dataset, HardDataLike
 from ..tables.roles import names_holes
 from .holes import HoleSegments
 
 
-def hole_segments(data: Any, samples: Samples, geometry: Geometry) -> HoleSegments:
+def hole_segments(data: HardDataLike, samples: Samples, geometry: Geometry) -> HoleSegments:
     """Return the segments to draw for the samples.
 
     An interval is drawn as it is. A point sample on a line extends half way to its neighbours, and any other is a
@@ -24,56 +26,77 @@ def hole_segments(data: Any, samples: Samples, geometry: Geometry) -> HoleSegmen
         numbers = numbers[~np.isnan(samples.variable.values)]
         samples = samples.at_centres(geometry)
     assert samples.points is not None
-    rows = numbers
-    depths = np.full((numbers.size, 2), np.nan)
-    is_joined = False
     if samples.ends is not None:
-        ends = np.stack([samples.points, samples.ends], axis=1)
-        numbered = from_cells(data, Variable(None, np.arange(data.GetNumberOfCells(), dtype=float)))
-        rows = numbered.variable.values.astype(np.intp)
-        depths = _depths(data, rows, np.linalg.norm(samples.ends - samples.points, axis=1))
-    elif (
-        is_joined := is_a(data, "vtkPolyData") and data.GetNumberOfLines() and numbers.size == data.GetNumberOfPoints()
-    ):
-        lines = [corners for corners in cell_corners(data) if len(corners) > 1]
-        line, rank = expand(np.array([len(corners) - 1 for corners in lines]))
-        pairs = np.array([lines[line_index][first : first + 2] for line_index, first in zip(line, rank, strict=True)])
-        rows = numbers = pairs.ravel()
-        ends = np.stack([samples.points[rows], np.repeat(samples.points[pairs].mean(axis=1), 2, axis=0)], axis=1)
-        depths = np.full((rows.size, 2), np.nan)
+        segments = _intervals(data, samples.points, samples.ends)
+    elif _has_samples_on_lines(data, numbers.size):
+        segments = _samples_on_lines(data, samples.points)
     else:
-        ends = np.repeat(geometry.into_layer(samples.points)[:, None], 2, axis=1)
-    holes, names = _names(data, samples.ends is not None, rows)
-    pieces = HoleSegments(ends, numbers, holes, depths, names, samples.ends is None and not is_joined)
-    return pieces.taking(np.isfinite(ends).all(axis=(1, 2)))
+        points = geometry.into_layer(samples.points)
+        ends = np.stack([points, points], axis=1)
+        holes, names = _hole_names(data, numbers, on_cells=False)
+        segments = HoleSegments(ends, numbers, holes, _no_depths(numbers.size), names, are_points=True)
+    return segments.taking(np.isfinite(segments.ends).all(axis=(1, 2)))
 
 
-def _depths(data: Any, rows: Any, lengths: Any) -> Any:
+def _intervals(data: Dataset, starts: Points, stops: Points) -> HoleSegments:
+    """Return the straight parts of line cells. An interval that bends has several."""
+    cell_numbers = Variable(None, np.arange(data.GetNumberOfCells(), dtype=float))
+    rows = from_cells(data, cell_numbers).variable.values.astype(np.intp)  # the cell that each segment belongs to
+    depths = _depths(data, rows, np.linalg.norm(stops - starts, axis=1))
+    holes, names = _hole_names(data, rows, on_cells=True)
+    ends = np.stack([starts, stops], axis=1)
+    return HoleSegments(ends, np.arange(len(ends)), holes, depths, names, are_points=False)
+
+
+def _has_samples_on_lines(data: Dataset, n_samples: int) -> bool:
+    return is_a(data, "vtkPolyData") and data.GetNumberOfLines() > 0 and n_samples == data.GetNumberOfPoints()
+
+
+def _samples_on_lines(data: Dataset, points: Points) -> HoleSegments:
+    """Return a segment from each sample to the point half way to each of its neighbours on a line."""
+    pairs = np.array([pair for line in cell_corners(data) for pair in itertools.pairwise(line)])
+    rows = pairs.ravel()
+    middles = np.repeat(points[pairs].mean(axis=1), 2, axis=0)
+    ends = np.stack([points[rows], middles], axis=1)
+    holes, names = _hole_names(data, rows, on_cells=False)
+    return HoleSegments(ends, rows, holes, _no_depths(rows.size), names, are_points=False)
+
+
+def _no_depths(count: int) -> NDArray[np.float64]:
+    return np.full((count, 2), np.nan)
+
+
+def _depths(data: Dataset, rows: NDArray[np.intp], lengths: NDArray[np.float64]) -> NDArray[np.float64]:
     """Return the depths at both ends of every segment, by dividing its interval in proportion to length."""
     if not {"from", "to"} <= set(names_in(data.GetCellData())):
-        return np.full((rows.size, 2), np.nan)
-    starts, stops = (read_variable(data, ArrayKey(name, True)).values[rows, None] for name in ("from", "to"))
-    totals = np.bincount(rows, lengths)
-    reached = lengths.cumsum() - (totals.cumsum() - totals)[rows]
-    return starts + np.column_stack([reached - lengths, reached]) / np.maximum(totals[rows, None], 1e-300) * (
-        stops - starts
-    )
+        return _no_depths(rows.size)
+    tops = read_variable(data, ArrayKey("from", True)).values[rows, None]
+    bottoms = read_variable(data, ArrayKey("to", True)).values[rows, None]
+    totals = np.bincount(rows, lengths)  # the length of each interval
+    reached = lengths.cumsum() - (totals.cumsum() - totals)[rows]  # from the top of its interval to a segment's end
+    fractions = np.column_stack([reached - lengths, reached]) / np.maximum(totals[rows, None], 1e-300)
+    return tops + fractions * (bottoms - tops)
 
 
-def _names(data: Any, on_cells: bool, rows: Any) -> tuple[Any, list[str]]:
+def _hole_names(data: HardDataLike, rows: NDArray[np.intp], on_cells: bool) -> tuple[NDArray[np.intp], list[str]]:
     """Return the index of every segment's hole, or -1 if it is unknown, and the names of the holes."""
-    is_dataset = is_a(data, "vtkDataSet")
-    arrays = names_in(data.GetCellData() if on_cells else data.GetPointData()) if is_dataset else data_arrays(data)
-    array = next(filter(names_holes, arrays), None)
-    if array is None:
-        return np.full(rows.size, -1), []
-    variable = (
-        read_variable(data, ArrayKey(array, on_cells))
-        if is_dataset
-        else Variable.of(array, (as_table(data) or {})[array])
-    )
-    if rows.max(initial=0) >= variable.values.size:
+    variable = _hole_column(data, on_cells)
+    if variable is None or rows.max(initial=0) >= variable.values.size:
         return np.full(rows.size, -1), []
     values = variable.values[rows]
     codes, holes = np.unique(values, return_inverse=True)
-    return np.where(np.isnan(values), -1, holes), [variable.names.get(code, f"{code:.12g}") for code in codes.tolist()]
+    names = [variable.names.get(code, f"{code:.12g}") for code in codes.tolist()]
+    return np.where(np.isnan(values), -1, holes), names
+
+
+def _hole_column(data: Dataset, on_cells: bool) -> Variable | None:
+    """Return the array or column that names the holes, if there is one."""
+    is_dataset = is_a(data, "vtkDataSet")
+    arrays = names_in(attributes(data, on_cells)) if is_dataset else data_arrays(data)
+    name = next(filter(names_holes, arrays), None)
+    if name is None:
+        return None
+    if is_dataset:
+        return read_variable(data, ArrayKey(name, on_cells))
+    table = as_table(data) or {}
+    return Variable.of(name, table[name])

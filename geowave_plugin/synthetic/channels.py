@@ -12,10 +12,9 @@ from .options import ChannelOptions, ReservoirOptions
 from .random_source import RandomSource
 
 FACIES = Categories((0, 1), {0: "shale", 1: "channel sand"})
-# In cells: the mean distance between channels, the standard deviation of their bends, and their width. They are made up
-# so that channels meet and part, and fill about a quarter of the map.
-_SPACING = 24
-_AMPLITUDE = 10
+# These sizes, in cells, are made up so that channels meet and part, and fill about a quarter of the map.
+_SPACING = 24  # the mean distance between channels
+_AMPLITUDE = 10  # the standard deviation of their bends
 _WIDTH = 7
 _STOREY = 5  # layers that one set of channels fills
 
@@ -27,8 +26,10 @@ def channel_depth(shape: tuple[int, int], random: RandomSource) -> NDArray[np.fl
     length = max(shape[0], 400)  # so that a short image has bends as wide as a long one's
     for middle in np.arange(-random.between(0, _SPACING), shape[1] + _SPACING, _SPACING):
         course = middle + _AMPLITUDE * random.smooth((length,), (14,))
-        half = _WIDTH / 2 * (1 + 0.12 * random.smooth((length,), (10,))) * np.hypot(1, np.gradient(course))
-        depth = np.maximum(depth, 1 - ((across - course[: shape[0], None]) / half[: shape[0], None]) ** 2)
+        half_width = _WIDTH / 2 * (1 + 0.12 * random.smooth((length,), (10,)))
+        half_width *= np.hypot(1, np.gradient(course))  # as measured along y, across an oblique channel
+        offset = (across - course[: shape[0], None]) / half_width[: shape[0], None]
+        depth = np.maximum(depth, 1 - offset**2)
     return depth
 
 
@@ -37,17 +38,16 @@ def channels(options: ChannelOptions) -> RegularGrid:
     grid = GridOptions(options.shape).grid()
     if grid.shape[2] != 1:
         raise InputError(f"The channels are 2D, so shape must be (nx, ny), not {options.shape}.")
-    facies = (
-        (channel_depth(grid.shape[:2], RandomSource("channels", options.seed)) > 0).astype(np.uint8).ravel(order="F")
-    )
-    return RegularGrid(
-        grid.shape, content=Arrays({"facies": facies}, {LEGEND + "facies": make_record(FACIES)}, active="facies")
-    )
+    depth = channel_depth(grid.shape[:2], RandomSource("channels", options.seed))
+    facies = (depth > 0).astype(np.uint8).ravel(order="F")
+    content = Arrays({"facies": facies}, {LEGEND + "facies": make_record(FACIES)}, active="facies")
+    return RegularGrid(grid.shape, content=content)
 
 
 def reservoir(options: ReservoirOptions) -> RegularGrid:
-    """Return the porosity of storeys of channels in tight mud. They narrow downward and are most porous on their
-    axes.
+    """Return the porosity of storeys of channels in tight mud.
+
+    The channels narrow downward, and are most porous on their axes.
     """
     grid = GridOptions(options.shape).grid()
     random = RandomSource("reservoir", options.seed)
@@ -59,7 +59,8 @@ def reservoir(options: ReservoirOptions) -> RegularGrid:
             depth = channel_depth(grid.shape[:2], random)
         sand[..., layer] = np.maximum(depth - (below_top / _STOREY) ** 2, 0)
     noise = random.smooth(grid.shape, (3, 1.5, 0.7))
-    porosity = np.where(sand > 0, 0.2 + 0.1 * sand + 0.02 * noise, 0.06 * np.exp(0.25 * noise))
-    return RegularGrid(
-        grid.shape, content=Arrays({"porosity": np.round(porosity, 4).ravel(order="F")}, active="porosity")
-    )
+    in_sand = 0.2 + 0.1 * sand + 0.02 * noise
+    in_mud = 0.06 * np.exp(0.25 * noise)
+    porosity = np.round(np.where(sand > 0, in_sand, in_mud), 4)
+    content = Arrays({"porosity": porosity.ravel(order="F")}, active="porosity")
+    return RegularGrid(grid.shape, content=content)

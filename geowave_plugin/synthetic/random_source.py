@@ -10,8 +10,8 @@ from ..core.random import stream, uniforms
 class RandomSource:
     """Random numbers from one named stream. What a call returns depends on the number of calls before it."""
 
-    def __init__(self, *place: int | str) -> None:
-        self._key = stream(*place)
+    def __init__(self, *labels: int | str) -> None:
+        self._key = stream(*labels)
         self._calls = 0
 
     def uniforms(self, count: int) -> NDArray[np.float64]:
@@ -23,6 +23,8 @@ class RandomSource:
 
     def smooth(self, shape: tuple[int, ...], widths: tuple[float, ...]) -> NDArray[np.float64]:
         """Return a Gaussian field of mean 0 and variance 1: white noise blurred over `widths` cells along the axes."""
-        noise = special.ndtri(np.maximum(self.uniforms(int(np.prod(shape))), 2.0**-53)).reshape(shape)
+        probabilities = np.maximum(self.uniforms(int(np.prod(shape))), 2.0**-53)  # 0 would have an infinite score
+        noise = special.ndtri(probabilities).reshape(shape)
         field = ndimage.gaussian_filter(noise, widths, mode="wrap")
-        return np.round((field - field.mean()) / (field.std() or 1), 9)  # the same under any numpy
+        standardised = (field - field.mean()) / (field.std() or 1)
+        return np.round(standardised, 9)  # so that it is the same under any numpy

@@ -6,14 +6,13 @@ import re
 import shutil
 import subprocess
 import sys
-from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
 from ...core.errors import InputError
 
-_FLAG = "Name it with `geowave paraview --paraview PATH`, or set GEOWAVE_PARAVIEW."
-_QUESTION = """
+_HOW_TO_CHOOSE = "Name it with `geowave paraview --paraview PATH`, or set GEOWAVE_PARAVIEW."
+_PRINT_VERSIONS = """
 import json, sys, sysconfig, paraview
 try:
     from numpy import __version__ as numpy
@@ -41,14 +40,15 @@ def find_program(name: str, hint: str | None) -> Path:
         if program:
             return program
         raise InputError(f"There is no {name} at or beside {hint}. Name ParaView's folder or one of its programs.")
-    on_path = map(Path, filter(None, map(shutil.which, (name, "paraview", "pvpython"))))
-    for place in (*on_path, *usual_places(sys.platform)):
+    on_path = [shutil.which(each) for each in (name, "paraview", "pvpython")]
+    places = [Path(found) for found in on_path if found]
+    for place in (*places, *usual_places(sys.platform)):
         program = program_near(place, name)
         if program:
             return program
     raise InputError(
         f"ParaView's {name} was not found. Install ParaView from paraview.org, or on Debian and Ubuntu with "
-        f"`sudo apt install paraview python3-paraview`. If it is installed elsewhere: {_FLAG}"
+        f"`sudo apt install paraview python3-paraview`. If it is installed elsewhere: {_HOW_TO_CHOOSE}"
     )
 
 
@@ -57,23 +57,36 @@ def program_near(place: Path, name: str) -> Path | None:
     if not place.exists():
         return None
     roots = [place] if place.is_dir() else [place.parent, place.resolve().parent]
-    folders = [root / inner for root in roots for inner in (".", "bin", "Contents/bin", "Contents/MacOS")]
-    folders += [root.parent / inner for root in roots if root.parent.name == "Contents" for inner in ("bin", "MacOS")]
-    candidates = (folder / (name + ending) for folder in folders for ending in ("", ".exe"))
-    return next((path for path in candidates if path.is_file() and os.access(path, os.X_OK)), None)
+    folders = []
+    for root in roots:
+        folders += [root, root / "bin", root / "Contents" / "bin", root / "Contents" / "MacOS"]
+    for root in roots:
+        if root.parent.name == "Contents":  # a macOS bundle keeps its programs in two folders
+            folders += [root.parent / "bin", root.parent / "MacOS"]
+    for folder in folders:
+        for program in (folder / name, folder / f"{name}.exe"):
+            if program.is_file() and os.access(program, os.X_OK):
+                return program
+    return None
 
 
-def usual_places(platform: str) -> Iterator[Path]:
-    """Yield the installations in the folders that installers use, the newest version first."""
+def usual_places(platform: str) -> list[Path]:
+    """Return the installations in the folders that installers use, the newest version first."""
     home = Path.home()
-    parents = {
-        "win32": [Path(os.environ.get("PROGRAMFILES", r"C:\Program Files")), home],
-        "darwin": [Path("/Applications"), home / "Applications"],
-    }.get(platform, [Path("/opt"), Path("/usr/local"), home, home / "opt", home / ".local" / "opt"])
-    installations = [place for parent in parents for place in parent.glob("[Pp]ara[Vv]iew*") if place.is_dir()]
-    yield from sorted(
-        installations, key=lambda place: [int(n) for n in re.findall(r"\d+", place.name)[:3]], reverse=True
-    )
+    if platform == "win32":
+        parents = [Path(os.environ.get("PROGRAMFILES", r"C:\Program Files")), home]
+    elif platform == "darwin":
+        parents = [Path("/Applications"), home / "Applications"]
+    else:
+        parents = [Path("/opt"), Path("/usr/local"), home, home / "opt", home / ".local" / "opt"]
+    installations = []
+    for parent in parents:
+        installations += [place for place in parent.glob("[Pp]ara[Vv]iew*") if place.is_dir()]
+    return sorted(installations, key=_version_in_name, reverse=True)
+
+
+def _version_in_name(folder: Path) -> list[int]:
+    return [int(number) for number in re.findall(r"\d+", folder.name)[:3]]
 
 
 def clean_environment() -> dict[str, str]:
@@ -83,15 +96,27 @@ def clean_environment() -> dict[str, str]:
     """
     environment = {key: value for key, value in os.environ.items() if key not in ("PYTHONHOME", "PYTHONPATH")}
     paths = os.environ.get("PYTHONPATH", "").split(os.pathsep)
-    kept = [path for path in paths if path and not any(Path(path, name).exists() for name in ("vtkmodules", "numpy"))]
-    return environment | ({"PYTHONPATH": os.pathsep.join(kept)} if kept else {})
+    kept = [path for path in paths if path and not _holds_vtk_or_numpy(Path(path))]
+    if kept:
+        environment["PYTHONPATH"] = os.pathsep.join(kept)
+    return environment
+
+
+def _holds_vtk_or_numpy(folder: Path) -> bool:
+    return (folder / "vtkmodules").exists() or (folder / "numpy").exists()
+
+
+def last_line(stderr: str) -> str:
+    """Return the last line that a failed program wrote, which usually gives the reason."""
+    lines = stderr.strip().splitlines()
+    return lines[-1] if lines else "no message"
 
 
 def ask_runtime(pvpython: Path) -> Runtime:
     """Run ParaView's Python once to learn its versions."""
     try:
         run = subprocess.run(
-            [pvpython, "-c", _QUESTION],
+            [pvpython, "-c", _PRINT_VERSIONS],
             capture_output=True,
             text=True,
             errors="replace",
@@ -99,18 +124,18 @@ def ask_runtime(pvpython: Path) -> Runtime:
             timeout=120,
         )
     except (OSError, subprocess.TimeoutExpired) as error:
-        raise InputError(f"{pvpython} does not run ({error}). Reinstall ParaView, or use another. {_FLAG}") from None
+        raise InputError(f"{pvpython} does not run ({error}). Reinstall ParaView, or use another. {_HOW_TO_CHOOSE}") from None
     answer = re.search("^GEOWAVE (.*)$", run.stdout, re.MULTILINE)
     if not answer:
-        last_line = (run.stderr.strip().splitlines() or ["no message"])[-1]
         raise InputError(
-            f"{pvpython} has no working Python ({last_line}). On Debian and Ubuntu, run "
-            f"`sudo apt install python3-paraview`. Or use another ParaView. {_FLAG}"
+            f"{pvpython} has no working Python ({last_line(run.stderr)}). On Debian and Ubuntu, run "
+            f"`sudo apt install python3-paraview`. Or use another ParaView. {_HOW_TO_CHOOSE}"
         )
     runtime = Runtime(*json.loads(answer[1]))
-    if tuple(map(int, runtime.python.split("."))) < (3, 10):
+    python_version = tuple(map(int, runtime.python.split(".")))
+    if python_version < (3, 10):
         raise InputError(
             f"ParaView {runtime.paraview} has Python {runtime.python}, and GeoWave needs 3.10 or later. "
-            f"Install ParaView 5.12 or later from paraview.org. {_FLAG}"
+            f"Install ParaView 5.12 or later from paraview.org. {_HOW_TO_CHOOSE}"
         )
     return runtime

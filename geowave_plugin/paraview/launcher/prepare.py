@@ -21,7 +21,7 @@ import platformdirs
 
 from ...core.errors import InputError
 from ...core.files import atomic
-from .find import Runtime, ask_runtime, clean_environment
+from .find import Runtime, ask_runtime, clean_environment, last_line
 
 # This must never include vtk or pyvista, because ParaView has its own build of VTK.
 REQUIREMENTS = (
@@ -58,8 +58,8 @@ def prepare(pvpython: Path, say: Callable[[str], None]) -> Path:
     runtime = ask_runtime(pvpython)
 
     sources = sorted(_PACKAGE.rglob("*.py"))
-    package = f"package-{_digest(*(path.read_bytes() for path in sources))}"
-    dependencies = f"dependencies-{_digest(*map(str, runtime[1:]), *REQUIREMENTS)}"
+    package = "package-" + _digest(*(path.read_bytes() for path in sources))
+    dependencies = "dependencies-" + _digest(runtime.python, runtime.platform, str(runtime.numpy), *REQUIREMENTS)
     if not (folder / dependencies).is_dir():
         say(f"Preparing GeoWave for ParaView {runtime.paraview} in {folder}. This downloads about 100 MB, once.")
         _build(folder / dependencies, lambda draft: _install(draft, runtime))
@@ -67,9 +67,10 @@ def prepare(pvpython: Path, say: Callable[[str], None]) -> Path:
         ignored = shutil.ignore_patterns("__pycache__")
         _build(folder / package, lambda draft: shutil.copytree(_PACKAGE, draft / _PACKAGE.name, ignore=ignored))
 
-    _write(plugin_file(folder), _plugin_source().read_text(encoding="utf-8"))
-    _write(folder / "startup" / "sitecustomize.py", _STARTUP)
-    _write(folder / "prepared.json", json.dumps({**runtime._asdict(), "paths": [package, dependencies]}))
+    _write_if_changed(plugin_file(folder), _plugin_source().read_text(encoding="utf-8"))
+    _write_if_changed(folder / "startup" / "sitecustomize.py", _STARTUP)
+    prepared = runtime._asdict() | {"paths": [package, dependencies]}
+    _write_if_changed(folder / "prepared.json", json.dumps(prepared))
     for part in (*folder.glob("package-*"), *folder.glob("dependencies-*")):
         if part.name not in (package, dependencies):
             shutil.rmtree(part, ignore_errors=True)
@@ -85,7 +86,10 @@ def environment_for(folder: Path) -> dict[str, str]:
     """Return the environment in which ParaView loads the plugin as it starts."""
     environment = clean_environment()
     for key, inner in (("PV_PLUGIN_PATH", "plugin"), ("PYTHONPATH", "startup")):
-        environment[key] = os.pathsep.join(filter(None, [str(folder / inner), environment.get(key)]))
+        paths = [str(folder / inner)]
+        if environment.get(key):
+            paths.append(environment[key])
+        environment[key] = os.pathsep.join(paths)
     return environment
 
 
@@ -96,14 +100,15 @@ def pip_arguments(target: Path, runtime: Runtime) -> list[str]:
     """
     arguments = ["install", "--quiet", "--no-compile", "--target", str(target), "--only-binary=:all:"]
     arguments += ["--python-version", runtime.python]
-    if runtime.platform.rpartition("-")[2] != sysconfig.get_platform().rpartition("-")[2]:
-        machine = runtime.platform.rpartition("-")[2]
-        known = {"linux": f"manylinux_2_28_{machine}", "macosx": f"macosx_14_0_{machine}"}
-        arguments += [
-            "--platform",
-            known.get(runtime.platform.partition("-")[0], re.sub("[-.]", "_", runtime.platform)),
-        ]
-    return [*arguments, *REQUIREMENTS, f"numpy=={runtime.numpy}" if runtime.numpy else "numpy"]
+    system = runtime.platform.partition("-")[0]
+    machine = runtime.platform.rpartition("-")[2]
+    own_machine = sysconfig.get_platform().rpartition("-")[2]
+    if machine != own_machine:
+        wheel_tags = {"linux": f"manylinux_2_28_{machine}", "macosx": f"macosx_14_0_{machine}"}
+        plain_tag = re.sub("[-.]", "_", runtime.platform)
+        arguments += ["--platform", wheel_tags.get(system, plain_tag)]
+    numpy = f"numpy=={runtime.numpy}" if runtime.numpy else "numpy"
+    return [*arguments, *REQUIREMENTS, numpy]
 
 
 def _install(target: Path, runtime: Runtime) -> None:
@@ -112,18 +117,17 @@ def _install(target: Path, runtime: Runtime) -> None:
     command = [sys.executable, "-m", "pip", *pip_arguments(target, runtime)]
     run = subprocess.run(command, capture_output=True, text=True, errors="replace")
     if run.returncode:
-        last_line = (run.stderr.strip().splitlines() or ["no message"])[-1]
         raise InputError(
             f"pip could not fetch dependencies for ParaView's Python {runtime.python} and numpy {runtime.numpy} "
-            f"({last_line}). Check the network, then run `geowave paraview --prepare`."
+            f"({last_line(run.stderr)}). Check the network, then run `geowave paraview --prepare`."
         )
-    for numpy_folder in (
-        target.glob("numpy*") if runtime.numpy else ()
-    ):  # ParaView keeps the numpy that it was built with
-        shutil.rmtree(numpy_folder)
+    if runtime.numpy:  # ParaView keeps the numpy that it was built with
+        for numpy_folder in target.glob("numpy*"):
+            shutil.rmtree(numpy_folder)
 
 
 def _build(target: Path, fill: Callable[[Path], object]) -> None:
+    """Fill a temporary folder, and then rename it to `target`."""
     with tempfile.TemporaryDirectory(dir=target.parent, prefix=".draft-") as aside:
         draft = Path(aside, "part")
         draft.mkdir()
@@ -135,7 +139,7 @@ def _build(target: Path, fill: Callable[[Path], object]) -> None:
                 raise
 
 
-def _write(path: Path, text: str) -> None:
+def _write_if_changed(path: Path, text: str) -> None:
     if not path.is_file() or path.read_text(encoding="utf-8") != text:
         with atomic(path) as draft:
             draft.write_text(text, encoding="utf-8")
@@ -148,6 +152,5 @@ def _plugin_source() -> Path:
 
 
 def _digest(*parts: str | bytes) -> str:
-    return hashlib.sha256(b"\0".join(part.encode() if isinstance(part, str) else part for part in parts)).hexdigest()[
-        :10
-    ]
+    encoded = [part.encode() if isinstance(part, str) else part for part in parts]
+    return hashlib.sha256(b"\0".join(encoded)).hexdigest()[:10]
