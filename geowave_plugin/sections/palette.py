@@ -12,8 +12,8 @@ from ..core.errors import InputError
 from ..core.option_types import Numbers, checked
 from .labels import round_below
 
-# Values are skewed if their median lies in this lowest share of their range. Most blocks would then have one colour on
-# a linear scale. A judgement.
+# Values are skewed if their median lies in this lowest fraction of their range. Most blocks would then have one colour
+# on a linear scale. A judgement.
 _SKEWED = 0.2
 _MOST_LIMITS = 8  # Limits between colour classes. A judgement of how many shades a reader can tell apart.
 # Round numbers within a decade, from the finest series to the coarsest.

@@ -35,7 +35,8 @@ def hole_segments(data: HardDataLike, samples: Samples, geometry: Geometry) -> H
         ends = np.stack([points, points], axis=1)
         holes, names = _hole_names(data, numbers, on_cells=False)
         segments = HoleSegments(ends, numbers, holes, _no_depths(numbers.size), names, are_points=True)
-    return segments.taking(np.isfinite(segments.ends).all(axis=(1, 2)))
+    is_finite = np.isfinite(segments.ends).all(axis=(1, 2))
+    return segments.taking(np.flatnonzero(is_finite))
 
 
 def _intervals(data: Dataset, starts: Points, stops: Points) -> HoleSegments:
@@ -54,7 +55,10 @@ def _has_samples_on_lines(data: Dataset, n_samples: int) -> bool:
 
 def _samples_on_lines(data: Dataset, points: Points) -> HoleSegments:
     """Return a segment from each sample to the point half way to each of its neighbours on a line."""
-    pairs = np.array([pair for line in cell_corners(data) for pair in itertools.pairwise(line)])
+    neighbours: list[tuple[int, int]] = []
+    for line in cell_corners(data):
+        neighbours += itertools.pairwise(line)
+    pairs = np.array(neighbours)
     rows = pairs.ravel()
     middles = np.repeat(points[pairs].mean(axis=1), 2, axis=0)
     ends = np.stack([points[rows], middles], axis=1)
@@ -89,7 +93,7 @@ def _hole_names(data: HardDataLike, rows: NDArray[np.intp], on_cells: bool) -> t
     return np.where(np.isnan(values), -1, holes), names
 
 
-def _hole_column(data: Dataset, on_cells: bool) -> Variable | None:
+def _hole_column(data: HardDataLike, on_cells: bool) -> Variable | None:
     """Return the array or column that names the holes, if there is one."""
     is_dataset = is_a(data, "vtkDataSet")
     arrays = names_in(attributes(data, on_cells)) if is_dataset else data_arrays(data)

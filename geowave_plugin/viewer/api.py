@@ -14,13 +14,14 @@ from ..core.errors import InputError, argument
 from ..core.files import PathLike, atomic
 from ..core.geometry import Geometry
 from ..core.option_types import Integer, Real, Size, checked
+from ..grids.types import Dataset, HardDataLike
 from ..sections.options import SectionOptions
 from ..sections.palette import Colouring
-from .arrays import Decks, codes_of
+from .arrays import VariableArrays, codes_of
 from .controller import Viewer
 from .display import require_display
 from .events import Events
-from .inputs import Subject
+from .inputs import Inputs, SectionLike, Surfaces, Topography
 
 _PANEL = 240  # the width of the side panel in pixels, a choice of layout
 _MOST_SIDE_BY_SIDE = 16  # a judgement: more scenes would be too small to read
@@ -29,9 +30,9 @@ _MOST_CELLS_ALONG = 16384  # OpenGL's usual largest texture
 
 @documents(SectionOptions)
 def view(
-    result: Any,
+    result: Dataset | Surfaces,
     *,
-    data: Any = None,
+    data: HardDataLike | None = None,
     data_scalars: str | None = None,
     scalars: str | None = None,
     fence: int | Sequence[int] | None = None,
@@ -44,15 +45,15 @@ def view(
     screenshot: PathLike | None = None,
     off_screen: bool | None = None,
     show: bool = True,
-    section: Any = None,
+    section: SectionLike | None = None,
     at: float | None = None,
     dip: float = 90.0,
     corridor: float | None = None,
     step: float | None = None,
     cutoffs: Sequence[float] | float | None = None,
     shell: float | None = None,
-    topography: Any = None,
-    wireframes: Any = None,
+    topography: Topography = None,
+    wireframes: Surfaces | None = None,
     clip_holes: bool = True,
 ) -> Any:
     """Open a model in the interactive viewer.
@@ -119,35 +120,33 @@ def view(
     'y'
     >>> _ = plotter.close()
     """
-    placing = SectionOptions.among(locals())
+    section_options = SectionOptions(section=section, at=at, dip=dip, corridor=corridor, step=step)
     colouring = Colouring.of(clim, cmap, cutoffs)
-    subject = Subject(
+    inputs = Inputs(
         result, data, data_scalars, scalars, colouring, topography=topography, wireframes=wireframes, clip=clip_holes
     )
-    decks = subject.first
-    geometry = subject.geometry
-    if side_by_side is not None and scalars is None and decks.first not in decks.realisations:
-        decks.first = next(iter(decks.realisations), decks.first)
-    cuts = _cuts(geometry, fence)
-    offsets = _offsets(decks, side_by_side)
-    categories = decks.layer(decks.first).palette.categories
-    solids = codes_of(
-        list(bodies) if isinstance(bodies, Iterable) and not isinstance(bodies, str) else [bodies], categories
-    )
+    arrays = inputs.first_variable
+    starts_on_a_realisation = arrays.first_name in arrays.realisations
+    if side_by_side is not None and scalars is None and arrays.realisations and not starts_on_a_realisation:
+        arrays.first_name = arrays.realisations[0]
+    sections = _opening_sections(inputs.geometry, fence)
+    offsets = _offsets(arrays, side_by_side)
+    rocks = list(bodies) if isinstance(bodies, Iterable) and not isinstance(bodies, str) else [bodies]
+    body_codes = codes_of(rocks, arrays.load(arrays.first_name).palette.categories)
     checked("exaggeration", exaggeration, Real(positive=True))
     if screenshot is not None and Path(screenshot).suffix.lower() not in (".png", ".jpg", ".jpeg"):
         raise InputError(f"screenshot must end in .png or .jpg, not {str(screenshot)!r}.")
-    if placing.section is None and at is not None:
+    if section is None and at is not None:
         raise InputError("at needs a section, such as " + argument("section", "y") + ".")
 
     def build(hidden: bool | None) -> pv.Plotter:
         plotter = _plotter(len(offsets), window_size, hidden)
         try:
-            viewer = Viewer(plotter, subject, cuts, offsets)
+            viewer = Viewer(plotter, inputs, sections, offsets)
             viewer.exaggerate(exaggeration)
-            if not viewer.is_flat or placing.section is not None:
-                viewer.show_section(**vars(placing))
-            for code in solids:
+            if not viewer.is_flat or section is not None:
+                viewer.show_section(**vars(section_options))
+            for code in body_codes:
                 viewer.show_body(code)
             if shell is not None:
                 viewer.show_shell(shell)
@@ -162,14 +161,14 @@ def view(
     require_display(window=show and not (off_screen or pv.OFF_SCREEN or notebook))
     if screenshot is not None:
         with atomic(screenshot) as draft:  # from a plotter of its own, as a window has no picture until it is shown
-            build(True).show(screenshot=draft)
+            build(hidden=True).show(screenshot=draft)
         if off_screen and show:
             return None
-    plotter = build(off_screen)
+    plotter = build(hidden=off_screen)
     return plotter.show(title="GeoWave", return_viewer=plotter.notebook) if show else plotter
 
 
-def _cuts(geometry: Geometry, fence: int | Sequence[int] | None) -> list[tuple[int, int]]:
+def _opening_sections(geometry: Geometry, fence: int | Sequence[int] | None) -> list[tuple[int, int]]:
     """Choose the opening sections, each as an axis and the index of a layer of cells."""
     shape = geometry.shape
     if max(shape) > _MOST_CELLS_ALONG:
@@ -177,41 +176,49 @@ def _cuts(geometry: Geometry, fence: int | Sequence[int] | None) -> list[tuple[i
     if min(shape) == 1:
         if fence is not None:
             raise InputError("A fence diagram needs a 3D grid.")
-        return [(max(axis for axis in range(3) if shape[axis] == 1), 0)]
+        thin_axes = [axis for axis in range(3) if shape[axis] == 1]
+        return [(thin_axes[-1], 0)]
     if fence is None:
         return [(axis, shape[axis] // 2) for axis in range(3)]
     counts = checked("fence", 3 if fence is True else fence, Size(20))
-    counts = counts * 2 if len(counts) == 1 else counts
-    return [(axis, int((n + 0.5) * shape[axis] / count)) for axis, count in enumerate(counts) for n in range(count)]
+    if len(counts) == 1:
+        counts = (counts[0], counts[0])
+    sections = []
+    for axis, count in enumerate(counts):
+        sections += [(axis, int((number + 0.5) * shape[axis] / count)) for number in range(count)]
+    return sections
 
 
-def _offsets(decks: Decks, side_by_side: int | Sequence[int] | None) -> list[int]:
+def _offsets(arrays: VariableArrays, side_by_side: int | Sequence[int] | None) -> list[int]:
     """Return the number of each scene's realisation, relative to the one at which the slider starts."""
     if side_by_side is None:
         return [0]
-    count = len(decks.realisations)
-    if decks.first not in decks.realisations:
+    count = len(arrays.realisations)
+    if arrays.first_name not in arrays.realisations:
         raise InputError(
-            f"side_by_side shows realisations, and {decks.first!r} is none. Choose one with "
+            f"side_by_side shows realisations, and {arrays.first_name!r} is none. Choose one with "
             + argument("scalars")
             + "."
         )
     if isinstance(side_by_side, int | np.integer):
-        return list(range(checked("side_by_side", side_by_side, Integer(1, min(count, _MOST_SIDE_BY_SIDE)))))
+        most = min(count, _MOST_SIDE_BY_SIDE)
+        return list(range(checked("side_by_side", side_by_side, Integer(1, most))))
     numbers = [checked("Each of side_by_side", each, Integer(0, count - 1)) for each in side_by_side]
     if not 1 <= len(numbers) <= _MOST_SIDE_BY_SIDE:
         raise InputError(f"side_by_side takes from 1 to {_MOST_SIDE_BY_SIDE} realisations, not {len(numbers)}.")
-    return [number - decks.realisations.index(decks.first) for number in numbers]
+    start = arrays.realisations.index(arrays.first_name)
+    return [number - start for number in numbers]
 
 
 def _plotter(scenes: int, window_size: tuple[int, int], off_screen: bool | None) -> pv.Plotter:
     """Make a plotter with the scenes in rows, and the panel down the right side."""
     rows = max(round(math.sqrt(scenes / 1.5)), 1)
-    columns = -(-scenes // rows)
+    columns = math.ceil(scenes / rows)
+    scene_width = max(window_size[0] - _PANEL, _PANEL) // columns
     plotter = pv.Plotter(
         shape=(rows, columns + 1),
         groups=cast(Any, [(slice(None), columns)]),
-        col_weights=[max(window_size[0] - _PANEL, _PANEL) // columns] * columns + [_PANEL],
+        col_weights=[scene_width] * columns + [_PANEL],
         window_size=list(window_size),
         off_screen=off_screen,
         notebook=False if off_screen else None,

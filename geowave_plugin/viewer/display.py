@@ -6,7 +6,7 @@ import os
 import subprocess
 import sys
 
-from ..core.errors import InputError
+from ..core.errors import InputError, argument
 
 # VTK ends the process when it finds no OpenGL, so the trial runs in another.
 _TRIAL = """
@@ -30,11 +30,12 @@ class Display(enum.IntEnum):
 
 def find_display() -> Display:
     """Find out whether the computer can open windows, render only off screen, or do neither."""
-    return _try(os.environ.get("DISPLAY"), os.environ.get("VTK_DEFAULT_OPENGL_WINDOW"))
+    return _run_trial(os.environ.get("DISPLAY"), os.environ.get("VTK_DEFAULT_OPENGL_WINDOW"))
 
 
 @functools.cache
-def _try(*_settings: str | None) -> Display:
+def _run_trial(*_settings: str | None) -> Display:
+    """The settings serve only as the key of the cache, so that the trial runs again if they change."""
     try:
         trial = subprocess.run([sys.executable, "-c", _TRIAL], capture_output=True, text=True, timeout=60)
     except (OSError, subprocess.TimeoutExpired):
@@ -58,6 +59,9 @@ def require_display(window: bool) -> None:
         )
     if window and found == Display.PICTURES:
         raise InputError(
-            "There is no display to open a window on. For a picture, pass off_screen=True and screenshot=PATH "
-            "(--screenshot PATH on the command line)."
+            "There is no display to open a window on. For a picture, pass "
+            + argument("off_screen", True)
+            + " and "
+            + argument("screenshot")
+            + "PATH (--screenshot PATH on the command line)."
         )

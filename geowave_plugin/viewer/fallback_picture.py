@@ -1,24 +1,24 @@
 """A picture of three sections drawn by matplotlib, for a machine that has no OpenGL."""
 
-from typing import Any
-
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from mpl_toolkits.mplot3d.art3d import Poly3DCollection
+from mpl_toolkits.mplot3d.axes3d import Axes3D
 
 from ..core.files import PathLike, atomic
 from ..grids.cells import geometry_of
+from ..grids.types import Grid
 from ..sections.palette import Colouring
-from .arrays import Decks
+from .arrays import VariableArrays
 from .meshes import across, sheet, sheet_points
 
 
-def save_fallback_picture(result: Any, path: PathLike) -> None:
-    """The middle sections of the active array of rock types, with a legend."""
-    decks = Decks(result, None, Colouring())
+def save_fallback_picture(result: Grid, path: PathLike) -> None:
+    """Save the three middle sections of the active array of rock types, with a legend."""
+    arrays = VariableArrays(result, None, Colouring())
     geometry = geometry_of(result)
-    layer = decks.layer(decks.first)
+    array = arrays.load(arrays.first_name)
     quads = []
     colours = []
     for axis in range(3):
@@ -26,9 +26,9 @@ def save_fallback_picture(result: Any, path: PathLike) -> None:
         knots = [np.arange(geometry.shape[other] + 1) for other in across(axis)]
         mesh = sheet(sheet_points(geometry, axis, index, knots), knots)
         quads.append(np.asarray(mesh.points)[np.asarray(mesh.regular_faces, np.intp)])
-        colours.append(layer.section_colours(axis, index) / 255)
+        colours.append(array.section_colours(axis, index) / 255)
     figure = Figure(figsize=(11, 7), layout="constrained")
-    axes: Any = figure.add_subplot(projection="3d")
+    axes: Axes3D = figure.add_subplot(projection="3d")
     faces = np.concatenate(colours)
     axes.add_collection3d(Poly3DCollection(np.concatenate(quads), facecolors=faces, edgecolors=faces, linewidths=0.3))
     low, high = geometry.bounds()
@@ -36,10 +36,10 @@ def save_fallback_picture(result: Any, path: PathLike) -> None:
     axes.ticklabel_format(useOffset=False, style="plain")
     axes.locator_params(nbins=4)
     axes.set_box_aspect(high - low)
-    axes.set_title(layer.name, parse_math=False)
-    labels = layer.palette.categories.labels if layer.palette.categories else []
+    axes.set_title(array.name, parse_math=False)
+    labels = array.palette.categories.labels if array.palette.categories else []
     swatches = [
-        Patch(color=colour / 255, label=label) for label, colour in zip(labels, layer.palette.table, strict=False)
+        Patch(color=colour / 255, label=label) for label, colour in zip(labels, array.palette.table, strict=False)
     ]
     figure.legend(handles=swatches, loc="outside right center", frameon=False)
     with atomic(path) as draft:

@@ -1,4 +1,4 @@
-"""The shapes that the viewer draws, made from the grid's geometry."""
+"""The meshes that the viewer draws: sections, the grid's outline, solid bodies, and lines that move."""
 
 from typing import Any
 
@@ -24,7 +24,7 @@ def facing(geometry: Geometry, axis: int) -> Points:
 
 
 def sheet_points(geometry: Geometry, axis: int, index: int, knots: list[NDArray]) -> Points:
-    """Points through the centres of a layer of cells, as (v, u, 3), at these places along its two axes."""
+    """Points through the centres of a layer of cells, as (v, u, 3). `knots` are indices along its two axes."""
     indices = np.full((knots[1].size, knots[0].size, 3), index + 0.5)
     indices[..., across(axis)] = np.stack(np.meshgrid(*knots), axis=-1)
     return geometry.at(indices.reshape(-1, 3)).reshape(indices.shape)
@@ -35,13 +35,18 @@ def sheet(points: Points, knots: list[NDArray]) -> pv.PolyData:
     numbers = np.arange(points[..., 0].size).reshape(points.shape[:2])
     quads = np.stack([numbers[:-1, :-1], numbers[:-1, 1:], numbers[1:, 1:], numbers[1:, :-1]], axis=-1)
     mesh = _quadrilaterals(points.reshape(-1, 3), quads)
-    mesh.active_texture_coordinates = np.stack(np.meshgrid(*(k / k[-1] for k in knots)), axis=-1).reshape(-1, 2)
+    u, v = np.meshgrid(knots[0] / knots[0][-1], knots[1] / knots[1][-1])
+    mesh.active_texture_coordinates = np.column_stack([u.ravel(), v.ravel()])
     return mesh
 
 
 def rim(points: Points) -> Points:
     """Return the points on the edge of a section, in order around it."""
-    return np.concatenate([points[0], points[1:, -1], points[-1, -2::-1], points[-2::-1, 0]])
+    bottom = points[0]
+    right = points[1:, -1]
+    top = points[-1, -2::-1]
+    left = points[-2::-1, 0]
+    return np.concatenate([bottom, right, top, left])
 
 
 def outline(geometry: Geometry) -> pv.PolyData:
@@ -50,10 +55,8 @@ def outline(geometry: Geometry) -> pv.PolyData:
     for axis in range(3):
         for corner in _AROUND:
             indices = np.zeros((geometry.shape[axis] + 1, 3))
-            indices[:, axis], indices[:, across(axis)] = (
-                np.arange(len(indices)),
-                corner * np.take(geometry.shape, across(axis)),
-            )
+            indices[:, axis] = np.arange(len(indices))
+            indices[:, across(axis)] = corner * np.take(geometry.shape, across(axis))
             edges.append(pv.lines_from_points(geometry.at(indices)))
     return edges[0].append_polydata(*edges[1:])
 
@@ -61,14 +64,17 @@ def outline(geometry: Geometry) -> pv.PolyData:
 def body(geometry: Geometry, inside: NDArray[np.bool_]) -> pv.PolyData:
     """Make the outer faces of a set of cells. The cell array `place` holds the (i, j, k) of each face's cell."""
     corners = []
-    owners = []
+    owners: list[NDArray] = []
     for axis in range(3):
         change = np.diff(inside.astype(np.int8), axis=axis, prepend=np.int8(0), append=np.int8(0))
         faces = np.argwhere(change)
         steps = np.zeros((4, 3), int)
         steps[:, across(axis)] = _AROUND
         corners.append((faces[:, None] + steps).reshape(-1, 3))
-        owners.append(faces - (change[tuple(faces.T)] < 0)[:, None] * np.eye(3, dtype=int)[axis])
+        leaves_the_body = change[tuple(faces.T)] < 0  # such a face belongs to the cell before it
+        cells = faces.copy()
+        cells[leaves_the_body, axis] -= 1
+        owners.append(cells)
     points = geometry.at(np.concatenate(corners))
     if not len(points):
         return pv.PolyData()
@@ -77,19 +83,28 @@ def body(geometry: Geometry, inside: NDArray[np.bool_]) -> pv.PolyData:
     return mesh
 
 
+def blank_texture(width: int, height: int) -> pv.Texture:
+    """Make a transparent texture whose texels are drawn as sharp blocks."""
+    texture = pv.Texture(np.zeros((height, width, 4), np.uint8))
+    texture.interpolate = False
+    texture.mipmap = False
+    texture.repeat = False
+    return texture
+
+
 class LiveMesh:
     """An actor of lines or points whose mesh is replaced as sections move."""
 
-    def __init__(self, renderer: Any, **style: Any) -> None:
+    def __init__(self, renderer: pv.Renderer, lighting: bool = True, **style: Any) -> None:
         self._mesh = pv.PolyData()
         mapper = pv._vtk.vtkPolyDataMapper()
         mapper.SetInputData(self._mesh)
         mapper.SetScalarModeToUseCellData()
-        self.actor = pv.Actor(mapper, pv.Property(**{k: v for k, v in style.items() if k != "lighting"}))  # type: ignore[arg-type]
-        self.actor.prop.lighting = style.get("lighting", True)
+        self.actor = pv.Actor(mapper, pv.Property(**style))  # type: ignore[arg-type]
+        self.actor.prop.lighting = lighting
         renderer.add_actor(self.actor, reset_camera=False, render=False, pickable=False)
 
-    def show(self, ends: Points, as_points: bool, colours: NDArray[np.uint8] | None = None) -> None:
+    def show(self, ends: Points, as_points: bool = False, colours: NDArray[np.uint8] | None = None) -> None:
         """Replace the mesh, given the two ends of each segment and optionally its RGB colour."""
         made = pv.PolyData()
         if len(ends):

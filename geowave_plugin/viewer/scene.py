@@ -1,7 +1,7 @@
 """What one viewport shows: sections, solid bodies and drillholes."""
 
 from collections.abc import Collection
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pyvista as pv
@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 from ..core.geometry import Geometry, Points
 from ..sections.holes import HoleSegments
 from . import meshes
-from .arrays import Layer
-from .inputs import HoleValues, Subject
-from .single_section import GROUND, WIREFRAME, FaceOn
+from .arrays import ColouredArray
+from .inputs import HoleValues, Inputs, hole_colours
+from .single_section import GROUND, WIREFRAME, SingleSection
 
 _INK = "#333333"
 
@@ -20,25 +20,25 @@ _INK = "#333333"
 class Hit(NamedTuple):
     """A cell under the cursor, and the number of the section that shows it, if one does."""
 
-    distance: float
-    place: tuple[int, ...]
+    distance: float  # from the camera
+    place: tuple[int, ...]  # (i, j, k)
     section: int | None
 
 
 class Section:
     """A layer of cells as a texture on a sheet, so that its cost is that of the section and not of the grid."""
 
-    def __init__(self, plotter: pv.Plotter, geometry: Geometry, even: bool, axis: int, index: int) -> None:
+    def __init__(self, plotter: pv.Plotter, geometry: Geometry, is_uniform: bool, axis: int, index: int) -> None:
         self.geometry = geometry
         self.axis = axis
         self.index = index
         sizes = [geometry.shape[other] for other in meshes.across(axis)]
-        self._knots = [np.array([0, size]) if even else np.arange(size + 1) for size in sizes]
+        # The indices at which the sheet has points. In a uniform grid it is flat, and its corners are enough.
+        self._knots = [np.array([0, size]) if is_uniform else np.arange(size + 1) for size in sizes]
         points = self._points()
         self._sheet = meshes.sheet(points, self._knots)
         self._rim = pv.lines_from_points(meshes.rim(points))
-        self._texture = pv.Texture(np.zeros((sizes[1], sizes[0], 4), np.uint8))
-        self._texture.interpolate = self._texture.mipmap = self._texture.repeat = False
+        self._texture = meshes.blank_texture(*sizes)
         self.actor = plotter.add_mesh(self._sheet, texture=self._texture, color="white", lighting=False)
         self.rim_actor = plotter.add_mesh(self._rim, color=_INK, line_width=1.5, pickable=False)
 
@@ -46,20 +46,23 @@ class Section:
         """Move the section so that it passes through the centres of another layer of cells."""
         self.index = index
         points = self._points()
-        self._sheet.points, self._rim.points = points.reshape(-1, 3), meshes.rim(points)
+        self._sheet.points = points.reshape(-1, 3)
+        self._rim.points = meshes.rim(points)
 
-    def paint(self, layer: Layer) -> None:
+    def paint(self, array: ColouredArray) -> None:
         """Colour the section by an array."""
         image = pv.wrap(self._texture.GetInput())
-        image.active_scalars[:] = layer.section_colours(self.axis, self.index)  # type: ignore[index, union-attr]
+        image.active_scalars[:] = array.section_colours(self.axis, self.index)  # type: ignore[index, union-attr]
         image.Modified()
 
     def place_of(self, quad: int, within: tuple[float, ...]) -> tuple[int, ...]:
         """The cell at a parametric position in one of the sheet's quadrilaterals."""
         place = [self.index] * 3
-        counts = divmod(quad, self._knots[0].size - 1)[::-1]
-        for axis, knots, count, share in zip(meshes.across(self.axis), self._knots, counts, within, strict=False):
-            place[axis] = int(min(knots[count] + max(share, 0) * (knots[count + 1] - knots[count]), knots[-1] - 1))
+        row, column = divmod(quad, self._knots[0].size - 1)
+        axes = meshes.across(self.axis)
+        for axis, knots, first, fraction in zip(axes, self._knots, (column, row), within[:2], strict=True):
+            index = knots[first] + max(fraction, 0) * (knots[first + 1] - knots[first])
+            place[axis] = int(min(index, knots[-1] - 1))
         return tuple(place)
 
     def _points(self) -> Points:
@@ -67,102 +70,126 @@ class Section:
 
 
 class Scene:
-    """The active viewport of a plotter. All its sections and bodies show one layer."""
+    """The active viewport of a plotter. All its sections and bodies show one array."""
 
-    def __init__(self, plotter: pv.Plotter, subject: Subject, cuts: list[tuple[int, int]]) -> None:
+    def __init__(self, plotter: pv.Plotter, inputs: Inputs, sections: list[tuple[int, int]]) -> None:
+        """Each of `sections` is an axis, and the index of a layer of cells across it."""
         self.renderer = plotter.renderer
-        self.geometry = subject.geometry
-        self._subject = subject
-        self.sections = [Section(plotter, self.geometry, subject.is_even, axis, index) for axis, index in cuts]
-        self.face_on = FaceOn(plotter, subject)
-        self._is_face_on = False
+        self.geometry = inputs.geometry
+        self._inputs = inputs
+        self.sections = [Section(plotter, self.geometry, inputs.is_uniform, axis, index) for axis, index in sections]
+        self.single_section = SingleSection(plotter, inputs)
+        self._is_single_section = False
         self.holes: HoleSegments | None = None  # as they are drawn
         self._bodies: list[tuple[pv.Actor, pv.PolyData]] = []
         self._picker = pv._vtk.vtkCellPicker()
         self._picker.SetTolerance(1e-6)
         self._picker.PickFromListOn()
-        self._actors = [actor for each in self.sections for actor in (each.actor, each.rim_actor)]
-        self._lift = np.zeros(3)
-        if min(self.geometry.shape) > 1:  # tubes and balls, whose shading shows against a section of their own colour
-            self._actors.append(plotter.add_mesh(meshes.outline(self.geometry), color="#999999", pickable=False))
-            rounded = {"render_lines_as_tubes": True, "render_points_as_spheres": True, "ambient": 0.25}
-            styles: list[dict[str, Any]] = [
-                {"color": "#999999", "lighting": False},
-                {"line_width": 5, "point_size": 11, **rounded},
-            ]
-        else:  # marks with a black rim, lifted toward the viewer
-            self._lift = 0.02 * np.ptp(self.geometry.bounds(), axis=0).max() * meshes.facing(self.geometry, cuts[0][0])
-            styles = [{"color": "black", "point_size": 11, "line_width": 7}, {"point_size": 7, "line_width": 3}]
-            styles = [style | {"lighting": False} for style in styles]
-        self._traces, self._values = (meshes.LiveMesh(self.renderer, **style) for style in styles)
-        self._actors += [self._traces.actor, self._values.actor]
-        surfaces = [(each, WIREFRAME) for each in subject.wireframes.values()]
-        for each, colour in surfaces + ([(subject.topography, GROUND)] if subject.topography else []):
-            mesh = pv.PolyData.from_regular_faces(each.points, each.triangles.astype(int))
-            self._actors.append(plotter.add_mesh(mesh, color=colour, opacity=0.3, pickable=False))
-        self.turn_face_on(False)
+        self._actors_3d = []
+        for section in self.sections:
+            self._actors_3d += [section.actor, section.rim_actor]
+        self._is_flat = min(self.geometry.shape) == 1
+        if self._is_flat:  # marks with a black rim, lifted toward the viewer
+            size = np.ptp(self.geometry.bounds(), axis=0).max()
+            self._lift = 0.02 * size * meshes.facing(self.geometry, self.sections[0].axis)
+            self._traces = meshes.LiveMesh(self.renderer, lighting=False, color="black", point_size=11, line_width=7)
+            self._values = meshes.LiveMesh(self.renderer, lighting=False, point_size=7, line_width=3)
+        else:  # tubes and balls, whose shading shows against a section of their own colour
+            self._actors_3d.append(plotter.add_mesh(meshes.outline(self.geometry), color="#999999", pickable=False))
+            self._lift = np.zeros(3)
+            self._traces = meshes.LiveMesh(self.renderer, lighting=False, color="#999999")
+            self._values = meshes.LiveMesh(
+                self.renderer,
+                line_width=5,
+                point_size=11,
+                render_lines_as_tubes=True,
+                render_points_as_spheres=True,
+                ambient=0.25,
+            )
+        self._actors_3d += [self._traces.actor, self._values.actor]
+        surfaces = [(wireframe, WIREFRAME) for wireframe in inputs.wireframes.values()]
+        if inputs.topography:
+            surfaces.append((inputs.topography, GROUND))
+        for surface, colour in surfaces:
+            mesh = pv.PolyData.from_regular_faces(surface.points, surface.triangles.astype(int))
+            self._actors_3d.append(plotter.add_mesh(mesh, color=colour, opacity=0.3, pickable=False))
+        self.show_single_section(False)
 
-    def turn_face_on(self, on: bool) -> None:
-        """Show the section mode's actors, or else the others."""
-        self._is_face_on = on
-        for actor in [*self._actors, *(actor for actor, _ in self._bodies)]:
+    def show_single_section(self, on: bool) -> None:
+        """Show the actors of the single section, or else those of the 3D view."""
+        self._is_single_section = on
+        for actor in self._actors_3d:
             actor.visibility = not on
-        for actor in self.face_on.actors:
+        for actor, _ in self._bodies:
+            actor.visibility = not on
+        for actor in self.single_section.actors:
             actor.visibility = on
-        for section in self.sections if not self._subject.has_grid else ():
-            section.actor.visibility = section.rim_actor.visibility = False
+        if not self._inputs.has_grid:
+            for section in self.sections:
+                section.actor.visibility = False
+                section.rim_actor.visibility = False
 
     def frame(self, corners: Points) -> None:
         """Fill the viewport with these points, leaving room for the title and the coordinates."""
         camera = self.renderer.GetActiveCamera()
-        (width, height) = self.renderer.GetSize()
+        width, height = self.renderer.GetSize()
         scaled = corners * self.renderer.scale
         looking = np.array(camera.GetDirectionOfProjection())
         right = np.cross(looking, camera.GetViewUp())
-        ways = np.array([right, np.cross(right, looking)]) / np.linalg.norm(right)
+        screen_axes = np.array([right, np.cross(right, looking)]) / np.linalg.norm(right)
         room = np.maximum([width - 170, height - 170], 0.6 * np.array([width, height]))
-        per_pixel = (np.ptp(scaled @ ways.T, axis=0) / room).max()
-        middle = scaled.mean(axis=0) - 24 * per_pixel * ways[0]
+        per_pixel = (np.ptp(scaled @ screen_axes.T, axis=0) / room).max()
+        middle = scaled.mean(axis=0) - 24 * per_pixel * screen_axes[0]
         camera.SetFocalPoint(*middle)
         camera.SetPosition(*middle - 3 * np.ptp(scaled, axis=0).max() * looking)
         camera.SetParallelScale(per_pixel * height / 2)
         self.renderer.ResetCameraClippingRange()
         self.renderer.camera_set = True
 
-    def show(self, layer: Layer, bodies: Collection[int], shell: float | None) -> None:
+    def show(self, array: ColouredArray, bodies: Collection[int], shell: float | None) -> None:
         """Show another array, with these of its codes as solids, or the blocks above a value."""
-        self.layer = layer
-        categories = layer.palette.categories
+        self.array = array
+        categories = array.palette.categories
         for section in self.sections:
-            section.paint(layer)
+            section.paint(array)
         for actor, _ in self._bodies:
             self.renderer.remove_actor(actor, reset_camera=False, render=False)
         self._bodies = []
-        solids = [layer.stored == code for code in set(bodies) & set(categories.codes)] if categories else []
-        if shell is not None and not categories:
-            solids = [layer.stored > np.result_type(layer.stored, np.float32).type(shell)]
-        for inside in solids:
-            mesh = meshes.body(self.geometry, inside & (True if layer.shown is None else layer.shown))
-            if mesh.n_cells:
-                mesh.cell_data["colour"] = layer.palette.paint(layer.values(tuple(mesh.cell_data["place"].T)))[:, :3]
-                mesh.set_active_scalars("colour", "cell")
-                actor = pv.Actor(pv.DataSetMapper(mesh))
-                actor.mapper.color_mode = "direct"
-                actor.mapper.scalar_map_mode = "cell"
-                actor.prop.ambient = 0.35
-                actor.prop.diffuse = 0.75
-                actor.visibility = not self._is_face_on
-                self.renderer.add_actor(actor, reset_camera=False, render=False)
-                self._bodies.append((actor, mesh))
+        if categories:
+            for code in set(bodies) & set(categories.codes):
+                self._add_body(array.stored == code)
+        elif shell is not None:
+            # In the array's own precision, so that a stored 0.1 is not above a shell of 0.1.
+            level = np.result_type(array.stored, np.float32).type(shell)
+            self._add_body(array.stored > level)
 
-    def show_holes(self, pieces: HoleSegments, values: HoleValues | None, thin: bool) -> None:
+    def _add_body(self, inside: NDArray[np.bool_]) -> None:
+        if self.array.shown is not None:
+            inside = inside & self.array.shown
+        mesh = meshes.body(self.geometry, inside)
+        if not mesh.n_cells:
+            return
+        values = self.array.values(tuple(mesh.cell_data["place"].T))
+        mesh.cell_data["colour"] = self.array.palette.paint(values)[:, :3]
+        mesh.set_active_scalars("colour", "cell")
+        actor = pv.Actor(pv.DataSetMapper(mesh))
+        actor.mapper.color_mode = "direct"
+        actor.mapper.scalar_map_mode = "cell"
+        actor.prop.ambient = 0.35
+        actor.prop.diffuse = 0.75
+        actor.visibility = not self._is_single_section
+        self.renderer.add_actor(actor, reset_camera=False, render=False)
+        self._bodies.append((actor, mesh))
+
+    def show_holes(self, segments: HoleSegments, values: HoleValues | None, thin: bool) -> None:
         """Draw the holes in the colours of their values. In 3D, core without a value is a thin grey line."""
-        self.holes = pieces
-        colours = values.colours(pieces) if values else np.zeros((len(pieces), 4), np.uint8)
+        self.holes = segments
+        colours = hole_colours(segments, values)
         known = colours[:, 3] > 0
-        self._traces.show(pieces.ends[known if self._lift.any() else ~known] + self._lift, pieces.are_points)
-        self._values.show(pieces.ends[known] + 2 * self._lift, pieces.are_points, colours[known])
-        if not self._lift.any():
+        traced = known if self._is_flat else ~known  # on a flat grid, the traces are the rims of the values
+        self._traces.show(segments.ends[traced] + self._lift, segments.are_points)
+        self._values.show(segments.ends[known] + 2 * self._lift, segments.are_points, colours[known])
+        if not self._is_flat:
             self._values.actor.prop.line_width = 3 if thin else 5
 
     def ray(self, x: float, y: float) -> Points:
@@ -181,12 +208,13 @@ class Scene:
             distance = self._pick(section.actor, x, y)
             if distance is not None:
                 place = section.place_of(self._picker.GetCellId(), self._picker.GetPCoords())
-                if not np.isnan(self.layer.values(place)):
+                if not np.isnan(self.array.values(place)):
                     hits.append(Hit(distance, place, number))
         for actor, mesh in self._bodies:
             distance = self._pick(actor, x, y)
             if distance is not None:
-                hits.append(Hit(distance, tuple(mesh.cell_data["place"][self._picker.GetCellId()].tolist()), None))
+                place = tuple(mesh.cell_data["place"][self._picker.GetCellId()].tolist())
+                hits.append(Hit(distance, place, None))
         return min(hits, key=lambda hit: hit.distance, default=None)
 
     def pixels_of_column(self, place: tuple[int, ...], axis: int) -> NDArray[np.float64]:
@@ -208,6 +236,7 @@ class Scene:
         return (view[:, :2] / view[:, 3:] + 1) / 2 * self.renderer.GetSize()
 
     def _pick(self, actor: pv.Actor, x: int, y: int) -> float | None:
+        """Return the distance from the camera to the actor at a pixel, or None if the actor is not there."""
         self._picker.InitializePickList()
         self._picker.AddPickList(actor)
         if not self._picker.Pick(x, y, 0, self.renderer):

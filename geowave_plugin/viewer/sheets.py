@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
 from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.cm import ScalarMappable
 from matplotlib.collections import LineCollection
@@ -14,11 +15,13 @@ from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, Polygon
+from numpy.typing import NDArray
 
 from ..api.calling import documents
 from ..core.errors import InputError
 from ..core.files import PathLike, atomic, require_writable
 from ..core.option_types import Real, checked
+from ..grids.types import Dataset, HardDataLike
 from ..reports.report import plain_style
 from ..reports.tables import spell
 from ..sections.holes import Corridors, HoleSegments
@@ -27,14 +30,16 @@ from ..sections.locator import Locator
 from ..sections.options import SheetOptions
 from ..sections.palette import Colouring
 from ..sections.planes import Series, trace_of
-from .arrays import Layer
-from .inputs import Subject
+from .arrays import ColouredArray
+from .inputs import Inputs, SectionLike, Surfaces, Topography, hole_colours
 from .single_section import GROUND, WIREFRAME
 
 # Lengths on paper are in millimetres. Except for A3, these values are choices of layout and not standards.
 _A3 = np.array([420, 297])  # ISO 216, in landscape; the default scale fits a section on it
 _MARGINS = np.array([[32, 32], [72, 42]])  # left and bottom for the coordinates, right and top for the key and title
-_LEAST_HEIGHT = 170  # of a page, so that the legend and the locator fit beside a low section
+_SMALLEST_PAGE = (260, 170)  # so that the title, the legend and the locator fit beside a small section
+_KEY_WIDTH = 62  # from the left of the legend and the locator to the right edge of the page
+_MOST_NAMES = 200  # the most holes that are labelled on a page
 _LARGEST_SHEET = 2000  # a larger section is taken for a mistake in `scale`
 _SCALES = (1, 1.25, 1.5, 2, 2.5, 3, 4, 5, 6, 7.5)  # the default scale is 1 to one of these times a power of ten
 _USUAL_COUNT = 9  # sections by default; with an odd number, one passes through the middle of the model
@@ -44,13 +49,13 @@ _DPI = 130  # of PNG files, which makes an A3 page about 2,150 pixels wide
 
 @documents(SheetOptions)
 def plot_sections(
-    result: Any,
+    result: Dataset | Surfaces,
     path: PathLike | None = None,
     *,
-    data: Any = None,
+    data: HardDataLike | None = None,
     data_scalars: str | None = None,
     scalars: str | None = None,
-    section: Any = None,
+    section: SectionLike | None = None,
     at: Sequence[float] | float | None = None,
     dip: float = 90.0,
     corridor: float | None = None,
@@ -60,8 +65,8 @@ def plot_sections(
     cutoffs: Sequence[float] | float | None = None,
     clim: tuple[float, float] | None = None,
     cmap: str = "viridis",
-    topography: Any = None,
-    wireframes: Any = None,
+    topography: Topography = None,
+    wireframes: Surfaces | None = None,
     clip_holes: bool = True,
 ) -> list[Figure]:
     """Draw a set of sections at one scale, each with the holes near it, a legend and a locator map.
@@ -93,22 +98,22 @@ def plot_sections(
     >>> len(gw.plot_sections(truth, "sections.pdf", data=holes, section="x"))
     9
     """
-    options = SheetOptions.among(locals())
+    options = SheetOptions.of(section=section, at=at, dip=dip, corridor=corridor, step=step, scale=scale)
     colouring = Colouring.of(clim, cmap, cutoffs)
     checked("exaggeration", exaggeration, Real(positive=True))
     if path is not None:
         if Path(path).suffix.lower() not in (".pdf", ".png"):
             raise InputError(f"Sections are saved as .pdf or .png, not as {str(path)!r}.")
         require_writable(path)
-    subject = Subject(
+    inputs = Inputs(
         result, data, data_scalars, scalars, colouring, topography=topography, wireframes=wireframes, clip=clip_holes
     )
-    thin = [name for name, count in zip(("x", "y", "plan"), subject.geometry.shape, strict=True) if count == 1]
-    series = Series.of(
-        subject.geometry, SheetOptions.among(vars(options) | {"section": options.section or [*thin, None][-2:][0]})
-    )
+    thin_axes = [name for name, count in zip("xyz", inputs.geometry.shape, strict=True) if count == 1]
+    if options.section is None and thin_axes:  # a 2D grid is its own section
+        options = replace(options, section=thin_axes[-1])
+    series = Series.of(inputs.geometry, options)
     positions = _positions(series, options)
-    sheet = _Sheet.of(subject, series, options.scale, exaggeration)
+    sheet = _Sheet.of(inputs, series, options.scale, exaggeration)
     with plain_style():
         figures = [sheet.draw(position) for position in positions]
         if path is not None:
@@ -117,17 +122,30 @@ def plot_sections(
 
 
 def _positions(series: Series, options: SheetOptions) -> list[float]:
+    """Return where the sections lie: where the user says, or at every step, or spread evenly."""
     if options.at is not None:
         return [series.start(each) for each in options.at]
     middle = series.start(None)
-    (low, high) = series.span
+    low, high = series.span
     if options.step is None:
+        if series.kind == "line":
+            return [middle]
         evenly = low + (np.arange(_USUAL_COUNT) + 0.5) * (high - low) / _USUAL_COUNT
-        return [middle] if series.kind == "line" else list(dict.fromkeys(map(series.centred, evenly)))
+        centred = [series.centred(position) for position in evenly]
+        return list(dict.fromkeys(centred))  # in a thin model, several fall in one layer of blocks
     if (high - low) / options.step > _MOST_SECTIONS:
         raise InputError(f"A step of {options.step:g} gives over {_MOST_SECTIONS} sections. Use a longer one.")
-    steps = range(math.floor((low - middle) / options.step) + 1, math.ceil((high - middle) / options.step))
-    return [middle + options.step * each for each in steps]
+    first = math.floor((low - middle) / options.step) + 1
+    stop = math.ceil((high - middle) / options.step)
+    return [middle + options.step * number for number in range(first, stop)]
+
+
+def _round_scale(size: NDArray[np.float64]) -> float:
+    """Return the largest round scale at which a section of this size, in millimetres, fits on A3."""
+    least = (size / (_A3 - _MARGINS.sum(axis=0))).max()
+    power = round_below(least, leading=(1,))
+    candidates = [leading * power for leading in (*_SCALES, 10)]
+    return min(scale for scale in candidates if scale >= least)
 
 
 def _save(figures: list[Figure], path: Path) -> None:
@@ -137,7 +155,8 @@ def _save(figures: list[Figure], path: Path) -> None:
                 pages.savefig(figure)
         return
     for number, figure in enumerate(figures, 1):
-        with atomic(path.with_stem(f"{path.stem}_{number:03d}") if len(figures) > 1 else path) as draft:
+        file = path.with_stem(f"{path.stem}_{number:03d}") if len(figures) > 1 else path
+        with atomic(file) as draft:
             figure.savefig(draft, dpi=_DPI)
 
 
@@ -145,151 +164,185 @@ def _save(figures: list[Figure], path: Path) -> None:
 class _Sheet:
     """The model, scale and layout that all the pages of a set of sections share."""
 
-    subject: Subject
+    inputs: Inputs
     series: Series
-    layer: Layer
+    array: ColouredArray
     corridors: Corridors | None
     locator: Locator
     scale: float
     exaggeration: float
-    frame: Any  # the section's size on paper, in millimetres
+    frame: NDArray[np.float64]  # the section's size on paper, in millimetres
 
     @classmethod
-    def of(cls, subject: Subject, series: Series, scale: float | None, exaggeration: float) -> "_Sheet":
-        exaggeration = 1.0 if series.kind == "plan" else exaggeration
-        size = 1000 * np.ptp(series.extent, axis=0) * (1, np.linalg.norm(series.up * (1, 1, exaggeration)))
+    def of(cls, inputs: Inputs, series: Series, scale: float | None, exaggeration: float) -> "_Sheet":
+        if series.kind == "plan":
+            exaggeration = 1.0
+        stretch = np.linalg.norm(series.up * (1, 1, exaggeration))  # down the dip of the section
+        size = 1000 * np.ptp(series.extent, axis=0) * (1, stretch)
         if scale is None:
-            least = (size / (_A3 - _MARGINS.sum(axis=0))).max()
-            scale = min(
-                each
-                for ladder in (1, 10)
-                for step in _SCALES
-                if (each := step * ladder * round_below(least, (1,))) >= least
-            )
+            scale = _round_scale(size)
         if (size / scale).max() > _LARGEST_SHEET:
             raise InputError(f"At 1:{scale:,.6g} a section is over 2 m across on paper. Use a larger number.")
-        pieces = subject.pieces
-        layer = subject.first.layer(subject.first.first)
-        corridors = None if pieces is None else Corridors(pieces, series)
+        arrays = inputs.first_variable
         return cls(
-            subject,
-            series,
-            layer,
-            corridors,
-            Locator.of(subject.geometry, series, pieces),
-            scale,
-            exaggeration,
-            size / scale,
+            inputs=inputs,
+            series=series,
+            array=arrays.load(arrays.first_name),
+            corridors=None if inputs.segments is None else Corridors(inputs.segments, series),
+            locator=Locator.of(inputs.geometry, series, inputs.segments),
+            scale=scale,
+            exaggeration=exaggeration,
+            frame=size / scale,
         )
+
+    @property
+    def page(self) -> NDArray[np.float64]:
+        """The width and height of a page, in millimetres."""
+        return np.maximum(self.frame + _MARGINS.sum(axis=0), _SMALLEST_PAGE)
 
     def draw(self, position: float) -> Figure:
+        """Draw the page of the section at a position."""
         series = self.series
-        subject = self.subject
-        page = np.maximum(self.frame + _MARGINS.sum(axis=0), (260, _LEAST_HEIGHT))
-        figure = Figure(page / 25.4)
-        axes = figure.add_axes((*_MARGINS[0] / page, *self.frame / page))
-        if subject.has_grid:
-            picture = self.layer.picture(subject.geometry, series, position)
-            (left, bottom), (right, top) = series.extent
-            axes.imshow(picture, origin="lower", extent=(left, right, bottom, top), aspect="auto", interpolation="none")
-        handles: list[Any] = []
-        surfaces = {subject.ground_label: (subject.ground, GROUND)} if subject.ground else {}
-        for name, (surface, colour) in (surfaces | {k: (v, WIREFRAME) for k, v in subject.wireframes.items()}).items():
-            trace = trace_of(surface.points, surface.triangles, series, position)
-            if len(trace):
-                axes.add_collection(LineCollection(list(trace), colors=colour, linewidths=1.3))
-                handles.append(Line2D([], [], color=colour, label=spell(name)))
+        figure = Figure(tuple(self.page / 25.4))
+        left, bottom = _MARGINS[0] / self.page
+        width, height = self.frame / self.page
+        axes = figure.add_axes((left, bottom, width, height))
+        if self.inputs.has_grid:
+            picture = self.array.picture(self.inputs.geometry, series, position)
+            low, high = series.extent
+            extent = (low[0], high[0], low[1], high[1])
+            axes.imshow(picture, origin="lower", extent=extent, aspect="auto", interpolation="none")
+        traces = self._draw_surfaces(axes, position)
         if self.corridors is not None:
-            self._holes(axes, self.corridors.around(position, series.corridor), position)
-        self._margins(axes, position)
-        facts = [spell(subject.first.title(self.layer.name)), f"1:{self.scale:,.6g} if lengths are in metres"] + [
-            f"holes within {series.corridor:.3g}"
-        ] * bool(self.corridors)
-        facts += [f"vertical exaggeration {self.exaggeration:g}"] * (self.exaggeration != 1)
-        left = _MARGINS[0, 0] / page[0]
-        top = 1 - 10 / page[1]
-        figure.text(left, top, series.title(position), size=11)
-        figure.text(left, top - 6 / page[1], "; ".join(facts), size=9, color="#555555")
-        self._key(figure, page, position, handles)
+            near = self.corridors.around(position, series.corridor)
+            self._draw_holes(axes, near, position)
+            self._name_holes(axes, near, position)
+        self._draw_coordinates(axes, position)
+        self._draw_scale_bar(axes)
+        self._draw_title(figure, position)
+        self._draw_legend(figure, traces)
+        self._draw_locator(figure, position)
         return figure
 
-    def _holes(self, axes: Any, near: HoleSegments, position: float) -> None:
-        series = self.series
-        values = self.subject.hole_values(self.subject.first)
-        flat = series.to_flat(near.ends, position)
-        colours = values.colours(near) / 255 if values else np.zeros((len(near), 4))
+    def _draw_surfaces(self, axes: Axes, position: float) -> list[Artist]:
+        """Draw the traces of the ground and the wireframes, and return an entry of the legend for each that is cut."""
+        surfaces = {}
+        if self.inputs.ground:
+            surfaces[self.inputs.ground_label] = (self.inputs.ground, GROUND)
+        for name, wireframe in self.inputs.wireframes.items():
+            surfaces[name] = (wireframe, WIREFRAME)
+        entries: list[Artist] = []
+        for name, (surface, colour) in surfaces.items():
+            trace = trace_of(surface.points, surface.triangles, self.series, position)
+            if len(trace):
+                axes.add_collection(LineCollection(list(trace), colors=colour, linewidths=1.3))
+                entries.append(Line2D([], [], color=colour, label=spell(name)))
+        return entries
+
+    def _draw_holes(self, axes: Axes, near: HoleSegments, position: float) -> None:
+        """Draw each hole as a thin line, and over it its values with a black border."""
+        flat = self.series.to_flat(near.ends, position)
+        colours = hole_colours(near, self.inputs.hole_values(self.inputs.first_variable)) / 255
         known = colours[:, 3] > 0
         axes.add_collection(LineCollection(list(flat), colors="#555555", linewidths=0.6, zorder=2))
-        if near.are_points or series.kind == "plan":
-            axes.scatter(*flat[known].mean(axis=1).T, 40, "black", linewidths=0, zorder=3)
-            axes.scatter(*flat[known].mean(axis=1).T, 26, colours[known], linewidths=0, zorder=4)
+        if near.are_points or self.series.kind == "plan":
+            u, v = flat[known].mean(axis=1).T
+            axes.scatter(u, v, 40, "black", linewidths=0, zorder=3)
+            axes.scatter(u, v, 26, colours[known], linewidths=0, zorder=4)
         else:
-            for order, (width, ink) in enumerate(((4.2, "black"), (3.2, colours[known])), 3):
-                axes.add_collection(LineCollection(list(flat[known]), colors=ink, linewidths=width, zorder=order))
+            axes.add_collection(LineCollection(list(flat[known]), colors="black", linewidths=4.2, zorder=3))
+            axes.add_collection(LineCollection(list(flat[known]), colors=colours[known], linewidths=3.2, zorder=4))
+
+    def _name_holes(self, axes: Axes, near: HoleSegments, position: float) -> None:
+        """Write each hole's name above its top, where there is room."""
+        series = self.series
         names, tops = near.tops()
         at = series.to_flat(tops, position)
-        upright = series.kind != "plan" and not near.are_points
-        seen = np.flatnonzero(((at >= series.extent[0] - 1e-6) & (at <= series.extent[1] + 1e-6)).all(axis=1))
-        sizes = np.array([(1.5 * len(names[each]), 2.6) for each in seen]).reshape(-1, 2)
+        inside = (at >= series.extent[0] - 1e-6) & (at <= series.extent[1] + 1e-6)
+        seen = np.flatnonzero(inside.all(axis=1))
         on_paper = at[seen] / np.ptp(series.extent, axis=0) * self.frame
-        style = {"rotation": 90, "ha": "center", "xytext": (0, 3)} if upright else {"xytext": (4, 3)}
-        for each in seen[uncrowded(on_paper, sizes[:, ::-1] if upright else sizes, 200)]:
-            ground = {"color": "white", "alpha": 0.7, "pad": 0.4, "lw": 0}
+        sizes = np.array([(1.5 * len(names[hole]), 2.6) for hole in seen]).reshape(-1, 2)
+        upright = series.kind != "plan" and not near.are_points
+        if upright:
+            sizes = sizes[:, ::-1]
+        for hole in seen[uncrowded(on_paper, sizes, _MOST_NAMES)]:
             axes.annotate(
-                spell(names[each]),
-                at[each],
+                spell(names[hole]),
+                at[hole],
+                xytext=(0, 3) if upright else (4, 3),
                 textcoords="offset points",
+                rotation=90 if upright else 0,
+                ha="center" if upright else "left",
                 va="bottom",
                 size=6.5,
-                bbox=ground,
+                bbox={"color": "white", "alpha": 0.7, "pad": 0.4, "lw": 0},
                 zorder=1.5,
                 annotation_clip=False,
-                **style,
             )
 
-    def _margins(self, axes: Any, position: float) -> None:
+    def _draw_coordinates(self, axes: Axes, position: float) -> None:
+        """Draw the ticks, the grid lines, and the compass points at the section's ends."""
         series = self.series
         corner, across, _, above = series.to_world(series.outline(), position)
-        for side, (end, marker) in enumerate(((across, axes.set_xticks), (above, axes.set_yticks))):
-            marks = ticks(corner, end, self.frame[side] / (26, 16)[side], both=not side)
-            marker(
-                [np.interp(share, [0, 1], series.extent[:, side]) for share, _ in marks],
-                [label for _, label in marks],
-                size=8,
-            )
-        axes.set(xlim=series.extent[:, 0], ylim=series.extent[:, 1], ylabel="elevation" * (series.kind != "plan"))
+        along_u = ticks(corner, across, self.frame[0] / 26, both=True)
+        along_v = ticks(corner, above, self.frame[1] / 16)
+        for axis, marks, limits in zip((axes.xaxis, axes.yaxis), (along_u, along_v), series.extent.T, strict=True):
+            places = [np.interp(fraction, [0, 1], limits) for fraction, _ in marks]
+            labels = [label for _, label in marks]
+            axis.set_ticks(places, labels, size=8)
+        axes.set(xlim=series.extent[:, 0], ylim=series.extent[:, 1])
         axes.spines[:].set_visible(True)
         axes.grid(color="#888888", linewidth=0.3, alpha=0.6)
-        ends = {(1, 1): "N \N{UPWARDS ARROW}"}
-        if series.kind != "plan":
-            ends = {(0, 1): compass(-series.right, True), (1, 1): compass(series.right, True)}
-        for at, label in ends.items():
+        if series.kind == "plan":
+            corner_labels = {(1, 1): "N \N{UPWARDS ARROW}"}
+        else:
+            axes.set_ylabel("elevation")
+            corner_labels = {(0, 1): compass(-series.right, short=True), (1, 1): compass(series.right, short=True)}
+        for at, label in corner_labels.items():
             axes.annotate(label, at, (0, 4), "axes fraction", "offset points", weight="bold", ha="center")
-        width = np.ptp(series.extent[:, 0])
-        length = round_below(width / 4)
-        below = -20 / self.frame[1]
-        axes.plot(
-            [0, length / width], [below] * 2, "k", lw=3, solid_capstyle="butt", transform=axes.transAxes, clip_on=False
-        )
-        axes.text(length / width, below, f"  {length:g}", size=8, va="center", transform=axes.transAxes)
 
-    def _key(self, figure: Figure, page: Any, position: float, handles: list[Any]) -> None:
-        """Draw the legend and the locator map in the right margin."""
-        left = 1 - 62 / page[0]
-        palette = self.subject.legend(self.subject.first, self.layer)
+    def _draw_scale_bar(self, axes: Axes) -> None:
+        width = np.ptp(self.series.extent[:, 0])
+        length = round_below(width / 4)
+        right = length / width
+        y = -20 / self.frame[1]
+        axes.plot([0, right], [y, y], "k", lw=3, solid_capstyle="butt", transform=axes.transAxes, clip_on=False)
+        axes.text(right, y, f"  {length:g}", size=8, va="center", transform=axes.transAxes)
+
+    def _draw_title(self, figure: Figure, position: float) -> None:
+        facts = [spell(self.inputs.first_variable.title(self.array.name))]
+        facts.append(f"1:{self.scale:,.6g} if lengths are in metres")
+        if self.corridors:
+            facts.append(f"holes within {self.series.corridor:.3g}")
+        if self.exaggeration != 1:
+            facts.append(f"vertical exaggeration {self.exaggeration:g}")
+        width, height = self.page
+        left = _MARGINS[0, 0] / width
+        top = 1 - 10 / height
+        figure.text(left, top, self.series.title(position), size=11)
+        figure.text(left, top - 6 / height, "; ".join(facts), size=9, color="#555555")
+
+    def _draw_legend(self, figure: Figure, traces: list[Artist]) -> None:
+        """Draw the swatches or the colour bar in the right margin, with the entries of the surfaces' traces."""
+        width, height = self.page
+        left = 1 - _KEY_WIDTH / width
+        palette = self.inputs.legend(self.inputs.first_variable, self.array)
+        swatches = []
         if palette is not None and palette.labels:
-            swatches = [
-                Patch(color=c / 255, label=spell(label)[:30])
-                for label, c in zip(palette.labels, palette.table, strict=False)
-            ]
-            handles = swatches[:: 1 if palette.categories else -1] + handles
+            for label, colour in zip(palette.labels, palette.table, strict=False):
+                swatches.append(Patch(color=colour / 255, label=spell(label)[:30]))
+            if not palette.categories:  # the highest class comes first
+                swatches.reverse()
         elif palette is not None:
-            bar = figure.add_axes((left + 4 / page[0], 90 / page[1], 6 / page[0], 42 / page[1]))
-            figure.colorbar(ScalarMappable(Normalize(*palette.limits), palette.cmap), bar).ax.tick_params(labelsize=8)
-        figure.legend(
-            handles=handles, loc="upper left", bbox_to_anchor=(left, 1 - 22 / page[1]), frameon=False, fontsize=8
-        )
-        inset = figure.add_axes((left, 28 / page[1], 50 / page[0], 50 / page[1]), aspect="equal")
+            bar = figure.add_axes((left + 4 / width, 90 / height, 6 / width, 42 / height))
+            figure.colorbar(ScalarMappable(Normalize(*palette.limits), palette.cmap), bar)
+            bar.tick_params(labelsize=8)
+        corner = (left, 1 - 22 / height)
+        figure.legend(handles=[*swatches, *traces], loc="upper left", bbox_to_anchor=corner, frameon=False, fontsize=8)
+
+    def _draw_locator(self, figure: Figure, position: float) -> None:
+        width, height = self.page
+        inset = figure.add_axes((1 - _KEY_WIDTH / width, 28 / height, 50 / width, 50 / height), aspect="equal")
         inset.add_patch(Polygon(self.locator.outline, fill=False, linewidth=0.8))
         inset.plot(*self.locator.holes.T, ".", color="#999999", markersize=1.5)
         inset.plot(*self.locator.line(position).T, color="#D55E00")

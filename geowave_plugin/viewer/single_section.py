@@ -1,77 +1,94 @@
-"""The actors of the section mode: one plane, with the holes near it and the traces of surfaces."""
+"""A single section seen face on, with the holes near it and the traces of surfaces."""
 
-from typing import Any
+from collections.abc import Iterable
+from functools import partial
 
 import numpy as np
 import pyvista as pv
 from numpy.typing import NDArray
 
+from ..core.geometry import Points
+from ..domains.steps.wireframes import Wireframe
 from ..sections.holes import HoleSegments
 from ..sections.planes import Series, trace_of
 from . import meshes
-from .arrays import Layer
-from .inputs import HoleValues, Subject
+from .arrays import ColouredArray
+from .inputs import HoleValues, Inputs, hole_colours
 
-# brown and red
-GROUND = "#8B5A2B"
-WIREFRAME = "#CC3311"
+GROUND = "#8B5A2B"  # brown
+WIREFRAME = "#CC3311"  # red
 # Each kind of line is drawn this fraction of the section's size nearer the camera than the one under it. It is a
 # safety margin: enough for the depth buffer to order them, and too little to see.
 _LIFT = 1e-3
 
 
-class FaceOn:
-    """One section seen face on. It is drawn in world coordinates, so that meshes added by the user line up with it."""
+class SingleSection:
+    """The actors of one section. It is drawn in world coordinates, so that meshes added by the user line up with it."""
 
-    def __init__(self, plotter: pv.Plotter, subject: Subject) -> None:
-        self._subject = subject
+    def __init__(self, plotter: pv.Plotter, inputs: Inputs) -> None:
+        self._inputs = inputs
         self._renderer = plotter.renderer
-        self.near: HoleSegments | None = None
+        self.near: HoleSegments | None = None  # the parts of the holes that are within the corridor
         self._sheet = meshes.sheet(np.zeros((2, 2, 3)), [np.arange(2)] * 2)
-        self._texture = pv.Texture(np.zeros((2, 2, 4), np.uint8))
-        self._texture.interpolate = self._texture.mipmap = self._texture.repeat = False
-        self.actors = [plotter.add_mesh(self._sheet, texture=self._texture, color="white", lighting=False)]
-        styles: dict[str, dict[str, Any]] = {
-            "rim": {"color": "#333333", "line_width": 1},
-            "ground": {"color": GROUND, "line_width": 2.5},
-            "wireframes": {"color": WIREFRAME, "line_width": 2},
-            "trace": {"color": "#555555", "line_width": 1.5, "point_size": 4},
-            "casing": {"color": "black", "line_width": 7, "point_size": 11},
-            "values": {"line_width": 5, "point_size": 9},
-        }
-        self._meshes = {
-            name: meshes.LiveMesh(self._renderer, lighting=False, **style) for name, style in styles.items()
-        }
-        self.actors += [each.actor for each in self._meshes.values()]
+        self._texture = meshes.blank_texture(2, 2)
+        sheet_actor = plotter.add_mesh(self._sheet, texture=self._texture, color="white", lighting=False)
+        unlit = partial(meshes.LiveMesh, self._renderer, lighting=False)
+        self._rim = unlit(color="#333333", line_width=1)
+        self._ground = unlit(color=GROUND, line_width=2.5)
+        self._wireframes = unlit(color=WIREFRAME, line_width=2)
+        self._hole_traces = unlit(color="#555555", line_width=1.5, point_size=4)
+        self._value_borders = unlit(color="black", line_width=7, point_size=11)
+        self._values = unlit(line_width=5, point_size=9)
+        lines = (self._rim, self._ground, self._wireframes, self._hole_traces, self._value_borders, self._values)
+        self.actors = [sheet_actor, *(each.actor for each in lines)]
 
     def show(
-        self, series: Series, position: float, layer: Layer, near: HoleSegments | None, values: HoleValues | None
+        self,
+        series: Series,
+        position: float,
+        array: ColouredArray,
+        near: HoleSegments | None,
+        values: HoleValues | None,
     ) -> None:
         """Draw the plane at a position."""
-        subject = self._subject
-        scale = np.array(self._renderer.scale)
         self.near = near
+        self._show_blocks(series, position, array)
+        scale = np.array(self._renderer.scale)
         toward = np.cross(series.right * scale, series.up * scale)
         lift = toward / np.linalg.norm(toward) / scale * _LIFT * np.ptp(series.extent, axis=0).max()
+
+        def lifted(flat: NDArray, level: int) -> Points:
+            return series.to_world(flat, position) + level * lift
+
+        outline = series.outline()
+        rim = np.stack([outline, np.roll(outline, 1, axis=0)], axis=1)
+        ground = _traces([self._inputs.ground] if self._inputs.ground else [], series, position)
+        wireframes = _traces(self._inputs.wireframes.values(), series, position)
+        self._rim.show(lifted(rim, 1))
+        self._ground.show(lifted(ground, 2))
+        self._wireframes.show(lifted(wireframes, 3))
+        if near is None:
+            return
+        holes = series.to_flat(near.ends, position)
+        colours = hole_colours(near, values)
+        known = colours[:, 3] > 0
+        values_as_points = near.are_points or series.kind == "plan"
+        self._hole_traces.show(lifted(holes, 4), near.are_points)
+        self._value_borders.show(lifted(holes[known], 5), values_as_points)
+        self._values.show(lifted(holes[known], 6), values_as_points, colours[known])
+
+    def _show_blocks(self, series: Series, position: float, array: ColouredArray) -> None:
         self._sheet.points = series.to_world(series.outline()[[0, 1, 3, 2]], position)
-        picture = (
-            layer.picture(subject.geometry, series, position) if subject.has_grid else np.zeros((2, 2, 4), np.uint8)
-        )
+        if self._inputs.has_grid:
+            picture = array.picture(self._inputs.geometry, series, position)
+        else:
+            picture = np.zeros((2, 2, 4), np.uint8)
         image = pv.ImageData(dimensions=(picture.shape[1], picture.shape[0], 1))
         image.point_data["colour"] = picture.reshape(-1, 4)
         self._texture.SetInputDataObject(image)
 
-        flat: dict[str, NDArray] = {"rim": np.stack([series.outline(), np.roll(series.outline(), 1, axis=0)], axis=1)}
-        for name, surfaces in {
-            "ground": filter(None, [subject.ground]),
-            "wireframes": subject.wireframes.values(),
-        }.items():
-            traces = [trace_of(each.points, each.triangles, series, position) for each in surfaces]
-            flat[name] = series.clipped(np.concatenate([np.empty((0, 2, 2)), *traces]))
-        flat["trace"] = np.empty((0, 2, 2)) if near is None else series.to_flat(near.ends, position)
-        colours = values.colours(near) if values and near is not None else np.zeros((len(flat["trace"]), 4), np.uint8)
-        flat["casing"] = flat["values"] = flat["trace"][known := colours[:, 3] > 0]
-        for level, (name, mesh) in enumerate(self._meshes.items(), 1):
-            as_points = level > 3 and near is not None and (near.are_points or (series.kind == "plan" and level > 4))
-            ends = series.to_world(flat[name], position) + level * lift
-            mesh.show(ends, as_points, colours[known] if name == "values" else None)
+
+def _traces(surfaces: Iterable[Wireframe], series: Series, position: float) -> NDArray[np.float64]:
+    """Return the (u, v) of the segments along which the surfaces meet the section."""
+    traces = [trace_of(surface.points, surface.triangles, series, position) for surface in surfaces]
+    return series.clipped(np.concatenate([np.empty((0, 2, 2)), *traces]))

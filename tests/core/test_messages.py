@@ -57,4 +57,4 @@ def test_no_error_or_warning_advises_an_option_in_plain_text():
         for text in ast.walk(call)
         if isinstance(text, ast.Constant) and re.search(r"\b([Pp]ass|[Gg]ive|with) [a-z_]+=", str(text.value))
     ]
-    assert [place for place in plain if not place.startswith("display.py")] == []  # that one gives both spellings
+    assert plain == []

@@ -193,7 +193,7 @@ def test_an_image_of_point_data_is_shown_cell_for_point():
     picture = pv.ImageData(dimensions=(5, 4, 1))
     picture.point_data["rock"] = np.arange(20) % 2
     plotter = gw.view(picture, off_screen=True, show=False)
-    assert plotter.geowave.scenes[0].layer.stored.shape == (5, 4, 1)
+    assert plotter.geowave.scenes[0].array.stored.shape == (5, 4, 1)
     plotter.close()
 
 
@@ -209,7 +209,7 @@ def test_the_section_mode_steps_with_its_corridor_of_named_holes(window):
     texts = shown.viewer.overlays[0].texts
     assert {"A", "10 E", "W", "Section 10.5 N, looking north; holes within 1"} <= set(texts) - {"B"}
     assert [shown.colour((i, 10, 10)) for i in (12, 15, 17)] == [RGB[0], RGB[2], RGB[8]]
-    assert shown.scene.face_on.near.ends[..., 2].max() == pytest.approx(20)
+    assert shown.scene.single_section.near.ends[..., 2].max() == pytest.approx(20)
     shown.point(*shown.pixel((17, 10, 10)))
     assert shown.viewer.readout.startswith("A at depth 14.5: rock 8\n2\ncell (17, 10, 10)")
     shown.send("key", *["Up"] * 5)

@@ -124,7 +124,9 @@ def ask_runtime(pvpython: Path) -> Runtime:
             timeout=120,
         )
     except (OSError, subprocess.TimeoutExpired) as error:
-        raise InputError(f"{pvpython} does not run ({error}). Reinstall ParaView, or use another. {_HOW_TO_CHOOSE}") from None
+        raise InputError(
+            f"{pvpython} does not run ({error}). Reinstall ParaView, or use another. {_HOW_TO_CHOOSE}"
+        ) from None
     answer = re.search("^GEOWAVE (.*)$", run.stdout, re.MULTILINE)
     if not answer:
         raise InputError(
