@@ -6,7 +6,8 @@ import geowave_plugin as gw
 
 image = gw.datasets.channels()
 truth = gw.datasets.channels((150, 120), seed=1)
-wells = truth.cell_centers().extract_points(np.random.default_rng(0).choice(truth.n_cells, 250, replace=False))
+drilled = np.random.default_rng(0).choice(truth.n_cells, 250, replace=False)
+wells = truth.cell_centers().extract_points(drilled)
 grid = gw.grid((150, 120))
 
 library = gw.learn_patterns(image)
@@ -18,4 +19,5 @@ result = gw.wavesim(grid, library, data=wells, n_realisations=4, seed=1)
 gw.view(result, data=wells, side_by_side=4, screenshot="channels.png", off_screen=True)
 
 turned = np.rot90(image["facies"].reshape(250, 250, order="F"))
-print(gw.cross_validate(grid, {"east-west": library, "north-south": turned}, data=wells, seed=1))
+candidates = {"east-west": library, "north-south": turned}
+print(gw.cross_validate(grid, candidates, data=wells, seed=1))

@@ -10,13 +10,16 @@ grid = gw.grid((200, 160))
 x, y = np.indices((200, 160))
 
 
-def maps(training=image, count=1, ensemble=None, **controls):
+def simulate(training=image, count=1, **controls):
+    """Return realisations as an array of shape (count, nx, ny)."""
     result = gw.wavesim(grid, training, n_realisations=count, seed=1, **controls)
-    return gw.realisations(result, ensemble)[..., 0]
+    return gw.realisations(result)[..., 0]
 
 
-def noise(ranges):
-    return gw.realisations(gw.fftsim(gw.grid((250, 250)), f"1 gaussian({ranges})", seed=2))[0, ..., 0]
+def gaussian_field(ranges):
+    """Return a smooth map of the image's size, which a threshold turns into a training image."""
+    result = gw.fftsim(gw.grid((250, 250)), f"1 gaussian({ranges})", seed=2)
+    return gw.realisations(result)[0, ..., 0]
 
 
 def save(name, panels):
@@ -28,34 +31,47 @@ def save(name, panels):
     print(f"Saved {name}.png")
 
 
-def with_sand(share):
-    return maps(proportions={"channel sand": share, "shale": 1 - share})[0]
+def with_sand(proportion):
+    return simulate(proportions={"channel sand": proportion, "shale": 1 - proportion})[0]
 
 
+# Target proportions, for the whole grid or as a curve along y.
 curve = np.linspace(0.1, 0.5, 160)
 save("proportions", {"20% sand": with_sand(0.2), "40% sand": with_sand(0.4), "10% rising to 50%": with_sand(curve)})
 
-chance = np.clip(0.3 + 0.35 * np.sin(x / 25) * np.cos(y / 22), 0, 1)
-drawn = maps(count=40, soft={"channel sand": chance})
-save("soft", {"probability of sand": chance, "a realisation": drawn[0], "frequency among 40": drawn.mean(axis=0)})
+# Soft data: a probability of sand in each cell.
+probability = np.clip(0.3 + 0.35 * np.sin(x / 25) * np.cos(y / 22), 0, 1)
+ensemble = simulate(count=40, soft={"channel sand": probability})
+frequency = ensemble.mean(axis=0)
+save("soft", {"probability of sand": probability, "a realisation": ensemble[0], "frequency among 40": frequency})
 
-distance = np.indices((250, 250))[1] / 249
-fan = np.where(distance < 0.5, noise("40, 5; 90") > 0, noise(9) > 0.8)
-held = maps(fan, auxiliary=(distance, np.hypot(x - 100, y - 80) / 128))
-save("auxiliary", {"the image: near below, far above": fan, "without": maps(fan)[0], "far from the middle": held[0]})
+# An auxiliary variable, known on both the image and the grid, says which part of the image belongs where.
+distance_in_image = np.indices((250, 250))[1] / 249
+distance_in_grid = np.hypot(x - 100, y - 80) / 128
+streaks = gaussian_field("40, 5; 90") > 0
+patches = gaussian_field(9) > 0.8
+fan = np.where(distance_in_image < 0.5, streaks, patches)
+guided = simulate(fan, auxiliary=(distance_in_image, distance_in_grid))[0]
+unguided = simulate(fan)[0]
+save("auxiliary", {"the image: near below, far above": fan, "without": unguided, "far from the middle": guided})
 
-turn = (x / 199 - 0.5) * 120
-size = 2 ** (x / 150 - 0.7)
-turned = maps(rotation=turn)
-stretched = maps(stretch=size)
-save("rotation", {"neither": maps()[0], "turned -60 to 60 degrees": turned[0], "stretched 0.6 to 1.5": stretched[0]})
+# A rotation and a stretch that vary across the grid.
+plain = simulate()[0]
+turned = simulate(rotation=(x / 199 - 0.5) * 120)[0]
+stretched = simulate(stretch=2 ** (x / 150 - 0.7))[0]
+save("rotation", {"neither": plain, "turned -60 to 60 degrees": turned, "stretched 0.6 to 1.5": stretched})
 
-lobes = noise(16) > 0.4
+# Zones, each with its own image.
+lobes = gaussian_field(16) > 0.4
 east = x + y / 3 > 130
-save("zones", {"the second image": lobes, "zones": east, "a realisation": maps([image, lobes], zones=east)[0]})
+zoned = simulate([image, lobes], zones=east)[0]
+save("zones", {"the second image": lobes, "zones": east, "a realisation": zoned})
 
-both = gw.datasets.reservoir((200, 200))
-both["facies"] = both["porosity"] > 0.17
-rock, porosity = (maps(both, 1, name, scalars="facies", joint="porosity")[0] for name in ("facies", "porosity"))
-known = both["porosity"].reshape(200, 200).T
-save("joint", {"the image's porosity": known, "simulated facies": rock, "simulated porosity": porosity})
+# Facies and porosity, simulated together.
+reservoir = gw.datasets.reservoir((200, 200))
+reservoir["facies"] = reservoir["porosity"] > 0.17
+joint = gw.wavesim(grid, reservoir, scalars="facies", joint="porosity", seed=1)
+facies = gw.realisations(joint, "facies")[0, ..., 0]
+porosity = gw.realisations(joint, "porosity")[0, ..., 0]
+in_image = reservoir["porosity"].reshape(200, 200, order="F")
+save("joint", {"the image's porosity": in_image, "simulated facies": facies, "simulated porosity": porosity})

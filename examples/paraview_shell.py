@@ -7,7 +7,9 @@ Run it with `geowave pvpython examples/paraview_shell.py`, or paste it into the 
 from paraview import simple as pv
 
 case = pv.GeoWaveOlympicDamAnalogue()
-grid, image, holes = (pv.OutputPort(case, port) for port in range(3))
+grid = pv.OutputPort(case, 0)
+image = pv.OutputPort(case, 1)
+holes = pv.OutputPort(case, 2)
 model = pv.GeoWaveWavesim(Input=grid, TrainingImage=image, HardData=holes, Realisations=3, Seed=1)
 
 steps = pv.GeoWaveRealisations(Input=model)
@@ -16,7 +18,8 @@ for section, normal in zip(sections, [(1, 0, 0), (0, 1, 0), (0, 0, 1)], strict=T
     section.SliceType.Normal = normal
     section.SliceType.Origin = (680_410, 6_630_410, -545)
     pv.ColorBy(pv.Show(section), ("CELLS", "lithology"))
-pv.ColorBy(pv.Show(pv.Tube(Input=holes, Radius=4)), ("POINTS", "lithology"))
+tubes = pv.Tube(Input=holes, Radius=4)
+pv.ColorBy(pv.Show(tubes), ("POINTS", "lithology"))
 pv.GetDisplayProperties(sections[0]).SetScalarBarVisibility(pv.GetActiveView(), True)
 pv.GetAnimationScene().UpdateAnimationUsingDataTimeSteps()
 

@@ -1,5 +1,7 @@
 """The comparisons of Tran (2003), chapters 8 to 10, with its measures, on a synthetic field with its soil pH model."""
 
+import itertools
+
 import numpy as np
 from matplotlib.figure import Figure
 
@@ -13,35 +15,46 @@ field = truth.cell_data.pop("value_0000")
 truth["score"] = gw.NormalScore(field).transform(field)
 order = np.random.default_rng(1).permutation(grid.n_cells)  # each sample holds the smaller ones
 
-RUNS = [
-    (method, {"variant": variant, "wavelet": wavelet})
-    for method in (gw.dwsim, gw.pwsim)
-    for variant in ("published", "refined")
-    for wavelet in ("haar", "db2")
-] + [(gw.sgsim, {}), (gw.hsim, {}), (gw.db2sim, {})]
-COLUMNS = {"mad": "MAD", "mae": "MAE", "accuracy": "A", "goodness": "G", "mean_variance": "mean variance"}
-COLUMNS |= {"absolute_error": "E-type error", "misclassification": "misclassified"}
+COLUMNS = {
+    "mad": "MAD",
+    "mae": "MAE",
+    "accuracy": "A",
+    "goodness": "G",
+    "mean_variance": "mean variance",
+    "absolute_error": "E-type error",
+    "misclassification": "misclassified",
+}
 
 
-def run(method, options, count):
+def run(method, n_data, **options):
     """Print a row, and return its label and a realisation."""
-    data = truth.cell_centers().extract_points(order[:count])
-    many = REALISATIONS // (4 if method is gw.sgsim else 1)
+    data = truth.cell_centers().extract_points(order[:n_data])
+    count = REALISATIONS // 4 if method is gw.sgsim else REALISATIONS
     result = method(
-        grid, model, data=data, data_scalars="score", normal_score=False, n_realisations=many, seed=1, **options
+        grid, model, data=data, data_scalars="score", normal_score=False, n_realisations=count, seed=1, **options
     )
     numbers = gw.validate(result, data=data, truth=truth).numbers
     label = ", ".join([method.__name__, *options.values()])
-    print(f"| {label} | {count} |", " | ".join(f"{numbers[name]:.2f}" for name in COLUMNS), "|")
+    print(f"| {label} | {n_data} |", " | ".join(f"{numbers[name]:.2f}" for name in COLUMNS), "|")
     return label, gw.realisations(result)[0]
 
 
 print("| method | data |", " | ".join(COLUMNS.values()), "|")
 print("| --- " * (len(COLUMNS) + 2) + "|")
-pictures = {"the truth": truth["score"].reshape(61, 61, 1, order="F"), **dict(run(*each, 100) for each in RUNS)}
-for each in (RUNS[0], RUNS[2]):
-    for count in (50, 250, 500):
-        run(*each, count)
+
+# Every method, with 100 data.
+pictures = {"the truth": truth["score"].reshape(61, 61, 1, order="F")}
+for method, variant, wavelet in itertools.product((gw.dwsim, gw.pwsim), ("published", "refined"), ("haar", "db2")):
+    label, picture = run(method, 100, variant=variant, wavelet=wavelet)
+    pictures[label] = picture
+for method in (gw.sgsim, gw.hsim, gw.db2sim):
+    label, picture = run(method, 100)
+    pictures[label] = picture
+
+# DWSIM, with fewer and more data.
+for variant in ("published", "refined"):
+    for n_data in (50, 250, 500):
+        run(gw.dwsim, n_data, variant=variant, wavelet="haar")
 
 figure = Figure((12, 9.6), layout="constrained")
 for axes, (label, picture) in zip(figure.subplots(3, 4).flat, pictures.items(), strict=True):

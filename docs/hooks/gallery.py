@@ -3,8 +3,8 @@
 import ast
 import re
 from pathlib import Path
-from typing import Any
 
+from mkdocs.config.defaults import MkDocsConfig
 from mkdocs.structure.files import File, Files
 
 _EXAMPLES = Path(__file__).parents[2] / "examples"
@@ -25,28 +25,30 @@ _ENTRIES = {
 }
 
 
-def on_config(config: Any) -> None:
+def on_config(config: MkDocsConfig) -> None:
     """List the pages in the navigation."""
     section = next(entry for entry in config.nav if "Gallery" in entry)
-    section["Gallery"] = ["gallery/index.md", *(f"gallery/{_page_name(script)}" for script in _scripts())]
+    pages = [f"gallery/{_page_name(script)}" for script in _scripts()]
+    section["Gallery"] = ["gallery/index.md", *pages]
 
 
-def on_files(files: Files, config: Any) -> None:
+def on_files(files: Files, config: MkDocsConfig) -> None:
     """Add the pages."""
     files.append(File.generated(config, "gallery/index.md", content=_index()))
     for script in _scripts():
         files.append(File.generated(config, f"gallery/{_page_name(script)}", content=_page(script)))
 
 
-def on_page_markdown(markdown: str, **_: Any) -> str:
+def on_page_markdown(markdown: str, **_: object) -> str:
     """Point the manual's links to a script at its page, as the site holds nothing from outside docs/."""
     markdown = markdown.replace("](../examples)", "](gallery/index.md)")
     return re.sub(r"\]\(\.\./examples/([\w.]+)\)", lambda match: f"](gallery/{_page_name(match[1])})", markdown)
 
 
 def _scripts() -> list[str]:
-    others = {path.name for path in _EXAMPLES.iterdir() if path.suffix in (".py", ".sh")} - set(_ENTRIES)
-    return [*_ENTRIES, *sorted(others)]
+    present = {path.name for path in _EXAMPLES.iterdir() if path.suffix in (".py", ".sh")}
+    unlisted = present - set(_ENTRIES)
+    return [*_ENTRIES, *sorted(unlisted)]
 
 
 def _page_name(script: str) -> str:
@@ -75,6 +77,7 @@ def _index() -> str:
 def _page(script: str) -> str:
     title, pictures = _ENTRIES.get(script, (script, []))
     source = (_EXAMPLES / script).read_text(encoding="utf-8")
-    code = f'```{"python" if script.endswith(".py") else "sh"} title="examples/{script}"\n{source}```'
+    language = "python" if script.endswith(".py") else "sh"
+    code = f'```{language} title="examples/{script}"\n{source}```'
     images = [f"![{title}](../images/{picture}.png)" for picture in pictures]
     return "\n\n".join([f"# {title}", _description(script), *images, code])
