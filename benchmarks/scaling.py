@@ -135,7 +135,7 @@ def act_and_draw(plotter, action, step):
 
 
 def viewer(small):
-    """The viewer with 10 million blocks and 100,000 intervals, over a tenth of both. It needs a screen, or xvfb-run."""
+    """The viewer with 10 million blocks and 100,000 intervals, over a tenth of both. It needs a screen."""
     deposits = [deposit(10, 2), deposit(20, 4)] if small else [deposit(100, 50), deposit(216, 500)]
     heading("action, with drawing", "smaller", "larger", "times as long")
     for name, (options, action) in ACTIONS.items():

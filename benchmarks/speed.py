@@ -69,9 +69,9 @@ def gaussian(small):
 
 
 def auto(small):
-    """Twenty realisations by dwsim with "auto", fit included, over the time with a given variogram. One core."""
+    """Twenty realisations by dwsim with "auto", beside those with a given variogram. One core."""
     keep_to_one_core()
-    heading("grid", "holes", "given", "auto", "times as long")
+    heading("grid", "holes", "given", "the fit", "times as long, the fit aside")
     for shape, n_holes in [((12, 12, 6), 12)] if small else [((48, 48, 16), 40), ((100, 100, 50), 60)]:
         truth = np.exp(gaussian_field(shape, "0.1 nugget + 0.9 exponential(40, 25, 10; 30)", seed=0))
         grid = gw.grid(shape)
@@ -79,7 +79,9 @@ def auto(small):
         model = gw.record(gw.dwsim(grid, "auto", **options))["options"]["variogram"]
         given = seconds(gw.dwsim, grid, model, n_realisations=20, repeats=2, **options)
         fitted = seconds(gw.dwsim, grid, "auto", n_realisations=20, repeats=2, **options)
-        row(shape, n_holes, f"{given:.1f} s", f"{fitted:.1f} s", f"{fitted / given:.1f}")
+        fit = seconds(gw.dwsim, grid, "auto", parameter_uncertainty=False, repeats=2, **options)
+        fit -= seconds(gw.dwsim, grid, model, parameter_uncertainty=False, repeats=2, **options)
+        row(shape, n_holes, f"{given:.1f} s", f"{fit:.1f} s", f"{(fitted - fit) / given:.1f}")
 
 
 def soft(small):
