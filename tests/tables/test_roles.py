@@ -78,8 +78,9 @@ def test_elements_are_no_coordinates_in_any_order(tmp_path_factory, names):
 
 def test_equally_plain_candidates_are_an_error_unless_they_agree_or_the_user_chooses(save):
     head = "East_Local,North_Local,East_MGA,North_MGA,RL\n"
+    path = save(head + "1,2,3,4,5")
     with pytest.raises(gw.InputError, match="'East_Local' and 'North_Local', or 'East_MGA' and 'North_MGA'"):
-        gw.read(path := save(head + "1,2,3,4,5"))
+        gw.read(path)
     assert gw.read(path, columns={"x": "East_MGA", "y": "north_mga"}).points.tolist() == [[3, 4, 5]]
     assert gw.read(save(head + "1,2,1,2,5")).points.tolist() == [[1, 2, 5]]
     with pytest.warns(gw.DataWarning, match="'X', 'Y' served as x and y, and not 'Easting', 'Northing'"):
@@ -91,8 +92,9 @@ def test_a_column_of_text_is_passed_over(save):
 
 
 def test_a_missing_elevation_is_reported_when_a_column_could_be_it_and_when_it_matters(save):
+    path = save("X,Y,Level,Au\n" + ROWS)
     with pytest.warns(gw.DataWarning, match="z is 0, and 'Level'"):
-        gw.read(path := save("X,Y,Level,Au\n" + ROWS))
+        gw.read(path)
     assert gw.read(path, columns="z=Level").points.tolist() == PLACES
     assert not gw.read(path, coordinates=("X", "Y")).points[:, 2].any()
     flat = gw.read(save("X,Y,Au\n" + "".join(f"{k},{k},{k}.5\n" for k in range(6))))
@@ -201,8 +203,9 @@ def test_a_rock_called_na_comes_back_and_another_programs_is_reported(save, tmp_
         {0: "GR", 1: "NA"},
         {0: "NA", 1: "None"},
     ]
+    path = save("x,y,rock\n1,2,GR\n1,3,NA\n")
     with pytest.warns(gw.DataWarning, match="'NA' in 'rock' was read as blank"):
-        gw.read(path := save("x,y,rock\n1,2,GR\n1,3,NA\n"))
+        gw.read(path)
     assert gw.read(path, nodata=None)["rock"].tolist() == ["GR", "NA"]
 
 
@@ -229,7 +232,8 @@ def test_inspect_shows_roles_units_and_what_is_ignored(save, capsys):
         save("BHID,East_m,North_m,RL_m,Driller\nA,0,0,100,Acme\n", "c.csv"),
         save("BHID,From_ft,To_ft,Au\nA,0,100,<0.5\n", "i.csv"),
     )
-    report = gw.inspect(*files, samples := save("hole,X,Y,v\nA,1,2,\nA,1,3,4\n"))
+    samples = save("hole,X,Y,v\nA,1,2,\nA,1,3,4\n")
+    report = gw.inspect(*files, samples)
     assert report.tables["c.csv"]["read as"].tolist() == ["hole", "x, in m", "y, in m", "z, in m", "ignored"]
     assert report.tables["a.csv"]["missing"].tolist()[-1] == "1"
     assert ("half the limit" in report.sections[1].note, "z 69.52 to 100" in report.sections[-1].note) == (True, True)
@@ -275,7 +279,8 @@ def test_a_stray_quotation_mark_takes_no_rows_and_petrels_header_is_read(save):
 
 
 def test_a_zip_may_hold_the_whole_database(tmp_path):
-    with zipfile.ZipFile(path := tmp_path / "db.zip", "w") as archive:
+    path = tmp_path / "db.zip"
+    with zipfile.ZipFile(path, "w") as archive:
         for name, text in {
             "Collar.csv": COLLAR,
             "assay.csv": INTERVAL,

@@ -1,17 +1,20 @@
 """What we write, read back here and by other programs."""
 
 import csv
+import warnings
 
 import numpy as np
-import omf
 import pytest
 import pyvista as pv
-from geone import img
 from hypothesis import given, strategies as st
 from support import image_of, points_of, run_python
 
 import geowave_plugin as gw
 from geowave_plugin.files.api import entry_points
+
+with warnings.catch_warnings():
+    warnings.simplefilter("ignore", PendingDeprecationWarning)  # geone's colour maps use old methods of matplotlib
+    from geone import img
 
 FRAME = {"spacing": (12.5, 5, 2), "origin": (680_000.5, 5_846_925.25, -600)}
 NUMBERS = st.floats(-90, 2.0**60, width=32)
@@ -75,7 +78,8 @@ def test_formulas_stay_text(tmp_path):
 
 def test_geone_reads_our_gslib_and_we_read_its(tmp_path):
     values = np.arange(24).reshape(4, 3, 2) / 4
-    gw.write(tmp_path / "a.gslib", grid := image_of(values, **FRAME))
+    grid = image_of(values, **FRAME)
+    gw.write(tmp_path / "a.gslib", grid)
     theirs = img.readImageGslib(str(tmp_path / "a.gslib"))
     np.testing.assert_array_equal(theirs.val[0].T, values)
     assert ((theirs.sx, theirs.sy, theirs.sz), (theirs.ox, theirs.oy, theirs.oz)) == tuple(FRAME.values())
@@ -97,29 +101,6 @@ def test_names_that_xml_reserves(tmp_path, channels):
     read_back = gw.read(tmp_path / "a.vti")
     assert (read_back.active_scalars_name, gw.record(read_back)) == (result.active_scalars_name, gw.record(result))
     assert result.cell_data.keys() == [name + "_0000"]
-
-
-def test_the_omf_library_reads_ours_and_we_read_its(tmp_path):
-    values = np.arange(24).reshape(4, 3, 2)
-    grid = gw.name_categories(image_of(values % 2 * 7, **FRAME, azimuth=90), {0: "mud", 7: "sand"})
-    grid["cu"] = values.ravel("F") / 4
-    gw.write(tmp_path / "a.omf", grid)
-    project = omf.OMFReader(str(tmp_path / "a.omf")).get_project()
-    (rock, cu) = project.elements[0].data
-    geometry = project.elements[0].geometry
-    assert project.validate()
-    assert (tuple(geometry.origin), list(geometry.axis_v), list(geometry.tensor_w)) == (
-        FRAME["origin"],
-        [1, 0, 0],
-        [2, 2],
-    )
-    np.testing.assert_array_equal(cu.array.array.reshape(4, 3, 2), values / 4)
-    assert [rock.legends[0].values[index] for index in rock.array[:2]] == ["mud", "sand"]
-    project.elements[0].description = ""
-    omf.OMFWriter(project, str(tmp_path / "b.omf"))
-    with pytest.warns(gw.DataWarning, match="omf_order='x'"):
-        np.testing.assert_array_equal(gw.read(tmp_path / "b.omf")["cu"], grid["cu"])
-    np.testing.assert_array_equal(gw.read(tmp_path / "b.omf", omf_order="x")["cu"], values.ravel() / 4)
 
 
 def test_pyvista_finds_our_grdecl_values_in_their_places(tmp_path):

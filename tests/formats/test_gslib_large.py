@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, settings, strategies as st
 
 import geowave_plugin as gw
-from geowave_plugin.formats.gslib import reading as gslib_rows
+from geowave_plugin.formats.gslib import reading
 from geowave_plugin.formats.gslib.fast_numbers import plain_numbers
 from geowave_plugin.tables import text
 
@@ -17,7 +17,7 @@ from geowave_plugin.tables import text
 def small_blocks(monkeypatch):
     monkeypatch.setattr(text, "_BLOCK", 7)
     monkeypatch.setattr(text, "_HEAD_BLOCKS", 30)
-    monkeypatch.setattr(gslib_rows, "_WORTH_COMPILING", 0)
+    monkeypatch.setattr(reading, "_WORTH_COMPILING", 0)
 
 
 @pytest.mark.parametrize("form", ["%r", "%.18e", "%.17g", "%.4f", "%+.6E", "%.0f."])
@@ -38,7 +38,7 @@ def test_the_compiled_parser_agrees_with_the_plain_one_or_gives_way(block):
     parsed = plain_numbers(block.encode() + b"\n", 1, True)
     if parsed is not None:
         plain = re.sub("\r{0,2}\n|\r", "\n", block + "\n")
-        np.testing.assert_equal(parsed, (gslib_rows._any_numbers(plain, 1, 1, True, []), plain.count("\n")))
+        np.testing.assert_equal(parsed, (reading._any_numbers(plain, 1, 1, True, []), plain.count("\n")))
 
 
 @pytest.mark.parametrize("end", ["\n", "\r\n", "\r", "\r\r\n"])
