@@ -178,7 +178,7 @@ def positionals_of(parser: argparse.ArgumentParser) -> list[argparse.Action]:
 
 def command_members(parser: argparse.ArgumentParser) -> Members:
     """Describe a command's flags and positional arguments, and list the choices of each."""
-    members = {}
+    members: Members = {}
     for action in parser._actions:
         if action.option_strings:
             name = min(action.option_strings, key=lambda flag: (not flag.startswith("--"), len(flag)))
