@@ -37,16 +37,16 @@ def _stand_in(problem: str) -> type:
     """ParaView 6.1 rejects a plugin file that has no proxies, so there is one that repeats the message."""
     tools = importlib.import_module("paraview.util.vtkAlgorithm")
 
-    def start(self: object) -> None:
-        tools.VTKPythonAlgorithmBase.__init__(self, nInputPorts=0)
+    @tools.smproxy.source(name="GeoWaveNotPrepared", label="GeoWave Is Not Prepared")
+    class GeoWaveNotPrepared(tools.VTKPythonAlgorithmBase):  # type: ignore[name-defined]
+        def __init__(self) -> None:
+            super().__init__(nInputPorts=0)
 
-    def report(*_: object) -> int:
-        _show(problem)
-        return 1
+        def RequestData(self, *_: object) -> int:
+            _show(problem)
+            return 1
 
-    members = {"__module__": __name__, "__init__": start, "RequestData": report}
-    source = type("GeoWaveNotPrepared", (tools.VTKPythonAlgorithmBase,), members)
-    return tools.smproxy.source(name="GeoWaveNotPrepared", label="GeoWave Is Not Prepared")(source)
+    return GeoWaveNotPrepared
 
 
 paraview_plugin_name = "GeoWave"
@@ -56,5 +56,7 @@ except ImportError as problem:  # raised on, it would end in a traceback and a m
     _show(str(problem))
     GeoWaveNotPrepared = _stand_in(str(problem))
 else:
-    paraview_plugin_version = importlib.import_module("geowave_plugin").__version__
-    globals().update(importlib.import_module("geowave_plugin.paraview.proxies").make_proxies(__name__))
+    import geowave_plugin
+    from geowave_plugin.paraview.classes import *  # noqa: F403 (ParaView looks for proxies among this file's names)
+
+    paraview_plugin_version = geowave_plugin.__version__

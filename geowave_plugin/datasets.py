@@ -6,8 +6,8 @@ from typing import NamedTuple
 import pyvista as pv
 from numpy.typing import ArrayLike
 
-from .api.calling import documents
 from .api.datasets import to_image, to_points
+from .api.docstrings import documents
 from .core.errors import InputError
 from .core.files import PathLike, atomic
 from .synthetic import breccia, channels as _channels, porphyry
@@ -51,7 +51,7 @@ def channels(shape: ArrayLike = (250, 250), *, seed: int = 0) -> pv.ImageData:
     >>> image.n_cells, gw.category_names(image)
     (2400, {0: 'shale', 1: 'channel sand'})
     """
-    return to_image(_channels.channels(ChannelOptions.among(locals())))
+    return to_image(_channels.channels(ChannelOptions.of(seed=seed, shape=shape)))
 
 
 @documents(ReservoirOptions)
@@ -80,7 +80,7 @@ def reservoir(shape: ArrayLike = (130, 100, 30), *, seed: int = 0) -> pv.ImageDa
     >>> image.n_cells, image.cell_data.keys()
     (3000, ['porosity'])
     """
-    return to_image(_channels.reservoir(ReservoirOptions.among(locals())))
+    return to_image(_channels.reservoir(ReservoirOptions.of(seed=seed, shape=shape)))
 
 
 @documents(ExampleOptions)
@@ -169,5 +169,5 @@ def olympic_dam_analogue(*, seed: int = 0, copper: bool = False, geophysics: boo
     >>> grid.n_cells, holes.n_lines
     (64000, 36)
     """
-    grid, training, holes, truth = breccia.deposit(AnalogueOptions.among(locals()))
+    grid, training, holes, truth = breccia.deposit(AnalogueOptions.of(seed=seed, copper=copper, geophysics=geophysics))
     return Case(to_image(grid), to_image(training), to_points(holes), to_image(truth))

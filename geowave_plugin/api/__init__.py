@@ -1,1 +1,1 @@
-"""What the public functions of every subject share: calling a capability, and returning PyVista datasets."""
+"""What the public functions of every subject share: their docstrings, their progress bar and their results."""

@@ -2,95 +2,88 @@
 
 from argparse import SUPPRESS, ArgumentParser, BooleanOptionalAction
 from pathlib import Path
-from typing import Any
 
+from ..capabilities import CAPABILITIES
+from ..core.capability import GRID, REQUIRED_DATA, Capability, Gives, Holds, Input
 from ..core.content import GridOptions
-from ..core.options import Options
-from ..core.realisations import EnsembleOptions
-from ..domains.options import AroundOptions, DomainOptions, FlagOptions
-from ..drillholes.options import CapOptions, CompositeOptions, ContactOptions, RecodeOptions
-from ..gaussian.options import GradeOptions, KrigingOptions, ModelOptions, TransformOptions
 from ..gaussian.registry import SIMULATORS
-from ..gaussian.truncated.options import PgsimOptions
-from ..patterns.options import AlternativeOptions, ControlOptions, LearnOptions, PatternOptions, SearchOptions
-from ..resources.options import (
-    ClassifyOptions,
-    ReblockOptions,
-    StatementOptions,
-    SummaryOptions,
-    SwathOptions,
-    TonnageOptions,
-)
-from ..runs.options import JointRunOptions, RunOptions
+from ..patterns.options import LearnOptions
+from ..resources.options import SummaryOptions, TonnageOptions
+from ..runs.options import RunOptions
 from ..sections.options import SectionOptions, SheetOptions
 from ..tables.options import DrillholeOptions, InspectOptions, ReadOptions, WriteOptions
-from .flags import add_options
+from .flags import Flags, add_options, flag_of
 
 _ENDINGS = "Its ending chooses the format: .vti, .csv, .gslib, .grdecl or .omf."
-_SURFACE = "a wireframe, drillholes for their collars, points, or an elevation"
-CROSS_VALIDATED = ["pgsim", "wavesim", "filtersim", *SIMULATORS]
-STEPS: dict[str, type[Options]] = {
-    "composite": CompositeOptions,
-    "cap": CapOptions,
-    "contacts": ContactOptions,
-    "reblock": ReblockOptions,
-    "classify": ClassifyOptions,
-    "swath": SwathOptions,
-    "statement": StatementOptions,
+_FORMS = {
+    Holds.RESULT: "It may be a grid file, a table of blocks or a store.",
+    Holds.TRAINING_IMAGE: "A picture, or a library from learn, will also do.",
+    Holds.SURFACE: "An elevation will also do.",
+    Holds.NAMED_SOLIDS: "They may be STL, OBJ, PLY or DXF files.",
 }
+CROSS_VALIDATED = ["pgsim", "wavesim", "filtersim", *SIMULATORS]
 
 
-def groups_of(method: str) -> list[type[Options]]:
-    """The options of a simulator, or of kriging."""
-    if method in SIMULATORS:
-        return [ModelOptions, JointRunOptions, TransformOptions, SIMULATORS[method].options]
-    if method == "pgsim":
-        return [PgsimOptions, RunOptions]
-    if method == "krige":
-        return [ModelOptions, KrigingOptions]
-    if method == "grades_by_rock":
-        return [GradeOptions]
-    if method == "wavesim":
-        return [RunOptions, LearnOptions, SearchOptions, ControlOptions, AlternativeOptions]
-    return [RunOptions, PatternOptions, SearchOptions]
-
-
-def simulate(parser: ArgumentParser, command: str) -> None:
-    method = command.replace("-", "_")
-    from_image = SearchOptions in groups_of(method)
-    if from_image:
-        parser.add_argument(
-            "training", type=Path, metavar="TRAINING", help="A grid, a picture, or a library from learn."
-        )
-        add_options(parser, ReadOptions, only=["shape"], prefix="training_")
-    if ControlOptions in groups_of(method):
-        parser.add_argument(
-            "--zone-images",
-            type=Path,
-            nargs="+",
-            default=[],
-            metavar="FILE",
-            help="With --zones: the images of the second and later zones, in the order of their codes.",
-        )
-        parser.add_argument(
-            "--alternatives",
-            type=Path,
-            nargs="+",
-            default=[],
-            metavar="FILE",
-            help="Other training images that may be the right one. The realisations are shared among all the images.",
-        )
-    parser.set_defaults(method=method)
-    _output(parser, required=method == "krige")
-    parser.add_argument("--progress-bar", action=BooleanOptionalAction, help="By default it shows on a terminal.")
-    grid = parser.add_argument_group("the grid")
-    if method == "grades_by_rock":
-        parser.usage = "%(prog)s FILE -o FILE [options]"
-        grid.add_argument("file", type=Path, metavar="FILE", help="A grid file or a store, with simulated rock types.")
+def capability(parser: ArgumentParser, command: str) -> None:
+    """Add the arguments that follow from a capability's declaration."""
+    declared = CAPABILITIES[command.replace("-", "_")]
+    parser.set_defaults(capability=declared)
+    if declared.gives is Gives.REPORT:
+        text = "The report as .html, or its tables as .xlsx or .csv. It may be given again."
+        parser.add_argument("-o", "--output", type=Path, action="append", default=[], metavar="FILE", help=text)
     else:
-        parser.usage = f"%(prog)s{' TRAINING' * from_image} (--grid FILE | --shape N ...) -o FILE [options]"
-        _grid(grid)
-    _inputs(parser, grid, method)
+        can_store = any(option.name == "store" for option in declared.declared)
+        _output(parser, required=not can_store)
+    if declared.reports_progress:
+        _progress_bar(parser)
+    for each in declared.inputs:
+        _input(parser, each)
+    add_options(parser.add_argument_group("the method"), *declared.options)
+    parser.usage = _usage(declared)
+
+
+def _usage(declared: Capability) -> str:
+    words = ["%(prog)s"]
+    for each in filter(_is_positional, declared.inputs):
+        words.append(f"{_metavar(each)} ..." if each.repeatable else _metavar(each))
+    if GRID in declared.inputs:
+        words.append("(--grid FILE | --shape N ...)")
+    if REQUIRED_DATA in declared.inputs:
+        words.append("--data FILE")
+    words.append("[-o FILE]" if declared.gives is Gives.REPORT else "-o FILE")
+    return " ".join([*words, "[options]"])
+
+
+def _is_positional(declared: Input) -> bool:
+    return not declared.optional and declared.holds not in (Holds.GRID, Holds.HARD_DATA)
+
+
+def _metavar(declared: Input) -> str:
+    return "TRAINING" if declared.name == "training" else "FILE"
+
+
+def _input(parser: ArgumentParser, declared: Input) -> None:
+    """Add the arguments that give one input. `inputs.load_input` reads them."""
+    if declared.holds is Holds.GRID:
+        _grid(parser)
+    elif declared.holds is Holds.HARD_DATA:
+        _data(parser)
+    elif declared.holds is Holds.MASK:
+        text = "The grid's array that is 1 in the cells to fill, or the file of a surface or a closed wireframe."
+        parser.add_argument("--mask", metavar="NAME", help=text)
+    else:
+        parser.add_argument(
+            declared.name if _is_positional(declared) else flag_of(declared.name),
+            type=Path,
+            nargs="+" if declared.repeatable else None,
+            metavar=_metavar(declared),
+            help=f"{declared.help} {_FORMS.get(declared.holds, '')}".strip(),
+        )
+    if declared.name == "training":
+        add_options(parser, ReadOptions, only=["shape"], prefix="training_")
+    if declared.holds is Holds.NAMED_SOLIDS:
+        text = "One for each file. By default its name, or a DXF file's layers."
+        parser.add_argument("--rocks", nargs="+", metavar="NAME", help=text)
 
 
 def cross_validate(parser: ArgumentParser, command: str) -> None:
@@ -99,56 +92,21 @@ def cross_validate(parser: ArgumentParser, command: str) -> None:
     if not method:
         parser.add_argument("method", choices=CROSS_VALIDATED, help="The simulator. Add --help for its options.")
         return
-    if SearchOptions in groups_of(method):
-        parser.add_argument("training", type=Path, nargs="+", metavar="TRAINING", help="The images to compare.")
-        add_options(parser, ReadOptions, only=["shape"], prefix="training_")
-    parser.set_defaults(method=method)
-    parser.usage = f"%(prog)s{' TRAINING ...' * (SearchOptions in groups_of(method))} --grid FILE --data FILE [options]"
+    simulator = CAPABILITIES[method]
+    parser.set_defaults(simulator=simulator)
     parser.add_argument("-o", "--output", type=Path, metavar="FILE", help="The report, with its figure, as HTML.")
     parser.add_argument("--folds", type=int, metavar="N", help="The groups that the holes are dealt into. Default: 5.")
     parser.add_argument("--holes", metavar="NAME", help="The data's array that names each sample's hole.")
-    parser.add_argument("--progress-bar", action=BooleanOptionalAction, help="By default it shows on a terminal.")
-    _inputs(parser, _grid(parser.add_argument_group("the grid")), method)
-
-
-def _inputs(parser: ArgumentParser, grid: Any, method: str) -> None:
-    grid.add_argument(
-        "--mask",
-        metavar="NAME",
-        help="The grid's array that is 1 in the cells to fill, or the file of a surface or a closed wireframe.",
-    )
-    if method == "pgsim":
-        grid.add_argument("--surface", type=Path, metavar="FILE", help=f"What depths count from: {_SURFACE}.")
-    _data(parser)
-    add_options(parser.add_argument_group("the method"), *groups_of(method))
-
-
-def _grid(group: Any) -> Any:
-    group.add_argument("--grid", type=Path, metavar="FILE", help="A grid file, or a table of blocks. Else --shape.")
-    add_options(group, ReadOptions, only=[each.name for each in GridOptions.declared()])
-    return group
-
-
-def domains(parser: ArgumentParser, step: str) -> None:
-    parser.set_defaults(step=step)
-    if step in ("recode", "grid-around"):
-        parser.add_argument("file", type=Path, help="Desurveyed holes from `geowave drillholes`, or samples.")
-        add_options(parser, RecodeOptions if step == "recode" else AroundOptions)
-    elif step == "domain":
-        for side in ("below", "above"):
-            parser.add_argument(f"--{side}", type=Path, metavar="FILE", help=f"A surface to stay {side}: {_SURFACE}.")
-        parser.add_argument("--inside", type=Path, nargs="+", metavar="FILE", help="Closed wireframes. Any will do.")
-        parser.add_argument("--near", type=Path, metavar="FILE", help="Desurveyed holes, or samples.")
-        add_options(parser, DomainOptions)
-    else:
-        parser.add_argument("solids", type=Path, nargs="+", metavar="FILE", help="Closed STL, OBJ, PLY or DXF solids.")
-        parser.add_argument(
-            "--rocks", nargs="+", metavar="NAME", help="One for each file. By default its name, or a DXF file's layers."
-        )
-        add_options(parser, FlagOptions)
-    if step in ("domain", "flag"):
-        _grid(parser.add_argument_group("the grid"))
-    _output(parser, required=True)
+    _progress_bar(parser)
+    images = ""
+    for each in simulator.inputs:
+        if each.name == "training":
+            images = " TRAINING ..."
+            _input(parser, each._replace(help="The images to compare.", repeatable=True))
+        elif each.holds is not Holds.TRAINING_IMAGE:
+            _input(parser, each)
+    add_options(parser.add_argument_group("the method"), *simulator.options)
+    parser.usage = f"%(prog)s{images} --grid FILE --data FILE [options]"
 
 
 def learn(parser: ArgumentParser, _: str) -> None:
@@ -190,31 +148,6 @@ def summarise(parser: ArgumentParser, _: str) -> None:
     parser.add_argument("--table", type=Path, metavar="FILE", help="Save the tonnages as .csv, .xlsx or .html.")
     add_options(parser, TonnageOptions)
     add_options(parser, SummaryOptions, only=["quantiles"])
-
-
-def steps(parser: ArgumentParser, step: str) -> None:
-    of_grid = issubclass(STEPS[step], EnsembleOptions)
-    parser.set_defaults(step=step, of_grid=of_grid)
-    text = (
-        "A grid file, a table of blocks or a store, with realisations."
-        if of_grid
-        else "Holes from `geowave drillholes`."
-    )
-    parser.add_argument("file", type=Path, help=text)
-    if step in ("contacts", "swath", "statement"):
-        _reports(parser)
-    else:
-        _output(parser, required=True)
-    add_options(parser, STEPS[step])
-    if step in ("swath", "statement"):
-        _data(parser)
-
-
-def _reports(parser: ArgumentParser) -> None:
-    text = "The report as .html, or its tables as .xlsx or .csv. It may be given again."
-    parser.add_argument(
-        "-o", "--output", dest="reports", type=Path, action="append", default=[], metavar="FILE", help=text
-    )
 
 
 def validate(parser: ArgumentParser, _: str) -> None:
@@ -270,6 +203,16 @@ def run(parser: ArgumentParser, _: str) -> None:
     parser.add_argument("--variant", choices=["refined", "published"], help="for WSIM and DWSIM; default: refined")
 
 
+def _progress_bar(parser: ArgumentParser) -> None:
+    parser.add_argument("--progress-bar", action=BooleanOptionalAction, help="By default it shows on a terminal.")
+
+
+def _grid(parser: ArgumentParser) -> None:
+    group = parser.add_argument_group("the grid")
+    group.add_argument("--grid", type=Path, metavar="FILE", help="A grid file, or a table of blocks. Else --shape.")
+    add_options(group, ReadOptions, only=[each.name for each in GridOptions.declared()])
+
+
 def _ensemble(parser: ArgumentParser) -> None:
     parser.add_argument("file", type=Path, help="a grid file, a table of blocks or a store, with realisations")
     add_options(parser, ReadOptions, only=["shape", "spacing", "origin", "n_realisations"])
@@ -280,7 +223,7 @@ def _output(parser: ArgumentParser, required: bool) -> None:
     add_options(parser, WriteOptions)
 
 
-def _data(parser: ArgumentParser) -> Any:
+def _data(parser: ArgumentParser) -> Flags:
     group = parser.add_argument_group("the hard data", "Give --data, or --collars and --intervals.")
     group.add_argument("--data", type=Path, metavar="FILE", help="Samples, desurveyed holes, or a partly filled grid.")
     for table in ("collars", "intervals", "surveys"):
@@ -291,6 +234,6 @@ def _data(parser: ArgumentParser) -> Any:
     return group
 
 
-def _join(parser: Any) -> None:
+def _join(parser: Flags) -> None:
     text = "Another table of intervals, to join with the first. It may be given again."
     parser.add_argument("--join", type=Path, action="append", default=SUPPRESS, metavar="FILE", help=text)

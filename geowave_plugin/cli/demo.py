@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from .. import datasets
-from ..api.calling import COMPILING
+from ..api.progress_bar import COMPILING
 from ..core.jit import when_compiling
 from ..files.api.files import write
 from ..grids.api import category_names, realisations

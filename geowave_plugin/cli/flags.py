@@ -5,11 +5,14 @@ import contextlib
 import shlex
 import warnings
 from collections.abc import Collection, Iterator
-from typing import Any
+from typing import Any, TypeAlias
 
 from ..core.errors import DataWarning, InputError, Mention, Message, message_of, plain
 from ..core.option_types import Choice, Flag, Numbers, Size, Text, Vector
 from ..core.options import Option, Options
+
+Flags: TypeAlias = argparse._ActionsContainer
+"""A parser, or one of its groups of arguments."""
 
 _SHORT = {"n_realisations": ["-n"], "executor": ["--scheduler"]}
 
@@ -19,31 +22,38 @@ def flag_of(name: str) -> str:
     return "--" + name.replace("_", "-")
 
 
-def add_options(parser: Any, *groups: type[Options], only: Collection[str] = (), prefix: str = "") -> None:
-    """A flag that is not given leaves no argument, so that the function's own default holds."""
-    for option in (each for group in groups for each in group.declared() if not only or each.name in only):
-        kind = option.kind
-        flag = flag_of(prefix + option.name)
-        text = option.help.replace("%", "%%")
-        if isinstance(kind, Flag):
-            parser.add_argument(flag, action=argparse.BooleanOptionalAction, default=argparse.SUPPRESS, help=text)
-            continue
-        several = isinstance(kind, Size | Vector | Numbers)
-        shown = option.default not in (None, "auto")
-        default = " ".join(f"{each:g}" for each in option.default) if several and shown else option.default
-        parser.add_argument(
-            *_SHORT.get(option.name, ()),
-            flag,
-            dest=prefix + option.name,
-            action=_Checked,
-            const=option,
-            nargs="+" if several else None,
-            default=argparse.SUPPRESS,
-            metavar="N" if several else "|".join(kind.choices) if isinstance(kind, Choice) else "VALUE",
-            help=text
-            + f" It takes {kind.wanted()}." * (not isinstance(kind, Choice | Text))
-            + f" Default: {default}." * shown,
-        )
+def add_options(parser: Flags, *groups: type[Options], only: Collection[str] = (), prefix: str = "") -> None:
+    """A flag that is not given leaves no argument, so that the option's own default holds."""
+    for group in groups:
+        for option in group.declared():
+            if not only or option.name in only:
+                _add_option(parser, option, prefix + option.name)
+
+
+def _add_option(parser: Flags, option: Option, name: str) -> None:
+    kind = option.kind
+    text = option.help.replace("%", "%%")
+    if isinstance(kind, Flag):
+        parser.add_argument(flag_of(name), action=argparse.BooleanOptionalAction, default=argparse.SUPPRESS, help=text)
+        return
+    several = isinstance(kind, Size | Vector | Numbers)
+    if not isinstance(kind, Choice | Text):
+        text += f" It takes {kind.wanted()}."
+    if option.default not in (None, "auto"):
+        default = " ".join(f"{each:g}" for each in option.default) if several else option.default
+        text += f" Default: {default}."
+    metavar = "N" if several else "VALUE"
+    parser.add_argument(
+        *_SHORT.get(option.name, ()),
+        flag_of(name),
+        dest=name,
+        action=_Checked,
+        const=option,
+        nargs="+" if several else None,
+        default=argparse.SUPPRESS,
+        metavar="|".join(kind.choices) if isinstance(kind, Choice) else metavar,
+        help=text,
+    )
 
 
 class _Checked(argparse.Action):

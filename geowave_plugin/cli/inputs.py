@@ -8,13 +8,15 @@ import pyvista as pv
 
 import geowave_plugin as gw
 
+from ..core.capability import Holds, Input
 from ..core.content import GridOptions
 from ..core.errors import InputError
 from ..core.files import existing, require_writable
 from ..core.options import Options
-from ..domains.api import WIREFRAME_ENDINGS
+from ..domains.steps.blocks import by_name
 from ..files.api import files
 from ..files.api.vtk_files import vtk_ending
+from ..files.api.wireframes import WIREFRAME_ENDINGS
 from ..formats.npy import is_library
 from ..formats.store.reading import is_folder
 from ..grids import api as grids
@@ -47,6 +49,45 @@ def load(path: Path, arguments: Arguments, grid: bool = False, **flags: str) -> 
         return files.read(path, grid=grid, **hints)
 
 
+def load_input(declared: Input, arguments: Arguments, grid: pv.DataSet | None) -> Any:
+    """Read one input of a capability, or return None if it was left out. A mask may name an array of `grid`."""
+    if declared.holds is Holds.GRID:
+        return load_grid(arguments)
+    if declared.holds is Holds.HARD_DATA:
+        return load_data(arguments)
+    given = arguments.get(declared.name)
+    if given is None:
+        return None
+    if declared.holds is Holds.MASK:
+        assert grid is not None
+        return _load_mask(given, grid, arguments)
+    if declared.holds is Holds.SURFACE:
+        return _load_surface(given, arguments)
+    if declared.holds is Holds.SOLIDS:
+        return given  # which are read as in Python
+    if declared.holds is Holds.NAMED_SOLIDS:
+        return _named_solids(given, arguments["rocks"])
+    if declared.name == "alternatives":  # which a report and a record call by their files' names
+        return {str(path): load_training(path, arguments) for path in given}
+    if declared.repeatable:
+        return [_load_file(declared, path, arguments) for path in given]
+    return _load_file(declared, given, arguments)
+
+
+def _load_file(declared: Input, path: Path, arguments: Arguments) -> Any:
+    if declared.holds is Holds.TRAINING_IMAGE:
+        return load_training(path, arguments)
+    return load(path, arguments, grid=declared.holds is Holds.RESULT)
+
+
+def _named_solids(paths: list[Path], rocks: list[str] | None) -> Path | list[Path] | dict[str, list[Path]]:
+    if rocks is None:
+        return paths[0] if len(paths) == 1 else paths
+    if len(rocks) != len(paths):
+        raise InputError(f"--rocks has {len(rocks)} name(s) for {len(paths)} file(s).")
+    return by_name(rocks, paths)
+
+
 def load_training(path: Path, arguments: Arguments) -> Any:
     """An image, or a saved library."""
     return (
@@ -68,17 +109,14 @@ def load_grid(arguments: Arguments) -> pv.DataSet:
     return grids.grid(**given(arguments, GridOptions))
 
 
-def load_mask(grid: pv.DataSet, arguments: Arguments) -> str | pv.DataSet | None:
+def _load_mask(mask: str, grid: pv.DataSet, arguments: Arguments) -> str | pv.DataSet:
     """The name of one of the grid's arrays, or else a wireframe from a file."""
-    mask = arguments["mask"]
-    is_file = mask is not None and mask not in grid.cell_data and Path(mask).suffix.lower() in WIREFRAME_ENDINGS
+    is_file = mask not in grid.cell_data and Path(mask).suffix.lower() in WIREFRAME_ENDINGS
     return load(Path(mask), arguments) if is_file else mask
 
 
-def load_surface(given: Path | None, arguments: Arguments) -> Any:
+def _load_surface(given: Path, arguments: Arguments) -> float | dict[str, pv.DataSet]:
     """An elevation, or a file under its name."""
-    if given is None:
-        return None
     try:
         return float(str(given))
     except ValueError:

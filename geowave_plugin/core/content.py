@@ -17,6 +17,7 @@ Triple = tuple[float, float, float]
 
 GHOSTS = "vtkGhostType"  # VTK's cell array of flags
 HIDDEN = 32  # its flag for a cell that is not drawn
+GRIDS = ("vtkImageData", "vtkRectilinearGrid", "vtkStructuredGrid")  # the VTK classes of a block model
 HOLE_ARRAYS = ("hole", "from", "to")  # the arrays that desurveyed intervals have besides their values
 LAYER_ARRAY = "layer"  # the array that names the solid of each face in a DXF file
 

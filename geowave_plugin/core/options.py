@@ -7,29 +7,36 @@ values are checked and put in one form when the dataclass is made.
 import dataclasses
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import Any, Literal, TypeVar
 
 from .option_types import Kind, checked
+
+Heading = Literal["Run", "Data", "Training Image", "Controls", "Method"]
 
 
 @dataclass(frozen=True)
 class Option:
-    """One declared option. A default of None means that the method chooses."""
+    """One declared option."""
 
     name: str
     default: Any
     kind: Kind
     help: str
-    advanced: bool
+    advanced: bool  # whether ParaView shows it only with the advanced properties
+    absent: bool  # whether a default of None means that there is none, and not that the method chooses one
+    heading: Heading | None  # where a long panel shows it. Without a heading it comes first.
 
     def check(self, value: Any) -> Any:
         """Return the value in its standard form, or raise an error that names the option."""
         return None if value is None and self.default is None else checked(self.name, value, self.kind)
 
 
-def option(default: Any, kind: Kind, help: str, *, advanced: bool = False) -> Any:
-    """Declare a field of an `Options` dataclass."""
-    return dataclasses.field(default=default, metadata={"kind": kind, "help": help, "advanced": advanced})
+def option(
+    default: Any, kind: Kind, help: str, *, advanced: bool = False, absent: bool = False, heading: Heading | None = None
+) -> Any:
+    """Declare a field of an `Options` dataclass. `Option` describes the arguments."""
+    metadata = {"kind": kind, "help": help, "advanced": advanced, "absent": absent, "heading": heading}
+    return dataclasses.field(default=default, metadata=metadata)
 
 
 Group = TypeVar("Group", bound="Options")
@@ -51,8 +58,8 @@ class Options:
     @classmethod
     def field(cls, name: str) -> Any:
         """Return a copy of one option's declaration, for use in another group."""
-        (declared,) = (each for each in cls.declared() if each.name == name)
-        return option(declared.default, declared.kind, declared.help, advanced=declared.advanced)
+        (declared,) = (field for field in dataclasses.fields(cls) if field.name == name)
+        return dataclasses.field(default=declared.default, metadata=declared.metadata)
 
     @classmethod
     def of(cls: type[Group], **given: Any) -> Group:
@@ -61,5 +68,5 @@ class Options:
 
     @classmethod
     def among(cls: type[Group], values: Mapping[str, Any]) -> Group:
-        """Make the group from the entries of `values` that are its options. A function passes its `locals()`."""
+        """Make the group from the entries of `values` that are its options."""
         return cls(**{each.name: values[each.name] for each in cls.declared() if each.name in values})

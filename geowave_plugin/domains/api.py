@@ -1,23 +1,17 @@
-"""The steps before a simulation: grouping the logged rocks, and laying out the grid and its domain."""
+"""The public functions that lay out a grid, and that choose or name its blocks by surfaces and solids."""
 
-import os
-from collections.abc import Mapping
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pyvista as pv
 from numpy.typing import ArrayLike, NDArray
 
-from ..api.calling import documents, progress_bar_for
-from ..api.datasets import Dataset, to_image, with_arrays
-from ..core.content import LAYER_ARRAY
+from ..api.datasets import Dataset
+from ..api.docstrings import documents
+from ..api.performing import perform
 from ..core.errors import InputError
-from ..files.api.files import read
+from .capabilities import DOMAIN, FLAG, GRID_AROUND
 from .options import AroundOptions, DomainOptions, FlagOptions
-from .steps import blocks as domains
-
-WIREFRAME_ENDINGS = ".stl", ".obj", ".ply", ".dxf", ".vtp", ".vtk"
 
 
 @documents(AroundOptions)
@@ -48,7 +42,7 @@ def grid_around(
     >>> gw.grid_around({"x": [12, 95], "y": [3, 48], "z": [100, 61]}, (10, 10, 5)).bounds[:]
     (10.0, 100.0, 0.0, 50.0, 60.0, 100.0)
     """
-    grid = to_image(domains.grid_around(data, AroundOptions.among(locals())))
+    grid = perform(GRID_AROUND, {"data": data, "spacing": spacing, "margin": margin, "azimuth": azimuth, "trim": trim})
     if np.shape(spacing) == (2,) and grid.dimensions[2] > 2:
         raise InputError("spacing has two numbers, and the data differ in z. Give the size along x, y and z.")
     return grid
@@ -99,9 +93,9 @@ def domain(
     >>> gw.domain(gw.grid((1, 1, 4)), below=3, above=1).tolist()
     [False, True, True, False]
     """
-    options = DomainOptions.among(locals())
-    with progress_bar_for("domain", None) as progress:
-        return domains.domain(grid, opened(below), opened(above), opened(inside), near, options, progress)
+    limits = {"below": below, "above": above, "inside": inside, "near": near, "within": within}
+    marked = perform(DOMAIN, {"grid": grid, **limits, "progress_bar": None})
+    return np.asarray(marked.cell_data["domain"], bool)
 
 
 @documents(FlagOptions)
@@ -143,43 +137,4 @@ def flag(grid: Dataset, solids: Any, *, outside: str | int = "outside", name: st
     >>> flagged["rock"].tolist(), gw.category_names(flagged)
     ([0, 1, 1, 0], {0: 'waste', 1: 'ore'})
     """
-    options = FlagOptions.among(locals())
-    with progress_bar_for("flag", None) as progress:
-        return with_arrays(grid, domains.flag(grid, _by_layer(opened(solids), solids), options, progress))
-
-
-def opened(given: Any) -> Any:
-    """Replace the paths in an argument by the datasets read from them. Files that no mapping names take their stems."""
-    if _is_path(given):
-        return {Path(given).stem: read(given)}
-    if isinstance(given, list | tuple) and given and all(map(_is_path, given)):
-        return domains.by_name([Path(path).stem for path in given], [read(path) for path in given])
-    if isinstance(given, list | tuple):
-        return [read(item) if _is_path(item) else item for item in given]
-    if isinstance(given, Mapping):
-        return {name: _read_all(group) for name, group in given.items()}
-    return given
-
-
-def _is_path(given: Any) -> bool:
-    return isinstance(given, str | os.PathLike)
-
-
-def _read_all(group: Any) -> Any:
-    if isinstance(group, list | tuple):
-        return [read(item) if isinstance(item, os.PathLike) or _is_file(item) else item for item in group]
-    return read(group) if _is_path(group) else group
-
-
-def _is_file(item: Any) -> bool:
-    """Text in a list may be a table's column, so it is a file only if it looks like a wireframe's."""
-    return isinstance(item, str) and Path(item).suffix.lower() in WIREFRAME_ENDINGS
-
-
-def _by_layer(solids: Any, given: Any) -> Any:
-    """Unwrap a single file that has several layers, so that the layers name the solids and the file does not."""
-    if _is_path(given):
-        (dataset,) = solids.values()
-        if len(set(dataset.cell_data.get(LAYER_ARRAY, ()))) > 1:
-            return dataset
-    return solids
+    return perform(FLAG, {"grid": grid, "solids": solids, "outside": outside, "name": name, "progress_bar": None})

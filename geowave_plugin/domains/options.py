@@ -46,7 +46,9 @@ class AroundOptions(Options):
 class DomainOptions(Options):
     """The options of `domain`."""
 
-    within: float | None = option(None, Real(positive=True), "How far from the holes in near a block's centre may lie.")
+    within: float | None = option(
+        None, Real(positive=True), "How far from the holes in near a block's centre may lie.", absent=True
+    )
 
 
 @dataclass(frozen=True)

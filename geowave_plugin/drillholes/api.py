@@ -1,18 +1,17 @@
-"""Preparing assays: composites, top cuts, and the grade across contacts."""
+"""The public functions that prepare drillholes: recoding, composites, top cuts, and the grade across contacts."""
 
 from collections.abc import Mapping
 from typing import Any
 
 import pyvista as pv
 
-from ..api.calling import documents
-from ..api.datasets import Dataset, to_points, with_arrays
+from ..api.datasets import Dataset
+from ..api.performing import performs
 from ..reports.report import Report
-from .options import CapOptions, CompositeOptions, ContactOptions, RecodeOptions
-from .steps import assays, recoding
+from .capabilities import CAP, COMPOSITE, CONTACTS, RECODE
 
 
-@documents(CompositeOptions)
+@performs(COMPOSITE)
 def composite(
     data: pv.DataSet, length: float | None = None, *, by: str | None = None, density: str | None = None
 ) -> pv.PolyData:
@@ -47,10 +46,9 @@ def composite(
     >>> gw.composite(holes, 2)["cu"].tolist()
     [1.5, 0.5]
     """
-    return to_points(assays.composite(data, CompositeOptions.among(locals())))
 
 
-@documents(CapOptions)
+@performs(CAP)
 def cap(
     data: Dataset,
     limit: float | Mapping[str, float] | None = None,
@@ -86,10 +84,9 @@ def cap(
     >>> capped["au"].tolist(), gw.record(capped)["metal_removed"]
     ([1.0, 6.0], 0.5)
     """
-    return with_arrays(data, assays.cap(data, CapOptions.among(locals())))
 
 
-@documents(ContactOptions)
+@performs(CONTACTS)
 def contacts(
     data: pv.DataSet,
     scalars: str | None = None,
@@ -127,10 +124,9 @@ def contacts(
     >>> gw.contacts(holes, step=2).tables["Contacts"]["kind"].tolist()
     ['hard']
     """
-    return assays.contacts(data, ContactOptions.among(locals()))
 
 
-@documents(RecodeOptions)
+@performs(RECODE)
 def recode(
     data: Dataset,
     groups: Mapping[Any, Any] | str,
@@ -167,4 +163,3 @@ def recode(
     >>> gw.recode(holes, {"Cover": ["soil"], "Granite": ["*granite"]})["rock"].tolist()
     [0, 1, 1]
     """
-    return with_arrays(data, recoding.recode(data, RecodeOptions.among(locals())))

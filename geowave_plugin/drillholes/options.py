@@ -21,9 +21,15 @@ class CompositeOptions(Options):
     length: float | None = option(
         None, Real(positive=True), "The length to aim for. By default the median length of the assayed intervals."
     )
-    by: str | None = option(None, ArrayName("data"), f"{_ROCKS} With 'hole', composites cross every contact.")
+    by: str | None = option(
+        None, ArrayName("data"), f"{_ROCKS} With 'hole', composites cross every contact.", absent=True
+    )
     density: str | None = option(
-        None, ArrayName("data"), "An array of densities, to weigh grades by mass and not by length.", advanced=True
+        None,
+        ArrayName("data"),
+        "An array of densities, to weigh grades by mass and not by length.",
+        advanced=True,
+        absent=True,
     )
 
 
@@ -31,12 +37,19 @@ class CompositeOptions(Options):
 class CapOptions(Options):
     """The options of `cap`."""
 
-    limit: float | Mapping[str, float] | None = option(None, PerArray(), "The top cut. Higher values are set to it.")
+    limit: float | Mapping[str, float] | None = option(
+        None, PerArray(), "The top cut. Higher values are set to it.", absent=True
+    )
     quantile: float | None = option(
-        None, Real(positive=True), "In place of a limit: the share of the sampled length to leave below it, as in 0.99."
+        None,
+        Real(positive=True),
+        "In place of a limit: the share of the sampled length to leave below it, as in 0.99.",
+        absent=True,
     )
     scalars: str | None = option(None, ArrayName("data"), "The grade. By default the only one, or the active one.")
-    by: str | None = option(None, ArrayName("data"), "An array of rock types, each of which gets its own quantile.")
+    by: str | None = option(
+        None, ArrayName("data"), "An array of rock types, each of which gets its own quantile.", absent=True
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -51,7 +64,7 @@ class ContactOptions(Options):
     """The options of `contacts`."""
 
     scalars: str | None = option(None, ArrayName("data"), "The grade. By default the only one, or the active one.")
-    by: str | None = option(None, ArrayName("data"), _ROCKS)
+    by: str | None = option(None, ArrayName("data"), _ROCKS, absent=True)
     step: float | None = option(
         None, Real(positive=True), "The width of a class of distance. By default the median length of the intervals."
     )
@@ -106,5 +119,7 @@ class RecodeOptions(Options):
         "logged rock to its group will also do.",
     )
     scalars: str | None = option(None, ArrayName("data"), "The logged array. By default the one that has those rocks.")
-    others: Any = option(None, RockName(), "The group of every rock that is not named. By default they are left out.")
+    others: Any = option(
+        None, RockName(), "The group of every rock that is not named. By default they are left out.", absent=True
+    )
     name: str | None = option(None, Text(), "The new array. By default it takes the logged array's place.")

@@ -1,31 +1,33 @@
-"""VTK filters, sources, readers and writers. They need `vtkmodules` alone.
+"""VTK filters, sources, readers and writers. They need `vtkmodules` alone."""
 
-ParaView gets a proxy for every class listed here.
-"""
-
-from typing import TYPE_CHECKING
-
+from .domains import DomainFilter, FlagFilter, GridAroundFilter
+from .drillholes import CapFilter, CompositeFilter, ContactsFilter, RecodeFilter
 from .files import DrillholesSource, GslibWriter, InspectSource, Reader, Writer
-from .gaussian import SIMULATOR_FILTERS, GaussianFilter, GradesByRockFilter, KrigeFilter
-from .judging import CrossValidateFilter, ValidateFilter
-from .libraries import LearnPatternsFilter, PatternsSource
-from .resources import (
-    CapFilter,
-    ClassifyFilter,
-    CompositeFilter,
-    ContactsFilter,
-    ReblockFilter,
-    StatementFilter,
-    SwathFilter,
+from .gaussian import (
+    Db2simFilter,
+    DeclusterFilter,
+    DwsimFilter,
+    ExperimentalVariogramFilter,
+    FftsimFilter,
+    GradesByRockFilter,
+    HsimFilter,
+    KrigeFilter,
+    LusimFilter,
+    NormalScoresFilter,
+    PgsimFilter,
+    PwsimFilter,
+    SgsimFilter,
+    TbsimFilter,
+    VariogramSurfaceFilter,
 )
-from .rocks import DomainFilter, FlagFilter, GridAroundFilter, PgsimFilter, RecodeFilter
+from .patterns import FiltersimFilter, LearnPatternsFilter, PatternsSource, WavesimFilter
+from .realisations import RealisationsFilter
+from .resources import ClassifyFilter, ReblockFilter, StatementFilter, SummariseFilter, SwathFilter, TonnageFilter
 from .sections import SectionFilter
-from .simulators import FiltersimFilter, WavesimFilter
 from .sources import ChannelsSource, GridSource, OlympicDamAnalogueSource, ReservoirSource
-from .stepping import RealisationsFilter
 from .stores import StoreSource
-from .transforms import FromIndicatorsFilter, IndicatorsFilter, SummariseFilter, TonnageFilter
-from .variography import DeclusterFilter, ExperimentalVariogramFilter, NormalScoresFilter, VariogramSurfaceFilter
+from .transforms import FromIndicatorsFilter, IndicatorsFilter
+from .validation import CrossValidateFilter, ValidateFilter
 
 __all__ = [
     "CapFilter",
@@ -34,10 +36,13 @@ __all__ = [
     "CompositeFilter",
     "ContactsFilter",
     "CrossValidateFilter",
+    "Db2simFilter",
     "DeclusterFilter",
     "DomainFilter",
     "DrillholesSource",
+    "DwsimFilter",
     "ExperimentalVariogramFilter",
+    "FftsimFilter",
     "FiltersimFilter",
     "FlagFilter",
     "FromIndicatorsFilter",
@@ -45,33 +50,32 @@ __all__ = [
     "GridAroundFilter",
     "GridSource",
     "GslibWriter",
+    "HsimFilter",
     "IndicatorsFilter",
     "InspectSource",
     "KrigeFilter",
     "LearnPatternsFilter",
+    "LusimFilter",
     "NormalScoresFilter",
     "OlympicDamAnalogueSource",
     "PatternsSource",
     "PgsimFilter",
+    "PwsimFilter",
     "Reader",
     "RealisationsFilter",
     "ReblockFilter",
     "RecodeFilter",
     "ReservoirSource",
     "SectionFilter",
+    "SgsimFilter",
     "StatementFilter",
     "StoreSource",
     "SummariseFilter",
     "SwathFilter",
+    "TbsimFilter",
     "TonnageFilter",
     "ValidateFilter",
     "VariogramSurfaceFilter",
     "WavesimFilter",
     "Writer",
 ]
-__all__ += SIMULATOR_FILTERS
-globals().update(SIMULATOR_FILTERS)
-
-if TYPE_CHECKING:  # tells type checkers of the filters that come from the register
-
-    def __getattr__(name: str) -> type[GaussianFilter]: ...

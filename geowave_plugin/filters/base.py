@@ -3,34 +3,27 @@
 import contextlib
 import sys
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from logging.handlers import BufferingHandler
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar, TypeAlias
 
 import numpy as np
 from vtkmodules.util.vtkAlgorithm import VTKPythonAlgorithmBase
-from vtkmodules.vtkCommonCore import vtkOutputWindow
+from vtkmodules.vtkCommonCore import vtkInformation, vtkInformationVector, vtkOutputWindow
 from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkDataObjectTypes
 from vtkmodules.vtkCommonExecutionModel import vtkAlgorithm, vtkStreamingDemandDrivenPipeline as Pipeline
 
+from ..core.capability import Input
 from ..core.digest import fingerprint
 from ..core.errors import LOG, DataWarning, InputError, listing
 from ..core.options import Group, Option, Options
 from ..grids.arrays import add_arrays
 from ..grids.building import to_vtk_array
 
+InputInformation: TypeAlias = Sequence[vtkInformationVector]
+"""What VTK hands to a request: for each input port, the information of all its connections."""
+
 _FAILED = "geowave_failed"
-
-
-class Port(NamedTuple):
-    """An input. `role` is its argument in the PyVista function."""
-
-    label: str
-    role: str
-    types: tuple[str, ...]
-    help: str
-    optional: bool = False
-    repeatable: bool = False  # it then gives a list
 
 
 class _AbortedError(Exception):
@@ -49,7 +42,7 @@ class Algorithm(VTKPythonAlgorithmBase):
     a failure is shown in the output window, is kept in `error`, and leaves the output without arrays.
     """
 
-    ports: ClassVar[tuple[Port, ...]] = ()
+    ports: ClassVar[tuple[Input, ...]] = ()
     groups: ClassVar[tuple[type[Options], ...]] = ()
     outputs: ClassVar[dict[str, str | None]] = {"Output": None}  # labels and types; None is the first input's
 
@@ -70,9 +63,9 @@ class Algorithm(VTKPythonAlgorithmBase):
         return {option.name: option for group in cls.groups for option in group.declared()}
 
     @classmethod
-    def ports_by_role(cls) -> dict[str, Port]:
-        """The first port of each. A result serves as the grid."""
-        found = {port.role: port for port in reversed(cls.ports)}
+    def ports_by_name(cls) -> dict[str, Input]:
+        """The ports, by the names of their arguments in Python. A result serves as the grid."""
+        found = {port.name: port for port in cls.ports}
         return {"grid": found["result"], **found} if "result" in found else found
 
     def set(self, **options: Any) -> None:
@@ -93,7 +86,7 @@ class Algorithm(VTKPythonAlgorithmBase):
         """One group of the options, checked."""
         return group.among(self.values)
 
-    def execute(self, *inputs: Any) -> list[Any]:
+    def execute(self, *inputs: Any) -> list[vtkDataObject]:
         """A data object for each output, from one for each port, which is None if it is not connected."""
         raise TypeError(f"{type(self).__name__} must implement execute")
 
@@ -104,7 +97,7 @@ class Algorithm(VTKPythonAlgorithmBase):
         if self.GetAbortExecute():
             raise _AbortedError
 
-    def published(self, output: Any) -> None:
+    def published(self, output: vtkDataObject) -> None:
         """Called with each finished output."""
 
     @contextlib.contextmanager
@@ -129,21 +122,23 @@ class Algorithm(VTKPythonAlgorithmBase):
                     if issubclass(warning.category, DataWarning):
                         window.DisplayWarningText(f"{source}{warning.message}\n")
 
-    def output_type(self, port: int, inputs: Any) -> str:
+    def output_type(self, port: int, inputs: InputInformation) -> str:
         """The class of an output."""
         return list(self.outputs.values())[port] or vtkDataObject.GetData(inputs[0]).GetClassName()
 
-    def FillInputPortInformation(self, port: int, info: Any) -> int:
+    def FillInputPortInformation(self, port: int, info: vtkInformation) -> int:
         info.Set(vtkAlgorithm.INPUT_REQUIRED_DATA_TYPE(), "vtkDataObject")  # our own refusals say more than VTK's
         info.Set(vtkAlgorithm.INPUT_IS_OPTIONAL(), int(self.ports[port].optional))
         info.Set(vtkAlgorithm.INPUT_IS_REPEATABLE(), int(self.ports[port].repeatable))
         return 1
 
-    def FillOutputPortInformation(self, port: int, info: Any) -> int:
+    def FillOutputPortInformation(self, port: int, info: vtkInformation) -> int:
         info.Set(vtkDataObject.DATA_TYPE_NAME(), list(self.outputs.values())[port] or "vtkDataObject")
         return 1
 
-    def RequestDataObject(self, request: Any, inputs: Any, outputs: Any) -> int:
+    def RequestDataObject(
+        self, request: vtkInformation, inputs: InputInformation, outputs: vtkInformationVector
+    ) -> int:
         for port in range(len(self.outputs)):
             kind = self.output_type(port, inputs)
             present = vtkDataObject.GetData(outputs, port)
@@ -153,7 +148,9 @@ class Algorithm(VTKPythonAlgorithmBase):
                 )
         return 1
 
-    def RequestUpdateExtent(self, request: Any, inputs: Any, outputs: Any) -> int:
+    def RequestUpdateExtent(
+        self, request: vtkInformation, inputs: InputInformation, outputs: vtkInformationVector
+    ) -> int:
         """Ask every input for all of itself. By default each is cropped to the output's extent."""
         for info in (each for port in inputs or () for each in _connections(port)):
             info.Set(Pipeline.UPDATE_PIECE_NUMBER(), 0)
@@ -162,7 +159,7 @@ class Algorithm(VTKPythonAlgorithmBase):
                 info.Set(Pipeline.UPDATE_EXTENT(), info.Get(Pipeline.WHOLE_EXTENT()), 6)
         return 1
 
-    def RequestData(self, request: Any, inputs: Any, outputs: Any) -> int:
+    def RequestData(self, request: vtkInformation, inputs: InputInformation, outputs: vtkInformationVector) -> int:
         found = [[vtkDataObject.GetData(each) for each in _connections(port)] for port in inputs or ()]
         given: list[Any] = [
             sets if port.repeatable else next(iter(sets), None) for port, sets in zip(self.ports, found, strict=True)
@@ -191,7 +188,7 @@ class Algorithm(VTKPythonAlgorithmBase):
         return 1
 
 
-def _connections(port: Any) -> list[Any]:
+def _connections(port: vtkInformationVector) -> list[vtkInformation]:
     return [port.GetInformationObject(each) for each in range(port.GetNumberOfInformationObjects())]
 
 

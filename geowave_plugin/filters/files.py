@@ -4,7 +4,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, ClassVar
 
-from ..core.content import PointSet, RegularGrid
+from vtkmodules.vtkCommonCore import vtkInformation, vtkInformationVector
+from vtkmodules.vtkCommonDataModel import vtkDataObject
+
+from ..core.capability import Holds, Input
+from ..core.content import GRIDS, PointSet, RegularGrid
 from ..core.errors import InputError, inform, listing
 from ..core.option_types import FilePath
 from ..core.options import Options, option
@@ -14,12 +18,11 @@ from ..files.steps.export import outgoing
 from ..files.steps.inspection import inspect
 from ..files.writing import FORMATS, GSLIB, Format, write_file
 from ..grids.arrays import require_dataset
-from ..grids.building import to_dataset
-from ..grids.cells import GRIDS
+from ..grids.building import to_dataset, with_arrays
 from ..grids.stores import loaded
 from ..tables.options import DrillholeOptions, InspectOptions, ReadOptions, WriteOptions
-from .base import Algorithm, Port
-from .outputs import as_table, with_arrays
+from .base import Algorithm, InputInformation
+from .outputs import as_table
 from .sources import Source
 
 
@@ -60,7 +63,7 @@ class Reader(Source):
         """Return 1 if GeoWave should read the file. ParaView asks this of all the readers of a file extension."""
         return int(is_ours(Path(name)))
 
-    def output_type(self, port: int, inputs: Any) -> str:
+    def output_type(self, port: int, inputs: InputInformation) -> str:
         points = self.values["shape"] is None and any(isinstance(content, PointSet) for content in self.content())
         return "vtkPolyData" if points else "vtkImageData"
 
@@ -78,7 +81,9 @@ class DrillholesSource(Source):
         tables = [path for path in (files.intervals, files.second_intervals, files.third_intervals) if path]
         return [read_drillholes(files.collars, tables, files.surveys, self.options(DrillholeOptions))]
 
-    def RequestInformation(self, request: Any, inputs: Any, outputs: Any) -> int:
+    def RequestInformation(
+        self, request: vtkInformation, inputs: InputInformation, outputs: vtkInformationVector
+    ) -> int:
         return 1  # ParaView asks before the files are set, and lines have no extent to announce
 
 
@@ -95,7 +100,7 @@ class InspectSource(Algorithm):
     groups = (InspectedFile, InspectOptions)
     outputs: ClassVar[dict[str, str | None]] = {"Output": "vtkTable"}
 
-    def execute(self, *inputs: Any) -> list[Any]:
+    def execute(self, *inputs: Any) -> list[vtkDataObject]:
         def read(path: str, hints: ReadOptions) -> tuple[Any, Any]:
             content = read_file(path, hints)
             return to_dataset(content), content.content.roles
@@ -110,7 +115,7 @@ class InspectSource(Algorithm):
 class Writer(Algorithm):
     """Write a grid, samples or drillholes as GSLIB, CSV, GRDECL or OMF. The file's ending chooses."""
 
-    ports = (Port("Input", "dataset", (*GRIDS, "vtkPolyData"), "The grid or the samples to write."),)
+    ports = (Input("dataset", "Input", Holds.DATASET, "The grid or the samples to write.", (*GRIDS, "vtkPolyData")),)
     groups: ClassVar[tuple[type[Options], ...]] = (FileOptions, WriteOptions)
     outputs: ClassVar[dict[str, str | None]] = {}
 
@@ -120,7 +125,7 @@ class Writer(Algorithm):
             raise InputError(f"Cannot write {ending!r}. Use {listing(FORMATS)}.")
         return FORMATS[ending]
 
-    def execute(self, *inputs: Any) -> list[Any]:
+    def execute(self, *inputs: Any) -> list[vtkDataObject]:
         path = self.options(FileOptions).path
         require_dataset(inputs[0], "What is written")
         write_file(

@@ -10,15 +10,7 @@ from vtkmodules.vtkCommonExecutionModel import vtkStreamingDemandDrivenPipeline 
 
 from ..core.content import GHOSTS, HIDDEN, Arrays, RegularGrid
 from ..grids.arrays import ArrayKey, add_arrays, attach, read_variable
-from ..grids.building import to_vtk_array
-
-
-def with_arrays(dataset: Any, content: Arrays) -> Any:
-    """Return a shallow copy of the dataset with the arrays added."""
-    result = dataset.NewInstance()
-    result.ShallowCopy(dataset)
-    attach(result, content, to_vtk_array)
-    return result
+from ..grids.building import to_vtk_array, with_arrays
 
 
 def with_ensemble(grid: Any, content: Arrays) -> Any:

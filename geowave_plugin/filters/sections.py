@@ -9,6 +9,7 @@ from vtkmodules.vtkCommonDataModel import vtkPlane
 from vtkmodules.vtkFiltersCore import vtkCutter
 
 from ..core import records
+from ..core.capability import GRID, HARD_DATA
 from ..core.content import Arrays, PointSet
 from ..core.errors import inform
 from ..core.geometry import axis_steps
@@ -17,14 +18,13 @@ from ..core.options import Options, option
 from ..domains.steps.masks import read_mask
 from ..grids.arrays import choose_array, names_in, read_records
 from ..grids.building import to_dataset
-from ..grids.cells import GRIDS, geometry_of
+from ..grids.cells import geometry_of
 from ..grids.samples import read_samples
 from ..sections.holes import Corridors
 from ..sections.options import SectionOptions
 from ..sections.planes import Series, cells_on
 from ..sections.steps import hole_segments
-from .base import Algorithm, Port
-from .simulators import HARD_DATA
+from .base import Algorithm
 
 try:
     from vtkmodules.vtkFiltersCore import vtkExtractCells
@@ -47,7 +47,7 @@ class SectionArrays(Options):
 class SectionFilter(Algorithm):
     """Cut a section through the blocks, with the holes of a corridor drawn on it in the blocks' colours."""
 
-    ports = (Port("Input", "grid", GRIDS, "The model."), HARD_DATA)
+    ports = (GRID._replace(help="The model."), HARD_DATA)
     groups = (SectionOptions, SectionArrays)
     outputs: ClassVar[dict[str, str | None]] = {"Blocks": "vtkPolyData", "Holes": "vtkPolyData"}
 

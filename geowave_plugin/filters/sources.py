@@ -2,11 +2,14 @@
 
 from typing import Any, ClassVar
 
+from vtkmodules.vtkCommonCore import vtkInformation, vtkInformationVector
+from vtkmodules.vtkCommonDataModel import vtkDataObject
+
 from ..core.content import GridOptions, PointSet, RegularGrid
 from ..grids.building import to_dataset
 from ..synthetic import breccia, channels
 from ..synthetic.options import AnalogueOptions, ChannelOptions, ReservoirOptions
-from .base import Algorithm
+from .base import Algorithm, InputInformation
 from .outputs import announce
 
 
@@ -35,7 +38,9 @@ class Source(Algorithm):
             self._failure = self.error
         return self._made[1]
 
-    def RequestInformation(self, request: Any, inputs: Any, outputs: Any) -> int:
+    def RequestInformation(
+        self, request: vtkInformation, inputs: InputInformation, outputs: vtkInformationVector
+    ) -> int:
         content = self.content()
         for port in range(len(self.outputs)):
             grid = content[port] if content else RegularGrid((-1, -1, -1))
@@ -43,7 +48,7 @@ class Source(Algorithm):
                 announce(grid, outputs.GetInformationObject(port))
         return 1
 
-    def execute(self, *inputs: Any) -> list[Any]:
+    def execute(self, *inputs: Any) -> list[vtkDataObject]:
         datasets = [to_dataset(content) for content in self.content()]
         self.error = self._failure
         return datasets or [self.GetOutputDataObject(port).NewInstance() for port in range(len(self.outputs))]

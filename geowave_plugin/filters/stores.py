@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
+from vtkmodules.vtkCommonCore import vtkInformation, vtkInformationVector
 from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkDataObjectTypes
 from vtkmodules.vtkCommonExecutionModel import vtkStreamingDemandDrivenPipeline as Pipeline
 
@@ -14,7 +15,7 @@ from ..formats.store.reading import Store
 from ..grids.arrays import active_in
 from ..grids.building import to_vtk_array, to_vtk_points
 from ..grids.stores import grid_type, open_grid
-from .base import Algorithm
+from .base import Algorithm, InputInformation
 from .outputs import with_ensemble
 
 
@@ -31,13 +32,15 @@ class StoreSource(Algorithm):
     groups = (StoreOptions,)
     outputs: ClassVar[dict[str, str | None]] = {"Output": None}
 
-    def output_type(self, port: int, inputs: Any) -> str:
+    def output_type(self, port: int, inputs: InputInformation) -> str:
         try:
             return grid_type(self._open())
         except InputError:  # it is raised again, and shown, when the source runs
             return "vtkImageData"
 
-    def RequestInformation(self, request: Any, inputs: Any, outputs: Any) -> int:
+    def RequestInformation(
+        self, request: vtkInformation, inputs: InputInformation, outputs: vtkInformationVector
+    ) -> int:
         info = outputs.GetInformationObject(0)
         try:
             facts = self._open().manifest["grid"]
@@ -48,7 +51,7 @@ class StoreSource(Algorithm):
             info.Set(getattr(vtkDataObject, key.upper())(), facts[key], len(facts[key]))
         return 1
 
-    def execute(self, *inputs: Any) -> list[Any]:
+    def execute(self, *inputs: Any) -> list[vtkDataObject]:
         grid = open_grid(self._open(), vtkDataObjectTypes.NewDataObject, to_vtk_array, to_vtk_points)
         return [with_ensemble(grid, Arrays(active=active_in(grid.GetCellData())))]
 

@@ -1,7 +1,5 @@
 """The normal-score transform, with the tails of GSLIB (Deutsch and Journel, 1998)."""
 
-from typing import Any
-
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.special import ndtr, ndtri

@@ -106,18 +106,30 @@ class HistogramOptions(Options):
         Flag(),
         "By default the data are weighed by cell declustering, and their mean is kriged. True takes the weights' mean. "
         "False holds the histogram at that of the data as they are.",
+        heading="Data",
     )
     parameter_uncertainty: bool = option(
         True,
         Flag(),
         "Whether each realisation draws its own mean, histogram and fitted variogram, from those that the data allow.",
         advanced=True,
+        heading="Data",
     )
     lower_tail: Tail | None = option(
-        None, LOWER_TAIL, "How values go on below the least datum. By default they do not.", advanced=True
+        None,
+        LOWER_TAIL,
+        "How values go on below the least datum. By default they do not.",
+        advanced=True,
+        absent=True,
+        heading="Data",
     )
     upper_tail: Tail | None = option(
-        None, UPPER_TAIL, "How values go on above the greatest datum. By default they do not.", advanced=True
+        None,
+        UPPER_TAIL,
+        "How values go on above the greatest datum. By default they do not.",
+        advanced=True,
+        absent=True,
+        heading="Data",
     )
 
 
@@ -130,8 +142,11 @@ class TransformOptions(HistogramOptions):
         Scoring(),
         "Whether the variogram describes normal scores, with results in the data's units. By default it does if "
         "there are data.",
+        heading="Data",
     )
-    mean: float = option(0.0, Real(), "The mean of values that are simulated without normal scores.", advanced=True)
+    mean: float = option(
+        0.0, Real(), "The mean of values that are simulated without normal scores.", advanced=True, heading="Data"
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -139,11 +154,16 @@ class GradeOptions(HistogramOptions, JointRunOptions):
     """The options of grades_by_rock."""
 
     n_realisations: int | None = option(  # type: ignore[assignment]
-        None, Integer(1, MOST_REALISATIONS), "How many realisations to draw. By default one for each of the rock types."
+        None,
+        Integer(1, MOST_REALISATIONS),
+        "How many realisations to draw. By default one for each of the rock types.",
+        heading="Run",
     )
     variogram: Any = option(AUTO, RockModels(), "The variograms of the normal scores. With auto, each is fitted.")
     rocks: str | None = option(None, Text(), "The ensemble of rock types. By default the only one, or the active one.")
-    histograms: Any = option(None, Histograms(), "For rock types whose values are not to follow their own data.")
+    histograms: Any = option(
+        None, Histograms(), "For rock types whose values are not to follow their own data.", absent=True
+    )
     method: str = option("dwsim", Choice(_WITHIN_ROCKS), "The simulator.", advanced=True)
 
 

@@ -33,8 +33,11 @@ class WaveletOptions(Options):
         Choice(("refined", "published")),
         "Refined is the more accurate. Published follows Tran (2003) step for step.",
         advanced=True,
+        heading="Method",
     )
-    wavelet: str = option("haar", Choice(("haar", "db2")), "The basis. Haar is faster, and as good.", advanced=True)
+    wavelet: str = option(
+        "haar", Choice(("haar", "db2")), "The basis. Haar is faster, and as good.", advanced=True, heading="Method"
+    )
 
 
 @dataclass(frozen=True)
@@ -46,6 +49,7 @@ class ResidualOptions(Options):
         Integer(1),
         "The nearest data from which each cell's residual is kriged. By default all of up to 5,000, else 32.",
         advanced=True,
+        heading="Method",
     )
 
 
@@ -58,6 +62,7 @@ class PwsimOptions(ResidualOptions, WaveletOptions):
         Integer(0, 30),
         "The starting scale: blocks of 2^scale cells are drawn at once. By default it follows from the grid.",
         advanced=True,
+        heading="Method",
     )
 
 
@@ -84,13 +89,16 @@ class Db2simOptions(ResidualOptions):
 class SequentialOptions(Options):
     """The options of sgsim."""
 
-    neighbours: int = option(24, Integer(1, 256), "The data and simulated cells that each cell is kriged from.")
+    neighbours: int = option(
+        24, Integer(1, 256), "The data and simulated cells that each cell is kriged from.", heading="Method"
+    )
     kind: str = option("simple", KRIGING_KINDS, "The kind of kriging. Ordinary inflates the variance.", advanced=True)
     levels: int | None = option(
         None,
         Integer(0, 20),
         "Coarser grids that are simulated first, each with twice the spacing. By default they follow from the grid.",
         advanced=True,
+        heading="Method",
     )
     search: tuple[float, ...] | None = option(
         None,

@@ -7,16 +7,15 @@ import numpy as np
 import pyvista as pv
 from numpy.typing import ArrayLike, NDArray
 
-from ..api.calling import documents
 from ..api.datasets import Dataset, to_image, with_arrays
+from ..api.docstrings import documents
 from ..core import memory, records
 from ..core.categories import named_categories
-from ..core.content import Arrays, GridOptions
+from ..core.content import GRIDS, Arrays, GridOptions
 from ..core.errors import InputError
 from ..core.option_types import Integer, checked
 from ..core.records import CAP
 from .arrays import choose_array, choose_name, is_a, read_records, read_variable, require_dataset
-from .cells import GRIDS
 from .ensembles import read_ensemble
 
 
@@ -45,7 +44,7 @@ def grid(
     >>> gw.grid((4, 3, 2), spacing=(10, 10, 5)).n_cells
     24
     """
-    return to_image(GridOptions.among(locals()).grid())
+    return to_image(GridOptions.of(shape=shape, spacing=spacing, origin=origin, azimuth=azimuth).grid())
 
 
 def name_categories(dataset: Dataset, names: Mapping[int, str], scalars: str | None = None) -> Dataset:

@@ -8,7 +8,7 @@ from vtkmodules.util.numpy_support import numpy_to_vtk
 from vtkmodules.vtkCommonCore import vtkPoints, vtkStringArray
 from vtkmodules.vtkCommonDataModel import vtkCellArray, vtkImageData, vtkPolyData
 
-from ..core.content import PointSet, RegularGrid
+from ..core.content import Arrays, PointSet, RegularGrid
 from .arrays import Converter, attach
 
 
@@ -62,3 +62,11 @@ def fill_image(image: Any, grid: RegularGrid, convert: Converter) -> None:
     image.SetOrigin(*grid.origin)
     image.SetDirectionMatrix(*grid.direction.ravel().tolist())
     attach(image, grid.content, convert)
+
+
+def with_arrays(dataset: Any, content: Arrays) -> Any:
+    """Return a shallow copy of the dataset with the arrays added."""
+    result = dataset.NewInstance()
+    result.ShallowCopy(dataset)
+    attach(result, content, to_vtk_array)
+    return result

@@ -6,13 +6,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..core.content import GRIDS
 from ..core.errors import InputError, by, listing
 from ..core.geometry import BoxGeometry, Geometry, Shape, as_shape
 from ..core.variable import Variable
 from .arrays import ArrayKey, is_a, names_in, read_variable, require_dataset, to_numpy
 from .curvilinear import CurvilinearGeometry
-
-GRIDS = ("vtkImageData", "vtkRectilinearGrid", "vtkStructuredGrid")
 
 
 def point_shape(grid: Any, role: str = "The grid") -> Shape:

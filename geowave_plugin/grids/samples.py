@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..core.content import HOLE_ARRAYS
+from ..core.content import GRIDS, HOLE_ARRAYS
 from ..core.errors import InputError, argument, listing, warn
 from ..core.geometry import Points, expand
 from ..core.hard_data import Samples
@@ -18,7 +18,7 @@ from ..tables.columns import as_objects, split_coordinates
 from ..tables.nodata import likely_codes, spelled
 from ..tables.roles import RoleChoice, names_holes
 from .arrays import choose_array, choose_name, is_a, names_in, read_variable, to_numpy
-from .cells import GRIDS, cell_shape, geometry_of, per_cell, read_cell_array
+from .cells import cell_shape, geometry_of, per_cell, read_cell_array
 
 # how messages name the data, and the option for their array
 _ROLE = "The hard data set"

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..core import memory, records
-from ..core.content import Arrays
+from ..core.content import GRIDS, Arrays
 from ..core.errors import InputError
 from ..core.files import parsing
 from ..core.geometry import as_shape, places
@@ -20,7 +20,7 @@ from ..formats.store.reading import Store, count_before_gap
 from ..formats.store.writing import Frame, Labelled
 from ..formats.store.zarr import StoredArray
 from .arrays import ArrayKey, Converter, attach, names_in, read_array, read_records, to_numpy
-from .cells import GRIDS, cell_shape, direction_of, geometry_of
+from .cells import cell_shape, direction_of, geometry_of
 
 # The number of cell centres that are computed at a time. It bounds the memory and does not affect the result.
 _CELLS_PER_BATCH = 2**20

@@ -4,9 +4,10 @@ A panel has no empty number, so where an option's default is None, a value outsi
 """
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, get_args
 from xml.etree.ElementTree import Element, SubElement
 
+from ..core.capability import Input
 from ..core.option_types import (
     ArrayName,
     Choice,
@@ -21,25 +22,15 @@ from ..core.option_types import (
     Vector,
     Weights,
 )
-from ..core.options import Option
-from ..filters.base import Port, property_name
+from ..core.options import Heading, Option
+from ..filters.base import property_name
 
 AUTOMATIC = "(automatic)"
 CHOICES = "Choices"
 _NONE = "(none)"
 # A larger upper limit of an integer is not passed to the panel, as a slider would be too coarse. It is a judgement.
 _LONGEST_SLIDER = 4096
-_ABSENT_BY_DEFAULT = (  # the options for which no value means none, and not a choice that is made for the user
-    "mask zones soft auxiliary rotation stretch joint executor other_scalars background density by production panel "
-    "cutoff quantile limit lower_tail upper_tail within others histograms columns"
-)
-_GROUPS = {  # the options that a long panel shows under each heading. Any others come first.
-    "Run": "n_realisations seed mask name dtype workers store executor",
-    "Data": "data_scalars other_scalars decluster parameter_uncertainty normal_score mean lower_tail upper_tail",
-    "Training Image": "scalars categorical resample joint zones image_weights",
-    "Controls": "proportions rotation stretch soft auxiliary trust",
-    "Method": "variant template patch classes wavelet scale details levels weights neighbours",
-}
+_HEADINGS = get_args(Heading)
 # A simulator's panel gets headings if it has at least this many options. It is a judgement.
 _LONG_PANEL = 12
 
@@ -61,7 +52,7 @@ def element(tag: str, children: Sequence[Element] = (), **attributes: Any) -> El
     return node
 
 
-def field_of(option: Option, ports: Mapping[str, Port]) -> PanelField:
+def field_of(option: Option, ports: Mapping[str, Input]) -> PanelField:
     """Return the property that shows an option. An option whose kind has no special widget is typed as text."""
     kind = option.kind
     default = option.default
@@ -86,7 +77,7 @@ def field_of(option: Option, ports: Mapping[str, Port]) -> PanelField:
     if isinstance(kind, Vector) and not optional:
         return PanelField("Double", default, lambda *xyz: xyz)
     if isinstance(kind, Size):
-        note = "0 0 0 gives the default." * optional
+        note = "0 0 0 gives the default." if optional else ""
         domain = element("IntRangeDomain", name="range", min=int(not optional))
         return PanelField(
             "Int", [0] * 3 if optional else [*default, 1][:3], lambda *xyz: xyz if any(xyz) else None, note, domain
@@ -104,7 +95,7 @@ def field_of(option: Option, ports: Mapping[str, Port]) -> PanelField:
     return _text_field(option, ports)
 
 
-def lists_its_own_arrays(option: Option, ports: Mapping[str, Port]) -> bool:
+def lists_its_own_arrays(option: Option, ports: Mapping[str, Input]) -> bool:
     """Return whether the filter, and not ParaView, must list the arrays that an option can name.
 
     That is so for an optional input: ParaView's list logs errors if it has a "none" entry and nothing is connected.
@@ -118,9 +109,9 @@ def choices_xml(option: Option) -> Element:
     return element("StringVectorProperty", name=name, command=f"Get{name}", information_only=1, repeatable=1)
 
 
-def _text_field(option: Option, ports: Mapping[str, Port]) -> PanelField:
+def _text_field(option: Option, ports: Mapping[str, Input]) -> PanelField:
     kind = option.kind
-    unset = _NONE if option.name in _ABSENT_BY_DEFAULT.split() else AUTOMATIC
+    unset = _NONE if option.absent else AUTOMATIC
 
     def read(text: str | None) -> Any:
         return option.default if text in (None, "", AUTOMATIC, _NONE) else kind.parse(str(text))
@@ -141,7 +132,7 @@ def _text_field(option: Option, ports: Mapping[str, Port]) -> PanelField:
         )
         return PanelField("String", [unset], read, "", domain)
     if isinstance(kind, Choice):
-        choices = [unset] * (option.default is None) + list(kind.choices)
+        choices = [unset, *kind.choices] if option.default is None else kind.choices
         domain = element("StringListDomain", [element("String", value=choice) for choice in choices], name="list")
         return PanelField("String", [option.default or unset], read, "", domain)
     if isinstance(kind, FilePath):
@@ -187,26 +178,27 @@ def property_xml(option: Option, field: PanelField) -> Element:
 
 def groups_xml(options: Sequence[Option]) -> list[Element]:
     """Return the headings of a simulator's panel, or none if the panel is short."""
-    names = {option.name for option in options}
-    if len(names) < _LONG_PANEL or "seed" not in names:
-        return []
-    groups = {label: [name for name in listed.split() if name in names] for label, listed in _GROUPS.items()}
-    return [
-        element("PropertyGroup", [element("Property", name=property_name(name)) for name in members], label=label)
-        for label, members in groups.items()
-        if members
-    ]
+    groups = []
+    for heading in _HEADINGS if _is_long(options) else ():
+        names = [property_name(option.name) for option in options if option.heading == heading]
+        if names:
+            groups.append(element("PropertyGroup", [element("Property", name=name) for name in names], label=heading))
+    return groups
 
 
 def in_panel_order(options: Sequence[Option]) -> list[Option]:
     """Sort options by their headings, because ParaView puts a heading where its first property is."""
-    order = " ".join(_GROUPS.values()).split() if groups_xml(options) else []
-    return sorted(
-        options, key=lambda option: (order.index(option.name) if option.name in order else -1, option.advanced)
-    )
+    ordered = sorted(options, key=lambda option: option.advanced)
+    if _is_long(options):
+        ordered.sort(key=lambda option: (None, *_HEADINGS).index(option.heading))
+    return ordered
 
 
-def input_xml(port: Port, index: int) -> Element:
+def _is_long(options: Sequence[Option]) -> bool:
+    return len(options) >= _LONG_PANEL and any(option.heading for option in options)
+
+
+def input_xml(port: Input, index: int) -> Element:
     """Return an input's XML. Without `null_on_empty`, an input that is disconnected would keep its old data."""
     groups = element(
         "ProxyGroupDomain", [element("Group", name=name) for name in ("sources", "filters")], name="groups"
@@ -220,7 +212,7 @@ def input_xml(port: Port, index: int) -> Element:
     arrays = element(
         "InputArrayDomain",
         name="input_array",
-        attribute_type="cell" if port.role in ("grid", "result") else "any",
+        attribute_type="cell" if port.name in ("grid", "result") else "any",
         optional=1,
     )
     hints = [element("Hints", [element("Optional")])] if port.optional else []

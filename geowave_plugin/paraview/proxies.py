@@ -10,7 +10,7 @@ from .. import filters
 from ..core.option_types import ArrayName
 from ..files.writing import FORMATS, GSLIB
 from ..filters.base import Algorithm, property_name
-from ..filters.simulators import SimulatorFilter
+from ..filters.declared import CapabilityFilter
 from ..grids.samples import data_arrays
 from .colours import colour_categories
 from .panels import (
@@ -40,7 +40,7 @@ def algorithms() -> dict[str, type[Algorithm]]:
 
 def describe(algorithm: type[Algorithm]) -> tuple[str, str]:
     """Return the XML of a proxy's properties, and the XML of its hints."""
-    ports = algorithm.ports_by_role()
+    ports = algorithm.ports_by_name()
     text = " ".join((inspect.getdoc(algorithm) or "").split())
     documentation = element("Documentation", short_help=text.partition(". ")[0], long_help=text)
     documentation.text = text
@@ -60,32 +60,35 @@ def describe(algorithm: type[Algorithm]) -> tuple[str, str]:
     return _text(body), _text(_hints(algorithm))
 
 
-def make_proxies(module: str) -> dict[str, Any]:
-    """Return the decorated proxy classes by name. They must become globals of the plugin's module."""
-    from paraview.util.vtkAlgorithm import smhint, smproperty, smproxy
+def proxy(cls: type[Algorithm]) -> Any:
+    """Make an empty subclass of a filter into a proxy, with the panel and the methods that its declaration asks for."""
+    from paraview.util.vtkAlgorithm import smhint, smproperty
 
-    proxies = {}
-    for name, algorithm in algorithms().items():
-        body, hints = describe(algorithm)
-        # ParaView sorts properties by their methods' names, so one method carries them all, in our order.
-        members = {"__module__": module, "properties": smproperty.xml(body)(lambda self: None), **_setters(algorithm)}
-        proxy = smhint.xml(hints)(type(name, (algorithm,), members))
-        label = re.sub("(?<=[a-z])(?=[A-Z])", " ", name).replace("Geo Wave", "GeoWave")
-        naming = {"name": name, "label": label, "support_reload": False}
-        if algorithm is filters.Reader:
-            decorate = smproxy.reader("GeoWave: grids, tables and pictures", _READ_ENDINGS, **naming)
-        elif issubclass(algorithm, filters.Writer):
-            is_gslib = algorithm is filters.GslibWriter
-            endings = " ".join(
-                ending[1:] for ending, file_format in FORMATS.items() if (file_format is GSLIB) == is_gslib
-            )
-            decorate = smproxy.writer(
-                f"GeoWave: {'GSLIB' if is_gslib else 'CSV, GRDECL and OMF'} files", endings, **naming
-            )
-        else:
-            decorate = (smproxy.filter if algorithm.ports else smproxy.source)(**naming)
-        proxies[name] = decorate(proxy)
-    return proxies
+    (algorithm,) = cls.__bases__
+    body, hints = describe(algorithm)
+    # ParaView sorts properties by their methods' names, so one method carries them all, in our order.
+    methods = {"properties": smproperty.xml(body)(lambda self: None), **_setters(algorithm)}
+    for name, method in methods.items():
+        setattr(cls, name, method)
+    return _registration(cls.__name__, algorithm)(smhint.xml(hints)(cls))
+
+
+def _registration(name: str, algorithm: type[Algorithm]) -> Callable[[type], Any]:
+    """Return ParaView's decorator for a reader, a writer, a filter or a source."""
+    from paraview.util.vtkAlgorithm import smproxy
+
+    label = re.sub("(?<=[a-z])(?=[A-Z])", " ", name).replace("Geo Wave", "GeoWave")
+    naming = {"name": name, "label": label, "support_reload": False}
+    if algorithm is filters.Reader:
+        return smproxy.reader("GeoWave: grids, tables and pictures", _READ_ENDINGS, **naming)
+    if issubclass(algorithm, filters.Writer):
+        is_gslib = algorithm is filters.GslibWriter
+        endings = [ending[1:] for ending, file_format in FORMATS.items() if (file_format is GSLIB) == is_gslib]
+        formats = "GSLIB" if is_gslib else "CSV, GRDECL and OMF"
+        return smproxy.writer(f"GeoWave: {formats} files", " ".join(endings), **naming)
+    if algorithm.ports:
+        return smproxy.filter(**naming)
+    return smproxy.source(**naming)
 
 
 def _hints(algorithm: type[Algorithm]) -> list[Element]:
@@ -97,18 +100,18 @@ def _hints(algorithm: type[Algorithm]) -> list[Element]:
         if kind != "vtkTable":
             style = "Outline" if label in ("Grid", "Truth") else "Surface"
             hints.append(element("RepresentationType", view="RenderView", type=style, port=port))
-    if "data" in algorithm.ports_by_role() and algorithm.ports[0].role != "data":
+    if "data" in algorithm.ports_by_name() and algorithm.ports[0].name != "data":
         hints.append(element("Visibility", replace_input=0))  # or the holes would be hidden: see `views`
     return hints
 
 
 def _setters(algorithm: type[Algorithm]) -> dict[str, Callable[..., None]]:
-    ports = algorithm.ports_by_role()
+    ports = algorithm.ports_by_name()
 
     def published(self: Algorithm, output: Any) -> None:
         algorithm.published(self, output)
         colour_categories(output)
-        if isinstance(self, SimulatorFilter):
+        if isinstance(self, CapabilityFilter):
             show_drawn_seed(self)
 
     def clear_repeated(self: Algorithm, *_: int) -> None:

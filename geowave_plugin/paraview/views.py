@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from ..filters.simulators import SimulatorFilter
+from ..filters.declared import CapabilityFilter
 
 _CELLS = 1  # VTK's code for cell data, vtkDataObject.FIELD_ASSOCIATION_CELLS
 _watched: dict[str, Any] = {}  # our observer of each session
@@ -16,7 +16,7 @@ def active_session() -> Any:
     return vtkSMProxyManager.IsInitialized() and vtkSMProxyManager.GetProxyManager().GetActiveSessionProxyManager()
 
 
-def show_drawn_seed(algorithm: SimulatorFilter) -> None:
+def show_drawn_seed(algorithm: CapabilityFilter) -> None:
     """Put a seed that was drawn at random into the filter's panel, so that a saved state repeats the run."""
     session = active_session()
     for proxy in _registered(session, "sources") if session else ():

@@ -6,18 +6,14 @@ from typing import Any
 import pyvista as pv
 from numpy.typing import ArrayLike, DTypeLike
 
-from ..api.calling import documents, progress_bar_for
-from ..api.datasets import Dataset, with_arrays
+from ..api.datasets import Dataset
+from ..api.performing import performs
 from ..core.files import PathLike
-from ..core.threads import thread_count
-from ..runs.options import RunOptions
-from .learning import learn
+from .capabilities import FILTERSIM, LEARN_PATTERNS, WAVESIM
 from .library import PatternLibrary, load_library
-from .options import AlternativeOptions, ControlOptions, LearnOptions, PatternOptions, SearchOptions
-from .steps.simulation import plan_learning, simulate
 
 
-@documents(AlternativeOptions, ControlOptions, LearnOptions, SearchOptions, RunOptions)
+@performs(WAVESIM)
 def wavesim(
     grid: Dataset,
     training: pv.DataSet | ArrayLike | PatternLibrary | Sequence[Any] | Mapping[Any, Any],
@@ -108,17 +104,9 @@ def wavesim(
     >>> gw.realisations(result)[:, 10, 20, 0].tolist()
     [1, 1, 1]
     """
-    learning = LearnOptions.among(locals())
-    controls = ControlOptions.among(locals())
-    run = RunOptions.among(locals())
-    options = learning, SearchOptions.among(locals()), controls, run
-    weighting = AlternativeOptions.among(locals())
-    with progress_bar_for("wavesim", progress_bar) as progress:
-        arrays = simulate(grid, training, data, mask, *options, progress, learn, alternatives, weighting)
-    return with_arrays(grid, arrays)
 
 
-@documents(PatternOptions, SearchOptions, RunOptions)
+@performs(FILTERSIM)
 def filtersim(
     grid: Dataset,
     training: pv.DataSet | ArrayLike,
@@ -176,14 +164,9 @@ def filtersim(
     >>> gw.realisations(result)[:, 10, 15, 0].tolist()
     [1]
     """
-    learning = PatternOptions.among(locals())
-    run = RunOptions.among(locals())
-    options = learning, SearchOptions.among(locals()), ControlOptions(), run
-    with progress_bar_for("filtersim", progress_bar) as progress:
-        return with_arrays(grid, simulate(grid, training, data, mask, *options, progress))
 
 
-@documents(LearnOptions)
+@performs(LEARN_PATTERNS)
 def learn_patterns(
     training: pv.DataSet | ArrayLike,
     *,
@@ -232,10 +215,6 @@ def learn_patterns(
     >>> library.options["template"], library.options["patch"]
     ((9, 9, 1), (5, 5, 1))
     """
-    options = LearnOptions.among(locals())
-    plan = plan_learning(training, options)
-    with progress_bar_for("learning", progress_bar) as progress:
-        return learn(plan, progress, thread_count(None))
 
 
 def read_patterns(path: PathLike) -> PatternLibrary:

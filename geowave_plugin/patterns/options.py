@@ -43,25 +43,38 @@ class PatternOptions(Options):
     """What every method that classifies patterns takes."""
 
     scalars: str | None = option(
-        None, ArrayName("training"), "The training image's array. By default the only one, or the active one."
+        None,
+        ArrayName("training"),
+        "The training image's array. By default the only one, or the active one.",
+        heading="Training Image",
     )
     categorical: bool | None = option(
         None,
         Flag(),
         "Whether the image holds rock types. By default it does if it has at most 32 whole numbers.",
         advanced=True,
+        heading="Training Image",
     )
     template: tuple[int, ...] | None = option(
-        None, Size(63), "The size of a pattern in cells. By default chosen from the image.", advanced=True
+        None,
+        Size(63),
+        "The size of a pattern in cells. By default chosen from the image.",
+        advanced=True,
+        heading="Method",
     )
     patch: tuple[int, ...] | None = option(
         None,
         Size(63),
         "The inner part of a pattern that is pasted for good. By default about half the template.",
         advanced=True,
+        heading="Method",
     )
     classes: int | None = option(
-        None, Integer(1, 4096), "The most classes that k-means may form. By default 100 to 300.", advanced=True
+        None,
+        Integer(1, 4096),
+        "The most classes that k-means may form. By default 100 to 300.",
+        advanced=True,
+        heading="Method",
     )
 
 
@@ -74,9 +87,10 @@ class LearnOptions(PatternOptions):
         Choice(("refined", "published")),
         "'refined', the default, gives the best results. 'published' follows the paper step for step.",
         advanced=True,
+        heading="Method",
     )
     wavelet: str | None = option(
-        None, Wavelet(), "The wavelet that reduces patterns, by default 'haar'.", advanced=True
+        None, Wavelet(), "The wavelet that reduces patterns, by default 'haar'.", advanced=True, heading="Method"
     )
     scale: int | None = option(
         None,
@@ -84,18 +98,21 @@ class LearnOptions(PatternOptions):
         "The scale of the approximation sub-band. By default that of greatest entropy when published, "
         "and the finest with at most 32 coefficients when refined.",
         advanced=True,
+        heading="Method",
     )
     details: int | None = option(
         None,
         Integer(0, 1000),
         "Detail coefficients added to the sub-band distance, by default none. For the published variant.",
         advanced=True,
+        heading="Method",
     )
     levels: int | None = option(
         None,
         Integer(1, 8),
         "Nested grids, each twice as coarse as the last. By default chosen from the image. For the refined variant.",
         advanced=True,
+        heading="Method",
     )
 
 
@@ -109,6 +126,7 @@ class SearchOptions(Options):
         "The weights of hard, simulated and pasted cells in the distance. By default 10, 1 and 0.3 a cell "
         "when refined, and 0.5, 0.3 and 0.2 a kind when published.",
         advanced=True,
+        heading="Method",
     )
 
 
@@ -202,6 +220,7 @@ class ControlOptions(Options):
         "holds all realisations to the same: the shares of the rock types, each one number or one for each layer from "
         "the first; for values, a sample with the wanted histogram; 'data', for those of the hard data, declustered; "
         "or 'image'.",
+        heading="Controls",
     )
     soft: Any = option(
         None,
@@ -209,42 +228,62 @@ class ControlOptions(Options):
         "The probabilities of rock types in each cell, or NaN where none is known. Types that are left out share the "
         "rest. A summary's name stands for its arrays <name>_probability_<code>.",
         advanced=True,
+        absent=True,
+        heading="Controls",
     )
     auxiliary: Any = option(
         None,
         ArrayPair(),
         "A variable that is known on both the image and the grid, in the same units. Patterns go where it is alike.",
         advanced=True,
+        absent=True,
+        heading="Controls",
     )
     trust: float = option(
-        1.0, Real(positive=True), "Multiplies the weight of soft data and of the auxiliary variable.", advanced=True
+        1.0,
+        Real(positive=True),
+        "Multiplies the weight of soft data and of the auxiliary variable.",
+        advanced=True,
+        heading="Controls",
     )
     rotation: Any = option(
         None,
         Angles(Real()),
         "Degrees by which patterns turn clockwise, about z or in the plane of a 2D image. With a dip and a tilt, the "
         "image's y axis takes the place of a variogram's major axis: a negative dip points it down.",
+        absent=True,
+        heading="Controls",
     )
     stretch: Any = option(
         None,
         Varying(Real(positive=True)),
         "How many times larger patterns become. A number for each of the image's axes stretches it before it turns.",
         advanced=True,
+        absent=True,
+        heading="Controls",
     )
     resample: bool | None = option(
         None,
         Flag(),
         "Whether to resample the image to the grid's cell size. By default it is not, and a note says if they differ.",
         advanced=True,
+        heading="Training Image",
     )
     zones: Any = option(
-        None, CellArray(), "Each cell's zone. There must then be a training image for each zone.", advanced=True
+        None,
+        CellArray(),
+        "Each cell's zone. There must then be a training image for each zone.",
+        advanced=True,
+        absent=True,
+        heading="Training Image",
     )
     joint: tuple[str, ...] | None = option(
         None,
         JointArrays(),
         "Further arrays of the image that are simulated with the first. Each keeps its name.",
         advanced=True,
+        absent=True,
+        heading="Training Image",
     )
 
     @property
@@ -296,4 +335,5 @@ class AlternativeOptions(Options):
         "With alternative images: the share of realisations that the training image and each alternative get. By "
         "default they are equal. With cross-validation, each gets its chance of being the best at forecasting holes.",
         advanced=True,
+        heading="Training Image",
     )

@@ -1,18 +1,14 @@
-"""From a model of grades to a resource statement."""
+"""The public functions that summarise an ensemble, and that lead from it to a resource statement."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import pyvista as pv
 
-from ..api.calling import documents, progress_bar_for
-from ..api.datasets import Dataset, with_arrays
-from ..core.errors import inform
-from ..core.progress import silent
+from ..api.datasets import Dataset
+from ..api.performing import performs
 from ..reports.report import Report
-from .options import ClassifyOptions, ReblockOptions, StatementOptions, SummaryOptions, SwathOptions, TonnageOptions
-from .steps import mining_units as resources, summaries
-from .steps.statement import statement as make_statement
+from .capabilities import CLASSIFY, REBLOCK, STATEMENT, SUMMARISE, SWATH, TONNAGE
 from .tonnage import Tonnage
 
 Size = float | Sequence[float] | None
@@ -20,7 +16,7 @@ Size = float | Sequence[float] | None
 Density = float | str | Mapping[int | str, float] | None
 
 
-@documents(ReblockOptions)
+@performs(REBLOCK)
 def reblock(
     result: pv.ImageData,
     spacing: Size = None,
@@ -63,15 +59,9 @@ def reblock(
     >>> units["cu_0000"].tolist(), gw.tonnage(units).tonnage.tolist()
     ([2.5], [[5000.0]])
     """
-    options = ReblockOptions.among(locals())
-    with progress_bar_for("reblock", progress_bar) as progress:
-        units, content = resources.reblock(result, options, progress)
-    image = pv.ImageData()
-    resources.shape_as_units(image, result, units)
-    return with_arrays(image, content)
 
 
-@documents(ClassifyOptions)
+@performs(CLASSIFY)
 def classify(
     result: Dataset,
     name: str | None = None,
@@ -119,12 +109,9 @@ def classify(
     >>> gw.tonnage(classed, by="class").groups
     {'class': ['measured']}
     """
-    classes = resources.classify(result, ClassifyOptions.among(locals()), silent)
-    inform(resources.rule_in(classes))
-    return with_arrays(result, classes)
 
 
-@documents(SwathOptions)
+@performs(SWATH)
 def swath(
     result: pv.DataSet,
     data: Any = None,
@@ -163,10 +150,9 @@ def swath(
     >>> gw.swath(grades, assays, axis="x", width=10).tables["Swaths of cu"]["holes"].tolist()
     [0.25, 2.5, 1.0]
     """
-    return resources.swath(result, data, SwathOptions.among(locals()), silent)
 
 
-@documents(StatementOptions)
+@performs(STATEMENT)
 def statement(
     result: pv.DataSet,
     data: Any = None,
@@ -219,12 +205,9 @@ def statement(
     >>> list(gw.statement(grades, cutoffs=[7, 9], density=3, spacing=10, production=50_000).tables)
     ['Basis', 'Grade and tonnage', 'By class', 'By bench']
     """
-    options = StatementOptions.among(locals())
-    with progress_bar_for("statement", progress_bar) as progress:
-        return make_statement(result, data, options, progress)
 
 
-@documents(SummaryOptions)
+@performs(SUMMARISE)
 def summarise(
     result: Dataset,
     name: str | None = None,
@@ -264,10 +247,9 @@ def summarise(
     >>> summary["cu_mean"].tolist(), summary["cu_above_0.8"].tolist()
     ([1.0, 2.5], [0.5, 1.0])
     """
-    return with_arrays(result, summaries.summarise(result, SummaryOptions.among(locals()), silent))
 
 
-@documents(TonnageOptions)
+@performs(TONNAGE)
 def tonnage(
     result: pv.DataSet,
     name: str | None = None,
@@ -312,4 +294,3 @@ def tonnage(
     >>> gw.tonnage(cells, density={1: 2.5, 2: 3}).tonnage.tolist()
     [[2500.0, 0.0], [3000.0, 6000.0]]
     """
-    return summaries.tonnage(result, TonnageOptions.among(locals()), silent)

@@ -54,7 +54,7 @@ class MassOptions(EnsembleOptions):
     """The options that give each cell its mass."""
 
     density: float | str | Mapping[str, float] | None = option(
-        None, Density(), "Mass for a unit of volume. Without it there are volumes and no tonnages."
+        None, Density(), "Mass for a unit of volume. Without it there are volumes and no tonnages.", absent=True
     )
     rocks: str | None = option(
         None,
@@ -99,7 +99,10 @@ class TonnageOptions(MetalOptions):
     """The options of `tonnage`."""
 
     by: str | None = option(
-        None, Text(), "What to split the table by: 'rock', 'bench', 'class', or an array or ensemble of codes."
+        None,
+        Text(),
+        "What to split the table by: 'rock', 'bench', 'class', or an array or ensemble of codes.",
+        absent=True,
     )
 
 
@@ -118,9 +121,14 @@ class RuleOptions(MassOptions):
     """The rule by which blocks are classified."""
 
     production: float | None = option(
-        None, Real(positive=True), "A year's production: a tonnage if there is a density, and else a volume."
+        None,
+        Real(positive=True),
+        "A year's production: a tonnage if there is a density, and else a volume.",
+        absent=True,
     )
-    panel: tuple[float, ...] | None = option(None, _SIZE, "In place of production: the size of a year's panel.")
+    panel: tuple[float, ...] | None = option(
+        None, _SIZE, "In place of production: the size of a year's panel.", absent=True
+    )
     precision: float = option(0.15, Real(positive=True), "How near a panel's metal must be to its mean, as a share.")
     confidence: float = option(0.9, Real(positive=True), "The share of the realisations in which it must be that near.")
     periods: int = option(
@@ -141,7 +149,9 @@ class RuleOptions(MassOptions):
 class ClassifyOptions(RuleOptions):
     """The options of `classify`."""
 
-    cutoff: float | None = option(None, Real(), "Only metal in blocks above it counts. By default all does.")
+    cutoff: float | None = option(
+        None, Real(), "Only metal in blocks above it counts. By default all does.", absent=True
+    )
 
 
 @dataclass(frozen=True)

@@ -32,28 +32,35 @@ class RunOptions(Options):
         ArrayName("data"),
         "The hard data's array. By default the only one, else the active one. With a training image, one that is "
         "named like the image's array comes first.",
+        heading="Data",
     )
-    n_realisations: int = option(1, Integer(1, MOST_REALISATIONS), "How many realisations to draw.")
+    n_realisations: int = option(1, Integer(1, MOST_REALISATIONS), "How many realisations to draw.", heading="Run")
     seed: int | None = option(
-        None, Integer(0), "The same seed gives the same realisations. By default one is drawn and recorded."
+        None,
+        Integer(0),
+        "The same seed gives the same realisations. By default one is drawn and recorded.",
+        heading="Run",
     )
     name: str | None = option(
         None,
         Text(),
         "Realisations are called <name>_0000 and so on. By default the training or data array's name.",
         advanced=True,
+        heading="Run",
     )
     dtype: str = option(
         "float32",
         FloatType(),
         "The precision of values. Codes always take the smallest integer type that fits.",
         advanced=True,
+        heading="Run",
     )
     workers: int | None = option(
         None,
         Integer(1, 4096),
         "Threads to use, by default one a core. The realisations do not depend on it.",
         advanced=True,
+        heading="Run",
     )
     store: str | None = option(
         None,
@@ -61,12 +68,15 @@ class RunOptions(Options):
         "A Zarr folder that takes the realisations as they finish, in place of memory. The same call goes on after an "
         "interruption, and can ask for more.",
         advanced=True,
+        heading="Run",
     )
     executor: Any = option(
         None,
         ExecutorKind(),
         "What draws the realisations, in place of threads. They do not depend on it.",
         advanced=True,
+        absent=True,
+        heading="Run",
     )
 
     @property
@@ -84,6 +94,7 @@ class JointRunOptions(RunOptions):
         ArrayNames("data"),
         "The hard data's array, by default the only one, else the active one. Several are "
         "simulated together and keep their joint distribution.",
+        heading="Data",
     )
 
     def of_each(self, arrays: Collection[str], **changed: Any) -> list[RunOptions]:

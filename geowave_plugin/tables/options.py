@@ -98,7 +98,7 @@ class TableOptions(Options):
     )
     encoding: str | None = option(None, Text(), "For text that is not UTF-8, UTF-16 or Windows-1252.", advanced=True)
     columns: Mapping[str, str | None] | None = option(
-        None, Parts(), "The columns whose roles are not recognised, or are in doubt.", advanced=True
+        None, Parts(), "The columns whose roles are not recognised, or are in doubt.", advanced=True, absent=True
     )
     skip_rows: int = option(
         0, Integer(0), "Lines at the top of a table in which not to look for its headings.", advanced=True
@@ -155,6 +155,7 @@ class DrillholeOptions(TableOptions):
         PerArray(),
         "The grade of core that was drilled and has no assay at all. A column that is named gets it wherever it is "
         "blank. By default such core is skipped.",
+        absent=True,
     )
 
 

@@ -2,13 +2,12 @@
 
 from collections.abc import Sequence
 
-from ..api.calling import documents
-from ..api.datasets import Dataset, with_arrays
-from .options import IndicatorOptions, InverseOptions
-from .steps import decode, encode
+from ..api.datasets import Dataset
+from ..api.performing import performs
+from .capabilities import FROM_INDICATORS, INDICATORS
 
 
-@documents(IndicatorOptions)
+@performs(INDICATORS)
 def indicators(
     dataset: Dataset,
     scalars: str | None = None,
@@ -44,10 +43,9 @@ def indicators(
     >>> gw.indicators(gw.datasets.channels()).cell_data.keys()
     ['facies', 'facies_is_0', 'facies_is_1']
     """
-    return with_arrays(dataset, encode(dataset, IndicatorOptions.among(locals())))
 
 
-@documents(InverseOptions)
+@performs(FROM_INDICATORS)
 def from_indicators(dataset: Dataset, name: str | None = None) -> Dataset:
     """Turn indicators or probabilities back into the most likely category.
 
@@ -76,4 +74,3 @@ def from_indicators(dataset: Dataset, name: str | None = None) -> Dataset:
     >>> gw.from_indicators(cells, "rock")["rock"].tolist()
     [3, 8]
     """
-    return with_arrays(dataset, decode(dataset, InverseOptions(name)))

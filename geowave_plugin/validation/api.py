@@ -5,7 +5,7 @@ from typing import Any
 
 import pyvista as pv
 
-from ..api.calling import progress_bar_for
+from ..api.progress_bar import progress_bar_for
 from ..core.categories import find_categories
 from ..core.errors import InputError, named
 from ..core.random import fresh_seed
@@ -19,11 +19,8 @@ from ..patterns.api import learn_patterns, wavesim
 from ..patterns.library import PatternLibrary
 from ..patterns.options import ControlOptions, LearnOptions
 from ..reports.report import Report
-from ..resources.options import CutoffOptions
-from .options import FoldOptions
-from .report import build_report
-from .steps import cross_validation
-from .steps.references import gather_evidence
+from .options import FoldOptions, ValidateOptions
+from .steps import cross_validation, references
 
 
 def cross_validate(
@@ -186,5 +183,5 @@ def validate(
     >>> gw.validate(result, training=image, data=wells).numbers["hard_data_honoured"]
     1.0
     """
-    options = CutoffOptions.among(locals())
-    return build_report(gather_evidence(result, options, training, variogram, data, data_scalars, truth))
+    options = ValidateOptions.of(name=name, cutoffs=cutoffs, data_scalars=data_scalars)
+    return references.validate(result, training, data, truth, options, variogram)

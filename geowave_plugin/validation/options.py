@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from ..core.option_types import ArrayName, Integer
 from ..core.options import Options, option
 from ..core.records import MOST_REALISATIONS
+from ..resources.options import CutoffOptions
 
 
 @dataclass(frozen=True)
@@ -16,3 +17,12 @@ class FoldOptions(Options):
     folds: int = option(5, Integer(2), "The groups that the holes are dealt into.")
     n_realisations: int = option(10, Integer(2, MOST_REALISATIONS), "How many each fold draws.")
     seed: int | None = option(None, Integer(0), "The same seed gives the same folds and realisations.")
+
+
+@dataclass(frozen=True)
+class ValidateOptions(Options):
+    """The options of `validate`."""
+
+    name: str | None = CutoffOptions.field("name")
+    cutoffs: tuple[float, ...] | None = CutoffOptions.field("cutoffs")
+    data_scalars: str | None = option(None, ArrayName("data"), "The hard data's array. By default the simulated one.")

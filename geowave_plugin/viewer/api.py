@@ -9,7 +9,7 @@ from typing import Any, cast
 import numpy as np
 import pyvista as pv
 
-from ..api.calling import documents
+from ..api.docstrings import documents
 from ..core.errors import InputError, argument
 from ..core.files import PathLike, atomic
 from ..core.geometry import Geometry

@@ -11,17 +11,17 @@ import pyvista as pv
 from numpy.typing import ArrayLike, NDArray
 
 from ..core.categories import find_categories
-from ..core.content import HOLE_ARRAYS
+from ..core.content import GRIDS, HOLE_ARRAYS
 from ..core.errors import InputError, argument, quietly
 from ..core.hard_data import Samples
 from ..core.variable import Variable
-from ..domains.api import opened
 from ..domains.steps.blocks import surface_of
 from ..domains.steps.wireframes import Wireframe, has_faces
 from ..drillholes.steps.traces import is_lines
+from ..files.api.wireframes import opened
 from ..grids.api import grid as make_grid
 from ..grids.arrays import is_a, require_dataset
-from ..grids.cells import GRIDS, geometry_of
+from ..grids.cells import geometry_of
 from ..grids.samples import array_like, data_arrays, read_samples
 from ..grids.types import Dataset, FilePath, HardDataLike
 from ..sections.holes import HoleSegments

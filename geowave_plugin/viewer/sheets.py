@@ -17,7 +17,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, Polygon
 from numpy.typing import NDArray
 
-from ..api.calling import documents
+from ..api.docstrings import documents
 from ..core.errors import InputError
 from ..core.files import PathLike, atomic, require_writable
 from ..core.option_types import Real, checked

@@ -139,8 +139,8 @@ def _checked_geometry(grid: Any) -> Geometry:
 
 def domain(
     grid: Any, below: Any, above: Any, inside: Any, near: Any, options: DomainOptions, progress: Progress
-) -> NDArray[np.bool_]:
-    """Return the mask of the cells whose centres meet every condition that is given."""
+) -> Arrays:
+    """Return the array `domain`, which is 1 in the cells whose centres meet every condition that is given."""
     if (near is None) != (options.within is None):
         raise InputError("near and within go together: the holes, and how far from them the model reaches.")
     if all(given is None for given in (below, above, inside, near)):
@@ -166,11 +166,6 @@ def domain(
     if not active.any():
         steps = ", ".join(f"{count:,} after {name}" for name, count in counts.items())
         raise InputError(f"The domain is empty. Of {active.size:,} blocks there are {steps}. Check the coordinates.")
-    return active
-
-
-def domain_array(active: NDArray[np.bool_]) -> Arrays:
-    """Return the mask as the cell array `domain`, for ParaView and for files."""
     return Arrays({"domain": active.astype(np.uint8)}, active="domain")
 
 

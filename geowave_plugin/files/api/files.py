@@ -8,8 +8,8 @@ from typing import Any
 import pyvista as pv
 from numpy.typing import ArrayLike
 
-from ...api.calling import documents
 from ...api.datasets import from_store, to_image, to_points, with_arrays
+from ...api.docstrings import documents
 from ...core.content import RegularGrid
 from ...core.errors import InputError, listing
 from ...core.files import PathLike, require_writable
@@ -85,7 +85,24 @@ def read(
     >>> samples.n_points, samples["cu"].tolist()
     (2, [0.5, 1.5])
     """
-    hints = ReadOptions.among({**locals(), "nodata": () if nodata is None else nodata})
+    hints = ReadOptions.of(
+        sheet=sheet,
+        nodata=() if nodata is None else nodata,
+        below_detection=below_detection,
+        decimal=decimal,
+        encoding=encoding,
+        columns=columns,
+        skip_rows=skip_rows,
+        length_unit=length_unit,
+        grid=grid,
+        shape=shape,
+        spacing=spacing,
+        origin=origin,
+        azimuth=azimuth,
+        n_realisations=n_realisations,
+        coordinates=coordinates,
+        omf_order=omf_order,
+    )
     return read_with_roles(path, hints)[0]
 
 
@@ -166,7 +183,18 @@ def read_drillholes(
     >>> holes.points.tolist()
     [[10.0, 20.0, 100.0], [10.0, 20.0, 70.0]]
     """
-    hints = DrillholeOptions.among({**locals(), "nodata": () if nodata is None else nodata})
+    hints = DrillholeOptions.of(
+        sheet=sheet,
+        nodata=() if nodata is None else nodata,
+        below_detection=below_detection,
+        decimal=decimal,
+        encoding=encoding,
+        columns=columns,
+        skip_rows=skip_rows,
+        length_unit=length_unit,
+        dips=dips,
+        background=background,
+    )
     return to_points(drillholes.read_drillholes(collars, intervals, surveys, hints))
 
 
@@ -240,7 +268,7 @@ def write(path: PathLike, dataset: pv.DataSet, *, omf_order: str = "z") -> None:
     >>> gw.category_names(gw.read("channels.vti"))
     {0: 'shale', 1: 'channel sand'}
     """
-    options = WriteOptions.among(locals())
+    options = WriteOptions.of(omf_order=omf_order)
     ending = require_savable(path, dataset)
     dataset = with_arrays(dataset, loaded(dataset))
     if ending in FORMATS:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...core.content import RegularGrid
+from ...core.content import GRIDS, RegularGrid
 from ...core.errors import InputError, listing, warn
 from ...core.hard_data import Samples
 from ...core.variable import Variable
@@ -24,7 +24,7 @@ from ...grids.arrays import (
     read_variable,
     require_dataset,
 )
-from ...grids.cells import GRIDS, cell_shape, direction_of, geometry_of
+from ...grids.cells import cell_shape, direction_of, geometry_of
 from ...grids.samples import from_cells, points_of
 from ...tables.legends import MASK
 

@@ -5,18 +5,14 @@ from typing import Any
 
 from numpy.typing import ArrayLike, DTypeLike
 
-from ...api.calling import documents, progress_bar_for
-from ...api.datasets import Dataset, with_arrays
+from ...api.datasets import Dataset
+from ...api.performing import performs
 from ...core.files import PathLike
-from ...runs.options import JointRunOptions
+from ..capabilities import FFTSIM, KRIGE, LUSIM, SGSIM, TBSIM
 from ..normal_score import NormalScore
-from ..options import KrigingOptions, ModelOptions, TransformOptions
-from ..registry import SIMULATORS
-from ..steps import simulation as gaussian
-from .wavelet import simulate_with
 
 
-@documents(SIMULATORS["sgsim"].options, TransformOptions, JointRunOptions)
+@performs(SGSIM)
 def sgsim(
     grid: Dataset,
     variogram: Any,
@@ -79,10 +75,9 @@ def sgsim(
     >>> gw.realisations(result)[:, 12, 5, 0].tolist()  # the cell of the second assay
     [2.5, 2.5]
     """
-    return simulate_with("sgsim", **locals())
 
 
-@documents(SIMULATORS["lusim"].options, TransformOptions, JointRunOptions)
+@performs(LUSIM)
 def lusim(
     grid: Dataset,
     variogram: Any,
@@ -139,10 +134,9 @@ def lusim(
     >>> gw.realisations(result)[:, 12, 5, 0].tolist()  # the cell of the second assay
     [2.5, 2.5]
     """
-    return simulate_with("lusim", **locals())
 
 
-@documents(SIMULATORS["fftsim"].options, TransformOptions, JointRunOptions)
+@performs(FFTSIM)
 def fftsim(
     grid: Dataset,
     variogram: Any,
@@ -201,10 +195,9 @@ def fftsim(
     >>> gw.realisations(result)[:, 12, 5, 0].tolist()  # the cell of the second assay
     [2.5, 2.5]
     """
-    return simulate_with("fftsim", **locals())
 
 
-@documents(SIMULATORS["tbsim"].options, TransformOptions, JointRunOptions)
+@performs(TBSIM)
 def tbsim(
     grid: Dataset,
     variogram: Any,
@@ -264,10 +257,9 @@ def tbsim(
     >>> gw.realisations(result)[:, 12, 5, 0].tolist()  # the cell of the second assay
     [2.5, 2.5]
     """
-    return simulate_with("tbsim", **locals())
 
 
-@documents(KrigingOptions)
+@performs(KRIGE)
 def krige(
     grid: Dataset,
     variogram: Any,
@@ -317,7 +309,3 @@ def krige(
     >>> result["cu_estimate"].round(3).tolist(), result["cu_variance"].round(3).tolist()
     ([1.0, 2.0, 3.0], [0.0, 1.0, 0.0])
     """
-    options = KrigingOptions.among(locals())
-    model = ModelOptions(variogram).variogram
-    with progress_bar_for("kriging", progress_bar) as progress:
-        return with_arrays(grid, gaussian.krige(grid, model, data, mask, options, progress))

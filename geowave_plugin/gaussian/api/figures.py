@@ -144,7 +144,7 @@ def check_bigaussian(
     >>> report.numbers["bigaussian_error"][0.5] < 0.1
     True
     """
-    options = CurveOptions.among(locals())
+    options = CurveOptions.of(scalars=scalars, lag=lag, n_lags=n_lags, directions=directions)
     model = as_variogram(variogram)
     shares = checked("quantiles", quantiles, Numbers(0.01, 0.99))
     if np.isinf(model.sill):

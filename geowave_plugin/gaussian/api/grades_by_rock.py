@@ -5,14 +5,13 @@ from typing import Any
 
 from numpy.typing import ArrayLike, DTypeLike
 
-from ...api.calling import documents, progress_bar_for
-from ...api.datasets import Dataset, with_arrays
+from ...api.datasets import Dataset
+from ...api.performing import performs
 from ...core.files import PathLike
-from ..options import GradeOptions
-from ..steps import grades_by_rock as grades
+from ..capabilities import GRADES_BY_ROCK
 
 
-@documents(GradeOptions)
+@performs(GRADES_BY_ROCK)
 def grades_by_rock(
     result: Dataset,
     variogram: Any = "auto",
@@ -71,6 +70,3 @@ def grades_by_rock(
     >>> bool(((both["porosity_0001"] > 0) == (both["facies_0001"] == 1)).all())
     True
     """
-    options = GradeOptions.among(locals())
-    with progress_bar_for("grades", progress_bar) as progress:
-        return with_arrays(result, grades.simulate(result, data, mask, options, progress))

@@ -5,16 +5,13 @@ from typing import Any
 
 from numpy.typing import ArrayLike, DTypeLike
 
-from ...api.calling import documents, progress_bar_for
-from ...api.datasets import Dataset, with_arrays
+from ...api.datasets import Dataset
+from ...api.performing import performs
 from ...core.files import PathLike
-from ...domains.api import opened
-from ...runs.options import RunOptions
-from ..steps import pgsim as pipeline
-from ..truncated.options import PgsimOptions
+from ..capabilities import PGSIM
 
 
-@documents(PgsimOptions, RunOptions)
+@performs(PGSIM)
 def pgsim(
     grid: Dataset,
     variogram: Any = "auto",
@@ -87,6 +84,3 @@ def pgsim(
     >>> gw.category_names(model)[gw.realisations(model)[0, 5, 5].item()]
     'sand'
     """
-    options, run = PgsimOptions.among(locals()), RunOptions.among(locals())
-    with progress_bar_for("pgsim", progress_bar) as progress:
-        return with_arrays(grid, pipeline.simulate(grid, data, opened(surface), mask, options, run, progress))

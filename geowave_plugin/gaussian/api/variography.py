@@ -8,19 +8,21 @@ import numpy as np
 import pyvista as pv
 from numpy.typing import NDArray
 
-from ...api.calling import documents
-from ...api.datasets import Dataset, with_arrays
+from ...api.datasets import Dataset
+from ...api.docstrings import documents
+from ...api.performing import performs
 from ...core.errors import InputError, argument
 from ...core.files import PathLike, atomic, require_writable
 from ...core.option_types import Choice, Flag, Real, checked
 from ...core.progress import silent
+from ..capabilities import NORMAL_SCORES, VARIOGRAM_SURFACE
 from ..notation import BOUNDED
 from ..steps import variography
 from ..variogram import Variogram
 from ..variography import goodness_of_fit, least_squares
-from ..variography.experimental import ExperimentalVariogram, along_directions, as_surface
+from ..variography.experimental import ExperimentalVariogram, along_directions
 from ..variography.maximum_likelihood import MOST_STRUCTURES, fit_values
-from ..variography.options import CurveOptions, DeclusterOptions, ScoringOptions, SurfaceOptions
+from ..variography.options import CurveOptions, DeclusterOptions
 from .figures import curves_in, plot_variogram
 
 # The most data in the curves along a fitted model's axes. It is a judgement: more give smoother curves, but the
@@ -62,10 +64,10 @@ def decluster(
     >>> gw.decluster({"x": [0, 0, 0, 50], "y": [0, 0, 0, 0], "cu": [3, 4, 5, 1]}, cell_size=10).round(2).tolist()
     [0.67, 0.67, 0.67, 2.0]
     """
-    return variography.weights(data, DeclusterOptions.among(locals()))[1]
+    return variography.weights(data, DeclusterOptions.of(scalars=scalars, cell_size=cell_size))[1]
 
 
-@documents(ScoringOptions)
+@performs(NORMAL_SCORES)
 def normal_scores(data: Dataset, scalars: str | None = None, *, decluster: bool = False) -> Dataset:
     """Transform the values of a dataset to normal scores.
 
@@ -99,7 +101,6 @@ def normal_scores(data: Dataset, scalars: str | None = None, *, decluster: bool 
     >>> [round(score, 2) for score in gw.normal_scores(cells)["cu_score"].tolist()]
     [-0.97, 0.97, 0.0]
     """
-    return with_arrays(data, variography.score_array(data, ScoringOptions.among(locals())))
 
 
 @documents(CurveOptions)
@@ -149,11 +150,21 @@ def experimental_variogram(
     >>> curves.pairs.tolist(), curves.gamma.tolist()
     ([[0, 2, 1]], [[nan, 5.0, 18.0]])
     """
-    options = CurveOptions.among(locals())
+    options = CurveOptions.of(
+        scalars=scalars,
+        lag=lag,
+        n_lags=n_lags,
+        normal_score=normal_score,
+        directions=directions,
+        lag_tolerance=lag_tolerance,
+        angle_tolerance=angle_tolerance,
+        bandwidth=bandwidth,
+        vertical_bandwidth=vertical_bandwidth,
+    )
     return along_directions(variography.measured(data, options.scalars, options.normal_score), options, silent)
 
 
-@documents(SurfaceOptions)
+@performs(VARIOGRAM_SURFACE)
 def variogram_surface(
     data: Any,
     scalars: str | None = None,
@@ -191,11 +202,6 @@ def variogram_surface(
     >>> gw.variogram_surface(cells, n_lags=1)["gamma"].reshape(3, 3).round(3)[0].tolist()
     [0.5, 0.0, 0.5]
     """
-    options = SurfaceOptions.among(locals())
-    image = pv.ImageData()
-    surface = as_surface(variography.measured(data, options.scalars, options.normal_score), options, silent)
-    variography.fill_surface(image, surface, pv.convert_array)
-    return image
 
 
 def fit_variogram(

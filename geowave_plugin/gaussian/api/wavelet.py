@@ -5,17 +5,14 @@ from typing import Any
 
 from numpy.typing import ArrayLike, DTypeLike
 
-from ...api.calling import documents, progress_bar_for
-from ...api.datasets import Dataset, with_arrays
+from ...api.datasets import Dataset
+from ...api.performing import performs
 from ...core.files import PathLike
-from ...runs.options import JointRunOptions
+from ..capabilities import DB2SIM, DWSIM, HSIM, PWSIM
 from ..normal_score import NormalScore
-from ..options import ModelOptions, TransformOptions
-from ..registry import SIMULATORS
-from ..steps import simulation as gaussian
 
 
-@documents(SIMULATORS["dwsim"].options, TransformOptions, JointRunOptions)
+@performs(DWSIM)
 def dwsim(
     grid: Dataset,
     variogram: Any,
@@ -90,10 +87,9 @@ def dwsim(
     >>> gw.realisations(result)[:, 40, 5, 0].tolist()
     [2.5, 2.5, 2.5]
     """
-    return simulate_with("dwsim", **locals())
 
 
-@documents(SIMULATORS["pwsim"].options, TransformOptions, JointRunOptions)
+@performs(PWSIM)
 def pwsim(
     grid: Dataset,
     variogram: Any,
@@ -154,10 +150,9 @@ def pwsim(
     >>> gw.realisations(result)[:, 12, 5, 0].tolist()  # the cell of the second assay
     [2.5, 2.5]
     """
-    return simulate_with("pwsim", **locals())
 
 
-@documents(SIMULATORS["hsim"].options, TransformOptions, JointRunOptions)
+@performs(HSIM)
 def hsim(
     grid: Dataset,
     variogram: Any,
@@ -215,10 +210,9 @@ def hsim(
     >>> gw.realisations(result)[:, 12, 5, 0].tolist()  # the cell of the second assay
     [2.5, 2.5]
     """
-    return simulate_with("hsim", **locals())
 
 
-@documents(SIMULATORS["db2sim"].options, TransformOptions, JointRunOptions)
+@performs(DB2SIM)
 def db2sim(
     grid: Dataset,
     variogram: Any,
@@ -280,13 +274,3 @@ def db2sim(
     >>> gw.realisations(result)[:, 12, 5, 0].tolist()  # the cell of the second assay
     [2.5, 2.5]
     """
-    return simulate_with("db2sim", **locals())
-
-
-def simulate_with(method: str, grid: Dataset, **given: Any) -> Dataset:
-    """Run a Gaussian simulator with the arguments of its function."""
-    variogram = ModelOptions.among(given).variogram
-    options = SIMULATORS[method].options.among(given), TransformOptions.among(given), JointRunOptions.among(given)
-    with progress_bar_for(method, given["progress_bar"]) as progress:
-        arrays = gaussian.simulate(method, grid, variogram, given["data"], given["mask"], *options, progress)
-    return with_arrays(grid, arrays)

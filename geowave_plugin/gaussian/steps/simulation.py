@@ -21,7 +21,7 @@ from ...grids.samples import data_arrays, read_samples
 from ...runs.options import JointRunOptions
 from ...runs.steps.simulation import Job, require_storable
 from .. import kriging
-from ..options import KrigingOptions, TransformOptions
+from ..options import KrigingOptions, ModelOptions, TransformOptions
 from ..registry import SIMULATORS
 from ..variogram import Variogram
 from .fields import Setting, fitted
@@ -32,17 +32,18 @@ _DATA_A_CODE = 5
 
 
 def simulate(
-    method: str,
     grid: Any,
-    variogram: Variogram | str,
     data: Any,
     mask: Any,
-    method_options: Options,
-    transform: TransformOptions,
+    model: ModelOptions,
     run: JointRunOptions,
+    transform: TransformOptions,
+    method_options: Options,
     progress: Progress,
+    method: str,
 ) -> Arrays:
     """Check everything, then prepare, then draw."""
+    variogram = model.variogram
     require_sill(method, variogram)
     working = SIMULATORS[method].bytes_per_cell * math.prod(cell_shape(grid))
     jobs: list[Job] = []
@@ -80,12 +81,11 @@ def require_sill(method: str, variogram: Variogram | str) -> None:
         )
 
 
-def krige(
-    grid: Any, variogram: Variogram | str, data: Any, mask: Any, options: KrigingOptions, progress: Progress
-) -> Arrays:
+def krige(grid: Any, data: Any, mask: Any, given: ModelOptions, options: KrigingOptions, progress: Progress) -> Arrays:
     """The estimate and its variance at the centres of the active cells."""
     if data is None:
         raise InputError("Kriging needs data.")
+    variogram = given.variogram
     shape = cell_shape(grid)
     ordinary = options.kind == "ordinary"
     memory.require(130 * math.prod(shape), f"Kriging {by(shape)} cells", "Use a coarser grid.")

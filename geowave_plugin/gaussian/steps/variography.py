@@ -1,4 +1,4 @@
-"""Declustering, normal scores and the data for experimental variograms, from datasets to arrays."""
+"""Declustering, normal scores and experimental variograms, on datasets."""
 
 import contextlib
 from typing import Any
@@ -6,21 +6,26 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...core.content import Arrays
-from ...core.errors import InputError, warn
+from ...core.content import GRIDS, Arrays, RegularGrid
+from ...core.errors import InputError, inform, warn
 from ...core.geometry import Points, centres
+from ...core.progress import Progress
 from ...core.variable import Variable
 from ...domains.steps.masks import read_mask
 from ...drillholes.steps.holes import hole_numbers
-from ...grids.arrays import attach, choose_array, is_a, require_dataset
-from ...grids.building import to_vtk_array
-from ...grids.cells import GRIDS, geometry_of
+from ...grids.arrays import choose_array, is_a, require_dataset
+from ...grids.cells import geometry_of
 from ...grids.samples import read_samples
+from ...reports.report import Report, ReportSection
+from ...reports.tables import ReportTable
 from ...transforms import declustering
 from .. import anamorphosis
 from ..lattice import Lattice
-from ..variography.experimental import ExperimentalVariogram, Measured, Surface
-from ..variography.options import DeclusterOptions, ScoringOptions
+from ..notation import describe
+from ..options import OverlayOptions
+from ..variography.experimental import ExperimentalVariogram, Measured, along_directions, as_surface
+from ..variography.maximum_likelihood import fit_values
+from ..variography.options import CurveOptions, DeclusterOptions, ScoringOptions, SurfaceOptions
 
 
 def _read(data: Any, scalars: str | None) -> tuple[Variable, Points | None]:
@@ -82,6 +87,7 @@ def weights(data: Any, options: DeclusterOptions) -> tuple[str, NDArray[np.float
 
 def weight_array(data: Any, options: DeclusterOptions) -> Arrays:
     """Return the declustering weights as the array `<name>_weight`."""
+    require_dataset(data, "The input")
     name, sample_weights = weights(data, options)
     return _named_after(data, name, "weight", sample_weights)
 
@@ -104,19 +110,40 @@ def _named_after(data: Any, name: str, ending: str, values: NDArray[np.float64])
     return Arrays({f"{name}_{ending}": values}, on_cells=on_cells, active=f"{name}_{ending}")
 
 
-def measures_of(experimental: ExperimentalVariogram) -> dict[str, NDArray]:
+def variogram_table(data: Any, options: CurveOptions, overlay: OverlayOptions, progress: Progress) -> Report:
+    """Tabulate the lags that have pairs, with the variogram of a model that is given or is to be fitted."""
+    samples = measured(data, options.scalars, options.normal_score)
+    experimental = along_directions(samples, options, progress)
+    model = overlay.variogram
+    if isinstance(model, str):
+        sill = 1.0 if options.normal_score else None
+        model = fit_values(*samples.scattered(), progress, sill=sill).model
+        inform(f"Fitted to {samples.name}: {describe(model)}")
+    labels = np.repeat(experimental.labels, experimental.pairs.shape[1]).reshape(experimental.pairs.shape)
+    columns = {"direction": labels, "distance": experimental.distance, **_measures_of(experimental)}
+    if model is not None:
+        columns["model"] = experimental.expected(model)
+    table = ReportTable.of({name: column[experimental.pairs > 0] for name, column in columns.items()})
+    note = "" if model is None else f"The model is {describe(model)}."
+    return Report("Experimental variogram", [ReportSection(f"Variogram of {samples.name}", note, table=table)])
+
+
+def _measures_of(experimental: ExperimentalVariogram) -> dict[str, NDArray]:
     """Return the measures of an experimental variogram and its numbers of pairs, by name."""
     return {name: getattr(experimental, name) for name in ("gamma", "covariance", "correlogram", "pairs")}
 
 
-def fill_surface(image: Any, surface: Surface, convert: Any = to_vtk_array) -> None:
-    """Fill an empty image with a variogram map: one layer of cells whose centres are the lags."""
+def variogram_surface(data: Any, options: SurfaceOptions, progress: Progress) -> RegularGrid:
+    """Return a variogram map: one flat layer of cells whose centres are the lags."""
+    surface = as_surface(measured(data, options.scalars, options.normal_score), options, progress)
     side = len(surface.measured.sums)
     lengths = np.linalg.norm(surface.steps, axis=1)
     first, second = surface.steps / lengths[:, None]
-    image.SetDimensions(side + 1, side + 1, 1)
-    image.SetSpacing(*lengths, lengths.min())
-    image.SetOrigin(*(-side / 2 * surface.steps.sum(axis=0)))
-    image.SetDirectionMatrix(*np.transpose([first, second, np.cross(first, second)]).flat)
-    arrays = {name: values.ravel(order="F") for name, values in measures_of(surface.measured).items()}
-    attach(image, Arrays(arrays, active="gamma"), convert)
+    arrays = {name: values.ravel(order="F") for name, values in _measures_of(surface.measured).items()}
+    return RegularGrid(
+        shape=(side, side, 0),
+        spacing=(lengths[0], lengths[1], lengths.min()),
+        origin=tuple(-side / 2 * surface.steps.sum(axis=0)),
+        content=Arrays(arrays, active="gamma"),
+        tilted_axes=np.transpose([first, second, np.cross(first, second)]),
+    )

@@ -58,12 +58,15 @@ class PgsimOptions(Options):
         Proportions(),
         "The shares that every realisation has, each one number or one for each layer from the first. By default they "
         "vary as far as the holes allow.",
+        heading="Controls",
     )
     soft: Any = option(
         None,
         Probabilities(),
         "The local proportions of the rock types in each cell, in place of the learned trend, or NaN where they are to "
         "be learned. A name stands for the arrays <name>_<code> or <name>_probability_<code>.",
+        absent=True,
+        heading="Controls",
     )
     trend: bool = option(
         True, Flag(), "Whether proportions may vary with elevation, depth below the surface, and place in plan."

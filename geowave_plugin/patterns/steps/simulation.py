@@ -6,6 +6,7 @@ from typing import Any
 from ...core.content import Arrays
 from ...core.errors import InputError, argument, message_of, named
 from ...core.progress import Progress, parts
+from ...core.threads import thread_count
 from ...drillholes.steps.holes import holes_of_cells
 from ...grids.arrays import choose_name
 from ...grids.cells import cell_shape
@@ -15,7 +16,8 @@ from ...runs.options import RunOptions
 from ...runs.steps.simulation import Job, Recipe
 from ..image import TrainingImage
 from ..learning import learn, make_plan
-from ..options import CROSS_VALIDATION, AlternativeOptions, ControlOptions, PatternOptions, SearchOptions
+from ..library import PatternLibrary
+from ..options import CROSS_VALIDATION, AlternativeOptions, ControlOptions, LearnOptions, PatternOptions, SearchOptions
 from ..plan import Plan
 from ..rotation import align
 from ..variants import working_bytes
@@ -31,21 +33,48 @@ def plan_learning(training: Any, options: PatternOptions) -> Plan:
     return make_plan(TrainingImage.of(variable, shape, options.categorical), options)
 
 
-def simulate(
+def learn_patterns(training: Any, options: LearnOptions, progress: Progress) -> PatternLibrary:
+    """Classify the patterns of a training image."""
+    return learn(plan_learning(training, options), progress, thread_count(None))
+
+
+def filtersim(
     grid: Any,
     training: Any,
     data: Any,
     mask: Any,
+    run: RunOptions,
+    learning: PatternOptions,
+    search: SearchOptions,
+    progress: Progress,
+    learner: Learner = learn,
+) -> Arrays:
+    """Run the steps of wavesim without its controls. Options of learning that name no wavelet choose filter scores."""
+    no_controls = ControlOptions()
+    no_weights = AlternativeOptions()
+    return wavesim(
+        grid, training, data, None, None, mask, run, learning, search, no_controls, no_weights, progress, learner
+    )
+
+
+def wavesim(
+    grid: Any,
+    training: Any,
+    data: Any,
+    zone_images: Any,
+    alternatives: Any,
+    mask: Any,
+    run: RunOptions,
     learning: PatternOptions,
     search: SearchOptions,
     asked: ControlOptions,
-    run: RunOptions,
+    weighting: AlternativeOptions,
     progress: Progress,
     learner: Learner = learn,
-    alternatives: Any = None,
-    weighting: AlternativeOptions | None = None,
 ) -> Arrays:
     """Check everything, then learn unless `training` is a library, then draw."""
+    if zone_images:
+        training = [training, *zone_images]
     shape = cell_shape(grid)
     options = (grid, mask, learning, search, asked)
     first = ImageModel.read(training, "the training image", *options)
@@ -62,7 +91,7 @@ def simulate(
     for model in list(models.values())[1:]:
         rivals.require_alike(model, first, targets)
     models = {name: model.controlled(asked, grid, targets) for name, model in models.items()}
-    given = weighting.image_weights if weighting else None
+    given = weighting.image_weights
     if len(models) == 1:
         if given is not None:
             raise InputError(named("image_weights") + " is for alternative training images, and there are none.")

@@ -8,15 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...core import memory, records
-from ...core.content import Arrays
-from ...core.errors import InputError, argument, warn
+from ...core.content import Arrays, RegularGrid
+from ...core.errors import InputError, argument, inform, warn
 from ...core.geometry import as_shape, axis_steps, places
 from ...core.hard_data import place
 from ...core.progress import Progress, parts
 from ...core.realisations import Ensemble
 from ...core.records import packed, unpacked
-from ...grids.arrays import active_in, attach, is_a, names_in, read_records
-from ...grids.building import to_vtk_array
+from ...grids.arrays import active_in, is_a, names_in, read_records
 from ...grids.cells import cell_shape, direction_of, geometry_of
 from ...grids.ensembles import read_ensemble
 from ...grids.samples import read_samples
@@ -57,17 +56,17 @@ def units_of(result: Any, options: ReblockOptions) -> Units:
     return Units(shape, as_shape(np.minimum(factors.round(), shape)))
 
 
-def shape_as_units(image: Any, result: Any, units: Units) -> None:
-    """Give an empty image the geometry of the units."""
+def grid_of_units(result: Any, units: Units) -> RegularGrid:
+    """Return the geometry of the mining units. Along an axis where the result is flat, they are flat too."""
     extent = np.array(result.GetExtent())
     spacing = np.array(result.GetSpacing())
-    image.SetDimensions(*np.where(extent[1::2] > extent[::2], np.add(units.shape, 1), 1).tolist())
-    image.SetSpacing(*(spacing * units.factors))
-    image.SetOrigin(*(result.GetOrigin() + direction_of(result) @ (extent[::2] * spacing)))
-    image.SetDirectionMatrix(*direction_of(result).flat)
+    direction = direction_of(result)
+    shape = np.where(extent[1::2] > extent[::2], units.shape, 0)
+    origin = result.GetOrigin() + direction @ (extent[::2] * spacing)
+    return RegularGrid(as_shape(shape), tuple(spacing * units.factors), tuple(origin), tilted_axes=direction)
 
 
-def reblock(result: Any, options: ReblockOptions, progress: Progress) -> tuple[Units, Arrays]:
+def reblock(result: Any, options: ReblockOptions, progress: Progress) -> RegularGrid:
     """Average the ensembles to mining units, and add the arrays that give the units' volume and density."""
     units = units_of(result, options)
     result_records = read_records(result)
@@ -84,7 +83,7 @@ def reblock(result: Any, options: ReblockOptions, progress: Progress) -> tuple[U
     members_by_name = records.ensembles(names_in(result.GetCellData()), result_records)
     shown = records.owner_of(active_in(result.GetCellData()), members_by_name, result_records)
     active = records.member_name(shown if shown in names else ensembles[0].name, 0)  # type: ignore[arg-type]
-    return units, Arrays(reblocked.arrays, reblocked.described, True, active)
+    return replace(grid_of_units(result, units), content=Arrays(reblocked.arrays, reblocked.described, True, active))
 
 
 @dataclass(frozen=True)
@@ -154,15 +153,6 @@ class _Reblocked:
         self.arrays[name], self.described[records.LEGEND + name] = values, records.make_record(None)
 
 
-def reblocked_image(result: Any, options: ReblockOptions, progress: Progress) -> Any:
-    """Reblock a result, and return the mining units as a new image."""
-    units, content = reblock(result, options, progress)
-    image = result.NewInstance()
-    shape_as_units(image, result, units)
-    attach(image, content, to_vtk_array)
-    return image
-
-
 def classify(result: Any, options: ClassifyOptions, progress: Progress) -> Arrays:
     """Classify the blocks by the uncertainty of the metal in a production panel (Parker and Dohm, 2014).
 
@@ -213,7 +203,14 @@ def classify(result: Any, options: ClassifyOptions, progress: Progress) -> Array
     return Arrays({name: stored}, {records.LEGEND + name: records.make_record(CLASSES, nodata, rule=rule)}, True, name)
 
 
-def rule_in(classes: Arrays) -> str:
+def classify_and_tell(result: Any, options: ClassifyOptions, progress: Progress) -> Arrays:
+    """Classify the blocks, and tell the user the rule. A statement has the rule in its report instead."""
+    classes = classify(result, options, progress)
+    inform(_rule_in(classes))
+    return classes
+
+
+def _rule_in(classes: Arrays) -> str:
     """Return the rule in words, from the arrays that `classify` returned."""
     return next(iter(classes.records.values()))["rule"]
 

@@ -17,7 +17,7 @@ from ...core.realisations import Ensemble
 from ...drillholes.options import ContactOptions
 from ...drillholes.steps import assays
 from ...grids.arrays import ArrayKey, attach, is_a, read_records, read_variable
-from ...grids.building import to_vtk_array
+from ...grids.building import to_dataset, to_vtk_array
 from ...grids.cells import cell_shape, geometry_of
 from ...grids.ensembles import read_ensemble
 from ...grids.samples import array_like, data_arrays
@@ -57,7 +57,7 @@ def statement(result: Any, data: Any, options: StatementOptions, progress: Progr
         model = result.NewInstance()
         model.ShallowCopy(result)
     else:
-        model = resources.reblocked_image(result, ReblockOptions.among(given | {"name": None}), reblocking)
+        model = to_dataset(resources.reblock(result, ReblockOptions.among(given | {"name": None}), reblocking))
         if options.rocks is not None and options.rocks not in ensemble_names(model):
             # a single array is not reblocked
             tonnage_options = replace(tonnage_options, rocks=None)

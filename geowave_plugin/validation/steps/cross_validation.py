@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...core.categories import Categories
+from ...core.categories import Categories, find_categories
 from ...core.errors import DataWarning, InputError, argument, quietly
 from ...core.hard_data import HardData, Samples, place
 from ...core.progress import Progress
@@ -17,10 +17,19 @@ from ...core.realisations import Ensemble
 from ...core.variable import name_key
 from ...domains.steps.masks import read_mask
 from ...drillholes.steps.holes import hole_numbers, holes_of_cells
+from ...gaussian.capabilities import DWSIM, PGSIM
+from ...gaussian.options import ModelOptions
 from ...gaussian.truncated.options import PgsimOptions
 from ...gaussian.truncated.rock_names import rock_types
+from ...grids.building import with_arrays
 from ...grids.cells import geometry_of
+from ...grids.ensembles import read_ensemble
 from ...grids.samples import read_samples
+from ...patterns.capabilities import WAVESIM
+from ...patterns.library import PatternLibrary
+from ...patterns.options import LearnOptions
+from ...patterns.steps.libraries import library_or_image
+from ...patterns.steps.simulation import learn_patterns
 from ...reports.report import Report
 from .. import scores as forecast
 from ..indicator_kriging import indicator_kriging
@@ -38,6 +47,47 @@ class _ModelScope(NamedTuple):
     categories: Categories | None
     active: NDArray[np.bool_] | None
     array: str | None
+
+
+def cross_validate_usual_method(
+    grid: Any, data: Any, images: Any, mask: Any, options: FoldOptions, model: ModelOptions, progress: Progress
+) -> Report:
+    """Cross-validate wavesim for each training image. Without one, it is pgsim for rock types and dwsim for grades."""
+    done = 0.0
+
+    def fold_progress(share: float) -> None:
+        nonlocal done
+        done = share
+        progress(share)
+
+    def same_progress(_: float) -> None:
+        """Report no advance, which still lets the user stop the run."""
+        progress(done)
+
+    models: dict[str, Any] = {"model": model.variogram}
+    if images:
+        method = WAVESIM
+        models = {f"image {number}": _learned(image, same_progress) for number, image in enumerate(images, 1)}
+    elif find_categories(read_samples(data, options.data_scalars, grid, None).variable, None):
+        method = PGSIM
+    else:
+        method = DWSIM
+
+    def simulate(tried: Any, kept: Any, count: int, scalars: str | None) -> Ensemble:
+        inputs = {"grid": grid, "data": kept, "mask": mask, "training" if images else "variogram": tried}
+        run = {"data_scalars": scalars, "n_realisations": count, "seed": options.seed}
+        return read_ensemble(with_arrays(grid, method.run(inputs | run, same_progress)), None)
+
+    pgsim_options = {"mask": mask} if method is PGSIM else None
+    return cross_validate(grid, models, data, options, simulate, pgsim_options, fold_progress)
+
+
+def _learned(image: Any, progress: Progress) -> PatternLibrary:
+    """Return the saved library that an image stands for, or else learn its patterns once for all the folds."""
+    training = library_or_image(image)
+    if isinstance(training, PatternLibrary):
+        return training
+    return learn_patterns(training, LearnOptions(), progress)
 
 
 def cross_validate(

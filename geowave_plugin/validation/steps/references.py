@@ -20,11 +20,22 @@ from ...grids.samples import read_samples
 from ...patterns.library import PatternLibrary
 from ...patterns.rotation import align
 from ...patterns.steps.training import read_training
+from ...reports.report import Report
 from ...resources.cell_summaries import require_values_for_cutoffs
 from ...resources.options import CutoffOptions
 from ..indicator_kriging import indicator_kriging
+from ..options import ValidateOptions
 from ..references import Evidence
+from ..report import build_report
 from ..spatial_statistics import Box
+
+
+def validate(
+    result: Any, training: Any, data: Any, truth: Any, options: ValidateOptions, variogram: Any = None
+) -> Report:
+    """Measure an ensemble against all the references that are given."""
+    chosen = CutoffOptions(name=options.name, cutoffs=options.cutoffs)
+    return build_report(gather_evidence(result, chosen, training, variogram, data, options.data_scalars, truth))
 
 
 def gather_evidence(

@@ -2,17 +2,18 @@
 
 from typing import Any
 
+from vtkmodules.vtkCommonCore import vtkInformation, vtkInformationVector
 from vtkmodules.vtkCommonDataModel import vtkDataObject
 from vtkmodules.vtkCommonExecutionModel import vtkStreamingDemandDrivenPipeline as Pipeline
 
 from ..core import records
+from ..core.capability import RESULT
 from ..core.content import Arrays
 from ..core.errors import InputError
 from ..core.realisations import EnsembleOptions
 from ..grids.ensembles import read_ensemble
-from .base import Algorithm
+from .base import Algorithm, InputInformation
 from .outputs import with_ensemble
-from .transforms import RESULT
 
 
 class RealisationsFilter(Algorithm):
@@ -21,7 +22,9 @@ class RealisationsFilter(Algorithm):
     ports = (RESULT,)
     groups = (EnsembleOptions,)
 
-    def RequestInformation(self, request: Any, inputs: Any, outputs: Any) -> int:
+    def RequestInformation(
+        self, request: vtkInformation, inputs: InputInformation, outputs: vtkInformationVector
+    ) -> int:
         # The count is in the data, which VTK would not make until later.
         producer = self.GetInputAlgorithm()
         port = self.GetInputConnection(0, 0).GetIndex()
@@ -35,7 +38,7 @@ class RealisationsFilter(Algorithm):
         info.Set(Pipeline.TIME_RANGE(), [0.0, count - 1.0], 2)
         return 1
 
-    def execute(self, *inputs: Any) -> list[Any]:
+    def execute(self, *inputs: Any) -> list[vtkDataObject]:
         ensemble = read_ensemble(inputs[0], self.options(EnsembleOptions).name)
         info = self.GetOutputInformation(0)
         time = info.Get(Pipeline.UPDATE_TIME_STEP()) if info.Has(Pipeline.UPDATE_TIME_STEP()) else 0
@@ -47,5 +50,5 @@ class RealisationsFilter(Algorithm):
         self._shown = float(index)
         return [with_ensemble(inputs[0], content)]
 
-    def published(self, output: Any) -> None:
+    def published(self, output: vtkDataObject) -> None:
         output.GetInformation().Set(vtkDataObject.DATA_TIME_STEP(), self._shown)
