@@ -6,6 +6,7 @@ from typing import Any, NamedTuple, NoReturn
 
 from ..capabilities import CAPABILITIES
 from ..core import __version__
+from ..core.capability import Capability, Gives
 from ..core.errors import InputError
 from . import arguments
 
@@ -18,14 +19,25 @@ class Command(NamedTuple):
     examples: tuple[str, ...]
 
 
-# These capabilities have commands of their own, which do more than take the one step.
-_OWN_COMMANDS = {
-    "learn_patterns": "learn",
-    "summarise": "summarise",
-    "validate": "validate",
-    "cross_validate": "cross_validate",
+def _of_capability(capability: Capability, module: str = "capability") -> Command:
+    return Command(module, capability.summary, capability.examples)
+
+
+_DERIVED_COMMANDS = {
+    name.replace("_", "-"): _of_capability(capability)
+    for name, capability in CAPABILITIES.items()
+    if capability.gives is not Gives.LIBRARY
 }
-_OTHER_COMMANDS = {
+# The first four do more than take their capability's step, and so have modules of their own.
+_WRITTEN_COMMANDS = {
+    "learn": _of_capability(CAPABILITIES["learn_patterns"], "learn"),
+    "validate": _of_capability(CAPABILITIES["validate"], "validate"),
+    "cross-validate": _of_capability(CAPABILITIES["cross_validate"], "cross_validate"),
+    "summarise": Command(
+        "summarise",
+        "Print an ensemble's volumes and tonnages, and save its summary.",
+        CAPABILITIES["summarise"].examples,
+    ),
     "inspect": Command(
         "inspect",
         "Show how files are understood: the role and unit of each column, and what is ignored.",
@@ -61,18 +73,7 @@ _OTHER_COMMANDS = {
     "paraview": Command("launch", "Start ParaView with the plugin loaded.", ()),
     "pvpython": Command("launch", "Run a script in ParaView's Python with the plugin loaded.", ()),
 }
-
-
-def _commands_of_capabilities() -> dict[str, Command]:
-    commands = {}
-    for capability in CAPABILITIES.values():
-        own = _OWN_COMMANDS.get(capability.name)
-        name = (own or capability.name).replace("_", "-")
-        commands[name] = Command(own or "capability", capability.summary, capability.examples)
-    return commands
-
-
-COMMANDS = _commands_of_capabilities() | _OTHER_COMMANDS
+COMMANDS = _DERIVED_COMMANDS | _WRITTEN_COMMANDS
 
 
 class _Parser(argparse.ArgumentParser):

@@ -66,7 +66,7 @@ class CapabilityFilter(Algorithm):
         if "capability" in vars(cls):
             cls.__doc__ = cls.__doc__ or cls.capability.summary
             cls.ports = tuple(each for each in cls.capability.inputs if each is not MASK)
-            cls.groups = (*cls.own_groups, *cls.capability.options, *_filter_groups(cls.capability))
+            cls.groups = (*cls.own_groups, *_filter_groups(cls.capability))
             if "outputs" not in vars(cls):
                 cls.outputs = {"Output": _OUTPUT_TYPES.get(cls.capability.gives)}
         super().__init_subclass__()
@@ -127,10 +127,12 @@ class CapabilityFilter(Algorithm):
 
 
 def _filter_groups(capability: Capability) -> list[type[Options]]:
-    """Return the options that stand in for what a port or an output cannot carry."""
+    """Return the capability's options, with those that stand in for what a port or an output cannot carry."""
     groups: list[type[Options]] = []
-    if any(issubclass(group, JointRunOptions) for group in capability.options):
-        groups.append(OtherScalarsOptions)
+    for group in capability.options:
+        groups.append(group)
+        if issubclass(group, JointRunOptions):
+            groups.append(OtherScalarsOptions)
     if MASK in capability.inputs:
         groups.append(MaskOptions)
     if capability.gives is Gives.REPORT:
