@@ -12,7 +12,8 @@ from ..grids.arrays import active_in, attach
 from ..grids.building import fill_image
 from ..grids.stores import open_grid
 
-Dataset = TypeVar("Dataset", bound=pv.DataSet)
+SameDataset = TypeVar("SameDataset", bound=pv.DataSet)
+"""A dataset that a function returns a copy of, in the class that it was given."""
 
 
 def to_image(grid: RegularGrid) -> pv.ImageData:
@@ -39,7 +40,7 @@ def from_store(store: Store) -> pv.DataSet:
     return grid
 
 
-def with_arrays(dataset: Dataset, content: Arrays) -> Dataset:
+def with_arrays(dataset: SameDataset, content: Arrays) -> SameDataset:
     """Return a shallow copy of the dataset with the arrays added."""
     result = pv.wrap(dataset).copy(deep=False)
     attach(result, content, _convert)

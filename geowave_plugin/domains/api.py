@@ -6,7 +6,7 @@ import numpy as np
 import pyvista as pv
 from numpy.typing import ArrayLike, NDArray
 
-from ..api.datasets import Dataset
+from ..api.datasets import SameDataset
 from ..api.docstrings import documents
 from ..api.performing import perform
 from ..core.errors import InputError
@@ -99,7 +99,7 @@ def domain(
 
 
 @documents(FlagOptions)
-def flag(grid: Dataset, solids: Any, *, outside: str | int = "outside", name: str = "rock") -> Dataset:
+def flag(grid: SameDataset, solids: Any, *, outside: str | int = "outside", name: str = "rock") -> SameDataset:
     """Flag the blocks of a model with the rock types of named wireframes.
 
     A block takes the rock type of the solid that contains its centre. Where solids overlap it takes the smallest, with

@@ -5,7 +5,7 @@ from typing import Any
 
 import pyvista as pv
 
-from ..api.datasets import Dataset
+from ..api.datasets import SameDataset
 from ..api.performing import performs
 from ..reports.report import Report
 from .capabilities import CAP, COMPOSITE, CONTACTS, RECODE
@@ -50,13 +50,13 @@ def composite(
 
 @performs(CAP)
 def cap(
-    data: Dataset,
+    data: SameDataset,
     limit: float | Mapping[str, float] | None = None,
     *,
     quantile: float | None = None,
     scalars: str | None = None,
     by: str | None = None,
-) -> Dataset:
+) -> SameDataset:
     """Apply a top cut to the grades, and record how much metal it removes.
 
     Parameters
@@ -128,13 +128,13 @@ def contacts(
 
 @performs(RECODE)
 def recode(
-    data: Dataset,
+    data: SameDataset,
     groups: Mapping[Any, Any] | str,
     scalars: str | None = None,
     *,
     others: str | int | None = None,
     name: str | None = None,
-) -> Dataset:
+) -> SameDataset:
     """Group the logged rocks into the few rock types that are to be modelled.
 
     Rocks that are in no group become missing, and a warning lists them by length. To leave rocks out without a

@@ -7,7 +7,7 @@ import numpy as np
 import pyvista as pv
 from numpy.typing import ArrayLike, NDArray
 
-from ..api.datasets import Dataset, to_image, with_arrays
+from ..api.datasets import SameDataset, to_image, with_arrays
 from ..api.docstrings import documents
 from ..core import memory, records
 from ..core.categories import named_categories
@@ -47,7 +47,7 @@ def grid(
     return to_image(GridOptions.of(shape=shape, spacing=spacing, origin=origin, azimuth=azimuth).grid())
 
 
-def name_categories(dataset: Dataset, names: Mapping[int, str], scalars: str | None = None) -> Dataset:
+def name_categories(dataset: SameDataset, names: Mapping[int, str], scalars: str | None = None) -> SameDataset:
     """Give rock names to the codes of an array.
 
     Realisations inherit the names of their training image, and hard data given as text are matched to those names.

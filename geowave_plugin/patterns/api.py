@@ -6,7 +6,7 @@ from typing import Any
 import pyvista as pv
 from numpy.typing import ArrayLike, DTypeLike
 
-from ..api.datasets import Dataset
+from ..api.datasets import SameDataset
 from ..api.performing import performs
 from ..core.files import PathLike
 from .capabilities import FILTERSIM, LEARN_PATTERNS, WAVESIM
@@ -15,7 +15,7 @@ from .library import PatternLibrary, load_library
 
 @performs(WAVESIM)
 def wavesim(
-    grid: Dataset,
+    grid: SameDataset,
     training: pv.DataSet | ArrayLike | PatternLibrary | Sequence[Any] | Mapping[Any, Any],
     *,
     data: Any = None,
@@ -51,7 +51,7 @@ def wavesim(
     store: PathLike | None = None,
     executor: Any = None,
     progress_bar: bool | None = None,
-) -> Dataset:
+) -> SameDataset:
     """Simulate rock types or values from the patterns of a training image, honouring the hard data.
 
     A template cuts patterns from the training image. Each pattern is reduced to its wavelet approximation sub-band,
@@ -108,7 +108,7 @@ def wavesim(
 
 @performs(FILTERSIM)
 def filtersim(
-    grid: Dataset,
+    grid: SameDataset,
     training: pv.DataSet | ArrayLike,
     *,
     data: Any = None,
@@ -128,7 +128,7 @@ def filtersim(
     store: PathLike | None = None,
     executor: Any = None,
     progress_bar: bool | None = None,
-) -> Dataset:
+) -> SameDataset:
     """Simulate from a training image with patterns that are classified by filter scores.
 
     This is the baseline of the wavesim paper: the published wavesim algorithm, with the scores of directional filters

@@ -5,7 +5,7 @@ from typing import Any
 
 import pyvista as pv
 
-from ..api.datasets import Dataset
+from ..api.datasets import SameDataset
 from ..api.performing import performs
 from ..reports.report import Report
 from .capabilities import CLASSIFY, REBLOCK, STATEMENT, SUMMARISE, SWATH, TONNAGE
@@ -63,7 +63,7 @@ def reblock(
 
 @performs(CLASSIFY)
 def classify(
-    result: Dataset,
+    result: SameDataset,
     name: str | None = None,
     *,
     production: float | None = None,
@@ -74,7 +74,7 @@ def classify(
     cutoff: float | None = None,
     density: Density = None,
     rocks: str | None = None,
-) -> Dataset:
+) -> SameDataset:
     """Classify each block as measured, indicated or inferred, by the uncertainty of the metal around it.
 
     A panel of one year's production is centred on each block. By default the block is indicated if the panel's metal
@@ -209,14 +209,14 @@ def statement(
 
 @performs(SUMMARISE)
 def summarise(
-    result: Dataset,
+    result: SameDataset,
     name: str | None = None,
     *,
     quantiles: Sequence[float] | float = (0.1, 0.5, 0.9),
     cutoffs: Sequence[float] | float | None = None,
     density: Density = None,
     rocks: str | None = None,
-) -> Dataset:
+) -> SameDataset:
     """Summarise each cell over the realisations.
 
     Parameters

@@ -2,19 +2,19 @@
 
 from collections.abc import Sequence
 
-from ..api.datasets import Dataset
+from ..api.datasets import SameDataset
 from ..api.performing import performs
 from .capabilities import FROM_INDICATORS, INDICATORS
 
 
 @performs(INDICATORS)
 def indicators(
-    dataset: Dataset,
+    dataset: SameDataset,
     scalars: str | None = None,
     *,
     cutoffs: Sequence[float] | float | None = None,
     categorical: bool | None = None,
-) -> Dataset:
+) -> SameDataset:
     """Code an array as indicators: one array of 0 and 1 for each category or cutoff.
 
     Parameters
@@ -46,7 +46,7 @@ def indicators(
 
 
 @performs(FROM_INDICATORS)
-def from_indicators(dataset: Dataset, name: str | None = None) -> Dataset:
+def from_indicators(dataset: SameDataset, name: str | None = None) -> SameDataset:
     """Turn indicators or probabilities back into the most likely category.
 
     Parameters

@@ -5,7 +5,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike, DTypeLike
 
-from ...api.datasets import Dataset
+from ...api.datasets import SameDataset
 from ...api.performing import performs
 from ...core.files import PathLike
 from ..capabilities import FFTSIM, KRIGE, LUSIM, SGSIM, TBSIM
@@ -14,7 +14,7 @@ from ..normal_score import NormalScore
 
 @performs(SGSIM)
 def sgsim(
-    grid: Dataset,
+    grid: SameDataset,
     variogram: Any,
     *,
     data: Any = None,
@@ -40,7 +40,7 @@ def sgsim(
     store: PathLike | None = None,
     executor: Any = None,
     progress_bar: bool | None = None,
-) -> Dataset:
+) -> SameDataset:
     """Simulate a continuous variable by sequential Gaussian simulation.
 
     The cells are visited along a random path. Each is drawn from the normal distribution that kriging gives from the
@@ -79,7 +79,7 @@ def sgsim(
 
 @performs(LUSIM)
 def lusim(
-    grid: Dataset,
+    grid: SameDataset,
     variogram: Any,
     *,
     data: Any = None,
@@ -99,7 +99,7 @@ def lusim(
     store: PathLike | None = None,
     executor: Any = None,
     progress_bar: bool | None = None,
-) -> Dataset:
+) -> SameDataset:
     """Simulate a continuous variable exactly, by a Cholesky (LU) factor of the covariance matrix.
 
     The matrix has a row and a column for each active cell, so more than 20,000 active cells are refused.
@@ -138,7 +138,7 @@ def lusim(
 
 @performs(FFTSIM)
 def fftsim(
-    grid: Dataset,
+    grid: SameDataset,
     variogram: Any,
     *,
     data: Any = None,
@@ -159,7 +159,7 @@ def fftsim(
     store: PathLike | None = None,
     executor: Any = None,
     progress_bar: bool | None = None,
-) -> Dataset:
+) -> SameDataset:
     """Simulate a continuous variable by circulant embedding, with the fast Fourier transform.
 
     An unconditional realisation is conditioned by kriging its residuals at the data. The covariance is exact unless
@@ -199,7 +199,7 @@ def fftsim(
 
 @performs(TBSIM)
 def tbsim(
-    grid: Dataset,
+    grid: SameDataset,
     variogram: Any,
     *,
     data: Any = None,
@@ -221,7 +221,7 @@ def tbsim(
     store: PathLike | None = None,
     executor: Any = None,
     progress_bar: bool | None = None,
-) -> Dataset:
+) -> SameDataset:
     """Simulate a continuous variable by turning bands.
 
     An unconditional realisation is the sum of many fields that each vary along one line. It is conditioned by kriging
@@ -261,7 +261,7 @@ def tbsim(
 
 @performs(KRIGE)
 def krige(
-    grid: Dataset,
+    grid: SameDataset,
     variogram: Any,
     *,
     data: Any,
@@ -274,7 +274,7 @@ def krige(
     dtype: DTypeLike = "float32",
     workers: int | None = None,
     progress_bar: bool | None = None,
-) -> Dataset:
+) -> SameDataset:
     """Estimate the value at the centre of each cell by kriging, with the kriging variance.
 
     Samples are used at their true positions, even outside the grid. Samples at the same position are averaged.

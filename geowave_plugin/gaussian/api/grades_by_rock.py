@@ -5,7 +5,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike, DTypeLike
 
-from ...api.datasets import Dataset
+from ...api.datasets import SameDataset
 from ...api.performing import performs
 from ...core.files import PathLike
 from ..capabilities import GRADES_BY_ROCK
@@ -13,7 +13,7 @@ from ..capabilities import GRADES_BY_ROCK
 
 @performs(GRADES_BY_ROCK)
 def grades_by_rock(
-    result: Dataset,
+    result: SameDataset,
     variogram: Any = "auto",
     *,
     data: Any = None,
@@ -34,7 +34,7 @@ def grades_by_rock(
     store: PathLike | None = None,
     executor: Any = None,
     progress_bar: bool | None = None,
-) -> Dataset:
+) -> SameDataset:
     """Simulate a grade within each realisation of the rock types.
 
     Each rock type has a separate variogram and normal-score transform. A datum is assigned to the rock type that most

@@ -5,7 +5,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike, DTypeLike
 
-from ...api.datasets import Dataset
+from ...api.datasets import SameDataset
 from ...api.performing import performs
 from ...core.files import PathLike
 from ..capabilities import PGSIM
@@ -13,7 +13,7 @@ from ..capabilities import PGSIM
 
 @performs(PGSIM)
 def pgsim(
-    grid: Dataset,
+    grid: SameDataset,
     variogram: Any = "auto",
     *,
     data: Any = None,
@@ -33,7 +33,7 @@ def pgsim(
     store: PathLike | None = None,
     executor: Any = None,
     progress_bar: bool | None = None,
-) -> Dataset:
+) -> SameDataset:
     """Simulate rock types from drillholes, without a training image, by hierarchical truncated Gaussian simulation.
 
     The rock types are arranged in a tree, the `rule`. At each branch a latent Gaussian field is cut at thresholds to

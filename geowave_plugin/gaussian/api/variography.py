@@ -8,7 +8,7 @@ import numpy as np
 import pyvista as pv
 from numpy.typing import NDArray
 
-from ...api.datasets import Dataset
+from ...api.datasets import SameDataset
 from ...api.docstrings import documents
 from ...api.performing import performs
 from ...core.errors import InputError, argument
@@ -68,7 +68,7 @@ def decluster(
 
 
 @performs(NORMAL_SCORES)
-def normal_scores(data: Dataset, scalars: str | None = None, *, decluster: bool = False) -> Dataset:
+def normal_scores(data: SameDataset, scalars: str | None = None, *, decluster: bool = False) -> SameDataset:
     """Transform the values of a dataset to normal scores.
 
     Ties are broken by the surrounding values: of two equal values, the one with higher neighbours scores higher.

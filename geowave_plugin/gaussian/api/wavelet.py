@@ -5,7 +5,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike, DTypeLike
 
-from ...api.datasets import Dataset
+from ...api.datasets import SameDataset
 from ...api.performing import performs
 from ...core.files import PathLike
 from ..capabilities import DB2SIM, DWSIM, HSIM, PWSIM
@@ -14,7 +14,7 @@ from ..normal_score import NormalScore
 
 @performs(DWSIM)
 def dwsim(
-    grid: Dataset,
+    grid: SameDataset,
     variogram: Any,
     *,
     data: Any = None,
@@ -36,7 +36,7 @@ def dwsim(
     store: PathLike | None = None,
     executor: Any = None,
     progress_bar: bool | None = None,
-) -> Dataset:
+) -> SameDataset:
     """Simulate a continuous variable from a variogram by direct conditional wavelet simulation (DWSIM).
 
     The method draws the means of large blocks first, and then ever finer wavelet details, each conditioned on the
@@ -91,7 +91,7 @@ def dwsim(
 
 @performs(PWSIM)
 def pwsim(
-    grid: Dataset,
+    grid: SameDataset,
     variogram: Any,
     *,
     data: Any = None,
@@ -115,7 +115,7 @@ def pwsim(
     store: PathLike | None = None,
     executor: Any = None,
     progress_bar: bool | None = None,
-) -> Dataset:
+) -> SameDataset:
     """Simulate a continuous variable by wavelet simulation with post-conditioning (PWSIM).
 
     An unconditional realisation is drawn from coarse to fine scales (WSIM). Its residuals at the data are then kriged
@@ -154,7 +154,7 @@ def pwsim(
 
 @performs(HSIM)
 def hsim(
-    grid: Dataset,
+    grid: SameDataset,
     variogram: Any,
     *,
     data: Any = None,
@@ -174,7 +174,7 @@ def hsim(
     store: PathLike | None = None,
     executor: Any = None,
     progress_bar: bool | None = None,
-) -> Dataset:
+) -> SameDataset:
     """Simulate a continuous variable in 2D with Haar wavelets (HSIM), as published.
 
     Windows of 2 x 2 cells grow outward from the data. The method is here for comparison with the thesis: its
@@ -214,7 +214,7 @@ def hsim(
 
 @performs(DB2SIM)
 def db2sim(
-    grid: Dataset,
+    grid: SameDataset,
     variogram: Any,
     *,
     data: Any = None,
@@ -236,7 +236,7 @@ def db2sim(
     store: PathLike | None = None,
     executor: Any = None,
     progress_bar: bool | None = None,
-) -> Dataset:
+) -> SameDataset:
     """Simulate a continuous variable in 2D with Daubechies wavelets (DB2SIM), as published.
 
     Ordinary kriging guides a moving window of 2 x 2 cells. The method is here for comparison with the thesis: its
