@@ -40,6 +40,11 @@ def zones(shape, codes, width=3, seed=0):
     return np.array(codes)[np.digitize(field, np.quantile(field, np.linspace(0, 1, len(codes) + 1)[1:-1]))]
 
 
+def cell_lists(result):
+    """The cell arrays as lists, which is how they come back from a script in ParaView."""
+    return {name: values.tolist() for name, values in result.cell_data.items()}
+
+
 def image_of(array, name="rock", **geometry):
     image = gw.grid(array.shape, **geometry)
     image.cell_data[name] = array.ravel(order="F")

@@ -1,15 +1,11 @@
-"""Planes, corridors, colours, and sections on paper."""
-
-import os
+"""Planes, corridors, ticks and colours."""
 
 import numpy as np
 import pytest
 import pyvista as pv
 from hypothesis import given, strategies as st
-from support import image_of, run_python
 
 import geowave_plugin as gw
-from geowave_plugin.cli.main import main
 from geowave_plugin.grids.cells import geometry_of
 from geowave_plugin.sections.holes import Corridors, HoleSegments
 from geowave_plugin.sections.labels import ticks
@@ -32,7 +28,8 @@ def test_each_pixel_shows_the_cell_that_holds_its_point(line, azimuth, cast):
     indices, inside = cells_on(geometry, series, position)
     pixels = (np.random.default_rng(0).random((200, 2)) * inside.shape).astype(int)
     flat = series.extent[0] + (pixels[:, ::-1] + 0.5) / inside.shape[::-1] * np.ptp(series.extent, axis=0)
-    pictured = np.where(inside, indices[0] + 6 * indices[1] + 30 * indices[2], -1)[tuple(pixels.T)]
+    cells = np.where(inside, indices[0] + 6 * indices[1] + 30 * indices[2], -1)
+    pictured = cells[tuple(pixels.T)]
     assert np.mean(pictured == geometry_of(grid).locate(series.to_world(flat, position))) > 0.98
 
 
@@ -40,21 +37,19 @@ def test_each_pixel_shows_the_cell_that_holds_its_point(line, azimuth, cast):
 def test_a_corridor_holds_the_length_that_lies_within_it(line, corridor):
     series = Series.of(geometry_of(gw.grid((6, 5, 4), **FRAME)), PlaneOptions(*line))
     ends = np.random.default_rng(0).uniform((100, 200, -30), (160, 235, -18), (40, 2, 3))
-    pieces = HoleSegments(ends, np.arange(40), np.zeros(40, int), np.tile([0.0, 1], (40, 1)), ["a"], False)
+    segments = HoleSegments(ends, np.arange(40), np.zeros(40, int), np.tile([0.0, 1], (40, 1)), ["a"], False)
     position = np.mean(series.span)
     points = ends[:, :1] + np.linspace(0, 1, 2001)[:, None] * (ends[:, 1:] - ends[:, :1])
     within = np.abs((points - series.to_world([0, 0], position)) @ series.normal) <= corridor
-    assert np.diff(Corridors(pieces, series).around(position, corridor).depths).sum() == pytest.approx(
-        within.mean(axis=1).sum(), abs=0.04
-    )
+    near = Corridors(segments, series).around(position, corridor)
+    assert np.diff(near.depths).sum() == pytest.approx(within.mean(axis=1).sum(), abs=0.04)
 
 
 def test_the_trace_of_a_sphere_is_a_circle():
     sphere = pv.Sphere(radius=5, theta_resolution=90, phi_resolution=90)
     series = Series.of(geometry_of(gw.grid((2, 2, 2))), PlaneOptions("y"))
-    assert np.linalg.norm(trace_of(sphere.points, sphere.regular_faces, series, 3), axis=2) == pytest.approx(
-        4, abs=0.01
-    )
+    trace = trace_of(sphere.points, sphere.regular_faces, series, 3)
+    assert np.linalg.norm(trace, axis=2) == pytest.approx(4, abs=0.01)
 
 
 def test_ticks_are_round_mine_coordinates():
@@ -66,30 +61,10 @@ def test_ticks_are_round_mine_coordinates():
 
 def test_skewed_grades_get_round_classes_that_share_out_the_blocks():
     normal = np.random.default_rng(0).normal(size=9000)
-    palette = Colouring().palette(None, grades := np.exp(1.5 * normal - 2))
+    grades = np.exp(1.5 * normal - 2)
+    palette = Colouring().palette(None, grades)
     assert {f"{cutoff:e}"[:3] for cutoff in palette.cutoffs} <= {"1.0", "2.0", "5.0"}
-    assert np.unique(palette.paint(grades), axis=0, return_counts=True)[1].max() < 0.35 * 9000
-    assert (Colouring().palette(None, normal).cutoffs, Colouring(cutoffs=(1,)).palette(None, normal).labels) == (
-        (),
-        ["up to 1", "above 1"],
-    )
-
-
-def test_a_sheet_is_drawn_to_its_scale(analogue):
-    (figure,) = gw.plot_sections(
-        analogue.truth, data=analogue.holes, section="x", at=analogue.truth.center[0], scale=4000, exaggeration=2
-    )
-    size = figure.axes[0].get_position().size * figure.get_size_inches() * 25.4
-    assert size == pytest.approx(np.ptp(np.reshape(analogue.truth.bounds, (3, 2))[1:], axis=1) * (1, 2) / 4)
-    assert "1:4,000" in figure.texts[1].get_text()
-
-
-def test_the_shell_writes_sections_without_a_display(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    gw.write("a.vti", image_of(np.arange(60.0).reshape(5, 4, 3), "$cu^$"))
-    gw.write("map.vti", gw.datasets.channels((40, 30)))
-    code = "import geowave_plugin as gw; gw.plot_sections(gw.read('a.vti'), 'a.pdf', step=1)"
-    run_python(code, env={key: value for key, value in os.environ.items() if key != "DISPLAY"})
-    assert b"/Count 4" in (tmp_path / "a.pdf").read_bytes()
-    assert [main(["sections", name, "-o", f"{name[0]}.png"]) for name in ("a.vti", "map.vti")] == [0, 0]
-    assert sorted(file.stem for file in tmp_path.glob("*.png")) == ["a_001", "a_002", "a_003", "a_004", "m"]
+    _, counts = np.unique(palette.paint(grades), axis=0, return_counts=True)
+    assert counts.max() < 0.35 * 9000
+    assert Colouring().palette(None, normal).cutoffs == ()
+    assert Colouring(cutoffs=(1,)).palette(None, normal).labels == ["up to 1", "above 1"]

@@ -16,14 +16,14 @@ def test_channels_run_along_x_and_follow_their_seed():
     assert (first != other).mean() > 0.2
     sand = first.reshape(150, 90, order="F")
     assert 2 * unlike(sand, 0) < unlike(sand, 1)
-    assert np.intersect1d(*ndimage.label(sand)[0][[0, -1]]).max() > 0
+    bodies, _ = ndimage.label(sand)
+    assert np.intersect1d(bodies[0], bodies[-1]).max() > 0
 
 
 def test_the_bodies_are_steep_strike_north_west_and_are_zoned(analogue):
     for rocks in (box(analogue.training), box(analogue.truth)):
-        north_west, north_east = (
-            np.mean(a != b) for a, b in ((rocks[2:, :-2], rocks[:-2, 2:]), (rocks[2:, 2:], rocks[:-2, :-2]))
-        )
+        north_west = np.mean(rocks[2:, :-2] != rocks[:-2, 2:])
+        north_east = np.mean(rocks[2:, 2:] != rocks[:-2, :-2])
         assert 1.8 * north_west < north_east
         assert 2 * np.mean(rocks[..., 2:] != rocks[..., :-2]) < unlike(rocks, 0)  # both over 20 m
         assert max(np.abs(np.diff(rocks, axis=axis)).max() for axis in range(3)) == 1
@@ -42,9 +42,8 @@ def test_image_and_truth_are_different_draws_with_named_rocks(analogue):
 
 def test_holes_are_inclined_and_log_the_truth(analogue):
     holes = analogue.holes
-    np.testing.assert_array_equal(
-        analogue.truth["lithology"][analogue.truth.find_containing_cell(holes.points + 1e-4)], holes["lithology"]
-    )
+    cells = analogue.truth.find_containing_cell(holes.points + 1e-4)
+    np.testing.assert_array_equal(analogue.truth["lithology"][cells], holes["lithology"])
     runs = np.array([np.subtract(*holes.get_cell(hole).points[[0, -1]]) for hole in range(holes.n_cells)])
     dips = np.degrees(np.arctan2(runs[:, 2], np.hypot(runs[:, 0], runs[:, 1])))
     assert 55 < dips.min() < dips.max() < 75

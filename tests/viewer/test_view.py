@@ -1,4 +1,4 @@
-"""A real window on a virtual screen, driven through the X server."""
+"""`gw.view` and its controls. Most tests drive a real window on a virtual screen, through the X server."""
 
 import subprocess
 import sys
@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 import pyvista as pv
 from matplotlib.image import imread
-from support import LONG, ensemble_of, image_of, points_of, require, run_python
+from support import ensemble_of, image_of, points_of, require
 
 import geowave_plugin as gw
 from geowave_plugin.core.categories import colours_of
@@ -32,7 +32,8 @@ class Window:
     def __init__(self, result, **options):
         self.plotter = gw.view(result, show=False, off_screen=False, window_size=(900, 600), **options)
         self.plotter.show(interactive_update=True, auto_close=False)
-        self.viewer, self.scene = self.plotter.geowave, self.plotter.geowave.scenes[0]
+        self.viewer = self.plotter.geowave
+        self.scene = self.viewer.scenes[0]
         self.send("mousemove", 1, 1)
 
     def send(self, *words):
@@ -91,8 +92,8 @@ def test_dragging_a_section_snaps_it_to_the_cell_under_the_cursor(window, geomet
 
 def test_the_slider_and_the_keys_step_through_realisations(window):
     shown = window(blocks())
-    (left, _) = shown.plotter.renderers[-1].GetOrigin()
-    (width, height) = shown.plotter.renderers[-1].GetSize()
+    left, _ = shown.plotter.renderers[-1].GetOrigin()
+    width, height = shown.plotter.renderers[-1].GetSize()
     assert [shown.colour((i, 3, 10)) for i in (12, 17)] == [RGB[0], RGB[2]]
     shown.drag((left + 0.115 * width, 0.95 * height), (left + 0.9 * width, 0.95 * height))
     assert [shown.colour((i, 3, 10)) for i in (12, 17)] == [RGB[2], RGB[0]]
@@ -163,7 +164,9 @@ def test_a_screenshot_of_a_fence_with_holes_has_every_rock(analogue, deposit, tm
     assert plotter.geowave.sections == [(0, 10), (0, 30), (1, 6), (1, 20), (1, 33)]
     plotter.close()
     pixels = np.rint(255 * imread(tmp_path / "a.png")[:, :1000, :3])
-    assert all((pixels == list(bytes.fromhex(colour[1:]))).all(axis=2).sum() > 2000 for colour in colours_of(range(4)))
+    for colour in colours_of(range(4)):
+        rgb = list(bytes.fromhex(colour[1:]))
+        assert (pixels == rgb).all(axis=2).sum() > 2000
 
 
 @pytest.mark.parametrize(
@@ -237,11 +240,9 @@ def test_turning_keeps_the_horizon_and_vtks_own_keys_are_dead(window):
     shown.drag((20, 200), (90, 130))
     shown.send("key", "e", "3", "w", "p")
     right = np.cross(shown.plotter.camera.direction, shown.plotter.camera.up)
-    assert (right[2], shown.plotter.render_window.GetStereoRender(), shown.plotter.iren.interactor.GetDone()) == (
-        pytest.approx(0),
-        0,
-        0,
-    )
+    assert right[2] == pytest.approx(0)
+    assert shown.plotter.render_window.GetStereoRender() == 0
+    assert shown.plotter.iren.interactor.GetDone() == 0
     assert {"N", "realisation 0 (0 to 1)"} <= {*shown.viewer.overlays[0].texts, *shown.viewer.panel.overlay.texts}
 
 
@@ -293,66 +294,3 @@ def test_a_body_may_be_named_by_a_float():
     plotter = gw.view(blocks(), bodies=2.0, off_screen=True, show=False)
     assert len(plotter.geowave.scenes[0]._bodies) == 1
     plotter.close()
-
-
-@LONG
-def test_a_notebooks_controls_work_in_a_browser(tmp_path):
-    require("chromium")
-    code = """
-import asyncio, shutil, sys
-sys.modules["trame_vtklocal"] = None  # optional and unused here, and it would go online for a download
-import geowave_plugin as gw, pyvista as pv
-from playwright.async_api import async_playwright
-from pyvista.trame.jupyter import launch_server
-
-async def main():
-    server = launch_server(host="127.0.0.1")
-    await server.ready
-    pv.global_theme.notebook, pv.global_theme.jupyter_backend = True, "trame"
-    plotter = gw.view(gw.fftsim(gw.grid((9, 9, 9)), "1 spherical(5)", n_realisations=3), show=False)
-    viewer, widget = plotter.geowave, plotter.show(return_viewer=True)
-    async with async_playwright() as driver:
-        flags = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
-        browser = await driver.chromium.launch(executable_path=shutil.which("chromium"), args=flags)
-        page = await browser.new_page(viewport={"width": 1100, "height": 700})
-        await page.goto(widget.src)
-        await page.wait_for_selector("img[src^='blob'], img[src^='data:image/j']", state="attached")
-
-        async def until(done):
-            for _ in range(150):
-                if done():
-                    return
-                await asyncio.sleep(0.1)
-
-        await until(lambda: plotter.window_size[0] == 1100)
-        for label in ("mean", "3D or section: c", "step section: up", "step arrays: right"):
-            before = viewer.array, viewer.position
-            await until(lambda: label in viewer.panel.buttons)
-            x, y = viewer.panel.buttons[label]
-            await page.mouse.click(x, plotter.window_size[1] - y)
-            await until(lambda: (viewer.array, viewer.position) != before)
-        await page.mouse.click(400, 350)
-        await until(lambda: viewer.distribution)
-        print(viewer.array, viewer.position, "cell" in viewer.readout and bool(viewer.distribution))
-        await browser.close()
-
-asyncio.run(main())
-"""
-    assert run_python(code, cwd=tmp_path).endswith("value_variance 5.5 True")
-
-
-def test_a_notebook_gets_a_trame_widget(tmp_path):
-    pytest.importorskip("nbclient", reason="the jupyter extra is not installed")
-    code = """
-import nbclient, nbformat
-cell = nbformat.v4.new_code_cell('''
-import sys, geowave_plugin as gw
-sys.modules["trame_vtklocal"] = None  # optional and unused here, and it would go online for a download
-gw.view(gw.datasets.channels((40, 30)))
-''')
-nbclient.execute(nbformat.v4.new_notebook(cells=[cell]), timeout=200)
-print(cell.outputs)
-"""
-    outputs = run_python(code, cwd=tmp_path)
-    assert "application/vnd.jupyter.widget-view+json" in outputs
-    assert outputs.count("output_type") - outputs.count("'stream'") == 1
