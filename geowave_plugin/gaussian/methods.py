@@ -10,11 +10,11 @@ from ..core.geometry import Shape
 from ..core.hard_data import HardData
 from ..core.options import Options
 from ..core.progress import Progress, parts
-from . import registry
 from .classical import lu, sequential, spectral, turning_bands
 from .conditioning import MOST_AT_ONCE, conditioned, kriging_of
 from .kriging import neighbours_for
 from .lattice import Lattice
+from .method_options import BandOptions, Db2simOptions, PwsimOptions, ResidualOptions, SequentialOptions, WaveletOptions
 from .normal_score import NormalScore
 from .problem import Field, Problem
 from .registry import SIMULATORS
@@ -33,7 +33,7 @@ _SHARED_EFFORT = ConditioningEffort(
 )
 
 
-def prepare_dwsim(problem: Problem, options: registry.WaveletOptions, progress: Progress) -> Field:
+def prepare_dwsim(problem: Problem, options: WaveletOptions, progress: Progress) -> Field:
     """Prepare a cascade of wavelet coefficients that is conditioned on the data at every scale."""
     if options.variant == "published":
         return published.prepare_dwsim(problem, options.wavelet, progress)
@@ -41,7 +41,7 @@ def prepare_dwsim(problem: Problem, options: registry.WaveletOptions, progress: 
     return cascade.prepare(problem, problem.hard, options.wavelet, None, progress, effort)
 
 
-def prepare_pwsim(problem: Problem, options: registry.PwsimOptions, progress: Progress) -> Field:
+def prepare_pwsim(problem: Problem, options: PwsimOptions, progress: Progress) -> Field:
     """Prepare an unconditional cascade, and the kriging of its residuals at the data."""
     first, second = parts(progress, [1, 1])
     free: Field
@@ -52,7 +52,7 @@ def prepare_pwsim(problem: Problem, options: registry.PwsimOptions, progress: Pr
     return conditioned(free, problem, options.variant == "published", options.neighbours or 0, second)
 
 
-def prepare_db2sim(problem: Problem, options: registry.Db2simOptions, progress: Progress) -> Field:
+def prepare_db2sim(problem: Problem, options: Db2simOptions, progress: Progress) -> Field:
     """Krige the map that stands in for unknown cells, and prepare the Db2 windows."""
     (first, second) = parts(progress, [1, 1])
     guide = np.zeros(problem.size)
@@ -63,13 +63,13 @@ def prepare_db2sim(problem: Problem, options: registry.Db2simOptions, progress: 
     return windows.prepare_db2sim(problem, guide)
 
 
-def prepare_fftsim(problem: Problem, options: registry.ResidualOptions, progress: Progress) -> Field:
+def prepare_fftsim(problem: Problem, options: ResidualOptions, progress: Progress) -> Field:
     """Prepare the circulant embedding, and the kriging of its residuals at the data."""
     first, second = parts(progress, [1, 1])
     return conditioned(spectral.prepare(problem, first), problem, False, options.neighbours or 0, second)
 
 
-def prepare_tbsim(problem: Problem, options: registry.BandOptions, progress: Progress) -> Field:
+def prepare_tbsim(problem: Problem, options: BandOptions, progress: Progress) -> Field:
     """Prepare the turning bands, and the kriging of their residuals at the data."""
     return conditioned(turning_bands.prepare(problem, options.lines), problem, False, options.neighbours or 0, progress)
 
@@ -104,10 +104,10 @@ def resolve(name: str, options: Any, shape: Shape, lattice: Lattice | None, n_da
         label = "Published dwsim" if name == "dwsim" else name
         raise InputError(f"{label} grows from the data, and cannot run without any. Give data, or use pwsim.")
     chosen: dict[str, Any] = {}
-    if isinstance(options, registry.ResidualOptions):
+    if isinstance(options, ResidualOptions):
         chosen["neighbours"] = neighbours_for(options.neighbours, n_data, MOST_AT_ONCE) or None
-    if isinstance(options, registry.PwsimOptions) and is_published:
+    if isinstance(options, PwsimOptions) and is_published:
         chosen["scale"] = published.starting_scale(shape, options.wavelet, options.scale)
-    if isinstance(options, registry.SequentialOptions):
+    if isinstance(options, SequentialOptions):
         chosen["levels"] = sequential.levels_for(shape, options.levels)
     return dataclasses.replace(options, **chosen)

@@ -1,4 +1,4 @@
-"""The options that the Gaussian simulators share, and those of kriging. A single simulator's are in registry.py."""
+"""The options of all Gaussian simulators, and those of kriging. A single simulator's are in method_options.py."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -24,8 +24,9 @@ from ..core.option_types import (
 from ..core.options import Options, option
 from ..core.records import MOST_REALISATIONS
 from ..runs.options import JointRunOptions
+from .method_options import KRIGING_KINDS
 from .notation import EXAMPLE, as_variogram
-from .registry import KRIGING_KINDS, SIMULATORS
+from .registry import SIMULATORS
 from .tails import LOWER_TAIL, UPPER_TAIL, Tail
 from .variogram import Variogram
 

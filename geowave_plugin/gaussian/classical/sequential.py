@@ -15,8 +15,8 @@ from ...core.random import normal, shuffled, stream
 from ...core.variable import Values
 from ..kriging import local_weights
 from ..lattice import Lattice, box_of_lags
+from ..method_options import SequentialOptions
 from ..problem import Problem
-from ..registry import SequentialOptions
 from ..variogram import Spherical
 from ..variogram_array import Terms, gamma_matrix, remoteness
 

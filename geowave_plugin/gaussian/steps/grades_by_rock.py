@@ -29,9 +29,8 @@ from ..grades_by_rock import ByRock, InRock, survey
 from ..normal_score import NormalScore
 from ..options import GradeOptions, TransformOptions
 from ..registry import SIMULATORS
-from .fields import Setting
-from .recipes import PREPARING, recipe_for
-from .simulation import require_sill
+from .field_plan import PREPARING, Setting
+from .simulation import recipe_for, require_sill
 
 
 class _RockPlan(NamedTuple):

@@ -1,33 +1,31 @@
-"""The Gaussian simulators and kriging, from datasets to the arrays of their results."""
+"""The Gaussian simulators, from datasets to the arrays of their results."""
 
 import math
+from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from ...core import memory
 from ...core.categories import find_categories
 from ...core.content import Arrays
-from ...core.errors import InputError, argument, by, listing, warn
-from ...core.geometry import Geometry, Points, centres
-from ...core.hard_data import Samples, located, place
+from ...core.errors import InputError, listing, warn
+from ...core.hard_data import HardData, Target
 from ...core.options import Options
 from ...core.progress import Progress, parts
 from ...core.threads import thread_count
-from ...core.variable import Values, Variable
-from ...domains.steps.masks import read_mask
+from ...core.variable import Variable
 from ...grids.cells import cell_shape, geometry_of
 from ...grids.samples import data_arrays, read_samples
 from ...runs.options import JointRunOptions
-from ...runs.steps.simulation import Job, require_storable
-from .. import kriging
-from ..options import KrigingOptions, ModelOptions, TransformOptions
+from ...runs.steps.simulation import Job, Recipe, require_storable
+from .. import anamorphosis
+from ..options import ModelOptions, TransformOptions
 from ..registry import SIMULATORS
 from ..variogram import Variogram
-from .fields import Setting, fitted
-from .recipes import PREPARING, recipe_for
+from .field_plan import PREPARING, FieldPlan, Setting, to_gaussian
+from .joint import joint_recipe
 
-_KRIGED_AT_ONCE = 1000  # data, by default
 _DATA_A_CODE = 5
 
 
@@ -81,59 +79,21 @@ def require_sill(method: str, variogram: Variogram | str) -> None:
         )
 
 
-def krige(grid: Any, data: Any, mask: Any, given: ModelOptions, options: KrigingOptions, progress: Progress) -> Arrays:
-    """The estimate and its variance at the centres of the active cells."""
-    if data is None:
-        raise InputError("Kriging needs data.")
-    variogram = given.variogram
-    shape = cell_shape(grid)
-    ordinary = options.kind == "ordinary"
-    memory.require(130 * math.prod(shape), f"Kriging {by(shape)} cells", "Use a coarser grid.")
-    geometry = geometry_of(grid)
-    active = read_mask(grid, mask)
-    samples = read_samples(data, options.data_scalars, grid, None).coded_as(None, "a variogram")
-    points, values = _distinct(samples, geometry)
-    require_storable(values, np.dtype(options.dtype))
-    fitting_, solving = parts(progress, [isinstance(variogram, str), 4])
-    model = variogram if isinstance(variogram, Variogram) else fitted(points, values, False, fitting_).model
-    mean = options.mean or 0.0
-    if not ordinary and math.isinf(model.sill):
-        raise InputError(
-            "Simple kriging needs a sill, and a power structure has none. Pass " + argument("kind", "ordinary") + "."
-        )
-
-    cells = np.arange(math.prod(shape)) if active is None else np.flatnonzero(active)
-    neighbours = kriging.neighbours_for(options.neighbours, len(points), _KRIGED_AT_ONCE)
-    estimate, variance = kriging.krige(
-        model,
-        points,
-        values - mean,
-        centres(geometry, cells),
-        ordinary,
-        neighbours,
-        thread_count(options.workers),
-        solving,
+def recipe_for(setting: Setting, targets: Mapping[str, Target], progress: Progress) -> Recipe:
+    """Return the recipe for the variables in `targets`, after fitting any variogram that was not given."""
+    if len(targets) > 1:
+        return joint_recipe(setting, targets, progress)
+    (target,) = targets.values()
+    transform = setting.transform
+    table, weights, gaussian_data = to_gaussian(setting, target)
+    plan = FieldPlan.of(
+        setting, replace(target, hard=HardData(target.hard.cells, gaussian_data)), bool(table), weights, progress
     )
-    estimate += mean
-    room = 3 * np.ptp(values if ordinary else np.append(values, mean)) + 1e-6 * np.abs(values).max()
-    if estimate.min() < values.min() - room or estimate.max() > values.max() + room:
-        warn(
-            f"Estimates run from {estimate.min():.3g} to {estimate.max():.3g}, far beyond the data. "
-            "The variogram is smoother than they are: add a small nugget."
-        )
-    name = options.name or samples.variable.name or "value"
-    arrays = {}
-    for ending, found in (("estimate", estimate), ("variance", variance)):
-        arrays[f"{name}_{ending}"] = whole = np.full(math.prod(shape), np.nan, options.dtype)
-        whole[cells] = found
-    return Arrays(arrays, active=f"{name}_estimate")
+    if table is None:
+        require_storable(np.array([abs(transform.mean) + 10 * math.sqrt(plan.model.sill)]), target.dtype)
+    inputs = {"variogram": plan.model, "normal scores": None if table is None else (table.values, table.scores)}
 
+    def prepared(report: Progress) -> anamorphosis.InUnits:
+        return anamorphosis.InUnits(plan.prepare(report), target, table)
 
-def _distinct(samples: Samples, geometry: Geometry) -> tuple[Points, Values]:
-    """Points where they lie, those in one place as their mean. Intervals count at the centres of their cells."""
-    if samples.points is None or samples.ends is not None:
-        hard = place(samples, geometry, None, False)
-        return centres(geometry, hard.cells), hard.values
-    points, values = located(samples, geometry)
-    distinct, group = np.unique(points + 0.0, axis=0, return_inverse=True)
-    return distinct, np.bincount(group.ravel(), values) / np.bincount(group.ravel())
+    return Recipe(setting.method, plan.recorded(table), inputs, prepared, PREPARING, {"uncertain": plan.uncertain})

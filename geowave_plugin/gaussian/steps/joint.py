@@ -10,7 +10,6 @@ G is the standard normal distribution function, and the conditional distribution
 (`gaussian.mixture`). Each factor is then simulated as a separate field.
 """
 
-import math
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
@@ -21,64 +20,19 @@ from ...core.errors import InputError, listing, message_of, named, warn
 from ...core.geometry import centres
 from ...core.hard_data import HardData, Target
 from ...core.progress import Progress, parts
-from ...core.variable import Values
-from ...runs.steps.simulation import Recipe, require_storable
-from .. import anamorphosis
+from ...runs.steps.simulation import Recipe
 from ..multivariate.imputation import Imputer
 from ..multivariate.joint import JointSimulator, Step
 from ..multivariate.mixture import Mixture
-from ..normal_score import NormalScore
 from ..notation import with_unit_sill
-from .fields import FieldPlan, Setting
+from .field_plan import PREPARING, FieldPlan, Setting, to_gaussian
 
-# Preparing a field is taken to last as long as this many realisations. It is a rough figure for the progress bar.
-PREPARING = 4
 # A mixture is fitted only if this many cells have all of its variables; otherwise they are taken as independent. It is
 # a judgement: fewer points say little about the shape of a scatter plot.
 _MIN_COLLOCATED = 10
 
 
-def recipe_for(setting: Setting, targets: Mapping[str, Target], progress: Progress) -> Recipe:
-    """Return the recipe for the variables in `targets`, after fitting any variogram that was not given."""
-    if len(targets) > 1:
-        return _joint_recipe(setting, targets, progress)
-    (target,) = targets.values()
-    transform = setting.transform
-    table, weights, gaussian_data = _to_gaussian(setting, target)
-    plan = FieldPlan.of(
-        setting, replace(target, hard=HardData(target.hard.cells, gaussian_data)), bool(table), weights, progress
-    )
-    if table is None:
-        require_storable(np.array([abs(transform.mean) + 10 * math.sqrt(plan.model.sill)]), target.dtype)
-    inputs = {"variogram": plan.model, "normal scores": None if table is None else (table.values, table.scores)}
-
-    def prepared(report: Progress) -> anamorphosis.InUnits:
-        return anamorphosis.InUnits(plan.prepare(report), target, table)
-
-    return Recipe(setting.method, plan.recorded(table), inputs, prepared, PREPARING, {"uncertain": plan.uncertain})
-
-
-def _to_gaussian(setting: Setting, target: Target) -> tuple[NormalScore | None, Values | None, Values]:
-    """Return the normal-score table, the declustering weights, and the hard data as values of a zero-mean field.
-
-    Without a normal-score transform the table is None and the mean is subtracted. The weights are None unless the table
-    was built from these data.
-    """
-    transform = setting.transform
-    values = target.hard.values
-    points = centres(setting.geometry, target.hard.cells)
-    table = transform.normal_score or None
-    weights = None
-    if anamorphosis.makes_table(transform, values.size):
-        weights = anamorphosis.weights_for(setting.decluster, points, values)
-        table = NormalScore(values, weights, lower_tail=transform.lower_tail, upper_tail=transform.upper_tail)
-    if table is None:
-        return None, None, values - transform.mean
-    require_storable(table.back_transform([-10, 10]), target.dtype)
-    return table, weights, anamorphosis.scores_of(table, points, values)
-
-
-def _joint_recipe(setting: Setting, targets: Mapping[str, Target], progress: Progress) -> Recipe:
+def joint_recipe(setting: Setting, targets: Mapping[str, Target], progress: Progress) -> Recipe:
     """Return the recipe for several variables, with one Gaussian field for each factor.
 
     The variables are ordered from the most sampled to the least. A factor depends on all earlier variables, so this
@@ -92,7 +46,7 @@ def _joint_recipe(setting: Setting, targets: Mapping[str, Target], progress: Pro
     for number, name in enumerate(names):
         data_rows = np.searchsorted(cells, targets[name].hard.cells)
         try:
-            table, weights[data_rows, number], scores[data_rows, number] = _to_gaussian(setting, targets[name])
+            table, weights[data_rows, number], scores[data_rows, number] = to_gaussian(setting, targets[name])
         except InputError as error:
             raise InputError(f"For {name!r}: " + message_of(error)) from None
         tables.append(table)

@@ -11,6 +11,7 @@ from ...core.hard_data import HardData, Target
 from ...core.options import Options
 from ...core.progress import Progress, parts
 from ...core.variable import Values
+from ...runs.steps.simulation import require_storable
 from .. import anamorphosis, methods
 from ..histogram_uncertainty import HistogramUncertainty
 from ..lattice import Lattice
@@ -160,3 +161,27 @@ def fitted(points: Points, values: Values, are_scores: bool, progress: Progress,
     inform(f"Fitted to the {kind} of {values.size:,} data{where}: {describe(fit.model)}")
     warn_of_misses(along_model_axes(Measured(kind, values, points), fit.model, _CHECKED_DATA), fit.model, where)
     return fit
+
+
+# Preparing a field is taken to last as long as this many realisations. It is a rough figure for the progress bar.
+PREPARING = 4
+
+
+def to_gaussian(setting: Setting, target: Target) -> tuple[NormalScore | None, Values | None, Values]:
+    """Return the normal-score table, the declustering weights, and the hard data as values of a zero-mean field.
+
+    Without a normal-score transform the table is None and the mean is subtracted. The weights are None unless the table
+    was built from these data.
+    """
+    transform = setting.transform
+    values = target.hard.values
+    points = centres(setting.geometry, target.hard.cells)
+    table = transform.normal_score or None
+    weights = None
+    if anamorphosis.makes_table(transform, values.size):
+        weights = anamorphosis.weights_for(setting.decluster, points, values)
+        table = NormalScore(values, weights, lower_tail=transform.lower_tail, upper_tail=transform.upper_tail)
+    if table is None:
+        return None, None, values - transform.mean
+    require_storable(table.back_transform([-10, 10]), target.dtype)
+    return table, weights, anamorphosis.scores_of(table, points, values)
