@@ -1,4 +1,4 @@
-"""Intervals down drillholes: their runs of one rock type, and composites of them."""
+"""Compositing: cutting each run of a drillhole into nearly equal lengths, and averaging its intervals over them."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -32,15 +32,16 @@ class Intervals:
 
         A run is an unbroken stretch of one hole in which every key, such as the rock type, stays the same.
         """
-        apart = self.holes * (self.ends.max() - self.starts.min() + 1)
-        reached = np.maximum.accumulate(self.ends + apart)
-        new = np.append(True, (self.starts + apart)[1:] - reached[:-1] > 10 * _TOUCHING)
+        # The holes are laid end to end with gaps between them, so that one pass finds every break.
+        offsets = self.holes * (self.ends.max() - self.starts.min() + 1)
+        reached = np.maximum.accumulate(self.ends + offsets)
+        gaps = (self.starts + offsets)[1:] - reached[:-1]
+        starts_run = np.append(True, gaps > 10 * _TOUCHING)
         for key in keys:
-            new[1:] |= key[1:] != key[:-1]
-        firsts = np.flatnonzero(new)
-        return new.cumsum() - 1, Intervals(
-            self.holes[firsts], self.starts[firsts], np.maximum.reduceat(self.ends, firsts)
-        )
+            starts_run[1:] |= key[1:] != key[:-1]
+        firsts = np.flatnonzero(starts_run)
+        runs = Intervals(self.holes[firsts], self.starts[firsts], np.maximum.reduceat(self.ends, firsts))
+        return starts_run.cumsum() - 1, runs
 
 
 class Composites(NamedTuple):
@@ -61,10 +62,11 @@ class Composites(NamedTuple):
     def longest(self, codes: NDArray[np.intp], present: NDArray[np.bool_]) -> NDArray[np.intp]:
         """Return, for each composite, an interval with the code that fills most of it. A tie goes to the shallowest."""
         pairs = self.composite * (codes.max() + 1) + codes[self.interval]
-        group = np.unique(pairs, return_inverse=True)[1]
-        lengths = np.bincount(group, self.overlap * present[self.interval])[group].round(9)
-        order = np.lexsort((self.interval, -lengths, self.composite))
-        return self.interval[order[np.unique(self.composite[order], return_index=True)[1]]]
+        _, pair = np.unique(pairs, return_inverse=True)
+        length_by_pair = np.bincount(pair, self.overlap * present[self.interval]).round(9)
+        order = np.lexsort((self.interval, -length_by_pair[pair], self.composite))
+        _, firsts = np.unique(self.composite[order], return_index=True)
+        return self.interval[order[firsts]]
 
 
 def composites_of(intervals: Intervals, length: float, *keys: NDArray) -> Composites:
@@ -77,16 +79,22 @@ def composites_of(intervals: Intervals, length: float, *keys: NDArray) -> Compos
         )
     counts = np.maximum(np.floor(runs.lengths / length + 0.5), 1).astype(np.int64)
     steps = runs.lengths / counts
-    (owner, rank) = expand(counts)
+    owner, rank = expand(counts)  # each composite's run, and its position in that run
     starts = runs.starts[owner] + steps[owner] * rank
-    ends = np.where(rank + 1 == counts[owner], runs.ends[owner], np.append(starts[1:], 0))
-    first, last = (
-        np.clip((depths - runs.starts[run]) / steps[run], 0, counts[run] - 1).astype(np.int64)
-        for depths in (intervals.starts, intervals.ends)
-    )
+    ends_run = rank + 1 == counts[owner]
+    ends = np.where(ends_run, runs.ends[owner], np.append(starts[1:], 0))
+
+    def position_at(depths: Depths) -> NDArray[np.int64]:
+        """Return which composite of its run holds a depth of each interval."""
+        return np.clip((depths - runs.starts[run]) / steps[run], 0, counts[run] - 1).astype(np.int64)
+
+    first = position_at(intervals.starts)
+    last = position_at(intervals.ends)
     interval, rank = expand(last - first + 1)
-    composite = (counts.cumsum() - counts)[run[interval]] + first[interval] + rank
-    overlap = np.minimum(ends[composite], intervals.ends[interval])
-    overlap -= np.maximum(starts[composite], intervals.starts[interval])
+    first_of_run = counts.cumsum() - counts
+    composite = first_of_run[run[interval]] + first[interval] + rank
+    top = np.maximum(starts[composite], intervals.starts[interval])
+    bottom = np.minimum(ends[composite], intervals.ends[interval])
+    overlap = bottom - top
     kept = overlap > 1e-9 * np.minimum(steps[run], intervals.lengths)[interval]
     return Composites(Intervals(runs.holes[owner], starts, ends), composite[kept], interval[kept], overlap[kept])

@@ -1,7 +1,8 @@
 """Grade against the distance from a contact, which shows whether the contact is hard or soft."""
 
+import math
 from functools import partial
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +14,9 @@ from ..reports.report import Report, ReportSection
 from ..reports.tables import ReportTable
 from .compositing import Intervals
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
 _MOST_PAIRS = 6  # Pairs of rock types in the report: two rows of three plots.
 _MOST_CLASSES = 200  # Distance classes on a side. It is a guard against a step or reach in the wrong unit.
 # The next three limits are judgements. A contact is hard if this share of the difference between the two rocks' mean
@@ -20,6 +24,16 @@ _MOST_CLASSES = 200  # Distance classes on a side. It is a guard against a step 
 _HARD = 0.5
 _CONTRAST = 0.2  # There is no contrast if the means differ by less than this share of the higher one,
 _DISTINCT = 2.0  # or by less than this many standard errors, which is about the usual 95% test.
+
+
+class Contact(NamedTuple):
+    """The mean grades on the two sides of a contact, and its kind."""
+
+    first: float  # in the first rock
+    before: float  # in the first rock's distance class at the contact
+    after: float  # in the second rock's distance class at the contact
+    second: float  # in the second rock
+    kind: str  # hard, soft, no contrast, or too few
 
 
 class Profile(NamedTuple):
@@ -31,29 +45,35 @@ class Profile(NamedTuple):
 
     def means(self, classes: slice = slice(None), pooled: bool = False) -> NDArray[np.float64]:
         """Return the length-weighted mean grade of each distance class, or with `pooled` of all of them together."""
-        metal, lengths = (sums[:, classes].sum(axis=None if pooled else 0) for sums in (self.metal, self.lengths))
+        axis = None if pooled else 0
+        metal = self.metal[:, classes].sum(axis=axis)
+        lengths = self.lengths[:, classes].sum(axis=axis)
         return metal / np.where(lengths > 0, lengths, np.nan)
 
-    def verdict(self) -> tuple[float, float, float, float, str]:
-        """Return four mean grades and the kind of contact: hard, soft, no contrast, or too few.
-
-        The means are those of the first rock, of its class at the contact, of the second rock's class at the contact,
-        and of the second rock. Their standard error treats each contact as one independent sample.
-        """
+    def contact(self) -> Contact:
+        """Compare the grades on the two sides. The standard error treats each contact as one independent sample."""
         half = self.metal.shape[1] // 2
-        sides = slice(half), slice(half, None)
-        first, second = (float(self.means(side, True)) for side in sides)
+        first, first_errors = self._mean_and_errors(slice(half))
+        second, second_errors = self._mean_and_errors(slice(half, None))
         before, after = self.means()[half - 1 : half + 1].tolist()
-        errors = [
-            (self.metal[:, side] - mean * self.lengths[:, side]).sum(axis=1) / max(self.lengths[:, side].sum(), 1e-300)
-            for side, mean in zip(sides, (first, second), strict=True)
-        ]
+        standard_error = float(np.linalg.norm(first_errors - second_errors))
+        least_contrast = max(_DISTINCT * standard_error, _CONTRAST * max(abs(first), abs(second)))
         if len(self.metal) < 3 or np.isnan(before + after):
-            return first, before, after, second, "too few"
-        noise = _DISTINCT * float(np.linalg.norm(errors[0] - errors[1]))
-        if abs(second - first) <= max(noise, _CONTRAST * max(abs(first), abs(second))):
-            return first, before, after, second, "no contrast"
-        return first, before, after, second, "hard" if (after - before) / (second - first) >= _HARD else "soft"
+            kind = "too few"
+        elif abs(second - first) <= least_contrast:
+            kind = "no contrast"
+        elif (after - before) / (second - first) >= _HARD:
+            kind = "hard"
+        else:
+            kind = "soft"
+        return Contact(first, before, after, second, kind)
+
+    def _mean_and_errors(self, side: slice) -> tuple[float, NDArray[np.float64]]:
+        """Return the mean grade on one side, and what each contact contributes to its error."""
+        mean = float(self.means(side, pooled=True))
+        lengths = self.lengths[:, side]
+        excess_metal = (self.metal[:, side] - mean * lengths).sum(axis=1)
+        return mean, excess_metal / max(lengths.sum(), 1e-300)
 
 
 def contact_report(intervals: Intervals, grade: Variable, rocks: Variable, step: float, reach: float) -> Report:
@@ -67,34 +87,27 @@ def contact_report(intervals: Intervals, grade: Variable, rocks: Variable, step:
             f"No hole passes from one rock of {rocks.name!r} into another near an assay of {grade.name!r}."
         )
     distances = step * (np.arange(2 * half) - half + 0.5)
-    verdicts = ReportTable(
+    contacts = ReportTable(
         ["first rock", "second rock", "contacts", "in the first", "just before", "just after", "in the second", "kind"],
-        [[*profile.rocks, len(profile.metal), *profile.verdict()] for profile in profiles],
+        [[*profile.rocks, len(profile.metal), *profile.contact()] for profile in profiles],
     )
-    classes = ReportTable(
-        ["first rock", "second rock", "distance", "mean", "length"],
-        [
-            [*profile.rocks, *row]
-            for profile in profiles
-            for row in zip(
-                distances.tolist(), profile.means().tolist(), profile.lengths.sum(axis=0).tolist(), strict=True
-            )
-        ],
-    )
+    rows = []
+    for profile in profiles:
+        lengths = profile.lengths.sum(axis=0)
+        by_class = zip(distances.tolist(), profile.means().tolist(), lengths.tolist(), strict=True)
+        rows += [[*profile.rocks, *row] for row in by_class]
+    classes = ReportTable(["first rock", "second rock", "distance", "mean", "length"], rows)
     note = (
         f"The mean of {grade.name} within {half * step:g} of each contact, and in the {step:g} next to it. A contact "
         "is called hard if at least half of the difference between the two rocks is made right at it. grades_by_rock "
         "treats every contact as hard, so group rocks whose contact is soft, or simulate them with no rock types."
     )
-    return Report(
-        f"Contacts of {rocks.name}",
-        [
-            ReportSection("Contacts", note, {}, verdicts, partial(_draw, profiles, distances, str(grade.name))),
-            ReportSection(
-                "Grade by distance", "Distances are down the hole, and negative in the first rock.", {}, classes
-            ),
-        ],
-    )
+    draw = partial(_draw, profiles, distances, str(grade.name))
+    sections = [
+        ReportSection("Contacts", note, {}, contacts, draw),
+        ReportSection("Grade by distance", "Distances are down the hole, and negative in the first rock.", {}, classes),
+    ]
+    return Report(f"Contacts of {rocks.name}", sections)
 
 
 def _profiles(intervals: Intervals, grades: NDArray, rocks: Variable, edges: NDArray) -> list[Profile]:
@@ -106,8 +119,10 @@ def _profiles(intervals: Intervals, grades: NDArray, rocks: Variable, edges: NDA
     bounds = np.searchsorted(run, np.arange(runs.holes.size + 1))
     codes = rocks.values[bounds[:-1]]
     assayed = ~np.isnan(grades)
-    meets = (runs.holes[1:] == runs.holes[:-1]) & np.isclose(runs.starts[1:], runs.ends[:-1], 0, 1e-4)
-    meets = np.concatenate([[False], meets & (np.abs(codes[1:] - codes[:-1]) > 0), [False]])  # at each run's top
+    same_hole = runs.holes[1:] == runs.holes[:-1]
+    touching = np.isclose(runs.starts[1:], runs.ends[:-1], rtol=0, atol=1e-4)
+    changes_rock = np.abs(codes[1:] - codes[:-1]) > 0  # which is false if either was not logged
+    meets = np.concatenate([[False], same_hole & touching & changes_rock, [False]])  # at each run's top
     by_pair: dict[tuple[float, float], list[NDArray]] = {}
     for lower in np.flatnonzero(meets):
         near = slice(bounds[lower - 1], bounds[lower + 1])
@@ -117,17 +132,26 @@ def _profiles(intervals: Intervals, grades: NDArray, rocks: Variable, edges: NDA
         cuts = np.clip(edges, -above, below) + at
         overlaps = np.diff(np.clip(cuts, intervals.starts[near, None], intervals.ends[near, None]), axis=1)
         sums = np.array([np.nan_to_num(grades[near]), assayed[near]]) @ overlaps
-        if sums[1].any():
-            pair = codes[lower - 1], codes[lower]
-            by_pair.setdefault((min(pair), max(pair)), []).append(sums if pair[0] < pair[1] else sums[:, ::-1])
+        if not sums[1].any():
+            continue
+        pair = (codes[lower - 1], codes[lower])
+        if pair[0] > pair[1]:  # the lower code comes first, whichever lies above
+            pair = pair[::-1]
+            sums = sums[:, ::-1]
+        by_pair.setdefault(pair, []).append(sums)
     commonest = sorted(by_pair, key=lambda pair: -len(by_pair[pair]))[:_MOST_PAIRS]
-    names = {code: rocks.names.get(int(code), f"{code:g}") for pair in commonest for code in pair}
-    return [Profile((names[a], names[b]), *np.swapaxes(by_pair[a, b], 0, 1)) for a, b in commonest]
+    profiles = []
+    for pair in commonest:
+        first, second = (rocks.names.get(int(code), f"{code:g}") for code in pair)
+        metal, lengths = np.swapaxes(by_pair[pair], 0, 1)
+        profiles.append(Profile((first, second), metal, lengths))
+    return profiles
 
 
-def _draw(profiles: list[Profile], distances: NDArray, grade: str, figure: Any) -> None:
+def _draw(profiles: list[Profile], distances: NDArray, grade: str, figure: "Figure") -> None:
     columns = min(len(profiles), 3)
-    grid = panels(figure, -(-len(profiles) // columns), columns, 2.6).ravel()
+    rows = math.ceil(len(profiles) / columns)
+    grid = panels(figure, rows, columns, 2.6).ravel()
     for axes, profile in zip(grid, profiles, strict=False):
         means = profile.means()
         lengths = profile.lengths.sum(axis=0)
@@ -135,7 +159,7 @@ def _draw(profiles: list[Profile], distances: NDArray, grade: str, figure: Any) 
             axes.plot(distances[side], means[side], color=ink, linewidth=1)
             axes.scatter(distances[side], means[side], 4 + 30 * lengths[side] / lengths.max(), ink)
         axes.axvline(0, color=INKS["realisations"], linewidth=1)
-        axes.set(title=f"{' | '.join(profile.rocks)}: {profile.verdict()[-1]}", xlabel="distance", ylabel=grade)
+        axes.set(title=f"{' | '.join(profile.rocks)}: {profile.contact().kind}", xlabel="distance", ylabel=grade)
         axes.set_ylim(bottom=min(np.nanmin(means), 0))
     for axes in grid[len(profiles) :]:
         axes.remove()

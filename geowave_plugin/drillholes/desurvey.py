@@ -44,7 +44,8 @@ class Trace:
     @cached_property
     def doglegs(self) -> NDArray[np.float64]:
         """The angle in radians from each survey to the next."""
-        return 2 * np.arcsin(np.minimum(np.linalg.norm(np.diff(self.headings, axis=0), axis=1) / 2, 1))
+        chords = np.linalg.norm(np.diff(self.headings, axis=0), axis=1)
+        return 2 * np.arcsin(np.minimum(chords / 2, 1))
 
     def at(self, depths: Depths) -> Points:
         """Return the coordinates of the points at these depths down the hole."""
@@ -58,7 +59,8 @@ class Trace:
         """Return the depths between which the hole can be drawn as straight."""
         lengths = np.diff(self.depths)
         turns = self.doglegs
-        counts = np.ceil(np.minimum(np.sqrt(lengths * turns / (8 * _SAG)), turns / _LEAST_TURN)).astype(np.int64)
+        within_sag = np.sqrt(lengths * turns / (8 * _SAG))
+        counts = np.ceil(np.minimum(within_sag, turns / _LEAST_TURN)).astype(np.int64)
         arc, rank = expand(counts + (counts > 0))
         return np.unique(self.depths[arc] + lengths[arc] * rank / counts[arc])
 
@@ -66,9 +68,10 @@ class Trace:
         """Return the displacements from the surveys `above`, over `lengths` along their arcs."""
         start = self.headings[above]
         end = self.headings[np.minimum(above + 1, self.depths.size - 1)]
-        turn = np.append(self.doglegs / np.diff(self.depths), 0)[above] * lengths
+        curvatures = np.append(self.doglegs / np.diff(self.depths), 0)
+        turn = curvatures[above] * lengths
         inward = end - start * (start * end).sum(axis=1, keepdims=True)
         inward /= np.maximum(np.linalg.norm(inward, axis=1, keepdims=True), 1e-300)
-        ahead = np.sinc(turn / np.pi)
-        aside = np.sin(turn / 2) * np.sinc(turn / (2 * np.pi))
+        ahead = np.sinc(turn / np.pi)  # sin(a) / a
+        aside = np.sin(turn / 2) * np.sinc(turn / (2 * np.pi))  # (1 - cos(a)) / a
         return lengths[:, None] * (ahead[:, None] * start + aside[:, None] * inward)

@@ -4,7 +4,7 @@ import os
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,13 +19,20 @@ from ..tables.options import TableOptions
 from ..tables.reading import read_table
 from ..tables.units import heading_of
 
+if TYPE_CHECKING:
+    from ..grids.types import FilePath, TableLike
+
+TableSource: TypeAlias = "FilePath | TableLike"
+
 KINDS = {  # for each kind of table, the roles of its required columns and of its optional ones
     "intervals": (("hole", "from", "to"), ()),
     "collars": (("hole", "x", "y", "z"), ("azimuth", "dip", "length")),
     "surveys": (("hole", "depth", "dip", "azimuth"), ()),
 }
+# Patterns for the name of a sheet or of a file in an archive. One that matches neither title may hold intervals.
 _TITLES = {"collars": re.compile("collar|header", re.IGNORECASE), "surveys": re.compile("surv|devia", re.IGNORECASE)}
 _NEITHER = re.compile("^(?!.*(collar|header|surv|devia))", re.IGNORECASE)
+# The words of a heading that suggest a dip or an azimuth.
 _DIRECTION = re.compile(r"dip|azi\w*|az|bearing|incl\w*|plunge|angle|trend|direction|deviation")
 
 
@@ -46,24 +53,25 @@ class HoleTable:
 def wanted_of(kind: str, hints: TableOptions) -> Wanted:
     """Return the columns that a table of this kind must have and may have."""
     needed, optional = KINDS[kind]
-    rivals = [wanted_of(other, hints) for other in list(KINDS)[: list(KINDS).index(kind)]]
+    kinds = list(KINDS)
+    rivals = [wanted_of(earlier, hints) for earlier in kinds[: kinds.index(kind)]]
     what = f"the {kind}' {', '.join(needed)}"
     advice = "For columns with other names, pass " + argument("columns") + "."
     return Wanted(needed, optional, hints.columns or {}, what, advice, None, _TITLES.get(kind), rivals)
 
 
-def open_hole_table(kind: str, given: Any, hints: TableOptions) -> tuple[Table, str]:
+def open_hole_table(kind: str, given: TableSource, hints: TableOptions) -> tuple[Table, str]:
     """Read a table from a file, a mapping or a DataFrame, and return it with the name that messages use for it."""
     wanted = wanted_of(kind, hints)
     if isinstance(given, str | os.PathLike):
-        with (
-            unpacked(given, hints.sheet if kind == "intervals" else None, _TITLES.get(kind, _NEITHER)) as (file, sheet),
-            opening(file),
-        ):
+        named_sheet = hints.sheet if kind == "intervals" else None
+        title = _TITLES.get(kind, _NEITHER)
+        with unpacked(given, named_sheet, title) as (file, sheet), opening(file):
             return read_table(file, wanted, replace(hints, sheet=sheet)), file.name
     if not isinstance(given, Mapping) and not hasattr(given, "columns"):
         raise InputError(f"{kind} must be a file, a mapping or a DataFrame, not a {type(given).__name__}.")
-    return table_of(columns_of(given, f"the {kind}"), wanted, f"the {kind}"), f"the {kind}"
+    source = f"the {kind}"
+    return table_of(columns_of(given, source), wanted, source), source
 
 
 def as_hole_table(kind: str, table: Table, source: str, unit: str | None, hints: TableOptions) -> HoleTable:
@@ -72,7 +80,7 @@ def as_hole_table(kind: str, table: Table, source: str, unit: str | None, hints:
     parts = {}
     for role in table.roles.keys() - {"hole"}:
         try:
-            parts[role] = values = table.measured(role, unit)
+            values = table.measured(role, unit)
         except InputError as error:
             raise InputError(f"In {source}, " + message_of(error)) from None
         huge = np.abs(values) > 1e15
@@ -80,17 +88,20 @@ def as_hole_table(kind: str, table: Table, source: str, unit: str | None, hints:
             where = table.where(int(huge.argmax()))
             raise InputError(f"{table.roles[role]!r} is {values[huge][0]:g} in {where} of {source}.")
         if role in ("azimuth", "dip", "length") and not isinstance(hints.nodata, str):
-            parts[role] = np.where(np.isin(values, hints.nodata), np.nan, values)
+            values = np.where(np.isin(values, hints.nodata), np.nan, values)
+        parts[role] = values
     names = table.columns[table.roles["hole"]]
     parts["hole"] = np.char.strip(names) if names.dtype.kind == "U" else np.array([*map(as_word, names.tolist())], str)
-    lacking = (parts["hole"] == "") | np.isnan([parts[role] for role in needed[1:] if role != "azimuth"]).any(axis=0)
+    positions = [parts[role] for role in needed if role not in ("hole", "azimuth")]  # a vertical hole has no azimuth
+    lacking = (parts["hole"] == "") | np.isnan(positions).any(axis=0)
     if lacking.all():
         raise InputError(f"No row of {source} has all of the {kind}' {', '.join(needed)}.")
     if lacking.any():
         first = table.where(int(lacking.argmax()))
         warn(f"{source}: {lacking.sum():,} row(s) lack one of {', '.join(needed)}, and were left out, from {first}.")
     if kind == "collars":
-        warn_of_placeholders(table, np.nan_to_num(np.column_stack([parts[axis] for axis in "xyz"])), source)
+        points = np.column_stack([parts[axis] for axis in "xyz"])
+        warn_of_placeholders(table, np.nan_to_num(points), source)
     table = table.keeping(~lacking)
     others = table.others()
     clean_assays(others if kind == "intervals" else {}, hints.nodata, hints.below_detection, source)
@@ -107,12 +118,9 @@ def warn_of_unused_directions(collars: HoleTable, hints: TableOptions) -> None:
     if "dip" in collars.parts or "dip" in (hints.columns or {}):
         return
     numeric = {name: values[~np.isnan(values)] for name, values in collars.others.items() if values.dtype.kind == "f"}
-    dips = [
-        name
-        for name, values in numeric.items()
-        if values.size and 20 <= np.median(np.abs(values)) <= np.abs(values).max() <= 90
-    ]
-    bearings = [name for name, values in numeric.items() if values.size and 0 <= values.min() <= values.max() <= 360]
+    numeric = {name: values for name, values in numeric.items() if values.size}
+    dips = [name for name, values in numeric.items() if 20 <= np.median(np.abs(values)) <= np.abs(values).max() <= 90]
+    bearings = [name for name, values in numeric.items() if 0 <= values.min() <= values.max() <= 360]
     hinted = [name for name in collars.table.columns if any(map(_DIRECTION.fullmatch, heading_of(name).words))]
     hinted += [name for name in dips if numeric[name].max() < 0 or set(bearings) - {name}]
     if hinted:

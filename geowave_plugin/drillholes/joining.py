@@ -23,15 +23,16 @@ class Pieces(NamedTuple):
 
     starts: NDArray[np.float64]
     ends: NDArray[np.float64]
-    covers: NDArray[np.intp]  # three rows: the index of a table, of a merged interval, and of a row of that table
+    sources: NDArray[np.intp]  # three rows: the index of a table, of a merged interval, and of a row of that table
 
     @classmethod
     def joined(cls, holes: Sequence["Pieces"]) -> "Pieces":
         """Concatenate the intervals of several holes."""
-        starts, ends, covers = (np.concatenate(arrays, axis=-1) for arrays in zip(*holes, strict=True))
+        starts, ends, sources = (np.concatenate(arrays, axis=-1) for arrays in zip(*holes, strict=True))
         sizes = np.array([hole.starts.size for hole in holes])
-        covers[1] += np.repeat(sizes.cumsum() - sizes, [hole.covers.shape[1] for hole in holes])
-        return cls(starts, ends, covers)
+        firsts = sizes.cumsum() - sizes
+        sources[1] += np.repeat(firsts, [hole.sources.shape[1] for hole in holes])
+        return cls(starts, ends, sources)
 
     def lengths(self) -> NDArray[np.float64]:
         """Return the lengths of one hole's intervals, less any part that an earlier interval overlaps."""
@@ -46,18 +47,23 @@ def split(logs: Sequence[HoleTable], rows: Sequence[NDArray[np.intp]], filled_to
     """
     spans = [(log.parts["from"][log_rows], log.parts["to"][log_rows]) for log, log_rows in zip(logs, rows, strict=True)]
     if len(logs) == 1 and filled_to is None:
-        return Pieces(*spans[0], np.array([0 * rows[0], np.arange(rows[0].size), rows[0]]))
-    cuts = np.unique(np.concatenate([*map(np.concatenate, spans), [] if filled_to is None else [0, filled_to]]))
+        starts, ends = spans[0]
+        return Pieces(starts, ends, np.array([np.zeros_like(rows[0]), np.arange(starts.size), rows[0]]))
+    boundaries = [np.concatenate(span) for span in spans]
+    if filled_to is not None:
+        boundaries.append(np.array([0, filled_to]))
+    cuts = np.unique(np.concatenate(boundaries))
     cuts = cuts[np.diff(cuts, prepend=-np.inf) > TOUCHING]
     by_table = []
     for table, (log_rows, span) in enumerate(zip(rows, spans, strict=True)):
         first, last = (np.searchsorted(cuts, depths + TOUCHING, "right") - 1 for depths in span)
         interval, rank = expand(last - first)
         by_table.append([np.full(rank.size, table), first[interval] + rank, log_rows[interval]])
-    covers = np.concatenate(by_table, axis=1)
-    kept = (np.bincount(covers[1], minlength=cuts[1:].size) > 0) | (filled_to is not None)
-    covers[1] = kept.cumsum()[covers[1]] - 1
-    return Pieces(cuts[:-1][kept], cuts[1:][kept], covers)
+    sources = np.concatenate(by_table, axis=1)
+    logged = np.bincount(sources[1], minlength=cuts[1:].size) > 0
+    kept = logged if filled_to is None else np.ones_like(logged)
+    sources[1] = kept.cumsum()[sources[1]] - 1
+    return Pieces(cuts[:-1][kept], cuts[1:][kept], sources)
 
 
 def joined_columns(logs: Sequence[HoleTable], pieces: Pieces) -> dict[str, NDArray]:
@@ -65,7 +71,7 @@ def joined_columns(logs: Sequence[HoleTable], pieces: Pieces) -> dict[str, NDArr
     columns: dict[str, NDArray] = {}
     units: dict[str, str | None] = {}
     for table, log in enumerate(logs):
-        covered, rows = pieces.covers[1:, pieces.covers[0] == table]
+        covered, rows = pieces.sources[1:, pieces.sources[0] == table]
         for name, column in log.others.items():
             values = _in_pieces(name, column[rows], covered, pieces.starts.size)
             unit = log.table.unit(name)
@@ -79,7 +85,8 @@ def joined_columns(logs: Sequence[HoleTable], pieces: Pieces) -> dict[str, NDArr
                 if (_blank(values) | (merged == values)).all():
                     columns[name] = merged
                     continue
-            columns[other := distinct_names([*columns, name])[-1]] = values
+            other = distinct_names([*columns, name])[-1]
+            columns[other] = values
             if other != name:
                 warn(f"{name!r} of {log.source} disagrees with that of an earlier table, and was named {other!r}.")
     return columns
@@ -95,7 +102,8 @@ def _in_pieces(name: str, values: NDArray, covered: NDArray[np.intp], count: int
         return np.bincount(covered, values, count) / np.where(counts, counts, np.nan)
     last = np.full(count, -1)
     np.maximum.at(last, covered, np.arange(covered.size))
-    return np.append(values, "" if values.dtype.kind == "U" else np.nan)[last]
+    blank = "" if values.dtype.kind == "U" else np.nan
+    return np.append(values, blank)[last]  # -1 picks the blank
 
 
 def account_for_unassayed(
@@ -103,10 +111,14 @@ def account_for_unassayed(
 ) -> None:
     """Report the core that has no assay, or give it the background grade in place. `lengths` exclude overlaps."""
     grades = grades_among(columns)
-    assayed = np.any([~np.isnan(columns[name]) for name in grades], axis=0) if grades else np.zeros(lengths.size, bool)
+    assayed = np.zeros(lengths.size, bool)
+    for name in grades:
+        assayed |= ~np.isnan(columns[name])
     if background is None:
-        if grades and (share := 1 - lengths[assayed].sum() / drilled) > 1e-4:
-            (warn if share > _NOTABLE else inform)(
+        share = 1 - lengths[assayed].sum() / drilled
+        if grades and share > 1e-4:
+            tell = warn if share > _NOTABLE else inform
+            tell(
                 f"Of a length of {drilled:,.6g} that was drilled, {share:.1%} has no assay of {listing(grades)}. It is "
                 "skipped, so grades will spread into it. If it was left as waste, give its grade with "
                 + argument("background")

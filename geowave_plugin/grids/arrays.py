@@ -5,17 +5,20 @@ a fork of VTK whose objects are not those of `vtkmodules`.
 """
 
 from collections.abc import Callable, Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from vtkmodules.vtkCommonCore import vtkAbstractArray
+from vtkmodules.vtkCommonDataModel import vtkDataSetAttributes, vtkFieldData
 
 from ..core import records
 from ..core.content import Arrays
 from ..core.errors import InputError, listing, named
 from ..core.variable import Variable, name_key
+from .types import Dataset
 
-Converter = Callable[[NDArray], Any]
+Converter = Callable[[NDArray], vtkAbstractArray]
 """A function that turns a NumPy array into an array of the same build of VTK as the dataset."""
 
 
@@ -26,37 +29,41 @@ class ArrayKey(NamedTuple):
     on_cells: bool
 
 
-def is_a(thing: Any, *classes: str) -> bool:
+def is_a(thing: object, *classes: str) -> bool:
     """Return whether `thing` is an instance of one of the named VTK classes."""
     return hasattr(thing, "IsA") and any(thing.IsA(name) for name in classes)
 
 
-def require_dataset(thing: Any, role: str) -> None:
+def require_dataset(thing: object, role: str) -> None:
     """Raise an InputError unless `thing` is a VTK dataset. `role` is what the message calls it."""
-    if not is_a(thing, "vtkDataSet"):
-        advice = " Read the file with gw.read first." if isinstance(thing, str) or hasattr(thing, "suffix") else ""
-        advice = " Turn it into one with gw.read." if hasattr(thing, "coords") else advice  # of xarray
-        raise InputError(f"{role} must be a PyVista or VTK dataset, not a {type(thing).__name__}.{advice}")
+    if is_a(thing, "vtkDataSet"):
+        return
+    message = f"{role} must be a PyVista or VTK dataset, not a {type(thing).__name__}."
+    if hasattr(thing, "coords"):  # of xarray
+        message += " Turn it into one with gw.read."
+    elif isinstance(thing, str) or hasattr(thing, "suffix"):
+        message += " Read the file with gw.read first."
+    raise InputError(message)
 
 
-def attributes(dataset: Any, on_cells: bool) -> Any:
+def attributes(dataset: Dataset, on_cells: bool) -> vtkDataSetAttributes:
     """Return the dataset's cell data or its point data."""
     return dataset.GetCellData() if on_cells else dataset.GetPointData()
 
 
-def names_in(fields: Any) -> list[str]:
+def names_in(fields: vtkFieldData) -> list[str]:
     """Return the names of the arrays in cell, point, row or field data, without VTK's internal ones."""
     names = (fields.GetArrayName(number) for number in range(fields.GetNumberOfArrays()))
     return [name for name in names if name and not name.startswith(("vtkGhost", "vtkOriginal", "vtkValidPoint"))]
 
 
-def active_in(fields: Any) -> str | None:
+def active_in(fields: vtkDataSetAttributes) -> str | None:
     """Return the name of the active scalars, or None."""
     scalars = fields.GetScalars()
     return None if scalars is None else scalars.GetName()
 
 
-def to_numpy(array: Any) -> NDArray:
+def to_numpy(array: vtkAbstractArray) -> NDArray:
     """Return a VTK array as a read-only NumPy array, which shares its memory where that is possible."""
     count = array.GetNumberOfValues()
     width = array.GetNumberOfComponents()
@@ -71,26 +78,31 @@ def to_numpy(array: Any) -> NDArray:
             computed = array
             array = array.CreateDataArray(array.GetDataType())
             array.DeepCopy(computed)
-        values = np.asarray(memoryview(array))
-        values = (values.view(np.int8) if values.dtype.kind == "S" else values).reshape(-1)
+        values = np.asarray(memoryview(array)).reshape(-1)
+        if values.dtype.kind == "S":  # VTK's char is a number
+            values = values.view(np.int8)
     values.flags.writeable = False
     return values.reshape(-1, width) if width > 1 else values
 
 
-def read_array(dataset: Any, choice: ArrayKey) -> NDArray:
+def read_array(dataset: Dataset, choice: ArrayKey) -> NDArray:
     """Return an array as it is stored, without applying its legend or no-data code."""
     return to_numpy(attributes(dataset, choice.on_cells).GetAbstractArray(choice.name))
 
 
-def read_records(dataset: Any) -> dict[str, records.Record]:
+def read_records(dataset: Dataset) -> dict[str, records.Record]:
     """Return GeoWave's records, which are kept as text in the dataset's field data, by key."""
     fields = dataset.GetFieldData()
-    kinds = records.ENSEMBLE, records.LEGEND, records.SUMMARY, records.CAP, records.SOURCE
-    keys = [key for key in names_in(fields) if key.startswith(kinds)]
-    return {key: records.decode(key, "".join(map(str, to_numpy(fields.GetAbstractArray(key))))) for key in keys}
+    prefixes = (records.ENSEMBLE, records.LEGEND, records.SUMMARY, records.CAP, records.SOURCE)
+    by_key = {}
+    for key in names_in(fields):
+        if key.startswith(prefixes):
+            strings = to_numpy(fields.GetAbstractArray(key))
+            by_key[key] = records.decode(key, "".join(map(str, strings)))
+    return by_key
 
 
-def read_variable(dataset: Any, choice: ArrayKey, known: Mapping[str, records.Record] | None = None) -> Variable:
+def read_variable(dataset: Dataset, choice: ArrayKey, known: Mapping[str, records.Record] | None = None) -> Variable:
     """Read an array, and apply the rock names and no-data code of its record.
 
     `known` holds the dataset's records, if the caller has already read them.
@@ -100,23 +112,25 @@ def read_variable(dataset: Any, choice: ArrayKey, known: Mapping[str, records.Re
     if record is None:
         return Variable.of(choice.name, values)
     categories = records.categories_in(record)
-    return Variable.of(
-        choice.name, values, categories.names if categories else None, record["nodata"], categories is not None
-    )
+    names = categories.names if categories else None
+    return Variable.of(choice.name, values, names, record["nodata"], categorical=categories is not None)
 
 
 def choose_array(
-    dataset: Any, name: str | None, role: str, option: str, like: str | None = None, cells_first: bool = True
+    dataset: Dataset, name: str | None, role: str, option: str, like: str | None = None, cells_first: bool = True
 ) -> ArrayKey:
     """Choose a cell or point array of a dataset, by the order of preference of `choose_name`."""
-    sides = (cells_first, not cells_first)
-    candidates = [ArrayKey(array, side) for side in sides for array in names_in(attributes(dataset, side))]
-    active = [choice for choice in candidates if choice.name == active_in(attributes(dataset, choice.on_cells))]
-    names = {choice.name: choice for choice in reversed(candidates)}
-    chosen = choose_name(
-        [choice.name for choice in candidates], name, role, option, like, active[0].name if active else None
-    )
-    return names[chosen]
+    candidates = []
+    active = None
+    for on_cells in (cells_first, not cells_first):
+        fields = attributes(dataset, on_cells)
+        for array in names_in(fields):
+            candidates.append(ArrayKey(array, on_cells))
+            if active is None and array == active_in(fields):
+                active = array
+    names = [candidate.name for candidate in candidates]
+    chosen = choose_name(names, name, role, option, like, active)
+    return candidates[names.index(chosen)]
 
 
 def choose_name(
@@ -132,37 +146,46 @@ def choose_name(
         if name not in names:
             raise InputError(f"{role} has no array {name!r}. It has {listing(names)}.")
         return name
-    matches = [candidate for candidate in names if like is not None and name_key(candidate) == name_key(like)]
-    if like in names or matches:
-        return str(like) if like in names else matches[0]
+    match = matching_name(names, like)
+    if match is not None:
+        return match
     if len(set(names)) == 1 or active is not None:
         return active or names[0]
     raise InputError(f"{role} has several arrays: {listing(names)}. Choose one with " + named(option) + ".")
 
 
-def attach(dataset: Any, content: Arrays, convert: Converter) -> None:
+def matching_name(names: list[str], like: str | None) -> str | None:
+    """Return `like` if it is among the names, else the first that differs from it only in case, else None."""
+    if like is None:
+        return None
+    if like in names:
+        return str(like)
+    return next((name for name in names if name_key(name) == name_key(like)), None)
+
+
+def attach(dataset: Dataset, content: Arrays, convert: Converter) -> None:
     """Put arrays and records on a dataset.
 
     Arrays of the same names are replaced and never written into, because a shallow copy of the dataset may share them.
     """
     fields = attributes(dataset, content.on_cells)
+    field_data = dataset.GetFieldData()
     for name in content.replaces:
-        (dataset.GetFieldData() if name.startswith(records.SUMMARY) else fields).RemoveArray(name)
+        holder = field_data if name.startswith(records.SUMMARY) else fields
+        holder.RemoveArray(name)
     for name in (*content.replaces, *content.arrays):
-        dataset.GetFieldData().RemoveArray(records.LEGEND + name)
+        field_data.RemoveArray(records.LEGEND + name)
     add_arrays(fields, content.arrays, convert)
-    add_arrays(
-        dataset.GetFieldData(),
-        {key: np.array([records.encode(record)]) for key, record in content.records.items()},
-        convert,
-    )
+    texts = {key: np.array([records.encode(record)]) for key, record in content.records.items()}
+    add_arrays(field_data, texts, convert)
     if content.active is not None and fields.GetArray(content.active) is not None:
         fields.SetActiveScalars(content.active)
 
 
-def add_arrays(fields: Any, arrays: Mapping[str, NDArray], convert: Converter) -> None:
+def add_arrays(fields: vtkFieldData, arrays: Mapping[str, NDArray], convert: Converter) -> None:
     """Add arrays to cell, point, row or field data. Text is stored as UTF-8."""
     for name, values in arrays.items():
-        array = convert(np.char.encode(values, "utf-8") if values.dtype.kind == "U" else np.ascontiguousarray(values))
+        stored = np.char.encode(values, "utf-8") if values.dtype.kind == "U" else np.ascontiguousarray(values)
+        array = convert(stored)
         array.SetName(name)
         fields.AddArray(array)

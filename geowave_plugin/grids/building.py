@@ -1,18 +1,17 @@
 """Building VTK datasets from NumPy arrays."""
 
-from typing import Any
-
 import numpy as np
 from numpy.typing import NDArray
 from vtkmodules.util.numpy_support import numpy_to_vtk
-from vtkmodules.vtkCommonCore import vtkPoints, vtkStringArray
+from vtkmodules.vtkCommonCore import vtkAbstractArray, vtkPoints, vtkStringArray
 from vtkmodules.vtkCommonDataModel import vtkCellArray, vtkImageData, vtkPolyData
 
 from ..core.content import Arrays, PointSet, RegularGrid
 from .arrays import Converter, attach
+from .types import Dataset
 
 
-def to_vtk_array(values: NDArray) -> Any:
+def to_vtk_array(values: NDArray) -> vtkAbstractArray:
     """Convert an array for `vtkmodules`, as a `Converter` does. Numbers are shared and not copied."""
     if values.dtype.kind not in "SU":
         return numpy_to_vtk(values)
@@ -22,7 +21,7 @@ def to_vtk_array(values: NDArray) -> Any:
     return array
 
 
-def to_vtk_points(points: NDArray) -> Any:
+def to_vtk_points(points: NDArray) -> vtkPoints:
     """Copy coordinates into a new vtkPoints."""
     vtk_points = vtkPoints()
     vtk_points.SetData(numpy_to_vtk(points, deep=True))
@@ -31,12 +30,13 @@ def to_vtk_points(points: NDArray) -> Any:
 
 def to_cell_array(sizes: NDArray, corners: NDArray) -> vtkCellArray:
     """Build cells from the number of points in each, and the indices of all their points end to end."""
+    offsets = np.append(0, sizes.cumsum()).astype(np.int64)
     cells = vtkCellArray()
-    cells.SetData(*(numpy_to_vtk(part.astype(np.int64), deep=True) for part in (np.append(0, sizes.cumsum()), corners)))
+    cells.SetData(numpy_to_vtk(offsets, deep=True), numpy_to_vtk(corners.astype(np.int64), deep=True))
     return cells
 
 
-def to_dataset(content: RegularGrid | PointSet) -> Any:
+def to_dataset(content: RegularGrid | PointSet) -> vtkImageData | vtkPolyData:
     """Build a vtkImageData from a grid, or a vtkPolyData from points, lines or triangles."""
     if isinstance(content, RegularGrid):
         image = vtkImageData()
@@ -55,7 +55,7 @@ def to_dataset(content: RegularGrid | PointSet) -> Any:
     return samples
 
 
-def fill_image(image: Any, grid: RegularGrid, convert: Converter) -> None:
+def fill_image(image: vtkImageData, grid: RegularGrid, convert: Converter) -> None:
     """Give an empty image the grid's geometry and arrays."""
     image.SetDimensions(*(cells + 1 for cells in grid.shape))
     image.SetSpacing(*grid.spacing)
@@ -64,7 +64,7 @@ def fill_image(image: Any, grid: RegularGrid, convert: Converter) -> None:
     attach(image, grid.content, convert)
 
 
-def with_arrays(dataset: Any, content: Arrays) -> Any:
+def with_arrays(dataset: Dataset, content: Arrays) -> Dataset:
     """Return a shallow copy of the dataset with the arrays added."""
     result = dataset.NewInstance()
     result.ShallowCopy(dataset)

@@ -1,10 +1,11 @@
 """Reading the shape, the geometry and the cell arrays of a grid."""
 
 import math
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
+from vtkmodules.vtkCommonDataModel import vtkImageData
 
 from ..core.content import GRIDS
 from ..core.errors import InputError, by, listing
@@ -12,9 +13,10 @@ from ..core.geometry import BoxGeometry, Geometry, Shape, as_shape
 from ..core.variable import Variable
 from .arrays import ArrayKey, is_a, names_in, read_variable, require_dataset, to_numpy
 from .curvilinear import CurvilinearGeometry
+from .types import CellValues, Grid
 
 
-def point_shape(grid: Any, role: str = "The grid") -> Shape:
+def point_shape(grid: Grid, role: str = "The grid") -> Shape:
     """Return the number of points along each axis, after checking that the dataset is a grid with cells."""
     require_dataset(grid, role)
     if not is_a(grid, *GRIDS):
@@ -29,12 +31,12 @@ def point_shape(grid: Any, role: str = "The grid") -> Shape:
     return x, y, z
 
 
-def cell_shape(grid: Any, role: str = "The grid") -> Shape:
+def cell_shape(grid: Grid, role: str = "The grid") -> Shape:
     """Return the number of cells along each axis. A sheet of flat cells counts as one cell thick."""
     return as_shape(max(points - 1, 1) for points in point_shape(grid, role))
 
 
-def geometry_of(grid: Any) -> Geometry:
+def geometry_of(grid: Grid) -> Geometry:
     """Return the geometry that locates the grid's cells in world coordinates."""
     points = point_shape(grid)
     if grid.IsA("vtkStructuredGrid"):
@@ -42,29 +44,34 @@ def geometry_of(grid: Any) -> Geometry:
     if grid.IsA("vtkRectilinearGrid"):
         along = [to_numpy(getattr(grid, f"Get{axis}Coordinates")()).astype(np.float64) for axis in "XYZ"]
         thickness = min(np.abs(np.diff(edges)).min() for edges in along if edges.size > 1)
-        return _box(along, [thickness] * 3)
+        return BoxGeometry(_edges(along, [thickness] * 3))
     firsts = grid.GetExtent()[::2]
     spacing = grid.GetSpacing()
     along = [(firsts[axis] + np.arange(points[axis])) * spacing[axis] for axis in range(3)]
-    return _box(along, spacing, np.array(grid.GetOrigin()), direction_of(grid))
+    return BoxGeometry(_edges(along, spacing), np.array(grid.GetOrigin()), direction_of(grid))
 
 
-def direction_of(image: Any) -> NDArray[np.float64]:
+def direction_of(image: vtkImageData) -> NDArray[np.float64]:
     """Return the directions of an image's axes, as the columns of a matrix."""
     matrix = image.GetDirectionMatrix()
-    return np.array([[matrix.GetElement(row, column) for column in range(3)] for row in range(3)])
+    elements = [matrix.GetElement(row, column) for row, column in np.ndindex(3, 3)]
+    return np.array(elements).reshape(3, 3)
 
 
-def _box(along: list[NDArray], thickness: Any, *placing: NDArray) -> BoxGeometry:
-    """Build a geometry from the cell edges along each axis. A flat sheet is given `thickness`, half on either side."""
-    edges = [e if e.size > 1 else e + np.array([-0.5, 0.5]) * (t or 1) for e, t in zip(along, thickness, strict=True)]
-    for axis, steps in zip("xyz", map(np.diff, edges), strict=True):
+def _edges(coordinates: list[NDArray], thicknesses: Sequence[float]) -> tuple[NDArray, ...]:
+    """Check and return the cell edges along each axis. A flat sheet is given its thickness, half on either side."""
+    edges = []
+    for axis, along, thickness in zip("xyz", coordinates, thicknesses, strict=True):
+        if along.size == 1:
+            along = along + np.array([-0.5, 0.5]) * (thickness or 1)
+        steps = np.diff(along)
         if not ((steps > 0).all() or (steps < 0).all()):
             raise InputError(f"The grid's {axis} coordinates must rise or fall throughout, with no empty cell.")
-    return BoxGeometry(tuple(edges), *placing)
+        edges.append(along)
+    return tuple(edges)
 
 
-def per_cell(array: Any, shape: Shape, role: str) -> NDArray:
+def per_cell(array: ArrayLike, shape: Shape, role: str) -> NDArray:
     """Check that an array, flat or (x, y, z), has one entry for each cell, and flatten it with x fastest."""
     values = np.asanyarray(array)
     same = [size for size in values.shape if size != 1] == [size for size in shape if size != 1]
@@ -75,7 +82,7 @@ def per_cell(array: Any, shape: Shape, role: str) -> NDArray:
     return values.ravel(order="F")
 
 
-def read_cell_array(grid: Any, name: str, use: str, advice: str = "") -> Variable:
+def read_cell_array(grid: Grid, name: str, use: str, advice: str = "") -> Variable:
     """Read the cell array `name`. If there is none, the message says that it was wanted as `use`, and adds `advice`."""
     names = names_in(grid.GetCellData())
     if name not in names:
@@ -83,7 +90,7 @@ def read_cell_array(grid: Any, name: str, use: str, advice: str = "") -> Variabl
     return read_variable(grid, ArrayKey(name, True))
 
 
-def read_on_grid(grid: Any, given: Any, use: str) -> Variable:
+def read_on_grid(grid: Grid, given: CellValues, use: str) -> Variable:
     """Read a value for every cell, given either an array or the name of a cell array."""
     if isinstance(given, str):
         return read_cell_array(grid, given, use)

@@ -34,9 +34,12 @@ class CurvilinearGeometry:
     def into_layer(self, points: Points) -> Points:
         """Move points that share one x, y or z into a grid that is one cell thick and level in that coordinate."""
         points = points.copy()
-        for axis in (axis for axis in range(3) if self.shape[axis] == 1):
+        for axis in range(3):
+            if self.shape[axis] != 1:
+                continue
             faces = np.moveaxis(self._corners(), axis, 0).reshape(self.counts[axis], -1, 3)
-            for level in np.flatnonzero((np.ptp(faces, axis=1) == 0).all(axis=0)):
+            is_level = (np.ptp(faces, axis=1) == 0).all(axis=0)
+            for level in np.flatnonzero(is_level):
                 if np.unique(points[:, level]).size == 1:
                     points[:, level] = faces[:, 0, level].mean()
         return points
@@ -55,9 +58,8 @@ class CurvilinearGeometry:
 
     def at(self, indices: NDArray) -> Points:
         corners = np.moveaxis(self._corners(), -1, 0)
-        return np.stack(
-            [ndimage.map_coordinates(coordinate, indices.T, order=1, mode="nearest") for coordinate in corners], axis=1
-        )
+        columns = [ndimage.map_coordinates(coordinate, indices.T, order=1, mode="nearest") for coordinate in corners]
+        return np.stack(columns, axis=1)
 
     def volumes(self) -> NDArray[np.float64]:
         """Return the cells' volumes, as sqrt(det(S S^T)) with the mean edge vectors of a cell as the rows of S.
@@ -72,7 +74,8 @@ class CurvilinearGeometry:
                 side = (np.delete(side, 0, other) + np.delete(side, -1, other)) / 2
             sides.append(side)
         spans = np.stack(sides, axis=-2)
-        return np.sqrt(np.abs(np.linalg.det(spans @ np.swapaxes(spans, -1, -2)))).ravel(order="F")
+        squares = np.linalg.det(spans @ np.swapaxes(spans, -1, -2))
+        return np.sqrt(np.abs(squares)).ravel(order="F")
 
     def cuts(self, starts: Points, ends: Points) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
         """Cut segments into equal short pieces, and return the segment and the fraction along it of every cut.
@@ -87,4 +90,5 @@ class CurvilinearGeometry:
         return segment, (rank + 1) / pieces[segment]
 
     def _corners(self) -> NDArray[np.float64]:
+        """Return the points as an (i, j, k, coordinate) array."""
         return self.points.reshape(*self.counts[::-1], 3).transpose(2, 1, 0, 3)

@@ -3,7 +3,6 @@
 import itertools
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,21 +11,21 @@ from ..core.content import GRIDS, HOLE_ARRAYS
 from ..core.errors import InputError, argument, listing, warn
 from ..core.geometry import Points, expand
 from ..core.hard_data import Samples
-from ..core.variable import Variable, name_key
+from ..core.variable import Variable
 from ..tables.assays import is_measured
 from ..tables.columns import as_objects, split_coordinates
 from ..tables.nodata import likely_codes, spelled
 from ..tables.roles import RoleChoice, names_holes
-from .arrays import choose_array, choose_name, is_a, names_in, read_variable, to_numpy
+from .arrays import choose_array, choose_name, is_a, matching_name, names_in, read_variable, to_numpy
 from .cells import cell_shape, geometry_of, per_cell, read_cell_array
+from .types import Dataset, Grid, HardDataLike
 
-# how messages name the data, and the option for their array
-_ROLE = "The hard data set"
-_OPTION = "data_scalars"
+_ROLE = "The hard data set"  # what messages call the data
+_OPTION = "data_scalars"  # the option that chooses their array
 _LINES = (3, 4)  # VTK_LINE and VTK_POLY_LINE
 
 
-def read_samples(data: Any, scalars: str | None, grid: Any, like: str | None) -> Samples:
+def read_samples(data: HardDataLike | Samples, scalars: str | None, grid: Grid, like: str | None) -> Samples:
     """Read the array `scalars` of the hard data, and warn if it seems to hold a no-data code.
 
     If `scalars` is None, the array named `like` is preferred, then the only array, then the active one.
@@ -45,7 +44,7 @@ def read_samples(data: Any, scalars: str | None, grid: Any, like: str | None) ->
     return samples
 
 
-def _read_samples(data: Any, scalars: str | None, grid: Any, like: str | None) -> Samples:
+def _read_samples(data: HardDataLike, scalars: str | None, grid: Grid, like: str | None) -> Samples:
     if isinstance(data, str):
         return Samples(read_cell_array(grid, data, "data", " If it is a file, read it with gw.read first."))
     if is_a(data, "vtkDataSet"):
@@ -73,26 +72,26 @@ def _only_value_column(names: Iterable[str]) -> str | None:
     return others[0] if len(others) == 1 else None
 
 
-def data_arrays(data: Any) -> list[str]:
+def data_arrays(data: HardDataLike) -> list[str]:
     """Return the names of all the arrays or columns of the hard data."""
     if is_a(data, "vtkDataSet"):
         return names_in(data.GetPointData()) + names_in(data.GetCellData())
     return list(as_table(data) or ())
 
 
-def value_arrays(data: Any) -> list[str]:
+def value_arrays(data: HardDataLike) -> list[str]:
     """Return the names of the arrays or columns other than coordinates, `hole`, `from` and `to`."""
     table = None if is_a(data, "vtkDataSet") else as_table(data)
-    return [name for name in (split_coordinates(table)[1] if table else data_arrays(data)) if name not in HOLE_ARRAYS]
+    names = split_coordinates(table)[1] if table else data_arrays(data)
+    return [name for name in names if name not in HOLE_ARRAYS]
 
 
-def array_like(data: Any, name: str | None) -> str | None:
+def array_like(data: HardDataLike, name: str | None) -> str | None:
     """Return the name of the data's array that matches `name`, ignoring case, or None if none does."""
-    matches = [array for array in data_arrays(data) if name is not None and name_key(array) == name_key(name)]
-    return name if name in matches else next(iter(matches), None)
+    return matching_name(data_arrays(data), name)
 
 
-def as_table(data: Any) -> dict[str, NDArray] | None:
+def as_table(data: HardDataLike) -> dict[str, NDArray] | None:
     """Return the columns of a vtkTable, a structured array, a mapping or a data frame, or None for anything else."""
     if is_a(data, "vtkTable"):
         return {name: to_numpy(data.GetColumnByName(name)) for name in names_in(data.GetRowData())}
@@ -104,26 +103,30 @@ def as_table(data: Any) -> dict[str, NDArray] | None:
     return None
 
 
-def _from_dataset(data: Any, scalars: str | None, grid: Any, like: str | None) -> Samples:
+def _from_dataset(data: Dataset, scalars: str | None, grid: Grid, like: str | None) -> Samples:
     """Read samples from a VTK dataset: point data lie at points, and cell data on intervals or at cell centres."""
-    is_elevation = scalars and scalars not in data_arrays(data) and RoleChoice([scalars]).choose(["z"], {})
-    if is_elevation and not is_a(data, *GRIDS):  # the reader took this column as the z coordinate
+    is_grid = is_a(data, *GRIDS)
+    arrays = set(data_arrays(data))
+    is_elevation = scalars and scalars not in arrays and RoleChoice([scalars]).choose(["z"], {})
+    if is_elevation and not is_grid:  # the reader took this column as the z coordinate
         points = points_of(data)
         return Samples(Variable.of(scalars, points[:, 2]), points * [1, 1, np.nan])
-    if scalars is None and len(values := set(data_arrays(data)) - set(HOLE_ARRAYS)) == 1 and not is_a(data, *GRIDS):
-        like = values.pop() if set(HOLE_ARRAYS) <= set(data_arrays(data)) else like
-    choice = choose_array(data, scalars, _ROLE, _OPTION, like, cells_first=is_a(data, *GRIDS))
+    is_drillholes = not is_grid and arrays.issuperset(HOLE_ARRAYS)
+    logged = arrays.difference(HOLE_ARRAYS)
+    if scalars is None and is_drillholes and len(logged) == 1:
+        like = logged.pop()
+    choice = choose_array(data, scalars, _ROLE, _OPTION, like, cells_first=is_grid)
     variable = read_variable(data, choice)
     if not variable.values.size:
         raise InputError(f"{_ROLE} is empty. Leave out data for an unconditional run.")
     if not choice.on_cells:
         return Samples(variable, points_of(data))
-    if not is_a(data, *GRIDS):
+    if not is_grid:
         return from_cells(data, variable)
     return Samples(variable) if data is grid else Samples(variable).at_centres(geometry_of(data))
 
 
-def points_of(data: Any) -> Points:
+def points_of(data: Dataset) -> Points:
     """Return the coordinates of a dataset's points, with shape (n, 3)."""
     if not data.GetNumberOfPoints():
         return np.empty((0, 3))
@@ -132,19 +135,20 @@ def points_of(data: Any) -> Points:
     return np.array([data.GetPoint(point) for point in range(data.GetNumberOfPoints())])
 
 
-def cell_corners(data: Any) -> list[list[int]]:
+def cell_corners(data: Dataset) -> list[list[int]]:
     """Return the indices of the points of every cell."""
     if is_a(data, "vtkPolyData") and data.GetNumberOfLines() == data.GetNumberOfCells() > 0:
-        offsets, corners = (
-            to_numpy(part).tolist()
-            for part in (data.GetLines().GetOffsetsArray(), data.GetLines().GetConnectivityArray())
-        )
+        offsets = to_numpy(data.GetLines().GetOffsetsArray()).tolist()
+        corners = to_numpy(data.GetLines().GetConnectivityArray()).tolist()
         return [corners[first:last] for first, last in itertools.pairwise(offsets)]
-    cells = map(data.GetCell, range(data.GetNumberOfCells()))  # VTK reuses one object, so each is read in its turn
-    return [[cell.GetPointId(corner) for corner in range(cell.GetNumberOfPoints())] for cell in cells]
+    by_cell = []
+    for number in range(data.GetNumberOfCells()):
+        cell = data.GetCell(number)  # VTK reuses one object, so each is read in its turn
+        by_cell.append([cell.GetPointId(corner) for corner in range(cell.GetNumberOfPoints())])
+    return by_cell
 
 
-def from_cells(data: Any, variable: Variable) -> Samples:
+def from_cells(data: Dataset, variable: Variable) -> Samples:
     """Turn cell data into samples: one interval for each segment of a line, or one point at any other cell's centre."""
     points = points_of(data)
     corners = cell_corners(data)
@@ -158,5 +162,7 @@ def from_cells(data: Any, variable: Variable) -> Samples:
             "other cells. Keep the lines alone, or make it NaN on the others."
         )
     line, rank = expand(np.array([len(corners[line]) - 1 for line in lines]))
-    tails, heads = np.array([corners[cell][at : at + 2] for cell, at in zip(lines[line], rank, strict=True)]).T
-    return Samples(replace(variable, values=variable.values[lines[line]]), points[tails], points[heads])
+    cells = lines[line]  # of each segment
+    segments = [corners[cell][at : at + 2] for cell, at in zip(cells, rank, strict=True)]
+    tails, heads = np.array(segments).T
+    return Samples(replace(variable, values=variable.values[cells]), points[tails], points[heads])

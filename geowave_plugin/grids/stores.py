@@ -1,11 +1,10 @@
-"""Stores as datasets.
+"""Stores as datasets: describing a grid for a store, rebuilding it, and reading the realisations that a store holds.
 
 A lazy ensemble is an ordinary grid with its first realisation. Its record names the store that has them all.
 """
 
 import math
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,19 +13,20 @@ from ..core import memory, records
 from ..core.content import GRIDS, Arrays
 from ..core.errors import InputError
 from ..core.files import parsing
-from ..core.geometry import as_shape, places
+from ..core.geometry import Geometry, Shape, as_shape, places
 from ..core.records import with_images_used
 from ..formats.store.reading import Store, count_before_gap
 from ..formats.store.writing import Frame, Labelled
 from ..formats.store.zarr import StoredArray
 from .arrays import ArrayKey, Converter, attach, names_in, read_array, read_records, to_numpy
 from .cells import cell_shape, direction_of, geometry_of
+from .types import Dataset, Grid
 
 # The number of cell centres that are computed at a time. It bounds the memory and does not affect the result.
 _CELLS_PER_BATCH = 2**20
 
 
-def frame_of(grid: Any) -> Frame:
+def frame_of(grid: Grid) -> Frame:
     """Describe a grid for a store: the cell centres that other programs read, and what is needed to rebuild it."""
     shape = cell_shape(grid)
     kind = next(class_name for class_name in GRIDS if grid.IsA(class_name))
@@ -40,19 +40,25 @@ def frame_of(grid: Any) -> Frame:
         grid_arrays = {f"{axis}_edges": to_numpy(getattr(grid, f"Get{axis.upper()}Coordinates")()) for axis in "xyz"}
     else:
         grid_arrays = {"corners": to_numpy(grid.GetPoints().GetData()).ravel()}
-        direction = np.ones((3, 3))
+        direction = np.ones((3, 3))  # each coordinate may vary along every axis
     names = "xyz" if np.array_equal(direction != 0, np.eye(3)) else "ijk"
     coordinates: dict[str, Labelled] = {name: ((name,), values.astype("<f8")) for name, values in grid_arrays.items()}
+    geometry = geometry_of(grid)
     for axis, varies in enumerate(direction != 0):
-        part = as_shape(np.where(varies, shape, 1))
-        centres = np.empty(math.prod(part), "<f8")
-        geometry = geometry_of(grid)
-        for first in range(0, centres.size, _CELLS_PER_BATCH):
-            cells = np.arange(first, min(first + _CELLS_PER_BATCH, centres.size))
-            centres[cells] = geometry.at(places(cells, part) + 0.5)[:, axis]
+        centres = _centres_along(geometry, as_shape(np.where(varies, shape, 1)), axis)
         axes = np.flatnonzero(varies)[::-1]
-        coordinates["xyz"[axis]] = tuple(names[dimension] for dimension in axes), centres.reshape(np.take(shape, axes))
+        dimensions = tuple(names[dimension] for dimension in axes)
+        coordinates["xyz"[axis]] = (dimensions, centres.reshape(np.take(shape, axes)))
     return Frame(shape, facts, tuple(names[::-1]), coordinates)
+
+
+def _centres_along(geometry: Geometry, part: Shape, axis: int) -> NDArray[np.float64]:
+    """Return one world coordinate of the cell centres, in a part of the grid that starts at its corner."""
+    centres = np.empty(math.prod(part), "<f8")
+    for first in range(0, centres.size, _CELLS_PER_BATCH):
+        cells = np.arange(first, min(first + _CELLS_PER_BATCH, centres.size))
+        centres[cells] = geometry.at(places(cells, part) + 0.5)[:, axis]
+    return centres
 
 
 def grid_type(store: Store) -> str:
@@ -61,7 +67,7 @@ def grid_type(store: Store) -> str:
         return GRIDS[GRIDS.index(store.manifest["grid"]["type"])]
 
 
-def open_grid(store: Store, make: Callable[[str], Any], convert: Converter, to_points: Converter) -> Any:
+def open_grid(store: Store, make: Callable[[str], Grid], convert: Converter, to_points: Converter) -> Grid:
     """Rebuild a store's grid with its lazy ensembles. `make` returns an empty dataset, given the name of its class."""
     memory.require(8 * math.prod(store.chunking.shape), f"One realisation of the store {store.path}", "")
     content = lazy_arrays(store)
@@ -79,9 +85,11 @@ def open_grid(store: Store, make: Callable[[str], Any], convert: Converter, to_p
             grid.SetDirectionMatrix(*facts["direction"])
         elif kind == "vtkRectilinearGrid":
             for axis, count in zip("xyz", counts, strict=True):
-                getattr(grid, f"Set{axis.upper()}Coordinates")(convert(store.whole(f"{axis}_edges", count)))
+                set_edges = getattr(grid, f"Set{axis.upper()}Coordinates")
+                set_edges(convert(store.whole(f"{axis}_edges", count)))
         else:
-            grid.SetPoints(to_points(store.whole("corners", 3 * counts.prod()).reshape(-1, 3)))
+            corners = store.whole("corners", 3 * counts.prod()).reshape(-1, 3)
+            grid.SetPoints(to_points(corners))
     attach(grid, content, convert)
     return grid
 
@@ -100,10 +108,10 @@ def lazy_arrays(store: Store, count: int | None = None) -> Arrays:
         records.ENSEMBLE + name: with_images_used(ensemble["record"] | where)
         for name, ensemble in store.ensembles.items()
     }
-    return Arrays(arrays, ensemble_records, True, next(iter(arrays)))
+    return Arrays(arrays, ensemble_records, active=next(iter(arrays)))
 
 
-def stored_members(result: Any, name: str, record: records.Record) -> list[StoredArray]:
+def stored_members(result: Grid, name: str, record: records.Record) -> list[StoredArray]:
     """Return the realisations of a lazy ensemble, after checking that the store still matches the result."""
     store = Store.open(record["store"])
     first = records.member_name(name, 0)
@@ -119,7 +127,7 @@ def stored_members(result: Any, name: str, record: records.Record) -> list[Store
     return members
 
 
-def loaded(dataset: Any) -> Arrays:
+def loaded(dataset: Dataset) -> Arrays:
     """Load all the realisations of a dataset's lazy ensembles, and return them with records that name no store."""
     names = names_in(dataset.GetCellData())
     ensemble_records = {}

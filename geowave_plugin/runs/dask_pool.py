@@ -6,7 +6,7 @@ import time
 from collections.abc import Iterator
 from typing import Any
 
-from distributed import Client, KilledWorker, WorkerPlugin, get_worker
+from distributed import Client, KilledWorker, Worker, WorkerPlugin, get_worker
 
 from ..core.errors import InputError
 from ..core.progress import silent
@@ -18,18 +18,18 @@ _PREFIX = "geowave-"
 
 
 class _TaskPlugin(WorkerPlugin):
-    """The scheduler hands a plugin to each worker once, also to one that joins later. Scattered data can be lost."""
+    """A task as a plugin, which Dask hands to each worker once, also to a late one. Scattered data can be lost."""
 
     def __init__(self, task: Task) -> None:
         self.token, self.payload = pickled(task)
 
-    def teardown(self, worker: Any) -> None:
+    def teardown(self, worker: Worker) -> None:
         forget(self.token)
 
 
 @contextlib.contextmanager
 def connected(given: Client | str) -> Iterator[Client]:
-    """The user's client, which stays open, or a temporary one for an address."""
+    """Yield the user's client, which stays open, or a temporary one for an address."""
     if not isinstance(given, str):
         if given.status != "running":
             raise InputError(f"The Dask client is {given.status}. Give one that is connected.")
@@ -47,12 +47,15 @@ def connected(given: Client | str) -> Iterator[Client]:
 def pool_of(client: Client, task: Task) -> Iterator[WorkerPool]:
     """Give the task to the cluster's workers. Dask itself reruns what a dead worker had begun."""
     name = f"{_PREFIX}{secrets.token_hex(8)}@{client.id}"
-    counted = [-float("inf"), 0]
+    counted_at = -float("inf")
+    threads = 0
 
     def size() -> int:
-        if time.monotonic() > counted[0] + _RECOUNT_SECONDS:
-            counted[:] = time.monotonic(), sum(client.nthreads().values())
-        return max(int(counted[1]), _FEWEST_WORKERS)
+        nonlocal counted_at, threads
+        if time.monotonic() > counted_at + _RECOUNT_SECONDS:
+            counted_at = time.monotonic()
+            threads = sum(client.nthreads().values())
+        return max(threads, _FEWEST_WORKERS)
 
     executor = client.get_executor(pure=False)
     _remove_orphans(client)
@@ -65,7 +68,7 @@ def pool_of(client: Client, task: Task) -> Iterator[WorkerPool]:
 
 
 def _remove_orphans(client: Client) -> None:
-    """A caller that was killed has left its plugin on the scheduler, which would send it to every new worker."""
+    """Remove the plugins that killed callers have left on the scheduler, which would send them to every new worker."""
     with contextlib.suppress(OSError, RuntimeError, ValueError):  # another run may remove one first
         # A lambda is sent whole, so the scheduler does not need GeoWave.
         plugins, clients = client.run_on_scheduler(
@@ -77,6 +80,8 @@ def _remove_orphans(client: Client) -> None:
 
 
 def _draw(name: str, index: int) -> list[Any] | None:
-    plugin: Any = get_worker().plugins.get(name)
-    task = plugin and cached_task(plugin.token, lambda: plugin.payload)
+    plugin = get_worker().plugins.get(name)
+    if plugin is None:
+        return None
+    task = cached_task(plugin.token, lambda: plugin.payload)
     return task(index, silent) if task else None

@@ -1,4 +1,4 @@
-"""Drawing the realisations of a prepared simulator, on threads or as tasks that an executor's workers keep."""
+"""Drawing the realisations of a prepared simulator on threads, and the tasks that an executor's workers keep."""
 
 import contextlib
 import hashlib
@@ -17,7 +17,11 @@ from ..core.random import stream
 from ..core.records import models_of
 from ..core.threads import Pool, outcome
 
-POLL_SECONDS = 0.05
+POLL_SECONDS = 0.05  # The longest wait for a realisation, before progress is reported again.
+_TASKS_KEPT = 2  # A task can be large, so a worker keeps few. Two let one pool serve two runs at once.
+
+_tasks: dict[str, "Task"] = {}  # those that this process keeps as a worker, by their tokens
+_lock = threading.Lock()
 
 Keeper = Callable[[int, list[Any]], None]
 """Takes a finished realisation, by its number. It may be called from several threads at once."""
@@ -30,16 +34,34 @@ class Simulator(Protocol):
         """Compile the kernels, or load them from disk."""
 
     def draw(self, index: int, key: int, progress: Progress) -> list[NDArray]:
-        """Realisation `index`, from the random stream `key`, as a flat array for each variable."""
+        """Draw realisation `index` from the random stream `key`, as a flat array for each variable."""
+
+
+@dataclass(frozen=True)
+class Alternating:
+    """A simulator that shares the realisations among alternative models. A model with no weight may be None."""
+
+    simulators: Sequence[Simulator | None]
+    weights: Sequence[float]
+
+    def compile(self) -> None:
+        for simulator in filter(None, self.simulators):
+            simulator.compile()
+
+    def draw(self, index: int, key: int, progress: Progress) -> list[NDArray]:
+        model = models_of(index + 1, self.weights)[-1]
+        simulator = self.simulators[model]
+        assert simulator is not None
+        return simulator.draw(index, key, progress)
 
 
 @dataclass(frozen=True)
 class Task:
-    """All that a worker needs. `pack` is done to each array where it was drawn."""
+    """All that a worker needs to draw a realisation. The worker also applies `pack` to each array."""
 
     simulator: Simulator
     seed: int
-    pack: Callable[[NDArray], Any] | None = None
+    pack: Callable[[NDArray], object] | None = None
 
     def __call__(self, index: int, progress: Progress) -> list[Any]:
         drawn = self.simulator.draw(index, stream(self.seed, index), progress)
@@ -47,7 +69,10 @@ class Task:
 
 
 def draw_ensemble(task: Task, indices: Sequence[int], threads: int, keep: Keeper, progress: Progress) -> None:
-    """`progress` is called on this thread alone. Its exception, or Ctrl-C, ends the workers at their next report."""
+    """Draw the realisations on threads, and pass each to `keep`.
+
+    `progress` is called on this thread alone. Its exception, or Ctrl-C, ends the workers at their next report.
+    """
     task.simulator.compile()  # on this thread, where Ctrl-C can interrupt the compiler
     stop = StopFlag()
     shares = dict.fromkeys(indices, 0.0)
@@ -83,12 +108,6 @@ def draw_ensemble(task: Task, indices: Sequence[int], threads: int, keep: Keeper
             stop.set()
 
 
-_TASKS_KEPT = 2  # A task can be large, so a worker keeps few. Two let one pool serve two runs at once.
-
-_tasks: dict[str, Task] = {}
-_lock = threading.Lock()
-
-
 class WorkerPool(NamedTuple):
     """Workers that have been given a task, and draw its realisations on request."""
 
@@ -106,30 +125,18 @@ def pickled(task: Task) -> tuple[str, bytes]:
 def cached_task(token: str, fetch: Callable[[], bytes | None]) -> Task | None:
     """Return the task in a worker, which fetches and unpickles it only once. None means that it could not be had."""
     with _lock:
-        if token not in _tasks and (payload := fetch()) and hashlib.sha256(payload).hexdigest() == token:
-            for old in list(_tasks)[: 1 - _TASKS_KEPT]:
-                del _tasks[old]
-            _tasks[token] = pickle.loads(payload)
-        return _tasks.get(token)
+        if token in _tasks:
+            return _tasks[token]
+        payload = fetch()
+        if not payload or hashlib.sha256(payload).hexdigest() != token:
+            return None
+        for old in list(_tasks)[: 1 - _TASKS_KEPT]:
+            del _tasks[old]
+        task = pickle.loads(payload)
+        _tasks[token] = task
+        return task
 
 
 def forget(token: str) -> None:
     """Free a task's memory in a worker."""
     _tasks.pop(token, None)
-
-
-@dataclass(frozen=True)
-class Alternating:
-    """A simulator that passes each realisation to one of several. A simulator with no weight may be None."""
-
-    simulators: Sequence["Simulator | None"]
-    weights: Sequence[float]
-
-    def compile(self) -> None:
-        for simulator in filter(None, self.simulators):
-            simulator.compile()
-
-    def draw(self, index: int, key: int, progress: Progress) -> list[NDArray]:
-        simulator = self.simulators[models_of(index + 1, self.weights)[-1]]
-        assert simulator is not None
-        return simulator.draw(index, key, progress)

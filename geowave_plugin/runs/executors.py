@@ -7,11 +7,14 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor
 from pathlib import Path
 from queue import Empty, SimpleQueue
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..core.errors import InputError
 from ..core.progress import Progress, StopFlag, silent
 from .drawing import POLL_SECONDS, Keeper, Task, WorkerPool, cached_task, pickled
+
+if TYPE_CHECKING:
+    from distributed import Client
 
 _USUAL_WORKERS = 16  # assumed of an executor that does not give its size. Too many only lengthens its queue.
 
@@ -20,21 +23,22 @@ OpenPool = Callable[[Task], contextlib.AbstractContextManager[WorkerPool]]
 
 
 @contextlib.contextmanager
-def connect(executor: Any) -> Iterator[OpenPool]:
+def connect(executor: "Executor | Client | str") -> Iterator[OpenPool]:
     """Check that an executor, a Dask client or a scheduler's address takes work, before any long work is done."""
     if isinstance(executor, Executor):
         try:
             executor.submit(int).cancel()
         except RuntimeError as error:
             raise InputError(f"The executor takes no work: {error}.") from None
-        yield lambda task: (_threads if isinstance(executor, ThreadPoolExecutor) else _processes)(executor, task)
+        open_pool = _threads if isinstance(executor, ThreadPoolExecutor) else _processes
+        yield lambda task: open_pool(executor, task)
         return
     try:
-        from . import dask_pool as cluster
+        from . import dask_pool
     except ImportError:
         raise InputError("A scheduler's address needs Dask. Install geowave-plugin[dask].") from None
-    with cluster.connected(executor) as client:
-        yield lambda task: cluster.pool_of(client, task)
+    with dask_pool.connected(executor) as client:
+        yield lambda task: dask_pool.pool_of(client, task)
 
 
 def draw_on(open_pool: OpenPool, task: Task, indices: Sequence[int], keep: Keeper, progress: Progress) -> None:
@@ -42,10 +46,11 @@ def draw_on(open_pool: OpenPool, task: Task, indices: Sequence[int], keep: Keepe
     waiting = deque(indices)
     done = 0
     running: dict[Future, int] = {}
-    finished: SimpleQueue[Future] = SimpleQueue()  # see Pool for why not `concurrent.futures.wait`
+    finished: SimpleQueue[Future] = SimpleQueue()  # `core.threads.Pool` says why `futures.wait` is not used
 
     def submit(index: int, sending: bool) -> None:
-        running[future := pool.submit(index, sending)] = index
+        future = pool.submit(index, sending)
+        running[future] = index
         future.add_done_callback(finished.put)
 
     with open_pool(task) as pool:
@@ -53,15 +58,15 @@ def draw_on(open_pool: OpenPool, task: Task, indices: Sequence[int], keep: Keepe
             while waiting or running:
                 progress(done / len(indices))
                 for _ in range(min(2 * pool.size() - len(running), len(waiting))):
-                    submit(waiting.popleft(), False)
+                    submit(waiting.popleft(), sending=False)
                 try:
                     future = finished.get(timeout=POLL_SECONDS)
                     index = running.pop(future)
                 except Empty:
                     continue
                 drawn = future.result()
-                if drawn is None:
-                    submit(index, True)
+                if drawn is None:  # the worker lacks the task
+                    submit(index, sending=True)
                 else:
                     keep(index, drawn)
                     done += 1
@@ -81,6 +86,7 @@ def _size_of(executor: Executor) -> int:
 
 @contextlib.contextmanager
 def _threads(executor: Executor, task: Task) -> Iterator[WorkerPool]:
+    """Give the task to a pool of threads, which share it and are stopped when the block ends."""
     task.simulator.compile()
     stop = StopFlag()
     try:
@@ -91,9 +97,10 @@ def _threads(executor: Executor, task: Task) -> Iterator[WorkerPool]:
 
 @contextlib.contextmanager
 def _processes(executor: Executor, task: Task) -> Iterator[WorkerPool]:
-    """An executor cannot address a chosen worker, so the task is put in a file that each reads once.
+    """Give the task to a pool of processes.
 
-    A worker that cannot see the file returns None, and is then sent the task itself.
+    An executor cannot address a chosen worker, so the task is put in a file that each reads once. A worker that cannot
+    see the file returns None, and is then sent the task itself.
     """
     token, payload = pickled(task)
     with tempfile.TemporaryDirectory(prefix="geowave-", ignore_cleanup_errors=True) as folder:

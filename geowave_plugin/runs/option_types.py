@@ -1,8 +1,7 @@
-"""The forms in which users state proportions and probabilities."""
+"""The types of the options that take target proportions and soft probabilities."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,26 +12,30 @@ FROM_DATA = "data"
 _SAMPLE = 1000  # The size of the sample that stands for a histogram. It resolves probabilities to 0.001.
 
 
-def name_or_array(value: Any) -> str | NDArray[np.float64] | None:
+def name_or_array(value: object) -> str | NDArray[np.float64] | None:
     """Return a cell array or its name in clean form, or None if the value is neither."""
     return Text().clean(value) if isinstance(value, str) else as_numbers(value)
 
 
 def _sample_of(counts: NDArray | None, edges: NDArray | None) -> NDArray[np.float64] | None:
     """Return a sample that has this histogram, given as `numpy.histogram` returns it, or None if it is invalid."""
-    if counts is None or edges is None or edges.size != counts.size + 1 or not (counts >= 0).all() or not counts.any():
+    if counts is None or edges is None or edges.size != counts.size + 1:
         return None
-    return np.interp((np.arange(_SAMPLE) + 0.5) / _SAMPLE, np.append(0, counts.cumsum()) / counts.sum(), edges)
+    if not (counts >= 0).all() or not counts.any():
+        return None
+    levels = (np.arange(_SAMPLE) + 0.5) / _SAMPLE
+    cumulative = np.append(0, counts.cumsum()) / counts.sum()
+    return np.interp(levels, cumulative, edges)
 
 
-def words_in(text: str) -> Any:
+def words_in(text: str) -> str | tuple[str, ...]:
     """Split text at commas, or return it whole if it has none."""
     return tuple(word.strip() for word in text.split(",")) if "," in text else text
 
 
 @dataclass(frozen=True)
 class Proportions(Kind):
-    """The kind of an option that takes target proportions, a target histogram, or one of `words`."""
+    """The type of an option that takes target proportions, a target histogram, or one of `words`."""
 
     words: tuple[str, ...] = (FROM_DATA,)
 
@@ -40,17 +43,21 @@ class Proportions(Kind):
         words = " or ".join(map(repr, self.words))
         return f"a mapping from rock to share, such as 'sand=0.4, shale=0.6', a sample of values, or {words}"
 
-    def clean(self, value: Any) -> Any:
-        value = self.parse(value) if isinstance(value, str) and "=" in value else value
+    def clean(self, value: object) -> object:
+        if isinstance(value, str) and "=" in value:
+            value = self.parse(value)
         if isinstance(value, str):
             word = value.strip().lower()
             return word if word in self.words else None
         if isinstance(value, tuple) and [np.ndim(part) for part in value] == [1, 1]:
             return _sample_of(*map(as_numbers, value))
-        named = hasattr(value, "items") and any(isinstance(key, str) for key, _ in value.items())  # a Series
-        return by_rock(value, as_numbers) if named or isinstance(value, Mapping) else as_numbers(value)
+        if hasattr(value, "items"):  # a mapping, or a Series, which is a sample unless rock names label it
+            shares = dict(value.items())
+            if isinstance(value, Mapping) or any(isinstance(key, str) for key in shares):
+                return by_rock(shares, as_numbers)
+        return as_numbers(value)
 
-    def parse(self, text: str) -> Any:
+    def parse(self, text: str) -> object:
         """Parse text. A vertical proportion curve is written `sand=0.2 0.3 0.4, shale=0.8 0.7 0.6`."""
         if "=" not in text:
             return numbers_in(text) or text
@@ -58,16 +65,16 @@ class Proportions(Kind):
 
 
 class Probabilities(Kind):
-    """The kind of an option that takes soft data: a probability for each rock type in each cell."""
+    """The type of an option that takes soft data: a probability for each rock type in each cell."""
 
     def wanted(self) -> str:
         return "a mapping from rock to a cell array or its name, such as 'sand=p_sand', or the name of a summary"
 
-    def clean(self, value: Any) -> Any:
+    def clean(self, value: object) -> object:
         if isinstance(value, tuple | list):
             cleaned = tuple(map(name_or_array, value))
             return cleaned if cleaned and all(array is not None for array in cleaned) else None
         return by_rock(value, name_or_array) if isinstance(value, Mapping) else name_or_array(value)
 
-    def parse(self, text: str) -> Any:
+    def parse(self, text: str) -> object:
         return pairs_in(text) if "=" in text else words_in(text)
