@@ -26,7 +26,8 @@ def summarise_cells(ensemble: Ensemble, options: SummaryOptions, progress: Progr
     categories = ensemble.categories
     size = ensemble.members[0].size
     require_values_for_cutoffs(ensemble, options.cutoffs)
-    count = 2 + (len(categories) if categories else len(options.quantiles) + len(options.cutoffs or ()))
+    n_further = len(categories) if categories else len(options.quantiles) + len(options.cutoffs or ())
+    count = 2 + n_further  # after the likeliest code and the entropy, or the mean and the variance
     memory.require(4 * size * count, f"{count} summary arrays", "Ask for fewer, or summarise a part of the grid.")
     arrays: dict[str, NDArray] = {}
     blank = np.zeros(size, bool)
@@ -57,9 +58,11 @@ def require_values_for_cutoffs(ensemble: Ensemble, cutoffs: tuple[float, ...] | 
 
 def _of_categories(block: NDArray[np.float64], categories: Categories, cells: slice) -> Iterator[tuple[str, NDArray]]:
     probabilities = np.stack([(block == code).mean(axis=0) for code in categories.codes])
-    yield "likeliest", np.array(categories.codes)[highest(probabilities, cells.start + np.arange(block.shape[1]))[0]]
+    likeliest, _ = highest(probabilities, np.arange(cells.start, cells.stop))
+    yield "likeliest", np.array(categories.codes)[likeliest]
     yield "entropy", entr(probabilities).sum(axis=0) / np.log(2)
-    yield from zip((f"probability_{code}" for code in categories.codes), probabilities, strict=True)
+    for code, probability in zip(categories.codes, probabilities, strict=True):
+        yield f"probability_{code}", probability
 
 
 def _of_values(

@@ -52,7 +52,8 @@ def classify_blocks(
     `panels` holds the sides, in blocks, of the shorter period's panel and of the year's. The ensemble is read twice:
     first for the mean metal, then to count the realisations that lie near it.
     """
-    if len(ensemble) < (fewest := math.ceil(round(1 / (1 - options.confidence), 6))):
+    fewest = math.ceil(round(1 / (1 - options.confidence), 6))
+    if len(ensemble) < fewest:
         raise InputError(
             f"A confidence of {options.confidence:g} needs at least {fewest} realisations, and {ensemble.name!r} has "
             f"{len(ensemble)}. Simulate {5 * fewest} for classes that change little from one seed to the next."
@@ -63,30 +64,38 @@ def classify_blocks(
             report(index / len(ensemble))
             values = ensemble.values(index)
             metal = masses.of(index, ~np.isnan(values)) * np.nan_to_num(values)
-            metal *= True if options.cutoff is None else values > ensemble.rounded(options.cutoff)
+            if options.cutoff is not None:
+                metal *= values > ensemble.rounded(options.cutoff)
             if (metal < 0).any():
                 raise InputError(f"{ensemble.name!r} has negative values, so no share of its metal can be taken.")
-            yield np.array([_moving_sum(metal.reshape(ensemble.shape[::-1]), panel[::-1]) for panel in panels])
+            box = metal.reshape(ensemble.shape[::-1])
+            yield np.array([_moving_sum(box, panel[::-1]) for panel in panels])
 
     averaging, counting = parts(progress, [1, 1])
     means = sum(metals(averaging)) / len(ensemble)
     tolerance = options.precision * means + 1e-9 * np.max(means)
     passes = sum(np.abs(metal - means) <= tolerance for metal in metals(counting))
-    passed = np.asarray(passes) >= options.confidence * len(ensemble) - 1e-9
-    classes = np.select([passed[0] & passed[1], passed[1]], CLASSES.codes[:2], CLASSES.codes[2])
+    period_passes, year_passes = np.asarray(passes) >= options.confidence * len(ensemble) - 1e-9
+    measured, indicated, inferred, _ = CLASSES.codes
+    classes = np.select([period_passes & year_passes, year_passes], [measured, indicated], inferred)
     return np.where(np.isnan(ensemble.values(0)), np.nan, classes)
 
 
 def _moving_sum(box: NDArray, widths: NDArray) -> NDArray[np.float64]:
     """Sum over a window centred on each cell. A width is at least one cell, and a cell that is cut counts in part."""
     for axis, width in enumerate(np.maximum(widths, 1)):
-        count = box.shape[axis]
-        running = np.moveaxis(np.insert(box.cumsum(axis), 0, 0, axis), axis, -1)
-        ends = np.clip(np.arange(count) + 0.5 + np.array([[-0.5], [0.5]]) * width, 0, count)
-        whole = np.minimum(ends.astype(np.intp), count - 1)
-        low, high = (
-            running[..., i] + (running[..., i + 1] - running[..., i]) * (x - i)
-            for i, x in zip(whole, ends, strict=True)
-        )
-        box = np.moveaxis(high - low, -1, axis)
+        middles = np.arange(box.shape[axis]) + 0.5
+        running = np.insert(box.cumsum(axis), 0, 0, axis)
+        running = np.moveaxis(running, axis, -1)
+        sums = _sum_up_to(running, middles + width / 2) - _sum_up_to(running, middles - width / 2)
+        box = np.moveaxis(sums, -1, axis)
     return box.ravel()
+
+
+def _sum_up_to(running: NDArray, positions: NDArray) -> NDArray[np.float64]:
+    """Interpolate cumulative sums along their last axis, at positions that count cells and may be fractional."""
+    count = running.shape[-1] - 1
+    positions = np.clip(positions, 0, count)
+    cells = np.minimum(positions.astype(np.intp), count - 1)
+    before = running[..., cells]
+    return before + (running[..., cells + 1] - before) * (positions - cells)

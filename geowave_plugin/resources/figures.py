@@ -8,7 +8,7 @@ from .tonnage import Tonnage, draw_curves
 
 
 def plot_tonnage(table: Tonnage, *, truth: Tonnage | None = None) -> Figure:
-    """Plot the grade-tonnage curve, with the band from P10 to P90 over the realisations.
+    """Plot the grade-tonnage curve, with the interval from P10 to P90 over the realisations.
 
     Parameters
     ----------

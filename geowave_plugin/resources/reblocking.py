@@ -22,7 +22,7 @@ class Units:
 
     @property
     def shape(self) -> Shape:
-        return as_shape(-(-count // factor) for count, factor in zip(self.blocks, self.factors, strict=True))
+        return as_shape(math.ceil(count / factor) for count, factor in zip(self.blocks, self.factors, strict=True))
 
     def total(self, values: NDArray) -> NDArray[np.float64]:
         """Return the sum of the blocks' values in each unit."""
@@ -34,7 +34,8 @@ class Units:
     def mean(self, values: NDArray, weights: NDArray) -> NDArray[np.float64]:
         """Return the weighted mean of the blocks' values in each unit, or NaN if its weights are all 0."""
         total = self.total(weights)
-        return self.total(np.where(weights > 0, weights * values, 0)) / np.where(total > 0, total, np.nan)
+        weighted = self.total(np.where(weights > 0, weights * values, 0))
+        return weighted / np.where(total > 0, total, np.nan)
 
 
 def reblock_values(ensemble: Ensemble, units: Units, masses: Masses, progress: Progress) -> list[NDArray]:
@@ -44,7 +45,8 @@ def reblock_values(ensemble: Ensemble, units: Units, masses: Masses, progress: P
     for index in range(len(ensemble)):
         progress(index / len(ensemble))
         values = ensemble.values(index)
-        members.append(units.mean(values, masses.of(index, ~np.isnan(values))).astype(dtype))
+        weights = masses.of(index, ~np.isnan(values))
+        members.append(units.mean(values, weights).astype(dtype))
     return members
 
 
@@ -66,6 +68,7 @@ def reblock_rocks(
         total = volumes.sum(axis=0)
         shares = volumes / np.where(total > 0, total, np.nan)
         cells = np.arange(total.size) + index * total.size  # so that a tie does not go the same way every time
-        members.append(np.where(total > 0, codes[highest(np.nan_to_num(shares), cells)[0]], np.nan))
+        majority, _ = highest(np.nan_to_num(shares), cells)
+        members.append(np.where(total > 0, codes[majority], np.nan))
         mean_shares += shares / len(ensemble)
     return members, mean_shares

@@ -1,4 +1,4 @@
-"""Volume, tonnage, grade and metal by rock type or above a cutoff, and their spread over an ensemble."""
+"""Volume, tonnage, grade and metal by rock type or above a cutoff, and their interval from P10 to P90."""
 
 import html
 import re
@@ -6,7 +6,7 @@ import textwrap
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,7 +22,17 @@ from ..reports.tables import ReportTable, spell
 from ..transforms.indicators import shortest
 from .cell_summaries import require_values_for_cutoffs
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+PERCENTILES = (10, 50, 90)
+# The mass fraction that one unit of grade stands for.
+_MASS_FRACTIONS = {"%": 1e-2, "ppm": 1e-6, "g/t": 1e-6, "ppb": 1e-9, "fraction": 1.0}
+# How each unit may be written in an array's name.
+_SPELLINGS = {"%": r"%|pct\b|percent|\bpc\b", "ppm": r"ppm\b", "g/t": r"g/t|gpt\b|\bg t\b", "ppb": r"ppb\b"}
+
 PerRealisation = Callable[[int], NDArray[np.float64]]
+Rows = NDArray[np.float64]
 
 
 @dataclass(frozen=True)
@@ -35,20 +45,12 @@ class Masses:
 
     def of(self, index: int, active: NDArray[np.bool_]) -> NDArray[np.float64]:
         """Return each cell's mass in a realisation, with 0 in inactive cells."""
-        masses = np.where(active, self.volumes if self.density is None else self.volumes * self.density(index), 0)
-        if not (masses >= 0).all():
-            raise InputError(
-                f"The density is missing or negative in {np.count_nonzero(~(masses >= 0)):,} active cells."
-            )
+        masses = self.volumes if self.density is None else self.volumes * self.density(index)
+        masses = np.where(active, masses, 0)
+        invalid = np.count_nonzero(~(masses >= 0))
+        if invalid:
+            raise InputError(f"The density is missing or negative in {invalid:,} active cells.")
         return masses
-
-
-Rows = NDArray[np.float64]
-
-PERCENTILES = (10, 50, 90)
-# The mass fraction that one unit of grade stands for.
-_MASS_FRACTIONS = {"%": 1e-2, "ppm": 1e-6, "g/t": 1e-6, "ppb": 1e-9, "fraction": 1.0}
-_SPELLINGS = {"%": r"%|pct\b|percent|\bpc\b", "ppm": r"ppm\b", "g/t": r"g/t|gpt\b|\bg t\b", "ppb": r"ppb\b"}
 
 
 class Grouping(NamedTuple):
@@ -71,7 +73,7 @@ class Tonnage:
     metal: Rows | None = None  # for values with a density
     by_products: Mapping[str, tuple[Rows, Rows | None]] = field(default_factory=dict)  # their grade and their metal
     groups: Mapping[str, list[str]] = field(default_factory=dict)  # each row's group, by the grouping's name
-    note: str = ""  # what the band includes, and the units
+    note: str = ""  # what the interval includes, and the units
 
     def columns(self) -> dict[str, NDArray]:
         """The labels, and each quantity's P10, P50 and P90. P10 is the low case. `pandas.DataFrame` takes it."""
@@ -80,12 +82,12 @@ class Tonnage:
         for name, (grade, metal) in self.by_products.items():
             quantities |= {f"{name} grade": grade, f"{name} metal": metal}
         for name, values in quantities.items():
-            if values is not None:
-                present = [row[~np.isnan(row)] for row in values]
-                for level in PERCENTILES:
-                    columns[f"{name} P{level}"] = np.array(
-                        [np.percentile(r, level) if r.size else np.nan for r in present]
-                    )
+            if values is None:
+                continue
+            present = [row[~np.isnan(row)] for row in values]
+            for level in PERCENTILES:
+                percentiles = [np.percentile(row, level) if row.size else np.nan for row in present]
+                columns[f"{name} P{level}"] = np.array(percentiles)
         for name in [name for name in columns if name[:-4].endswith("grade")]:  # no grade where there is hardly any ore
             columns[name] = np.where(columns["volume P90"] > 0, columns[name], np.nan)
         return columns
@@ -125,13 +127,60 @@ def measure_tonnage(
     The first ensemble gives a cell's rock type, or the grade that the cutoffs apply to. The others are by-products.
     Metal is the sum of mass times grade, and the mean grade is metal over tonnage.
     """
-    ensemble = ensembles[0]
-    categories = ensembles[0].categories
+    ensemble, *products = ensembles
+    categories = ensemble.categories
     require_values_for_cutoffs(ensemble, cutoffs)
-    limits = [-np.inf, *map(ensemble.rounded, cutoffs or ())]
-    labels = categories.labels if categories else ["all", *(f"above {shortest(cutoff)}" for cutoff in cutoffs or ())]
-    groups = grouping.labels if grouping else [""]
-    sums = np.zeros((2 + len(ensembles), len(groups) * len(labels), len(ensemble)))
+    cutoffs = cutoffs or ()
+    labels = categories.labels if categories else ["all", *(f"above {shortest(cutoff)}" for cutoff in cutoffs)]
+    sums = _sums(ensembles, masses, cutoffs, len(labels), grouping, progress)
+    groups = {}
+    if grouping:
+        filled = np.flatnonzero(sums[0].any(axis=(1, 2)))
+        sums = sums[:, filled]
+        groups[grouping.name] = [grouping.labels[group] for group in np.repeat(filled, len(labels))]
+    if not categories:  # from each class of grades to all that is above its cutoff
+        sums = np.cumsum(sums[:, :, ::-1], axis=2)[:, :, ::-1]
+    volume, tonnage, *metals = sums.reshape(len(sums), -1, len(ensemble))
+
+    units = [unit or unit_of(ensemble.name), *(unit_of(product.name) for product in products)]
+    has_density = masses.density is not None
+    grades_and_metals = []
+    for total, grade_unit in zip(metals, units, strict=True):
+        grade = total / np.where(tonnage > 0, tonnage, np.nan)
+        metal = total * _MASS_FRACTIONS.get(str(grade_unit), 1.0) if has_density else None
+        grades_and_metals.append((grade, metal))
+    grade, metal = grades_and_metals[0]
+    return Tonnage(
+        labels=labels * sums.shape[1],
+        volume=volume,
+        tonnage=tonnage if has_density else None,
+        grade=None if categories else grade,
+        cutoffs=cutoffs,
+        metal=None if categories else metal,
+        by_products=dict(zip((product.name for product in products), grades_and_metals[1:], strict=True)),
+        groups=groups,
+        note=" ".join(map(_metal_note, ensembles, units)) if has_density and not categories else "",
+    )
+
+
+def _sums(
+    ensembles: Sequence[Ensemble],
+    masses: Masses,
+    cutoffs: tuple[float, ...],
+    n_classes: int,
+    grouping: Grouping | None,
+    progress: Progress,
+) -> NDArray[np.float64]:
+    """Return volume, mass and each ensemble's metal, as (quantity, group, class, realisation).
+
+    A class is a rock type, or the grades between one cutoff and the next.
+    """
+    ensemble, *products = ensembles
+    categories = ensemble.categories
+    limits = [-np.inf, *(ensemble.rounded(cutoff) for cutoff in cutoffs)]
+    n_groups = len(grouping.labels) if grouping else 1
+    n_rows = n_groups * n_classes
+    sums = np.zeros((2 + len(ensembles), n_rows, len(ensemble)))
     for index in range(len(ensemble)):
         progress(index / len(ensemble))
         values = ensemble.values(index)
@@ -139,35 +188,12 @@ def measure_tonnage(
         values = values[active]
         mass = masses.of(index, active)[active]
         row = categories.indices(values) if categories else np.searchsorted(limits, values) - 1
-        row += len(labels) * grouping.of(index)[active] if grouping else 0
-        metals = [mass * values, *(mass * _by_product(product, index, active) for product in ensembles[1:])]
-        sums[..., index] = [
-            np.bincount(row, amount, sums.shape[1]) for amount in (masses.volumes[active], mass, *metals)
-        ]
-    by_group = sums.reshape(len(sums), len(groups), len(labels), -1)
-    filled = np.flatnonzero(by_group[0].any(axis=(1, 2)) | (grouping is None))
-    by_group = by_group if categories else np.cumsum(by_group[:, :, ::-1], axis=2)[:, :, ::-1]
-    volume, tonnage, *metals = by_group[:, filled].reshape(len(sums), -1, len(ensemble))
-    units = [unit or unit_of(ensemble.name), *(unit_of(product.name) for product in ensembles[1:])]
-    has_density = masses.density is not None
-    (grade, metal), *others = [
-        (
-            total / np.where(tonnage > 0, tonnage, np.nan),
-            total * _MASS_FRACTIONS.get(str(given), 1.0) if has_density else None,
-        )
-        for total, given in zip(metals, units, strict=True)
-    ]
-    return Tonnage(
-        labels * filled.size,
-        volume,
-        tonnage if has_density else None,
-        None if categories else grade,
-        cutoffs or (),
-        None if categories else metal,
-        dict(zip((product.name for product in ensembles[1:]), others, strict=True)),
-        {grouping.name: [groups[group] for group in filled for _ in labels]} if grouping else {},
-        " ".join(map(_metal_note, ensembles, units)) if has_density and not categories else "",
-    )
+        if grouping:
+            row += n_classes * grouping.of(index)[active]
+        quantities = [masses.volumes[active], mass, mass * values]
+        quantities += [mass * _by_product(product, index, active) for product in products]
+        sums[..., index] = [np.bincount(row, quantity, n_rows) for quantity in quantities]
+    return sums.reshape(len(sums), n_groups, n_classes, -1)
 
 
 def _by_product(ensemble: Ensemble, index: int, active: NDArray[np.bool_]) -> NDArray[np.float64]:
@@ -183,9 +209,10 @@ def _metal_note(ensemble: Ensemble, unit: str | None) -> str:
     return f"{ensemble.name} is taken to be in {unit}, and its metal is in the unit of the tonnage."
 
 
-def draw_curves(table: Tonnage, truth: Tonnage | None, figure: Any) -> None:
+def draw_curves(table: Tonnage, truth: Tonnage | None, figure: "Figure") -> None:
     """Plot tonnage and grade against the cutoff, with the truth's curves if they are known."""
-    amount = "volume" if table.tonnage is None or (truth or table).tonnage is None else "tonnage"
+    has_tonnage = table.tonnage is not None and (truth is None or truth.tonnage is not None)
+    amount = "tonnage" if has_tonnage else "volume"
     for axes, quantity in zip(panels(figure, 1, 2, 3)[0], (amount, "grade"), strict=True):
         low, middle, high = (table.columns()[f"{quantity} P{level}"][1:] for level in PERCENTILES)
         axes.fill_between(table.cutoffs, low, high, color=INKS["realisations"], label="P10 to P90")
@@ -196,8 +223,11 @@ def draw_curves(table: Tonnage, truth: Tonnage | None, figure: Any) -> None:
     legend(figure)
 
 
-def band_note(ensemble: Ensemble, rocks: Ensemble | None) -> str:
-    """Return the note for an ensemble. For grades simulated by rock type, `rocks` is the ensemble of rock types."""
+def interval_note(ensemble: Ensemble, rocks: Ensemble | None) -> str:
+    """Return the note that says which uncertainties the interval from P10 to P90 includes.
+
+    For grades simulated by rock type, `rocks` is the ensemble of rock types.
+    """
     if len(ensemble) == 1:
         return "One realisation gives no band. Simulate at least 20 for P10 and P90."
     start = f"P10 is the low case and P90 the high case of {len(ensemble)} realisations."
@@ -205,11 +235,15 @@ def band_note(ensemble: Ensemble, rocks: Ensemble | None) -> str:
         return f"{start} They have no record, so what this band includes is not known."
     drawn, held = _parameters(ensemble.record)
     if ensemble.record["method"] == "grades_by_rock":
-        of_rocks = _parameters(rocks.record) if rocks and rocks.record and "method" in rocks.record else ([], [])
-        drawn = [*drawn, "where each rock type lies", *of_rocks[0]]
-        held = [*held, *of_rocks[1]]
-    included = "how the ground varies between the data" + f", and the uncertainty of {_joined(drawn)}" * bool(drawn)
-    fixed = f" It takes {_joined(held)} as known." * bool(held)
+        drawn.append("where each rock type lies")
+        if rocks and rocks.record and "method" in rocks.record:
+            rocks_drawn, rocks_held = _parameters(rocks.record)
+            drawn += rocks_drawn
+            held += rocks_held
+    included = "how the ground varies between the data"
+    if drawn:
+        included += f", and the uncertainty of {_joined(drawn)}"
+    fixed = f" It takes {_joined(held)} as known." if held else ""
     return f"{start} The band includes {included}.{fixed} It leaves out errors in the data, the density and the domain."
 
 
@@ -227,8 +261,10 @@ def _parameters(record: records.Record) -> tuple[list[str], list[str]]:
         is_drawn = {"the proportions": free, "the training image": bool(record.get("images"))}
     else:
         is_drawn = {}
-    return [name for name, free in is_drawn.items() if free], [name for name, free in is_drawn.items() if not free]
+    held = [name for name in is_drawn if not is_drawn[name]]
+    return [name for name in is_drawn if is_drawn[name]], held
 
 
 def _joined(words: Sequence[str]) -> str:
-    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+    *others, last = words
+    return f"{', '.join(others)} and {last}" if others else last

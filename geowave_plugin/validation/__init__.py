@@ -1,1 +1,1 @@
-"""Validation and cross-validation: scores, calibration and the reproduction of statistics."""
+"""Validation and cross-validation: how well an ensemble reproduces its references and predicts withheld data."""

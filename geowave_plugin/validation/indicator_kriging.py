@@ -13,7 +13,7 @@ from ..gaussian import kriging
 from ..gaussian.variogram import Variogram
 from ..gaussian.variography import least_squares
 from ..gaussian.variography.experimental import Measured
-from .scores import ScoredForecast, judge_distributions, judge_probabilities
+from .scores import ScoredPrediction, score_distributions, score_probabilities
 
 # A variogram is fitted to a random subset of at most this many data. It is a judgement that limits the time.
 _MOST_FITTED = 4000
@@ -26,7 +26,7 @@ _LEVELS = (np.arange(50) + 0.5) / 50
 
 def indicator_kriging(
     geometry: Geometry, known: HardData, withheld: HardData, categorical: bool
-) -> ScoredForecast | None:
+) -> ScoredPrediction | None:
     """Predict the withheld cells by simple indicator kriging, and score the prediction.
 
     Each rock type has an indicator variogram fitted to the known data. A continuous variable is cut at its deciles,
@@ -44,16 +44,19 @@ def indicator_kriging(
         models = [_fitted(points, indicators[_DECILES.size // 2])] * _DECILES.size
     if not any(models):
         return None
-    estimates = np.clip([_kriged(*pair, points, targets) for pair in zip(models, indicators, strict=True)], 1e-6, 1)
+    kriged = [_kriged(model, indicator, points, targets) for model, indicator in zip(models, indicators, strict=True)]
+    estimates = np.clip(kriged, 1e-6, 1)
     if categorical:
-        return judge_probabilities(estimates / estimates.sum(axis=0), codes, withheld.values)
+        return score_probabilities(estimates / estimates.sum(axis=0), codes, withheld.values)
     # Order relations are corrected as in GSLIB, and the data's own histogram fills in between the deciles.
-    rising = (np.maximum.accumulate(estimates) + np.minimum.accumulate(estimates[::-1])[::-1]) / 2
+    upward = np.maximum.accumulate(estimates)
+    downward = np.minimum.accumulate(estimates[::-1])[::-1]
+    rising = (upward + downward) / 2
     shares = np.r_[0, indicators.mean(axis=1), 1]
     levels = np.array([np.interp(_LEVELS, np.r_[0, cdf, 1], shares) for cdf in rising.T]).T
     ranked = np.sort(known.values)
     quantiles = np.interp(levels * ranked.size - 0.5, np.arange(ranked.size), ranked)
-    return judge_distributions(quantiles, withheld.values, known.values, fair=False)
+    return score_distributions(quantiles, withheld.values, known.values, fair=False)
 
 
 def _fitted(points: Values, indicator: NDArray[np.bool_]) -> Variogram | None:
@@ -74,9 +77,6 @@ def _kriged(model: Variogram | None, indicator: NDArray[np.bool_], points: Value
         return np.full(len(targets), share)
     model = Variogram(*model.structures, nugget=max(model.nugget, 1e-3 * model.sill))
     count = min(_NEIGHBOURS, len(points))
-    return (
-        share
-        + kriging.krige(
-            model, points, indicator.astype(float) - share, targets, False, count, thread_count(None), silent
-        )[0]
-    )
+    residuals = indicator.astype(float) - share
+    estimates = kriging.krige(model, points, residuals, targets, False, count, thread_count(None), silent)[0]
+    return share + estimates

@@ -1,9 +1,9 @@
 """An ensemble with the references that it is validated against: training image, variogram, data and truth."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Generic, TypeVar
+from typing import TYPE_CHECKING, Generic, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,10 +11,17 @@ from numpy.typing import NDArray
 from ..core.geometry import Geometry
 from ..core.hard_data import HardData
 from ..core.realisations import Ensemble
-from .scores import ScoredForecast
+from ..reports.figures import INKS
+from .scores import ScoredPrediction
 from .spatial_statistics import Box, indicator_variograms, variogram
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
 Measure = TypeVar("Measure")
+Changed = TypeVar("Changed")
+ByAxis = dict[int, NDArray[np.float64]]
+"""A function of the lag along each of the grid's axes."""
 
 # Spatial statistics use at most this many realisations, and this many cells in all. Both bound the report's run time,
 # at the price of noisier statistics.
@@ -32,15 +39,22 @@ class Compared(Generic[Measure]):
     realisations: list[Measure]
     references: dict[str, Measure]
 
-    def map(self, change: Callable[[Measure], Any]) -> "Compared[Any]":
+    def map(self, change: Callable[[Measure], Changed]) -> "Compared[Changed]":
         """Apply a function to the statistic of every realisation and reference."""
-        return Compared(
-            list(map(change, self.realisations)), {name: change(measure) for name, measure in self.references.items()}
-        )
+        realisations = [change(measure) for measure in self.realisations]
+        references = {name: change(measure) for name, measure in self.references.items()}
+        return Compared(realisations, references)
+
+    def plot(self: "Compared[NDArray]", axes: "Axes", x: Sequence[float]) -> None:
+        """Plot a grey line for each realisation, and over them a coloured one for each reference."""
+        for curve in self.realisations:
+            axes.plot(x, curve, color=INKS["realisations"], linewidth=0.8, label="realisations")
+        for name, curve in self.references.items():
+            axes.plot(x, curve, "o" if name == "data" else "-", color=INKS[name], markersize=3, label=name)
 
 
 @dataclass(frozen=True)
-class Evidence:
+class ValidationInputs:
     """The inputs of a validation report.
 
     The training image is an (x, y, z) array in the grid's axes. The image, the data and the truth all use the
@@ -50,15 +64,13 @@ class Evidence:
     ensemble: Ensemble
     geometry: Geometry
     image: Box | None
-    variogram: Callable[[Any], Any] | None
+    variogram: Callable[[NDArray], NDArray] | None
     data: HardData | None
     truth: HardData | None
     cutoffs: tuple[float, ...] | None
     to_scores: Callable[[Box], Box] | None = None  # if the variogram is that of normal scores
     holes: NDArray[np.intp] | None = None  # of each of the truth's cells
-    krige: Callable[[HardData], ScoredForecast | None] | None = (
-        None  # indicator kriging of withheld cells from the data
-    )
+    krige: Callable[[HardData], ScoredPrediction | None] | None = None  # indicator kriging from the data
 
     @cached_property
     def boxes(self) -> dict[str, Box]:
@@ -81,6 +93,11 @@ class Evidence:
         filled = self.truth is not None and self.truth.cells.size > active / 2
         return [name for name in self.boxes if name == "image" or (name == "truth" and filled)]
 
+    @property
+    def histogram_reference(self) -> str | None:
+        """The name of the reference whose histogram the realisations should reproduce."""
+        return next((name for name in ("data", "image", "truth") if name in self.boxes), None)
+
     def present(self, name: str) -> NDArray[np.float64]:
         """Return the values of a reference, without its absent cells."""
         return self.boxes[name][~np.isnan(self.boxes[name])]
@@ -88,10 +105,13 @@ class Evidence:
     @cached_property
     def lags(self) -> dict[int, list[int]]:
         """The lags in cells along each axis that has several. They reach a third of the grid or of the image."""
-        shape = np.minimum(self.ensemble.shape, self.ensemble.shape if self.image is None else self.image.shape)
-        return {
-            axis: list(range(1, min(max(size // 3, 1), _MOST_LAGS) + 1)) for axis, size in enumerate(shape) if size > 1
-        }
+        shape = self.ensemble.shape if self.image is None else np.minimum(self.ensemble.shape, self.image.shape)
+        lags = {}
+        for axis, size in enumerate(shape):
+            if size > 1:
+                longest = min(max(size // 3, 1), _MOST_LAGS)
+                lags[axis] = list(range(1, longest + 1))
+        return lags
 
     @cached_property
     def cell_size(self) -> NDArray[np.float64]:
@@ -115,13 +135,14 @@ class Evidence:
     @property
     def n_measured(self) -> int:
         """The number of realisations whose spatial statistics are computed."""
-        return min(len(self.ensemble), _MOST_MEASURED, max(_MOST_CELLS // self.ensemble.members[0].size, 2))
+        affordable = max(_MOST_CELLS // self.ensemble.members[0].size, 2)
+        return min(len(self.ensemble), _MOST_MEASURED, affordable)
 
     @cached_property
-    def variograms(self) -> Compared[dict[int, NDArray[np.float64]]]:
+    def variograms(self) -> Compared[ByAxis]:
         """The experimental variograms by axis, as (lags, class, class) for indicators or (lags, 1, 1) for values."""
 
-        def measure(box: Box) -> dict[int, NDArray[np.float64]]:
+        def measure(box: Box) -> ByAxis:
             if self.ensemble.categories is None:
                 box = box if self.to_scores is None else self.to_scores(box)
                 return {
@@ -139,20 +160,21 @@ class Evidence:
     def classes(self, box: Box) -> Box:
         """Return each cell's class: the index of its category, or the third of the histogram that its value is in."""
         categories = self.ensemble.categories
-        return np.where(
-            np.isnan(box), np.nan, categories.indices(box) if categories else np.digitize(box, self._thirds)
-        )
+        classes = categories.indices(box) if categories else np.digitize(box, self._thirds)
+        return np.where(np.isnan(box), np.nan, classes)
 
     def compare(self, measure: Callable[[Box], Measure], names: list[str] | None = None) -> Compared[Measure]:
         """Compute a statistic of the first `n_measured` realisations and of the named references.
 
         By default the references are the exhaustive ones.
         """
+        names = self.exhaustive if names is None else names
         realisations = [measure(self.ensemble.box(index)) for index in range(self.n_measured)]
-        return Compared(
-            realisations, {name: measure(self.boxes[name]) for name in (self.exhaustive if names is None else names)}
-        )
+        references = {name: measure(self.boxes[name]) for name in names}
+        return Compared(realisations, references)
 
     @cached_property
     def _thirds(self) -> NDArray[np.float64]:
-        return np.nanquantile(next(iter(self.boxes.values()), self.ensemble.box(0)), [1 / 3, 2 / 3])
+        """The limits of the classes of values, from the first reference or else from the first realisation."""
+        box = next(iter(self.boxes.values()), self.ensemble.box(0))
+        return np.nanquantile(box, [1 / 3, 2 / 3])

@@ -1,4 +1,4 @@
-"""How well an ensemble forecasts values that it did not see (Tran, 2003, chapter 4).
+"""Scores of how well an ensemble predicts values that it did not see. Equation numbers are those of Tran (2003).
 
 `members` has a row for each realisation and a column for each of the true values in `truth`.
 """
@@ -15,6 +15,14 @@ from ..core.variable import Values
 
 _LEVELS = (np.arange(100) + 0.5) / 100  # The probabilities of the 100 quantiles by which histograms are compared.
 _INTERVALS = 50  # Points of the accuracy plot, which puts them 0.02 apart.
+_QUARTILES = (0.25, 0.5, 0.75)
+
+SURE = 0.8  # A prediction of at least this probability counts as sure. It is a choice of wording for the report.
+_FEWEST_SURE = 20  # With 20 sure predictions, the standard error of their frequency is sqrt(0.8 * 0.2 / 20) = 0.09.
+_FEWEST_HOLES = 16  # With 16 holes, the standard error of the coverage is sqrt(0.8 * 0.2 / 16) = 0.1.
+_FEWEST_CELLS = 3  # With fewer cells in the average hole, the data are treated as loose samples. A judgement.
+# A score below this share of the histogram's is called better. It is a judgement, so that a gain of 1% is not praised.
+_BETTER_THAN_BLIND = 0.98
 
 
 class Accuracy(NamedTuple):
@@ -43,18 +51,20 @@ def accuracy(members: Values, truth: Values) -> Accuracy:
     p = np.arange(1, _INTERVALS + 1) / _INTERVALS
     low, high = _gaps(members, truth)
     ranked = np.sort(members, axis=0)
-    inside, width = np.zeros((2, p.size))
+    inside = np.zeros(p.size)
+    width = np.full(p.size, np.nan)
     for step, (first, last) in enumerate(zip((1 - p) / 2, (1 + p) / 2, strict=True)):
         share = _overlap(low, high, first, last)
         inside[step] = share.mean()
-        width[step] = (
-            np.average(_quantile(ranked, last) - _quantile(ranked, first), weights=share) if share.any() else np.nan
-        )
+        if share.any():
+            widths = _quantile(ranked, last) - _quantile(ranked, first)
+            width[step] = np.average(widths, weights=share)
     accurate = inside >= p - 1e-9
-    return Accuracy(p, inside, width, float(accurate.mean()), float(1 - np.mean((3 * accurate - 2) * (inside - p))))
+    goodness = 1 - np.mean((3 * accurate - 2) * (inside - p))
+    return Accuracy(p, inside, width, float(accurate.mean()), float(goodness))
 
 
-def within(members: Values, truth: Values, first: float, last: float) -> Values:
+def _coverage(members: Values, truth: Values, first: float, last: float) -> Values:
     """Return the chance that each true value lies between two probability levels, as `accuracy` defines it."""
     return _overlap(*_gaps(members, truth), first, last)
 
@@ -62,17 +72,22 @@ def within(members: Values, truth: Values, first: float, last: float) -> Values:
 def _gaps(members: Values, truth: Values) -> tuple[Values, Values]:
     """Return the probability levels that bound each true value's gap. Ties with realisations widen the gap."""
     count = len(members) + 1
-    return (members < truth).sum(axis=0) / count, ((members <= truth).sum(axis=0) + 1) / count
+    below = (members < truth).sum(axis=0)
+    at_or_below = (members <= truth).sum(axis=0)
+    return below / count, (at_or_below + 1) / count
 
 
 def _overlap(low: Values, high: Values, first: float, last: float) -> Values:
-    return np.maximum(np.minimum(high, last) - np.maximum(low, first), 0) / (high - low)
+    """Return the share of each gap that lies between the levels `first` and `last`."""
+    shared = np.minimum(high, last) - np.maximum(low, first)
+    return np.maximum(shared, 0) / (high - low)
 
 
 def _quantile(ranked: Values, level: float) -> Values:
     place = np.clip(level * (len(ranked) + 1) - 1, 0, len(ranked) - 1)
     below = int(place)
-    return ranked[below] + (place - below) * (ranked[min(below + 1, len(ranked) - 1)] - ranked[below])
+    above = min(below + 1, len(ranked) - 1)
+    return ranked[below] + (place - below) * (ranked[above] - ranked[below])
 
 
 def misclassification(members: Values, truth: Values, cutoff: float) -> tuple[float, float, float]:
@@ -87,13 +102,20 @@ def misclassification(members: Values, truth: Values, cutoff: float) -> tuple[fl
 
 
 def blind_scores(known: Values, truth: Values, categorical: bool) -> Values:
-    """Return the same scores for a forecast that ignores location and uses the histogram of `known` everywhere."""
+    """Return the Brier score or CRPS of a blind prediction, which is the histogram of `known` everywhere."""
     if categorical:
         codes, counts = np.unique(known, return_counts=True)
         shares = counts / known.size
         return (1 + shares @ shares) / 2 - (truth[:, None] == codes) @ shares
     levels = np.quantile(known, _LEVELS)
-    return np.abs(levels[:, None] - truth).mean(axis=0) - np.abs(levels[:, None] - levels).mean() / 2
+    error = np.abs(levels[:, None] - truth).mean(axis=0)
+    spread = np.abs(levels[:, None] - levels).mean()
+    return error - spread / 2
+
+
+def gain_over_blind(ratio: float) -> str:
+    """Put the ratio of a score to the blind one into words, such as "12% better than"."""
+    return f"{1 - ratio:.0%} better than" if ratio < _BETTER_THAN_BLIND else "no better than"
 
 
 def quantile_deviation(values: Values, reference: Values) -> float:
@@ -104,34 +126,28 @@ def quantile_deviation(values: Values, reference: Values) -> float:
 def normal_scores(values: Values, reference: Values) -> Values:
     """Return the normal scores of values under the reference's histogram. Values beyond its range take its ends'."""
     distinct, counts = np.unique(reference, return_counts=True)
-    return np.interp(values, distinct, ndtri((np.cumsum(counts) - counts / 2) / reference.size))
+    levels = (np.cumsum(counts) - counts / 2) / reference.size
+    return np.interp(values, distinct, ndtri(levels))
 
 
-SURE = 0.8  # A forecast of at least this probability counts as sure. It is a choice of wording for the report.
-_QUARTILES = (0.25, 0.5, 0.75)
-_FEWEST_CELLS = 3  # With fewer cells in the average hole, the data are treated as loose samples. A judgement.
-_FEWEST_SURE = 20  # With 20 sure forecasts, the standard error of their frequency is sqrt(0.8 * 0.2 / 20) = 0.09.
-_FEWEST_COVERS = 16  # With 16 holes, the standard error of the coverage is sqrt(0.8 * 0.2 / 16) = 0.1.
-
-
-class ScoredForecast(NamedTuple):
-    """A forecast of withheld cells, beside what was observed.
+class ScoredPrediction(NamedTuple):
+    """A prediction of withheld cells, beside what was observed.
 
     An event is that a cell holds a given rock type, or that its value lies on a given side of a quartile.
     """
 
     scores: Values  # the Brier score or CRPS of each cell
-    probabilities: Values  # the forecast probability of each event
+    probabilities: Values  # the predicted probability of each event
     happened: NDArray[np.bool_]
-    covers: Values  # the chance that a hole's true mean, or its proportion of a rock type, lies within P10 to P90
+    coverages: Values  # the chance that a hole's true mean, or its proportion of a rock type, lies within P10 to P90
 
     @classmethod
-    def pooled(cls, parts: Sequence["ScoredForecast"]) -> "ScoredForecast":
+    def pooled(cls, parts: Sequence["ScoredPrediction"]) -> "ScoredPrediction":
         return cls(*map(np.concatenate, zip(*parts, strict=True)))
 
     @property
     def hole_coverage(self) -> float:
-        return float(self.covers.mean()) if self.covers.size >= _FEWEST_COVERS else np.nan
+        return float(self.coverages.mean()) if self.coverages.size >= _FEWEST_HOLES else np.nan
 
     def when_sure(self) -> tuple[float, float]:
         """Return the mean probability of the events that were given 80% or more, and the share that happened."""
@@ -140,15 +156,16 @@ class ScoredForecast(NamedTuple):
             return np.nan, np.nan
         return float(self.probabilities[sure].mean()), float(self.happened[sure].mean())
 
-    def reliability(self) -> tuple[Values, Values]:
-        """Return the reliability diagram: the mean probability and the observed frequency, in bins of 0.1."""
-        _, tenth, counts = np.unique(np.round(self.probabilities, 1), return_inverse=True, return_counts=True)
-        return np.bincount(tenth, self.probabilities) / counts, np.bincount(tenth, self.happened) / counts
+
+def reliability(probabilities: Values, happened: NDArray[np.bool_]) -> tuple[Values, Values]:
+    """Return the reliability diagram: the mean probability and the observed frequency, in bins of 0.1."""
+    _, tenth, counts = np.unique(np.round(probabilities, 1), return_inverse=True, return_counts=True)
+    return np.bincount(tenth, probabilities) / counts, np.bincount(tenth, happened) / counts
 
 
-def judge_ensemble(
+def score_ensemble(
     members: Values, truth: Values, known: Values, holes: NDArray[np.intp], categorical: bool
-) -> ScoredForecast:
+) -> ScoredPrediction:
     """Score realisations against the truth, cell by cell and hole by hole.
 
     `members` has a row for each realisation. For values, the quartiles of `known` define the events.
@@ -156,38 +173,40 @@ def judge_ensemble(
     rows = np.vstack([members, truth])
     if categorical:
         codes = np.unique(rows)
-        judged = judge_probabilities(np.array([(members == code).mean(axis=0) for code in codes]), codes, truth)
-        judged = judged._replace(scores=proper_scores(members, truth, True))
+        probabilities = np.array([(members == code).mean(axis=0) for code in codes])
+        scored = score_probabilities(probabilities, codes, truth)
+        scored = scored._replace(scores=proper_scores(members, truth, True))
     else:
-        judged = judge_distributions(members, truth, known, fair=True)
+        scored = score_distributions(members, truth, known, fair=True)
     drilled, hole_of = np.unique(holes, return_inverse=True)
     if truth.size < _FEWEST_CELLS * drilled.size:
-        return judged
+        return scored
     quantities = (rows == code for code in codes) if categorical else [rows]
-    sums: NDArray = np.hstack([[np.bincount(hole_of, row) for row in quantity] for quantity in quantities])
+    by_quantity = []
+    for quantity in quantities:
+        by_quantity.append([np.bincount(hole_of, row) for row in quantity])
+    sums: NDArray = np.hstack(by_quantity)  # a row for each realisation and the truth, and a column for each hole's sum
     sums = sums[:, np.ptp(sums, axis=0) > 0]  # a rock that neither a realisation nor the hole has says nothing
-    return judged._replace(covers=within(sums[:-1], sums[-1], 0.1, 0.9))
+    return scored._replace(coverages=_coverage(sums[:-1], sums[-1], 0.1, 0.9))
 
 
-def judge_probabilities(probabilities: Values, codes: Values, truth: Values) -> ScoredForecast:
-    """Score forecast probabilities, which have a row for each of the codes, by the halved Brier score."""
+def score_probabilities(probabilities: Values, codes: Values, truth: Values) -> ScoredPrediction:
+    """Score predicted probabilities, which have a row for each of the codes, by the halved Brier score."""
     happened = truth == codes[:, None]
-    scores = (((probabilities - happened) ** 2).sum(axis=0) + ~happened.any(axis=0)) / 2
-    return ScoredForecast(scores, probabilities.ravel(), happened.ravel(), np.empty(0))
+    squares = ((probabilities - happened) ** 2).sum(axis=0)
+    unlisted = ~happened.any(axis=0)  # a true code that is not among the codes was given a probability of 0
+    scores = (squares + unlisted) / 2
+    return ScoredPrediction(scores, probabilities.ravel(), happened.ravel(), np.empty(0))
 
 
-def judge_distributions(members: Values, truth: Values, known: Values, fair: bool) -> ScoredForecast:
-    """Score forecasts of values by the CRPS. `members` are realisations if `fair`, and quantiles otherwise."""
+def score_distributions(members: Values, truth: Values, known: Values, fair: bool) -> ScoredPrediction:
+    """Score predictions of values by the CRPS. `members` are realisations if `fair`, and quantiles otherwise."""
     scores = proper_scores(members, truth, False)
     if not fair:
-        scores += (np.abs(members - truth).mean(axis=0) - scores) / len(members)
+        error = np.abs(members - truth).mean(axis=0)
+        scores += (error - scores) / len(members)
     cutoffs = np.quantile(known, _QUARTILES)
     probabilities = np.array([(members > cutoff).mean(axis=0) for cutoff in cutoffs])
     happened = truth > cutoffs[:, None]
-    return ScoredForecast(
-        scores, np.append(probabilities, 1 - probabilities), np.append(happened, ~happened), np.empty(0)
-    )
-
-
-# A score below this share of the histogram's is called better. It is a judgement, so that a gain of 1% is not praised.
-BETTER_THAN_BLIND = 0.98
+    either_side = np.append(probabilities, 1 - probabilities)
+    return ScoredPrediction(scores, either_side, np.append(happened, ~happened), np.empty(0))

@@ -17,18 +17,18 @@ _MOST_CELLS = 250_000  # Larger arrays are sampled to about this size. It trades
 
 def _subsample(items: NDArray, most: int) -> NDArray:
     """Return all the items, or a random sample of `most` of them that is the same in every run."""
-    return (
-        items
-        if len(items) <= most
-        else items[np.sort(np.random.default_rng(0).choice(len(items), most, replace=False))]
-    )
+    if len(items) <= most:
+        return items
+    chosen = np.random.default_rng(0).choice(len(items), most, replace=False)
+    return items[np.sort(chosen)]
 
 
 def pairs(box: NDArray, axis: int, lags: Sequence[int]) -> Iterator[tuple[NDArray, NDArray]]:
     """Yield, for each lag, the tail and head values of the pairs in which both are present."""
     along = np.moveaxis(box, axis, 0)
     lines = np.argwhere(np.count_nonzero(~np.isnan(along), axis=0) > 1)
-    along = along[(slice(None), *_subsample(lines, _MOST_CELLS // len(along) + 1).T)]
+    lines = _subsample(lines, _MOST_CELLS // len(along) + 1)
+    along = along[:, lines[:, 0], lines[:, 1]]
     for lag in lags:
         tail = along[:-lag]
         head = along[lag:]
@@ -38,9 +38,11 @@ def pairs(box: NDArray, axis: int, lags: Sequence[int]) -> Iterator[tuple[NDArra
 
 def variogram(box: Box, axis: int, lags: Sequence[int], fewest: int = 1) -> NDArray[np.float64]:
     """Return gamma(h) = mean((z(u) - z(u + h))^2) / 2, or NaN at a lag with fewer than `fewest` pairs."""
-    return np.array(
-        [np.mean((tail - head) ** 2) / 2 if tail.size >= fewest else np.nan for tail, head in pairs(box, axis, lags)]
-    )
+    gamma = np.full(len(lags), np.nan)
+    for row, (tail, head) in enumerate(pairs(box, axis, lags)):
+        if tail.size >= fewest:
+            gamma[row] = np.mean((tail - head) ** 2) / 2
+    return gamma
 
 
 def transitions(classes: Box, count: int, axis: int, lags: Sequence[int], fewest: int = 1) -> NDArray[np.float64]:
@@ -48,7 +50,8 @@ def transitions(classes: Box, count: int, axis: int, lags: Sequence[int], fewest
     shares = np.full((len(lags), count, count), np.nan)
     for row, (tail, head) in enumerate(pairs(classes, axis, lags)):
         if tail.size >= fewest:
-            shares[row].flat = np.bincount((tail * count + head).astype(np.intp), minlength=count**2) / tail.size
+            pair = (tail * count + head).astype(np.intp)
+            shares[row].flat = np.bincount(pair, minlength=count**2) / tail.size
     return shares
 
 
@@ -73,24 +76,30 @@ def cumulant_map(box: Box, axes: Sequence[int], reach: Sequence[int]) -> NDArray
 
     r is the value less its mean, and e1 and e2 are steps of one cell along the two `axes`.
     """
-    centred = np.pad(
-        box - np.nanmean(box), [(0, reach[axes.index(a)] if a in axes else 0) for a in range(3)], constant_values=np.nan
-    )
-    anchors = np.column_stack(
-        np.unravel_index(_subsample(np.flatnonzero(~np.isnan(centred)), _MOST_CELLS // 2), centred.shape)
-    )
-    first, second = (
-        np.array([centred[tuple((anchors + lag * np.eye(3, dtype=int)[axis]).T)] for lag in range(most + 1)])
-        for axis, most in zip(axes, reach, strict=True)
-    )
+    padding = [(0, 0)] * 3
+    for axis, most in zip(axes, reach, strict=True):
+        padding[axis] = (0, most)
+    centred = np.pad(box - np.nanmean(box), padding, constant_values=np.nan)
+    cells = _subsample(np.flatnonzero(~np.isnan(centred)), _MOST_CELLS // 2)
+    anchors = np.column_stack(np.unravel_index(cells, centred.shape))
+
+    def arm(axis: int, most: int) -> NDArray[np.float64]:
+        """Return r at each lag from each anchor, as (lags, anchors)."""
+        step = np.eye(3, dtype=int)[axis]
+        return np.array([centred[tuple((anchors + lag * step).T)] for lag in range(most + 1)])
+
+    first = arm(axes[0], reach[0])
+    second = arm(axes[1], reach[1])
     counts = (~np.isnan(first)).astype(float) @ (~np.isnan(second)).T
-    return np.nan_to_num(first * first[0]) @ np.nan_to_num(second).T / np.where(counts, counts, np.nan)
+    sums = np.nan_to_num(first * first[0]) @ np.nan_to_num(second).T
+    return sums / np.where(counts, counts, np.nan)
 
 
 def pattern_counts(classes: Box, count: int, window: Sequence[int], stride: int) -> dict[int, int]:
     """Count each pattern of classes in a window whose cells are `stride` apart. A pattern's key is an integer."""
     positions = [max(size - (side - 1) * stride, 0) for size, side in zip(classes.shape, window, strict=True)]
-    firsts = np.unravel_index(_subsample(np.arange(np.prod(positions)), 4 * _MOST_CELLS), np.maximum(positions, 1))
+    chosen = _subsample(np.arange(np.prod(positions)), 4 * _MOST_CELLS)
+    firsts = np.unravel_index(chosen, np.maximum(positions, 1))
     keys = np.zeros(firsts[0].size, np.uint64)
     complete = np.ones(firsts[0].size, bool)
     for corner in np.ndindex(*window):
@@ -106,12 +115,10 @@ def divergence(first: dict[int, int], second: dict[int, int]) -> float:
     if not first or not second:
         return np.nan
     patterns = list(first.keys() | second.keys())
-    return float(
-        np.nan_to_num(
-            jensenshannon(*([counts.get(pattern, 0) for pattern in patterns] for counts in (first, second)), 2)
-        )
-        ** 2
-    )
+    first_counts = [first.get(pattern, 0) for pattern in patterns]
+    second_counts = [second.get(pattern, 0) for pattern in patterns]
+    distance = np.nan_to_num(jensenshannon(first_counts, second_counts, base=2))
+    return float(distance**2)
 
 
 def connectivity(
@@ -123,10 +130,8 @@ def connectivity(
     """
     labels, bodies = ndimage.label(inside)
     labels = np.where(inside, labels, np.nan)
-    functions = {
-        axis: np.array(
-            [np.mean(tail == head) if tail.size else np.nan for tail, head in pairs(labels, axis, axis_lags)]
-        )
-        for axis, axis_lags in lags.items()
-    }
+    functions = {}
+    for axis, axis_lags in lags.items():
+        shares = [np.mean(tail == head) if tail.size else np.nan for tail, head in pairs(labels, axis, axis_lags)]
+        functions[axis] = np.array(shares)
     return bodies, functions

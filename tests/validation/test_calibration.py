@@ -6,7 +6,7 @@ from support import smooth
 
 import geowave_plugin as gw
 from geowave_plugin.validation.calibration import calibration_section
-from geowave_plugin.validation.scores import judge_distributions, judge_ensemble
+from geowave_plugin.validation.scores import score_distributions, score_ensemble
 
 
 @pytest.mark.parametrize("categorical", [True, False])
@@ -17,7 +17,7 @@ def test_a_sound_ensemble_and_a_narrow_one_are_told_apart(categorical, width, wo
     widths = np.append(np.full(30, width), 1)[:, None]
     rows = 2 * rng.normal(size=6000) + widths * rng.normal(size=(31, 600))[:, holes]
     rows = (rows > 0) * 1.0 if categorical else rows
-    section = calibration_section({"": judge_ensemble(rows[:-1], rows[-1], rows[-1], holes, categorical)}, None, False)
+    section = calibration_section({"": score_ensemble(rows[:-1], rows[-1], rows[-1], holes, categorical)}, None, False)
     assert f"that band is {words}" in section.note
     said, came_true, cover = (section.numbers[key] for key in ("sure_forecast", "sure_observed", "hole_coverage"))
     if width == 1:
@@ -28,7 +28,7 @@ def test_a_sound_ensemble_and_a_narrow_one_are_told_apart(categorical, width, wo
 
 def test_quantiles_are_scored_as_the_distribution_that_they_are():
     quantiles = ((np.arange(200) + 0.5) / 200)[:, None]
-    assert judge_distributions(quantiles, np.zeros(1), quantiles, False).scores == pytest.approx(1 / 3, abs=1e-4)
+    assert score_distributions(quantiles, np.zeros(1), quantiles, False).scores == pytest.approx(1 / 3, abs=1e-4)
 
 
 @pytest.mark.parametrize("categorical", [True, False])

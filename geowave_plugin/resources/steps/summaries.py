@@ -17,7 +17,7 @@ from ...grids.cells import geometry_of
 from ...grids.ensembles import read_ensemble
 from ..cell_summaries import summarise_cells
 from ..options import CutoffOptions, SummaryOptions, TonnageOptions
-from ..tonnage import Tonnage, band_note, measure_tonnage
+from ..tonnage import Tonnage, interval_note, measure_tonnage
 from .data_range import beyond_reach
 from .masses import ensemble_names, grouping_of, masses_of, matching_ensemble
 
@@ -64,7 +64,7 @@ def table_of(result: Any, options: TonnageOptions, progress: Progress) -> Tonnag
     )
     within = (ensemble.record or {}).get("options", {}).get("rocks")
     rocks = read_ensemble(result, within) if within in ensemble_names(result) else None
-    return replace(table, note=f"{band_note(ensemble, rocks)} {table.note}".strip())
+    return replace(table, note=f"{interval_note(ensemble, rocks)} {table.note}".strip())
 
 
 def by_products(result: Any, ensemble: Ensemble, asked: str | tuple[str, ...] | None) -> list[Ensemble]:

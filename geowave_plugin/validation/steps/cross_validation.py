@@ -31,11 +31,11 @@ from ...patterns.options import LearnOptions
 from ...patterns.steps.libraries import library_or_image
 from ...patterns.steps.simulation import learn_patterns
 from ...reports.report import Report
-from .. import scores as forecast
+from .. import scores
 from ..indicator_kriging import indicator_kriging
 from ..options import FoldOptions
 from ..ranking import Fold, rank
-from ..scores import ScoredForecast, judge_ensemble
+from ..scores import ScoredPrediction, score_ensemble
 
 Simulate = Callable[[Any, Any, int, str | None], Ensemble]
 """A function that simulates, given a model, the data, the number of realisations and the name of the data's array."""
@@ -133,7 +133,7 @@ def cross_validate(
     with warnings.catch_warnings(), quietly():
         warnings.simplefilter("ignore", DataWarning)
         for done, left_out in enumerate(groups):
-            kriged: list[ScoredForecast | None] = []  # the same for every model
+            kriged: list[ScoredPrediction | None] = []  # the same for every model
             for (name, model), scope_of_model in zip(models.items(), scopes, strict=True):
                 split = _split(samples, left_out, grid, scope_of_model)
                 if split:
@@ -143,8 +143,8 @@ def cross_validate(
                     members = np.stack([ensemble.values(index, withheld.cells) for index in range(len(ensemble))])
                     hole_of_cell = holes_of_cells(data, samples.where(left_out), grid, withheld.cells)
                     kriged = kriged or [indicator_kriging(geometry_of(grid), known, withheld, categorical)]
-                    judged = judge_ensemble(members, withheld.values, known.values, hole_of_cell, categorical)
-                    blind = forecast.blind_scores(known.values, withheld.values, categorical)
+                    judged = score_ensemble(members, withheld.values, known.values, hole_of_cell, categorical)
+                    blind = scores.blind_scores(known.values, withheld.values, categorical)
                     scored[name].append(Fold(judged, kriged[0], blind))
             progress((done + 1) / len(groups))
     if min(map(len, scored.values())) < 2:

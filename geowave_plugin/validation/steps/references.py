@@ -25,7 +25,7 @@ from ...resources.cell_summaries import require_values_for_cutoffs
 from ...resources.options import CutoffOptions
 from ..indicator_kriging import indicator_kriging
 from ..options import ValidateOptions
-from ..references import Evidence
+from ..references import ValidationInputs
 from ..report import build_report
 from ..spatial_statistics import Box
 
@@ -40,7 +40,7 @@ def validate(
 
 def gather_evidence(
     result: Any, options: CutoffOptions, training: Any, variogram: Any, data: Any, data_scalars: str | None, truth: Any
-) -> Evidence:
+) -> ValidationInputs:
     """Check the inputs of a validation, and express them in the ensemble's cells and rock codes."""
     ensemble = read_ensemble(result, options.name)
     geometry = geometry_of(result)
@@ -78,7 +78,7 @@ def gather_evidence(
     if withheld is not None and not withheld.cells.size:
         raise InputError("The truth has no value in any active cell of the result.")
     box = _as_box(*image, ensemble) if image else None
-    evidence = Evidence(
+    evidence = ValidationInputs(
         ensemble, geometry, box, variogram, hard, withheld, options.cutoffs, table.transform if table else None
     )
     if withheld is None or samples[1] is None:
