@@ -128,7 +128,7 @@ def proper_scores(members: Values, truth: Values, categorical: bool) -> Values:
     (Ferro, 2014), whose expected value does not depend on L.
     """
     count = len(members)
-    spread: Values | float
+    spread: NDArray | float
     if categorical:
         error = (members != truth).mean(axis=0)
         counts = ((members == code).sum(axis=0) for code in np.unique(members))

@@ -5,7 +5,7 @@ a fork of VTK whose objects are not those of `vtkmodules`.
 """
 
 from collections.abc import Callable, Mapping
-from typing import NamedTuple
+from typing import NamedTuple, TypeGuard
 
 import numpy as np
 from numpy.typing import NDArray
@@ -29,7 +29,7 @@ class ArrayKey(NamedTuple):
     on_cells: bool
 
 
-def is_a(thing: object, *classes: str) -> bool:
+def is_a(thing: object, *classes: str) -> TypeGuard[Dataset]:
     """Return whether `thing` is an instance of one of the named VTK classes."""
     return hasattr(thing, "IsA") and any(thing.IsA(name) for name in classes)
 

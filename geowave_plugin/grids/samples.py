@@ -3,6 +3,7 @@
 import itertools
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from typing import cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,7 +19,7 @@ from ..tables.nodata import likely_codes, spelled
 from ..tables.roles import RoleChoice, names_holes
 from .arrays import choose_array, choose_name, is_a, matching_name, names_in, read_variable, to_numpy
 from .cells import cell_shape, geometry_of, per_cell, read_cell_array
-from .types import Dataset, Grid, HardDataLike
+from .types import DataFrame, Dataset, Grid, HardDataLike
 
 _ROLE = "The hard data set"  # what messages call the data
 _OPTION = "data_scalars"  # the option that chooses their array
@@ -97,9 +98,11 @@ def as_table(data: HardDataLike) -> dict[str, NDArray] | None:
         return {name: to_numpy(data.GetColumnByName(name)) for name in names_in(data.GetRowData())}
     if isinstance(data, np.ndarray):
         return {name: data[name] for name in data.dtype.names} if data.dtype.names else None
-    if isinstance(data, Mapping) or hasattr(data, "columns"):
-        names = data if isinstance(data, Mapping) else data.columns
-        return {str(name): as_objects(data[name]) for name in names}
+    if isinstance(data, Mapping):
+        return {str(name): as_objects(column) for name, column in data.items()}
+    if hasattr(data, "columns"):
+        frame = cast(DataFrame, data)
+        return {str(name): as_objects(frame[name]) for name in frame.columns}
     return None
 
 

@@ -81,7 +81,7 @@ def histograms(inputs: ValidationInputs) -> ReportSection:
     )
 
 
-def _summary_statistics(box: Box) -> list[float]:
+def _summary_statistics(box: Box) -> list[np.floating]:
     return [np.nanmean(box), np.nanstd(box), *np.nanquantile(box, [0.1, 0.5, 0.9])]
 
 

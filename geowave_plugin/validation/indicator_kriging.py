@@ -63,9 +63,8 @@ def _fitted(points: Values, indicator: NDArray[np.bool_]) -> Variogram | None:
     """Fit a variogram to an indicator, or return None if the data do not allow it."""
     chosen = np.random.default_rng(0).permutation(len(points))[:_MOST_FITTED]
     try:
-        return least_squares.fit(
-            least_squares.survey(Measured("", indicator[chosen].astype(float), points[chosen]), silent)
-        )
+        measured = Measured("", indicator[chosen].astype(float), points[chosen])
+        return least_squares.fit(least_squares.survey(measured, silent))
     except InputError:
         return None
 
