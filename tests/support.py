@@ -20,6 +20,7 @@ GEOWAVE = [sys.executable, "-c", "from geowave_plugin.cli.main import main; rais
 
 
 LONG = pytest.mark.long
+DENSITY = {"=waste": 2.0, "<b>ore": 4.0}  # by rock, with names that a spreadsheet or a page could misread
 
 
 def require(*programs):
@@ -56,6 +57,16 @@ def ensemble_of(arrays, name="rock", **geometry):
     result = gw.grid(np.shape(arrays)[1:], **geometry)
     for index, array in enumerate(arrays):
         result.cell_data[f"{name}_{index:04d}"] = np.ravel(array, order="F")
+    return result
+
+
+def grades_and_rocks(shape=(8, 6, 4), count=10):
+    """A block model with an ensemble of grades, cu_pct, and one of the rock types in DENSITY."""
+    random = np.random.default_rng(0)
+    result = ensemble_of(random.lognormal(size=(count, *shape)), "cu_pct", spacing=10, origin=(100, 200, 300))
+    result.cell_data.update(ensemble_of(np.arange(count * np.prod(shape)).reshape(count, *shape) % 3 // 2).cell_data)
+    for index in range(count):
+        result = gw.name_categories(result, dict(enumerate(DENSITY)), f"rock_{index:04d}")
     return result
 
 

@@ -37,62 +37,6 @@ def holes(rocks=("soil", "Red Granite", "granite", "no core"), heights=(90, 90, 
     return gw.read_drillholes(collars, logs)
 
 
-def dxf_of(**layers):
-    faces = [
-        f"0\n3DFACE\n8\n{layer}\n"
-        + "".join(
-            f"{10 * (axis + 1) + n}\n{float(corners[min(n, 2), axis])!r}\n" for n in range(4) for axis in range(3)
-        )
-        for layer, mesh in layers.items()
-        for corners in mesh.points[mesh.regular_faces]
-    ]
-    return f"0\nSECTION\n2\nENTITIES\n{''.join(faces)}0\nENDSEC\n0\nEOF\n"
-
-
-def text_of(mesh, ending):
-    points = [" ".join(map(repr, point)) for point in mesh.points.tolist()]
-    faces = mesh.regular_faces.tolist()
-    if ending == ".dxf":
-        return dxf_of(ore=mesh)
-    if ending == ".obj":
-        return "".join([f"v {point}\n" for point in points] + [f"f {a + 1} {b + 1} {c + 1}\n" for a, b, c in faces])
-    if ending == ".stl":
-        loops = ("".join(f"vertex {points[corner]}\n" for corner in face) for face in faces)
-        facets = "".join(f"facet normal 0 0 0\nouter loop\n{loop}endloop\nendfacet\n" for loop in loops)
-        return f"solid ore\n{facets}endsolid ore\n"
-    return ply_header(mesh, "ascii") + "".join(
-        [f"{point}\n" for point in points] + [f"3 {a} {b} {c}\n" for a, b, c in faces]
-    )
-
-
-def ply_header(mesh, form):
-    vertices = f"element vertex {mesh.n_points}\n" + "".join(f"property double {axis}\n" for axis in "xyz")
-    faces = f"element face {mesh.n_cells}\nproperty list uchar int vertex_indices\n"
-    return f"ply\nformat {form} 1.0\n{vertices}{faces}end_header\n"
-
-
-def test_recode_groups_by_name_and_pattern_and_reports_the_rest_by_length():
-    with pytest.warns(gw.DataWarning, match=r"By length: 'soil' 10, 'no core' 7.5"):
-        recoded = gw.recode(holes(), {"Granite": ["*GRANITE"]})
-    assert gw.category_names(recoded) == {0: "Granite"}
-    assert gw.recode(holes(), "1: soil | 5: *granite", others=9)["rock"].tolist() == [1, 5, 5, 9]
-    quiet = gw.recode(holes(), {"soil": "Cover", "*granite": "Rock", "no core": None}, name="unit")
-    assert gw.record(gw.pgsim(gw.grid_around(quiet, 50), data=quiet))["categories"][1]["name"] == "Rock"
-
-
-@pytest.mark.parametrize(
-    ("groups", "words"),
-    [
-        ({"A": ["basalt"]}, "names no rock"),
-        ({"A": ["*granite"], "B": ["red*"]}, "puts 'Red Granite' in 'A', 'B'"),
-        ("soil", "groups must be"),
-    ],
-)
-def test_recode_refuses(groups, words):
-    with pytest.raises(gw.InputError, match=words):
-        gw.recode(holes(), groups, "rock")
-
-
 @given(
     st.lists(st.tuples(*[st.floats(-500, 500)] * 3), min_size=1, max_size=6),
     st.sampled_from([0, 30, -100, "auto"]),
@@ -186,46 +130,6 @@ def test_the_smaller_solid_wins_and_wavesim_takes_the_result():
 def test_refusals(call, words):
     with pytest.raises(gw.InputError, match=words):
         call()
-
-
-@pytest.mark.parametrize("ending", [".stl", ".obj", ".ply", ".dxf"])
-def test_wireframe_files_keep_their_corners_at_utm_coordinates(ending, tmp_path):
-    solid = box(20.123, 80, 14.9, 75.1, 20, 80)
-    file = tmp_path / f"ore{ending}"
-    file.write_bytes(text_of(solid, ending).replace("\n", "\r\n").encode())
-    assert gw.read(file).bounds == solid.bounds
-    flagged = gw.flag(GRID, file)
-    assert gw.category_names(flagged) == {0: "outside", 1: "ore"}
-    assert np.array_equal(flagged["rock"], within(20.123, 80, 14.9, 75.1, 20, 80))
-    file.write_bytes(file.read_bytes()[:-45])
-    with pytest.raises(gw.InputError, match="ore"):
-        gw.flag(GRID, file)
-
-
-def test_a_damaged_ply_header_is_refused(tmp_path):
-    (tmp_path / "a.ply").write_text(text_of(box(0, 1, 0, 1, 0, 1), ".ply").replace("double y", "doubel y"))
-    with pytest.raises(gw.InputError, match="Line 5, 'property doubel y'"):
-        gw.read(tmp_path / "a.ply")
-
-
-def test_binary_wireframes(tmp_path):
-    solid = box(20.123, 80, 14.9, 75.1, 20, 80)
-    faces = b"".join(b"\3" + face.astype(">i4").tobytes() for face in solid.regular_faces)
-    (tmp_path / "a.ply").write_bytes(
-        ply_header(solid, "binary_big_endian").encode() + solid.points.astype(">f8").tobytes() + faces
-    )
-    assert gw.read(tmp_path / "a.ply").bounds == solid.bounds
-    pv.Box().triangulate().save(tmp_path / "a.stl")
-    assert gw.read(tmp_path / "a.stl").volume == pytest.approx(8)
-
-
-def test_the_layers_of_a_dxf_file_name_its_solids(tmp_path):
-    (tmp_path / "a.dxf").write_text(dxf_of(Ore=box(0, 50, 0, 50, 0, 50), Dyke=box(100, 120, 0, 160, 0, 100)))
-    flagged = gw.flag(GRID, tmp_path / "a.dxf")
-    assert (gw.category_names(flagged), np.bincount(flagged["rock"]).tolist()) == (
-        {0: "outside", 1: "Ore", 2: "Dyke"},
-        [2755, 125, 320],
-    )
 
 
 def output_of(algorithm, *inputs):

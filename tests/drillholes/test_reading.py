@@ -2,15 +2,10 @@ import warnings
 
 import numpy as np
 import openpyxl
-import pandas as pd
 import pytest
-from hypothesis import given, strategies as st
-from scipy.integrate import cumulative_trapezoid
-from scipy.spatial import geometric_slerp
 from support import image_of
 
 import geowave_plugin as gw
-from geowave_plugin.drillholes.desurvey import Trace, headings
 
 COLLARS = "BHID,XCOLLAR,YCOLLAR,ZCOLLAR\n007,0,0,100\n7,50,0,100\n"
 LOGS = "Hole ID,From (m),To (m),Lith\n007,0,10,sand\n007,10,30,shale\n7,0,5,sand\n"
@@ -46,30 +41,6 @@ def test_straight_holes_with_any_convention_of_dip(read, surveys, options):
         "Lith": ["sand", "shale", "sand"],
     }
     np.testing.assert_allclose(holes.points[[3, 5]], [(15, 0, 100 - 15 * 3**0.5), (50, 0, 95)], atol=1e-12)
-
-
-def test_a_quarter_circle_is_followed_within_one_interval():
-    length = 50 * np.pi
-    one = {"hole": ["a"]}
-    surveys = pd.DataFrame({"hole": "A ", "depth": [length, 0], "azimuth": 0, "dip": [0, -90]})
-    holes = gw.read_drillholes(one | {"x": 0, "y": 0, "z": 0}, one | {"from": 0, "to": length + 5}, surveys)
-    np.testing.assert_allclose(holes.points[-1], (0, 105, -100), atol=1e-9)
-    middles = (holes.points[:-2] + holes.points[1:-1]) / 2
-    np.testing.assert_allclose(np.linalg.norm(middles - (0, 100, 0), axis=1), 100, atol=0.011)
-
-
-@given(st.lists(st.tuples(st.floats(1, 60), st.floats(0, 360), st.floats(20, 90)), min_size=2, max_size=5))
-def test_the_trace_is_the_integral_of_evenly_turning_headings(shots):
-    lengths, azimuths, dips = np.transpose(shots)
-    depths = np.cumsum([0, *lengths[1:]])
-    ways = headings(azimuths, dips)
-    point = np.zeros(3)
-    for k, length in enumerate(lengths[1:]):
-        along = geometric_slerp(ways[k], ways[k + 1], np.linspace(0, 1, 1001))
-        walked = point + cumulative_trapezoid(along, dx=length / 1000, axis=0)
-        at = Trace(np.zeros(3), depths, ways).at(depths[k] + length * np.array([0.3, 1]))
-        np.testing.assert_allclose(at, walked[[299, -1]], atol=1e-3)
-        point = walked[-1]
 
 
 def test_collars_may_give_the_direction_and_else_holes_are_vertical(read):

@@ -127,12 +127,8 @@ def test_killing_workers_mid_run_gives_the_full_identical_ensemble(client, tmp_p
             os.kill(victim, 9)
         assert len(list(path.glob("value/[0-9]*"))) < 110
         assert np.array_equal(flat(running.result(200)), flat(gw.dwsim(workers=1, **options)))
-    assert not [
-        name
-        for names in client.run(lambda dask_worker: list(dask_worker.plugins)).values()
-        for name in names
-        if "geowave" in name
-    ]
+    for plugins in client.run(lambda dask_worker: list(dask_worker.plugins)).values():
+        assert not [name for name in plugins if "geowave" in name]
 
 
 def test_the_command_line_takes_a_schedulers_address(client, tmp_path):

@@ -19,9 +19,9 @@ def test_a_sound_ensemble_and_a_narrow_one_are_told_apart(categorical, width, wo
     rows = (rows > 0) * 1.0 if categorical else rows
     section = calibration_section({"": score_ensemble(rows[:-1], rows[-1], rows[-1], holes, categorical)}, None, False)
     assert f"that band is {words}" in section.note
-    said, came_true, cover = (section.numbers[key] for key in ("sure_forecast", "sure_observed", "hole_coverage"))
+    said, came_true, coverage = (section.numbers[key] for key in ("sure_forecast", "sure_observed", "hole_coverage"))
     if width == 1:
-        assert (cover, came_true) == pytest.approx((0.8, said), abs=0.04)
+        assert (coverage, came_true) == pytest.approx((0.8, said), abs=0.04)
     else:
         assert came_true < said - 0.05
 

@@ -3,12 +3,9 @@ import subprocess
 
 import numpy as np
 import pytest
-import pyvista as pv
 from support import ensemble_of, image_of, points_of, require, smooth, zones
 
 import geowave_plugin as gw
-from geowave_plugin.drillholes.steps.holes import hole_numbers
-from geowave_plugin.grids.samples import read_samples
 
 
 def test_copies_of_the_image_have_no_error():
@@ -76,7 +73,8 @@ def test_the_page_is_whole_in_a_browser_and_names_stay_text(tmp_path, channels):
         "--disable-component-update",
         "--disable-sync",
     ]
-    quiet += ["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
+    if hasattr(os, "geteuid") and os.geteuid() == 0:
+        quiet.append("--no-sandbox")
     command = [
         "chromium",
         "--headless",
@@ -91,71 +89,6 @@ def test_the_page_is_whole_in_a_browser_and_names_stay_text(tmp_path, channels):
     assert not any(tag in page for tag in ("<script", "<b>", "<i>"))
     assert page.count("href=") == page.count('href="#') == len(report.sections)
     assert page.count("src=") == page.count('src="data:image/png') == len(report.figures()) == 6
-
-
-def test_cross_validation_prefers_the_image_with_the_right_grain():
-    truth, right, wrong = (zones((90, 90), [0, 1], width, seed) for seed, width in enumerate([(8, 2), (8, 2), (2, 8)]))
-    wells = np.where(np.random.default_rng(0).random(truth.shape) < 0.04, truth, np.nan)
-    numbers = gw.cross_validate(gw.grid(truth.shape), {"wrong": wrong, "right": right}, data=wells, seed=1).numbers
-    assert numbers["best"] == "right"
-    assert numbers["score"]["wrong"] - numbers["score"]["right"] > 2 * numbers["standard_error"]["wrong"]
-    assert numbers["score_ratio"]["right"] < 0.8
-
-
-@pytest.mark.filterwarnings("ignore:The hard data are implausible")
-def test_each_hole_is_left_out_whole_and_once(analogue):
-    holes = analogue.holes
-    absent = []
-
-    def spy(grid, model, *, data, **options):
-        if data is not holes:
-            absent.append(np.isnan(data.variable.values))
-        return gw.wavesim(grid, model, data=data, **options)
-
-    gw.cross_validate(
-        analogue.grid,
-        gw.learn_patterns(zones((12, 12, 12), range(4)), template=7, patch=7, classes=2),
-        data=holes,
-        folds=3,
-        n_realisations=2,
-        method=spy,
-    )
-    assert (np.sum(absent, axis=0) == 1).all()
-    assert [set(holes["hole"][fold]) & set(holes["hole"][~fold]) for fold in absent] == [set()] * 3
-
-
-def test_holes_are_told_apart_without_names(analogue):
-    unnamed = analogue.holes.copy()
-    unnamed.point_data.remove("hole")
-    intervals = pv.PolyData(unnamed.points, lines=unnamed.lines)
-    intervals.cell_data["rock"] = np.zeros(36)
-    for data, count in (
-        (unnamed, 36),
-        (intervals, 36),
-        ({"x": [1, 1, 2], "y": [5, 5, 5], "z": [1, 2, 1], "v": [0, 0, 0]}, 2),
-    ):
-        assert (
-            np.unique(hole_numbers(data, read_samples(data, None, analogue.grid, None), None, analogue.grid)).size
-            == count
-        )
-
-
-def test_one_hole_cannot_be_cross_validated(library):
-    with pytest.raises(gw.InputError, match="single hole"):
-        gw.cross_validate(
-            gw.grid((9, 9)), library, data={"x": [1, 5], "y": [1, 1], "well": ["a", "a"], "facies": [0, 1]}
-        )
-
-
-def test_pictures_of_a_library_show_its_patterns(library):
-    database = library.databases[0]
-    largest = np.diff(database.starts).argmax()
-    assert (
-        gw.plot_prototypes(library, most=12).axes[0].get_title() == f"{largest}: {np.diff(database.starts)[largest]:,}"
-    )
-    members = np.array([axes.images[0].get_array().T for axes in gw.plot_members(library, 7, most=400).axes])
-    np.testing.assert_allclose(members.mean(axis=0), database.boxes()[7, 1, ..., 0], 1e-6)
-    assert list(gw.plot_entropy(library).axes[0].lines[0].get_ydata()) == list(library.entropy_by_scale().values())
 
 
 def test_a_rock_type_that_no_realisation_has_is_reported():

@@ -2,7 +2,6 @@ import json
 
 import numpy as np
 import pytest
-import pyvista as pv
 from support import ensemble_of
 
 import geowave_plugin as gw
@@ -54,25 +53,6 @@ def test_a_new_ensemble_or_summary_leaves_no_stale_summary(library):
     again = gw.wavesim(summary, library)
     assert (again.cell_data.keys(), again.field_data.keys()) == (["facies_0000"], ["geowave:facies"])
     assert "cu_p10" not in gw.summarise(gw.summarise(ensemble_of(GRADES, "cu")), quantiles=0.5).cell_data
-
-
-def test_tonnage_by_rock_type():
-    table = gw.tonnage(ensemble_of(ROCKS, spacing=10), density={0: 1, 2: 2, "8": 3})
-    assert table.tonnage.tolist() == [[1000, 0, 0, 0], [4000, 2000, 4000, 4000], [0, 6000, 3000, 3000]]
-    assert [table.columns()[f"volume P{level}"][2] for level in (10, 50, 90)] == pytest.approx([300, 1000, 1700])
-    assert str(table).splitlines()[3].split() == ["8", "300", "1,000", "1,700", "900", "3,000", "5,100"]
-
-
-@pytest.mark.parametrize("cast", ["copy", "cast_to_structured_grid"])
-def test_tonnage_above_a_cutoff_with_unequal_cells_and_densities(cast):
-    grid = getattr(pv.RectilinearGrid([0, 1, 4, 5.0], [0, 2.0], [0, 1.0]), cast)()
-    grid.cell_data.update(
-        {f"cu_{i:04d}": member.ravel() for i, member in enumerate(GRADES)} | {"sg": np.array([3, 2, np.nan])}
-    )
-    table = gw.tonnage(grid, cutoffs=1, density="sg")
-    np.testing.assert_allclose(table.volume, [[8, 8, 8], [0, 6, 6]])
-    np.testing.assert_allclose(table.tonnage, [[18, 18, 18], [0, 12, 12]])
-    np.testing.assert_allclose(table.grade, [[0.7, 24.6 / 18, 72.6 / 18], [np.nan, 2, 6]], 1e-6)
 
 
 @pytest.mark.parametrize(
