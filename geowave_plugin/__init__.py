@@ -5,9 +5,11 @@ and works in ParaView, which has no PyVista.
 """
 
 import importlib
+import sys
 from typing import TYPE_CHECKING, Any
 
 from .core import __version__
+from .former_modules import FormerModules
 from .core.errors import DataWarning, InputError
 
 if TYPE_CHECKING:
@@ -102,16 +104,18 @@ _PUBLIC = {
     "resources.figures": ["plot_tonnage"],
     "transforms.api": ["from_indicators", "indicators"],
 }
-_MODULES = {"datasets": ".datasets", "filters": ".filters"}
+_MODULES = ("datasets", "filters")
 _HOMES = {name: module for module, names in _PUBLIC.items() for name in names}
 
 __all__ = ["DataWarning", "InputError", "__version__", "datasets", "filters"]
 __all__ += list(_HOMES)
 
+sys.meta_path.append(FormerModules())
+
 
 def __getattr__(name: str) -> Any:
     if name in _MODULES:
-        return importlib.import_module(_MODULES[name], __name__)
+        return importlib.import_module(f".{name}", __name__)
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return getattr(importlib.import_module(f".{_HOMES[name]}", __name__), name)

@@ -145,6 +145,16 @@ def save_stores(folder, scratch):
     shutil.make_archive(str(folder / "stores"), "xztar", stores)
 
 
+def logged_hole():
+    """Return one vertical hole whose grade steps up at the contact between two rock types."""
+    tops = np.arange(0, 80, 2)
+    collars = {"hole": ["A"], "x": [0], "y": [0], "z": [100]}
+    intervals = {"hole": ["A"] * tops.size, "from": tops, "to": tops + 2}
+    intervals["rock"] = np.where(tops < 40, "waste", "ore")
+    intervals["cu"] = np.where(tops < 40, 0.1, 1.2) + tops % 6 / 100
+    return gw.read_drillholes(collars, intervals)
+
+
 def objects_to_pickle(folder):
     """Return one of each kind of public object that can be pickled."""
     image = gw.read(folder / "image.vti")
@@ -160,6 +170,8 @@ def objects_to_pickle(folder):
         "published_library": gw.learn_patterns(image, variant="published", template=5, classes=4),
         "tonnage": gw.tonnage(grades, cutoffs=[0.5, 1], density=2.7),
         "statement": gw.statement(grades, cutoffs=[0.5, 1], density=2.7),
+        "swaths": gw.swath(grades, samples, data_scalars="cu"),
+        "contacts": gw.contacts(logged_hole(), "cu", by="rock"),
     }
 
 
