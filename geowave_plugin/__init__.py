@@ -16,7 +16,8 @@ if TYPE_CHECKING:
     from . import datasets as datasets, filters as filters
     from .domains.api import domain as domain, flag as flag, grid_around as grid_around
     from .drillholes.api import cap as cap, composite as composite, contacts as contacts, recode as recode
-    from .files.api.files import inspect as inspect, read as read, read_drillholes as read_drillholes, write as write
+    from .files.api.reading import inspect as inspect, read as read, read_drillholes as read_drillholes
+    from .files.api.writing import write as write
     from .gaussian.api.classical import fftsim as fftsim, krige as krige, lusim as lusim, sgsim as sgsim, tbsim as tbsim
     from .gaussian.api.figures import check_bigaussian as check_bigaussian, plot_variogram as plot_variogram
     from .gaussian.api.grades_by_rock import grades_by_rock as grades_by_rock
@@ -95,7 +96,8 @@ _PUBLIC = {
     "patterns.figures": ["plot_entropy", "plot_members", "plot_prototypes"],
     "viewer.api": ["view"],
     "viewer.sheets": ["plot_sections"],
-    "files.api.files": ["inspect", "read", "read_drillholes", "write"],
+    "files.api.reading": ["inspect", "read", "read_drillholes"],
+    "files.api.writing": ["write"],
     "domains.api": ["domain", "flag", "grid_around"],
     "gaussian.api.pgsim": ["pgsim"],
     "gaussian.api.grades_by_rock": ["grades_by_rock"],

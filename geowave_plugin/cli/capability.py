@@ -10,7 +10,7 @@ import pyvista as pv
 from ..api.performing import perform
 from ..core.capability import Capability, Gives, Holds
 from ..core.errors import InputError, by
-from ..files.api.files import require_savable, write
+from ..files.api.writing import require_savable, write
 from ..grids.api import category_names, record
 from ..grids.cells import cell_shape
 from ..reports.report import Report, require_report_path

@@ -7,7 +7,8 @@ import pyvista as pv
 
 from ..core import records
 from ..core.errors import InputError, listing
-from ..files.api.files import read, write
+from ..files.api.reading import read
+from ..files.api.writing import write
 from ..grids.arrays import names_in, read_records
 from ..tables.options import ReadOptions, WriteOptions
 from .flags import in_flags

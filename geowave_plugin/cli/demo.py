@@ -7,7 +7,7 @@ import numpy as np
 from .. import datasets
 from ..api.progress_bar import COMPILING
 from ..core.jit import when_compiling
-from ..files.api.files import write
+from ..files.api.writing import write
 from ..grids.api import category_names, realisations
 from ..patterns.api import wavesim
 from ..reports.tables import ReportTable

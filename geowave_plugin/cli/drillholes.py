@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from ..files.api.files import write
+from ..files.api.writing import write
 from .inputs import check_output, load_data
 
 

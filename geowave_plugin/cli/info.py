@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..core import records
-from ..files.api.files import read
+from ..files.api.reading import read
 from ..files.steps.inspection import contents_of, layout_of, variables_of
 from ..grids.arrays import read_records
 from ..tables.options import ReadOptions

@@ -13,8 +13,8 @@ from ..core.content import GridOptions
 from ..core.errors import InputError
 from ..core.files import existing, require_writable
 from ..core.options import Options
-from ..domains.steps.blocks import by_name
-from ..files.api import files
+from ..domains.steps.flagging import by_name
+from ..files.api import reading
 from ..files.api.vtk_files import vtk_ending
 from ..files.api.wireframes import WIREFRAME_ENDINGS
 from ..formats.npy import is_library
@@ -46,7 +46,7 @@ def load(path: Path, arguments: Arguments, grid: bool = False, **flags: str) -> 
     spelling = {name: name for name in shared}
     hints = {option: arguments[name] for option, name in (spelling | flags).items() if name in arguments}
     with in_flags(**spelling, **flags):
-        return files.read(path, grid=grid, **hints)
+        return reading.read(path, grid=grid, **hints)
 
 
 def load_input(declared: Input, arguments: Arguments, grid: pv.DataSet | None) -> Any:
@@ -132,7 +132,7 @@ def load_data(arguments: Arguments) -> pv.DataSet | None:
         _refuse(arguments, ["coordinates"], "--data. For drillholes, use --columns")
         tables[1] = [tables[1], *arguments.get("join", ())]
         with in_flags(DrillholeOptions):
-            return files.read_drillholes(*tables, **given(arguments, DrillholeOptions))  # type: ignore[call-arg]
+            return reading.read_drillholes(*tables, **given(arguments, DrillholeOptions))  # type: ignore[call-arg]
     _refuse(arguments, ["dips", "join", "background"], "--collars and --intervals")
     if arguments["data"] is None:
         _refuse(arguments, ["coordinates", "columns", "sheet"], "--data")

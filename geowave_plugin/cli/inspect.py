@@ -4,7 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ..files.api.files import inspect
+from ..files.api.reading import inspect
 from ..tables.options import InspectOptions
 from .flags import with_flags
 

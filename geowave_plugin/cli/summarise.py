@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from ..core import records
-from ..files.api.files import require_savable, write
+from ..files.api.writing import require_savable, write
 from ..grids.arrays import names_in
 from ..grids.ensembles import read_ensemble
 from ..reports.report import require_report_path

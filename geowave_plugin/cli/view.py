@@ -6,7 +6,7 @@ from typing import Any
 import geowave_plugin as gw
 
 from ..core.errors import InputError, inform
-from ..files.api.files import read
+from ..files.api.reading import read
 from ..sections.options import SheetOptions
 from .flags import in_flags
 from .inputs import check_output

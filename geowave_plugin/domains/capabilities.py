@@ -6,7 +6,7 @@ from .options import AroundOptions, DomainOptions, FlagOptions
 GRID_AROUND = Capability(
     name="grid_around",
     summary="Make a block model that fits the drillholes.",
-    step="domains.steps.blocks:grid_around",
+    step="domains.steps.grid_around:grid_around",
     inputs=(HOLES,),
     options=(AroundOptions,),
     gives=Gives.GRID,
@@ -16,7 +16,7 @@ GRID_AROUND = Capability(
 DOMAIN = Capability(
     name="domain",
     summary="Add the array domain, which is 1 in the blocks to model. A simulator takes it as its mask.",
-    step="domains.steps.blocks:domain",
+    step="domains.steps.domain:domain",
     inputs=(
         GRID,
         Input("below", "Below", Holds.SURFACE, f"A surface to stay below: {SURFACE_FORMS}.", optional=True),
@@ -40,7 +40,7 @@ DOMAIN = Capability(
 FLAG = Capability(
     name="flag",
     summary="Turn closed wireframes into rock types, such as an interpretation that is to be a training image.",
-    step="domains.steps.blocks:flag",
+    step="domains.steps.flagging:flag",
     inputs=(GRID, Input("solids", "Solids", Holds.NAMED_SOLIDS, "The closed wireframes.", repeatable=True)),
     options=(FlagOptions,),
     gives=Gives.ARRAYS,

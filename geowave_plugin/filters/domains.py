@@ -9,7 +9,7 @@ from ..core.errors import InputError
 from ..core.option_types import Text
 from ..core.options import Options, option
 from ..domains import capabilities
-from ..domains.steps.blocks import by_name
+from ..domains.steps.flagging import by_name
 from .base import InputInformation
 from .declared import CapabilityFilter
 from .outputs import announce

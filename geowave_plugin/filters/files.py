@@ -14,7 +14,7 @@ from ..core.option_types import FilePath
 from ..core.options import Options, option
 from ..drillholes.reading import read_drillholes
 from ..files.reading import is_ours, read_file
-from ..files.steps.export import outgoing
+from ..files.steps.export import flatten
 from ..files.steps.inspection import inspect
 from ..files.writing import FORMATS, GSLIB, Format, write_file
 from ..grids.arrays import require_dataset
@@ -130,7 +130,7 @@ class Writer(Algorithm):
         require_dataset(inputs[0], "What is written")
         write_file(
             path,
-            outgoing(with_arrays(inputs[0], loaded(inputs[0]))),
+            flatten(with_arrays(inputs[0], loaded(inputs[0]))),
             self.format(Path(path).suffix.lower()),
             self.options(WriteOptions),
         )

@@ -11,7 +11,7 @@ from ..grids.arrays import add_arrays
 from ..grids.building import to_dataset, to_vtk_array
 from ..resources import capabilities
 from ..resources.options import ReblockOptions
-from ..resources.steps.mining_units import grid_of_units, units_of
+from ..resources.steps.reblocking import grid_of_units, units_of
 from ..resources.tonnage import Tonnage
 from .base import InputInformation
 from .declared import CapabilityFilter

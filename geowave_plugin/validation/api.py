@@ -20,7 +20,7 @@ from ..patterns.library import PatternLibrary
 from ..patterns.options import ControlOptions, LearnOptions
 from ..reports.report import Report
 from .options import FoldOptions, ValidateOptions
-from .steps import cross_validation, references
+from .steps import cross_validation, validation
 
 
 def cross_validate(
@@ -184,4 +184,4 @@ def validate(
     1.0
     """
     options = ValidateOptions.of(name=name, cutoffs=cutoffs, data_scalars=data_scalars)
-    return references.validate(result, training, data, truth, options, variogram)
+    return validation.validate(result, training, data, truth, options, variogram)

@@ -11,7 +11,7 @@ _IMAGES = TRAINING._replace(label="TrainingImages", help="The images to compare.
 VALIDATE = Capability(
     name="validate",
     summary="Measure an ensemble against its hard data, its training image or variogram, and any withheld truth.",
-    step="validation.steps.references:validate",
+    step="validation.steps.validation:validate",
     inputs=(RESULT, TRAINING._replace(optional=True), HARD_DATA, _TRUTH),
     options=(ValidateOptions,),
     gives=Gives.REPORT,

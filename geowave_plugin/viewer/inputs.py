@@ -15,9 +15,9 @@ from ..core.content import GRIDS, HOLE_ARRAYS
 from ..core.errors import InputError, argument, quietly
 from ..core.hard_data import Samples
 from ..core.variable import Variable
-from ..domains.steps.blocks import surface_of
+from ..domains.steps.domain import surface_of
 from ..domains.steps.wireframes import Wireframe, has_faces
-from ..drillholes.steps.traces import is_lines
+from ..drillholes.steps.holes import is_lines
 from ..files.api.wireframes import opened
 from ..grids.api import grid as make_grid
 from ..grids.arrays import is_a, require_dataset

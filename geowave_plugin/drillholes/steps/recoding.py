@@ -27,7 +27,7 @@ from ...grids.ensembles import read_ensemble, trend_arrays
 from ...grids.samples import as_table, from_cells
 from ...transforms.indicators import shortest
 from ..options import RecodeOptions
-from .traces import is_lines
+from .holes import is_lines
 
 # A message lists at most this many rock names, to stay readable.
 _MOST_REPORTED = 40

@@ -13,7 +13,7 @@ import pyvista as pv
 
 from ...core.errors import DataWarning, InputError
 from ...core.files import PathLike
-from . import files
+from . import reading, writing
 
 _URL = re.compile(r"[a-z][a-z0-9+.-]+://", re.IGNORECASE)
 
@@ -23,13 +23,13 @@ def read(path: PathLike, **options: Any) -> pv.DataSet:
     if isinstance(path, str) and _URL.match(path):
         raise pv.LocalFileRequiredError
     with _naming_geowave():
-        return files.read(path, **options)
+        return reading.read(path, **options)
 
 
 def save(dataset: pv.DataSet, path: PathLike, /, **options: Any) -> None:
     """Call `write` for a dataset's `save`, whose arguments come in the other order."""
     with _naming_geowave():
-        files.write(path, dataset, **options)
+        writing.write(path, dataset, **options)
 
 
 @contextlib.contextmanager

@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from ...core.content import LAYER_ARRAY
-from ...domains.steps.blocks import by_name
-from .files import read
+from ...domains.steps.flagging import by_name
+from .reading import read
 
 WIREFRAME_ENDINGS = ".stl", ".obj", ".ply", ".dxf", ".vtp", ".vtk"
 

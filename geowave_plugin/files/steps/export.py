@@ -29,7 +29,7 @@ from ...grids.samples import from_cells, points_of
 from ...tables.legends import MASK
 
 
-def outline(dataset: Any) -> FlatDataset:
+def positions_of(dataset: Any) -> FlatDataset:
     """Return the positions of a dataset's cells, samples or intervals, without their values."""
     require_dataset(dataset, "What is written")
     if is_a(dataset, *GRIDS):
@@ -50,9 +50,9 @@ def outline(dataset: Any) -> FlatDataset:
     return FlatDataset({}, {}, [], np.ones(count, bool), points=points, segments=(rows, pieces.points, pieces.ends))
 
 
-def outgoing(dataset: Any) -> FlatDataset:
+def flatten(dataset: Any) -> FlatDataset:
     """Return the columns to write: the cell arrays of a grid or of intervals, or the point arrays of samples."""
-    data = outline(dataset)
+    data = positions_of(dataset)
     on_cells = _on_cells(dataset)
     others = names_in(attributes(dataset, not on_cells))
     if others:

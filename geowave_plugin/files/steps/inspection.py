@@ -23,7 +23,7 @@ from ...reports.tables import ReportTable
 from ...tables.options import DrillholeOptions, InspectOptions, ReadOptions
 from ...tables.reading import TableError
 from ...tables.workbooks import is_workbook
-from .export import outline
+from .export import positions_of
 
 Read = Callable[[Any, ReadOptions], tuple[Any, Mapping[str, str]]]
 """A function that reads a file, and returns its dataset and the roles of the columns that did not become arrays."""
@@ -163,7 +163,7 @@ def layout_of(dataset: Any) -> list[str]:
     """Describe a dataset in lines of text: its kind and size, a regular grid's placing, and last its extent."""
     if dataset.IsA("vtkPolyData") and dataset.GetNumberOfPolys():
         return [f"a wireframe of {dataset.GetNumberOfPolys():,} faces", extent_of(dataset.GetBounds())]
-    shape = outline(dataset)
+    shape = positions_of(dataset)
     if shape.geometry is None:
         lines = [f"{shape.present.size:,} {'samples' if shape.segments is None else 'intervals'}"]
     else:

@@ -33,7 +33,7 @@ from ...core.hard_data import Samples, place
 from ...core.progress import Progress, parts
 from ...core.threads import thread_count
 from ...core.variable import Variable
-from ...domains.steps.blocks import surface_of
+from ...domains.steps.domain import surface_of
 from ...domains.steps.surfaces import elevations
 from ...drillholes.steps.holes import hole_numbers
 from ...grids.arrays import read_records

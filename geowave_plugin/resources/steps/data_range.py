@@ -1,4 +1,6 @@
-"""Finding the cells that are too far from all the data to be correlated with any of them."""
+"""Finding the cells, and the ore, that are too far from all the data to be correlated with any of them."""
+
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -7,7 +9,11 @@ from ...core import records
 from ...core.geometry import Geometry, centres
 from ...core.realisations import Ensemble
 from ...core.records import unpacked
+from ...core.ties import lots
 from ...gaussian.notation import as_variogram
+from ...grids.cells import geometry_of
+from ...grids.ensembles import read_ensemble
+from ..options import CutoffOptions
 
 # A cell is beyond reach where the variogram, without its nugget, exceeds this fraction of its sill. The correlation is
 # then below 0.1, so one datum reduces the cell's variance by less than 0.1^2, or 1%.
@@ -36,3 +42,32 @@ def beyond_reach(ensemble: Ensemble, geometry: Geometry, cells: NDArray[np.intp]
             structured = model(data[nearest] - points[left]) - model.nugget
             beyond[left] = structured > _REACH * (model.sill - model.nugget)
     return beyond
+
+
+# A warning is given if more than this fraction of the ore is beyond the variogram's reach. It is a judgement.
+_MAX_UNSUPPORTED = 0.15
+# That fraction is estimated from about this many cells in this many realisations, a judgement that limits the time.
+_SAMPLED_CELLS = 20_000
+_SAMPLED_REALISATIONS = 8
+
+
+def unsupported_ore(result: Any, options: CutoffOptions) -> str | None:
+    """Return a caution if much of the volume above any cutoff is beyond the variogram's reach, and otherwise None."""
+    ensemble = read_ensemble(result, options.name)
+    if "hard_cells" not in (ensemble.record or {}):
+        return None
+    cells = np.flatnonzero(~np.isnan(ensemble.values(0)))
+    cells = cells[lots(cells) * cells.size < _SAMPLED_CELLS]
+    beyond = beyond_reach(ensemble, geometry_of(result), cells)
+    if beyond is None:
+        return None
+    values = np.array([ensemble.values(index)[cells] for index in range(min(len(ensemble), _SAMPLED_REALISATIONS))])
+    for cutoff in options.cutoffs or [-np.inf]:
+        ore = (values > ensemble.rounded(cutoff)).sum(axis=0)
+        if ore.any() and (share := np.average(beyond, weights=ore)) > _MAX_UNSUPPORTED:
+            what = f"the volume above {cutoff:g}" if options.cutoffs else "the model"
+            return (
+                f"{share:.0%} of {what} lies beyond the variogram's reach from any hole, where {ensemble.name} only "
+                "repeats the histogram of the data. Keep the model to the drilled ground, with a mask from domain."
+            )
+    return None

@@ -15,7 +15,7 @@ from ...core.geometry import Geometry
 from ...core.progress import Progress, parts, silent
 from ...core.realisations import Ensemble
 from ...drillholes.options import ContactOptions
-from ...drillholes.steps import assays
+from ...drillholes.steps.contacts import contacts
 from ...grids.arrays import ArrayKey, attach, is_a, read_records, read_variable
 from ...grids.building import to_dataset, to_vtk_array
 from ...grids.cells import cell_shape, geometry_of
@@ -30,8 +30,12 @@ from ...sections.planes import Series, cells_on
 from ..classification import CLASSES, JUDGEMENT
 from ..options import ClassifyOptions, ReblockOptions, StatementOptions, SwathOptions, TonnageOptions
 from ..tonnage import Tonnage
-from . import mining_units as resources, summaries
-from .masses import ensemble_names, rocks_of
+from .classification import classes_of
+from .data_range import unsupported_ore
+from .ensembles import ensemble_names, read_grades, rocks_of
+from .reblocking import reblock
+from .swaths import swath
+from .tonnage import by_products, table_of
 
 # The grade-tonnage curve is drawn through this many cutoffs, which is enough for it to look smooth.
 _CURVE_POINTS = 25
@@ -39,7 +43,7 @@ _CURVE_POINTS = 25
 
 def statement(result: Any, data: Any, options: StatementOptions, progress: Progress) -> Report:
     """Build the resource statement. Its tables are of the mining units, and its swaths of the simulated blocks."""
-    ensemble = resources.read_grades(result, options.name, "statement")
+    ensemble = read_grades(result, options.name, "statement")
     if not options.cutoffs:
         raise InputError(
             "statement needs cutoffs, such as "
@@ -50,14 +54,14 @@ def statement(result: Any, data: Any, options: StatementOptions, progress: Progr
     tonnage_options = TonnageOptions.among(given)
     checking, reblocking, classifying, *steps = parts(progress, [1, 2, 2, 1, 1, 1, 1])
     checks = [] if data is None else _checks(result, data, ensemble, options, checking)
-    caution = summaries.unsupported_ore(result, tonnage_options)
+    caution = unsupported_ore(result, tonnage_options)
     if caution:
         warn(caution)
     if options.spacing is None:
         model = result.NewInstance()
         model.ShallowCopy(result)
     else:
-        model = to_dataset(resources.reblock(result, ReblockOptions.among(given | {"name": None}), reblocking))
+        model = to_dataset(reblock(result, ReblockOptions.among(given | {"name": None}), reblocking))
         if options.rocks is not None and options.rocks not in ensemble_names(model):
             # a single array is not reblocked
             tonnage_options = replace(tonnage_options, rocks=None)
@@ -65,7 +69,7 @@ def statement(result: Any, data: Any, options: StatementOptions, progress: Progr
 
     splits = {}
     if options.production is not None or options.panel is not None:
-        attach(model, resources.classify(model, ClassifyOptions.among(given), classifying), to_vtk_array)
+        attach(model, classes_of(model, ClassifyOptions.among(given), classifying), to_vtk_array)
     classes = records.class_arrays(ensemble.name, known := read_records(model))
     if classes:
         splits["class"] = known[records.LEGEND + classes[0]]["rule"]
@@ -75,12 +79,12 @@ def statement(result: Any, data: Any, options: StatementOptions, progress: Progr
     if ensemble.shape[2] > 1:
         splits["bench"] = "Each bench is named by the elevation of its floor."
 
-    whole = summaries.table_of(model, tonnage_options, steps[0])
+    whole = table_of(model, tonnage_options, steps[0])
     curve_cutoffs = np.linspace(options.cutoffs[0], options.cutoffs[-1], _CURVE_POINTS).tolist()
-    curve = summaries.table_of(model, replace(tonnage_options, cutoffs=curve_cutoffs), silent).section().draw
+    curve = table_of(model, replace(tonnage_options, cutoffs=curve_cutoffs), silent).section().draw
     sections = [_basis(model, data, ensemble, caution), replace(_section("Grade and tonnage", whole), draw=curve)]
     for (split, note), step in zip(splits.items(), steps[1:], strict=False):
-        table = summaries.table_of(model, replace(tonnage_options, by=split, cutoffs=options.cutoffs[:1]), step)
+        table = table_of(model, replace(tonnage_options, by=split, cutoffs=options.cutoffs[:1]), step)
         note += " Percentiles do not add up, so the rows' sums differ from the totals."
         sections.append(replace(_section(f"By {split}", table), note=note))
     codes = read_variable(model, ArrayKey(classes[0], True)).values if classes else None
@@ -130,7 +134,7 @@ def _checks(
     result: Any, data: Any, ensemble: Ensemble, options: StatementOptions, progress: Progress
 ) -> list[ReportSection]:
     """Return the swaths of every grade that the data have, and the contact analysis if they have rock types too."""
-    others = summaries.by_products(result, ensemble, options.by_products)
+    others = by_products(result, ensemble, options.by_products)
     grades: dict[str, Any] = {
         by_product.name: name
         for by_product in others
@@ -141,13 +145,13 @@ def _checks(
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", DataWarning)  # the simulator has said which data it left out
         for (name, scalars), report in zip(grades.items(), parts(progress, [1] * len(grades)), strict=True):
-            sections += resources.swath(result, data, SwathOptions(name, scalars), report).sections
+            sections += swath(result, data, SwathOptions(name, scalars), report).sections
     rocks = rocks_of(result, ensemble, options.rocks)
     logged = rocks and array_like(data, rocks.source_array("data_scalars"))
     if logged and {"from", "to"} <= set(data_arrays(data)):
         assayed = options.data_scalars or array_like(data, ensemble.source_array("data_scalars"))
         try:
-            sections.append(assays.contacts(data, ContactOptions(assayed, logged)).sections[0])
+            sections.append(contacts(data, ContactOptions(assayed, logged)).sections[0])
         except InputError as error:
             sections.append(ReportSection("Contacts", str(error)))
     return sections

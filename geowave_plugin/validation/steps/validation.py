@@ -1,4 +1,4 @@
-"""Reading a result and what it is validated against: hard data, a training image, a variogram and withheld data."""
+"""Validating a result against its hard data, a training image, a variogram and withheld data."""
 
 from dataclasses import replace
 from functools import partial

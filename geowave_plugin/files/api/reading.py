@@ -1,31 +1,26 @@
-"""Reading and writing files."""
+"""The public functions that read files, and that show how they will be read."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import pyvista as pv
 from numpy.typing import ArrayLike
 
-from ...api.datasets import from_store, to_image, to_points, with_arrays
+from ...api.datasets import from_store, to_image, to_points
 from ...api.docstrings import documents
 from ...core.content import RegularGrid
 from ...core.errors import InputError, listing
-from ...core.files import PathLike, require_writable
+from ...core.files import PathLike
 from ...drillholes import reading as drillholes
 from ...formats.archives import unpacked
 from ...formats.netcdf import is_xarray
 from ...formats.store.reading import Store, is_folder
-from ...grids.arrays import require_dataset
-from ...grids.stores import loaded
 from ...reports.report import Report
-from ...tables.options import DrillholeOptions, InspectOptions, ReadOptions, WriteOptions
+from ...tables.options import DrillholeOptions, InspectOptions, ReadOptions
 from ..reading import read_file, read_xarray
 from ..steps import inspection
-from ..steps.export import outgoing, outline
-from ..writing import FORMATS, write_file
-from .vtk_files import XML_ENDINGS, read_vtk, vtk_ending, write_vtk
+from .vtk_files import read_vtk, vtk_ending
 
 NoData = str | float | Sequence[float] | None
 
@@ -234,64 +229,3 @@ def inspect(*paths: PathLike, **options: Any) -> Report:
         raise InputError(f"inspect has no option {listing(unknown)}. It has {listing(known, 30)}.")
     options |= {"nodata": ()} if options.get("nodata", "auto") is None else {}
     return inspection.inspect(paths, InspectOptions.among(options), read_with_roles)
-
-
-@documents(WriteOptions)
-def write(path: PathLike, dataset: pv.DataSet, *, omf_order: str = "z") -> None:
-    """Save a dataset to a file.
-
-    The file is written completely or not at all, so a failure does not leave part of one.
-
-    Parameters
-    ----------
-    path
-        The file, whose extension chooses the format. VTK's XML formats (.vti for a grid, .vtp for points) keep
-        everything. The others are .csv, .grdecl, .omf and GSLIB text (.gslib, .dat, .out, .sgems). GSLIB text cannot
-        hold a rotated grid.
-    dataset
-        A grid, samples or drillholes. An ensemble in a store is loaded, and saved in full.
-    {options}
-
-    Raises
-    ------
-    InputError
-        If the format cannot hold the dataset, or the path cannot be written to.
-
-    See Also
-    --------
-    read : Read the file back.
-
-    Examples
-    --------
-    >>> import geowave_plugin as gw
-    >>> gw.write("channels.vti", gw.datasets.channels((40, 40)))
-    >>> gw.category_names(gw.read("channels.vti"))
-    {0: 'shale', 1: 'channel sand'}
-    """
-    options = WriteOptions.of(omf_order=omf_order)
-    ending = require_savable(path, dataset)
-    dataset = with_arrays(dataset, loaded(dataset))
-    if ending in FORMATS:
-        write_file(path, outgoing(dataset), FORMATS[ending], options)
-    else:
-        write_vtk(path, dataset)
-
-
-def save(dataset: pv.DataSet, path: PathLike, /, **options: Any) -> None:
-    """Call `write`. The PyVista entry point of an editable installation of version 0.2.0 still names this function."""
-    write(path, dataset, **options)
-
-
-def require_savable(path: PathLike, dataset: pv.DataSet) -> str:
-    """Check that the dataset can be written to the path, whatever arrays it gains, and return the extension."""
-    require_dataset(dataset, "The second argument")
-    ending = Path(path).suffix.lower()
-    vtk_endings = [known for kind, known in XML_ENDINGS.items() if dataset.IsA("vtk" + kind)]
-    if ending in FORMATS:
-        FORMATS[ending].check(outline(dataset))
-    elif ending not in vtk_endings:
-        reason = " Legacy .vtk loses rotation and rounds mine coordinates." if ending == ".vtk" else ""
-        choices = listing([*vtk_endings, *FORMATS], 12)
-        raise InputError(f"Cannot write this dataset as {ending!r}.{reason} Use {choices}.")
-    require_writable(path)
-    return ending

@@ -1,4 +1,4 @@
-"""Reblocking to mining units, resource classification and swath plots, from datasets to arrays."""
+"""Reblocking the ensembles of a result to mining units."""
 
 import math
 from dataclasses import dataclass, replace
@@ -9,49 +9,41 @@ from numpy.typing import NDArray
 
 from ...core import memory, records
 from ...core.content import Arrays, RegularGrid
-from ...core.errors import InputError, argument, inform, warn
+from ...core.errors import InputError, argument
 from ...core.geometry import as_shape, axis_steps, places
-from ...core.hard_data import place
 from ...core.progress import Progress, parts
 from ...core.realisations import Ensemble
 from ...core.records import packed, unpacked
 from ...grids.arrays import active_in, is_a, names_in, read_records
 from ...grids.cells import cell_shape, direction_of, geometry_of
 from ...grids.ensembles import read_ensemble
-from ...grids.samples import read_samples
-from ...reports.report import Report
-from ..classification import CLASSES, JUDGEMENT, classify_blocks, panel_of, part_of
-from ..options import ClassifyOptions, ReblockOptions, SwathOptions
+from ..options import ReblockOptions
 from ..reblocking import Units, reblock_rocks, reblock_values
-from ..swaths import swath_section
 from ..tonnage import Masses
-from .data_range import beyond_reach
-from .masses import UNIT_DENSITY, UNIT_FILL, ensemble_names, masses_of
-
-# A panel of fewer simulated blocks than this, which is two along each axis, draws a warning. It is a judgement.
-_FEWEST_BLOCKS = 8
+from .ensembles import ensemble_names
+from .masses import UNIT_DENSITY, UNIT_FILL, masses_of
 
 
-def _spacing(result: Any, step: str) -> NDArray[np.float64]:
+def block_size(result: Any, step: str) -> NDArray[np.float64]:
     cell_shape(result, "The result")
     if not is_a(result, "vtkImageData"):
         raise InputError(f"{step} needs blocks of one size, as gw.grid and gw.grid_around make them.")
     return np.abs(result.GetSpacing())
 
 
-def _size(sides: Any, figures: int = 6) -> str:
+def spell_size(sides: Any, figures: int = 6) -> str:
     return " x ".join(f"{float(f'{side:.{figures}g}'):g}" for side in sides)
 
 
 def units_of(result: Any, options: ReblockOptions) -> Units:
     """Return the division of the blocks into mining units. The size is ignored along an axis with only one block."""
-    spacing = _spacing(result, "reblock")
+    spacing = block_size(result, "reblock")
     shape = cell_shape(result)
     if options.spacing is None:
         raise InputError("reblock needs the size of a mining unit, such as " + argument("spacing") + "(20, 20, 10).")
     factors = np.where(np.array(shape) > 1, options.spacing / spacing, 1)
     if not np.allclose(factors, np.maximum(factors.round(), 1), 1e-6):
-        asked, given = (_size(sides) for sides in (options.spacing, spacing))
+        asked, given = (spell_size(sides) for sides in (options.spacing, spacing))
         raise InputError(f"A mining unit of {asked} is not a whole number of the model's blocks, which are {given}.")
     return Units(shape, as_shape(np.minimum(factors.round(), shape)))
 
@@ -151,91 +143,3 @@ class _Reblocked:
 
     def _store_array(self, name: str, values: NDArray) -> None:
         self.arrays[name], self.described[records.LEGEND + name] = values, records.make_record(None)
-
-
-def classify(result: Any, options: ClassifyOptions, progress: Progress) -> Arrays:
-    """Classify the blocks by the uncertainty of the metal in a production panel (Parker and Dohm, 2014).
-
-    A block is indicated if the metal in a year's panel around it is within `precision` of its mean in a fraction
-    `confidence` of the realisations. It is measured if that also holds in the panel of a shorter period. The result is
-    the array `<name>_class`, whose legend states the rule in words.
-    """
-    spacing = _spacing(result, "classify")
-    ensemble = read_grades(result, options.name, "classify")
-    masses = masses_of(result, ensemble, options)
-    active = ~np.isnan(ensemble.values(0))
-    if options.production is not None:
-        density = masses.of(0, active).sum() / masses.volumes[active].sum()
-        panel = panel_of(options.production / density, spacing * ensemble.shape)
-    elif options.panel is None:
-        raise InputError(
-            "classify needs a year's production, or the size of a year's panel, as in "
-            + argument("panel")
-            + "(200, 200, 50)."
-        )
-    else:
-        panel = np.array(options.panel)
-    panels = [part_of(panel, options.periods, spacing, ensemble.shape), panel]
-    simulated = spacing / (ensemble.record or {}).get("reblocked", {}).get("factors", 1)
-    count = np.prod(np.maximum(panels[0] / simulated, 1))
-    if count < _FEWEST_BLOCKS:
-        warn(
-            f"The panel for measured blocks is only {count:.2g} simulated blocks. A drilled block is the same in every "
-            "realisation, so it passes whatever its true grade. Simulate on smaller blocks, and reblock them."
-        )
-    classes = classify_blocks(ensemble, masses, [sides / spacing for sides in panels], options, progress)
-    cells = np.flatnonzero(active)
-    beyond = beyond_reach(ensemble, geometry_of(result), cells)
-    if beyond is not None:
-        classes[cells[beyond]] = CLASSES.codes[-1]
-    small, large = (_size(sides, 3) for sides in panels)
-    metal = "the metal" if options.cutoff is None else f"the metal above {options.cutoff:g}"
-    rule = (
-        f"A block is indicated if {metal} in a panel of {large} around it is within {options.precision:.0%} of its "
-        f"mean in {options.confidence:.0%} of the {len(ensemble)} realisations, and measured if that also holds in a "
-        f"panel of {small}. Other blocks are inferred"
-        + ", or unclassified beyond the variogram's reach from any hole" * (beyond is not None)
-        + f". {JUDGEMENT}"
-    )
-    (dtype, nodata) = CLASSES.storage(not active.all())
-    name = f"{ensemble.name}_class"
-    stored = np.nan_to_num(classes, nan=nodata or 0).astype(dtype)
-    return Arrays({name: stored}, {records.LEGEND + name: records.make_record(CLASSES, nodata, rule=rule)}, True, name)
-
-
-def classify_and_tell(result: Any, options: ClassifyOptions, progress: Progress) -> Arrays:
-    """Classify the blocks, and tell the user the rule. A statement has the rule in its report instead."""
-    classes = classify(result, options, progress)
-    inform(_rule_in(classes))
-    return classes
-
-
-def _rule_in(classes: Arrays) -> str:
-    """Return the rule in words, from the arrays that `classify` returned."""
-    return next(iter(classes.records.values()))["rule"]
-
-
-def swath(result: Any, data: Any, options: SwathOptions, progress: Progress) -> Report:
-    """Compare the model with the holes in slices, along the requested axis or every axis with more than one block."""
-    ensemble = read_grades(result, options.name, "swath")
-    geometry = geometry_of(result)
-    if data is None:
-        raise InputError("swath compares the model with the holes. Give them as " + argument("data") + ".")
-    samples = read_samples(data, options.data_scalars, result, ensemble.source_array("data_scalars"))
-    hard = place(samples.coded_as(None, "the model"), geometry, ~np.isnan(ensemble.values(0)), False)
-    axes = ["xyz".index(options.axis)] if options.axis else [axis for axis in range(3) if ensemble.shape[axis] > 1]
-    volumes = masses_of(result, ensemble, ReblockOptions()).volumes
-    section = swath_section(ensemble, geometry, volumes, hard, axes or [0], options.width, progress)
-    return Report("The model against the holes", [section])
-
-
-def read_grades(result: Any, name: str | None, step: str) -> Ensemble:
-    """Read an ensemble, and raise an InputError that names the function `step` if it holds rock types."""
-    ensemble = read_ensemble(result, name)
-    if ensemble.categories:
-        raise InputError(
-            f"{step} is for grades, and {ensemble.name!r} holds rock types. Choose a grade with "
-            + argument("name")
-            + "."
-        )
-    return ensemble
