@@ -31,7 +31,7 @@ def test_each_realisation_is_the_one_that_its_recorded_image_gives():
     np.testing.assert_array_equal(gw.realisations(result), [alone[name][index] for index, name in enumerate(used)])
 
 
-def test_the_band_includes_the_doubt_about_the_image():
+def test_the_interval_includes_the_uncertainty_about_the_image():
     richer = (smooth((120, 120), (9, 1.5)) > -0.8).astype(int)
     one, two = (gw.wavesim(GRID, ALONG_X, alternatives=more, n_realisations=12, seed=1) for more in (None, [richer]))
     assert gw.realisations(two).mean(axis=(1, 2, 3)).std() > 2 * gw.realisations(one).mean(axis=(1, 2, 3)).std()

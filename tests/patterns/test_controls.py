@@ -1,7 +1,5 @@
 """Each control's effect, beside a run without it."""
 
-import logging
-
 import numpy as np
 import pytest
 from scipy import ndimage
@@ -55,7 +53,9 @@ def test_proportions_are_met_in_3d_with_holes_and_a_mask(analogue, deposit):
     mask = np.arange(64_000) % 40 < 34
     with pytest.warns(gw.DataWarning, match="mask"):
         result = on_analogue(analogue, proportions=dict(enumerate(wanted)), mask=mask)
-    assert np.abs(shares(flat(result)[:, mask]) - wanted).max() < 0.01 < np.abs(shares(flat(deposit)) - wanted).max()
+    held = np.abs(shares(flat(result)[:, mask]) - wanted)
+    free = np.abs(shares(flat(deposit)) - wanted)
+    assert held.max() < 0.01 < free.max()
     assert gw.record(result)["options"]["proportions"]["granite"] == 0.38
 
 
@@ -80,9 +80,9 @@ def test_a_curve_on_a_section_runs_up_it_and_leaves_channels_whole(image, plain)
     curve = np.linspace(0.15, 0.45, SHAPE[1])
     result = gw.wavesim(gw.grid((140, 1, 120)), image, proportions={0: 1 - curve, 1: curve}, n_realisations=16, seed=1)
     simulated = gw.realisations(result)[:, :, 0]
-    assert (
-        np.abs(simulated.mean(axis=(0, 1)) - curve).mean() < 0.03 < np.abs(plain.mean(axis=(0, 1)) - curve).mean() / 2
-    )
+    held = np.abs(simulated.mean(axis=(0, 1)) - curve)
+    free = np.abs(plain.mean(axis=(0, 1)) - curve)
+    assert held.mean() < 0.03 < free.mean() / 2
     assert np.mean([ndimage.label(member)[1] for member in simulated]) < 8
 
 
@@ -92,9 +92,8 @@ def test_a_target_histogram(source):
     levels = [0.1, 0.3, 0.5, 0.7, 0.9]
     truth = np.exp(smooth(SHAPE, seed=3))
     data = np.where((X % 8 == 4) & (Y % 8 == 4), truth, np.nan)
-    simulated = maps(
-        image, proportions={"sample": truth, "bins": np.histogram(truth, 400), "data": "data"}[source], data=data
-    )
+    forms = {"sample": truth, "bins": np.histogram(truth, 400), "data": "data"}
+    simulated = maps(image, proportions=forms[source], data=data)
     assert np.quantile(simulated, levels) == pytest.approx(np.quantile(truth, levels), rel=0.12)
     assert (simulated[:, 4::8, 4::8] == truth[4::8, 4::8].astype(np.float32)).all()
     assert np.median(maps(image, 1)) < 0.5
@@ -105,16 +104,16 @@ def test_frequencies_rise_with_soft_data_and_obey_0_and_1(image, plain):
     chance[60:90, 50:56] = 1
     chance[:, -10:] = np.nan
     simulated = maps(image, 16, soft={SAND: chance}).mean(axis=0)
-    bands = [(chance > low) & (chance <= low + 0.16) for low in (0, 0.16, 0.32, 0.48)]
-    assert [simulated[band].mean() for band in bands] == pytest.approx(
-        [chance[band].mean() for band in bands], abs=0.08
-    )
-    assert np.ptp([plain.mean(axis=0)[band].mean() for band in bands]) < 0.15
+    classes = [(chance > low) & (chance <= low + 0.16) for low in (0, 0.16, 0.32, 0.48)]
+    frequencies = [simulated[cells].mean() for cells in classes]
+    probabilities = [chance[cells].mean() for cells in classes]
+    assert frequencies == pytest.approx(probabilities, abs=0.08)
+    assert np.ptp([plain.mean(axis=0)[cells].mean() for cells in classes]) < 0.15
     assert (simulated[chance == 0].max(), simulated[chance == 1].min()) == (0, 1)
     assert 0.15 < simulated[:, -10:].mean() < 0.45
 
 
-def test_soft_data_in_3d_improve_the_forecast_and_every_form_is_the_same(analogue, deposit):
+def test_soft_data_in_3d_improve_the_prediction_and_every_form_is_the_same(analogue, deposit):
     truth = analogue.truth["lithology"].reshape(40, 40, 40)
     table = np.stack([ndimage.gaussian_filter(1.0 * (truth == code), 2).ravel() for code in range(4)], axis=1)
     grid = analogue.grid.copy()
@@ -125,12 +124,8 @@ def test_soft_data_in_3d_improve_the_forecast_and_every_form_is_the_same(analogu
     image = TrainingImage.of(Variable.of(None, np.arange(4)), (4, 1, 1), True)
     target = Target((40, 40, 40), None, HardData.none(), np.uint8, None)
     for form in forms:
-        assert (
-            np.abs(
-                read_soft(ControlOptions(soft=form).soft, grid, image.categories, image.shares(), target) - table
-            ).max()
-            < 1e-6
-        )
+        soft = read_soft(ControlOptions(soft=form).soft, grid, image.categories, image.shares(), target)
+        assert np.abs(soft - table).max() < 1e-6
     first = flat(on_analogue(analogue, 1, soft=table))
     assert (first == truth.ravel()).mean() > (flat(deposit) == truth.ravel()).mean() + 0.03
     assert table[np.arange(64_000), first[0]].min() > 0
@@ -150,56 +145,12 @@ def test_an_auxiliary_variable_puts_patterns_where_they_belong():
 
 
 @LONG
-def test_geophysics_improves_the_forecast_of_the_analogue(deposit):
+def test_geophysics_improves_the_prediction_of_the_analogue(deposit):
     case = gw.datasets.olympic_dam_analogue(geophysics=True)
     runs = on_analogue(case, 8, auxiliary="inverted_density"), deposit
     held, free = (gw.validate(run, data=case.holes, truth=case.truth).numbers for run in runs)
     assert held["hard_data_honoured"] == 1
     assert held["score"] < 0.96 * free["score"]
-
-
-def heading(simulated, window):
-    """Degrees clockwise from x along which the bodies run, from the structure tensor."""
-    gx, gy = np.gradient(ndimage.gaussian_filter(simulated.astype(float), (0, 2, 2)), axis=(1, 2))
-    return np.degrees(np.arctan2(2 * (gx * gy)[:, window].mean(), (gy**2 - gx**2)[:, window].mean())) / 2
-
-
-def test_channels_follow_a_turning_field(image, plain):
-    turn = (X / 139 - 0.5) * 100
-    simulated = maps(image, 24, rotation=turn)
-    strips = [strip == X // 20 for strip in range(7)]
-    held, free = ([abs(heading(members, s) - turn[s].mean()) for s in strips] for members in (simulated, plain))
-    assert max(held) < 10 < np.mean(free)
-    assert np.mean([ndimage.label(member)[1] for member in simulated]) < 2 * np.mean(
-        [ndimage.label(member)[1] for member in plain]
-    )
-
-
-def test_rotation_in_3d_is_about_z_and_true_on_oblong_cells():
-    image = image_of((smooth((60, 120, 12), (5, 2, 1.5)) > 0.3).astype(int), spacing=(2, 1, 1))
-    result = gw.wavesim(gw.grid((40, 80, 8), spacing=(2, 1, 1)), image, rotation=35, n_realisations=3, seed=1)
-    layers = np.repeat(np.moveaxis(gw.realisations(result), 3, 1).reshape(-1, 40, 80), 2, axis=1)
-    assert heading(layers, np.ones((80, 80), bool)) == pytest.approx(35, abs=6)
-
-
-def test_stretch_scales_patterns_locally_or_by_axis(image, plain):
-    simulated = maps(image, stretch=np.where(X < 70, 0.7, 1.4))
-    assert unlike(simulated[:, :60], 2) / unlike(simulated[:, 80:], 2) == pytest.approx(2, rel=0.2)
-    taller = maps(image, stretch=(1, 1.5))
-    assert unlike(plain, 2) / unlike(taller, 2) == pytest.approx(1.5, rel=0.15)
-    assert unlike(plain, 1) / unlike(taller, 1) == pytest.approx(1, rel=0.2)
-
-
-def test_another_cell_size_is_noted_and_can_be_resampled(image, plain, caplog):
-    section = gw.grid((140, 1, 120), spacing=(1, 7, 2))
-    with caplog.at_level(logging.INFO, "geowave"):
-        resampled = gw.wavesim(section, image, resample=True, n_realisations=4, seed=1)
-        silent = gw.wavesim(section, image, resample=False, seed=1)
-        assert not caplog.text
-        gw.wavesim(section, image)
-    assert "cells are 1 x 1 and the grid's 1 x 2" in caplog.text
-    assert np.array_equal(gw.realisations(silent)[0, :, 0], plain[0])
-    assert unlike(gw.realisations(resampled), 3) / unlike(plain, 2) == pytest.approx(2, rel=0.2)
 
 
 def test_zones_have_their_own_images_and_no_seam():
@@ -237,10 +188,8 @@ def test_zones_match_rock_names_and_keep_their_contrast_under_proportions():
     )
     names = gw.category_names(result)
     simulated = gw.realisations(result)
-    assert [{names[code] for code in np.unique(part)} for part in (simulated[..., :12], simulated[..., 12:])] == [
-        {"clay", "sand"},
-        {"sand", "till"},
-    ]
+    assert {names[code] for code in np.unique(simulated[..., :12])} == {"clay", "sand"}
+    assert {names[code] for code in np.unique(simulated[..., 12:])} == {"sand", "till"}
     assert {name: (simulated == code).mean() for code, name in names.items()} == pytest.approx(wanted, abs=0.01)
     assert {names[code] for code in simulated[:, 3, 3, 20]} == {"till"}
 
@@ -278,14 +227,21 @@ def test_no_column_of_the_data_is_passed_over_beside_a_joint_one(image):
 
 def test_all_together_honour_data_and_mask_with_any_workers(image):
     both = image.copy()
-    both["trend"], both["phi"] = np.arange(both.n_cells) / both.n_cells, 0.1 + 0.2 * both["facies"]
+    both["trend"] = np.arange(both.n_cells) / both.n_cells
+    both["phi"] = 0.1 + 0.2 * both["facies"]
     mask = X + Y > 30
     data = np.where((X % 20 == 15) & (Y % 20 == 19), X % 40 // 20, np.nan)
     options = {
-        "scalars": "facies", "mask": mask, "data": data, "joint": ["phi"], "auxiliary": ("trend", Y / 120),
-        "rotation": np.where(mask, 20 * (X > 70), np.nan), "stretch": 1.2, "proportions": {0: 0.65, 1: 0.35},
+        "scalars": "facies",
+        "mask": mask,
+        "data": data,
+        "joint": ["phi"],
+        "auxiliary": ("trend", Y / 120),
+        "rotation": np.where(mask, 20 * (X > 70), np.nan),
+        "stretch": 1.2,
+        "proportions": {0: 0.65, 1: 0.35},
         "soft": {1: np.where(Y < 5, 0, np.nan)},
-    }  # fmt: skip
+    }
     one, two = (maps(both, 1, "facies", workers=workers, **options)[0] for workers in (1, 2))
     assert np.array_equal(one, two)
     assert np.array_equal(one[~np.isnan(data)], data[~np.isnan(data)])

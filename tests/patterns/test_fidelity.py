@@ -114,24 +114,23 @@ def test_the_analogue_has_few_contacts_that_its_image_lacks(analogue, deposit):
     assert gw.validate(deposit, training=analogue.training).numbers["unseen_contacts"] < 0.005
 
 
-def test_data_between_coarse_nodes_forecast_better_where_they_truly_are(monkeypatch):
+def test_data_between_coarse_nodes_predict_better_where_they_truly_are(monkeypatch):
     image, truth = (gw.datasets.channels(seed=seed)["facies"].reshape(250, 250, order="F") for seed in (0, 1))
     wells = np.where(np.random.default_rng(0).random(truth.shape) < 0.005, truth, np.nan)
     errors = []
     for frozen in (2, 99):
         monkeypatch.setattr("geowave_plugin.patterns.refined.tuning.LAST_RELOCATING_STRIDE", frozen)
-        errors.append(
-            np.mean((drawn(truth.shape, image, 10, data=wells, proportions="image").mean(axis=0)[..., 0] - truth) ** 2)
-        )
+        ensemble = drawn(truth.shape, image, 10, data=wells, proportions="image")
+        e_type = ensemble.mean(axis=0)[..., 0]
+        errors.append(np.mean((e_type - truth) ** 2))
     assert errors[0] < errors[1]
 
 
 def test_a_rare_category_leaves_no_slivers_along_the_edge():
     x, y = np.mgrid[:160, :160]
     image = np.where(np.hypot(x - 80, y - 80) < 14, 2, smooth((160, 160), 5) > 0.3)
-    sizes = np.concatenate(
-        [np.bincount(ndimage.label(field == 2)[0].ravel())[1:] for field in drawn((160, 160), image, 6)]
-    )
+    bodies = [ndimage.label(field == 2)[0] for field in drawn((160, 160), image, 6)]
+    sizes = np.concatenate([np.bincount(labels.ravel())[1:] for labels in bodies])
     assert np.count_nonzero(sizes < 10) < 12
 
 
@@ -160,9 +159,13 @@ def sinuous_channels(shape, seed):
 def test_3d_channels_can_be_followed_in_plan():
     def reach(sand):
         """The mean length of the body that a cell belongs to, in each layer."""
-        boxes = [ndimage.label(layer, np.ones((3, 3)))[0] for layer in np.moveaxis(sand, -1, 0)]
-        lengths = [box[0].stop - box[0].start for labels in boxes for box in ndimage.find_objects(labels)]
-        return np.average(lengths, weights=np.concatenate([np.bincount(labels.ravel())[1:] for labels in boxes]))
+        lengths = []
+        sizes = []
+        for layer in np.moveaxis(sand, -1, 0):
+            labels, _ = ndimage.label(layer, np.ones((3, 3)))
+            lengths += [x.stop - x.start for x, _ in ndimage.find_objects(labels)]
+            sizes += np.bincount(labels.ravel())[1:].tolist()
+        return np.average(lengths, weights=sizes)
 
     image = sinuous_channels((70, 60, 30), 0)
     library = gw.learn_patterns(image)
@@ -196,8 +199,12 @@ def test_a_small_grid_takes_its_shapes_from_many_places(monkeypatch):
     (y, x) = np.divmod(np.arange(3600), 60)
 
     def count():
-        shifts = ((i - x) // 12 * 99 + (j - y) // 12 for i, j in sources_of((60, 60), image, 8))
-        return np.mean([3600**2 / (np.unique(shift, return_counts=True)[1] ** 2).sum() for shift in shifts])
+        effective_counts = []
+        for i, j in sources_of((60, 60), image, 8):
+            shifts = (i - x) // 12 * 99 + (j - y) // 12
+            _, sizes = np.unique(shifts, return_counts=True)
+            effective_counts.append(3600**2 / (sizes**2).sum())
+        return np.mean(effective_counts)
 
     many = count()
     monkeypatch.setattr("geowave_plugin.patterns.refined.tuning.PATCHES_ACROSS", 0)

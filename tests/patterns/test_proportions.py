@@ -1,4 +1,6 @@
-"""Each realisation draws its own proportions, and the ensemble's band holds the truth as often as it should."""
+"""Each realisation draws its own proportions, and the ensemble's interval holds the truth as often as it should."""
+
+import itertools
 
 import numpy as np
 import pytest
@@ -34,25 +36,28 @@ def drilled(truth, count, seed=0):
 
 def coverage(geology, training, count, part=np.s_[...], **options):
     """Over 24 truths, so that a true 0.8 has a standard error of 0.08."""
-    covers = []
-    for seed, (x, y) in enumerate((x, y) for x in range(0, 150, 49) for y in range(205, 453, 49)):
+    covered = []
+    corners = itertools.product(range(0, 150, 49), range(205, 453, 49))
+    for seed, (x, y) in enumerate(corners):
         truth = geology[x : x + 48, y : y + 48]
-        members = drawn((48, 48), training, 9, seed, data=drilled(truth, count, seed) if count else None, **options)
-        covers.append(within(np.array([member[part].mean() for member in members]), truth[part].mean(), 0.1, 0.9))
-    return np.mean(covers)
+        data = drilled(truth, count, seed) if count else None
+        members = drawn((48, 48), training, 9, seed, data=data, **options)
+        means = np.array([member[part].mean() for member in members])
+        covered.append(within(means, truth[part].mean(), 0.1, 0.9))
+    return np.mean(covered)
 
 
-def test_the_band_of_a_rocks_volume_holds_the_truth_as_it_did_not_with_the_images_proportions(blobs):
+def test_the_interval_of_a_rocks_volume_holds_the_truth_as_it_did_not_with_the_images_proportions(blobs):
     assert 0.6 < coverage(ROCKS, blobs, 20) < 0.97
     assert coverage(ROCKS, blobs, 20, proportions="image") < 0.4
 
 
-def test_the_band_holds_in_a_part_of_the_model_and_without_data(blobs):
+def test_the_interval_holds_in_a_part_of_the_model_and_without_data(blobs):
     assert 0.6 < coverage(ROCKS, blobs, 20, np.s_[:24, :24]) < 0.97
     assert 0.6 < coverage(ROCKS, blobs, 0) < 0.97
 
 
-def test_the_band_of_a_mean_grade_holds_the_truth():
+def test_the_interval_of_a_mean_grade_holds_the_truth():
     grades = np.exp(GEOLOGY / 2)
     assert 0.6 < coverage(grades, gw.learn_patterns(grades[:, :200]), 20) < 0.97
 
@@ -60,10 +65,13 @@ def test_the_band_of_a_mean_grade_holds_the_truth():
 @pytest.mark.filterwarnings("ignore:The hard data are implausible")
 def test_the_result_lies_between_image_and_holes_and_nearer_the_holes_the_more_there_are(blobs):
     truth = (smooth((96, 96), 4, 3) > -0.5).astype(int)
-    few, many = (
-        np.mean([drawn((96, 96), blobs, 2, seed, data=drilled(truth, count, seed)) for seed in range(10)])
-        for count in (8, 200)
-    )
+
+    def share(count):
+        runs = [drawn((96, 96), blobs, 2, seed, data=drilled(truth, count, seed)) for seed in range(10)]
+        return np.mean(runs)
+
+    few = share(8)
+    many = share(200)
     assert ROCKS[:, :200].mean() + 0.03 < few < many - 0.03
     assert many == pytest.approx(truth.mean(), abs=0.06)
 
@@ -73,7 +81,8 @@ def test_the_result_lies_between_image_and_holes_and_nearer_the_holes_the_more_t
 def test_proportions_vary_under_every_control(control, count):
     image = gw.grid((200, 200))
     trend = smooth((200, 200), 9, 5)
-    image["rock"], image["trend"] = ROCKS[:, :200].ravel("F"), trend.ravel("F")
+    image["rock"] = ROCKS[:, :200].ravel("F")
+    image["trend"] = trend.ravel("F")
     options = {"zones": X // 24, "rotation": X * 1.0, "soft": {1: 0.2 + X / 160}, "mask": X > 8, "joint": "trend"}
     options["auxiliary"] = ("trend", trend[:48, :48].ravel("F"))
     data = drilled(ROCKS[:48, 300:348], count) if count else None
@@ -101,9 +110,8 @@ def test_holes_inform_cells_as_far_as_the_images_continuity_reaches():
     wells[0] = truth[0]
 
     def agreement(**options):
-        return np.mean(
-            drawn((80, 100), layers, 8, data=wells, template=5, levels=2, **options)[:, 20:40] == truth[20:40]
-        )
+        members = drawn((80, 100), layers, 8, data=wells, template=5, levels=2, **options)
+        return np.mean(members[:, 20:40] == truth[20:40])
 
     assert agreement() > agreement(proportions="image") + 0.1
 

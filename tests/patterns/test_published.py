@@ -69,10 +69,9 @@ def test_the_ccdf_counts_the_categories_at_the_centre():
         np.diff(classes.ccdf) / np.diff(database.starts)[:, None], database.prototypes[0].T, 1e-6
     )
     for bounds in classes.ccdf:
-        assert (
-            classes.field[classes.centres[bounds[0] : bounds[-1]]].tolist()
-            == np.repeat(range(3), np.diff(bounds)).tolist()
-        )
+        centres = classes.centres[bounds[0] : bounds[-1]]
+        expected = np.repeat(range(3), np.diff(bounds))
+        assert classes.field[centres].tolist() == expected.tolist()
 
 
 def test_the_ccdf_draw_is_uniform_over_the_papers_class_of_36():

@@ -1,14 +1,18 @@
-"""Patterns that dip and tilt."""
+"""Patterns that turn, dip, tilt and stretch."""
+
+import logging
 
 import numpy as np
 import pytest
 from hypothesis import given, strategies as st
 from scipy import ndimage
-from support import smooth
+from support import image_of, smooth, unlike
 
 import geowave_plugin as gw
 from geowave_plugin.patterns.rotation import _matrix
 
+SHAPE = (140, 120)
+X = np.indices(SHAPE)[0]
 RODS = (smooth((44, 44, 44), (1.5, 7, 1.5)) > 0.4).astype(int)
 
 
@@ -43,3 +47,65 @@ def test_one_angle_is_an_azimuth():
 def test_bad_angles_are_named(channels, rotation, words):
     with pytest.raises(gw.InputError, match=words):
         gw.wavesim(gw.grid((9, 9)), channels, rotation=rotation)
+
+
+@pytest.fixture(scope="module")
+def image():
+    return gw.datasets.channels((180, 180))
+
+
+def maps(training, count=6, **options):
+    result = gw.wavesim(gw.grid(SHAPE), training, n_realisations=count, seed=1, **options)
+    return gw.realisations(result)[..., 0]
+
+
+@pytest.fixture(scope="module")
+def plain(image):
+    return maps(image, 16)
+
+
+def heading(simulated, window):
+    """Degrees clockwise from x along which the bodies run, from the structure tensor."""
+    gx, gy = np.gradient(ndimage.gaussian_filter(simulated.astype(float), (0, 2, 2)), axis=(1, 2))
+    cross = (gx * gy)[:, window].mean()
+    difference = (gy**2 - gx**2)[:, window].mean()
+    return np.degrees(np.arctan2(2 * cross, difference)) / 2
+
+
+def test_channels_follow_a_turning_field(image, plain):
+    turn = (X / 139 - 0.5) * 100
+    simulated = maps(image, 24, rotation=turn)
+    strips = [strip == X // 20 for strip in range(7)]
+    held = [abs(heading(simulated, strip) - turn[strip].mean()) for strip in strips]
+    free = [abs(heading(plain, strip) - turn[strip].mean()) for strip in strips]
+    assert max(held) < 10 < np.mean(free)
+    bodies = [ndimage.label(member)[1] for member in simulated]
+    plain_bodies = [ndimage.label(member)[1] for member in plain]
+    assert np.mean(bodies) < 2 * np.mean(plain_bodies)
+
+
+def test_rotation_in_3d_is_about_z_and_true_on_oblong_cells():
+    image = image_of((smooth((60, 120, 12), (5, 2, 1.5)) > 0.3).astype(int), spacing=(2, 1, 1))
+    result = gw.wavesim(gw.grid((40, 80, 8), spacing=(2, 1, 1)), image, rotation=35, n_realisations=3, seed=1)
+    layers = np.repeat(np.moveaxis(gw.realisations(result), 3, 1).reshape(-1, 40, 80), 2, axis=1)
+    assert heading(layers, np.ones((80, 80), bool)) == pytest.approx(35, abs=6)
+
+
+def test_stretch_scales_patterns_locally_or_by_axis(image, plain):
+    simulated = maps(image, stretch=np.where(X < 70, 0.7, 1.4))
+    assert unlike(simulated[:, :60], 2) / unlike(simulated[:, 80:], 2) == pytest.approx(2, rel=0.2)
+    taller = maps(image, stretch=(1, 1.5))
+    assert unlike(plain, 2) / unlike(taller, 2) == pytest.approx(1.5, rel=0.15)
+    assert unlike(plain, 1) / unlike(taller, 1) == pytest.approx(1, rel=0.2)
+
+
+def test_another_cell_size_is_noted_and_can_be_resampled(image, plain, caplog):
+    section = gw.grid((140, 1, 120), spacing=(1, 7, 2))
+    with caplog.at_level(logging.INFO, "geowave"):
+        resampled = gw.wavesim(section, image, resample=True, n_realisations=4, seed=1)
+        silent = gw.wavesim(section, image, resample=False, seed=1)
+        assert not caplog.text
+        gw.wavesim(section, image)
+    assert "cells are 1 x 1 and the grid's 1 x 2" in caplog.text
+    assert np.array_equal(gw.realisations(silent)[0, :, 0], plain[0])
+    assert unlike(gw.realisations(resampled), 3) / unlike(plain, 2) == pytest.approx(2, rel=0.2)

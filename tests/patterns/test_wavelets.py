@@ -72,12 +72,14 @@ def test_published_takes_the_scale_of_greatest_entropy():
 def test_extra_details_are_pywavelets_most_varied():
     template = Template((7, 5, 3), (1, 1, 1))
     prototypes = np.random.default_rng(1).random((30, 1, 7, 5, 3))
-    details = np.array(
-        [
-            np.concatenate([band.ravel() for level in decomposed(box[0], "db3", 2)[1:] for band in level.values()])
-            for box in prototypes
-        ]
-    )
+
+    def all_details(box):
+        bands = []
+        for level in decomposed(box, "db3", 2)[1:]:
+            bands += [band.ravel() for band in level.values()]
+        return np.concatenate(bands)
+
+    details = np.array([all_details(box[0]) for box in prototypes])
     rows = wavelets.strongest_details(template, "db3", 2, prototypes, 10)
     ours = np.array([rows @ box[0].ravel(order="F")[template.order] for box in prototypes])
     np.testing.assert_allclose(ours, details[:, np.argsort(-details.var(axis=0))[:10]], atol=1e-12)

@@ -1,4 +1,5 @@
 import json
+import pickle
 
 import numpy as np
 import pytest
@@ -51,7 +52,8 @@ def test_a_later_or_edited_file_is_refused(saved, tmp_path, name, change, words)
 @given(st.floats(0, 1, exclude_max=True), st.integers(1, 255), st.booleans())
 def test_any_damage_gives_the_library_or_an_error(saved, place, flip, cut):
     content = bytearray(saved.read_bytes())
-    content[at := int(place * len(content))] ^= flip
+    at = int(place * len(content))
+    content[at] ^= flip
     saved.with_name("damaged").write_bytes(content[:at] if cut else content)
     try:
         loaded = gw.read_patterns(saved.with_name("damaged"))
@@ -63,3 +65,18 @@ def test_any_damage_gives_the_library_or_an_error(saved, place, flip, cut):
 def test_read_says_what_it_is(saved):
     with pytest.raises(gw.InputError, match="read_patterns"):
         gw.read(saved)
+
+
+def test_a_library_gives_what_the_image_gives_also_after_pickling(channels, variant):
+    grid = gw.grid((40, 30))
+    library = gw.learn_patterns(channels, variant=variant, classes=20)
+    direct = gw.wavesim(grid, channels, variant=variant, classes=20, seed=3)
+    reused = gw.wavesim(grid, pickle.loads(pickle.dumps(library)), seed=3)
+    np.testing.assert_array_equal(gw.realisations(direct), gw.realisations(reused))
+    assert gw.record(direct) == gw.record(reused)
+
+
+def test_a_library_refuses_other_learning_options(library):
+    assert gw.record(gw.wavesim(gw.grid((9, 9)), library, template=11))["options"]["template"] == [11, 11, 1]
+    with pytest.raises(gw.InputError, match="learned with variant='refined'"):
+        gw.wavesim(gw.grid((9, 9)), library, variant="published")
