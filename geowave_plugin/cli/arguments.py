@@ -24,7 +24,7 @@ _FORMS = {
 CROSS_VALIDATED = ["pgsim", "wavesim", "filtersim", *SIMULATORS]
 
 
-def capability(parser: ArgumentParser, command: str) -> None:
+def step(parser: ArgumentParser, command: str) -> None:
     """Add the arguments that follow from a capability's declaration."""
     declared = CAPABILITIES[command.replace("-", "_")]
     parser.set_defaults(capability=declared)

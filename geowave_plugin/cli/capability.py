@@ -13,10 +13,12 @@ from ..core.errors import InputError, by
 from ..files.api.writing import require_savable, write
 from ..grids.api import category_names, record
 from ..grids.cells import cell_shape
+from ..patterns.api import learn_patterns
+from ..patterns.options import LearnOptions
 from ..reports.report import Report, require_report_path
 from ..tables.options import WriteOptions
 from .flags import in_flags
-from .inputs import Arguments, check_output, given, load_input
+from .inputs import Arguments, check_output, given, load, load_input
 
 # Options that a command asks for, as Python does, although a ParaView panel starts with a default.
 _REQUIRED = {
@@ -25,7 +27,7 @@ _REQUIRED = {
 }
 
 
-def run(capability: Capability, output: Any, **arguments: Any) -> None:
+def step(capability: Capability, output: Any, **arguments: Any) -> None:
     """Check the outputs before anything is worked out, take the step, and save what it gives."""
     if capability.gives is Gives.REPORT:
         _print_report(capability, output, arguments)
@@ -116,3 +118,13 @@ _OUTCOMES: dict[str, Callable[[pv.DataSet], str]] = {
     "grid_around": _grid_size,
     "domain": _domain_size,
 }
+
+
+def learn(output: Path, **arguments: Any) -> None:
+    """Learn a training image's patterns, and save them."""
+    check_output(output, arguments)
+    image = load(arguments["training"], arguments, True, shape="shape")
+    with in_flags(LearnOptions):
+        library = learn_patterns(image, **given(arguments, LearnOptions))
+    library.save(output)
+    print(f"Saved {output}: {library}.")

@@ -12,15 +12,15 @@ from . import arguments
 
 
 class Command(NamedTuple):
-    """`module` runs the command. `arguments` has a function of the same name, which adds its arguments."""
+    """One command. The module `arguments` has a function named like the runner's, which adds its arguments."""
 
-    module: str
+    runner: str  # "module:function" within this package
     summary: str
     examples: tuple[str, ...]
 
 
-def _of_capability(capability: Capability, module: str = "capability") -> Command:
-    return Command(module, capability.summary, capability.examples)
+def _of_capability(capability: Capability, runner: str = "capability:step") -> Command:
+    return Command(runner, capability.summary, capability.examples)
 
 
 _DERIVED_COMMANDS = {
@@ -28,27 +28,27 @@ _DERIVED_COMMANDS = {
     for name, capability in CAPABILITIES.items()
     if capability.gives is not Gives.LIBRARY
 }
-# The first four do more than take their capability's step, and so have modules of their own.
+# The first four do more than take their capability's step, and so are written out.
 _WRITTEN_COMMANDS = {
-    "learn": _of_capability(CAPABILITIES["learn_patterns"], "learn"),
-    "validate": _of_capability(CAPABILITIES["validate"], "validate"),
-    "cross-validate": _of_capability(CAPABILITIES["cross_validate"], "cross_validate"),
+    "learn": _of_capability(CAPABILITIES["learn_patterns"], "capability:learn"),
+    "validate": _of_capability(CAPABILITIES["validate"], "ensembles:validate"),
+    "cross-validate": _of_capability(CAPABILITIES["cross_validate"], "ensembles:cross_validate"),
     "summarise": Command(
-        "summarise",
+        "ensembles:summarise",
         "Print an ensemble's volumes and tonnages, and save its summary.",
         CAPABILITIES["summarise"].examples,
     ),
     "inspect": Command(
-        "inspect",
+        "files:inspect",
         "Show how files are understood: the role and unit of each column, and what is ignored.",
         ("collars.csv surveys.csv assays.csv", "blocks.csv --grid"),
     ),
-    "info": Command("info", "Say what a file holds.", ("model.vti", "blocks.csv --grid")),
+    "info": Command("files:info", "Say what a file holds.", ("model.vti", "blocks.csv --grid")),
     "convert": Command(
-        "convert", "Save a file in another format.", ("true.dat true.vti --shape 50 50", "model.vti model.grdecl")
+        "files:convert", "Save a file in another format.", ("true.dat true.vti --shape 50 50", "model.vti model.grdecl")
     ),
     "drillholes": Command(
-        "drillholes",
+        "files:drillholes",
         "Desurvey drillholes, and join their tables of intervals.",
         (
             "collars.csv rocks.csv surveys.csv -o holes.vtp",
@@ -56,22 +56,24 @@ _WRITTEN_COMMANDS = {
         ),
     ),
     "view": Command(
-        "view",
+        "view:view",
         "Open a grid file in the section viewer.",
         ("model.vti --data holes.vtp --fence 3", "model.vti --data holes.vtp --section y", "holes.vtp"),
     ),
     "sections": Command(
-        "view",
+        "view:view",
         "Save a set of scaled sections as PDF or PNG.",
         (
             "model.vti --data holes.vtp --section x --step 50 -o sections.pdf",
             "model.vti --section 100,50,900,450 --dip 60 -o oblique.png",
         ),
     ),
-    "demo": Command("demo", "Simulate a synthetic analogue of Olympic Dam, and show it.", ("--no-window",)),
-    "run": Command("run", "Run a parameter file of WSIM, DWSIM, or GSLIB's SGSIM or BACKTR.", ("sgsim.par",)),
-    "paraview": Command("launch", "Start ParaView with the plugin loaded.", ()),
-    "pvpython": Command("launch", "Run a script in ParaView's Python with the plugin loaded.", ()),
+    "demo": Command("demo:demo", "Simulate a synthetic analogue of Olympic Dam, and show it.", ("--no-window",)),
+    "run": Command(
+        "programs.dispatch:run", "Run a parameter file of WSIM, DWSIM, or GSLIB's SGSIM or BACKTR.", ("sgsim.par",)
+    ),
+    "paraview": Command("launch:launch", "Start ParaView with the plugin loaded.", ()),
+    "pvpython": Command("launch:launch", "Run a script in ParaView's Python with the plugin loaded.", ()),
 }
 COMMANDS = _DERIVED_COMMANDS | _WRITTEN_COMMANDS
 
@@ -86,21 +88,25 @@ class _Parser(argparse.ArgumentParser):
 
 
 def parse(words: list[str]) -> tuple[str, dict[str, Any]]:
-    """The module to run, and its arguments."""
-    name, command = (words[0], COMMANDS.get(words[0])) if words else ("", None)
-    if command is None:
+    """Return the runner of the command that the words name, and its arguments."""
+    if not words or words[0] not in COMMANDS:
         _overview().parse_args(words or ["--help"])
         raise InputError("Name the command first. See `geowave --help`.")
-    if command.module == "launch":  # what follows belongs to ParaView, whose flags argparse would reject
-        return "launch", {"program": name, "words": words[1:]}
-    count = 2 if name == "cross-validate" and set(words[1:2]) & set(arguments.CROSS_VALIDATED) else 1
+    name = words[0]
+    command = COMMANDS[name]
+    function = command.runner.partition(":")[2]
+    if function == "launch":  # what follows belongs to ParaView, whose flags argparse would reject
+        return command.runner, {"program": name, "words": words[1:]}
+    names_simulator = name == "cross-validate" and set(words[1:2]) & set(arguments.CROSS_VALIDATED)
+    count = 2 if names_simulator else 1
+    full_name = " ".join(words[:count])
     parser = _Parser(
-        prog=f"geowave {' '.join(words[:count])}",
+        prog=f"geowave {full_name}",
         description=command.summary,
         epilog="examples:\n" + "\n".join(f"  geowave {name} {each}" for each in command.examples),
     )
-    getattr(arguments, command.module)(parser, " ".join(words[:count]))
-    return command.module, vars(parser.parse_args(words[count:]))
+    getattr(arguments, function)(parser, full_name)
+    return command.runner, vars(parser.parse_args(words[count:]))
 
 
 def _overview() -> argparse.ArgumentParser:

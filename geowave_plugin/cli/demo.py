@@ -14,7 +14,7 @@ from ..reports.tables import ReportTable
 from ..runs.options import RunOptions
 
 
-def run(output: Path, n_realisations: int, seed: int, no_window: bool) -> None:
+def demo(output: Path, n_realisations: int, seed: int, no_window: bool) -> None:
     """Simulate, print the proportions, save the model and a picture, and open a window if one can be."""
     RunOptions(n_realisations=n_realisations, seed=seed)
     output.mkdir(parents=True, exist_ok=True)
@@ -24,9 +24,10 @@ def run(output: Path, n_realisations: int, seed: int, no_window: bool) -> None:
         result = wavesim(grid, training, data=holes, n_realisations=n_realisations, seed=seed, progress_bar=False)
 
     sources = (holes["lithology"], training["lithology"], realisations(result))
-    rows = [
-        [name, *(f"{np.mean(each == code):.1%}" for each in sources)] for code, name in category_names(result).items()
-    ]
+    rows = []
+    for code, name in category_names(result).items():
+        shares = [f"{np.mean(source == code):.1%}" for source in sources]
+        rows.append([name, *shares])
     print(f"\n{ReportTable(['rock type', 'holes', 'image', 'realisations'], rows)}\n", flush=True)
 
     # The viewer takes half a second to load, for which the proportions need not wait.
@@ -34,7 +35,9 @@ def run(output: Path, n_realisations: int, seed: int, no_window: bool) -> None:
     from ..viewer.display import Display, find_display
     from ..viewer.fallback_picture import save_fallback_picture
 
-    model, drilling, picture = (output / name for name in ("model.vti", "holes.vtp", "sections.png"))
+    model = output / "model.vti"
+    drilling = output / "holes.vtp"
+    picture = output / "sections.png"
     write(model, result)
     write(drilling, holes)
     display = find_display()

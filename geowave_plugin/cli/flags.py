@@ -57,7 +57,13 @@ def _add_option(parser: Flags, option: Option, name: str) -> None:
 
 
 class _Checked(argparse.Action):
-    def __call__(self, parser: Any, namespace: Any, values: Any, option_string: str | None = None) -> None:
+    def __call__(
+        self,
+        parser: argparse.ArgumentParser,
+        namespace: argparse.Namespace,
+        values: Any,
+        option_string: str | None = None,
+    ) -> None:
         option: Option = self.const
         text = values if isinstance(values, str) else " ".join(values)
         value = option.kind.clean(option.kind.parse(text))

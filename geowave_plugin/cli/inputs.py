@@ -1,6 +1,6 @@
 """From the arguments of a command to its datasets, and to an output that is sure to be safe."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -25,14 +25,8 @@ from .flags import flag_of, in_flags
 
 Arguments = Mapping[str, Any]
 
-_SPELLING = (
-    "nodata",
-    "below_detection",
-    "decimal",
-    "encoding",
-    "skip_rows",
-    "length_unit",
-)  # these serve every text file of a command
+# These options serve every text file of a command.
+_SPELLING = ("nodata", "below_detection", "decimal", "encoding", "skip_rows", "length_unit")
 
 
 def given(arguments: Arguments, *groups: type[Options]) -> dict[str, Any]:
@@ -42,7 +36,11 @@ def given(arguments: Arguments, *groups: type[Options]) -> dict[str, Any]:
 
 def load(path: Path, arguments: Arguments, grid: bool = False, **flags: str) -> pv.DataSet:
     """`flags` names the argument that stands for each further option of `read`."""
-    shared = () if is_folder(path) else _SPELLING[:1] if vtk_ending(existing(path)) else _SPELLING
+    shared: tuple[str, ...] = _SPELLING
+    if is_folder(path):
+        shared = ()
+    elif vtk_ending(existing(path)):
+        shared = ("nodata",)
     spelling = {name: name for name in shared}
     hints = {option: arguments[name] for option, name in (spelling | flags).items() if name in arguments}
     with in_flags(**spelling, **flags):
@@ -88,11 +86,11 @@ def _named_solids(paths: list[Path], rocks: list[str] | None) -> Path | list[Pat
     return by_name(rocks, paths)
 
 
-def load_training(path: Path, arguments: Arguments) -> Any:
+def load_training(path: Path, arguments: Arguments) -> "pv.DataSet | gw.PatternLibrary":
     """An image, or a saved library."""
-    return (
-        gw.read_patterns(path) if is_library(path.expanduser()) else load(path, arguments, True, shape="training_shape")
-    )
+    if is_library(path.expanduser()):
+        return gw.read_patterns(path)
+    return load(path, arguments, grid=True, shape="training_shape")
 
 
 def load_ensemble(path: Path, arguments: Arguments) -> pv.DataSet:
@@ -141,15 +139,20 @@ def load_data(arguments: Arguments) -> pv.DataSet | None:
 
 
 def check_output(output: Path | None, arguments: Arguments) -> None:
-    """Raise unless it can be written, and is none of the inputs."""
-    if output is not None:
-        require_writable(output)
-        values = [each for value in arguments.values() for each in (value if isinstance(value, list) else [value])]
-        for path in (each.expanduser() for each in values if isinstance(each, Path)):
-            if path.exists() and output.expanduser().exists() and path.samefile(output.expanduser()):
-                raise InputError(
-                    f"{output} is also an input, and writing it could lose what it holds. Choose another name."
-                )
+    """Raise unless the output can be written, and is none of the inputs."""
+    if output is None:
+        return
+    require_writable(output)
+    target = output.expanduser()
+    if target.exists() and any(path.exists() and path.samefile(target) for path in _paths_in(arguments)):
+        raise InputError(f"{output} is also an input, and writing it could lose what it holds. Choose another name.")
+
+
+def _paths_in(arguments: Arguments) -> Iterator[Path]:
+    for value in arguments.values():
+        for each in value if isinstance(value, list) else [value]:
+            if isinstance(each, Path):
+                yield each.expanduser()
 
 
 def check_report(output: Path | None, arguments: Arguments) -> None:

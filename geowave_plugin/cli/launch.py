@@ -16,19 +16,22 @@ Start {program} with the GeoWave plugin loaded. ARGS go to it unchanged.
   --prepare        only prepare the plugin, and print the file for Tools > Manage Plugins"""
 
 
-def run(program: str, words: list[str]) -> int:
+def launch(program: str, words: list[str]) -> int:
     """Our own flags come first, and everything from the first other word on is ParaView's."""
     hint = None
     only_prepare = False
-    while words and (flag := words[0].partition("="))[0] in ("--paraview", "--prepare", "-h", "--help"):
+    while words and words[0].partition("=")[0] in ("--paraview", "--prepare", "-h", "--help"):
+        flag, _, value = words[0].partition("=")
         words = words[1:]
-        if flag[0] == "--prepare":
+        if flag == "--prepare":
             only_prepare = True
-        elif flag[0] != "--paraview":
+        elif flag != "--paraview":
             print(_USAGE.format(program=program))
             return 0
-        elif flag[2] or words:
-            hint, words = (flag[2], words) if flag[2] else (words[0], words[1:])
+        elif value:
+            hint = value
+        elif words:
+            hint, *words = words
         else:
             raise InputError("--paraview needs the path of ParaView's folder or of one of its programs.")
 

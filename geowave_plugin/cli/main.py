@@ -20,9 +20,11 @@ def main(argv: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="backslashreplace")  # a rock's name may be beyond the console's code page
     try:
         with warnings.catch_warnings(), _stopping_gently():
-            warnings.showwarning = lambda message, *_, **__: _say(f"warning: {message}")
-            module, arguments = parse(words)
-            return importlib.import_module(f".{module}", __package__).run(**arguments) or 0
+            warnings.showwarning = _show_warning
+            runner, arguments = parse(words)
+            module, function = runner.split(":")
+            run = getattr(importlib.import_module(f".{module}", __package__), function)
+            return run(**arguments) or 0
     except BrokenPipeError:  # as when `head` has seen enough
         sys.stdout = None
         return 141
@@ -32,6 +34,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         _say("stopped")
         return 130
+
+
+def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
+    _say(f"warning: {message}")
 
 
 def _say(message: str) -> None:

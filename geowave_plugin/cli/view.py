@@ -12,7 +12,7 @@ from .flags import in_flags
 from .inputs import check_output
 
 
-def run(file: Path, data: Path | None, shape: list[int] | None, output: Path | None = None, **options: Any) -> None:
+def view(file: Path, data: Path | None, shape: list[int] | None, output: Path | None = None, **options: Any) -> None:
     """Open a file in the viewer, or save pictures of it."""
     screenshot = options.pop("screenshot", None)
     check_output(output or screenshot, {"file": file, "data": data})
@@ -30,6 +30,5 @@ def run(file: Path, data: Path | None, shape: list[int] | None, output: Path | N
             gw.view(shown, screenshot=screenshot, off_screen=True if screenshot else None, **options)
         else:
             count = len(gw.plot_sections(shown, output, **options))
-            print(
-                f"Saved {count} section(s) as {output}" + ", numbered" * (count > 1 and output.suffix == ".png") + "."
-            )
+            numbered = ", numbered" if count > 1 and output.suffix == ".png" else ""
+            print(f"Saved {count} section(s) as {output}{numbered}.")

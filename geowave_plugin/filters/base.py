@@ -4,8 +4,9 @@ import contextlib
 import sys
 import warnings
 from collections.abc import Callable, Iterator, Sequence
+from itertools import chain
 from logging.handlers import BufferingHandler
-from typing import Any, ClassVar, TypeAlias
+from typing import ClassVar, TypeAlias
 
 import numpy as np
 from vtkmodules.util.vtkAlgorithm import VTKPythonAlgorithmBase
@@ -22,6 +23,9 @@ from ..grids.building import to_vtk_array
 
 InputInformation: TypeAlias = Sequence[vtkInformationVector]
 """What VTK hands to a request: for each input port, the information of all its connections."""
+
+Connected: TypeAlias = vtkDataObject
+"""What is on an input port: a data object, None if nothing is connected, or a list if the port is repeatable."""
 
 _FAILED = "geowave_failed"
 
@@ -51,7 +55,7 @@ class Algorithm(VTKPythonAlgorithmBase):
             setattr(cls, f"Set{property_name(name)}", _setter(name))
             setattr(cls, f"Get{property_name(name)}", lambda self, name=name: self.values[name])
 
-    def __init__(self, **options: Any) -> None:
+    def __init__(self, **options: object) -> None:
         VTKPythonAlgorithmBase.__init__(self, nInputPorts=len(self.ports), nOutputPorts=len(self.outputs))
         self.values = {name: option.default for name, option in self.declared().items()}
         self.error: str | None = None
@@ -68,7 +72,7 @@ class Algorithm(VTKPythonAlgorithmBase):
         found = {port.name: port for port in cls.ports}
         return {"grid": found["result"], **found} if "result" in found else found
 
-    def set(self, **options: Any) -> None:
+    def set(self, **options: object) -> None:
         """Check options and take them."""
         declared = self.declared()
         unknown = [name for name in options if name not in declared]
@@ -76,7 +80,7 @@ class Algorithm(VTKPythonAlgorithmBase):
             raise InputError(f"{type(self).__name__} has no option {listing(unknown)}. It has {listing(declared, 40)}.")
         self.store(**{name: declared[name].check(value) for name, value in options.items()})
 
-    def store(self, **options: Any) -> None:
+    def store(self, **options: object) -> None:
         """Take options that will be checked when the filter runs."""
         if any(_differ(self.values[name], value) for name, value in options.items()):
             self.values.update(options)
@@ -86,7 +90,7 @@ class Algorithm(VTKPythonAlgorithmBase):
         """One group of the options, checked."""
         return group.among(self.values)
 
-    def execute(self, *inputs: Any) -> list[vtkDataObject]:
+    def execute(self, *inputs: Connected) -> list[vtkDataObject]:
         """A data object for each output, from one for each port, which is None if it is not connected."""
         raise TypeError(f"{type(self).__name__} must implement execute")
 
@@ -152,7 +156,7 @@ class Algorithm(VTKPythonAlgorithmBase):
         self, request: vtkInformation, inputs: InputInformation, outputs: vtkInformationVector
     ) -> int:
         """Ask every input for all of itself. By default each is cropped to the output's extent."""
-        for info in (each for port in inputs or () for each in _connections(port)):
+        for info in chain.from_iterable(map(_connections, inputs or ())):
             info.Set(Pipeline.UPDATE_PIECE_NUMBER(), 0)
             info.Set(Pipeline.UPDATE_NUMBER_OF_PIECES(), 1)
             if info.Has(Pipeline.WHOLE_EXTENT()):
@@ -160,14 +164,15 @@ class Algorithm(VTKPythonAlgorithmBase):
         return 1
 
     def RequestData(self, request: vtkInformation, inputs: InputInformation, outputs: vtkInformationVector) -> int:
-        found = [[vtkDataObject.GetData(each) for each in _connections(port)] for port in inputs or ()]
-        given: list[Any] = [
-            sets if port.repeatable else next(iter(sets), None) for port, sets in zip(self.ports, found, strict=True)
-        ]
-        targets = [vtkDataObject.GetData(outputs, port) for port in range(len(self.outputs))]
+        found = [_connected(port) for port in inputs or ()]
+        given: list[Connected] = []
+        for port, datasets in zip(self.ports, found, strict=True):
+            given.append(datasets if port.repeatable else next(iter(datasets), None))
+        targets = [vtkDataObject.GetData(outputs, index) for index in range(len(self.outputs))]
         for target in targets:
             target.Initialize()
-        self.error = next(filter(None, (_failure_of(each) for sets in found for each in sets)), None)
+        failures_upstream = map(_failure_of, chain.from_iterable(found))
+        self.error = next(filter(None, failures_upstream), None)
         try:
             with self.reporting():
                 if self.error is None:
@@ -177,8 +182,8 @@ class Algorithm(VTKPythonAlgorithmBase):
         except _AbortedError:
             self.error = "The run was aborted."
             given = []  # an empty grid does not cover its extent, so VTK runs the filter again when it is next asked
-            for port in range(len(targets)):  # a table has no extent
-                outputs.GetInformationObject(port).Set(Pipeline.DATA_NOT_GENERATED(), 1)
+            for index in range(len(targets)):  # a table has no extent
+                outputs.GetInformationObject(index).Set(Pipeline.DATA_NOT_GENERATED(), 1)
         finally:
             self.SetAbortExecute(False)
         for target in targets if self.error is not None else ():
@@ -192,19 +197,23 @@ def _connections(port: vtkInformationVector) -> list[vtkInformation]:
     return [port.GetInformationObject(each) for each in range(port.GetNumberOfInformationObjects())]
 
 
-def _differ(first: Any, second: Any) -> bool:
+def _connected(port: vtkInformationVector) -> list[vtkDataObject]:
+    return [vtkDataObject.GetData(info) for info in _connections(port)]
+
+
+def _differ(first: object, second: object) -> bool:
     """Options may hold arrays, which `!=` cannot compare."""
     return first is not second and fingerprint(first) != fingerprint(second)
 
 
-def _failure_of(dataset: Any) -> str | None:
+def _failure_of(dataset: vtkDataObject | None) -> str | None:
     """Why one of our filters upstream failed. That has been shown already."""
     mark = None if dataset is None else dataset.GetFieldData().GetAbstractArray(_FAILED)
     return None if mark is None else mark.GetValue(0)
 
 
 def _setter(name: str) -> Callable[..., None]:
-    def set_option(self: Algorithm, *values: Any) -> None:
+    def set_option(self: Algorithm, *values: object) -> None:
         self.set(**{name: values[0] if len(values) == 1 else values})
 
     return set_option

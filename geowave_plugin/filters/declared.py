@@ -14,7 +14,7 @@ from ..grids.building import to_dataset, with_arrays
 from ..grids.samples import data_arrays
 from ..reports.report import require_report_path
 from ..runs.options import JointRunOptions
-from .base import Algorithm
+from .base import Algorithm, Connected
 from .outputs import as_table, with_ensemble
 
 _OUTPUT_TYPES = {Gives.SAMPLES: "vtkPolyData", Gives.GRID: "vtkImageData", Gives.REPORT: "vtkTable"}
@@ -76,7 +76,7 @@ class CapabilityFilter(Algorithm):
         self._own_seed = fresh_seed()
         self.drawn_seed: int | None = None
 
-    def execute(self, *inputs: Any) -> list[vtkDataObject]:
+    def execute(self, *inputs: Connected) -> list[vtkDataObject]:
         report_path = self.options(ReportFile).report
         if report_path is not None:
             require_report_path(report_path)
@@ -85,7 +85,7 @@ class CapabilityFilter(Algorithm):
             made.save(report_path)
         return [self.output(made, inputs[0])]
 
-    def arguments(self, *inputs: Any) -> dict[str, Any]:
+    def arguments(self, *inputs: Connected) -> dict[str, Any]:
         """Return the step's inputs and options by name."""
         arguments = self.values | {"mask": self.options(MaskOptions).mask}
         for port, connected in zip(self.ports, inputs, strict=True):

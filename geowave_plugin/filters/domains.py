@@ -10,7 +10,7 @@ from ..core.option_types import Text
 from ..core.options import Options, option
 from ..domains import capabilities
 from ..domains.steps.flagging import by_name
-from .base import InputInformation
+from .base import Connected, InputInformation
 from .declared import CapabilityFilter
 from .outputs import announce
 
@@ -48,7 +48,7 @@ class FlagFilter(CapabilityFilter):
     capability = capabilities.FLAG
     own_groups = (SolidNames,)
 
-    def arguments(self, *inputs: Any) -> dict[str, Any]:
+    def arguments(self, *inputs: Connected) -> dict[str, Any]:
         _, solids = inputs
         rocks = self.options(SolidNames).rocks
         if rocks is None:

@@ -1,8 +1,9 @@
 """The VTK readers and writers of files."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import ClassVar
 
 from vtkmodules.vtkCommonCore import vtkInformation, vtkInformationVector
 from vtkmodules.vtkCommonDataModel import vtkDataObject
@@ -21,7 +22,7 @@ from ..grids.arrays import require_dataset
 from ..grids.building import to_dataset, with_arrays
 from ..grids.stores import loaded
 from ..tables.options import DrillholeOptions, InspectOptions, ReadOptions, WriteOptions
-from .base import Algorithm, InputInformation
+from .base import Algorithm, Connected, InputInformation
 from .outputs import as_table
 from .sources import Source
 
@@ -100,8 +101,8 @@ class InspectSource(Algorithm):
     groups = (InspectedFile, InspectOptions)
     outputs: ClassVar[dict[str, str | None]] = {"Output": "vtkTable"}
 
-    def execute(self, *inputs: Any) -> list[vtkDataObject]:
-        def read(path: str, hints: ReadOptions) -> tuple[Any, Any]:
+    def execute(self, *inputs: Connected) -> list[vtkDataObject]:
+        def read(path: str, hints: ReadOptions) -> tuple[vtkDataObject, Mapping[str, str]]:
             content = read_file(path, hints)
             return to_dataset(content), content.content.roles
 
@@ -125,7 +126,7 @@ class Writer(Algorithm):
             raise InputError(f"Cannot write {ending!r}. Use {listing(FORMATS)}.")
         return FORMATS[ending]
 
-    def execute(self, *inputs: Any) -> list[vtkDataObject]:
+    def execute(self, *inputs: Connected) -> list[vtkDataObject]:
         path = self.options(FileOptions).path
         require_dataset(inputs[0], "What is written")
         write_file(

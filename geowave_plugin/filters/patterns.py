@@ -18,6 +18,7 @@ from ..patterns.learning import learn
 from ..patterns.library import PatternLibrary
 from ..patterns.plan import Plan
 from ..patterns.steps.libraries import image_of_library, library_or_image, library_record
+from .base import Connected
 from .declared import CapabilityFilter
 from .sources import Source
 
@@ -64,7 +65,7 @@ class LearnPatternsFilter(CapabilityFilter):
     capability = capabilities.LEARN_PATTERNS
     own_groups = (NewLibrary,)
 
-    def execute(self, *inputs: Any) -> list[vtkDataObject]:
+    def execute(self, *inputs: Connected) -> list[vtkDataObject]:
         """Save the library, and pass its image on with a record that names the file."""
         path = self.options(NewLibrary).library
         if path is None:

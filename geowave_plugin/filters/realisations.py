@@ -1,7 +1,5 @@
 """Realisations as time steps."""
 
-from typing import Any
-
 from vtkmodules.vtkCommonCore import vtkInformation, vtkInformationVector
 from vtkmodules.vtkCommonDataModel import vtkDataObject
 from vtkmodules.vtkCommonExecutionModel import vtkStreamingDemandDrivenPipeline as Pipeline
@@ -12,7 +10,7 @@ from ..core.content import Arrays
 from ..core.errors import InputError
 from ..core.realisations import EnsembleOptions
 from ..grids.ensembles import read_ensemble
-from .base import Algorithm, InputInformation
+from .base import Algorithm, Connected, InputInformation
 from .outputs import with_ensemble
 
 
@@ -38,7 +36,7 @@ class RealisationsFilter(Algorithm):
         info.Set(Pipeline.TIME_RANGE(), [0.0, count - 1.0], 2)
         return 1
 
-    def execute(self, *inputs: Any) -> list[vtkDataObject]:
+    def execute(self, *inputs: Connected) -> list[vtkDataObject]:
         ensemble = read_ensemble(inputs[0], self.options(EnsembleOptions).name)
         info = self.GetOutputInformation(0)
         time = info.Get(Pipeline.UPDATE_TIME_STEP()) if info.Has(Pipeline.UPDATE_TIME_STEP()) else 0

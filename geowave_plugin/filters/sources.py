@@ -1,6 +1,6 @@
 """An empty grid, and the example data, as sources."""
 
-from typing import Any, ClassVar
+from typing import ClassVar
 
 from vtkmodules.vtkCommonCore import vtkInformation, vtkInformationVector
 from vtkmodules.vtkCommonDataModel import vtkDataObject
@@ -9,7 +9,7 @@ from ..core.content import GridOptions, PointSet, RegularGrid
 from ..grids.building import to_dataset
 from ..synthetic import breccia, channels
 from ..synthetic.options import AnalogueOptions, ChannelOptions, ReservoirOptions
-from .base import Algorithm, InputInformation
+from .base import Algorithm, Connected, InputInformation
 from .outputs import announce
 
 
@@ -48,7 +48,7 @@ class Source(Algorithm):
                 announce(grid, outputs.GetInformationObject(port))
         return 1
 
-    def execute(self, *inputs: Any) -> list[vtkDataObject]:
+    def execute(self, *inputs: Connected) -> list[vtkDataObject]:
         datasets = [to_dataset(content) for content in self.content()]
         self.error = self._failure
         return datasets or [self.GetOutputDataObject(port).NewInstance() for port in range(len(self.outputs))]

@@ -1,7 +1,7 @@
 """The VTK source that opens a store."""
 
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import ClassVar
 
 from vtkmodules.vtkCommonCore import vtkInformation, vtkInformationVector
 from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkDataObjectTypes
@@ -15,7 +15,7 @@ from ..formats.store.reading import Store
 from ..grids.arrays import active_in
 from ..grids.building import to_vtk_array, to_vtk_points
 from ..grids.stores import grid_type, open_grid
-from .base import Algorithm, InputInformation
+from .base import Algorithm, Connected, InputInformation
 from .outputs import with_ensemble
 
 
@@ -51,7 +51,7 @@ class StoreSource(Algorithm):
             info.Set(getattr(vtkDataObject, key.upper())(), facts[key], len(facts[key]))
         return 1
 
-    def execute(self, *inputs: Any) -> list[vtkDataObject]:
+    def execute(self, *inputs: Connected) -> list[vtkDataObject]:
         grid = open_grid(self._open(), vtkDataObjectTypes.NewDataObject, to_vtk_array, to_vtk_points)
         return [with_ensemble(grid, Arrays(active=active_in(grid.GetCellData())))]
 

@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from vtkmodules.vtkCommonDataModel import vtkDataObject
+
 from ..core import records
 from ..core.categories import Categories, colours_of
 from ..grids.arrays import names_in, read_records
@@ -13,7 +15,7 @@ _MOST_ARRAYS = 100
 _MARK = "GeoWaveCategories"
 
 
-def colour_categories(dataset: Any) -> None:
+def colour_categories(dataset: vtkDataObject) -> None:
     """Set up the colour map of each array that a record calls categorical. A remote server has none to set."""
     from paraview.modules.vtkRemotingViews import vtkSMTransferFunctionManager
 
@@ -23,7 +25,11 @@ def colour_categories(dataset: Any) -> None:
     watch(session)
     known = read_records(dataset)
     arrays = names_in(dataset.GetCellData()) + names_in(dataset.GetPointData())
-    described = [(name, record) for name in arrays if (record := records.record_of(name, known))]
+    described = []
+    for name in arrays:
+        record = records.record_of(name, known)
+        if record:
+            described.append((name, record))
     described.sort(key=lambda pair: records.LEGEND + pair[0] not in known)
     for name, record in described[:_MOST_ARRAYS]:
         categories = records.categories_in(record)
@@ -43,8 +49,9 @@ def _apply(table: Any, categories: Categories | None) -> None:
     words = []
     channels = []
     if categories is not None:
-        words = [word for pair in zip(map(str, categories.codes), categories.labels, strict=True) for word in pair]
-        channels = [byte / 255 for colour in colours_of(categories.codes) for byte in bytes.fromhex(colour[1:])]
+        for code, label, colour in zip(categories.codes, categories.labels, colours_of(categories.codes), strict=True):
+            words += [str(code), label]
+            channels += [byte / 255 for byte in bytes.fromhex(colour[1:])]
     for name, values in (("Annotations", words), ("IndexedColors", channels), ("IndexedLookup", [int(bool(words))])):
         setting = table.GetProperty(name)
         setting.SetNumberOfElements(len(values))

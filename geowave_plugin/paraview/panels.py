@@ -143,7 +143,9 @@ def _text_field(option: Option, ports: Mapping[str, Input]) -> PanelField:
 def property_xml(option: Option, field: PanelField) -> Element:
     """Return a property's XML. Its setter is `Put<Name>`, or for a list `Clear<Name>` and then `Add<Name>`."""
     name = property_name(option.name)
-    visibility = "never" if option.name == "file_name" else "advanced" if option.advanced else "default"
+    visibility = "advanced" if option.advanced else "default"
+    if option.name == "file_name":
+        visibility = "never"
     defaults = " ".join(map(str, field.default))
     if field.type == "List":
         node = element(

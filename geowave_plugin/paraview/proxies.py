@@ -6,6 +6,8 @@ from collections.abc import Callable
 from typing import Any
 from xml.etree.ElementTree import Element, SubElement, tostring
 
+from vtkmodules.vtkCommonDataModel import vtkDataObject
+
 from .. import filters
 from ..core.option_types import ArrayName
 from ..files.writing import FORMATS, GSLIB
@@ -93,9 +95,9 @@ def _registration(name: str, algorithm: type[Algorithm]) -> Callable[[type], Any
 
 def _hints(algorithm: type[Algorithm]) -> list[Element]:
     """Return the hints for the menu and the display. By default ParaView would draw an image as an outline only."""
-    hints = (
-        [] if issubclass(algorithm, filters.Reader | filters.Writer) else [element("ShowInMenu", category="GeoWave")]
-    )
+    hints = []
+    if not issubclass(algorithm, filters.Reader | filters.Writer):
+        hints.append(element("ShowInMenu", category="GeoWave"))
     for port, (label, kind) in enumerate(algorithm.outputs.items()):
         if kind != "vtkTable":
             style = "Outline" if label in ("Grid", "Truth") else "Surface"
@@ -108,7 +110,7 @@ def _hints(algorithm: type[Algorithm]) -> list[Element]:
 def _setters(algorithm: type[Algorithm]) -> dict[str, Callable[..., None]]:
     ports = algorithm.ports_by_name()
 
-    def published(self: Algorithm, output: Any) -> None:
+    def published(self: Algorithm, output: vtkDataObject) -> None:
         algorithm.published(self, output)
         colour_categories(output)
         if isinstance(self, CapabilityFilter):

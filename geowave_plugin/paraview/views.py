@@ -20,8 +20,10 @@ def show_drawn_seed(algorithm: CapabilityFilter) -> None:
     """Put a seed that was drawn at random into the filter's panel, so that a saved state repeats the run."""
     session = active_session()
     for proxy in _registered(session, "sources") if session else ():
-        if proxy.GetClientSideObject() is algorithm and (seed := algorithm.keep_drawn_seed()) is not None:
-            proxy.GetProperty("Seed").SetElement(0, seed)
+        if proxy.GetClientSideObject() is algorithm:
+            seed = algorithm.keep_drawn_seed()
+            if seed is not None:
+                proxy.GetProperty("Seed").SetElement(0, seed)
 
 
 def watch(session: Any) -> None:
@@ -81,13 +83,12 @@ def _hide_inputs(session: Any, source: Any) -> None:
     """Hide a new filter's inputs, except a simulator's holes. ParaView itself would hide all of them or none."""
     from paraview.modules.vtkRemotingCore import vtkProcessModule
 
-    if not source.GetProperty("HardData") or not Path(
-        vtkProcessModule.GetProcessModule().GetProgramPath()
-    ).name.startswith("paraview"):
+    program = Path(vtkProcessModule.GetProcessModule().GetProgramPath()).name
+    if not source.GetProperty("HardData") or not program.startswith("paraview"):
         return
-    hidden = ["Input", "TrainingImage", "ZoneImages", "AlternativeImages"] + ["HardData"] * (
-        source.GetXMLName() == "GeoWaveSection"
-    )
+    hidden = ["Input", "TrainingImage", "ZoneImages", "AlternativeImages"]
+    if source.GetXMLName() == "GeoWaveSection":
+        hidden.append("HardData")
     inputs = {connection for name in hidden for connection in _connections(source.GetProperty(name))}
     for view in _registered(session, "representations"):
         if view.IsA("vtkSMPVRepresentationProxy") and inputs.intersection(_connections(view.GetProperty("Input"))):

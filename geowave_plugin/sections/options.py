@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..core.errors import InputError
-from ..core.option_types import Kind, Numbers, Real, as_numbers, numbers_in
+from ..core.option_types import ArrayName, Kind, Numbers, Real, as_numbers, numbers_in
 from ..core.options import Options, option
 
 
@@ -68,3 +68,11 @@ class SheetOptions(PlaneOptions):
     scale: float | None = option(
         None, Real(positive=True), "5000 is 1:5,000, for metres. By default it is the largest round one that fits A3."
     )
+
+
+@dataclass(frozen=True)
+class SectionArrays(Options):
+    """The arrays that colour the blocks and the holes."""
+
+    scalars: str | None = option(None, ArrayName("grid"), "The grid's array. By default the active one.")
+    data_scalars: str | None = option(None, ArrayName("data"), "The holes' array. By default the simulated one.")

@@ -27,7 +27,7 @@ from ..grids.types import Dataset, FilePath, HardDataLike
 from ..sections.holes import HoleSegments
 from ..sections.labels import round_below
 from ..sections.palette import Colouring, Palette
-from ..sections.steps import hole_segments
+from ..sections.steps.segments import hole_segments
 from ..tables.roles import is_identifier
 from .arrays import ColouredArray, VariableArrays
 

@@ -48,8 +48,15 @@ def sgsim(parameters: ParameterFile) -> list[Path]:
     (seed,) = parameters.integers("seed")
     search = _search(parameters, grid)
     model = _model(parameters)
-    outputs = [output, *[table_file] * transforms, *[debug_file] * (level != "none")]
-    check_outputs(outputs, [parameters.path, source, *[reference] * (transforms and has_reference)])
+    inputs = [parameters.path, source]
+    outputs = [output]
+    if transforms and has_reference:
+        inputs.append(reference)
+    if transforms:
+        outputs.append(table_file)
+    if level != "none":
+        outputs.append(debug_file)
+    check_outputs(outputs, inputs)
 
     data = None
     table = None
@@ -61,9 +68,8 @@ def sgsim(parameters: ParameterFile) -> list[Path]:
         sample = _weighted(source, rows, columns[3:5], trimming)
         data = samples(source, rows, columns[:3], sample[0], grid)
     if transforms:
-        sample = (
-            _weighted(reference, read_table(reference)[1], reference_columns, trimming) if has_reference else sample
-        )
+        if has_reference:
+            sample = _weighted(reference, read_table(reference)[1], reference_columns, trimming)
         if sample is None:
             raise InputError("The transform needs data or a reference distribution.")
         table = NormalScore(*sample, **_enclosing(tails, sample[0]))
@@ -94,7 +100,8 @@ def backtr(parameters: ParameterFile) -> list[Path]:
     pairs = _read_pairs(table_file).T
     table = NormalScore.from_table(*pairs, **_enclosing(tails, pairs[0]))
     header, rows = read_table(source)
-    values = _within(tails, table.back_transform(_weighted(source, rows, [number, 0], trimming)[0]))
+    scores, _ = _weighted(source, rows, [number, 0], trimming)
+    values = _within(tails, table.back_transform(scores))
     columns = dict(zip(distinct_names([*header.names, "Back Transform"]), [*rows.T, values], strict=True))
     grid = GridOptions(**header.grid).grid() if "shape" in header.grid else None
     with atomic(output) as draft:
@@ -177,7 +184,8 @@ def _model(parameters: ParameterFile) -> Variogram:
         code, sill, *angles = parameters.numbers("it cc ang1 ang2 ang3")
         kind = parameters.choice("The structure type", code, dict(enumerate(BOUNDED, 1)))
         ranges = parameters.numbers("a_hmax a_hmin a_vert")
-        structures += [BOUNDED[kind](sill, _upright(ranges), angles)] if sill else []
+        if sill:
+            structures.append(BOUNDED[kind](sill, _upright(ranges), angles))
     return Variogram(*structures, nugget=nugget)
 
 
@@ -186,17 +194,19 @@ def _weighted(path: Path, rows: Rows, columns: list[int], trimming: list[float])
     values = column(path, rows, columns[0])
     weight = columns[1]
     kept = (values >= trimming[0]) & (values < trimming[1])
-    return np.where(kept, values, np.nan), np.where(kept, column(path, rows, weight), 0) if weight else None
+    weights = np.where(kept, column(path, rows, weight), 0) if weight else None
+    return np.where(kept, values, np.nan), weights
 
 
 def _read_pairs(path: Path) -> Rows:
     """A transformation table: a value and its score on each line."""
     with opening(path) as file:
-        pairs = []
         lines = TextFile(file).lines()
+    pairs = []
     for number, line in enumerate(lines, 1):
         row = [parse_number(word) for word in line.replace(",", " ").split()]
         if row and (len(row) != 2 or None in row):
             raise InputError(f"{path}, line {number}: expected a value and its normal score.")
-        pairs += [row] if row else []
+        if row:
+            pairs.append(row)
     return np.array(pairs, np.float64)

@@ -6,7 +6,7 @@ from typing import Any
 from ...api.datasets import to_image
 from ...core.errors import InputError
 from ...formats.gslib.parameters import ParameterFile
-from ...gaussian.api import wavelet as wavelets
+from ...gaussian.api import wavelet as simulators
 from ...gaussian.notation import BOUNDED
 from ...gaussian.variogram import Variogram
 from .shared import check_outputs, column, read_grid, read_table, samples, write_stacked
@@ -18,7 +18,7 @@ def wsim(parameters: ParameterFile, variant: str = "refined") -> list[Path]:
     (scale,) = parameters.integers("scale")
     output, options = _run(parameters)
     check_outputs([output], [parameters.path])
-    write_stacked(output, grid, wavelets.pwsim(to_image(grid), scale=scale, variant=variant, **options))
+    write_stacked(output, grid, simulators.pwsim(to_image(grid), scale=scale, variant=variant, **options))
     return [output]
 
 
@@ -34,7 +34,7 @@ def dwsim(parameters: ParameterFile, variant: str = "refined") -> list[Path]:
         raise InputError(f"numdata is {count}, and {source} has {len(rows):,} rows.")
     data = samples(source, rows[:count], (x, y), column(source, rows[:count], variable), grid)
     write_stacked(
-        output, grid, wavelets.dwsim(to_image(grid), data=data, normal_score=False, variant=variant, **options)
+        output, grid, simulators.dwsim(to_image(grid), data=data, normal_score=False, variant=variant, **options)
     )
     return [output]
 
@@ -50,6 +50,7 @@ def _run(parameters: ParameterFile) -> tuple[Path, dict[str, Any]]:
     for _ in range(parameters.whole("nst", nested)):
         code, sill, azimuth, minor, major = parameters.numbers("it cc ang a_hmin a_hmax")
         kind = parameters.choice("The structure type", code, dict(enumerate(BOUNDED, 1)))
-        structures += [BOUNDED[kind](sill, (major, minor), azimuth)] if sill else []
+        if sill:
+            structures.append(BOUNDED[kind](sill, (major, minor), azimuth))
     model = Variogram(*structures, nugget=nugget)
     return output, {"variogram": model, "wavelet": wavelet, "n_realisations": count, "seed": seed}

@@ -5,14 +5,14 @@ import itertools
 import numpy as np
 from numpy.typing import NDArray
 
-from ..core.geometry import Geometry, Points
-from ..core.hard_data import Samples
-from ..core.variable import Variable
-from ..grids.arrays import ArrayKey, attributes, is_a, names_in, read_variable
-from ..grids.samples import as_table, cell_corners, data_arrays, from_cells
-from ..grids.types import Dataset, HardDataLike
-from ..tables.roles import names_holes
-from .holes import HoleSegments
+from ...core.geometry import Geometry, Points
+from ...core.hard_data import Samples
+from ...core.variable import Variable
+from ...grids.arrays import ArrayKey, attributes, is_a, names_in, read_variable
+from ...grids.samples import as_table, cell_corners, data_arrays, from_cells
+from ...grids.types import Dataset, HardDataLike
+from ...tables.roles import names_holes
+from ..holes import HoleSegments
 
 
 def hole_segments(data: HardDataLike, samples: Samples, geometry: Geometry) -> HoleSegments:

@@ -3,9 +3,9 @@
 import re
 from pathlib import Path
 
-from ..core.errors import InputError
-from ..formats.gslib.parameters import ParameterFile
-from .programs import gslib, thesis
+from ...core.errors import InputError
+from ...formats.gslib.parameters import ParameterFile
+from . import gslib, thesis
 
 _PROGRAMS = {"wsim": thesis.wsim, "dwsim": thesis.dwsim, "sgsim": gslib.sgsim, "backtr": gslib.backtr}
 

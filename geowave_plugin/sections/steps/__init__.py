@@ -1,0 +1,1 @@
+"""Sections through VTK datasets, and the holes that are drawn on them."""
