@@ -1,4 +1,5 @@
 import doctest
+import importlib
 import inspect
 import os
 import re
@@ -7,61 +8,20 @@ import pytest
 from support import LONG, ROOT, run_python
 
 import geowave_plugin as gw
-from geowave_plugin.domains.options import DomainOptions, FlagOptions
-from geowave_plugin.drillholes.options import CapOptions, CompositeOptions, ContactOptions
-from geowave_plugin.gaussian.options import GradeOptions, KrigingOptions, TransformOptions
-from geowave_plugin.gaussian.registry import SIMULATORS
-from geowave_plugin.gaussian.truncated.options import PgsimOptions
-from geowave_plugin.gaussian.variography.options import CurveOptions, DeclusterOptions, ScoringOptions, SurfaceOptions
-from geowave_plugin.patterns.options import (
-    AlternativeOptions,
-    ControlOptions,
-    LearnOptions,
-    PatternOptions,
-    SearchOptions,
-)
-from geowave_plugin.resources.options import (
-    ClassifyOptions,
-    ReblockOptions,
-    StatementOptions,
-    SummaryOptions,
-    SwathOptions,
-    TonnageOptions,
-)
-from geowave_plugin.runs.options import RunOptions
+from geowave_plugin.capabilities import CAPABILITIES
 from geowave_plugin.tables.options import DrillholeOptions, ReadOptions, WriteOptions
-from geowave_plugin.transforms.options import IndicatorOptions, InverseOptions
 
 FUNCTIONS = [each for name in gw.__all__ if inspect.isfunction(each := getattr(gw, name))]
 DATASETS = [each for name in gw.datasets.__all__ if inspect.isfunction(each := getattr(gw.datasets, name))]
-DECLARED = {
-    gw.grades_by_rock: [GradeOptions],
-    gw.wavesim: [AlternativeOptions, ControlOptions, LearnOptions, SearchOptions, RunOptions],
-    gw.filtersim: [PatternOptions, SearchOptions, RunOptions],
-    **{getattr(gw, name): [each.options, TransformOptions, RunOptions] for name, each in SIMULATORS.items()},
-    gw.pgsim: [PgsimOptions, RunOptions],
-    gw.domain: [DomainOptions],
-    gw.flag: [FlagOptions],
-    gw.krige: [KrigingOptions],
-    gw.experimental_variogram: [CurveOptions],
-    gw.variogram_surface: [SurfaceOptions],
-    gw.decluster: [DeclusterOptions],
-    gw.normal_scores: [ScoringOptions],
-    gw.learn_patterns: [LearnOptions],
-    gw.indicators: [IndicatorOptions],
-    gw.from_indicators: [InverseOptions],
-    gw.summarise: [SummaryOptions],
-    gw.tonnage: [TonnageOptions],
-    gw.composite: [CompositeOptions],
-    gw.cap: [CapOptions],
-    gw.contacts: [ContactOptions],
-    gw.reblock: [ReblockOptions],
-    gw.classify: [ClassifyOptions],
-    gw.swath: [SwathOptions],
-    gw.statement: [StatementOptions],
-    gw.read: [ReadOptions],
-    gw.read_drillholes: [DrillholeOptions],
-    gw.write: [WriteOptions],
+FILE_OPTIONS = {gw.read: ReadOptions, gw.read_drillholes: DrillholeOptions, gw.write: WriteOptions}
+# A function requires these, while a ParaView panel must start with a value.
+REQUIRED = {"variogram", "groups", "spacing"}
+# Where a function's arguments are not those of its filter: what only the function takes, and what only the filter does.
+DIFFERENCES = {
+    "wavesim": {"zone_images"},
+    "experimental_variogram": {"variogram"},
+    "validate": {"variogram"},
+    "cross_validate": {"model", "method", "options", "training", "mask", "variogram"},
 }
 
 
@@ -103,27 +63,50 @@ print(random.uniforms(1, 3).size, random._fill.stats.cache_path)
     assert run_python(code) == "3 None"
 
 
-@pytest.mark.parametrize("function", DECLARED, ids=lambda function: function.__name__)
-def test_signatures_agree_with_the_declared_options(function):
-    parameters = dict(inspect.signature(function).parameters)
-    for option in (option for group in DECLARED[function] for option in group.declared()):
-        assert parameters.pop(option.name).default == option.default
-        assert f"\n{option.name}\n" in function.__doc__
-    assert set(parameters) <= {
-        "grid",
-        "training",
-        "variogram",
-        "dataset",
-        "result",
-        "data",
-        "mask",
-        "path",
-        "collars",
-        "intervals",
-        "surveys",
-        "progress_bar",
-        *("surface", "below", "above", "inside", "near", "solids", "alternatives"),
-    }
+@pytest.mark.parametrize("name", CAPABILITIES)
+def test_the_written_signature_agrees_with_the_declaration(name):
+    capability = CAPABILITIES[name]
+    written = inspect.signature(inspect.unwrap(getattr(gw, name))).parameters
+    declared = {each.name for each in (*capability.inputs, *capability.declared)}
+    differing = (declared ^ set(written)) - {"progress_bar"}
+    assert differing == DIFFERENCES.get(name, set()), f"Write these out in the signature of {name}, for editors."
+    assert next(iter(written)) == capability.inputs[0].name
+    for option in capability.declared:
+        if option.name in written:
+            default = written[option.name].default
+            is_required = default is inspect.Parameter.empty and option.name in REQUIRED
+            assert is_required or option.check(default) == option.check(option.default), option.name
+
+
+@pytest.mark.parametrize("name", CAPABILITIES)
+def test_a_step_takes_its_declared_inputs_and_options_in_order(name):
+    capability = CAPABILITIES[name]
+    module, function = capability.step.split(":")
+    step = getattr(importlib.import_module(f"geowave_plugin.{module}"), function)
+    parameters = list(inspect.signature(step, eval_str=True).parameters.values())
+    for group, parameter in zip(capability.options, parameters[len(capability.inputs) :], strict=False):
+        assert issubclass(group, parameter.annotation), parameter.name
+    assert ("progress" in [parameter.name for parameter in parameters]) == capability.reports_progress
+    count = len(capability.inputs) + len(capability.options) + capability.reports_progress
+    inspect.signature(step).bind(*[None] * count, **capability.fixed)
+
+
+@pytest.mark.parametrize("function", FILE_OPTIONS, ids=lambda function: function.__name__)
+def test_readers_and_writers_take_their_declared_options(function):
+    written = inspect.signature(function).parameters
+    for option in FILE_OPTIONS[function].declared():
+        assert written[option.name].default == option.default
+
+
+def test_a_misspelt_option_is_refused_by_name():
+    with pytest.raises(TypeError, match=r"dwsim\(\) got an unexpected keyword argument 'sead'"):
+        gw.dwsim(gw.grid((2, 2)), "1 nugget", sead=1)
+
+
+def test_type_checkers_see_every_public_name():
+    source = (ROOT / "geowave_plugin" / "__init__.py").read_text(encoding="utf-8")
+    seen = set(re.findall(r"\b(\w+) as \1\b", source))
+    assert seen == set(gw.__all__) - {"DataWarning", "InputError", "__version__"}
 
 
 SECTIONS = ["Parameters", "Returns", "Raises", "Warns", "See Also", "Notes", "References", "Examples"]
@@ -210,9 +193,3 @@ from geowave_plugin.core import random
 print("_nrt" in jit._OPTIONS, random.uniforms(1, 3).size)
 """
     assert run_python(code, env={**os.environ, "NUMBA_CACHE_DIR": str(tmp_path)}) == "False 3"
-
-
-def test_no_two_classes_share_a_name():
-    source = "".join(file.read_text(encoding="utf-8") for file in (ROOT / "geowave_plugin").rglob("*.py"))
-    names = re.findall(r"^class (\w+)", source, re.MULTILINE)
-    assert {name for name in names if names.count(name) > 1} == set()

@@ -13,7 +13,7 @@ import pyvista as pv
 from support import GEOWAVE, LONG, run_python
 
 import geowave_plugin as gw
-from geowave_plugin.cli.arguments import groups_of
+from geowave_plugin.capabilities import CAPABILITIES
 from geowave_plugin.cli.commands import COMMANDS, parse
 from geowave_plugin.cli.flags import flag_of
 from geowave_plugin.cli.main import main
@@ -155,7 +155,7 @@ def test_info_convert_summarise_and_validate(shell, tmp_path):
     ],
 )
 def test_bad_requests_are_refused_before_the_work(shell, monkeypatch, tmp_path, line, message):
-    monkeypatch.setattr("geowave_plugin.patterns.api.simulate", lambda *_: pytest.fail("it simulated"))
+    monkeypatch.setattr("geowave_plugin.core.capability.Capability.run", lambda *_: pytest.fail("it simulated"))
     assert message in shell(f"wavesim image.vti {line}", 2)
     assert sorted(path.name for path in tmp_path.iterdir()) == ["image.vti", "wells.csv"]
 
@@ -189,17 +189,22 @@ def test_a_terminal_shows_a_bar_and_a_stopped_run_leaves_the_old_file(shell, tmp
     assert (run.returncode, (tmp_path / "a.vti").read_text(), len(list(tmp_path.iterdir()))) == (130, "old", 3)
 
 
-@pytest.mark.parametrize("name", [name for name, command in COMMANDS.items() if command.module != "launch"])
+@pytest.mark.parametrize("name", [name for name, command in COMMANDS.items() if command.examples])
 def test_help_has_every_option_and_examples_that_parse(name, capsys):
     with pytest.raises(SystemExit, match="0"):
         main([name, "--help"])
     said = capsys.readouterr().out
     command = COMMANDS[name]
-    groups = groups_of(name.replace("-", "_")) if command.module == "simulate" else []
-    assert all(flag_of(option.name) in said for group in groups for option in group.declared())
-    assert [parse([name, *shlex.split(each)])[0] for each in command.examples if each in said] == [
-        command.module
-    ] * len(command.examples)
+    if command.runner == "capability:step":
+        declared = CAPABILITIES[name.replace("-", "_")].declared
+        assert [option.name for option in declared if flag_of(option.name) not in said] == []
+    for example in command.examples:
+        assert example in said
+        assert parse([name, *shlex.split(example)])[0] == command.runner
+
+
+def test_every_capability_has_a_command():
+    assert {name.replace("_", "-") for name in CAPABILITIES} - set(COMMANDS) == {"learn-patterns"}  # which is `learn`
 
 
 def test_help_loads_nothing_heavy():

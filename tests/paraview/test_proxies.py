@@ -1,11 +1,14 @@
 """The panels, checked without ParaView."""
 
 import inspect
+import re
 from xml.etree import ElementTree
 
 import pytest
+from support import ROOT
 
 import geowave_plugin as gw
+from geowave_plugin.capabilities import CAPABILITIES
 from geowave_plugin.filters.base import property_name
 from geowave_plugin.paraview.panels import field_of
 from geowave_plugin.paraview.proxies import algorithms, describe
@@ -29,11 +32,23 @@ def takes_a_grid(function):
 )
 def test_every_simulator_and_summary_has_a_proxy_with_all_its_options(name):
     algorithm = algorithms()["GeoWave" + property_name(name)]
-    offered = {*algorithm.declared(), *(port.role for port in algorithm.ports)}
+    offered = {*algorithm.declared(), *(port.name for port in algorithm.ports)}
     offered -= {"rocks"} if name == "flag" else set()  # a port's solids have no names of their own
+    offered -= {"zone_images"}  # which Python takes in `training`
     offered -= {"other_scalars", "report"}  # a panel's list gives one array, and a filter cannot return a report
     assert offered == set(inspect.signature(getattr(gw, name)).parameters) - ARGUMENTS
     assert name == "grid" or hasattr(gw.grid((1, 1)).geowave, name)
+
+
+def test_every_capability_has_a_filter():
+    declared = [getattr(algorithm, "capability", None) for algorithm in algorithms().values()]
+    assert sorted(capability.name for capability in declared if capability) == sorted(CAPABILITIES)
+
+
+def test_every_filter_has_its_class_for_paraview():
+    source = (ROOT / "geowave_plugin" / "paraview" / "classes.py").read_text(encoding="utf-8")
+    written = dict(re.findall(r"@proxy\nclass (\w+)\(filters\.(\w+)\)", source))
+    assert written == {name: algorithm.__name__ for name, algorithm in algorithms().items()}
 
 
 def test_every_example_has_a_source():
@@ -50,7 +65,7 @@ def test_panels_have_tooltips_and_their_defaults_mean_the_declared_ones(name):
         (shown,) = panel.findall(f"*[@name='{property_name(option.name)}']")
         assert option.help in shown.findtext("Documentation")
         assert (shown.get("panel_visibility") == "advanced") == option.advanced
-        field = field_of(option, algorithm.ports_by_role())
+        field = field_of(option, algorithm.ports_by_name())
         read = option.check(field.read(*field.default))
         assert read == option.default or read == (*option.default, 1)
 
