@@ -1,6 +1,6 @@
 """A compiled parser for large files of plain numbers, which rounds exactly as Python's `float` does.
 
-It is here because NumPy's readers take several times as long on decimal numbers.
+Once numba is loaded, as it is for any simulation, NumPy's readers take several times as long on decimal numbers.
 """
 
 from fractions import Fraction
