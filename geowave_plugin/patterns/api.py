@@ -1,39 +1,41 @@
 """Simulation from a training image."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
 
-import pyvista as pv
-from numpy.typing import ArrayLike, DTypeLike
+from numpy.typing import DTypeLike
 
 from ..api.datasets import SameDataset
 from ..api.performing import performs
 from ..core.files import PathLike
+from ..grids.types import CellValues, HardDataLike, MaskLike, TrainingLike
+from ..runs.option_types import ProportionsLike, SoftLike
+from ..runs.options import ExecutorLike
 from .capabilities import FILTERSIM, LEARN_PATTERNS, WAVESIM
 from .library import PatternLibrary, load_library
+from .steps.training import ImagesLike
 
 
 @performs(WAVESIM)
 def wavesim(
     grid: SameDataset,
-    training: pv.DataSet | ArrayLike | PatternLibrary | Sequence[Any] | Mapping[Any, Any],
+    training: ImagesLike,
     *,
-    data: Any = None,
+    data: HardDataLike | None = None,
     data_scalars: str | None = None,
     n_realisations: int = 1,
     seed: int | None = None,
     name: str | None = None,
-    mask: ArrayLike | str | None = None,
-    alternatives: Sequence[Any] | Mapping[str, Any] | None = None,
+    mask: MaskLike | None = None,
+    alternatives: ImagesLike | None = None,
     image_weights: Sequence[float] | Mapping[str, float] | str | None = None,
-    proportions: Mapping[Any, ArrayLike] | ArrayLike | str | None = None,
-    soft: Mapping[Any, ArrayLike | str] | ArrayLike | str | None = None,
-    auxiliary: str | tuple[ArrayLike | str, ArrayLike | str] | None = None,
+    proportions: ProportionsLike | None = None,
+    soft: SoftLike | None = None,
+    auxiliary: str | Sequence[CellValues] | None = None,
     trust: float = 1.0,
-    rotation: ArrayLike | str | Sequence[ArrayLike | str] | None = None,
-    stretch: ArrayLike | str | None = None,
+    rotation: float | CellValues | Sequence[float | CellValues] | None = None,
+    stretch: float | CellValues | None = None,
     resample: bool | None = None,
-    zones: ArrayLike | str | None = None,
+    zones: CellValues | None = None,
     joint: str | Sequence[str] | None = None,
     scalars: str | None = None,
     categorical: bool | None = None,
@@ -49,7 +51,7 @@ def wavesim(
     dtype: DTypeLike = "float32",
     workers: int | None = None,
     store: PathLike | None = None,
-    executor: Any = None,
+    executor: ExecutorLike | None = None,
     progress_bar: bool | None = None,
 ) -> SameDataset:
     """Simulate rock types or values from the patterns of a training image, honouring the hard data.
@@ -109,14 +111,14 @@ def wavesim(
 @performs(FILTERSIM)
 def filtersim(
     grid: SameDataset,
-    training: pv.DataSet | ArrayLike,
+    training: TrainingLike,
     *,
-    data: Any = None,
+    data: HardDataLike | None = None,
     data_scalars: str | None = None,
     n_realisations: int = 1,
     seed: int | None = None,
     name: str | None = None,
-    mask: ArrayLike | str | None = None,
+    mask: MaskLike | None = None,
     scalars: str | None = None,
     categorical: bool | None = None,
     template: int | Sequence[int] | None = None,
@@ -126,7 +128,7 @@ def filtersim(
     dtype: DTypeLike = "float32",
     workers: int | None = None,
     store: PathLike | None = None,
-    executor: Any = None,
+    executor: ExecutorLike | None = None,
     progress_bar: bool | None = None,
 ) -> SameDataset:
     """Simulate from a training image with patterns that are classified by filter scores.
@@ -168,7 +170,7 @@ def filtersim(
 
 @performs(LEARN_PATTERNS)
 def learn_patterns(
-    training: pv.DataSet | ArrayLike,
+    training: TrainingLike,
     *,
     scalars: str | None = None,
     categorical: bool | None = None,

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from ..core.hard_data import HardData, Target
 from .image import TrainingImage
+from .options import ControlOptions
 from .rotation import ImageLayout
 
 
@@ -36,8 +37,7 @@ class Controls:
     soft: NDArray[np.float32] | None = None  # (cells, categories), with rows of NaN where nothing is known
     auxiliary: Auxiliary | None = None
     joint: tuple[Joint, ...] = ()
-    trust: float = 1.0
-    as_image: bool = False  # every realisation is held to the image's proportions, whatever the data say
+    options: ControlOptions = ControlOptions()  # as the user gave them. Read one here if no field above resolves it.
 
     @cached_property
     def forbids(self) -> bool:
@@ -54,13 +54,13 @@ class Controls:
 
         If the user stated the global proportions, only local ones are drawn, and only if there are hard data.
         """
-        return not self.as_image and (not self.stated or target.hard.cells.size > 0)
+        return not self.options.as_image and (not self.stated or target.hard.cells.size > 0)
 
     def digest_values(self) -> tuple[object, ...]:
         """Return the values that identify it in a store. See `core.digest`."""
         auxiliary = self.auxiliary and (self.auxiliary.image, self.auxiliary.wanted, self.auxiliary.known)
         joint = [(variable.image, variable.target) for variable in self.joint]
-        return "Controls", [self.proportions, self.quantiles, self.soft, auxiliary, joint, self.trust]
+        return "Controls", [self.proportions, self.quantiles, self.soft, auxiliary, joint, self.options.trust]
 
     def laid_out(self, layout: ImageLayout) -> "Controls":
         """Return the controls with their images rotated and stretched like the main training image."""

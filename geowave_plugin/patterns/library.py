@@ -7,7 +7,7 @@ search tables are quick to rebuild and are left out, so that they can change bet
 import json
 import zipfile
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Any
 
 import numpy as np
@@ -23,7 +23,7 @@ from ..core.variable import Variable
 from ..formats.npy import LIBRARY
 from .database import Database
 from .image import TrainingImage
-from .options import LearnOptions, PatternOptions
+from .options import LearnOptions, PatternOptions, changed
 from .plan import Plan
 from .refined.index import Index, build_index
 from .refined.windows import WindowTable, learn_windows
@@ -64,11 +64,12 @@ class PatternLibrary:
         """Raise if an option asks for something other than what was learned."""
         if isinstance(options, LearnOptions) != (self.plan.method == "wavesim"):
             raise InputError(f"The library was learned for {self.plan.method}. Pass the training image itself.")
-        for name, learned in self.options.items():
-            asked = getattr(options, name)
-            if isinstance(asked, tuple):
+        resolved = asdict(self.plan.given) | self.options
+        for name, asked in changed(options).items():
+            learned = resolved[name]
+            if name in ("template", "patch"):
                 asked = along_axes(name, asked, self.plan.image.shape)
-            if asked is not None and asked != learned:
+            if asked != learned:
                 raise InputError(
                     "The library was learned with "
                     + argument(name, learned)

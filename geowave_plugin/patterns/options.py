@@ -1,11 +1,18 @@
-"""The options of wavesim and filtersim: those of learning, those of the search, and the controls."""
+"""The options of wavesim and filtersim: those of learning, those of the search, and the controls.
+
+A new option needs only its field here and the code that reads it. Each group reaches that code whole: `LearnOptions`
+as `Plan.given`, `SearchOptions` as the `options` of a refined `Level` or of the published simulator, and
+`ControlOptions` as `Controls.options`. Where it differs from its default, the option is written in the run's record,
+and a store compares it on resuming. At its default it is left out, so that older stores and libraries still match.
+"""
 
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..core.option_types import (
     ArrayName,
@@ -21,7 +28,34 @@ from ..core.option_types import (
     numbers_in,
 )
 from ..core.options import Options, option
-from ..runs.option_types import FROM_DATA, Probabilities, Proportions, name_or_array, words_in
+from ..runs.option_types import (
+    FROM_DATA,
+    CleanProportions,
+    CleanSoft,
+    NameOrArray,
+    Probabilities,
+    Proportions,
+    name_or_array,
+    words_in,
+)
+
+DRAWN = "drawn"
+FROM_IMAGE = "image"
+CROSS_VALIDATION = "cross-validation"
+
+NumberOrCellValues: TypeAlias = float | NameOrArray
+"""One number for the whole grid, or a cell array or its name."""
+
+
+def changed(options: Options) -> dict[str, Any]:
+    """Return the options of a group that differ from their defaults, by name."""
+    differing = {}
+    for each in options.declared():
+        value = getattr(options, each.name)
+        is_default = value is None if each.default is None else np.array_equal(value, each.check(each.default))
+        if not is_default:
+            differing[each.name] = value
+    return differing
 
 
 @dataclass(frozen=True)
@@ -35,7 +69,8 @@ class Wavelet(Text):
         import pywt  # some versions of which load scipy, and the command line's help must not
 
         name = value.lower() if isinstance(value, str) else None
-        return name if name in pywt.wavelist(kind="discrete") and pywt.Wavelet(name).orthogonal else None
+        is_orthogonal = name in pywt.wavelist(kind="discrete") and pywt.Wavelet(name).orthogonal
+        return name if is_orthogonal else None
 
 
 @dataclass(frozen=True)
@@ -118,7 +153,7 @@ class LearnOptions(PatternOptions):
 
 @dataclass(frozen=True)
 class SearchOptions(Options):
-    """What decides how a library is searched."""
+    """What decides how a library is searched, in both variants of wavesim and in filtersim."""
 
     weights: Mapping[str, float] | None = option(
         None,
@@ -130,21 +165,20 @@ class SearchOptions(Options):
     )
 
 
-DRAWN = "drawn"
-FROM_IMAGE = "image"
-CROSS_VALIDATION = "cross-validation"
-
-
 class ArrayPair(Kind):
+    """The image's array and the grid's array of one variable."""
+
     def wanted(self) -> str:
         return "one name for both, or the image's array and the grid's, or their names"
 
-    def clean(self, value: Any) -> tuple[Any, ...] | None:
+    def clean(self, value: object) -> object:
         pair = (value, value) if isinstance(value, str) else value
-        cleaned = tuple(map(name_or_array, pair)) if isinstance(pair, tuple | list) and len(pair) == 2 else (None,)
+        if not isinstance(pair, tuple | list) or len(pair) != 2:
+            return None
+        cleaned = tuple(map(name_or_array, pair))
         return cleaned if all(each is not None for each in cleaned) else None
 
-    def parse(self, text: str) -> Any:
+    def parse(self, text: str) -> object:
         return words_in(text)
 
 
@@ -157,14 +191,16 @@ class Varying(Kind):
     def wanted(self) -> str:
         return f"{self.number.wanted()}, or a cell array of them or its name"
 
-    def clean(self, value: Any) -> Any:
+    def clean(self, value: object) -> object:
         if hasattr(value, "__len__"):
             return name_or_array(value)
         return self.number.clean(value)
 
-    def parse(self, text: str) -> Any:
+    def parse(self, text: str) -> object:
         numbers = numbers_in(text) or [math.nan]
-        return text if math.isnan(numbers[0]) else numbers[0] if len(numbers) == 1 else numbers
+        if math.isnan(numbers[0]):
+            return text
+        return numbers[0] if len(numbers) == 1 else numbers
 
 
 @dataclass(frozen=True)
@@ -174,46 +210,55 @@ class Angles(Varying):
     def wanted(self) -> str:
         return "an azimuth, or (azimuth, dip, tilt), each a finite number, a cell array of them or its name"
 
-    def clean(self, value: Any) -> Any:
+    def clean(self, value: object) -> object:
         if not isinstance(value, tuple | list) or not 2 <= len(value) <= 3:
             return super().clean(value)
         angles = tuple(Varying.clean(self, angle) for angle in value)
         return angles if all(angle is not None for angle in angles) else None
 
-    def parse(self, text: str) -> Any:
+    def parse(self, text: str) -> object:
         words = words_in(text)
-        return super().parse(text) if isinstance(words, str) else tuple(Varying.parse(self, word) for word in words)
+        if isinstance(words, str):
+            return super().parse(text)
+        return tuple(Varying.parse(self, word) for word in words)
 
 
 @dataclass(frozen=True)
 class CellArray(ArrayName):
+    """A cell array of any type, or its name."""
+
     of: str = "grid"
 
     def wanted(self) -> str:
         return "a cell array or its name"
 
-    def clean(self, value: Any) -> Any:
-        return super().clean(value) if isinstance(value, str) else np.asanyarray(value) if np.ndim(value) else None
+    def clean(self, value: Any) -> Any:  # wider than that of Text
+        if isinstance(value, str):
+            return super().clean(value)
+        return np.asanyarray(value) if np.ndim(value) else None
 
 
 class JointArrays(Kind):
+    """The names of one or more different arrays, always as a tuple."""
+
     def wanted(self) -> str:
         return "the names of one or more arrays"
 
-    def clean(self, value: Any) -> tuple[str, ...] | None:
+    def clean(self, value: object) -> object:
         given = list(value) if isinstance(value, tuple | list) else [value]
-        good = given and all(Text().clean(each) for each in given) and len(set(given)) == len(given)
-        return tuple(given) if good else None
+        if not given or not all(Text().clean(each) for each in given):
+            return None
+        return tuple(given) if len(set(given)) == len(given) else None
 
-    def parse(self, text: str) -> Any:
+    def parse(self, text: str) -> object:
         return words_in(text)
 
 
 @dataclass(frozen=True, eq=False)
 class ControlOptions(Options):
-    """For the refined variant. By default there are none."""
+    """The controls, which only the refined variant takes. By default there are none."""
 
-    proportions: Any = option(
+    proportions: CleanProportions | None = option(
         None,
         Proportions((DRAWN, FROM_IMAGE, FROM_DATA)),
         "By default 'drawn': each realisation has its own, from what the image and the data leave open. Anything else "
@@ -222,7 +267,7 @@ class ControlOptions(Options):
         "or 'image'.",
         heading="Controls",
     )
-    soft: Any = option(
+    soft: CleanSoft | None = option(
         None,
         Probabilities(),
         "The probabilities of rock types in each cell, or NaN where none is known. Types that are left out share the "
@@ -231,7 +276,7 @@ class ControlOptions(Options):
         absent=True,
         heading="Controls",
     )
-    auxiliary: Any = option(
+    auxiliary: tuple[NameOrArray, NameOrArray] | None = option(
         None,
         ArrayPair(),
         "A variable that is known on both the image and the grid, in the same units. Patterns go where it is alike.",
@@ -246,7 +291,7 @@ class ControlOptions(Options):
         advanced=True,
         heading="Controls",
     )
-    rotation: Any = option(
+    rotation: NumberOrCellValues | tuple[NumberOrCellValues, ...] | None = option(
         None,
         Angles(Real()),
         "Degrees by which patterns turn clockwise, about z or in the plane of a 2D image. With a dip and a tilt, the "
@@ -254,7 +299,7 @@ class ControlOptions(Options):
         absent=True,
         heading="Controls",
     )
-    stretch: Any = option(
+    stretch: NumberOrCellValues | None = option(
         None,
         Varying(Real(positive=True)),
         "How many times larger patterns become. A number for each of the image's axes stretches it before it turns.",
@@ -269,7 +314,7 @@ class ControlOptions(Options):
         advanced=True,
         heading="Training Image",
     )
-    zones: Any = option(
+    zones: str | NDArray | None = option(
         None,
         CellArray(),
         "Each cell's zone. There must then be a training image for each zone.",
@@ -287,41 +332,50 @@ class ControlOptions(Options):
     )
 
     @property
-    def stated_proportions(self) -> Any:
-        """None if they are drawn, or are the image's."""
-        return None if isinstance(self.proportions, str) and self.proportions != FROM_DATA else self.proportions
+    def stated_proportions(self) -> CleanProportions | None:
+        """The proportions that the user states, or None if they are drawn or are the image's."""
+        if isinstance(self.proportions, str) and self.proportions != FROM_DATA:
+            return None
+        return self.proportions
 
     @property
     def as_image(self) -> bool:
+        """Whether every realisation is held to the image's proportions, whatever the data say."""
         return isinstance(self.proportions, str) and self.proportions == FROM_IMAGE
 
     @property
-    def given(self) -> list[str]:
-        """The controls that are in use."""
-        values = ((each.name, getattr(self, each.name)) for each in self.declared() if each.default is None)
-        return [name for name, value in values if value is not None and value is not False]
+    def given(self) -> dict[str, Any]:
+        """The controls that are in use, by name."""
+        controls = changed(self)
+        controls.pop("trust", None)  # it only weights other controls
+        if not self.resample:  # False only silences a note
+            controls.pop("resample", None)
+        return controls
 
     @property
     def reshaping(self) -> list[str]:
-        """Those of them that change what is learned."""
+        """The names of those that change what is learned."""
         return [name for name in self.given if name in ("rotation", "stretch", "resample", "zones", "joint")]
 
 
 class ImageWeights(Kind):
+    """A weight for each training image, or the request to find them by cross-validation."""
+
     def wanted(self) -> str:
         return f"a number of at least 0 for each image, in order or by name, not all 0, or {CROSS_VALIDATION!r}"
 
-    def clean(self, value: Any) -> Any:
-        if isinstance(value, Mapping):
-            listed = self.clean(list(value.values()))
-            return listed and dict(zip(map(str, value), listed, strict=True))
+    def clean(self, value: object) -> object:
         if isinstance(value, str):
-            return CROSS_VALIDATION if value.strip().lower().replace("_", "-") == CROSS_VALIDATION else None
-        weights = as_numbers(value)
-        good = weights is not None and weights.ndim == 1 and (weights >= 0).all() and 0 < weights.sum() < math.inf
-        return tuple(weights.tolist()) if good and weights is not None else None
+            word = value.strip().lower().replace("_", "-")
+            return word if word == CROSS_VALIDATION else None
+        weights = as_numbers(list(value.values()) if isinstance(value, Mapping) else value)
+        if weights is None or weights.ndim != 1 or not (weights >= 0).all() or not 0 < weights.sum() < math.inf:
+            return None
+        if isinstance(value, Mapping):
+            return dict(zip(map(str, value), weights.tolist(), strict=True))
+        return tuple(weights.tolist())
 
-    def parse(self, text: str) -> Any:
+    def parse(self, text: str) -> object:
         return numbers_in(text) or text
 
 
@@ -329,7 +383,7 @@ class ImageWeights(Kind):
 class AlternativeOptions(Options):
     """For a run with alternative training images."""
 
-    image_weights: Any = option(
+    image_weights: tuple[float, ...] | Mapping[str, float] | str | None = option(
         None,
         ImageWeights(),
         "With alternative images: the share of realisations that the training image and each alternative get. By "

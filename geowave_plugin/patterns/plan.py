@@ -1,6 +1,6 @@
 """The training image and the resolved options from which a pattern library is learned."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from . import wavelets
 from .database import sample_centres
 from .image import TrainingImage
-from .options import LearnOptions, PatternOptions
+from .options import LearnOptions, PatternOptions, changed
 from .template import Template
 
 _ENTROPY_VALUES = 2**23  # The entropy is averaged over a sample of patterns with this many values: 64 MB as float64.
@@ -36,8 +36,8 @@ class Plan:
 
     @property
     def options(self) -> dict[str, Any]:
-        """The method's options of learning, as they were resolved."""
-        resolved = asdict(self.given) | {
+        """The options of learning that the plan resolves, and any others that differ from their defaults."""
+        resolved = changed(self.given) | {
             "scalars": self.image.name,
             "categorical": self.image.categories is not None,
             "variant": self.variant,
@@ -50,7 +50,7 @@ class Plan:
             "levels": len(self.templates),
         }
         group = LearnOptions if self.method == "wavesim" else PatternOptions
-        return {option.name: resolved[option.name] for option in group.declared()}
+        return {option.name: resolved[option.name] for option in group.declared() if option.name in resolved}
 
     def reduction(self) -> NDArray[np.float64]:
         """Return the matrix that maps a pattern to the features by which it is classified."""

@@ -1,10 +1,11 @@
 """The types of the options that take target proportions and soft probabilities."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from ..core.option_types import Kind, Text, as_numbers, by_rock, numbers_in, pairs_in
 
@@ -12,7 +13,19 @@ FROM_DATA = "data"
 _SAMPLE = 1000  # The size of the sample that stands for a histogram. It resolves probabilities to 0.001.
 
 
-def name_or_array(value: object) -> str | NDArray[np.float64] | None:
+ProportionsLike: TypeAlias = Mapping[Any, ArrayLike] | ArrayLike | str
+"""Shares by rock code or name, a sample of values, a histogram as `numpy.histogram` returns it, or a word."""
+
+SoftLike: TypeAlias = Mapping[Any, ArrayLike | str] | Sequence[ArrayLike | str] | ArrayLike | str
+"""An array of probabilities or its name for each rock type, an array with a column for each, or a summary's name."""
+
+# The forms that such options have once they are cleaned.
+NameOrArray: TypeAlias = str | NDArray[np.float64]
+CleanProportions: TypeAlias = Mapping[str, NDArray[np.float64]] | NDArray[np.float64] | str
+CleanSoft: TypeAlias = Mapping[str, NameOrArray] | tuple[NameOrArray, ...] | NameOrArray
+
+
+def name_or_array(value: object) -> NameOrArray | None:
     """Return a cell array or its name in clean form, or None if the value is neither."""
     return Text().clean(value) if isinstance(value, str) else as_numbers(value)
 

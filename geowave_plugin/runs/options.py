@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from concurrent.futures import Executor
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Protocol, TypeAlias
 
 from ..core.errors import InputError, argument
 from ..core.option_types import ArrayName, ArrayNames, FloatType, FolderPath, Integer, Kind, Text, names_among
@@ -12,13 +12,23 @@ from ..core.records import MOST_REALISATIONS
 from ..core.threads import thread_count
 
 
+class DaskClient(Protocol):
+    """A `distributed.Client`. It is known by this method, so that Dask need not be installed."""
+
+    def register_plugin(self, plugin: Any, /) -> object: ...
+
+
+ExecutorLike: TypeAlias = Executor | DaskClient | str
+"""What draws the realisations. Text is the address of a Dask scheduler."""
+
+
 class ExecutorKind(Kind):
     """The kind of an option that takes an executor, a Dask client or a scheduler's address."""
 
     def wanted(self) -> str:
         return "a concurrent.futures.Executor, a Dask Client, or the address of a Dask scheduler"
 
-    def clean(self, value: Any) -> Any:
+    def clean(self, value: object) -> object:
         is_client = hasattr(value, "register_plugin") and not isinstance(value, type)
         return value if isinstance(value, Executor) or is_client else Text().clean(value)
 
@@ -70,7 +80,7 @@ class RunOptions(Options):
         advanced=True,
         heading="Run",
     )
-    executor: Any = option(
+    executor: ExecutorLike | None = option(
         None,
         ExecutorKind(),
         "What draws the realisations, in place of threads. They do not depend on it.",
@@ -89,7 +99,7 @@ class RunOptions(Options):
 class JointRunOptions(RunOptions):
     """The options of a method that can simulate several variables together."""
 
-    data_scalars: Any = option(
+    data_scalars: Any = option(  # also a tuple of names, which a field of a subclass cannot declare
         None,
         ArrayNames("data"),
         "The hard data's array, by default the only one, else the active one. Several are "
@@ -97,7 +107,7 @@ class JointRunOptions(RunOptions):
         heading="Data",
     )
 
-    def of_each(self, arrays: Collection[str], **changed: Any) -> list[RunOptions]:
+    def of_each(self, arrays: Collection[str], **changed: object) -> list[RunOptions]:
         """Return the options of each variable, given the names of the data's arrays."""
         names = [None] if self.data_scalars is None else names_among(self.data_scalars, arrays)
         if len(names) > 1 and self.name is not None:

@@ -41,6 +41,7 @@ class Level:
     origins: tuple[int, ...]  # of each zone: the given image. Zones of one origin meet their targets together.
     image_steps: tuple[NDArray[np.int64], ...]  # of each zone: to the next cell along each axis of its image
     options: SearchOptions
+    controls: Controls
 
     @classmethod
     def over(cls, target: Target, sources: Sources, rank: int, controls: Controls, options: SearchOptions) -> "Level":
@@ -53,7 +54,7 @@ class Level:
         data = nodes.place(controls.in_image_units(sources.image, target), sources.image)
         stride = max(template.stride)
         between = data.moves.any(axis=1) & (stride > tuning.LAST_RELOCATING_STRIDE)
-        between_weight = 1.0 if controls.as_image else tuning.BETWEEN_NODES
+        between_weight = 1.0 if controls.options.as_image else tuning.BETWEEN_NODES
         by_node = np.empty(0, np.uint8) if sources.zones is None else nodes.sample(sources.zones, target)
         is_3d = min(template.size) > 1
         bodies_in_place = rank == 0 and len(taken) > 2 and not is_3d
@@ -89,6 +90,7 @@ class Level:
             origins=sources.origins,
             image_steps=tuple(axis_steps(library.plan.image.shape) for library in sources.libraries),
             options=options,
+            controls=controls,
         )
 
     def blank(self) -> Canvas:

@@ -60,7 +60,7 @@ def soft_costs(
     # A table, as numpy's logarithm rounds differently from one build to the next.
     reach = _STEPS_AN_OCTAVE * round(math.log2(_LEAST_ODDS))
     steps = np.array([2 ** (step / _STEPS_AN_OCTAVE) for step in range(-reach, reach + 1)])
-    weight = tuning.SOFT_WEIGHT * controls.trust
+    weight = tuning.SOFT_WEIGHT * controls.options.trust
     table = np.array([-weight * round(math.log(step), 6) for step in steps], np.float32)
     midpoints = steps[:-1] * 2 ** (0.5 / _STEPS_AN_OCTAVE)
     nearest = np.searchsorted(midpoints, odds)
@@ -85,7 +85,7 @@ def secondary_data(
         symbols[0] = nodes.sample(auxiliary.wanted, target)
         offsets[0, nodes.sample(auxiliary.known, target)] = 0
         steps[0] = max(n_cells // tuning.AUXILIARY_POINTS, 1)
-        weights[0] *= tuning.AUXILIARY_WEIGHT * controls.trust * steps[0]
+        weights[0] *= tuning.AUXILIARY_WEIGHT * controls.options.trust * steps[0]
     placed = {}
     first_joint_row = 1 if auxiliary else 0
     for row, joint in enumerate(controls.joint, first_joint_row):

@@ -3,11 +3,11 @@
 import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ...core.categories import Categories
 from ...core.errors import DataWarning, InputError, inform, listing, named
 from ...core.hard_data import HardData, Target
 from ...core.progress import Progress, parts, silent
@@ -15,6 +15,7 @@ from ...core.random import shuffled, stream, uniforms
 from ...core.realisations import proper_scores
 from ...runs.options import RunOptions
 from .image_model import ImageModel, Learner
+from .training import ImagesLike
 
 FIRST = "training"  # the first image's name
 # Weighting by cross-validation draws FOLDS * REALISATIONS_A_FOLD realisations from every image. Both numbers are
@@ -25,7 +26,7 @@ REALISATIONS_A_FOLD = 6
 _RESAMPLES = 2000
 
 
-def by_name(alternatives: Any) -> dict[str, Any]:
+def by_name(alternatives: ImagesLike | None) -> dict[str, ImagesLike]:
     """Return the alternative images by name, given a mapping, a list or a single image."""
     if alternatives is None:
         return {}
@@ -43,8 +44,9 @@ def require_alike(model: ImageModel, first: ImageModel, targets: Sequence[Target
     Both images must be continuous, or both categorical. The alternative's rock types must be in the first image's
     legend, and must include every rock type of the hard data.
     """
-    variables = ([other.training.image, *other.training.joint] for other in (model, first))
-    for image, reference, target in zip(*variables, targets, strict=True):
+    images = [model.training.image, *model.training.joint]
+    references = [first.training.image, *first.training.joint]
+    for image, reference, target in zip(images, references, targets, strict=True):
         rocks = image.categories
         allowed = reference.categories
         if (rocks is None) != (allowed is None):
@@ -53,20 +55,21 @@ def require_alike(model: ImageModel, first: ImageModel, targets: Sequence[Target
         if rocks is None or allowed is None:
             continue
         legend = dict(zip(allowed.codes, allowed.labels, strict=True))
-        if any(code not in legend or rocks.names.get(code, legend[code]) != legend[code] for code in rocks.codes):
+        agree = all(code in legend and rocks.names.get(code, legend[code]) == legend[code] for code in rocks.codes)
+        if not agree:
             raise InputError(
-                f"The rock types of {model.label} are {_legend(rocks.codes, rocks.labels)}, and those of {first.label} "
-                f"are {_legend(allowed.codes, allowed.labels)}. Use one legend, and give the image with them all first."
+                f"The rock types of {model.label} are {_legend(rocks)}, and those of {first.label} "
+                f"are {_legend(allowed)}. Use one legend, and give the image with them all first."
             )
         lacking = [legend[int(code)] for code in np.setdiff1d(target.hard.values, rocks.codes)]
         if lacking:
             raise InputError(f"The hard data hold {listing(lacking)}, which {model.label} lacks. Leave that image out.")
 
 
-def _legend(codes: Sequence[int], labels: Sequence[str]) -> str:
-    return ", ".join(
-        label if label == str(code) else f"{code} {label}" for code, label in zip(codes, labels, strict=True)
-    )
+def _legend(categories: Categories) -> str:
+    """List the codes, each with its name if it has one."""
+    pairs = zip(categories.codes, categories.labels, strict=True)
+    return ", ".join(label if label == str(code) else f"{code} {label}" for code, label in pairs)
 
 
 def stated_weights(given: Sequence[float] | Mapping[str, float] | None, names: Sequence[str]) -> list[float]:
@@ -75,7 +78,8 @@ def stated_weights(given: Sequence[float] | Mapping[str, float] | None, names: S
         if set(given) != set(names):
             raise InputError(named("image_weights") + f" names {listing(given)}, and the images are {listing(names)}.")
         given = [given[name] for name in names]
-    given = [1.0] * len(names) if given is None else given
+    if given is None:
+        given = [1.0] * len(names)
     if len(given) != len(names):
         raise InputError(
             named("image_weights")
@@ -109,28 +113,48 @@ def cross_validated_weights(
         )
     fold_of = shuffled(stream("folds"), np.arange(drilled.size))[hole_of] % FOLDS
     scores = np.zeros((len(models), holes.size))
-    hard = target.hard
     steps = iter(parts(progress, [1] * len(models) * FOLDS))
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", DataWarning)  # the run itself warns once, of all the data
         for model, row in zip(models.values(), scores, strict=True):
             for fold in range(FOLDS):
-                out = fold_of == fold
-                step = next(steps)
-                kept = replace(target, hard=HardData(hard.cells[~out], hard.values[~out]))
-                simulator = model.simulator(kept, replace(run, n_realisations=1, executor=None), learner, silent)
-                reports = enumerate(parts(step, [1] * REALISATIONS_A_FOLD))
-                members = [
-                    simulator.draw(0, stream("fold", fold, n), report)[0][hard.cells[out]] for n, report in reports
-                ]
-                categorical = model.training.image.categories is not None
-                row[out] = proper_scores(np.array(members, float), hard.values[out], categorical)
+                left_out = fold_of == fold
+                row[left_out] = _score_fold(model, target, fold, left_out, run, learner, next(steps))
     by_hole = np.array([np.bincount(hole_of, row) for row in scores])
-    resampled = -np.log1p(-uniforms(stream("bootstrap"), _RESAMPLES * drilled.size)).reshape(_RESAMPLES, -1) @ by_hole.T
-    best = resampled <= resampled.min(axis=1, keepdims=True) * (
-        1 + 1e-9 * np.sign(resampled.min(axis=1, keepdims=True))
-    )
-    weights = (best / best.sum(axis=1, keepdims=True)).mean(axis=0).round(3).tolist()
+    weights = _chances_of_being_best(by_hole).round(3).tolist()
     shares = ", ".join(f"{name} {weight:.0%}" for name, weight in zip(models, weights, strict=True))
     inform(f"Cross-validation on {drilled.size:,} holes weights the training images: {shares}.")
     return weights
+
+
+def _score_fold(
+    model: ImageModel,
+    target: Target,
+    fold: int,
+    left_out: NDArray[np.bool_],
+    run: RunOptions,
+    learner: Learner,
+    progress: Progress,
+) -> NDArray[np.float64]:
+    """Simulate without the data of one fold, and return the score of the prediction at each of them."""
+    hard = target.hard
+    kept = HardData(hard.cells[~left_out], hard.values[~left_out])
+    one_at_a_time = replace(run, n_realisations=1, executor=None)
+    simulator = model.simulator(replace(target, hard=kept), one_at_a_time, learner, silent)
+    predictions = []
+    for number, report in enumerate(parts(progress, [1] * REALISATIONS_A_FOLD)):
+        realisation = simulator.draw(0, stream("fold", fold, number), report)[0]
+        predictions.append(realisation[hard.cells[left_out]])
+    categorical = model.training.image.categories is not None
+    return proper_scores(np.array(predictions, float), hard.values[left_out], categorical)
+
+
+def _chances_of_being_best(scores: NDArray) -> NDArray[np.float64]:
+    """Return how often each image has the least resampled total, given scores of (images, holes). Ties are shared."""
+    n_holes = scores.shape[1]
+    draws = uniforms(stream("bootstrap"), _RESAMPLES * n_holes)
+    hole_weights = -np.log1p(-draws).reshape(_RESAMPLES, n_holes)
+    totals = hole_weights @ scores.T
+    least = totals.min(axis=1, keepdims=True)
+    is_best = totals <= least * (1 + 1e-9 * np.sign(least))
+    return (is_best / is_best.sum(axis=1, keepdims=True)).mean(axis=0)

@@ -3,12 +3,12 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 from ...core.errors import InputError, argument
 from ...core.hard_data import Target
 from ...core.progress import Progress, parts
 from ...core.threads import thread_count
+from ...grids.types import Grid, MaskLike
 from ...runs.drawing import Simulator
 from ...runs.options import RunOptions
 from ...runs.steps.simulation import require_storable
@@ -21,7 +21,7 @@ from ..rotation import ImageLayout
 from ..sources import Sources
 from ..variants import VARIANTS, prepare, variant_of
 from .controls import read_controls
-from .training import Training
+from .training import ImagesLike, Training
 
 # These two are rough figures that only weight the progress bar. Learning the patterns takes about as long as simulating
 # this many cells, and calibrating target proportions about as long as `_TRIALS` realisations.
@@ -29,6 +29,7 @@ _LEARNING_IN_CELLS = 400_000
 _TRIALS = 3
 
 Learner = Callable[[Plan, Progress, int], PatternLibrary]
+"""`learn`, or a caching form of it. It takes the number of threads last."""
 
 
 @dataclass(frozen=True)
@@ -46,35 +47,35 @@ class ImageModel:
     @classmethod
     def read(
         cls,
-        given: Any,
+        given: ImagesLike,
         label: str,
-        grid: Any,
-        mask: Any,
+        grid: Grid,
+        mask: MaskLike | None,
         learning: PatternOptions,
         search: SearchOptions,
-        asked: ControlOptions,
+        control_options: ControlOptions,
     ) -> "ImageModel":
         """Read anything that `training=` accepts, and plan its pattern libraries without learning them yet."""
-        training = Training.read(given, grid, mask, learning, asked)
-        libraries = []
-        variant = variant_of(learning)
-        if isinstance(given, PatternLibrary):
-            variant = VARIANTS[given.plan.variant]
-            libraries = [given]
-        if asked.given and not variant.takes_controls:
+        training = Training.read(given, grid, mask, learning, control_options)
+        libraries = [given] if isinstance(given, PatternLibrary) else []
+        variant = VARIANTS[libraries[0].plan.variant] if libraries else variant_of(learning)
+        in_use = list(control_options.given)
+        if in_use and not variant.takes_controls:
             raise InputError(
-                f"{asked.given[0]} needs " + argument("variant", "refined") + ". The published variant has no controls."
+                f"{in_use[0]} needs " + argument("variant", "refined") + ". The published variant has no controls."
             )
-        layout = training.layout(grid, mask, asked) if variant.takes_controls else None
+        layout = training.layout(grid, mask, control_options) if variant.takes_controls else None
         if libraries:
-            plans = [given.plan]
+            plans = [libraries[0].plan]
+        elif layout:
+            plans = plans_for(layout, training.image, learning)
         else:
-            plans = plans_for(layout, training.image, learning) if layout else [make_plan(training.image, learning)]
+            plans = [make_plan(training.image, learning)]
         return cls(label, training, layout, plans, variant.with_defaults(search), libraries)
 
-    def controlled(self, asked: ControlOptions, grid: Any, targets: list[Target]) -> "ImageModel":
+    def with_controls(self, control_options: ControlOptions, grid: Grid, targets: list[Target]) -> "ImageModel":
         """Return the model with its controls checked against every variable's hard data, and its plans completed."""
-        controls = read_controls(asked, grid, self.training, targets)
+        controls = read_controls(control_options, grid, self.training, targets)
         images = [controls.in_result_units(self.training.image), *self.training.joint]
         for target, image in zip(targets, images, strict=True):
             require_storable(image.quantiles, target.dtype)
@@ -86,8 +87,10 @@ class ImageModel:
 
     def costs(self, target: Target) -> list[float]:
         """Return the times to learn and to prepare, as multiples of the time for one realisation."""
-        learning = _LEARNING_IN_CELLS / math.prod(target.shape) * (len(self.plans) - len(self.libraries))
-        return [learning, _TRIALS * (self.controls.proportions is not None) + 1e-6]
+        unlearned = len(self.plans) - len(self.libraries)
+        learning = _LEARNING_IN_CELLS / math.prod(target.shape) * unlearned
+        calibrating = 0 if self.controls.proportions is None else _TRIALS
+        return [learning, calibrating + 1e-6]
 
     def simulator(self, target: Target, run: RunOptions, learner: Learner, progress: Progress) -> Simulator:
         """Prepare a simulator for the target. The first call learns the patterns, and later calls reuse them."""

@@ -10,21 +10,23 @@ from ...core.errors import InputError, argument, listing, warn
 from ...formats.store.reading import Store
 from ...formats.store.writing import StoreWriter, locked_store, manifest_for
 from ...grids.stores import frame_of
+from ...grids.types import Grid
 
 _ADVICE = "Run it as it was made, use another store, or delete this one."
 
 
 @contextlib.contextmanager
 def writer_for(
-    path: str, grid: Any, inputs: Mapping[str, Any], ensembles: Mapping[str, records.Record], any_seed: bool
+    path: str, grid: Grid, inputs: Mapping[str, object], ensembles: Mapping[str, records.Record], any_seed: bool
 ) -> Iterator[StoreWriter]:
     """Open a store for writing, and raise an InputError if it was begun with other inputs or options.
 
     With `any_seed`, the seed is not compared, and an existing store keeps the seed that it has.
     """
     frame = frame_of(grid)
-    shaping = {name: coordinate for name, coordinate in frame.coordinates.items() if name not in ("x", "y", "z")}
-    digests = {name: digest(value) for name, value in {"grid": (frame.facts, shaping), **inputs}.items()}
+    coordinates = {name: values for name, values in frame.coordinates.items() if name not in ("x", "y", "z")}
+    inputs = {"grid": (frame.facts, coordinates), **inputs}
+    digests = {name: digest(value) for name, value in inputs.items()}
     manifest = manifest_for(frame, digests, ensembles)
     with locked_store(path) as (folder, store):
         if store is not None:
@@ -46,32 +48,37 @@ def _upgraded(record: records.Record) -> records.Record:
     """
     options = record["options"]
     if "by_rock" in options:
-        return record | {
-            "options": options | {"by_rock": {k: _with_fixed_parameters(v) for k, v in options["by_rock"].items()}}
-        }
+        by_rock = {rock: _with_fixed_parameters(field) for rock, field in options["by_rock"].items()}
+        return record | {"options": options | {"by_rock": by_rock}}
     if "normal_score" in options:
         return record | {"options": _with_fixed_parameters(options)}
-    if record["method"] == "wavesim" and record["options"].get("variant") == "refined":
-        return record | {"options": {"proportions": "image"} | record["options"]}
+    if record["method"] == "wavesim" and options.get("variant") == "refined":
+        return record | {"options": {"proportions": "image"} | options}
     return record
 
 
-def _with_fixed_parameters(field: Any) -> Any:
-    """Default `parameter_uncertainty` to False in the options of a field that has a normal-score transform."""
-    scored = isinstance(field, dict) and field["normal_score"]
-    return {"parameter_uncertainty": False} | field if scored else field
+def _with_fixed_parameters(field: dict[str, Any] | float) -> dict[str, Any] | float:
+    """Default `parameter_uncertainty` to False in the options of a field that has a normal-score transform.
+
+    A number stands for a rock type whose value is constant.
+    """
+    if isinstance(field, dict) and field["normal_score"]:
+        return {"parameter_uncertainty": False} | field
+    return field
 
 
 def _differences(old: Mapping[str, Any], new: Mapping[str, Any], any_seed: bool) -> Iterator[str]:
     """Yield the differences between two manifests in words, the most informative first."""
     if list(old["ensembles"]) != list(new["ensembles"]):
         yield f"the name {listing(old['ensembles'])}, not {listing(new['ensembles'])}"
-    pairs = [
-        (_upgraded(ensemble["record"]), new["ensembles"][name]["record"]) for name, ensemble in old["ensembles"].items()
-    ]
-    for key in ("method", "seed")[: 1 if any_seed else 2]:
-        yield from (argument(key, a[key]) + f", not {b[key]!r}" for a, b in pairs if a[key] != b[key])
-    if any(b.get("uncertain") and not a.get("uncertain") for a, b in pairs):
+    pairs = []
+    for name, ensemble in old["ensembles"].items():
+        pairs.append((_upgraded(ensemble["record"]), new["ensembles"][name]["record"]))
+    for key in ["method"] if any_seed else ["method", "seed"]:
+        for stored, asked in pairs:
+            if stored[key] != asked[key]:
+                yield argument(key, stored[key]) + f", not {asked[key]!r}"
+    if any(asked.get("uncertain") and not stored.get("uncertain") for stored, asked in pairs):
         yield (
             argument("parameter_uncertainty", False)
             + ", which was the default of version 0.2.0, as was "
@@ -80,10 +87,16 @@ def _differences(old: Mapping[str, Any], new: Mapping[str, Any], any_seed: bool)
     for name in dict.fromkeys([*new["inputs"], *old["inputs"]]):
         if old["inputs"].get(name) != new["inputs"].get(name):
             yield f"other inputs: it differs in the {name}"
-    for a, b in pairs:
-        for key in dict.fromkeys([*a["options"], *b["options"]]):
-            was = a["options"].get(key)
-            asked = b["options"].get(key)
-            if was != asked:
-                is_short = isinstance(was, int | str) and len(str(was)) <= 80
-                yield (argument(key, was) if is_short else f"{key}={was!r:.80}") + f", not {asked!r:.80}"
+    for stored, asked in pairs:
+        yield from _different_options(stored["options"], asked["options"])
+
+
+def _different_options(stored: Mapping[str, object], asked: Mapping[str, object]) -> Iterator[str]:
+    """Yield the options that differ between two records, in words. One that a record lacks counts as None."""
+    for key in dict.fromkeys([*stored, *asked]):
+        old = stored.get(key)
+        new = asked.get(key)
+        if old != new:
+            is_short = isinstance(old, int | str) and len(str(old)) <= 80
+            spelled = argument(key, old) if is_short else f"{key}={old!r:.80}"
+            yield spelled + f", not {new!r:.80}"

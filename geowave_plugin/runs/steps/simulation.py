@@ -19,15 +19,15 @@ from ...core import memory, records
 from ...core.categories import Categories
 from ...core.content import Arrays
 from ...core.errors import InputError, argument, by, inform
-from ...core.hard_data import HardData, Target, place
+from ...core.hard_data import HardData, Samples, Target, place
 from ...core.progress import Progress, parts
 from ...core.random import fresh_seed
-from ...core.records import packed, with_images_used
 from ...domains.steps.masks import read_mask
 from ...grids.arrays import names_in, read_records
 from ...grids.cells import cell_shape, geometry_of, read_cell_array
 from ...grids.samples import read_samples
 from ...grids.stores import lazy_arrays
+from ...grids.types import Grid, HardDataLike, MaskLike
 from ..drawing import Keeper, Simulator, Task, draw_ensemble
 from ..executors import connect, draw_on
 from ..options import RunOptions
@@ -43,18 +43,23 @@ class Recipe(NamedTuple):
 
     method: str
     options: Mapping[str, Any]  # the method's options with their defaults filled in, for the record
-    inputs: Mapping[str, Any]  # other inputs, which a store digests; the keys are stored and appear in messages
+    inputs: Mapping[str, object]  # other inputs, which a store digests; the keys are stored and appear in messages
     prepare: Callable[[Progress], Simulator]
     cost: float  # the time to prepare, as a multiple of the time for one realisation; it only weights the progress bar
     facts: Mapping[str, Any] | None = None  # further entries of the record
     by_name: Mapping[str, Mapping[str, Any]] | None = None  # further options, by variable, in a joint simulation
+
+    def options_of(self, name: str) -> dict[str, Any]:
+        """Return the options for one variable's record."""
+        further = self.by_name or {}
+        return {**self.options, **further.get(name, {})}
 
 
 @dataclass(frozen=True)
 class Job:
     """The simulation of one variable, after its grid, mask and hard data have been checked."""
 
-    grid: Any
+    grid: Grid
     target: Target
     options: RunOptions  # with the name, the seed and the data's array filled in
     categories: Categories | None  # None for a continuous variable
@@ -66,9 +71,9 @@ class Job:
     @classmethod
     def check(
         cls,
-        grid: Any,
-        data: Any,
-        mask: Any,
+        grid: Grid,
+        data: HardDataLike | Samples | None,
+        mask: MaskLike | None,
         options: RunOptions,
         like: str | None,
         categories: Categories | None,
@@ -84,50 +89,43 @@ class Job:
         and `n_variables` is the number of variables that are simulated together.
         """
         shape = cell_shape(grid)
-        itemsize = (categories.storage(False)[0] if categories else np.dtype(options.dtype)).itemsize
-        result_bytes = (
-            math.prod(shape) * (options.n_realisations if options.store is None else 2 * options.threads) * itemsize
-        )
+        n_cells = math.prod(shape)
+        smallest_dtype = categories.storage(False)[0] if categories else np.dtype(options.dtype)
+        n_held = options.n_realisations if options.store is None else 2 * options.threads
+        result_bytes = n_cells * n_held * smallest_dtype.itemsize
+        thread_bytes = working_bytes + 8 * (n_variables - 1) * n_cells
         memory.require(
-            n_variables * result_bytes + options.threads * (working_bytes + 8 * (n_variables - 1) * math.prod(shape)),
+            n_variables * result_bytes + options.threads * thread_bytes,
             f"{options.n_realisations:,} realisation(s) of {by(shape)} cells",
             "Ask for fewer realisations or workers, use a coarser grid, or send them to disk with "
             + argument("store")
             + ".",
         )
         active = read_mask(grid, mask)
-        if mask is None and "domain" in names_in(grid.GetCellData()):
-            left_out = read_cell_array(grid, "domain", "the domain").values == 0
-            if (left_out if active is None else left_out & active).any():
-                inform("The grid has the array 'domain', which is not its mask, so every block is filled.")
+        if mask is None:
+            _note_unused_domain(grid, active)
         hard = HardData.none()
         data_name = None
         if data is not None:
             samples = read_samples(data, options.data_scalars, grid, like)
             data_name = samples.variable.name
-            hard = place(samples.coded_as(categories, model), geometry_of(grid), active, categories is not None)
+            coded = samples.coded_as(categories, model)
+            hard = place(coded, geometry_of(grid), active, categories is not None)
         elif options.data_scalars is not None:
             raise InputError(argument("data_scalars", options.data_scalars) + " was given without data.")
         dtype, nodata = categories.storage(active is not None) if categories else (np.dtype(options.dtype), None)
         require_storable(hard.values, dtype)
         name = options.name or like or data_name or "value"
         seed = fresh_seed() if options.seed is None else options.seed
-        grid_records = read_records(grid)
-        earlier_realisations = records.members(name, names_in(grid.GetCellData()), grid_records)
         return cls(
-            grid,
-            Target(shape, active, hard, dtype, nodata),
-            dataclasses.replace(options, name=name, seed=seed, data_scalars=data_name),
-            categories,
-            [
-                *earlier_realisations,
-                *records.summary_arrays(name, grid_records),
-                records.SUMMARY + name,
-                *records.class_arrays(name, grid_records),
-            ],
-            mask if isinstance(mask, str) else active is not None,
-            result_bytes,
-            options.seed is None,
+            grid=grid,
+            target=Target(shape, active, hard, dtype, nodata),
+            options=dataclasses.replace(options, name=name, seed=seed, data_scalars=data_name),
+            categories=categories,
+            replaces=_earlier_results(grid, name),
+            mask=mask if isinstance(mask, str) else active is not None,
+            bytes_held=result_bytes,
+            any_seed=options.seed is None,
         )
 
     @property
@@ -136,7 +134,8 @@ class Job:
 
     def seeded_as(self, other: "Job") -> "Job":
         """Return this job with the seed of `other`, since jointly simulated variables share one seed."""
-        return dataclasses.replace(self, options=dataclasses.replace(self.options, seed=other.options.seed))
+        options = dataclasses.replace(self.options, seed=other.options.seed)
+        return dataclasses.replace(self, options=options)
 
     def record(self, recipe: Recipe) -> records.Record:
         """Return the record that is kept with the ensemble: its method, seed, options and number of hard data."""
@@ -148,12 +147,12 @@ class Job:
             seed=self.options.seed,
             n_realisations=self.options.n_realisations,
             n_hard_data=self.target.hard.cells.size,
-            options={**recipe.options, **(recipe.by_name or {}).get(self.name, {}), **shared},
+            options=recipe.options_of(self.name) | shared,
             **recipe.facts or {},
         )
-        if self.target.hard.cells.size and records.fields_of(record):  # `reach.beyond_reach` reads these
-            record["hard_cells"] = packed(self.target.hard.cells, self.target.shape)
-        return with_images_used(record)
+        if self.target.hard.cells.size and records.fields_of(record):  # to tell later which cells no datum informs
+            record["hard_cells"] = records.packed(self.target.hard.cells, self.target.shape)
+        return records.with_images_used(record)
 
     def run(self, recipe: Recipe, progress: Progress, others: Sequence["Job"] = ()) -> Arrays:
         """Draw the realisations, and return them with their record.
@@ -168,13 +167,12 @@ class Job:
         if self.options.store is None:
             drawn: dict[int, list[NDArray]] = {}
             self._draw(recipe, self.options.seed or 0, range(count), None, drawn.__setitem__, progress)
-            arrays = {
-                records.member_name(name, index): drawn[index][variable]
-                for variable, name in enumerate(record_by_name)
-                for index in range(count)
-            }
+            arrays = {}
+            for variable, name in enumerate(record_by_name):
+                for index in range(count):
+                    arrays[records.member_name(name, index)] = drawn[index][variable]
             ensemble_records = {records.ENSEMBLE + name: record for name, record in record_by_name.items()}
-            return Arrays(arrays, ensemble_records, True, next(iter(arrays)), replaces)
+            return Arrays(arrays, ensemble_records, on_cells=True, active=next(iter(arrays)), replaces=replaces)
         inputs = {"mask": self.target.active, "hard data": [job.target.hard for job in jobs], **recipe.inputs}
         with writer_for(self.options.store, self.grid, inputs, record_by_name, self.any_seed) as writer:
             writer.discard_damaged(count, progress)
@@ -185,7 +183,13 @@ class Job:
         return dataclasses.replace(lazy_arrays(writer.store, count), replaces=replaces)
 
     def _draw(
-        self, recipe: Recipe, seed: int, indices: Sequence[int], pack: Any, keep: Keeper, progress: Progress
+        self,
+        recipe: Recipe,
+        seed: int,
+        indices: Sequence[int],
+        pack: Callable[[NDArray], object] | None,
+        keep: Keeper,
+        progress: Progress,
     ) -> None:
         """Prepare the simulator, draw the realisations `indices` on threads or an executor, and pass them to `keep`."""
         preparing, drawing = parts(progress, [recipe.cost, len(indices)])
@@ -196,6 +200,28 @@ class Job:
                 draw_ensemble(task, indices, self.options.threads, keep, drawing)
             else:
                 draw_on(open_pool, task, indices, keep, drawing)
+
+
+def _note_unused_domain(grid: Grid, active: NDArray[np.bool_] | None) -> None:
+    """Tell a user who gave no mask that the grid has an array "domain", if that would have left blocks out."""
+    if "domain" not in names_in(grid.GetCellData()):
+        return
+    left_out = read_cell_array(grid, "domain", "the domain").values == 0
+    if active is not None:
+        left_out &= active
+    if left_out.any():
+        inform("The grid has the array 'domain', which is not its mask, so every block is filled.")
+
+
+def _earlier_results(grid: Grid, name: str) -> list[str]:
+    """Return the names of the realisations, summary and resource classes of an earlier run with this name."""
+    grid_records = read_records(grid)
+    return [
+        *records.members(name, names_in(grid.GetCellData()), grid_records),
+        *records.summary_arrays(name, grid_records),
+        records.SUMMARY + name,
+        *records.class_arrays(name, grid_records),
+    ]
 
 
 def require_storable(values: NDArray[np.float64], dtype: np.dtype) -> None:

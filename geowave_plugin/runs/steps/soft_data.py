@@ -15,11 +15,18 @@ from ...core.hard_data import Target
 from ...core.variable import name_key
 from ...grids.arrays import ArrayKey, names_in, read_array, read_records
 from ...grids.cells import read_on_grid
+from ...grids.types import Grid
+from ..option_types import CleanSoft, NameOrArray
 from .proportions import SUMS_TO_ONE
 
 
 def read_soft(
-    given: Any, grid: Any, categories: Categories, shares: NDArray, target: Target, owner: str = "the training image"
+    given: CleanSoft,
+    grid: Grid,
+    categories: Categories,
+    shares: NDArray,
+    target: Target,
+    owner: str = "the training image",
 ) -> NDArray[np.float32]:
     """Return the probabilities with shape (cells, rock types), and a row of NaN where a cell has no soft data.
 
@@ -27,7 +34,8 @@ def read_soft(
     """
     size = math.prod(target.shape)
     soft = np.full((size, len(categories)), np.nan, np.float32)
-    for code, array in categories.by_code(_by_rock(given, grid, categories, size), owner, "soft names").items():
+    by_rock = _by_rock(given, grid, categories, size)
+    for code, array in categories.by_code(by_rock, owner, "soft names").items():
         label = categories.names.get(code, code)
         variable = read_on_grid(grid, array, f"soft for {label!r}")
         values = variable.values if target.active is None else np.where(target.active, variable.values, np.nan)
@@ -37,13 +45,15 @@ def read_soft(
         soft[:, categories.codes.index(code)] = np.clip(values, 0, 1)
     unstated = np.isnan(soft)
     total = np.nan_to_num(soft).cumsum(axis=1)[:, -1]
-    bad_cells = np.flatnonzero((total > 1 + SUMS_TO_ONE) | ((total < 1 - SUMS_TO_ONE) & ~unstated.any(axis=1)))
+    too_much = total > 1 + SUMS_TO_ONE
+    too_little = (total < 1 - SUMS_TO_ONE) & ~unstated.any(axis=1)
+    bad_cells = np.flatnonzero(too_much | too_little)
     if bad_cells.size:
         raise InputError(f"soft sums to {total[bad_cells[0]]:.3g} in {_cell(bad_cells, target)}, not to 1.")
     remainder = unstated * np.maximum(shares, 1e-9).astype(np.float32)
-    remainder *= (np.where(total < 1 - 1e-6, 1 - total, 0) / np.maximum(remainder.cumsum(axis=1)[:, -1], 1e-30))[
-        :, None
-    ]
+    left_over = np.where(total < 1 - 1e-6, 1 - total, 0)
+    unstated_shares = np.maximum(remainder.cumsum(axis=1)[:, -1], 1e-30)
+    remainder *= (left_over / unstated_shares)[:, None]
     soft = np.where(unstated, remainder, soft)
     soft /= soft.cumsum(axis=1)[:, -1:]
     soft[unstated.all(axis=1)] = np.nan
@@ -57,7 +67,7 @@ def read_soft(
     return soft
 
 
-def _by_rock(given: Any, grid: Any, categories: Categories, size: int) -> Mapping[Any, Any]:
+def _by_rock(given: CleanSoft, grid: Grid, categories: Categories, size: int) -> Mapping[Any, NameOrArray]:
     """Convert any form of `soft` to a mapping from rock type to an array, or to the name of a cell array."""
     if isinstance(given, Mapping):
         return given
@@ -69,7 +79,8 @@ def _by_rock(given: Any, grid: Any, categories: Categories, size: int) -> Mappin
         names = names_in(grid.GetCellData())
         codes = _source_codes(given, grid, categories)
         for stem in (f"{given}_probability", given):
-            arrays = {code: name for code, source_code in codes.items() if (name := f"{stem}_{source_code}") in names}
+            expected = {code: f"{stem}_{source_code}" for code, source_code in codes.items()}
+            arrays = {code: name for code, name in expected.items() if name in names}
             if arrays:
                 return arrays
         if given not in names:
@@ -85,9 +96,10 @@ def _by_rock(given: Any, grid: Any, categories: Categories, size: int) -> Mappin
     return dict(zip(categories.codes, np.moveaxis(given, -1, 0), strict=True))
 
 
-def _source_codes(source: str, grid: Any, categories: Categories) -> dict[int, int]:
+def _source_codes(source: str, grid: Grid, categories: Categories) -> dict[int, int]:
     """Map this run's rock codes to those of the ensemble that the arrays came from, by name if both have names."""
-    record = read_records(grid).get(records.ENSEMBLE + source.removesuffix("_proportion").removesuffix("_probability"))
+    ensemble = source.removesuffix("_proportion").removesuffix("_probability")
+    record = read_records(grid).get(records.ENSEMBLE + ensemble)
     earlier = record and records.categories_in(record)
     if not (earlier and earlier.names and categories.names):
         return {code: code for code in categories.codes}
@@ -103,13 +115,10 @@ def _source_codes(source: str, grid: Any, categories: Categories) -> dict[int, i
 def require_room(proportions: NDArray, soft: NDArray, categories: Categories, target: Target) -> None:
     """Raise an InputError if the cells with probabilities of 0 or 1 make the target proportions impossible."""
     active_soft = soft if target.active is None else soft[target.active]
-    for label, share, least, most in zip(
-        categories.labels,
-        proportions.mean(axis=0),
-        (active_soft == 1).mean(axis=0),
-        (active_soft != 0).mean(axis=0),
-        strict=True,
-    ):
+    shares = proportions.mean(axis=0)
+    certain = (active_soft == 1).mean(axis=0)
+    possible = (active_soft != 0).mean(axis=0)
+    for label, share, least, most in zip(categories.labels, shares, certain, possible, strict=True):
         if not least - SUMS_TO_ONE <= share <= most + SUMS_TO_ONE:
             raise InputError(
                 f"proportions gives {label!r} {share:.2f}, and the 0s and 1s of soft allow {least:.2f} to {most:.2f}."
@@ -117,5 +126,7 @@ def require_room(proportions: NDArray, soft: NDArray, categories: Categories, ta
 
 
 def _cell(cells: NDArray[np.integer], target: Target) -> str:
-    more = f" and {cells.size - 1:,} more" * (cells.size > 1)
-    return f"the cell {tuple(places(cells[:1], target.shape)[0].tolist())}{more}"
+    """Name the first of these cells by its (i, j, k), and count the others."""
+    first = tuple(places(cells[:1], target.shape)[0].tolist())
+    more = f" and {cells.size - 1:,} more" if cells.size > 1 else ""
+    return f"the cell {first}{more}"
