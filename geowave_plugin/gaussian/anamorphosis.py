@@ -1,4 +1,8 @@
-"""Converting between the data's units and a Gaussian field with a mean of 0 and a sill of 1."""
+"""The Gaussian anamorphosis of a run: from the data's units to a field with a mean of 0 and a sill of 1, and back.
+
+Before a simulation, the data become normal scores under a table that is made from them, and the table goes into the
+run's record. Afterwards, `Scores` restores each realisation's mean and sill, and `InUnits` back-transforms it.
+"""
 
 import math
 from collections.abc import Callable, Iterator, Mapping
@@ -49,12 +53,15 @@ def makes_table(options: TransformOptions, n_data: int) -> bool:
 
 def weights_for(decluster: bool | None, points: Points, values: Values) -> Values:
     """Return the weights of cell declustering, or equal weights if `decluster` is False."""
-    return np.ones(values.size) if decluster is False else cell_weights(points, best_size(points, values))
+    if decluster is False:
+        return np.ones(values.size)
+    return cell_weights(points, best_size(points, values))
 
 
 def scores_from_data(points: Points, values: Values, decluster: bool) -> Values:
     """Return the data's normal scores under a table made from those same data."""
-    return scores_of(NormalScore(values, weights_for(decluster, points, values)), points, values)
+    table = NormalScore(values, weights_for(decluster, points, values))
+    return scores_of(table, points, values)
 
 
 def scores_of(table: NormalScore, points: Points, values: Values) -> Values:
@@ -66,14 +73,15 @@ def scores_of(table: NormalScore, points: Points, values: Values) -> Values:
     if np.unique(values).size == values.size:
         return scores
     order = np.lexsort((values, *points.T))  # the search then settles equal distances alike in any row order
-    nearest = cKDTree(points[order]).query(points[order], min(_DESPIKING_NEIGHBOURS, values.size))[1]
+    count = min(_DESPIKING_NEIGHBOURS, values.size)
+    _, nearest = cKDTree(points[order]).query(points[order], count)
     local_means = wider_means = scores[order][nearest].mean(axis=1)
     for _ in range(_DESPIKING_PASSES):
         wider_means = wider_means[nearest].mean(axis=1)
+    positions = np.arange(values.size)
+    rising = np.lexsort((lots(positions), wider_means.round(9), local_means.round(9)))
     ranks = np.empty(values.size)
-    ranks[order[np.lexsort((lots(np.arange(values.size)), wider_means.round(9), local_means.round(9)))]] = np.arange(
-        values.size
-    )
+    ranks[order[rising]] = positions
     return table.transform(values, ranks)
 
 
@@ -82,21 +90,25 @@ def _bound_for(known: Values, unbounded_method: bool) -> float:
 
     The bound is a wide safety margin, and wider still for hsim and db2sim, whose values drift by design.
     """
-    return (2 * np.abs(known).max(initial=0) + 10) * (1000 if unbounded_method else 1)
+    bound = 2 * np.abs(known).max(initial=0) + 10
+    return 1000 * bound if unbounded_method else bound
 
 
 def recorded(options: TransformOptions, table: NormalScore | None) -> dict[str, Any]:
     """Return the resolved options for the record, with enough of the table to turn realisations into scores again."""
     if table is None:
         return {"normal_score": False, "mean": options.mean}
-    wanted = np.linspace(table.scores[0], table.scores[-1], _ROWS_RECORDED)
-    rows = np.searchsorted(table.scores, wanted) if table.scores.size > _ROWS_RECORDED else np.arange(table.scores.size)
-    rows = np.unique(np.minimum(rows, table.scores.size - 1))
+    rows = np.arange(table.scores.size)
+    if rows.size > _ROWS_RECORDED:
+        wanted = np.linspace(table.scores[0], table.scores[-1], _ROWS_RECORDED)
+        found = np.searchsorted(table.scores, wanted)
+        rows = np.unique(np.minimum(found, rows[-1]))
     return {
         "normal_score": True,
         "decluster": options.decluster,
         "parameter_uncertainty": options.parameter_uncertainty,
-        **{name: " ".join(map(str, getattr(table, name))) for name in ("lower_tail", "upper_tail")},
+        "lower_tail": " ".join(map(str, table.lower_tail)),
+        "upper_tail": " ".join(map(str, table.upper_tail)),
         "table": {"values": table.values[rows].tolist(), "scores": table.scores[rows].tolist()},
     }
 
@@ -137,26 +149,30 @@ class Scores:
         """
         field, histogram = self.models[index % len(self.models)]
         standard = self.known if known is None else (known - self.mean) / self.deviation
-        rescoring = None if histogram is None else histogram.draw(stream(key, "histogram"), standard)
-        if rescoring is not None:
+        rescoring = None
+        if histogram is not None:
+            rescoring = histogram.draw(stream(key, "histogram"), standard)
             standard = rescoring.forward(standard)
         if standard is not self.known:
             field = cast(Reusable, field).given(standard)
         values = field.draw(key, progress)
         active_values = values if self.active is None else values[self.active]
-        if not max(active_values.max(), -active_values.min()) <= _bound_for(standard, self.unbounded_method):
+        furthest = max(active_values.max(), -active_values.min())
+        if not furthest <= _bound_for(standard, self.unbounded_method):
             raise InputError(
                 f"A realisation reaches {np.abs(active_values).max():.3g} standard deviations. The variogram is "
                 "smoother than the data, or than this method can follow. Add a small nugget, such as 1% of the sill, "
                 "or use fftsim."
             )
 
-        def restored(piece: NDArray) -> Values:
-            return (
-                piece.astype(np.float64) if rescoring is None else rescoring.back(piece)
-            ) * self.deviation + self.mean
+        if rescoring is None and self.deviation == 1 and not self.mean:
+            return values, None
 
-        return values, None if rescoring is None and self.deviation == 1 and not self.mean else restored
+        def restored(piece: NDArray) -> Values:
+            scores = piece.astype(np.float64) if rescoring is None else rescoring.back(piece)
+            return scores * self.deviation + self.mean
+
+        return values, restored
 
 
 @dataclass(frozen=True)

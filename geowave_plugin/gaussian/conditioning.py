@@ -32,9 +32,9 @@ class _Kriging(Protocol):
 
 @dataclass(frozen=True)
 class Conditioned:
-    """An unconditional simulator, `free`, with the kriging that conditions it on the hard data."""
+    """An unconditional simulator, with the kriging that conditions it on the hard data."""
 
-    free: Field
+    unconditional: Field
     hard: HardData
     kriging: _Kriging
 
@@ -43,26 +43,31 @@ class Conditioned:
         return replace(self, hard=HardData(self.hard.cells, values))
 
     def draw(self, key: int, progress: Progress) -> NDArray:
-        field = self.free.draw(key, part(progress, 0, 0.5))
-        self.kriging.add(self.hard.values - field[self.hard.cells], field, part(progress, 0.5, 1))
+        field = self.unconditional.draw(key, part(progress, 0, 0.5))
+        residuals = self.hard.values - field[self.hard.cells]
+        self.kriging.add(residuals, field, part(progress, 0.5, 1))
         return field
 
 
-def conditioned(free: Field, problem: Problem, ordinary: bool, neighbours: int, progress: Progress) -> Field:
-    """Return a simulator that honours the problem's data, or `free` itself if there are none."""
+def conditioned(
+    unconditional: Field, problem: Problem, progress: Progress, *, neighbours: int, ordinary: bool = False
+) -> Field:
+    """Return a simulator that honours the problem's data, or the unconditional one if there are none."""
     if not problem.hard.cells.size:
-        return free
-    return Conditioned(free, problem.hard, kriging_of(problem, ordinary, neighbours, progress))
+        return unconditional
+    kriging = kriging_of(problem, progress, neighbours=neighbours, ordinary=ordinary)
+    return Conditioned(unconditional, problem.hard, kriging)
 
 
-def kriging_of(problem: Problem, ordinary: bool, neighbours: int, progress: Progress) -> _Kriging:
+def kriging_of(problem: Problem, progress: Progress, *, neighbours: int, ordinary: bool) -> _Kriging:
     """Prepare kriging from the data's cells to all active cells, for any values at the data."""
     points = problem.centres(problem.hard.cells)
     if neighbours < len(points):
         return _MovingKriging.of(Moving(problem.model, points, ordinary, neighbours), problem, progress)
     system = Global.of(problem.model, points, ordinary, progress)
     if problem.cells_alike is None:
-        return _DirectKriging(system, problem.active_cells(), problem.centres(problem.active_cells()))
+        cells = problem.active_cells()
+        return _DirectKriging(system, cells, problem.centres(cells))
     return _FftKriging.of(system, problem, part(progress, 1, 1))
 
 
@@ -73,7 +78,7 @@ class _FftKriging:
     system: Global
     shape: Shape  # (z, y, x), as are the rest
     padded: Shape
-    at: tuple[NDArray, ...]
+    at: tuple[NDArray, ...]  # the indices of the data's cells
     spectrum: Values
 
     @classmethod
@@ -86,9 +91,11 @@ class _FftKriging:
             "Kriging with all the data at once",
             "Give a smaller number of neighbours, or use dwsim.",
         )
-        table = wrapped(covariance_table(problem.terms, reach, problem.threads, progress), padded)
+        table = covariance_table(problem.terms, reach, problem.threads, progress)
+        table = wrapped(table, padded)
+        spectrum = fft.rfftn(table.T).real.copy()
         at = tuple(places(problem.hard.cells, shape).T[::-1])
-        return cls(system, shape[::-1], padded[::-1], at, fft.rfftn(table.T).real.copy())
+        return cls(system, shape[::-1], padded[::-1], at, spectrum)
 
     def add(self, residuals: Values, field: NDArray, progress: Progress) -> None:
         constant, dual_weights = self.system.dual(residuals)

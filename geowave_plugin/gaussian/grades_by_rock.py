@@ -37,14 +37,17 @@ class ByRock:
     def draw(self, index: int, key: int, progress: Progress) -> list[NDArray]:
         rocks = self.rocks[index][:]
         values = [np.full(rocks.size, np.nan, target.dtype) for target in self.targets]
-        for (code, field), report in zip(self.fields.items(), parts(progress, [1] * len(self.fields)), strict=True):
+        reports = parts(progress, [1] * len(self.fields))
+        for (code, field), report in zip(self.fields.items(), reports, strict=True):
             inside = rocks == code
-            if inside.any():
-                drawn = field.simulator.draw(index, stream(key, str(code)), report) if field.simulator else []
-                for variable, constant in field.constants.items():
-                    values[variable][inside] = constant
+            if not inside.any():
+                continue
+            for variable, constant in field.constants.items():
+                values[variable][inside] = constant
+            if field.simulator:
+                drawn = field.simulator.draw(index, stream(key, str(code)), report)
                 for variable, grades in zip(field.simulated, drawn, strict=True):
-                    np.copyto(values[variable], grades, "unsafe", inside)
+                    np.copyto(values[variable], grades, casting="unsafe", where=inside)
         return [target.finish(grades) for target, grades in zip(self.targets, values, strict=True)]
 
 
@@ -52,6 +55,7 @@ def survey(ensemble: Ensemble, cells: NDArray[np.int64], progress: Progress) -> 
     """Return the codes that occur in any realisation, and the most frequent code in each of these cells."""
     assert ensemble.categories is not None
     codes = np.array(ensemble.categories.codes)
+    # The extra place counts the cells that have no rock.
     seen = np.zeros(codes.size + 1, bool)
     votes = np.zeros((cells.size, codes.size + 1), np.int32)
     for index in range(len(ensemble)):
@@ -59,4 +63,5 @@ def survey(ensemble: Ensemble, cells: NDArray[np.int64], progress: Progress) -> 
         rock_indices = ensemble.categories.indices(ensemble.values(index))
         seen[rock_indices] = True
         votes[np.arange(cells.size), rock_indices[cells]] += 1
-    return codes[seen[:-1]].tolist(), codes[highest(votes[:, :-1].T, cells)[0]]
+    commonest, _ = highest(votes[:, :-1].T, cells)
+    return codes[seen[:-1]].tolist(), codes[commonest]

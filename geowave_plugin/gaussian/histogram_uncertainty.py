@@ -94,8 +94,10 @@ def _kriged_mean(model: Variogram, points: Points, threads: int, progress: Progr
     variance = 1 / (1 + 1' C^-1 1),    weights = variance * C^-1 1
     """
     searching, solving = parts(progress, [1, 1])
-    members = earlier_neighbours(points @ remoteness(model), np.arange(len(points)), _NEIGHBOURS, searching)
-    with_nugget = with_unit_sill(Variogram(*model.structures, nugget=max(model.nugget, _LEAST_NUGGET)))
+    scaled = points @ remoteness(model)
+    members = earlier_neighbours(scaled, np.arange(len(points)), _NEIGHBOURS, searching)
+    nugget = max(model.nugget, _LEAST_NUGGET)
+    with_nugget = with_unit_sill(Variogram(*model.structures, nugget=nugget))
     root = root_of_precision(with_nugget, points, members, threads, solving)
     precisions = root.T @ (root @ np.ones(len(points)))
     variance = 1 / (1 + precisions.sum())
@@ -104,16 +106,23 @@ def _kriged_mean(model: Variogram, points: Points, threads: int, progress: Progr
 
 def _hermite_variances(model: Variogram, points: Points, shares: Values) -> Values:
     """Return the variances of c1, c2 and c3. The last two are for the scores less their mean, standardised."""
-    sample = np.argsort(lots(np.arange(len(points))) / shares)[:_MOST_DATA]
-    # Among a sample that favours heavy data, each stands for its weight over its chance (Duffield and others, 2007).
-    limit = (lots(sample) / shares[sample]).max() if sample.size < len(points) else math.inf
+    # Priority sampling (Duffield and others, 2007) favours heavy data. Each stands for its weight over its chance.
+    priorities = lots(np.arange(len(points))) / shares
+    sample = np.argsort(priorities)[:_MOST_DATA]
+    limit = priorities[sample].max() if sample.size < len(points) else math.inf
     sampled = np.maximum(shares[sample], 1 / limit)
+
+    # The weight of each pair in the sample. The diagonal has the same total as it has among all the data.
+    diagonal_weight = np.sum(shares**2)
     pairs = np.outer(sampled, sampled) / sampled.sum() ** 2
     np.fill_diagonal(pairs, 0)
-    pairs *= (1 - np.sum(shares**2)) / pairs.sum()
-    np.fill_diagonal(pairs, sampled / sampled.sum() * np.sum(shares**2))
+    pairs *= (1 - diagonal_weight) / pairs.sum()
+    np.fill_diagonal(pairs, sampled / sampled.sum() * diagonal_weight)
+
     correlations = 1 - gamma_matrix(terms_of(model), points[sample], points[sample])
     of_mean = np.sum(pairs * correlations)
     with_mean = (correlations * sampled).sum(axis=1) / sampled.sum()
     centred = (correlations - with_mean - with_mean[:, None] + of_mean) / max(1 - of_mean, 1e-9)
-    return np.maximum([of_mean, np.sum(pairs * centred**2) / 2, np.sum(pairs * centred**3) / 6], 0)
+    of_spread = np.sum(pairs * centred**2) / 2
+    of_skew = np.sum(pairs * centred**3) / 6
+    return np.maximum([of_mean, of_spread, of_skew], 0)

@@ -47,11 +47,17 @@ class Global:
         memory.require(12 * len(points) ** 2, work, "Give a smaller number of neighbours.")
         terms = terms_of(model)
         gammas = gamma_matrix(terms, points, points)
-        anchor = gammas[1:, :1].copy() if ordinary else np.full((len(points), 1), model.sill)
-        matrix = gammas[int(ordinary) :, int(ordinary) :]
+        if ordinary:
+            anchor = gammas[1:, :1].copy()
+            matrix = gammas[1:, 1:]
+        else:
+            anchor = np.full((len(points), 1), model.sill)
+            matrix = gammas
         np.subtract(anchor, matrix, out=matrix)
-        matrix += ordinary * anchor.T
-        return cls(terms, points, ordinary, anchor, cholesky(matrix, anchor.max(initial=0), progress))
+        if ordinary:
+            matrix += anchor.T
+        factor = cholesky(matrix, anchor.max(initial=0), progress)
+        return cls(terms, points, ordinary, anchor, factor)
 
     @property
     def piece(self) -> int:
@@ -63,19 +69,22 @@ class Global:
         side = values[1:] - values[0] if self.ordinary else values
         dual_weights = linalg.cho_solve((self.factor.T, False), side, check_finite=False) if side.size else side
         constant = float(dual_weights @ self.anchor[:, 0])
-        return (
-            (constant + values[0], np.append(-dual_weights.sum(), dual_weights))
-            if self.ordinary
-            else (constant, dual_weights)
-        )
+        if self.ordinary:
+            return constant + values[0], np.append(-dual_weights.sum(), dual_weights)
+        return constant, dual_weights
 
     def krige(self, values: Values, targets: Points) -> tuple[Values, Values]:
         """Return the kriging estimates and variances at the targets."""
         gammas = gamma_matrix(self.terms, self.points, targets)
-        (constant, dual_weights) = self.dual(values)
-        shared = self.anchor + gammas[0] - gammas[1:] if self.ordinary else self.anchor - gammas
-        prior = 2 * gammas[0] if self.ordinary else self.anchor[0]
-        return constant - dual_weights @ gammas, prior - (whiten(self.factor, shared) ** 2).sum(axis=0)
+        constant, dual_weights = self.dual(values)
+        if self.ordinary:
+            covariances = self.anchor + gammas[0] - gammas[1:]
+            prior_variance = 2 * gammas[0]
+        else:
+            covariances = self.anchor - gammas
+            prior_variance = self.anchor[0]
+        explained = (whiten(self.factor, covariances) ** 2).sum(axis=0)
+        return constant - dual_weights @ gammas, prior_variance - explained
 
 
 class Moving:
@@ -92,21 +101,15 @@ class Moving:
 
     def weigh(self, targets: Points) -> tuple[NDArray[np.int64], Values, Values]:
         """Return the indices of each target's neighbours, their weights, and the kriging variance."""
-        nearest = self._tree.query(targets @ self._metric, self.count)[1].reshape(len(targets), -1).astype(np.int64)
+        _, nearest = self._tree.query(targets @ self._metric, self.count)
+        nearest = nearest.reshape(len(targets), -1).astype(np.int64)
+        targets = np.ascontiguousarray(targets)
         weights = np.empty(nearest.shape)
         variances = np.empty(len(targets))
-        scratch = np.empty((self.count + 1, 3)), np.empty((self.count + 1, self.count + 1))
+        near = np.empty((self.count + 1, 3))
+        matrix = np.empty((self.count + 1, self.count + 1))
         sill = 0.0 if self.ordinary else self.model.sill
-        _weigh(
-            terms_of(self.model),
-            sill,
-            self.points,
-            np.ascontiguousarray(targets),
-            nearest,
-            *scratch,
-            weights,
-            variances,
-        )
+        _weigh(terms_of(self.model), sill, self.points, targets, nearest, near, matrix, weights, variances)
         return nearest, weights, variances
 
     def krige(self, values: Values, targets: Points) -> tuple[Values, Values]:
@@ -121,7 +124,7 @@ def local_weights(terms: Terms, sill: float, points: Points, count: int, matrix:
 
     A `sill` of 0 asks for ordinary kriging, and any other for simple kriging.
     """
-    skip = int(sill == 0)
+    skip = int(sill == 0)  # ordinary kriging works on differences from the first point, so that point has no row
     anchors = matrix[-1]
     largest = sill
     for point in range(skip, count + 1):
@@ -165,7 +168,8 @@ def _weigh(
 
 def neighbours_for(asked: int | None, n_data: int, most_at_once: int) -> int:
     """Return the number of data in each system: that asked for, or all if they are few enough, or else `NEAREST`."""
-    return min(asked or (n_data if n_data <= most_at_once else NEAREST), n_data)
+    default = n_data if n_data <= most_at_once else NEAREST
+    return min(asked or default, n_data)
 
 
 def krige(
@@ -179,9 +183,16 @@ def krige(
     progress: Progress,
 ) -> tuple[Values, Values]:
     """Return the kriging estimates and variances at the targets. The data's points must be distinct."""
-    all_data = neighbours == len(points)
-    factoring, solving = parts(progress, [all_data * len(points) / 3, len(targets)])
-    system = Global.of(model, points, ordinary, factoring) if all_data else Moving(model, points, ordinary, neighbours)
-    pieces = in_pieces(lambda piece: system.krige(values, targets[piece]), len(targets), system.piece, threads, solving)
+    system: Global | Moving
+    if neighbours == len(points):
+        factoring, progress = parts(progress, [len(points) / 3, len(targets)])
+        system = Global.of(model, points, ordinary, factoring)
+    else:
+        system = Moving(model, points, ordinary, neighbours)
+
+    def work(piece: slice) -> tuple[Values, Values]:
+        return system.krige(values, targets[piece])
+
+    pieces = in_pieces(work, len(targets), system.piece, threads, progress)
     estimates, variances = map(np.concatenate, zip(*pieces, strict=True))
     return estimates, np.maximum(variances, 0)

@@ -34,12 +34,16 @@ class Lattice:
         """Return the grid's lattice, or None if its cells differ in size or direction."""
         shape = np.array(geometry.shape)
         first = geometry.at(np.full((1, 3), 0.5))
-        steps = (geometry.at(0.5 + np.diag(shape - 1.0)) - first) / np.maximum(shape - 1, 1)[:, None]
-        along = [np.outer(np.arange(size), unit) for size, unit in zip(shape, np.eye(3), strict=True)]
-        within = places(np.random.default_rng(0).integers(shape.prod(), size=2000), geometry.shape)
-        checked_cells = np.concatenate([*along, within])
-        slack = _UNEVEN * np.linalg.norm(steps[shape > 1], axis=1).min(initial=np.inf)
-        if np.abs(geometry.at(checked_cells + 0.5) - first - checked_cells @ steps).max() > slack:
+        lasts = geometry.at(0.5 + np.diag(shape - 1.0))
+        steps = (lasts - first) / np.maximum(shape - 1, 1)[:, None]
+
+        # Check the cells along three edges of the grid, and a sample of the rest.
+        edges = [np.outer(np.arange(size), unit) for size, unit in zip(shape, np.eye(3), strict=True)]
+        sample = np.random.default_rng(0).integers(shape.prod(), size=2000)
+        checked_cells = np.concatenate([*edges, places(sample, geometry.shape)])
+        departures = geometry.at(checked_cells + 0.5) - first - checked_cells @ steps
+        shortest_step = np.linalg.norm(steps[shape > 1], axis=1).min(initial=np.inf)
+        if np.abs(departures).max() > _UNEVEN * shortest_step:
             return None
         order = np.argsort(shape == 1, kind="stable")
         return cls(as_shape(shape[order]), steps[order], shape - 1)
@@ -59,9 +63,15 @@ class Lattice:
         It is practically infinite along the direction of a zonal anisotropy.
         """
         reach = np.zeros(3)
-        for structure in model.structures if self.axes else ():
-            # exp(-3 * 5.4) is 1e-7. A Gaussian gives huge kriging weights, so it must fade to exp(-3 * 3.5^2) = 1e-16.
-            ranges = 1 if isinstance(structure, Spherical) else 5.4 if isinstance(structure, Exponential) else 3.5
+        if not self.axes:
+            return reach
+        for structure in model.structures:
+            if isinstance(structure, Spherical):
+                ranges = 1.0
+            elif isinstance(structure, Exponential):
+                ranges = 5.4  # exp(-3 * 5.4) is 1e-7
+            else:
+                ranges = 3.5  # a Gaussian gives huge kriging weights, so it must fade to exp(-3 * 3.5^2) = 1e-16
             reduced = self.steps[: len(self.axes)] @ structure.reduction
             scales, axes = np.linalg.eigh(reduced @ reduced.T)
             widths = ranges * np.sqrt(axes**2 @ (1 / np.maximum(scales, 1e-30)))
@@ -74,7 +84,10 @@ def _fill_rows(terms: Terms, sill: float, reach: NDArray[np.int64], first: int, 
     for row in range(len(rows)):
         z, y = divmod(first + row, 2 * reach[1] + 1)
         for x in range(rows.shape[1]):
-            rows[row, x] = sill - gamma(terms, float(x - reach[0]), float(y - reach[1]), float(z - reach[2]))
+            lag_x = float(x - reach[0])
+            lag_y = float(y - reach[1])
+            lag_z = float(z - reach[2])
+            rows[row, x] = sill - gamma(terms, lag_x, lag_y, lag_z)
 
 
 def covariance_table(
@@ -88,7 +101,7 @@ def covariance_table(
 
     def fill(piece: slice) -> None:
         _fill_rows(terms, sill, reach, piece.start, rows[piece])
-        rows[::-1, ::-1][piece] = rows[piece]
+        rows[::-1, ::-1][piece] = rows[piece]  # the covariance is the same at the opposite lag
 
     in_pieces(fill, len(rows) // 2 + 1, _PIECE // len(table) + 1, threads, progress)
     return table

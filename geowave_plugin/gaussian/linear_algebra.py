@@ -23,7 +23,8 @@ def cholesky(matrix: Values, variance: float, progress: Progress = silent) -> Va
     matrix[np.diag_indices(size)] += JITTER * variance
     for first in range(0, size, _BLOCK):
         last = min(first + _BLOCK, size)
-        panel = matrix[first:, first:last] - matrix[first:, :first] @ matrix[first:last, :first].T
+        factored = matrix[first:, :first] @ matrix[first:last, :first].T
+        panel = matrix[first:, first:last] - factored
         try:
             corner = linalg.cholesky(panel[: last - first], lower=True, check_finite=False)
         except linalg.LinAlgError:
@@ -68,7 +69,8 @@ def solve(matrix: Values, side: Values, count: int, floor: float) -> float:
     for row in range(count):
         entries = matrix[row]
         for column in range(row):
-            entries[column] = (entries[column] - dot(entries, matrix[column], column)) * matrix[column, column]
+            known = dot(entries, matrix[column], column)
+            entries[column] = (entries[column] - known) * matrix[column, column]
         pivot = entries[row] - dot(entries, entries, row)
         entries[row] = 1 / math.sqrt(pivot) if pivot > floor else 0.0  # the diagonal holds reciprocals
         side[row] = (side[row] - dot(entries, side, row)) * entries[row]

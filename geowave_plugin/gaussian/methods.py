@@ -1,7 +1,6 @@
 """Putting the Gaussian simulators together from their parts, and checking that one can serve a grid."""
 
 import dataclasses
-from typing import Any
 
 import numpy as np
 
@@ -22,7 +21,7 @@ from .wavelet import cascade, published, windows
 from .wavelet.levels import ConditioningEffort
 
 # For each of several variograms, so that together they take less than twice as long to prepare as one at full effort.
-# On the holes of two real deposits, the forecast and the spread were the same as at full effort.
+# On the holes of two real deposits, the predictions and their spread were the same as at full effort.
 _SHARED_EFFORT = ConditioningEffort(
     most_top_data=1500,
     bins_per_detail=(16, 64),
@@ -37,27 +36,30 @@ def prepare_dwsim(problem: Problem, options: WaveletOptions, progress: Progress)
     """Prepare a cascade of wavelet coefficients that is conditioned on the data at every scale."""
     if options.variant == "published":
         return published.prepare_dwsim(problem, options.wavelet, progress)
-    effort = (ConditioningEffort() if problem.n_models == 1 else _SHARED_EFFORT)._replace(reusable=problem.reusable)
+    effort = ConditioningEffort() if problem.n_models == 1 else _SHARED_EFFORT
+    effort = effort._replace(reusable=problem.reusable)
     return cascade.prepare(problem, problem.hard, options.wavelet, None, progress, effort)
 
 
 def prepare_pwsim(problem: Problem, options: PwsimOptions, progress: Progress) -> Field:
     """Prepare an unconditional cascade, and the kriging of its residuals at the data."""
-    first, second = parts(progress, [1, 1])
-    free: Field
-    if options.variant == "published":
-        free = published.prepare_wsim(problem, options.wavelet, options.scale or 0, first)
+    preparing, conditioning = parts(progress, [1, 1])
+    is_published = options.variant == "published"
+    unconditional: Field
+    if is_published:
+        unconditional = published.prepare_wsim(problem, options.wavelet, options.scale or 0, preparing)
     else:
-        free = cascade.prepare(problem, HardData.none(), options.wavelet, options.scale, first)
-    return conditioned(free, problem, options.variant == "published", options.neighbours or 0, second)
+        unconditional = cascade.prepare(problem, HardData.none(), options.wavelet, options.scale, preparing)
+    return conditioned(unconditional, problem, conditioning, neighbours=options.neighbours or 0, ordinary=is_published)
 
 
 def prepare_db2sim(problem: Problem, options: Db2simOptions, progress: Progress) -> Field:
     """Krige the map that stands in for unknown cells, and prepare the Db2 windows."""
-    (first, second) = parts(progress, [1, 1])
+    preparing, estimating = parts(progress, [1, 1])
     guide = np.zeros(problem.size)
     unmasked = dataclasses.replace(problem, active=None)
-    kriging_of(unmasked, True, options.neighbours or 0, first).add(problem.hard.values, guide, second)
+    kriging = kriging_of(unmasked, preparing, neighbours=options.neighbours or 0, ordinary=True)
+    kriging.add(problem.hard.values, guide, estimating)
     if options.guide == "scores" and np.ptp(guide) > 1e-9:
         guide = NormalScore(guide).transform(guide)
     return windows.prepare_db2sim(problem, guide)
@@ -65,13 +67,15 @@ def prepare_db2sim(problem: Problem, options: Db2simOptions, progress: Progress)
 
 def prepare_fftsim(problem: Problem, options: ResidualOptions, progress: Progress) -> Field:
     """Prepare the circulant embedding, and the kriging of its residuals at the data."""
-    first, second = parts(progress, [1, 1])
-    return conditioned(spectral.prepare(problem, first), problem, False, options.neighbours or 0, second)
+    preparing, conditioning = parts(progress, [1, 1])
+    unconditional = spectral.prepare(problem, preparing)
+    return conditioned(unconditional, problem, conditioning, neighbours=options.neighbours or 0)
 
 
 def prepare_tbsim(problem: Problem, options: BandOptions, progress: Progress) -> Field:
     """Prepare the turning bands, and the kriging of their residuals at the data."""
-    return conditioned(turning_bands.prepare(problem, options.lines), problem, False, options.neighbours or 0, progress)
+    unconditional = turning_bands.prepare(problem, options.lines)
+    return conditioned(unconditional, problem, progress, neighbours=options.neighbours or 0)
 
 
 def prepare_lusim(problem: Problem, _: Options, progress: Progress) -> Field:
@@ -89,7 +93,7 @@ def as_published(name: str, options: Options) -> bool:
     return SIMULATORS[name].single_level or getattr(options, "variant", None) == "published"
 
 
-def resolve(name: str, options: Any, shape: Shape, lattice: Lattice | None, n_data: int) -> Options:
+def resolve(name: str, options: Options, shape: Shape, lattice: Lattice | None, n_data: int) -> Options:
     """Raise if the method cannot serve this grid and these data, and choose what was left open."""
     method = SIMULATORS[name]
     is_published = getattr(options, "variant", None) == "published"
@@ -103,7 +107,7 @@ def resolve(name: str, options: Any, shape: Shape, lattice: Lattice | None, n_da
     if not n_data and (method.single_level or (name == "dwsim" and is_published)):
         label = "Published dwsim" if name == "dwsim" else name
         raise InputError(f"{label} grows from the data, and cannot run without any. Give data, or use pwsim.")
-    chosen: dict[str, Any] = {}
+    chosen: dict[str, int | None] = {}
     if isinstance(options, ResidualOptions):
         chosen["neighbours"] = neighbours_for(options.neighbours, n_data, MOST_AT_ONCE) or None
     if isinstance(options, PwsimOptions) and is_published:

@@ -16,13 +16,18 @@ from .variogram import Bounded, Exponential, Gaussian, Power, Spherical, Structu
 EXAMPLE = "0.15 nugget + 0.85 exponential(60, 30, 10; 30, 0, 0)"
 BOUNDED: dict[str, type[Bounded]] = {"spherical": Spherical, "exponential": Exponential, "gaussian": Gaussian}
 
-_TERM = re.compile(r"\s*([\d.]+(?:e[+-]?\d+)?)\s*\*?\s*([a-z]+)\s*(?:\(([^()]*)\))?\s*(?:\+(?!\s*$)|$)")
+_TERM = re.compile(
+    r"\s*(?P<factor>[\d.]+(?:e[+-]?\d+)?)\s*\*?"
+    r"\s*(?P<kind>[a-z]+)"
+    r"\s*(?:\((?P<groups>[^()]*)\))?"
+    r"\s*(?:\+(?!\s*$)|$)"  # a plus sign that another term follows, or the end
+)
 # The practical range over GSTools' rescaled length. GSTools has exp(-h) and exp(-h^2) where GSLIB has exp(-3 h) and
 # exp(-3 h^2).
 _GSTOOLS_RANGES = {"spherical": 1.0, "exponential": 3.0, "gaussian": math.sqrt(3)}
 
 
-def as_variogram(model: Any) -> Variogram:
+def as_variogram(model: object) -> Variogram:
     """Return a `Variogram` from a `Variogram`, one structure, text or a GSTools model."""
     if isinstance(model, Structure):
         model = Variogram(model)
@@ -38,28 +43,35 @@ def as_variogram(model: Any) -> Variogram:
     return model
 
 
-def is_notation(model: Any) -> bool:
+def is_notation(model: object) -> bool:
     """Return True for text, a single structure or a GSTools model, which `as_variogram` must convert before use."""
     return isinstance(model, str | Structure) or _is_gstools(model)
 
 
 def describe(model: Variogram) -> str:
     """Return the text that `as_variogram` reads back as the same model."""
-    terms = [f"{_spell([model.nugget])} nugget"] * bool(model.nugget)
+    terms = []
+    if model.nugget:
+        terms.append(f"{_spell([model.nugget])} nugget")
     for structure in model.structures:
         ranges = np.ravel(structure.ranges)
         angles = np.ravel(structure.angles)
-        groups = [_spell(ranges[:1] if len(set(ranges)) == 1 else ranges)] + [_spell(angles)] * bool(angles.any())
+        is_isotropic = len(set(ranges)) == 1
+        ellipsoid = _spell(ranges[:1] if is_isotropic else ranges)
+        if angles.any():
+            ellipsoid += f"; {_spell(angles)}"
         if isinstance(structure, Power):
-            terms.append(f"{_spell([structure.slope])} power({'; '.join([_spell([structure.exponent]), *groups])})")
+            terms.append(f"{_spell([structure.slope])} power({_spell([structure.exponent])}; {ellipsoid})")
         elif isinstance(structure, Bounded):
-            terms.append(f"{_spell([structure.sill])} {type(structure).__name__.lower()}({'; '.join(groups)})")
+            kind = type(structure).__name__.lower()
+            terms.append(f"{_spell([structure.sill])} {kind}({ellipsoid})")
     return " + ".join(terms)
 
 
 def with_unit_sill(model: Variogram) -> Variogram:
     """Return the same bounded model, scaled to a total sill of 1."""
-    scaled = [dataclasses.replace(s, sill=s.sill / model.sill) for s in model.structures if isinstance(s, Bounded)]
+    bounded = [structure for structure in model.structures if isinstance(structure, Bounded)]
+    scaled = [dataclasses.replace(structure, sill=structure.sill / model.sill) for structure in bounded]
     return Variogram(*scaled, nugget=model.nugget / model.sill)
 
 
@@ -73,16 +85,22 @@ def _parse(text: str) -> Variogram:
     rest = text.strip().lower()
     while rest or not (nugget or structures):
         term = _TERM.match(rest)
-        factor = numbers_in(term[1]) if term else None
-        groups: list[Any] = [numbers_in(group) for group in term[3].split(";")] if term and term[3] else []
-        if not term or not factor or not all(groups):
+        factors = numbers_in(term["factor"]) if term else None
+        groups: list[Any] = []  # the lists of numbers in the brackets
+        if term and term["groups"]:
+            groups = [numbers_in(group) for group in term["groups"].split(";")]
+        if not term or not factors or not all(groups):
             raise InputError(f"The variogram {text!r} cannot be read at {rest!r}. Write it like {EXAMPLE!r}.")
-        if term[2] == "nugget" and not groups:
-            nugget += factor[0]
-        elif term[2] in BOUNDED and len(groups) in (1, 2):
-            structures += [BOUNDED[term[2]](factor[0], *groups)] if factor[0] else []
-        elif term[2] == "power" and len(groups) in (1, 2, 3) and len(groups[0]) == 1:
-            structures.append(Power(factor[0], groups[0][0], *groups[1:]))  # type: ignore[arg-type]
+        factor = factors[0]
+        kind = term["kind"]
+        if kind == "nugget" and not groups:
+            nugget += factor
+        elif kind in BOUNDED and len(groups) in (1, 2):
+            if factor:
+                structures.append(BOUNDED[kind](factor, *groups))
+        elif kind == "power" and len(groups) in (1, 2, 3) and len(groups[0]) == 1:
+            (exponent,), *ellipsoid = groups
+            structures.append(Power(factor, exponent, *ellipsoid))
         else:
             raise InputError(
                 f"The variogram's term {term[0].strip(' +')!r} is not one of nugget, {', '.join(BOUNDED)} "
@@ -92,11 +110,12 @@ def _parse(text: str) -> Variogram:
     return Variogram(*structures, nugget=nugget)
 
 
-def _is_gstools(model: Any) -> bool:
+def _is_gstools(model: object) -> bool:
     return any(base.__module__.startswith("gstools.") and base.__name__ == "CovModel" for base in type(model).__mro__)
 
 
 def _from_gstools(model: Any) -> Variogram:
+    """Convert a `gstools.CovModel`, without importing GSTools."""
     if model.latlon or getattr(model, "temporal", False) or model.dim > 3:
         raise InputError("The GSTools model must be in at most three Cartesian coordinates, without time.")
     axes = np.eye(3)
@@ -111,13 +130,14 @@ def _from_gstools(model: Any) -> Variogram:
                 "used: fit one of those."
             )
         ranges = [_GSTOOLS_RANGES[name] * component.len_rescaled * ratio for ratio in ratios]
-        structures += [BOUNDED[name](component.var, ranges, angles_of(axes))] if component.var else []
+        if component.var:
+            structures.append(BOUNDED[name](component.var, ranges, angles_of(axes)))
     return Variogram(*structures, nugget=model.nugget)
 
 
 def angles_of(axes: Values) -> tuple[float, float, float]:
     """Return the (azimuth, dip, tilt) of axes given as rows. This is the inverse of `principal_axes`."""
-    (east, north, up) = axes[0]
+    east, north, up = axes[0]
     minor = axes[1]
     azimuth = math.degrees(math.atan2(east, north))
     dip = math.degrees(math.atan2(up, math.hypot(east, north)))

@@ -33,8 +33,10 @@ class Structure(ABC):
             raise InputError(f"ranges must be positive, and at least one finite, not {self.ranges!r}.")
         if not all(map(math.isfinite, angles)):
             raise InputError(f"angles must be finite numbers of degrees, not {self.angles!r}.")
-        object.__setattr__(self, "ranges", (*ranges, ranges[-1], ranges[-1])[:3])
-        object.__setattr__(self, "angles", (*angles, 0.0, 0.0)[:3])
+        ranges += [ranges[-1]] * (3 - len(ranges))
+        angles += [0.0] * (3 - len(angles))
+        object.__setattr__(self, "ranges", tuple(ranges))
+        object.__setattr__(self, "angles", tuple(angles))
 
     def digest_values(self) -> tuple[object, ...]:
         """Return the values that identify this model in a store. See `core.digest`."""
@@ -168,9 +170,8 @@ class Variogram:
     @property
     def sill(self) -> float:
         """The variance: the nugget and all the sills. It is infinite with a power structure."""
-        return self.nugget + sum(
-            structure.sill if isinstance(structure, Bounded) else math.inf for structure in self.structures
-        )
+        sills = (structure.sill if isinstance(structure, Bounded) else math.inf for structure in self.structures)
+        return self.nugget + sum(sills)
 
     def __call__(self, lags: ArrayLike) -> Values:
         steps = np.asarray(lags, np.float64)
@@ -183,10 +184,15 @@ class Variogram:
 def principal_axes(angles: Numbers) -> Values:
     """Return the unit vectors of the major, the minor and the third axis as rows, for (azimuth, dip, tilt)."""
     azimuth, dip, tilt = np.radians(angles)
-    major = np.array([np.sin(azimuth) * np.cos(dip), np.cos(azimuth) * np.cos(dip), np.sin(dip)])
+    east = np.sin(azimuth) * np.cos(dip)
+    north = np.cos(azimuth) * np.cos(dip)
+    major = np.array([east, north, np.sin(dip)])
+    # The other two axes before the tilt turns them about the major one.
     level = np.array([-np.cos(azimuth), np.sin(azimuth), 0])
     upward = np.cross(major, level)
-    return np.array([major, np.cos(tilt) * level + np.sin(tilt) * upward, np.cos(tilt) * upward - np.sin(tilt) * level])
+    minor = np.cos(tilt) * level + np.sin(tilt) * upward
+    third = np.cos(tilt) * upward - np.sin(tilt) * level
+    return np.array([major, minor, third])
 
 
 def _numbers(name: str, given: Numbers) -> list[float]:

@@ -20,11 +20,15 @@ _KINDS = {Spherical: SPHERICAL, Exponential: EXPONENTIAL, Gaussian: GAUSSIAN, Po
 def terms_of(model: Variogram, steps: Values | None = None) -> Terms:
     """Return a model's array for lags in world units, or in cells if the rows of `steps` lead to the next cell."""
     steps = np.eye(3) if steps is None else steps
-    rows = [[*_scalars(structure), *(steps @ structure.reduction).T.flat] for structure in model.structures]
-    return np.array([[NUGGET, model.nugget, 0, *np.eye(3).flat], *rows], np.float64)
+    rows = [[NUGGET, model.nugget, 0, *np.eye(3).flat]]
+    for structure in model.structures:
+        reduction = steps @ structure.reduction
+        rows.append([*_scalars(structure), *reduction.T.flat])
+    return np.array(rows, np.float64)
 
 
 def _scalars(structure: Structure) -> tuple[float, float, float]:
+    """Return a structure's kind, factor and exponent."""
     kind = next(code for shape, code in _KINDS.items() if isinstance(structure, shape))
     if isinstance(structure, Power):
         return kind, structure.slope * structure.unit**structure.exponent, structure.exponent
@@ -40,7 +44,8 @@ def gamma(terms: Terms, x: float, y: float, z: float) -> float:
     for row in range(1, len(terms)):
         square = 0.0
         for first in (3, 6, 9):
-            square += (terms[row, first] * x + terms[row, first + 1] * y + terms[row, first + 2] * z) ** 2
+            along = terms[row, first] * x + terms[row, first + 1] * y + terms[row, first + 2] * z
+            square += along**2
         kind = terms[row, 0]
         factor = terms[row, 1]
         if kind == SPHERICAL:
@@ -48,7 +53,8 @@ def gamma(terms: Terms, x: float, y: float, z: float) -> float:
         elif kind == POWER:
             total += factor * square ** (terms[row, 2] / 2)
         else:
-            total += factor * (1 - math.exp(-3 * (square if kind == GAUSSIAN else math.sqrt(square))))
+            decay = square if kind == GAUSSIAN else math.sqrt(square)
+            total += factor * (1 - math.exp(-3 * decay))
     return total
 
 
@@ -81,7 +87,8 @@ def remoteness(model: Variogram) -> Values:
     The length of `lag @ matrix` ranks lags roughly as the variogram does, and goes on rising beyond the range.
     """
     square = np.zeros((3, 3))
-    for structure, (_, factor, _) in zip(model.structures, map(_scalars, model.structures), strict=True):
+    for structure in model.structures:
+        _, factor, _ = _scalars(structure)
         square += factor**2 * structure.reduction @ structure.reduction.T
     scales, axes = np.linalg.eigh(square if square.any() else np.eye(3))
     return axes * np.sqrt(np.maximum(scales / scales.max(), 1e-8))

@@ -19,7 +19,8 @@ def cell_weights(points: Points, size: Values) -> Values:
     scaled = (points - points.min(axis=0)) / size
     for origin in range(_ORIGINS):
         # Each axis takes the shifts in another order, so that the origins do not lie on one diagonal.
-        cells = np.floor(scaled + (origin * np.array([1, 3, 5]) % _ORIGINS + 0.5) / _ORIGINS)
+        shift = (origin * np.array([1, 3, 5]) % _ORIGINS + 0.5) / _ORIGINS
+        cells = np.floor(scaled + shift)
         group = np.zeros(len(points), np.int64)
         for along in cells.T[np.ptp(cells, axis=0) > 0]:
             _, group = np.unique(group * (along.max() + 1) + along, return_inverse=True)
@@ -31,9 +32,8 @@ def cell_weights(points: Points, size: Values) -> Values:
 def nearest_weights(points: Points, cells: Points) -> Values:
     """Return polygonal weights: the share of the grid's cells that are nearest to each point."""
     nudge = 1e-7 * np.ptp(cells, axis=0).max() * np.array([1, 0.41, 0.17])  # so that no scipy has a tie to break
-    return np.bincount(cKDTree(points - cells[0]).query(cells - cells[0] + nudge)[1], minlength=len(points)) / len(
-        cells
-    )
+    _, nearest = cKDTree(points - cells[0]).query(cells - cells[0] + nudge)
+    return np.bincount(nearest, minlength=len(points)) / len(cells)
 
 
 def best_size(points: Points, values: Values) -> Values:

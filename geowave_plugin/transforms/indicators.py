@@ -19,14 +19,17 @@ from ..core.ties import highest
 from ..core.variable import Variable
 from .options import IndicatorOptions
 
-_PART = re.compile(r"(.+)_(?:(is|probability)_(-?\d+)|(le)_(-?\d+\.?\d*(?:e[-+]?\d+)?))", re.DOTALL)
+_NAME = re.compile(r"(.+)_(?:(is|probability)_(-?\d+)|(le)_(-?\d+\.?\d*(?:e[-+]?\d+)?))", re.DOTALL)
 
 
 def indicator_names(arrays: Collection[str]) -> dict[str, dict[str, dict[float, str]]]:
     """Group the indicator arrays by variable, then by kind (is, probability or le), then by code or cutoff."""
     grouped: dict[str, dict[str, dict[float, str]]] = {}
-    for match in filter(None, map(_PART.fullmatch, arrays)):
-        grouped.setdefault(match[1], {}).setdefault(match[2] or match[4], {})[float(match[3] or match[5])] = match[0]
+    for match in filter(None, map(_NAME.fullmatch, arrays)):
+        variable, kind_of_code, code, kind_of_cutoff, cutoff = match.groups()
+        by_kind = grouped.setdefault(variable, {})
+        by_number = by_kind.setdefault(kind_of_code or kind_of_cutoff, {})
+        by_number[float(code or cutoff)] = match[0]
     return grouped
 
 
@@ -50,9 +53,17 @@ def to_indicators(
     memory.require(4 * values.size * len(numbers), f"{len(numbers)} indicators", "Ask for fewer.")
     arrays = {}
     for number in numbers:
-        flags = values == number if categories else values <= (np.float32(number) if single else number)
-        key = f"{name}_is_{number}" if categories else f"{name}_le_{shortest(number)}"
-        arrays[key] = np.where(missing, np.nan, flags).astype(np.float32) if missing.any() else flags.astype(np.uint8)
+        if categories:
+            key = f"{name}_is_{number}"
+            flags = values == number
+        else:
+            key = f"{name}_le_{shortest(number)}"
+            cutoff = np.float32(number) if single else number
+            flags = values <= cutoff
+        if missing.any():
+            arrays[key] = np.where(missing, np.nan, flags).astype(np.float32)
+        else:
+            arrays[key] = flags.astype(np.uint8)
     earlier = indicator_names(existing).get(str(name), {})
     replaces = [*earlier.get("is", {}).values(), *earlier.get("le", {}).values()]
     records = {f"{LEGEND}{name}_is": make_record(categories)} if categories else {}
@@ -72,7 +83,8 @@ def likeliest(
     probabilities = (read(kinds[kind][number]) for number in numbers)
     if kind == "le":
         bounds = [shortest(number) for number in numbers]
-        labels = [f"up to {bounds[0]}", *(f"{a} to {b}" for a, b in itertools.pairwise(bounds)), f"above {bounds[-1]}"]
+        between = [f"{lower} to {upper}" for lower, upper in itertools.pairwise(bounds)]
+        labels = [f"up to {bounds[0]}", *between, f"above {bounds[-1]}"]
         name = f"{name}_class"
         categories = Categories(tuple(range(len(labels))), dict(enumerate(labels)))
         cumulative = itertools.chain([np.zeros(1)], probabilities, [np.ones(1)])
@@ -80,7 +92,8 @@ def likeliest(
     else:
         record = record_of(f"{name}_{kind}", records) or record_of(member_name(name, 0), records)
         known = categories_in(record) if record else None
-        categories = Categories(tuple(int(number) for number in numbers), known.names if known else {})
+        names = known.names if known else {}
+        categories = Categories(tuple(map(int, numbers)), names)
     choice, best = highest(probabilities)
     unknown = ~(best > 0)
     dtype, nodata = categories.storage(bool(unknown.any()))

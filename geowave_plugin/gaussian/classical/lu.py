@@ -61,4 +61,5 @@ def prepare(problem: Problem, progress: Progress) -> Factored:
     filling, factoring = parts(progress, [1000, count])
     in_pieces(fill, count, 256, problem.threads, filling)
     factor = cholesky(matrix, 1, factoring)
-    return Factored(problem.size, cells, factor, whiten(factor[:known, :known], problem.hard.values))
+    solved = whiten(factor[:known, :known], problem.hard.values)
+    return Factored(problem.size, cells, factor, solved)

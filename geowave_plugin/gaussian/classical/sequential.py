@@ -17,7 +17,7 @@ from ..kriging import local_weights
 from ..lattice import Lattice, box_of_lags
 from ..method_options import SequentialOptions
 from ..problem import Problem
-from ..variogram import Spherical
+from ..variogram import Spherical, Variogram
 from ..variogram_array import Terms, gamma_matrix, remoteness
 
 _MOST_LAGS = 100_000  # searched on the cells, and again on each coarser grid; a judgement between reach and time
@@ -53,11 +53,17 @@ class Sequential:
         size = self.settings.neighbours + 1
         done = 0
         total = sum(cells.size for cells, _ in self.grids)
-        scratch = np.empty((size, 3)), np.empty((size, size)), np.empty(size), np.empty(size), np.empty(8, np.int64)
+        points = np.empty((size, 3))
+        matrix = np.empty((size, size))
+        values = np.empty(size)
+        weights = np.empty(size)
+        octants = np.empty(8, np.int64)
+        noise = stream(key, "noise")
         for level, (cells, lags) in enumerate(self.grids):
             path = shuffled(stream(key, "path", level), cells)
-            for piece in np.array_split(path, path.size * size**2 // 2_000_000 + 1):
-                _visit(stream(key, "noise"), piece, lags, self.settings, field, known, *scratch)
+            n_pieces = path.size * size**2 // 2_000_000 + 1
+            for piece in np.array_split(path, n_pieces):
+                _visit(noise, piece, lags, self.settings, field, known, points, matrix, values, weights, octants)
                 done += piece.size
                 progress(done / max(total, 1))
         return field
@@ -65,7 +71,9 @@ class Sequential:
 
 def levels_for(shape: Shape, asked: int | None) -> int:
     """Return the number of coarser grids: that asked for, or else enough to reach `_COARSEST`."""
-    return max(math.ceil(math.log2(max(shape) / _COARSEST)), 0) if asked is None else asked
+    if asked is not None:
+        return asked
+    return max(math.ceil(math.log2(max(shape) / _COARSEST)), 0)
 
 
 def prepare(problem: Problem, options: SequentialOptions, progress: Progress) -> Sequential:
@@ -73,6 +81,7 @@ def prepare(problem: Problem, options: SequentialOptions, progress: Progress) ->
     lattice = problem.lattice
     levels = levels_for(problem.lattice.shape, options.levels)
     cells = np.setdiff1d(problem.active_cells(), problem.hard.cells, assume_unique=True)
+    # A cell belongs to the coarsest grid whose stride, a power of two, divides all its indices: their lowest set bit.
     bits = np.bitwise_or.reduce(places(cells, lattice.shape), axis=1) | 1 << levels
     strides = bits & -bits
     metric = remoteness(problem.model)
@@ -80,16 +89,20 @@ def prepare(problem: Problem, options: SequentialOptions, progress: Progress) ->
     if options.search is not None:
         ellipsoid = Spherical(1, options.search, options.search_angles)
         metric = ellipsoid.reduction
-        reach = lattice.support(type(problem.model)(ellipsoid))
+        reach = lattice.support(Variogram(ellipsoid))
     near = _nearest_lags(lattice, metric, reach, 1)
     grids = []
-    for stride in (2**level for level in range(levels, -1, -1)):
+    for level in range(levels, -1, -1):
+        stride = 2**level
         # Data may lie in any cell, and earlier nodes only on this grid.
         far = _nearest_lags(lattice, metric, reach, stride)
-        lags = np.concatenate([near, far[(np.abs(far) > near.max(axis=0, initial=0)).any(axis=1)]])
+        beyond_near = (np.abs(far) > near.max(axis=0, initial=0)).any(axis=1)
+        lags = np.concatenate([near, far[beyond_near]])
         lengths = np.linalg.norm(lags @ lattice.steps @ metric, axis=1)
-        order = np.lexsort((lengths.round(9), gamma_matrix(problem.terms, np.zeros((1, 3)), lags)[0].round(9)))
-        order = order if options.search is None else order[lengths[order] <= 1]
+        gammas = gamma_matrix(problem.terms, np.zeros((1, 3)), lags)[0]
+        order = np.lexsort((lengths.round(9), gammas.round(9)))
+        if options.search is not None:
+            order = order[lengths[order] <= 1]
         grids.append((cells[strides == stride], lags[order].astype(np.int32)))
         progress(len(grids) / (levels + 1))
     per_octant = options.per_octant or options.neighbours
@@ -135,7 +148,9 @@ def _visit(
             dy = lags[lag, 1]
             dz = lags[lag, 2]
             other = cell + dx + nx * (dy + ny * dz)
-            if not (0 <= x + dx < nx and 0 <= y + dy < ny and 0 <= z + dz < nz and known[other]):
+            if not (0 <= x + dx < nx and 0 <= y + dy < ny and 0 <= z + dz < nz):
+                continue
+            if not known[other]:
                 continue
             octant = (dx > 0) + 2 * (dy > 0) + 4 * (dz > 0)
             if octants[octant] < settings.per_octant:
@@ -149,7 +164,8 @@ def _visit(
                     break
         points[count] = 0
         sill = 0.0 if settings.ordinary and count >= _FEWEST_FOR_ORDINARY else 1.0
-        value = math.sqrt(local_weights(settings.terms, sill, points, count, matrix, weights)) * normal(key, cell)
+        variance = local_weights(settings.terms, sill, points, count, matrix, weights)
+        value = math.sqrt(variance) * normal(key, cell)
         for rank in range(count):
             value += weights[rank] * values[rank]
         field[cell] = value

@@ -41,11 +41,13 @@ class Embedded:
     amplitudes: NDArray[np.float32]
 
     def draw(self, key: int, progress: Progress) -> NDArray:
-        waves = generator(key).standard_normal((*self.amplitudes.shape, 2), np.float32).view(np.complex64)[..., 0]
+        pairs = generator(key).standard_normal((*self.amplitudes.shape, 2), np.float32)
+        waves = pairs.view(np.complex64)[..., 0]
         waves *= self.amplitudes
         progress(0.5)
         nz, ny, nx = self.shape
-        return fft.irfftn(waves, self.torus, overwrite_x=True, norm="ortho")[:nz, :ny, :nx].flatten()
+        field = fft.irfftn(waves, self.torus, overwrite_x=True, norm="ortho")
+        return field[:nz, :ny, :nx].flatten()
 
 
 def prepare(problem: Problem, progress: Progress) -> Embedded:
@@ -64,7 +66,8 @@ def prepare(problem: Problem, progress: Progress) -> Embedded:
             break
         memory.require(80.0 * math.prod(torus), f"A torus of {by(torus)} cells", "Use dwsim.")
         powers, error = _powers(problem, torus, support, part(progress, 0, 0))
-        best = (error, torus, powers) if best is None or error < best[0] else best
+        if best is None or error < best[0]:
+            best = error, torus, powers
         if error <= _GOOD or (margin >= support).all():
             break
         margin = np.minimum(np.ceil((margin + 1) * _GROWTH), support)
@@ -88,13 +91,16 @@ def _powers(problem: Problem, torus: Shape, support: Values, progress: Progress)
     reach = np.minimum(support, torus - shape).astype(np.int64)
     table = covariance_table(problem.terms, reach, problem.threads, progress)
     for axis in np.flatnonzero(reach < support):
-        beyond = np.maximum(np.abs(np.arange(-reach[axis], reach[axis] + 1)) - (shape[axis] - 1), 0)
+        distances = np.abs(np.arange(-reach[axis], reach[axis] + 1))
+        beyond = np.maximum(distances - (shape[axis] - 1), 0)
         taper = np.cos(np.pi / 2 * beyond / (beyond.max() + 1)) ** 2
         table *= taper.reshape([-1 if other == axis else 1 for other in range(3)])
     wanted = wrapped(table, torus).T
     powers = np.maximum(fft.rfftn(wanted).real, 0)
     progress(1.0)
     excess = fft.irfftn(powers, wanted.shape) - wanted
-    lags = np.ix_(*(np.arange(1 - size, size) % around for size, around in zip(shape[::-1], wanted.shape, strict=True)))
-    errors = np.abs(excess.flat[0] - excess[lags]) / (1 - wanted[lags] + 1e-4)
-    return powers, max(float(errors.max()), excess.flat[0])
+    added_variance = excess.flat[0]
+    sizes = zip(shape[::-1], wanted.shape, strict=True)
+    grid_lags = np.ix_(*(np.arange(1 - size, size) % around for size, around in sizes))
+    errors = np.abs(added_variance - excess[grid_lags]) / (1 - wanted[grid_lags] + 1e-4)
+    return powers, max(float(errors.max()), added_variance)

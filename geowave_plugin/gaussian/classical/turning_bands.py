@@ -22,7 +22,7 @@ from ..variogram_array import EXPONENTIAL, GAUSSIAN, Terms, terms_of
 
 _BLOCK = 512  # cells that take every line in turn; their coordinates and sums, 16 kB, stay in the processor's cache
 # The Taylor coefficients of cos(2 pi x) in powers of x^2, from the highest. Twelve reach about 1e-12 for |x| <= 0.5.
-_COSINE = tuple((-1) ** k * (2 * math.pi) ** (2 * k) / math.factorial(2 * k) for k in range(11, -1, -1))
+_COSINE = tuple((-1) ** k * math.tau ** (2 * k) / math.factorial(2 * k) for k in reversed(range(12)))
 
 
 @dataclass(frozen=True)
@@ -42,8 +42,8 @@ class TurningBands:
         keys = random.integers(2**32, size=(len(structures), self.lines), dtype=np.uint32)
 
         def work(piece: slice) -> None:
+            xs, ys, zs = self.points[:, piece]
             for (lines, smooth), signs in zip(structures, keys, strict=True):
-                xs, ys, zs = self.points[:, piece]
                 _add_lines(lines, signs, smooth, xs, ys, zs, values[piece])
 
         in_pieces(work, values.size, 50_000_000 // self.lines + 1, 1, progress)
@@ -65,7 +65,8 @@ class TurningBands:
         frequency = np.ones(self.lines)
         variance = 1 / 12
         if term[0] == EXPONENTIAL:
-            frequency = 3 / random.gamma(2 + (random.random(self.lines) < 2 / 3))
+            shapes = np.where(random.random(self.lines) < 2 / 3, 3, 2)
+            frequency = 3 / random.gamma(shapes)
         elif term[0] == GAUSSIAN:
             frequency = np.sqrt(6 * random.chisquare(3, self.lines)) / (2 * math.pi)
             variance = 1 / 2
@@ -77,7 +78,8 @@ class TurningBands:
 def prepare(problem: Problem, lines: int) -> TurningBands:
     """Prepare to simulate the active cells with so many lines for each structure."""
     cells = problem.active_cells()
-    return TurningBands(problem.size, cells, problem.centres(cells).T.copy(), terms_of(problem.model), lines)
+    points = problem.centres(cells).T.copy()
+    return TurningBands(problem.size, cells, points, terms_of(problem.model), lines)
 
 
 @float_kernel
@@ -110,4 +112,5 @@ def _add_lines(lines: Values, keys: NDArray, smooth: bool, xs: Values, ys: Value
                     bits = np.uint32(np.uint32(np.uint32(np.int64(ramp)) + key) * np.uint32(0x9E3779B1))
                     bits = np.uint32(np.uint32(bits ^ (bits >> np.uint32(15))) * np.uint32(0x85EBCA6B))
                     bits = np.uint32(np.uint32(bits ^ (bits >> np.uint32(13))) * np.uint32(0xC2B2AE35))
-                    sums[cell] += (amplitude if bits >> np.uint32(31) else -amplitude) * (along - ramp - 0.5)
+                    signed = amplitude if bits >> np.uint32(31) else -amplitude
+                    sums[cell] += signed * (along - ramp - 0.5)

@@ -31,14 +31,18 @@ _PIECE = 20_000  # searches between two reports of progress, at which a run can 
 
 def random_order(points: Points) -> NDArray[np.intp]:
     """Return a pseudo-random permutation that depends on the coordinates alone, and not on the order of the rows."""
-    return np.lexsort(points.T)[np.argsort(lots(np.arange(len(points))))]
+    by_place = np.lexsort(points.T)
+    shuffle = np.argsort(lots(np.arange(len(points))))
+    return by_place[shuffle]
 
 
 def spread_over_scales(count: int, most: int) -> NDArray[np.intp]:
     """Return at most `most` positions in the order: all the early ones, and then ever fewer, as later ones add less."""
     if count <= most:
         return np.arange(count)
-    return np.concatenate([np.arange(most // 2), np.geomspace(most // 2, count - 1, most // 2).round()]).astype(np.intp)
+    half = most // 2
+    later = np.geomspace(half, count - 1, half).round()
+    return np.concatenate([np.arange(half), later]).astype(np.intp)
 
 
 def earlier_neighbours(
@@ -56,7 +60,8 @@ def earlier_neighbours(
         known = min(max(int(_GROWTH * targets[first]), 2 * count), len(points))
         last = min(int(np.searchsorted(targets, known)), first + _PIECE)
         batch = targets[first:last]
-        nearest = cKDTree(points[:known]).query(points[batch], min(2 * count, known))[1].reshape(batch.size, -1)
+        _, nearest = cKDTree(points[:known]).query(points[batch], min(2 * count, known))
+        nearest = nearest.reshape(batch.size, -1)
         earlier = nearest < batch[:, None]
         rank = earlier.cumsum(axis=1)
         row, column = np.nonzero(earlier & (rank <= count))
@@ -76,17 +81,22 @@ def down_hole_weights(points: Points, targets: NDArray[np.intp]) -> NDArray[np.f
     members = earlier_neighbours(points, targets, _IN_LINE)
     near = points[members] - points[members].mean(axis=1, keepdims=True)
     eigenvalues = np.linalg.eigvalsh(near.swapaxes(1, 2) @ near)
-    in_line = (members[:, 0] != ABSENT) & (eigenvalues[:, 1] < _STRAIGHT**2 * eigenvalues[:, 2])
+    is_straight = eigenvalues[:, 1] < _STRAIGHT**2 * eigenvalues[:, 2]
+    in_line = (members[:, 0] != ABSENT) & is_straight
     total_weight = max(_LEAST_DOWN_HOLE_WEIGHT, _DOWN_HOLE_SHARE * np.count_nonzero(~in_line))
-    return np.where(in_line, min(1.0, total_weight / max(in_line.sum(), 1)), 1.0)
+    weight = min(1.0, total_weight / max(in_line.sum(), 1))
+    return np.where(in_line, weight, 1.0)
 
 
 def nearest_data(points: Points, targets: Points, count: int) -> NDArray[np.int32]:
     """Return rows like those of `earlier_neighbours` for new targets, which are numbered after the points."""
-    nearest = cKDTree(_without_ties(points)).query(targets, min(count, len(points)))[1].reshape(len(targets), -1)
-    return np.ascontiguousarray(np.column_stack([nearest[:, ::-1], len(points) + np.arange(len(targets))]), np.int32)
+    _, nearest = cKDTree(_without_ties(points)).query(targets, min(count, len(points)))
+    furthest_first = nearest.reshape(len(targets), -1)[:, ::-1]
+    numbers = len(points) + np.arange(len(targets))
+    return np.ascontiguousarray(np.column_stack([furthest_first, numbers]), np.int32)
 
 
 def _without_ties(points: Points) -> Points:
     """Move the points very slightly, so that rounding does not choose among equally near neighbours on a grid."""
-    return points + _NUDGE * np.ptp(points, axis=0).max() * lots(np.arange(points.size)).reshape(points.shape)
+    nudge = _NUDGE * np.ptp(points, axis=0).max()
+    return points + nudge * lots(np.arange(points.size)).reshape(points.shape)

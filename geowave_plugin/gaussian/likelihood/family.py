@@ -52,7 +52,8 @@ class ScaledFrame:
         along = extent > _FLAT * extent.max()
         matrix = np.eye(3)[:, along] if along.sum() == rank else directions[:rank].T
         if flatten and rank > 1 and along[2]:
-            stretch = np.array([1, 1, math.sqrt(max(extent[:2].max() / extent[2], 1))])
+            flatness = max(extent[:2].max() / extent[2], 1)
+            stretch = np.array([1, 1, math.sqrt(flatness)])
             matrix = matrix @ (matrix.T * stretch) @ matrix
         if not rank:
             return cls(origin, np.eye(3)[:, :1])
@@ -69,7 +70,8 @@ class ScaledFrame:
 
     def place(self, points: Points) -> Points:
         """Return world points in this frame, with zeros along the axes that it lacks."""
-        return np.ascontiguousarray(np.pad((points - self.origin) @ self.matrix, ((0, 0), (0, 3 - self.axes))))
+        placed = (points - self.origin) @ self.matrix
+        return np.ascontiguousarray(np.pad(placed, ((0, 0), (0, 3 - self.axes))))
 
 
 @dataclass(frozen=True)
@@ -91,12 +93,17 @@ class VariogramFamily:
         """Orthogonal symmetric matrices: the identity, and then those with no trace, which are the anisotropy."""
         size = self.frame.axes
         matrices = [np.eye(size)]
-        for row in range(1, size if self.anisotropic else 0):
-            diagonal = np.array([1.0] * row + [-row] + [0] * (size - row - 1))
+        if not self.anisotropic:
+            return np.array(matrices)
+        for row in range(1, size):
+            diagonal = np.zeros(size)
+            diagonal[:row] = 1
+            diagonal[row] = -row
             matrices.append(np.diag(diagonal / np.linalg.norm(diagonal)))
             for column in range(row):
-                matrices.append(np.zeros((size, size)))
-                matrices[-1][row, column] = matrices[-1][column, row] = math.sqrt(0.5)
+                shear = np.zeros((size, size))
+                shear[row, column] = shear[column, row] = math.sqrt(0.5)
+                matrices.append(shear)
         return np.array(matrices)
 
     @property
@@ -124,25 +131,31 @@ class VariogramFamily:
         total = sills.sum(axis=-1, keepdims=True)
         if self.nugget is not None:
             nugget = np.full_like(nugget, max(self.nugget, _LEAST_NUGGET))
-            sills = sills if self.sill is None else sills * (self.sill - nugget) / total
+            if self.sill is not None:
+                sills = sills * (self.sill - nugget) / total
         else:
             nugget = nugget + self.least_nugget * total
             if self.sill is not None:
-                nugget, sills = (share * self.sill / (nugget + total) for share in (nugget, sills))
-        return nugget, sills, *np.linalg.eigh(np.tensordot(rows[..., 1:], self.basis, 1))
+                variance = nugget + total
+                nugget = nugget * self.sill / variance
+                sills = sills * self.sill / variance
+        log_ranges, axes = np.linalg.eigh(np.tensordot(rows[..., 1:], self.basis, 1))
+        return nugget, sills, log_ranges, axes
 
     def coefficients(self, parameters: Values) -> Values:
         """Return the model in the form that `vecchia.evaluate` takes."""
         nugget, sills, log_ranges, axes = self._unpack(parameters)
         metrics = np.zeros((*sills.shape, 3, 3))
         size = self.frame.axes
-        metrics[..., :size, :size] = (axes * np.exp(-2 * log_ranges)[..., None, :]) @ axes.swapaxes(-1, -2)
+        scaled_axes = axes * np.exp(-2 * log_ranges)[..., None, :]
+        metrics[..., :size, :size] = scaled_axes @ axes.swapaxes(-1, -2)
         return _as_coefficients(nugget, sills, metrics)
 
     def prior_residuals(self, parameters: Values) -> Values:
         """Return residuals for which half the sum of squares is the negative log prior density, up to a constant."""
         gaps = parameters - self.prior_mean
-        too_long = self._unpack(parameters)[2] - math.log(_LONGEST_RANGE)
+        _, _, log_ranges, _ = self._unpack(parameters)
+        too_long = log_ranges - math.log(_LONGEST_RANGE)
         rows = self.rows(gaps)
         shapes = rows[..., 2:]
         parts = [
@@ -159,7 +172,8 @@ class VariogramFamily:
         """Return a matrix that transforms the frame's points so that distance ranks neighbours as the model does."""
         rows = self.rows(parameters)
         weights = np.exp(rows[:, 0] - rows[:, 1])  # each structure's slope at the origin
-        log_ranges, axes = np.linalg.eigh(np.tensordot(weights @ rows[:, 1:] / weights.sum(), self.basis, 1))
+        mean_ellipsoid = weights @ rows[:, 1:] / weights.sum()
+        log_ranges, axes = np.linalg.eigh(np.tensordot(mean_ellipsoid, self.basis, 1))
         return np.pad(axes * np.exp(-log_ranges), ((0, 3 - self.frame.axes), (0, 0)))
 
     def variogram(self, parameters: Values, variance: float = 1.0) -> Variogram:
@@ -167,16 +181,17 @@ class VariogramFamily:
         nugget, sills, log_ranges, axes = self._unpack(parameters)
         total = variance * (nugget[0] + sills.sum())
         decimals = _DIGITS - math.ceil(math.log10(total) - 1e-9)
-        rounded = round(variance * nugget[0], decimals) if self.nugget is None else self.nugget * variance
-        shares = np.maximum(np.round(variance * sills, decimals), 10.0**-decimals)
+        rounded_nugget = round(variance * nugget[0], decimals) if self.nugget is None else self.nugget * variance
+        rounded_sills = np.maximum(np.round(variance * sills, decimals), 10.0**-decimals)
         if self.sill is not None:
-            shares[shares.argmax()] += self.sill * variance - rounded - shares.sum()
+            shortfall = self.sill * variance - rounded_nugget - rounded_sills.sum()
+            rounded_sills[rounded_sills.argmax()] += shortfall
         reductions = self.frame.matrix @ (axes * np.exp(-log_ranges)[:, None, :])
-        structures = [
-            _structure(self.kinds[index], float(f"{shares[index]:.12g}"), reductions[index])
-            for index in np.argsort(log_ranges.mean(axis=1))
-        ]
-        return Variogram(*structures, nugget=float(f"{rounded:.12g}"))
+        structures = []
+        for index in np.argsort(log_ranges.mean(axis=1)):
+            sill = float(f"{rounded_sills[index]:.12g}")
+            structures.append(_structure(self.kinds[index], sill, reductions[index]))
+        return Variogram(*structures, nugget=float(f"{rounded_nugget:.12g}"))
 
 
 @dataclass(frozen=True)
@@ -185,13 +200,15 @@ class FixedVariogram:
 
     frame: ScaledFrame
     model: Variogram
+    kinds: tuple[str, ...] = ()  # no structure is fitted
 
     @property
     def codes(self) -> NDArray[np.int64]:
         return coefficients_of(self.model)[0]
 
     def coefficients(self, parameters: Values) -> Values:
-        return coefficients_of(self.model, self.frame.to_world)[1] * np.ones((*parameters.shape[:-1], 1))
+        _, coefficients = coefficients_of(self.model, self.frame.to_world)
+        return coefficients * np.ones((*parameters.shape[:-1], 1))
 
     def prior_residuals(self, parameters: Values) -> Values:
         return parameters
@@ -199,16 +216,22 @@ class FixedVariogram:
     def search_metric(self, parameters: Values) -> Values:
         return self.frame.to_world @ remoteness(self.model)
 
+    def variogram(self, parameters: Values, variance: float = 1.0) -> Variogram:
+        return self.model
+
 
 def coefficients_of(model: Variogram, to_world: Values | None = None) -> tuple[NDArray[np.int64], Values]:
     """Return a bounded model's kinds and coefficients, for lags that `to_world` turns into world units."""
     terms = terms_of(model, to_world)
     reductions = terms[1:, 3:].reshape(-1, 3, 3)
     nugget = np.maximum(terms[:1, 1], _LEAST_NUGGET)
-    return terms[1:, 0].astype(np.int64), _as_coefficients(nugget, terms[1:, 1], reductions.swapaxes(1, 2) @ reductions)
+    kinds = terms[1:, 0].astype(np.int64)
+    metrics = reductions.swapaxes(1, 2) @ reductions
+    return kinds, _as_coefficients(nugget, terms[1:, 1], metrics)
 
 
 def _as_coefficients(nugget: Values, sills: Values, metrics: Values) -> Values:
+    # The coefficients of xx, yy, zz, xy, xz and yz. Those off the diagonal occur twice in the symmetric matrix.
     terms = metrics[..., [0, 1, 2, 0, 0, 1], [0, 1, 2, 1, 2, 2]] * [1, 1, 1, 2, 2, 2]
     rows = np.concatenate([sills[..., None], terms], axis=-1)
     return np.concatenate([nugget, rows.reshape(*nugget.shape[:-1], -1)], axis=-1)
@@ -222,7 +245,10 @@ def _structure(kind: str, sill: float, reduction: Values) -> Bounded:
         return BOUNDED[kind](sill, ranges[0])
     major = np.round(directions[:, inverses.size - 1], 9)
     minor = np.round(directions[:, inverses.size - 2], 9)
-    major = -major if (-major[2], major[0], major[1]) < (0, 0, 0) else major  # it points down, or else east
+    east, north, up = major
+    if (-up, east, north) < (0, 0, 0):
+        major = -major  # so that it points down, or else east
     azimuth, dip, tilt = angles_of(np.array([major, minor]))
-    angles = [round(angle, 1) + 0.0 for angle in (azimuth % 360, dip, (tilt + 90) % 180 - 90)]
+    tilt = (tilt + 90) % 180 - 90
+    angles = [round(angle, 1) + 0.0 for angle in (azimuth % 360, dip, tilt)]  # adding 0.0 turns -0.0 into 0.0
     return BOUNDED[kind](sill, ranges, angles)

@@ -8,7 +8,7 @@ The prior residuals are the parameters' departures from their prior means, in pr
 import itertools
 import math
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple, Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,6 +20,7 @@ from ...core.progress import Progress
 from ...core.variable import Values
 from ..variogram import principal_axes
 from .conditioning_sets import earlier_neighbours
+from .family import FixedVariogram, VariogramFamily
 from .vecchia import Evaluation, evaluate, with_hole_effect
 
 _STEP = 1e-5  # of the finite differences that give the coefficients' derivatives; small, but far above rounding
@@ -61,7 +62,7 @@ class Observations(Protocol):
 class Fit(NamedTuple):
     """The parameters of the variogram (`model`), the mean and the hole effect, with their negative log posterior."""
 
-    family: Any  # a VariogramFamily or a FixedVariogram
+    family: VariogramFamily | FixedVariogram
     model: Values
     mean: Values
     hole: Values = np.empty(0)  # the logit of the hole effect, if there is one
@@ -88,17 +89,15 @@ class Posterior:
         cls, fit: Fit, points: Points, observations: Observations, targets: NDArray, count: int, progress: Progress
     ) -> "Posterior":
         """Condition each target on the `count` earlier data that are nearest under the fit's anisotropy."""
-        members = earlier_neighbours(
-            points @ fit.family.search_metric(fit.model), targets, count, lambda _: progress(0)
-        )
+        scaled = points @ fit.family.search_metric(fit.model)
+        members = earlier_neighbours(scaled, targets, count, lambda _: progress(0))
         return cls(points, observations, members, np.ones(len(members)), progress)
 
     def thinned(self, uninformative: NDArray[np.bool_]) -> "Posterior":
         """Keep only a sample of the uninformative targets, weighted to stand for them all."""
         kept = ~uninformative | (uninformative.cumsum() % _THINNING == 1)
-        return replace(
-            self, members=self.members[kept], weights=(self.weights * np.where(uninformative, _THINNING, 1))[kept]
-        )
+        weights = self.weights * np.where(uninformative, _THINNING, 1)
+        return replace(self, members=self.members[kept], weights=weights[kept])
 
     def _terms(self, members: NDArray[np.int32], fit: Fit, mean: Values, coefficients: Values) -> Evaluation:
         bounds = self.observations.bounds(mean)
@@ -107,39 +106,51 @@ class Posterior:
     def _linearise(self, fit: Fit, parameters: Values, by_target: bool) -> tuple[float, Values, Values]:
         """Return the cost, its gradient, and a matrix J. If `by_target`, J' J approximates the cost's Hessian."""
         model, mean = np.split(parameters, [fit.model.size + fit.hole.size])
-        nudged, hole = np.hsplit(
-            model + _STEP * np.vstack([np.zeros(model.size), np.eye(model.size)]), [fit.model.size]
-        )
-        coefficients = with_hole_effect(fit.family.coefficients(nudged), expit(hole).sum(axis=1, keepdims=True))
-        prior_residuals = np.hstack([fit.family.prior_residuals(nudged), (hole - PRIOR_HOLE_LOGIT) / _HOLE_SPREAD])
+
+        # Row 0 is for the parameters as they are. Each later row has one of them nudged, for a finite difference.
+        nudges = _STEP * np.vstack([np.zeros(model.size), np.eye(model.size)])
+        nudged, hole = np.hsplit(model + nudges, [fit.model.size])
+        hole_effects = expit(hole).sum(axis=1, keepdims=True)
+        coefficients = with_hole_effect(fit.family.coefficients(nudged), hole_effects)
+        hole_residuals = (hole - PRIOR_HOLE_LOGIT) / _HOLE_SPREAD
+        prior_residuals = np.hstack([fit.family.prior_residuals(nudged), hole_residuals])
+
+        # The scores are the derivatives of the log-likelihood, in a row for each target or summed in one row.
         terms = self._terms(self.members, fit, mean, coefficients[0])
         count, size = self.members.shape
-        weights = np.sqrt(self.weights) if by_target else self.weights
-        starts = size * np.arange(count + 1) if by_target else np.array([0, size * count])
-        by_bounds = [
-            sparse.csr_matrix(
-                ((by_bound * weights[:, None]).ravel(), np.maximum(self.members, 0).ravel(), starts),
-                (starts.size - 1, len(self.points)),
-            )
-            for by_bound in (terms.by_lower, terms.by_upper)
-        ]
-        by_coefficient = terms.by_coefficient * weights[:, None] if by_target else weights[None] @ terms.by_coefficient
+        if by_target:
+            weights = np.sqrt(self.weights)
+            starts = size * np.arange(count + 1)
+            by_coefficient = terms.by_coefficient * weights[:, None]
+        else:
+            weights = self.weights
+            starts = np.array([0, size * count])
+            by_coefficient = weights[None] @ terms.by_coefficient
+
+        def by_datum(by_member: Values) -> sparse.csr_matrix:
+            entries = (by_member * weights[:, None]).ravel()
+            columns = np.maximum(self.members, 0).ravel()
+            return sparse.csr_matrix((entries, columns, starts), (starts.size - 1, len(self.points)))
+
         by_model = by_coefficient @ (coefficients[1:] - coefficients[0]).T / _STEP
-        scores = np.hstack([by_model, self.observations.chain(mean, *by_bounds)])
+        by_mean = self.observations.chain(mean, by_datum(terms.by_lower), by_datum(terms.by_upper))
+        scores = np.hstack([by_model, by_mean])
+        total_score = weights @ scores if by_target else scores[0]
+
         prior_deviations = self.observations.prior_deviations
-        prior_residual = np.append(prior_residuals[0], (mean - self.observations.prior_mean) / prior_deviations)
-        prior = linalg.block_diag((prior_residuals[1:] - prior_residuals[0]).T / _STEP, np.diag(1 / prior_deviations))
-        cost = prior_residual @ prior_residual / 2 - self.weights @ terms.log_likelihood
-        return (
-            float(cost),
-            prior_residual @ prior - (weights @ scores if by_target else scores[0]),
-            np.vstack([scores, prior]),
-        )
+        mean_residuals = (mean - self.observations.prior_mean) / prior_deviations
+        residuals = np.append(prior_residuals[0], mean_residuals)
+        model_slopes = (prior_residuals[1:] - prior_residuals[0]).T / _STEP
+        prior_slopes = linalg.block_diag(model_slopes, np.diag(1 / prior_deviations))
+
+        cost = residuals @ residuals / 2 - self.weights @ terms.log_likelihood
+        gradient = residuals @ prior_slopes - total_score
+        return float(cost), gradient, np.vstack([scores, prior_slopes])
 
     def maximise(self, start: Fit, most_steps: int = _MOST_STEPS) -> Fit:
         """Search by L-BFGS, in coordinates whitened by the outer product of the scores (Berndt and others, 1974)."""
         origin = np.concatenate([start.model, start.hole, start.mean])
-        first_cost, first_gradient, rows = self._linearise(start, origin, True)
+        first_cost, first_gradient, rows = self._linearise(start, origin, by_target=True)
         curvatures, directions = np.linalg.eigh(rows.T @ rows)
         whitener = directions / np.sqrt(np.maximum(curvatures, 1.0))
         steps = itertools.count()
@@ -148,17 +159,21 @@ class Posterior:
             self.progress(min(next(steps) / most_steps, 1.0))
             if not step.any():
                 return first_cost, first_gradient @ whitener
-            cost, gradient, _ = self._linearise(start, origin + whitener @ step, False)
-            return (cost, gradient @ whitener) if math.isfinite(cost + gradient.sum()) else (1e30, 0 * step)
+            cost, gradient, _ = self._linearise(start, origin + whitener @ step, by_target=False)
+            if not math.isfinite(cost + gradient.sum()):
+                return 1e30, 0 * step
+            return cost, gradient @ whitener
 
         limits = {"maxfun": most_steps, "maxcor": 20, "ftol": _LEAST_GAIN / (abs(first_cost) + 1), "gtol": 0.02}
         result = optimize.minimize(cost_at, 0 * origin, jac=True, method="L-BFGS-B", options=limits)
-        model, hole, mean = np.split(origin + whitener @ result.x, np.cumsum([start.model.size, start.hole.size]))
+        parameters = origin + whitener @ result.x
+        model, hole, mean = np.split(parameters, np.cumsum([start.model.size, start.hole.size]))
         return Fit(start.family, model, mean, hole, float(result.fun))
 
     def covariance(self, fit: Fit) -> Values:
         """Return the covariance of the variogram's, hole effect's and mean's parameters, as if they were normal."""
-        rows = self._linearise(fit, np.concatenate([fit.model, fit.hole, fit.mean]), True)[2]
+        parameters = np.concatenate([fit.model, fit.hole, fit.mean])
+        _, _, rows = self._linearise(fit, parameters, by_target=True)
         return linalg.inv(rows.T @ rows)
 
     def covariance_of_mean(self, fit: Fit) -> Values:
@@ -168,34 +183,37 @@ class Posterior:
     def best_orientation(self, start: Fit) -> Fit:
         """Try flattened ellipsoids in many orientations, since the likelihood of a thin layer has several peaks."""
         family = start.family
-        if len(family.basis) == 1:
+        if isinstance(family, FixedVariogram) or len(family.basis) == 1:
             return start
         if family.frame.axes == 2:
             normals = [principal_axes((azimuth, 0, 0))[0, :2] for azimuth in range(0, 180, 30)]
         else:
-            rings = [(90, 360), (65, 60), (35, 40), (0, 30)]  # the plunge of the normal, and the step in its azimuth
-            normals = [
-                principal_axes((a, dip, 0))[0] for dip, step in rings for a in range(0, 360 if dip else 180, step)
-            ]
+            normals = []
+            for plunge, step in [(90, 360), (65, 60), (35, 40), (0, 30)]:
+                for azimuth in range(0, 360 if plunge else 180, step):
+                    normals.append(principal_axes((azimuth, plunge, 0))[0])
         trials = np.tile(start.model, (len(normals) + 1, 1))
         for trial, normal in zip(trials[1:], normals, strict=True):
             flattening = -math.log(_START_RATIO) * np.outer(normal, normal)
             family.rows(trial)[:, 2:] = np.tensordot(family.basis[1:], flattening, 2)
         sample = slice(None, None, len(self.members) // _START_TARGETS + 1)
-        likelihoods = [
-            self._terms(self.members[sample].copy(), start, start.mean, coefficients).log_likelihood
-            @ self.weights[sample]
-            for coefficients in with_hole_effect(family.coefficients(trials), start.hole_effect)
-        ]
-        return start._replace(
-            model=trials[np.argmax(likelihoods - (family.prior_residuals(trials) ** 2).sum(axis=1) / 2)]
-        )
+        members = self.members[sample].copy()
+        likelihoods = []
+        for coefficients in with_hole_effect(family.coefficients(trials), start.hole_effect):
+            terms = self._terms(members, start, start.mean, coefficients)
+            likelihoods.append(terms.log_likelihood @ self.weights[sample])
+        prior_costs = (family.prior_residuals(trials) ** 2).sum(axis=1) / 2
+        return start._replace(model=trials[np.argmax(likelihoods - prior_costs)])
 
 
 def with_kinds(fit: Fit, kinds: tuple[str, ...]) -> Fit:
     """Turn a fit of one structure into a start for other kinds. For two kinds it is split into two ranges."""
-    rows = np.repeat(fit.family.rows(fit.model), len(kinds), axis=0)
-    rows[:, 1] += [_LOG_RANGE_RATIOS[kind] - _LOG_RANGE_RATIOS[fit.family.kinds[0]] for kind in kinds]
+    family = fit.family
+    assert isinstance(family, VariogramFamily)
+    rows = np.repeat(family.rows(fit.model), len(kinds), axis=0)
+    old_ratio = _LOG_RANGE_RATIOS[family.kinds[0]]
+    rows[:, 1] += [_LOG_RANGE_RATIOS[kind] - old_ratio for kind in kinds]
     if len(kinds) == 2:
-        rows[:, :2] += [(math.log(0.3), -0.8), (math.log(0.7), 0.6)]
-    return Fit(replace(fit.family, kinds=kinds), np.append(fit.model[0], rows), fit.mean, fit.hole)
+        rows[:, :2] += [(math.log(0.3), -0.8), (math.log(0.7), 0.6)]  # to the log sills and the log ranges
+    log_nugget = fit.model[0]
+    return Fit(replace(family, kinds=kinds), np.append(log_nugget, rows), fit.mean, fit.hole)

@@ -30,16 +30,18 @@ def root_of_precision(
     Row i times the values is datum i's simple kriging error from its neighbours, over the kriging standard deviation.
     """
     terms = terms_of(model)
-    (count, size) = members.shape
+    count, size = members.shape
     rows = np.zeros(members.shape)
 
     def work(piece: slice) -> None:
-        _fill_errors(terms, points, members[piece], np.empty((size, 3)), np.empty((size, size)), rows[piece])
+        near = np.empty((size, 3))
+        matrix = np.empty((size, size))
+        _fill_errors(terms, points, members[piece], near, matrix, rows[piece])
 
     in_pieces(work, count, _PIECE, threads, progress)
-    return sparse.csr_matrix(
-        (rows.ravel(), np.maximum(members, 0).ravel(), size * np.arange(count + 1)), (count, count)
-    )
+    columns = np.maximum(members, 0).ravel()
+    starts = size * np.arange(count + 1)
+    return sparse.csr_matrix((rows.ravel(), columns, starts), (count, count))
 
 
 @float_kernel

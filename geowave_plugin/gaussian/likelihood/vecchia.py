@@ -67,21 +67,39 @@ def evaluate(
 ) -> Evaluation:
     """Return the log-likelihood of the last datum in each row of `members`, given the others, with derivatives.
 
-    `kinds` are the codes of the structures, as in `terms`. `coefficients` are the nugget, `WIDTH` numbers for each
-    structure, and the variance that the data of one hole share.
+    `kinds` are the codes of the structures, as in `variogram_array`. `coefficients` are the nugget, `WIDTH` numbers for
+    each structure, and the variance that the data of one hole share.
     """
     count, size = members.shape
     pairs = size * (size - 1) // 2
-    shapes = [(size, size)] * 2 + [size] * 2 + [(size, 8), size, (7, pairs)] + [(kinds.size, pairs)] * 2 + [pairs]
-    result = Evaluation(np.zeros(count), np.zeros((count, coefficients.size)), *np.zeros((2, count, size)))
-    _evaluate(points, holes, members, *bounds, kinds, coefficients, _LikelihoodScratch(*map(np.zeros, shapes)), result)
+    scratch = _LikelihoodScratch(
+        covariance=np.zeros((size, size)),
+        by_covariance=np.zeros((size, size)),
+        mean=np.zeros(size),
+        by_mean=np.zeros(size),
+        updates=np.zeros((size, 8)),
+        column=np.zeros(size),
+        products=np.zeros((7, pairs)),
+        correlations=np.zeros((kinds.size, pairs)),
+        slopes=np.zeros((kinds.size, pairs)),
+        by_pair=np.zeros(pairs),
+    )
+    result = Evaluation(
+        log_likelihood=np.zeros(count),
+        by_coefficient=np.zeros((count, coefficients.size)),
+        by_lower=np.zeros((count, size)),
+        by_upper=np.zeros((count, size)),
+    )
+    lower, upper = bounds
+    _evaluate(points, holes, members, lower, upper, kinds, coefficients, scratch, result)
     return result
 
 
 def with_hole_effect(coefficients: Values, share: Values | float) -> Values:
     """Return a variogram's coefficients, or rows of them, with a share of the variance moved to the hole effect."""
     shares = np.broadcast_to(share, (*coefficients.shape[:-1], 1))
-    is_variance = np.maximum(np.arange(coefficients.shape[-1]) - 1, 0) % WIDTH == 0
+    positions = np.arange(coefficients.shape[-1])
+    is_variance = (positions == 0) | (positions % WIDTH == 1)  # the nugget and the sills
     return np.concatenate([coefficients * (1 - shares * is_variance), shares], axis=-1)
 
 
@@ -173,21 +191,25 @@ def _condition(lower: float, upper: float, variance: float, update: Values) -> t
         update[5] = 0.0
         update[6] = 0.0
         update[7] = -1 / variance**2
-        return -(lower * shift + math.log(variance)) / 2, -shift, 0.0, (shift**2 - 1 / variance) / 2
+        log_density = -(lower * shift + math.log(variance)) / 2
+        by_variance = (shift**2 - 1 / variance) / 2
+        return log_density, -shift, 0.0, by_variance
     deviation = math.sqrt(variance)
     a = lower / deviation
     b = upper / deviation
+    # An interval far out in a tail is moved in, so that its probability does not underflow.
     excess = max(a - _FURTHEST, 0.0) + min(b + _FURTHEST, 0.0)
     a = max(a - excess, -2 * _FURTHEST)
     b = min(b - excess, 2 * _FURTHEST)
     near, far = (a, b) if a + b > 0 else (-b, -a)
     beyond = math.erfc(far / math.sqrt(2)) if far < 1.5 * _FURTHEST else 0.0
     probability = max((math.erfc(near / math.sqrt(2)) - beyond) / 2, 1e-300)
-    at_a = math.exp(-a * a / 2) / (math.sqrt(2 * math.pi) * probability) if a > -1.5 * _FURTHEST else 0.0
-    at_b = math.exp(-b * b / 2) / (math.sqrt(2 * math.pi) * probability) if b < 1.5 * _FURTHEST else 0.0
-    # the truncated mean, and the mean square less 1
-    first = at_a - at_b
-    second = a * at_a - b * at_b
+    scale = math.sqrt(2 * math.pi) * probability
+    at_a = math.exp(-a * a / 2) / scale if a > -1.5 * _FURTHEST else 0.0
+    at_b = math.exp(-b * b / 2) / scale if b < 1.5 * _FURTHEST else 0.0
+    first = at_a - at_b  # the truncated mean
+    second = a * at_a - b * at_b  # the truncated mean square, less 1
+    # A suffix _a or _b marks a derivative by that bound.
     first_a = at_a * (first - a)
     first_b = at_b * (b - first)
     loss = min(max(first * first - second, 0.0), 1.0)
@@ -272,7 +294,8 @@ def _to_coefficients(size: int, coefficients: Values, scratch: _LikelihoodScratc
         for column in range(row):
             by_pair[pairs] = 2 * scratch.by_covariance[row, column]
             pairs += 1
-    by_coefficient[0], by_coefficient[-1] = trace, trace + dot(by_pair, scratch.products[6], pairs)
+    by_coefficient[0] = trace
+    by_coefficient[-1] = trace + dot(by_pair, scratch.products[6], pairs)
     for structure in range(len(scratch.slopes)):
         first = 1 + WIDTH * structure
         slopes = scratch.slopes[structure]

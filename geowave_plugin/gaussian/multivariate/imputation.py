@@ -35,15 +35,15 @@ _PIECE = 2000  # points that are updated at a time, to limit memory; it does not
 class Imputer:
     """Imputes a standard Gaussian field that is known at some points and missing at the others."""
 
-    order: NDArray[np.intp]  # the known places first
+    order: NDArray[np.intp]  # of the points, with the known ones first
     n_known: int
-    root: sparse.csr_matrix
-    deviations: Values
+    root: sparse.csr_matrix  # of the precision matrix, in that order
+    deviations: Values  # the kriging standard deviations of the missing points
 
     @classmethod
     def of(cls, model: Variogram, points: Points, known: NDArray[np.bool_], progress: Progress) -> "Imputer":
         order = random_order(points)
-        (searching, solving) = parts(progress, [1, 1])
+        searching, solving = parts(progress, [1, 1])
         order = order[np.argsort(~known[order], kind="stable")]
         n_known = int(known.sum())
         points = points[order] - points[order[0]]
@@ -52,7 +52,8 @@ class Imputer:
         noise = generator(stream("imputation"))
         squares = np.zeros(order.size - n_known)
         for _ in range(_TRIALS):
-            squares += _simulate_missing(root, np.zeros(n_known), noise.standard_normal(squares.size)) ** 2
+            errors = _simulate_missing(root, np.zeros(n_known), noise.standard_normal(squares.size))
+            squares += errors**2
         return cls(order, n_known, root, np.sqrt(squares / _TRIALS))
 
     def fill(self, values: Values, key: int, log_likelihood: Callable[[NDArray[np.intp], Values], Values]) -> None:
@@ -68,14 +69,19 @@ class Imputer:
         middles = (_EDGES[1:] + _EDGES[:-1]) / 2
         for first in range(0, wanted.size, _PIECE):
             piece = slice(first, first + _PIECE)
-            logs = log_likelihood(wanted[piece], means[piece, None] + self.deviations[piece, None] * middles)
-            logs -= middles**2 / 2
-            masses = np.exp(logs - logs.max(axis=1, keepdims=True))
-            masses /= masses.sum(axis=1, keepdims=True)
-            taken = np.clip((probabilities[piece, None] - masses.cumsum(axis=1)) / np.maximum(masses, 1e-300) + 1, 0, 1)
-            values[wanted[piece]] = means[piece] + self.deviations[piece] * (
-                _EDGES[0] + (taken * np.diff(_EDGES)).sum(1)
-            )
+            candidates = means[piece, None] + self.deviations[piece, None] * middles
+            log_posterior = log_likelihood(wanted[piece], candidates) - middles**2 / 2
+            quantiles = _quantiles(log_posterior, probabilities[piece])
+            values[wanted[piece]] = means[piece] + self.deviations[piece] * quantiles
+
+
+def _quantiles(log_masses: Values, probabilities: Values) -> Values:
+    """Return a quantile of each row's histogram, whose classes lie between `_EDGES`."""
+    masses = np.exp(log_masses - log_masses.max(axis=1, keepdims=True))
+    masses /= masses.sum(axis=1, keepdims=True)
+    beyond_class = probabilities[:, None] - masses.cumsum(axis=1)
+    share_below = np.clip(beyond_class / np.maximum(masses, 1e-300) + 1, 0, 1)
+    return _EDGES[0] + (share_below * np.diff(_EDGES)).sum(axis=1)
 
 
 def _simulate_missing(root: sparse.csr_matrix, known: Values, noise: Values) -> Values:
@@ -87,6 +93,7 @@ def _simulate_missing(root: sparse.csr_matrix, known: Values, noise: Values) -> 
 
 @float_kernel
 def _substitute(starts: NDArray, columns: NDArray, entries: Values, first: int, values: Values) -> None:
+    """Solve a sparse lower triangular system in place, from the row `first` on."""
     for row in range(first, values.size):
         total = values[row]
         diagonal = 0.0

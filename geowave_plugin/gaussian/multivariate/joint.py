@@ -49,16 +49,17 @@ class JointSimulator:
         size = math.prod(self.steps[0].target.shape)
         scores = np.zeros((size, len(self.steps)), np.float32)
         results = {}
-        for number, (step, report) in enumerate(zip(self.steps, parts(progress, [1] * len(self.steps)), strict=True)):
+        reports = parts(progress, [1] * len(self.steps))
+        for number, (step, report) in enumerate(zip(self.steps, reports, strict=True)):
             factors = self._factors(number, assays, stream(key, "gaps", number))
             values, restored = step.field.draw(index, stream(key, number), part(report, 0, 0.5), factors)
             result = np.empty(size, step.target.dtype)
             for piece in pieces_of(step.target):
                 piece_scores = values[piece] if restored is None else restored(values[piece])
-                piece_scores = (
-                    piece_scores if step.mixture is None else step.mixture.score(scores[piece, :number], piece_scores)
-                )
-                scores[piece, number], result[piece] = piece_scores, step.table.back_transform(piece_scores)
+                if step.mixture is not None:
+                    piece_scores = step.mixture.score(scores[piece, :number], piece_scores)
+                scores[piece, number] = piece_scores
+                result[piece] = step.table.back_transform(piece_scores)
                 report(0.75)
             results[step.position] = step.target.finish(result)
         return [results[position] for position in sorted(results)]
@@ -73,11 +74,9 @@ class JointSimulator:
             factors = step.mixture.factor(rows[:, :number], factors)
         if step.imputer is not None:
             step.imputer.fill(factors, key, partial(self._log_likelihood, number, rows))
-            imputed = (
-                factors[missing]
-                if step.mixture is None
-                else step.mixture.score(rows[missing, :number], factors[missing])
-            )
+            imputed = factors[missing]
+            if step.mixture is not None:
+                imputed = step.mixture.score(rows[missing, :number], imputed)
             assays[step.rows[missing], number] = imputed
         return factors
 
@@ -85,7 +84,9 @@ class JointSimulator:
         """Return the log-likelihood of the later variables' assays in the chosen rows, for each candidate factor."""
         trials = np.repeat(rows[chosen], factors.shape[1], axis=0)
         mixture = self.steps[number].mixture
-        trials[:, number] = factors.ravel() if mixture is None else mixture.score(trials[:, :number], factors.ravel())
+        trials[:, number] = factors.ravel()
+        if mixture is not None:
+            trials[:, number] = mixture.score(trials[:, :number], factors.ravel())
         logs = np.empty(len(trials))
         patterns, group = np.unique(~np.isnan(rows[chosen]), axis=0, return_inverse=True)
         for kind, assayed in enumerate(patterns):
@@ -95,7 +96,6 @@ class JointSimulator:
             given = np.arange(last + 1) <= number
             trial_rows = trials[alike, : last + 1]
             assert joint is not None
-            logs[alike] = joint.log_density(trial_rows, given | assayed[: last + 1]) - joint.log_density(
-                trial_rows, given
-            )
+            with_later = joint.log_density(trial_rows, given | assayed[: last + 1])
+            logs[alike] = with_later - joint.log_density(trial_rows, given)
         return logs.reshape(factors.shape)

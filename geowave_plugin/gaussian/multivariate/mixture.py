@@ -30,6 +30,8 @@ _ITERATIONS = 60  # of expectation-maximisation; a fixed number by judgement, wi
 _PRIOR_VARIANCE = 0.1
 _RAREST = 1e-9  # probabilities are kept this far from 0 and 1, so that scores stay within about 6
 _TOLERANCE = 1e-6  # the search for a quantile ends at a smaller step in score, near the precision of float32
+# The rows of the kernel's scratch array: each component's share and mean, and each earlier variable's whitened score.
+_SHARE, _MEAN, _WHITE = range(3)
 
 
 @dataclass(frozen=True)
@@ -48,14 +50,19 @@ class Mixture:
     def fitted(cls, scores: Values, weights: Values, progress: Progress) -> "Mixture":
         """Fit a mixture by expectation-maximisation, to rows with no missing values."""
         sample = np.argsort(lots(np.arange(len(scores))))[:_MOST_ROWS]
-        scores, weights, size = scores[sample], weights[sample] / weights[sample].mean(), scores.shape[1]
+        scores = scores[sample]
+        weights = weights[sample] / weights[sample].mean()
+        size = scores.shape[1]
         best = cls.independent(size)
         least = math.inf
         for count in _COMPONENTS:
-            penalty = count * (size + 1) * (size + 2) / 2 * math.log(len(scores)) / 2
+            n_parameters = count * (size + 1) * (size + 2) / 2
+            penalty = n_parameters * math.log(len(scores)) / 2
             if count > 1 and 2 * penalty > len(scores):
                 break
-            nearest = ((scores - scores[:count, None]) ** 2).sum(axis=2).argmin(axis=0)
+            # The first rows of the sample are the starting centres.
+            squared_distances = ((scores - scores[:count, None]) ** 2).sum(axis=2)
+            nearest = squared_distances.argmin(axis=0)
             memberships = (nearest == np.arange(count)[:, None]).astype(np.float64)
             for _ in range(_ITERATIONS if count > 1 else 1):
                 mixture = cls._of_members(scores, memberships * weights)
@@ -75,14 +82,17 @@ class Mixture:
         masses = weights.sum(axis=1) + 1e-9
         means = weights @ scores / masses[:, None]
         centred = scores - means[:, None]
-        scatter = (centred * weights[:, :, None]).swapaxes(1, 2) @ centred + _PRIOR_VARIANCE * np.eye(scores.shape[1])
+        weighted = centred * weights[:, :, None]
+        scatter = weighted.swapaxes(1, 2) @ centred + _PRIOR_VARIANCE * np.eye(scores.shape[1])
         return cls(masses / masses.sum(), means, scatter / (masses[:, None, None] + 1))
 
     def _log_densities(self, scores: Values, used: NDArray[np.bool_]) -> Values:
         """Return the weighted log density of the `used` variables by component and row, up to a constant."""
-        factors = np.linalg.cholesky(self.covariances[:, used][:, :, used])
-        white = (scores[:, used] - self.means[:, None, used]) @ np.linalg.inv(factors).swapaxes(1, 2)
-        log_weights = np.log(self.shares) - np.log(np.diagonal(factors, 0, 1, 2)).sum(axis=1)
+        roots = np.linalg.cholesky(self.covariances[:, used][:, :, used])
+        centred = scores[:, used] - self.means[:, None, used]
+        white = centred @ np.linalg.inv(roots).swapaxes(1, 2)
+        deviations = np.diagonal(roots, axis1=1, axis2=2)
+        log_weights = np.log(self.shares) - np.log(deviations).sum(axis=1)
         return log_weights[:, None] - np.einsum("kij,kij->ki", white, white) / 2
 
     def log_density(self, scores: Values, used: NDArray[np.bool_]) -> Values:
@@ -91,20 +101,22 @@ class Mixture:
 
     def factor(self, earlier: Values, scores: Values) -> Values:
         """Return the last variable's factors, from its scores and the earlier variables' scores in the same rows."""
-        return ndtri(np.clip(self._convert(earlier, scores, False), _RAREST, 1 - _RAREST))
+        probabilities = self._convert(earlier, scores, invert=False)
+        return ndtri(np.clip(probabilities, _RAREST, 1 - _RAREST))
 
     def score(self, earlier: NDArray, factors: Values) -> Values:
         """Return the last variable's scores from its factors. This is the inverse of `factor`."""
-        return self._convert(earlier, np.clip(ndtr(factors), _RAREST, 1 - _RAREST), True)
+        probabilities = np.clip(ndtr(factors), _RAREST, 1 - _RAREST)
+        return self._convert(earlier, probabilities, invert=True)
 
     def _convert(self, earlier: Values, given: Values, invert: bool) -> Values:
-        factors = np.asarray(np.linalg.cholesky(self.covariances), np.float64)
-        log_weights = np.log(self.shares) - np.log(np.diagonal(factors, 0, 1, 2)[:, :-1]).sum(axis=1)
+        roots = np.asarray(np.linalg.cholesky(self.covariances), np.float64)
+        earlier_deviations = np.diagonal(roots, axis1=1, axis2=2)[:, :-1]
+        log_weights = np.log(self.shares) - np.log(earlier_deviations).sum(axis=1)
+        earlier = np.ascontiguousarray(earlier, np.float64)
         converted = np.array(given, np.float64)
         scratch = np.empty((3, max(self.means.shape)))
-        _convert(
-            np.ascontiguousarray(earlier, np.float64), self.means, factors, log_weights, invert, scratch, converted
-        )
+        _convert(earlier, self.means, roots, log_weights, invert, scratch, converted)
         return converted
 
 
@@ -114,47 +126,46 @@ def _log_sum(logs: Values) -> Values:
 
 
 @float_helper
-def _probability(score: float, factors: Values, scratch: Values) -> tuple[float, float]:
+def _probability(score: float, roots: Values, scratch: Values) -> tuple[float, float]:
     """Return the distribution function and the density at a score, for the shares and means in `scratch`."""
     below = 0.0
     density = 0.0
-    for component in range(len(factors)):
-        share = scratch[0, component]
+    for component in range(len(roots)):
+        share = scratch[_SHARE, component]
         if share > _RAREST:
-            deviation = factors[component, -1, -1]
-            reduced = (score - scratch[1, component]) / deviation
+            deviation = roots[component, -1, -1]
+            reduced = (score - scratch[_MEAN, component]) / deviation
             below += share * math.erfc(-reduced / math.sqrt(2)) / 2
             density += share * math.exp(-(reduced**2) / 2) / deviation
     return below, density / math.sqrt(2 * math.pi)
 
 
 @float_helper
-def _condition(
-    earlier: Values, row: int, means: Values, factors: Values, log_weights: Values, scratch: Values
-) -> float:
+def _condition(earlier: Values, row: int, means: Values, roots: Values, log_weights: Values, scratch: Values) -> float:
     """Put each component's share and mean given the earlier scores in `scratch`, and return the mixture's mean."""
     last = earlier.shape[1]
     highest = -1e300
     total = 0.0
     mean = 0.0
     for component in range(len(means)):
-        scratch[0, component] = log_weights[component]
+        scratch[_SHARE, component] = log_weights[component]
         for variable in range(last + 1):
             expected = means[component, variable]
             for before in range(variable):
-                expected += factors[component, variable, before] * scratch[2, before]
+                expected += roots[component, variable, before] * scratch[_WHITE, before]
             if variable == last:
-                scratch[1, component] = expected
+                scratch[_MEAN, component] = expected
             else:
-                scratch[2, variable] = (earlier[row, variable] - expected) / factors[component, variable, variable]
-                scratch[0, component] -= scratch[2, variable] ** 2 / 2
-        highest = max(highest, scratch[0, component])
+                residual = earlier[row, variable] - expected
+                scratch[_WHITE, variable] = residual / roots[component, variable, variable]
+                scratch[_SHARE, component] -= scratch[_WHITE, variable] ** 2 / 2
+        highest = max(highest, scratch[_SHARE, component])
     for component in range(len(means)):
-        scratch[0, component] = math.exp(scratch[0, component] - highest)
-        total += scratch[0, component]
+        scratch[_SHARE, component] = math.exp(scratch[_SHARE, component] - highest)
+        total += scratch[_SHARE, component]
     for component in range(len(means)):
-        scratch[0, component] /= total
-        mean += scratch[0, component] * scratch[1, component]
+        scratch[_SHARE, component] /= total
+        mean += scratch[_SHARE, component] * scratch[_MEAN, component]
     return mean
 
 
@@ -162,7 +173,7 @@ def _condition(
 def _convert(
     earlier: Values,
     means: Values,
-    factors: Values,
+    roots: Values,
     log_weights: Values,
     invert: bool,
     scratch: Values,
@@ -170,15 +181,18 @@ def _convert(
 ) -> None:
     """Convert scores to probabilities in place, or with `invert` go back by Newton's method within a bracket."""
     for row in range(converted.size):
-        score = _condition(earlier, row, means, factors, log_weights, scratch)
+        score = _condition(earlier, row, means, roots, log_weights, scratch)
         if not invert:
-            converted[row] = _probability(converted[row], factors, scratch)[0]
+            converted[row] = _probability(converted[row], roots, scratch)[0]
             continue
         low = score - 16.0
         high = score + 16.0
         for _ in range(60):
-            below, density = _probability(score, factors, scratch)
-            low, high = (score, high) if below < converted[row] else (low, score)
+            below, density = _probability(score, roots, scratch)
+            if below < converted[row]:
+                low = score
+            else:
+                high = score
             step = (converted[row] - below) / max(density, 1e-300)
             if abs(step) < _TOLERANCE:
                 break

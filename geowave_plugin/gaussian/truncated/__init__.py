@@ -4,7 +4,7 @@ The truncation rule is a tree of rock types. Each node of the tree has a latent 
 thresholds cut into the node's children. A logged rock does not give a field's value, only the interval between two
 thresholds in which the value lies. The modules, in the order in which a run uses them, are:
 
-- `options` and `naming` check the user's options and turn rock names into indices.
+- `options` and `rock_names` check the user's options and turn rock names into indices.
 - `rule` holds the tree. `contacts` and `learning` choose one if the user gave none.
 - `latent_field` fits each field's variogram, thresholds and `trend`, except where `proportions` were stated.
 - `model` holds the fitted model and computes the proportions that it implies.

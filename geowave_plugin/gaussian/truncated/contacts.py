@@ -52,11 +52,13 @@ class ContactCounts:
             return (counts + counts.T).astype(np.float64)
 
         # Blocks touch if they share a face. One that has no such neighbour takes its nearest.
-        nearest = tree.query(places, [*range(1, min(_NEAR + 1, len(places)) + 1)])[1]
+        ranks = list(range(1, min(_NEAR + 1, len(places)) + 1))
+        _, nearest = tree.query(places, ranks)
         pairs = tree.query_pairs(1.01, output_type="ndarray")
         alone = np.setdiff1d(np.arange(len(places)), pairs)
         if alone.size and len(places) > 1:
-            pairs = np.concatenate([pairs, np.unique(np.sort(nearest[alone, :2], axis=1), axis=0)])
+            with_nearest = np.unique(np.sort(nearest[alone, :2], axis=1), axis=0)
+            pairs = np.concatenate([pairs, with_nearest])
         self._counts = tally(pairs)
         amounts = np.bincount(rocks).astype(np.float64)
         near = np.column_stack([np.repeat(nearest[:, 0], nearest.shape[1]), nearest.ravel()])
@@ -87,12 +89,15 @@ class ContactCounts:
         """
         order = self._order
         trees = []
-        passes = order * _PASSES * (len(order) > 2)
-        searches = [(order[0], order[1:] + passes), (self._in_a_row(), passes)][: 1 + (len(order) > 2)]
-        for (rule, insertions), report in zip(searches, parts(progress, [1] * len(searches)), strict=True):
+        searches: list[tuple[Rule, list[int]]] = [(order[0], order[1:])]
+        if len(order) > 2:
+            passes = order * _PASSES
+            searches = [(order[0], order[1:] + passes), (self._in_a_row(), passes)]
+        reports = parts(progress, [1] * len(searches))
+        for (rule, insertions), report in zip(searches, reports, strict=True):
             for done, rock in enumerate(insertions):
                 report(done / len(insertions))
-                rule = min(_insertions(pruned(rule, rock.__ne__), rock), key=self.cost)
+                rule = min(_insertions(_without(rule, rock), rock), key=self.cost)
             trees.append(rule)
         return self._canonical(min(trees, key=self.cost))
 
@@ -102,33 +107,41 @@ class ContactCounts:
         That order puts rocks which touch near each other.
         """
         links = self._counts[np.ix_(self._order, self._order)] + 0.01
-        vectors = np.linalg.eigh(np.diag(links.sum(axis=1)) - links)[1]
-        return tuple(self._order[at] for at in np.argsort(vectors[:, :2].T[-1].round(9), kind="stable"))
+        laplacian = np.diag(links.sum(axis=1)) - links
+        _, vectors = np.linalg.eigh(laplacian)
+        fiedler = vectors[:, 1].round(9)
+        return tuple(self._order[at] for at in np.argsort(fiedler, kind="stable"))
 
     def alternatives(self, rule: Rule) -> list[Rule]:
         """Return the likeliest rules that differ by the move of one rock, with some where it cuts across the rest."""
         if len(self._order) < 3:
             return []
-        moved = [self._canonical(tree) for rock in self._order for tree in _insertions(pruned(rule, rock.__ne__), rock)]
+        moved: list[Rule] = []
+        across = set()
+        for rock in self._order:
+            rest = _without(rule, rock)
+            moved += map(self._canonical, _insertions(rest, rock))
+            across.add(self._canonical((rock, rest)))
         ranked = sorted((tree for tree in dict.fromkeys(moved) if tree != rule), key=self.cost)
-        across = {self._canonical((rock, pruned(rule, rock.__ne__))) for rock in self._order}
-        return (
-            ranked[:_ALTERNATIVES]
-            + [tree for tree in ranked[_ALTERNATIVES:] if tree in across][:_CROSS_CUTTING_ALTERNATIVES]
-        )
+        cross_cutting = [tree for tree in ranked[_ALTERNATIVES:] if tree in across]
+        return ranked[:_ALTERNATIVES] + cross_cutting[:_CROSS_CUTTING_ALTERNATIVES]
 
     def _canonical(self, rule: Rule) -> Rule:
         """Return one form for a tree and its mirror images: each node starts at the end with fewer or rarer rocks."""
         if not isinstance(rule, tuple):
             return rule
+
+        def precedence(child: Rule) -> tuple[int, int]:
+            rocks = rocks_in(child)
+            return -len(rocks), min(map(self._order.index, rocks))
+
         children = tuple(map(self._canonical, rule))
-        ends = map(rocks_in, (children[0], children[-1]))
-        first, last = ((-len(rocks), min(map(self._order.index, rocks))) for rocks in ends)
-        return children if first > last else children[::-1]
+        return children if precedence(children[0]) > precedence(children[-1]) else children[::-1]
 
     def _node_cost(self, groups: list[list[int]]) -> float:
         """Return the negative log-likelihood of the contacts between the groups of rocks of one node."""
-        rocks, group = np.concatenate(groups), np.repeat(np.arange(len(groups)), [len(rocks) for rocks in groups])
+        rocks = np.concatenate(groups)
+        group = np.repeat(np.arange(len(groups)), list(map(len, groups)))
         first, second = np.nonzero(group[:, None] < group)
         surface = group[first]
         beside = group[second] - group[first] == 1
@@ -144,10 +157,16 @@ class ContactCounts:
         return float(total)
 
 
+def _without(rule: Rule, rock: int) -> Rule:
+    return pruned(rule, lambda other: other != rock)
+
+
 def _insertions(rule: Rule, rock: int) -> Iterator[Rule]:
     """Yield every tree that adds the rock to this rule. In the first, the rock cuts across all the others."""
     yield rock, rule
     if isinstance(rule, tuple):
         for at, child in enumerate(rule):
-            yield from ((*rule[:at], grown, *rule[at + 1 :]) for grown in _insertions(child, rock))
-        yield from ((*rule[:at], rock, *rule[at:]) for at in range(len(rule) + 1))
+            for grown in _insertions(child, rock):
+                yield *rule[:at], grown, *rule[at + 1 :]
+        for at in range(len(rule) + 1):
+            yield *rule[:at], rock, *rule[at:]

@@ -90,21 +90,23 @@ class GibbsSampler:
         drift = -(root @ data.design)
         prior = 1 / data.prior_deviations[data.n_gaps :]
         # Along these directions the coefficients are independent, given the data's values.
-        decorrelated = linalg.solve_triangular(linalg.cholesky(drift.T @ drift + np.diag(prior**2)), np.eye(prior.size))
+        precision = drift.T @ drift + np.diag(prior**2)
+        decorrelated = linalg.solve_triangular(linalg.cholesky(precision), np.eye(prior.size))
         in_hole = sparse.csr_matrix((count, 0))
         if field.hole_effect:
-            in_hole = sparse.csr_matrix((np.ones(count), (np.arange(count), np.unique(data.holes, False, True)[1])))
+            _, hole = np.unique(data.holes, return_inverse=True)
+            in_hole = sparse.csr_matrix((np.ones(count), (np.arange(count), hole)))
             prior = np.append(prior, np.full(in_hole.shape[1], field.hole_effect**-0.5))
-        whitener = sparse.bmat(
-            [[root, sparse.hstack([sparse.csr_matrix(drift), -root @ in_hole])], [None, sparse.diags(prior)]], "csr"
-        )
+        of_means = sparse.hstack([sparse.csr_matrix(drift), -root @ in_hole])
+        whitener = sparse.bmat([[root, of_means], [None, sparse.diags(prior)]], "csr")
+
         means = sparse.block_diag([decorrelated, sparse.identity(in_hole.shape[1])])
-        directions = [
-            sparse.vstack([sparse.csr_matrix((count, prior.size)), means]),
-            sparse.vstack([sparse.hstack([sparse.csr_matrix(data.design @ decorrelated), in_hole]), means]),
-        ]
+        data_at_rest = sparse.csr_matrix((count, prior.size))
+        data_in_step = sparse.hstack([sparse.csr_matrix(data.design @ decorrelated), in_hole])
+        directions = [sparse.vstack([data_at_rest, means]), sparse.vstack([data_in_step, means])]
         for tents in [*_tents(scaled, members), sparse.identity(count)]:
-            directions.append(sparse.vstack([tents, sparse.csr_matrix((prior.size, tents.shape[1]))]))
+            means_at_rest = sparse.csr_matrix((prior.size, tents.shape[1]))
+            directions.append(sparse.vstack([tents, means_at_rest]))
         whitened_directions = []
         for block in directions:
             whitened_directions.append((whitener @ block).astype(np.float32).tocsc())
@@ -133,19 +135,23 @@ def _tents(points: Points, members: NDArray[np.int32]) -> list[sparse.csc_matrix
     if len(points) < 3:
         return []
     late = members[len(members) // 2 :]
-    width = _GROWTH * np.median(np.linalg.norm(points[late[:, -1]] - points[late[:, -2]], axis=1))
+    to_nearest = points[late[:, -1]] - points[late[:, -2]]
+    width = _GROWTH * np.median(np.linalg.norm(to_nearest, axis=1))
     points = points - points.min(axis=0)
     corners = np.indices((2, 2, 2)).reshape(3, -1).T
-    sizes: list[sparse.csc_matrix] = []
+    by_width: list[sparse.csc_matrix] = []
     while width < points.max():
         cell, within = np.divmod(points / width, 1)
         heights = np.where(corners[:, None], within, 1 - within).prod(axis=-1)
-        nodes = np.ravel_multi_index((cell.astype(np.int64) + corners[:, None]).T, cell.max(axis=0).astype(int) + 2).T
+        node_indices = cell.astype(np.int64) + corners[:, None]
+        lattice_shape = cell.max(axis=0).astype(int) + 2
+        nodes = np.ravel_multi_index(node_indices.T, lattice_shape).T
         corner, datum = np.nonzero(heights > 0.02)
-        columns = np.unique(nodes[corner, datum], return_inverse=True)[1]
-        sizes.insert(0, sparse.csc_matrix((heights[corner, datum], (datum, columns)), (len(points), columns.max() + 1)))
+        _, columns = np.unique(nodes[corner, datum], return_inverse=True)
+        shape = (len(points), columns.max() + 1)
+        by_width.insert(0, sparse.csc_matrix((heights[corner, datum], (datum, columns)), shape))
         width *= _GROWTH
-    return sizes
+    return by_width
 
 
 @helper
@@ -164,13 +170,17 @@ def truncated_normal(low: float, high: float, key: int) -> float:
     for trial in range(1000):
         if (high - low) * max(low, 0.5) < 1.2:
             value = low + (high - low) * uniform(key, 2 * trial)
-            accepted = uniform(key, 2 * trial + 1) <= math.exp((nearest**2 - value**2) / 2)
+            chance = math.exp((nearest**2 - value**2) / 2)
+            accepted = uniform(key, 2 * trial + 1) <= chance
         elif low < 0.3:
             value = normal(key, trial)
             accepted = low <= value <= high
         else:
             value = low - math.log(1 - uniform(key, 2 * trial)) / rate
-            accepted = value <= high and uniform(key, 2 * trial + 1) <= math.exp(-((value - rate) ** 2) / 2)
+            if value > high:
+                continue
+            chance = math.exp(-((value - rate) ** 2) / 2)
+            accepted = uniform(key, 2 * trial + 1) <= chance
         if accepted:
             return sign * value
     return sign * nearest
@@ -218,7 +228,9 @@ def _sweep(
             continue
         centre = -slope / precision
         scale = math.sqrt(precision)
-        step = centre + truncated_normal((back - centre) * scale, (forth - centre) * scale, draw(key, column)) / scale
+        low = (back - centre) * scale
+        high = (forth - centre) * scale
+        step = centre + truncated_normal(low, high, draw(key, column)) / scale
         for entry in range(first, last):
             residuals[whitened_directions.rows[entry]] += step * whitened_directions.entries[entry]
         for entry in range(np.uint64(directions.starts[column]), np.uint64(directions.starts[column + 1])):

@@ -30,7 +30,7 @@ def simulated_share(hole_effect: float) -> float:
 
     The fit uses few neighbours and comes out a fifth too low, and near the data the logged rocks restrain the smooth
     field. On synthetic logs with a hole effect of 0.2, doubling raised the share of left-out holes within P10 to P90 by
-    about 0.03, and left the forecast as good.
+    about 0.03, and the predictions were as good.
     """
     return 2 * hole_effect / (1 + hole_effect)
 
@@ -54,7 +54,8 @@ class SmoothField:
             variances, vectors = np.linalg.eigh(np.exp(-3 * (knots[:, None] - knots) ** 2))
             vectors *= np.sign(vectors[0])  # which one build of LAPACK chooses differently from another
             kept = variances > _NEGLIGIBLE * variances[-1]
-            factors.append(np.exp(-3 * (positions[:, None] - knots) ** 2) @ vectors[:, kept] / np.sqrt(variances[kept]))
+            with_knots = np.exp(-3 * (positions[:, None] - knots) ** 2)
+            factors.append(with_knots @ vectors[:, kept] / np.sqrt(variances[kept]))
         factors[0] *= np.sqrt(field.hole_effect)
         return cls([factor.astype(np.float32) for factor in factors])
 
@@ -62,7 +63,8 @@ class SmoothField:
         """Return one realisation, as a flat array."""
         x, y, z = self.factors
         noise = generator(key).standard_normal((z.shape[1], y.shape[1], x.shape[1]), np.float32)
-        sheets = np.einsum("jb,cbi->cji", y, np.einsum("cba,ia->cbi", noise, x))
+        lines = np.einsum("cba,ia->cbi", noise, x)
+        sheets = np.einsum("jb,cbi->cji", y, lines)
         return np.einsum("kc,cji->kji", z, sheets, order="C").ravel()
 
 
@@ -73,4 +75,6 @@ def _hole_length(points: Values, holes: NDArray[np.int64]) -> float:
     """
     _, hole, counts = np.unique(holes, return_inverse=True, return_counts=True)
     middles = np.column_stack([np.bincount(hole, along) / counts for along in points.T])
-    return float(np.sqrt(12 * np.bincount(hole, ((points - middles[hole]) ** 2).sum(axis=1)) / counts)[hole].mean())
+    squared_distances = ((points - middles[hole]) ** 2).sum(axis=1)
+    lengths = np.sqrt(12 * np.bincount(hole, squared_distances) / counts)
+    return float(lengths[hole].mean())

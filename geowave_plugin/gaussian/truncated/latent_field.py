@@ -117,24 +117,26 @@ class NodeData:
     def intervals(self, log_gaps: Values) -> tuple[Values, Values]:
         """Return the thresholds below and above each datum, between which trend + field must lie."""
         thresholds = thresholds_of(log_gaps)
-        lower, upper = (
-            np.where(self.learned_at, thresholds[self.children + side], self.stated[:, side]) for side in (0, 1)
-        )
+        lower = np.where(self.learned_at, thresholds[self.children], self.stated[:, 0])
+        upper = np.where(self.learned_at, thresholds[self.children + 1], self.stated[:, 1])
         return lower, upper
 
     def bounds(self, parameters: Values) -> tuple[Values, Values]:
         """Return the bounds of the field itself at each datum: the interval less the trend."""
         mean = self.design @ parameters[self.n_gaps :]
-        (lower, upper) = self.intervals(parameters[: self.n_gaps])
+        lower, upper = self.intervals(parameters[: self.n_gaps])
         return lower - mean, upper - mean
 
     def chain(self, parameters: Values, by_lower: sparse.csr_matrix, by_upper: sparse.csr_matrix) -> Values:
         """Turn derivatives with respect to the bounds into derivatives with respect to the parameters."""
-        steps = np.tri(self.n_gaps + 1, self.n_gaps, -1) * np.exp(np.clip(parameters[: self.n_gaps], -10, 4))
-        slopes = np.pad(steps - steps.mean(axis=0), ((1, 1), (0, 0)))
-        learned_at = self.learned_at[:, None]
-        by_gaps = by_lower @ (slopes[self.children] * learned_at) + by_upper @ (slopes[self.children + 1] * learned_at)
-        return np.hstack([by_gaps, -(by_lower @ self.design + by_upper @ self.design)])
+        gaps = np.exp(np.clip(parameters[: self.n_gaps], -10, 4))
+        steps = np.tri(self.n_gaps + 1, self.n_gaps, -1) * gaps
+        slopes = np.pad(steps - steps.mean(axis=0), ((1, 1), (0, 0)))  # of each threshold, by each log gap
+        lower_slopes = slopes[self.children] * self.learned_at[:, None]
+        upper_slopes = slopes[self.children + 1] * self.learned_at[:, None]
+        by_gaps = by_lower @ lower_slopes + by_upper @ upper_slopes
+        by_coefficients = -(by_lower @ self.design + by_upper @ self.design)
+        return np.hstack([by_gaps, by_coefficients])
 
 
 class LatentField(NamedTuple):
@@ -169,10 +171,11 @@ def fit_field(data: NodeData, frame: ScaledFrame, variogram: Variogram | None, p
     if 1 < np.unique(data.holes).size <= data.holes.size / 2:
         best = best._replace(hole=np.array([PRIOR_HOLE_LOGIT]))
     fine = posterior(best, _MOST_TARGETS[1])
-    best = fine.maximise(best, 20)
+    best = fine.maximise(best, most_steps=20)
     if variogram is None:
-        smooth = fine.maximise(with_kinds(best, ("gaussian", "gaussian")), 25)
-        best = smooth if smooth.cost < best.cost + _EXPONENTIAL_PENALTY else best
+        smooth = fine.maximise(with_kinds(best, ("gaussian", "gaussian")), most_steps=25)
+        if smooth.cost < best.cost + _EXPONENTIAL_PENALTY:
+            best = smooth
     data, best = _with_likeliest_trend(data, best, fine)
     if best.hole_effect < _LEAST_HOLE_EFFECT:
         best = best._replace(hole=np.empty(0))
@@ -180,16 +183,9 @@ def fit_field(data: NodeData, frame: ScaledFrame, variogram: Variogram | None, p
     best = fine.maximise(best)
     covariance = fine.covariance_of_mean(best)[: data.n_gaps, : data.n_gaps]
     log_gaps, coefficients = np.split(best.mean.round(4), [data.n_gaps])
-    model = variogram or best.family.variogram(best.model)
-    hole_effect = round(best.hole_effect, 3) * (best.hole_effect >= _LEAST_HOLE_EFFECT)
-    return LatentField(
-        data,
-        model,
-        log_gaps,
-        np.asarray(np.linalg.cholesky(covariance), np.float64).round(4),
-        coefficients,
-        hole_effect,
-    )
+    gap_factor = np.asarray(np.linalg.cholesky(covariance), np.float64).round(4)
+    hole_effect = round(best.hole_effect, 3) if best.hole_effect >= _LEAST_HOLE_EFFECT else 0.0
+    return LatentField(data, best.family.variogram(best.model), log_gaps, gap_factor, coefficients, hole_effect)
 
 
 def rough_cost(data: NodeData, frame: ScaledFrame, targets: NDArray[np.intp], progress: Progress) -> float:
@@ -201,15 +197,20 @@ def rough_cost(data: NodeData, frame: ScaledFrame, targets: NDArray[np.intp], pr
 
 def _start(data: NodeData, frame: ScaledFrame, variogram: Variogram | None) -> Fit:
     """Return the starting parameters: the priors' means, with a constant that gives the data's proportions."""
-    priors = _MEDIAN_NUGGET, LEAST_NUGGET, _NUGGET_SPREAD, _DISAGREEMENT_SPREAD
-    family = VariogramFamily(frame, ("exponential",), True, None, 1.0, *priors)
     mean = data.prior_mean
     mean[data.n_gaps] = -data.quantiles.mean()
-    return (
-        Fit(family, family.prior_mean, mean)
-        if variogram is None
-        else Fit(FixedVariogram(frame, variogram), np.empty(0), mean)
+    if variogram is not None:
+        return Fit(FixedVariogram(frame, variogram), np.empty(0), mean)
+    family = VariogramFamily(
+        frame,
+        ("exponential",),
+        sill=1.0,
+        median_nugget=_MEDIAN_NUGGET,
+        least_nugget=LEAST_NUGGET,
+        nugget_spread=_NUGGET_SPREAD,
+        disagreement_spread=_DISAGREEMENT_SPREAD,
     )
+    return Fit(family, family.prior_mean, mean)
 
 
 def _posterior(
@@ -232,14 +233,14 @@ def _with_probit_trend(data: NodeData, start: Fit, posterior: Posterior) -> Fit:
     without_lateral = replace(data, trend=replace(data.trend, terms=terms))
     independent = replace(posterior, observations=without_lateral, members=posterior.members[:, -1:].copy())
     count = without_lateral.prior_mean.size
-    mean = independent.maximise(start._replace(mean=start.mean[:count]), 15).mean
+    mean = independent.maximise(start._replace(mean=start.mean[:count]), most_steps=15).mean
     return start._replace(mean=np.append(mean, start.mean[count:]))
 
 
 def _rough_fit(posterior: Posterior, start: Fit) -> Fit:
     """Take a few steps, try other orientations of the anisotropy, and take a few more."""
-    fit = posterior.maximise(start, 6)
-    return posterior.maximise(posterior.best_orientation(fit) if fit.model.size else fit, 12)
+    fit = posterior.maximise(start, most_steps=6)
+    return posterior.maximise(posterior.best_orientation(fit), most_steps=12)
 
 
 def _with_likeliest_trend(data: NodeData, fit: Fit, posterior: Posterior) -> tuple[NodeData, Fit]:
@@ -249,4 +250,5 @@ def _with_likeliest_trend(data: NodeData, fit: Fit, posterior: Posterior) -> tup
         return data, fit
     information = linalg.inv(posterior.covariance_of_mean(fit)[first:, first:])
     trend, kept = data.trend.likeliest(fit.mean[first:], information)
-    return replace(data, trend=trend), fit._replace(mean=np.append(fit.mean[:first], fit.mean[first:][kept]))
+    mean = np.append(fit.mean[:first], fit.mean[first:][kept])
+    return replace(data, trend=trend), fit._replace(mean=mean)

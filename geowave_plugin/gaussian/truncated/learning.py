@@ -39,7 +39,8 @@ class Drilling:
     def of(cls, geometry: Geometry, cells: NDArray, rocks: NDArray, holes: NDArray) -> "Drilling":
         points = centres(geometry, cells)
         order = random_order(points)
-        corners = geometry.at(0.5 + np.indices((2, 2, 2)).reshape(3, -1).T * (np.array(geometry.shape) - 1))
+        unit_cube = np.indices((2, 2, 2)).reshape(3, -1).T
+        corners = geometry.at(0.5 + unit_cube * (np.array(geometry.shape) - 1))
         return cls(cells[order], points[order], rocks[order], holes[order], ScaledFrame.of(corners))
 
     def reach(self, node: tuple) -> NDArray[np.intp]:
@@ -49,17 +50,12 @@ class Drilling:
     def at(self, node: tuple, stated: StatedProportions, trend: Trend) -> NodeData:
         """Return the data that reach a node, each with the child that its rock belongs to."""
         positions = self.reach(node)
-        children = sum(rank * np.isin(self.rocks[positions], rocks_in(child)) for rank, child in enumerate(node))
-        intervals = stated.intervals(node, self.cells[positions], np.asarray(children))
-        return NodeData(
-            self.cells[positions],
-            self.points[positions],
-            np.asarray(children),
-            len(node),
-            intervals,
-            trend,
-            self.holes[positions],
-        )
+        cells = self.cells[positions]
+        children = np.zeros(positions.size, np.intp)
+        for rank, child in enumerate(node):
+            children[np.isin(self.rocks[positions], rocks_in(child))] = rank
+        intervals = stated.intervals(node, cells, children)
+        return NodeData(cells, self.points[positions], children, len(node), intervals, trend, self.holes[positions])
 
 
 def choose_rule(drilling: Drilling, shape: Shape, progress: Progress) -> Rule:
@@ -79,7 +75,9 @@ def choose_rule(drilling: Drilling, shape: Shape, progress: Progress) -> Rule:
         if key not in costs:
             data = drilling.at(node, StatedProportions(shape, 2), Trend(shape, ()))
             targets = np.flatnonzero(np.isin(drilling.reach(node), scored))
-            report = part(fitting, *np.minimum(np.add(len(costs), (0, 1)) / _MOST_FITS, 1))
+            done = min(len(costs) / _MOST_FITS, 1)
+            done_after = min((len(costs) + 1) / _MOST_FITS, 1)
+            report = part(fitting, done, done_after)
             costs[key] = rough_cost(data, drilling.frame, targets, report) if targets.size else 0.0
         return costs[key]
 
@@ -89,22 +87,24 @@ def choose_rule(drilling: Drilling, shape: Shape, progress: Progress) -> Rule:
         The fields' likelihood reflects the contacts too, so the contacts count for half.
         """
         shared = set(map(_groups, nodes_of(alternative)))
-        return share * contacts.cost(rule) / 2 + sum(
-            field_cost(node) for node in nodes_of(rule) if _groups(node) not in shared
-        )
+        own_nodes = [node for node in nodes_of(rule) if _groups(node) not in shared]
+        return share * contacts.cost(rule) / 2 + sum(map(field_cost, own_nodes))
+
+    def better(alternative: Rule, best: Rule) -> Rule:
+        return alternative if loss(alternative, best) < loss(best, alternative) else best
 
     # By nearness, a sequence of layers fits no better than a tree that parts its odd layers from its even ones.
     best = contacts.likeliest(ranking[0])
     alternative = contacts.by_shares().likeliest(ranking[1])
     tried = {best, alternative}
-    best = alternative if loss(alternative, best) < loss(best, alternative) else best
+    best = better(alternative, best)
     limit = contacts.cost(best) + _PLAUSIBLE / share
     while True:
         start = best
         for alternative in contacts.alternatives(start):
             if alternative not in tried and contacts.cost(alternative) <= limit and len(costs) < _MOST_FITS:
                 tried.add(alternative)
-                best = alternative if loss(alternative, best) < loss(best, alternative) else best
+                best = better(alternative, best)
         if best == start:
             return best
 
@@ -128,9 +128,10 @@ def learn(
     reports = parts(progress, [min(drilling.reach(node).size, 4000) + 100 for node in nodes])
     for node, variogram, report in zip(nodes, variograms, reports, strict=True):
         data = drilling.at(node, stated, trend)
-        fields.append(
-            fit_field(data, drilling.frame, variogram, report) if data.cells.size else _without_data(data, variogram)
-        )
+        if data.cells.size:
+            fields.append(fit_field(data, drilling.frame, variogram, report))
+        else:
+            fields.append(_without_data(data, variogram))
     return fields
 
 
@@ -138,5 +139,7 @@ def _without_data(data: NodeData, variogram: Variogram | None) -> LatentField:
     """Return the field of a node that no datum reaches. Its proportions come from the stated ones alone."""
     assert variogram is not None
     flat = replace(data, trend=Trend(data.trend.shape, ()))
-    log_gaps = np.log(np.diff(ndtri(np.arange(1, data.n_children) / data.n_children)))
-    return LatentField(flat, variogram, log_gaps, np.zeros((data.n_gaps,) * 2), np.zeros(1))
+    equal_thresholds = ndtri(np.arange(1, data.n_children) / data.n_children)
+    log_gaps = np.log(np.diff(equal_thresholds))
+    gap_factor = np.zeros((data.n_gaps, data.n_gaps))
+    return LatentField(flat, variogram, log_gaps, gap_factor, coefficients=np.zeros(1))

@@ -1,6 +1,6 @@
 """The fitted rock model, and the proportions of rock types that it implies."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,7 +14,7 @@ from ...core.ties import lots
 from ...core.variable import Values
 from ..likelihood.conditioning_sets import nearest_data
 from ..likelihood.family import coefficients_of
-from ..likelihood.vecchia import evaluate, with_hole_effect
+from ..likelihood.vecchia import UNBOUNDED, evaluate, with_hole_effect
 from ..variogram_array import remoteness
 from .latent_field import NEIGHBOURS, LatentField, thresholds_of
 from .proportions import StatedProportions
@@ -40,10 +40,12 @@ class RockModel:
         for rank, learned in enumerate(thresholds_of(field.log_gaps)[1:-1]):
             stated = self.stated.threshold(node, rank, cells)
             threshold = np.float32(learned) - trend
-            rows.append(threshold if stated is None else np.where(np.isnan(stated), threshold, stated))
+            if stated is not None:
+                threshold = np.where(np.isnan(stated), threshold, stated)
+            rows.append(threshold)
         return rows
 
-    def _by_rock(self, cumulative: Sequence[Sequence[NDArray]], size: int) -> dict[int, NDArray[np.float32]]:
+    def _by_rock(self, cumulative: Iterable[Sequence[NDArray]], size: int) -> dict[int, NDArray[np.float32]]:
         """Return each rock's probability, given the probability that each field is below each of its thresholds.
 
         The fields are independent, so the probabilities multiply along the path from the root to the rock.
@@ -58,9 +60,12 @@ class RockModel:
 
     def local_proportions(self) -> dict[int, NDArray[np.float32]]:
         """Return each rock's proportion in every cell under the trend alone, as if the cell were far from any hole."""
-        pairs = zip(nodes_of(self.rule), self.fields, strict=True)
-        cumulative = ([ndtr(row) for row in self._thresholds(node, field, slice(None))] for node, field in pairs)
-        return self._by_rock(cumulative, int(np.prod(self.stated.shape)))  # type: ignore[arg-type]
+
+        def below_thresholds(node: tuple, field: LatentField) -> list[NDArray]:
+            return [ndtr(row) for row in self._thresholds(node, field, slice(None))]
+
+        cumulative = map(below_thresholds, nodes_of(self.rule), self.fields)  # one node at a time, to save memory
+        return self._by_rock(cumulative, int(np.prod(self.stated.shape)))
 
     def expected_proportions(self, geometry: Geometry, target: Target) -> dict[int, float]:
         """Return each rock's expected share of the active cells, given the holes. The model itself declusters them."""
@@ -68,12 +73,15 @@ class RockModel:
         cells = np.arange(size) if target.active is None else np.flatnonzero(target.active)
         if cells.size > _SAMPLED_CELLS:
             steps = np.arange(_SAMPLED_CELLS)
-            cells = cells[((steps + lots(steps)) * cells.size / _SAMPLED_CELLS).astype(np.int64)]
-        cumulative = [
-            [_probability_below(field, centres(geometry, cells), row) for row in self._thresholds(node, field, cells)]
-            for node, field in zip(nodes_of(self.rule), self.fields, strict=True)
-        ]
-        return {rock: float(probability.mean()) for rock, probability in self._by_rock(cumulative, cells.size).items()}
+            stratified = (steps + lots(steps)) * cells.size / _SAMPLED_CELLS
+            cells = cells[stratified.astype(np.int64)]
+        points = centres(geometry, cells)
+        cumulative = []
+        for node, field in zip(nodes_of(self.rule), self.fields, strict=True):
+            thresholds = self._thresholds(node, field, cells)
+            cumulative.append([_probability_below(field, points, row) for row in thresholds])
+        probabilities = self._by_rock(cumulative, cells.size)
+        return {rock: float(probability.mean()) for rock, probability in probabilities.items()}
 
 
 def _probability_below(field: LatentField, points: Values, thresholds: NDArray) -> Values:
@@ -84,9 +92,12 @@ def _probability_below(field: LatentField, points: Values, thresholds: NDArray) 
         return ndtr(thresholds)
     lower, upper = data.bounds(np.append(field.log_gaps, field.coefficients))
     members = nearest_data(data.points @ metric, points @ metric, NEIGHBOURS)
-    bounds = np.append(lower, np.full(len(points), -2e3)), np.append(upper, np.clip(thresholds, -1e3, 1e3))
-    kinds, coefficients = coefficients_of(field.variogram)
+    # Each point joins the data, in no hole, with an interval that is open below and ends at its threshold.
+    lower = np.append(lower, np.full(len(points), -2 * UNBOUNDED))
+    upper = np.append(upper, np.clip(thresholds, -UNBOUNDED, UNBOUNDED))
     all_points = np.vstack([data.points, points])
     holes = np.append(data.holes, np.full(len(points), -1))
-    terms = evaluate(all_points, holes, members, bounds, kinds, with_hole_effect(coefficients, field.hole_effect))
+    kinds, coefficients = coefficients_of(field.variogram)
+    coefficients = with_hole_effect(coefficients, field.hole_effect)
+    terms = evaluate(all_points, holes, members, (lower, upper), kinds, coefficients)
     return np.exp(terms.log_likelihood)

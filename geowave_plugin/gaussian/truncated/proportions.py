@@ -39,9 +39,8 @@ class StatedProportions:
 
     def layers(self) -> NDArray[np.intp]:
         """Return the index of each cell's layer."""
-        along = np.arange(self.shape[self.layer_axis]).reshape(
-            [-1 if axis == self.layer_axis else 1 for axis in range(3)]
-        )
+        shape = [-1 if axis == self.layer_axis else 1 for axis in range(3)]
+        along = np.arange(self.shape[self.layer_axis]).reshape(shape)
         return np.broadcast_to(along, self.shape).ravel(order="F")
 
     def threshold(self, node: tuple, rank: int, cells: NDArray | slice = slice(None)) -> NDArray | None:
@@ -53,7 +52,8 @@ class StatedProportions:
         if self.soft is not None:
             return ndtri(_share_up_to(self.soft[cells], node, rank))
         if self.shares is not None and self.by_layer:
-            return ndtri(_share_up_to(self.shares, node, rank)).astype(np.float32)[self.layers()[cells]]
+            by_layer = ndtri(_share_up_to(self.shares, node, rank)).astype(np.float32)
+            return by_layer[self.layers()[cells]]
         return None
 
     def intervals(self, node: tuple, cells: NDArray[np.int64], children: NDArray[np.intp]) -> Values:
@@ -61,11 +61,14 @@ class StatedProportions:
         inner = [self.threshold(node, rank, cells) for rank in range(len(node) - 1)]
         if inner[0] is None:
             return np.full((cells.size, 2), np.nan)
-        ends = 0 * np.clip(inner[0], -1, 1) + UNBOUNDED  # which is NaN where the thresholds are
-        table = np.column_stack([-ends, *np.clip(np.array(inner), -UNBOUNDED, UNBOUNDED), ends]).astype(np.float64)
-        lower, upper = (table[np.arange(cells.size), children + side] for side in (0, 1))
-        lower = np.minimum(lower, _FURTHEST_THRESHOLD)
-        return np.column_stack([lower, np.maximum(upper, np.maximum(lower + 1e-3, -_FURTHEST_THRESHOLD))])
+        thresholds = np.clip(np.array(inner), -UNBOUNDED, UNBOUNDED)
+        ends = np.where(np.isnan(thresholds[0]), np.nan, UNBOUNDED)
+        table = np.column_stack([-ends, *thresholds, ends])
+        rows = np.arange(cells.size)
+        lower = np.minimum(table[rows, children], _FURTHEST_THRESHOLD)
+        least_upper = np.maximum(lower + 1e-3, -_FURTHEST_THRESHOLD)
+        upper = np.maximum(table[rows, children + 1], least_upper)
+        return np.column_stack([lower, upper])
 
     def hold(self, node: tuple, rank: int, excess: NDArray, inside: NDArray[np.bool_]) -> NDArray:
         """Shift `excess`, the field less a threshold, so that the stated share of the cells `inside` is at or below 0.
@@ -76,17 +79,19 @@ class StatedProportions:
         shares = _share_up_to(self.shares, node, rank)
         if not self.by_layer:
             return excess - _quantile(excess[inside], shares[0])
-        box, chosen = (
-            np.moveaxis(flat.reshape(self.shape, order="F"), self.layer_axis, 0) for flat in (excess, inside)
-        )
-        for layer, within, share in zip(box, chosen, shares, strict=True):
+
+        def layers_of(flat: NDArray) -> NDArray:
+            return np.moveaxis(flat.reshape(self.shape, order="F"), self.layer_axis, 0)
+
+        for layer, within, share in zip(layers_of(excess), layers_of(inside), shares, strict=True):
             layer -= _quantile(layer[within], share)
         return excess
 
 
 def _share_up_to(shares: NDArray, node: tuple, rank: int) -> NDArray:
     """Return the share of children 0 to `rank` among all of a node's rocks, or NaN where those have no share."""
-    below, above = (sum(shares[:, rock] for rock in rocks_in(side)) for side in (node[: rank + 1], node[rank + 1 :]))
+    below = sum(shares[:, rock] for rock in rocks_in(node[: rank + 1]))
+    above = sum(shares[:, rock] for rock in rocks_in(node[rank + 1 :]))
     with np.errstate(invalid="ignore"):
         return np.asarray(below / (below + above))
 
@@ -96,4 +101,5 @@ def _quantile(values: NDArray[np.float32], share: float) -> np.float32:
     if not values.size or np.isnan(share):
         return np.float32(0)
     count = round(share * values.size)
-    return np.float32(np.clip(np.partition(values, count - 1)[count - 1] if count else -np.inf, -1e30, 1e30))
+    quantile = np.partition(values, count - 1)[count - 1] if count else -np.inf
+    return np.float32(np.clip(quantile, -1e30, 1e30))

@@ -1,9 +1,8 @@
 """Translating the rock names in a user's rule, variograms and proportions into the model's indices."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,7 +23,9 @@ _CODE = re.compile(r"-?\d{1,15}(\.0)?")
 def rock_types(logged: Variable | None, options: PgsimOptions) -> Categories:
     """Return the rock types in the data, and any others that the options name by code or by the data's legend."""
     named = [] if options.rule is None else rocks_in(options.rule)
-    named += [rock for given in (options.proportions, options.soft) if isinstance(given, Mapping) for rock in given]
+    for given in (options.proportions, options.soft):
+        if isinstance(given, Mapping):
+            named.extend(given)
     codes = [float(rock) for rock in named if _CODE.fullmatch(rock)]
     if logged is None:
         if options.rule is None or (options.proportions is None and options.soft is None):
@@ -40,8 +41,10 @@ def rock_types(logged: Variable | None, options: PgsimOptions) -> Categories:
             f"{label} has {values.size:,} rock types, and pgsim takes at most {MOST_ROCKS}. Group them with recode, "
             "or if they are grades use dwsim."
         )
-    keys = set(map(name_key, named))
-    further = [code for code, name in logged.names.items() if name_key(name) in keys] if logged.names else codes
+    further: Sequence[float] = codes
+    if logged.names:
+        keys = set(map(name_key, named))
+        further = [code for code, name in logged.names.items() if name_key(name) in keys]
     categories = find_categories(Variable(logged.name, np.append(values, further), logged.names), True)
     assert categories is not None
     return categories
@@ -53,10 +56,8 @@ def given_rule(rule: Rule, categories: Categories, wanted: NDArray[np.bool_]) ->
     twice = [name for name in dict.fromkeys(names) if names.count(name) > 1]
     if twice:
         raise InputError(f"rule names {twice[0]!r} twice.")
-    index = {
-        name: categories.codes.index(code)
-        for code, name in categories.by_code({n: n for n in names}, OWNER, "rule names").items()
-    }
+    name_of_code = categories.by_code({name: name for name in names}, OWNER, "rule names")
+    index = {name: categories.codes.index(code) for code, name in name_of_code.items()}
     missing = [categories.labels[rock] for rock in np.flatnonzero(wanted) if rock not in index.values()]
     if missing:
         raise InputError(f"rule leaves out {listing(missing)}. It must name every rock type once.")
@@ -68,7 +69,7 @@ def field_name(node: tuple, categories: Categories, child: int = 0) -> str:
     return " + ".join(categories.labels[rock] for rock in rocks_in(node[child]))
 
 
-def given_variograms(given: Any, rule: Rule, categories: Categories, drilled: NDArray) -> list[Variogram | None]:
+def given_variograms(given: object, rule: Rule, categories: Categories, drilled: NDArray) -> list[Variogram | None]:
     """Return a variogram with a sill of 1 for each node, or None where it is to be fitted to the `drilled` rocks."""
     nodes = list(nodes_of(rule))
     names = [field_name(node, categories) for node in nodes]
@@ -77,11 +78,10 @@ def given_variograms(given: Any, rule: Rule, categories: Categories, drilled: ND
     models = list(given) if isinstance(given, tuple) else [given] * len(nodes)
     if isinstance(given, Mapping):
         spelled = spell(renamed(rule, categories.labels.__getitem__))
-        known = {
-            _name_keys(field_name(node, categories, child)): number
-            for number, node in enumerate(nodes)
-            for child in range(len(node))
-        }
+        known = {}
+        for number, node in enumerate(nodes):
+            for child in range(len(node)):
+                known[_name_keys(field_name(node, categories, child))] = number
         unknown = [key for key in given if _name_keys(key) not in known]
         if unknown:
             raise InputError(
@@ -107,13 +107,11 @@ def _with_standard_sill(model: Variogram) -> Variogram:
 
     A model with only Gaussian structures and almost no nugget is given `LEAST_NUGGET`.
     """
-    if (
-        all(isinstance(structure, Gaussian) for structure in model.structures)
-        and model.nugget < 0.9 * LEAST_NUGGET * model.sill
-    ):
+    smooth = [structure for structure in model.structures if isinstance(structure, Gaussian)]
+    if len(smooth) == len(model.structures) and model.nugget < 0.9 * LEAST_NUGGET * model.sill:
         scale = (1 - LEAST_NUGGET) / (model.sill - model.nugget)
-        structures = (replace(structure, sill=round(structure.sill * scale, 12)) for structure in model.structures)  # type: ignore[attr-defined,type-var]
-        return Variogram(*structures, nugget=LEAST_NUGGET)
+        scaled = [replace(structure, sill=round(structure.sill * scale, 12)) for structure in smooth]
+        return Variogram(*scaled, nugget=LEAST_NUGGET)
     return model if abs(model.sill - 1) < 1e-9 else with_unit_sill(model)
 
 

@@ -46,7 +46,7 @@ from .rule import Rule, nodes_of
 # Sweeps of the Gibbs sampler. The burn-in is run once, to forget the starting values. Each realisation then runs more
 # sweeps from that shared state, in a number interpolated from the count of data: few data get more sweeps, as they cost
 # little. The numbers are a judgement between time and independent realisations. With 800 data, going from 15 sweeps to
-# 80 widened the uncertainty band of a volume by 5%.
+# 80 widened the uncertainty interval of a volume by 5%.
 _BURN_IN_SWEEPS = 80
 _SWEEPS_BY_DATA = {1000: 80, 1600: 40, 2500: 12}
 # About a tenth of dwsim's effort. Measured between the Copper Creek holes, a field's mean is then about 0.2 kriging
@@ -86,32 +86,30 @@ class _PreparedField:
         state = self.start.copy()
         count = data.cells.size
         # Each realisation has its own thresholds. The starting values move with them, to stay in their intervals.
-        drawn_gaps = log_gaps + times(
-            self.fitted.gap_factor, generator(stream(key, "gaps")).standard_normal(log_gaps.size)
-        )
-        fitted_thresholds = thresholds_of(log_gaps)
-        drawn_thresholds = thresholds_of(drawn_gaps)
-        state[:count] += data.learned_at * np.interp(
-            state[:count], fitted_thresholds[1:-1], (drawn_thresholds - fitted_thresholds)[1:-1]
-        )
+        gap_noise = generator(stream(key, "gaps")).standard_normal(log_gaps.size)
+        drawn_gaps = log_gaps + times(self.fitted.gap_factor, gap_noise)
+        fitted_thresholds = thresholds_of(log_gaps)[1:-1]
+        shifts = thresholds_of(drawn_gaps)[1:-1] - fitted_thresholds
+        state[:count] += data.learned_at * np.interp(state[:count], fitted_thresholds, shifts)
         lower, upper = data.intervals(drawn_gaps)
         sweeps = int(np.interp(count, list(_SWEEPS_BY_DATA), list(_SWEEPS_BY_DATA.values())))
         self.sampler.run(state, lower, upper, sweeps, stream(key, "data"), part(progress, 0, 0.6))
         at_data, coefficients, hole_effects = np.split(state, [count, count + data.design.shape[1]])
         trend = times(data.design, coefficients)
+        on_grid = part(progress, 0.6, 1)
         if self.smooth_field is None:
-            return self.cascade.given(at_data - trend).draw(key, part(progress, 0.6, 1)), coefficients, drawn_gaps
+            values = self.cascade.given(at_data - trend).draw(key, on_grid)
+            return values, coefficients, drawn_gaps
 
         # Replace each hole's effect by the smooth field, but keep every datum inside the interval of its logged rock.
         smooth_field = self.smooth_field.draw(stream(key, "doubt"))  # the label is part of the seed
         exchanged = at_data - self.sampler.in_hole @ hole_effects + smooth_field[data.cells]
-        clipped = np.clip(
-            exchanged, np.minimum(at_data, lower + _INTERVAL_MARGIN), np.maximum(at_data, upper - _INTERVAL_MARGIN)
-        )
+        lowest = np.minimum(at_data, lower + _INTERVAL_MARGIN)
+        highest = np.maximum(at_data, upper - _INTERVAL_MARGIN)
+        clipped = np.clip(exchanged, lowest, highest)
         deviation = math.sqrt(1 - self.fitted.hole_effect)
-        values = self.cascade.given((clipped - trend - smooth_field[data.cells]) / deviation).draw(
-            key, part(progress, 0.6, 1)
-        )
+        residuals = (clipped - trend - smooth_field[data.cells]) / deviation
+        values = self.cascade.given(residuals).draw(key, on_grid)
         values *= np.float32(deviation)
         values += smooth_field
         return values, coefficients, drawn_gaps
@@ -134,7 +132,8 @@ class TruncatedGaussian:
         """Return one realisation. `reaching` holds, for each node still to be cut, the cells that fell to it."""
         size = int(np.prod(self.target.shape))
         active = self.target.active
-        rocks = np.full(size, self.codes[0 if self.fields else self.rule], self.target.dtype)
+        first_rock = 0 if self.fields else self.rule  # a rule without fields is a single rock
+        rocks = np.full(size, self.codes[first_rock], self.target.dtype)
         reaching = {self.rule: np.ones(size, bool) if active is None else active}
         for number, (node, field) in enumerate(self.fields.items()):
             report = part(progress, number / len(self.fields), (number + 1) / len(self.fields))
@@ -183,8 +182,8 @@ def prepare(
     """
     costs = [field.data.cells.size + lattice.size / 100 for field in model.fields]
     fields = []
-    weight_reports, sampler_reports = (parts(step, costs) for step in parts(progress, [2, 1]))
-    for fitted, report in zip(model.fields, weight_reports, strict=True):
+    weighing, sampling = parts(progress, [2, 1])
+    for fitted, report in zip(model.fields, parts(weighing, costs), strict=True):
         fitted = fitted._replace(hole_effect=simulated_share(fitted.hole_effect))
         # With a value of 1 at every datum, the kriged mean is the sum of the data's weights.
         hard = HardData(fitted.data.cells, np.ones(fitted.data.cells.size))
@@ -195,10 +194,10 @@ def prepare(
             mean_weight = np.maximum(1 - wavelets.mean(part(report, 1, 1)), np.float32(_LEAST_MEAN_WEIGHT))
         smooth_field = SmoothField.of(fitted, lattice) if fitted.hole_effect else None
         fields.append(_PreparedField(fitted, wavelets, None, np.empty(0), mean_weight, smooth_field))
-    by_node = {
-        node: _with_sampler(field, threads, report) if field.fitted.data.cells.size else field
-        for node, field, report in zip(nodes_of(model.rule), fields, sampler_reports, strict=True)
-    }
+    by_node = {}
+    for node, field, report in zip(nodes_of(model.rule), fields, parts(sampling, costs), strict=True):
+        has_data = field.fitted.data.cells.size > 0
+        by_node[node] = _with_sampler(field, threads, report) if has_data else field
     return TruncatedGaussian(model.rule, by_node, model.stated, np.array(model.categories.codes), target)
 
 
@@ -206,9 +205,9 @@ def _with_sampler(field: _PreparedField, threads: int, progress: Progress) -> _P
     """Return the field with its Gibbs sampler and the state, after burn-in, that every realisation starts from."""
     fitted = field.fitted
     data = field.fitted.data
-    (building, burning_in) = parts(progress, [1, 1])
+    building, burning_in = parts(progress, [1, 1])
     sampler = GibbsSampler.of(fitted, threads, building)
-    (lower, upper) = data.intervals(fitted.log_gaps)
+    lower, upper = data.intervals(fitted.log_gaps)
     # Start at the trend, moved at least 0.3 standard deviations (or half the interval) inside each interval.
     margin = np.minimum((upper - lower) / 2, 0.3)
     start = np.clip(times(data.design, fitted.coefficients), lower + margin, upper - margin)

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...core.geometry import Shape, places
+from ...core.geometry import Shape, as_shape, places
 from ...core.variable import Values
 from ..linear_algebra import times
 
@@ -72,9 +72,8 @@ class Trend:
         plan = [1 if axis == vertical else size for axis, size in enumerate(shape)]
         if math.prod(plan) > 1:
             columns = np.arange(math.prod(plan)).reshape(plan, order="F")
-            positions = places(columns.ravel(order="F"), (plan[0], plan[1], plan[2])) / np.maximum(
-                np.subtract(plan, 1), 1
-            )
+            indices = places(columns.ravel(order="F"), as_shape(plan))
+            positions = indices / np.maximum(np.subtract(plan, 1), 1)
             slope, curve = _slope_and_curve("lateral", columns, positions[:, np.array(plan) > 1], _LATERAL_KNOTS)
             terms += [
                 slope._replace(penalty=_LATERAL_SLOPE_PENALTY, largest_spread=slope.spread),
@@ -103,7 +102,8 @@ class Trend:
         first = 1
         for term in self.terms:
             last = first + term.basis.shape[1]
-            total += times(term.basis, coefficients[first:last]).astype(np.float32)[term.rows.T].T
+            by_row = times(term.basis, coefficients[first:last]).astype(np.float32)
+            total += by_row[term.rows.T].T
             first = last
         return total.ravel(order="F")
 
@@ -125,24 +125,25 @@ class Trend:
         def log_evidence(spreads: list[float]) -> float:
             scales = np.repeat(spreads, sizes)
             matrix = np.eye(scales.size) + scales[:, None] * from_data * scales
-            fit = (
-                scales * weighted_mode @ np.linalg.solve(matrix, scales * weighted_mode) - np.linalg.slogdet(matrix)[1]
-            )
+            side = scales * weighted_mode
+            _, log_determinant = np.linalg.slogdet(matrix)
+            fit = side @ np.linalg.solve(matrix, side) - log_determinant
             return float(fit / 2 - penalties @ np.sign(spreads) - sum(spreads) / _MEAN_SPREAD)
 
         def coordinate_search(spreads: list[float]) -> list[float]:
-            for index in [*reversed(range(len(spreads)))] * 2:
-                trials = (
-                    [*spreads[:index], spread, *spreads[index + 1 :]]
-                    for spread in _SPREADS
-                    if spread <= self.terms[index].largest_spread
-                )
-                spreads = max(trials, key=log_evidence)
+            for _ in range(2):
+                for index in reversed(range(len(spreads))):
+                    allowed = [spread for spread in _SPREADS if spread <= self.terms[index].largest_spread]
+                    trials = [[*spreads[:index], spread, *spreads[index + 1 :]] for spread in allowed]
+                    spreads = max(trials, key=log_evidence)
             return spreads
 
         # Elevation and depth can stand in for each other, so the search starts once without either.
-        starts = ([term.spread * (term.name != name) for term in self.terms] for name in ("depth", "vertical"))
-        spreads = max(map(coordinate_search, starts), key=log_evidence)
+        results = []
+        for left_out in ("depth", "vertical"):
+            start = [0.0 if term.name == left_out else term.spread for term in self.terms]
+            results.append(coordinate_search(start))
+        spreads = max(results, key=log_evidence)
         kept = tuple(term._replace(spread=spread) for term, spread in zip(self.terms, spreads, strict=True) if spread)
         return Trend(self.shape, kept), np.repeat(spreads, sizes) > 0
 
@@ -160,7 +161,12 @@ def _slope_and_curve(name: str, rows: NDArray[np.integer], coordinates: Values, 
     curve = np.ones((len(coordinates), 1))
     for along in coordinates.T:
         positions = np.linspace(0, 1, min(knots, np.unique(along).size))
-        hats = np.maximum(1 - np.abs(along[:, None] - positions) * (positions.size - 1), 0)
-        factor = np.linalg.cholesky(np.exp(-3 * np.abs(positions[:, None] - positions) / _CURVE_RANGE))
-        curve = (curve[:, :, None] * (hats @ factor)[:, None, :]).reshape(len(curve), -1)
-    return [TrendTerm(name, rows, 2 * coordinates - 1, 1.6), TrendTerm(name, rows, curve - curve.mean(axis=0), 0.8)]
+        distances = np.abs(along[:, None] - positions)
+        hats = np.maximum(1 - distances * (positions.size - 1), 0)
+        covariance = np.exp(-3 * np.abs(positions[:, None] - positions) / _CURVE_RANGE)
+        basis = hats @ np.linalg.cholesky(covariance)
+        curve = (curve[:, :, None] * basis[:, None, :]).reshape(len(curve), -1)
+    return [
+        TrendTerm(name, rows, 2 * coordinates - 1, spread=1.6),
+        TrendTerm(name, rows, curve - curve.mean(axis=0), spread=0.8),
+    ]

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -43,7 +42,8 @@ class Measured:
         """The size of the data's bounding box along x, y and z."""
         if self.lattice is not None:
             return (np.array(self.lattice.shape) - 1) @ np.abs(self.lattice.steps)
-        return np.ptp(self.points, axis=0)  # type: ignore[arg-type]
+        points, _ = self.scattered()
+        return np.ptp(points, axis=0)
 
 
 @dataclass(frozen=True, repr=False)
@@ -64,21 +64,14 @@ class ExperimentalVariogram:
     def __repr__(self) -> str:
         return f"ExperimentalVariogram({self.name!r}, {', '.join(self.labels)}; {self.pairs.sum():,} pairs)"
 
-    def _mean(self, which: Any) -> Values:
+    def _mean(self, which: int | slice | list[int]) -> Values:
         counts = self.sums[..., pairs.COUNT, None]
         return (self.sums / np.where(counts, counts, np.nan))[..., which]
 
     @property
     def labels(self) -> list[str]:
         """The directions in words."""
-        return list(self.titles) or [
-            "all directions"
-            if angles is None
-            else "vertical"
-            if abs(angles[1]) == 90
-            else f"azimuth {angles[0]:.4g}" + f", dip {angles[1]:.4g}" * bool(angles[1])
-            for angles in self.directions
-        ]
+        return list(self.titles) or [_label(angles) for angles in self.directions]
 
     @property
     def pairs(self) -> NDArray[np.int64]:
@@ -104,15 +97,18 @@ class ExperimentalVariogram:
     @property
     def correlogram(self) -> Values:
         """The covariance over the standard deviations of the tails and of the heads."""
-        spreads = self._mean([pairs.TAIL_SQUARED, pairs.HEAD_SQUARED]) - self._mean([pairs.TAIL, pairs.HEAD]) ** 2
-        return self.covariance / np.sqrt(np.where(spreads > 1e-12 * self.variance, spreads, np.nan).prod(axis=-1))
+        means = self._mean([pairs.TAIL, pairs.HEAD])
+        variances = self._mean([pairs.TAIL_SQUARED, pairs.HEAD_SQUARED]) - means**2
+        variances = np.where(variances > 1e-12 * self.variance, variances, np.nan)
+        return self.covariance / np.sqrt(variances.prod(axis=-1))
 
     def typical_lags(self) -> Values:
         """Return four lag vectors for each class, which have its mean distance and its spread of directions."""
         moments = np.nan_to_num(self._mean(pairs.MOMENTS)).reshape(*self.sums.shape[:-1], 3, 3)
         scales, axes = np.linalg.eigh(moments)
         shares = np.maximum(scales, 0) / np.maximum(scales.sum(axis=-1, keepdims=True), 1e-300)
-        return (_SIGNS * (np.sqrt(shares) * self.distance[..., None])[..., None, :]) @ axes.swapaxes(-1, -2)
+        components = np.sqrt(shares) * self.distance[..., None]
+        return (_SIGNS * components[..., None, :]) @ axes.swapaxes(-1, -2)
 
     def expected(self, model: Variogram) -> Values:
         """Return a model's gamma for each class, averaged over the class's typical lags."""
@@ -133,8 +129,13 @@ def along_directions(data: Measured, options: CurveOptions, progress: Progress) 
         return _on_lattice(data, data.lattice, options, progress)
     assert data.points is not None
     lag = options.lag or float(np.linalg.norm(data.extent)) / 2 / options.n_lags
-    units, _, uppers = np.stack([principal_axes((*angles, 0)) for angles in options.directions or [(45, 30)]], axis=1)
-    cosine = math.cos(math.radians(min(options.angle_tolerance, 90))) - 1e-12 if options.directions else 0.0
+    if options.directions:
+        directions = options.directions
+        cosine = math.cos(math.radians(min(options.angle_tolerance, 90))) - 1e-12
+    else:
+        directions = ((45, 30),)  # which only tells a pair's head from its tail
+        cosine = 0.0
+    units, _, uppers = np.stack([principal_axes((*angles, 0)) for angles in directions], axis=1)
     if (options.bandwidth or options.vertical_bandwidth) and not options.directions:
         raise InputError("A bandwidth is the distance from a direction's line. Give directions, or leave it out.")
     width = options.bandwidth or math.inf
@@ -156,7 +157,8 @@ def _on_lattice(data: Measured, lattice: Lattice, options: CurveOptions, progres
         cells = unit @ np.linalg.pinv(steps)
         if np.linalg.norm(cells @ steps - unit) > 1e-3:
             raise InputError(f"The direction {direction} leaves the grid's one layer.")
-        lengths = np.arange(1, options.n_lags + 1) * (options.lag or 1 / np.abs(cells).max())
+        step = options.lag or 1 / np.abs(cells).max()
+        lengths = np.arange(1, options.n_lags + 1) * step
         directions.append(direction)
         offsets.append(_whole_cells(np.outer(lengths, cells), lattice))
     sums = pairs.at_offsets(lattice, _centred(data), np.concatenate(offsets), progress)
@@ -169,22 +171,27 @@ def as_surface(data: Measured, options: SurfaceOptions, progress: Progress) -> S
     count = options.n_lags
     lattice = data.lattice
     spans = data.extent if lattice is None else lattice.spans
-    plane = options.plane or next((name for name, (a, b, _) in PLANES.items() if spans[a] and spans[b]), "xy")
+    spanned = [name for name, (first, second, _) in PLANES.items() if spans[first] and spans[second]]
+    plane = options.plane or next(iter(spanned), "xy")
     first, second, _ = PLANES[plane]
-    if not (spans[first] and spans[second]):
+    if plane not in spanned:
         raise InputError(f"The data do not spread over the {plane} plane, so it has no surface.")
     if lattice is None:
         lag = options.lag or spans[[first, second]].max() / 2 / count
         axes = np.eye(3)[list(PLANES[plane])]
-        sums = pairs.in_squares(data.points, _centred(data), axes, lag, count, progress)  # type: ignore[arg-type]
+        points, _ = data.scattered()
+        sums = pairs.in_squares(points, _centred(data), axes, lag, count, progress)
         return Surface(lag * axes[:2], _result(data, (None,), sums))
-    lattice_axes = [
-        np.count_nonzero(spans[:axis]) for axis in (first, second)
-    ]  # the lattice leaves out axes of one cell
-    cells = np.maximum(np.round((options.lag or 0) / np.linalg.norm(lattice.steps[lattice_axes], axis=1)), 1)
-    moves = cells[:, None] * np.eye(3)[lattice_axes]
-    offsets = _whole_cells((np.indices((2 * count + 1,) * 2).reshape(2, -1).T - count) @ moves, lattice)
-    sums = pairs.at_offsets(lattice, _centred(data), offsets, progress).reshape(2 * count + 1, 2 * count + 1, -1)
+
+    # The lattice has moved axes of one cell to the end, so it numbers the others differently.
+    lattice_axes = [np.count_nonzero(spans[:axis]) for axis in (first, second)]
+    cell_sizes = np.linalg.norm(lattice.steps[lattice_axes], axis=1)
+    cells_per_lag = np.maximum(np.round((options.lag or 0) / cell_sizes), 1)
+    moves = cells_per_lag[:, None] * np.eye(3)[lattice_axes]
+    side = 2 * count + 1
+    lags = np.indices((side, side)).reshape(2, -1).T - count
+    offsets = _whole_cells(lags @ moves, lattice)
+    sums = pairs.at_offsets(lattice, _centred(data), offsets, progress).reshape(side, side, -1)
     return Surface(moves @ lattice.steps, _result(data, (None,), sums))
 
 
@@ -208,6 +215,17 @@ def direction_of(step: Values) -> tuple[float, float]:
     azimuth = math.atan2(step[0], step[1])
     dip = math.atan2(step[2], math.hypot(step[0], step[1]))
     return round(math.degrees(azimuth) % 360, 9), round(math.degrees(dip), 9)
+
+
+def _label(angles: tuple[float, ...] | None) -> str:
+    if angles is None:
+        return "all directions"
+    azimuth, dip = angles
+    if abs(dip) == 90:
+        return "vertical"
+    if dip:
+        return f"azimuth {azimuth:.4g}, dip {dip:.4g}"
+    return f"azimuth {azimuth:.4g}"
 
 
 def _result(data: Measured, directions: tuple, sums: Values) -> ExperimentalVariogram:

@@ -36,9 +36,10 @@ def along_model_axes(data: Measured, model: Variogram, most: int) -> list[Experi
     """
     points, values = data.scattered()
     sample = random_order(points)[:most]
-    curves = list(_along_axes(data.name, points[sample], values[sample] - values.mean(), float(values.var()), model))
+    centred = values - values.mean()
+    curves = list(_along_axes(data.name, points[sample], centred[sample], float(values.var()), model))
     if data.holes is not None and 1 <= np.unique(data.holes).size <= values.size / 3:
-        curves += _down_holes(data.name, points, values - values.mean(), data.holes, model)
+        curves += _down_holes(data.name, points, centred, data.holes, model)
     return [curve for curve in curves if curve.pairs.any()]
 
 
@@ -49,18 +50,24 @@ def _along_axes(
     largest = max(model.structures, key=lambda structure: getattr(structure, "sill", 0))
     reduced = (points - points[0]) @ largest.reduction
     to_world = np.linalg.inv(largest.reduction)
-    for axis, (unit, direction) in enumerate(zip(np.eye(3), principal_axes(largest.angles), strict=True)):
+    for axis, direction in enumerate(principal_axes(largest.angles)):
         reach = min(1.2, 1.5 * reduced[:, axis].std())  # about half across the data
         if reach < 1e-3 * min(1, reduced.std(axis=0).max()):
             continue
         lag = reach / _LAGS
-        across = np.roll(unit, 1)[None]
-        cones = pairs.Cones(unit[None], _COSINE, math.inf, across, math.inf, lag, lag / 2)
+        unit = np.eye(3)[[axis]]
+        across = np.roll(unit, 1)
+        cones = pairs.Cones(unit, _COSINE, math.inf, across, math.inf, lag, lag / 2)
         sums = pairs.in_cones(reduced, values, cones, _LAGS + 1, silent)
+
+        # Turn the lags back into world units.
         moments = to_world.T @ sums[..., pairs.MOMENTS].reshape(1, -1, 3, 3) @ to_world
+        squared_distances = np.trace(moments, axis1=2, axis2=3)
         sums[..., pairs.MOMENTS] = moments.reshape(1, -1, 9)
-        sums[..., pairs.DISTANCE] = np.sqrt(np.trace(moments, axis1=2, axis2=3) * sums[..., pairs.COUNT])
-        azimuth, dip = (round(angle) for angle in direction_of(-direction if direction[2] > 0 else direction))
+        sums[..., pairs.DISTANCE] = np.sqrt(squared_distances * sums[..., pairs.COUNT])
+
+        downward = -direction if direction[2] > 0 else direction
+        azimuth, dip = map(round, direction_of(downward))
         title = f"{_AXES[axis]} axis (azimuth {azimuth}, dip {dip})"
         yield ExperimentalVariogram(name, (direction_of(direction),), variance, sums, (title,))
 
@@ -70,17 +77,18 @@ def _down_holes(
 ) -> list[ExperimentalVariogram]:
     """Return the downhole variogram. The holes are moved far apart, so that every near pair lies within one hole."""
     _, hole, counts = np.unique(holes, return_inverse=True, return_counts=True)
-    centred = points - np.column_stack([np.bincount(hole, along) / counts for along in points.T])[hole]
+    middles = np.column_stack([np.bincount(hole, along) / counts for along in points.T])
+    centred = points - middles[hole]
     radii = np.linalg.norm(centred, axis=1)
-    reach = min(2 * float(np.median(radii)), max(np.max(structure.ranges) for structure in model.structures))
+    longest_range = max(np.max(structure.ranges) for structure in model.structures)
+    reach = min(2 * float(np.median(radii)), longest_range)
     if not reach:
         return []
     centred[:, 0] += hole * (2 * radii.max() + 2 * reach)
     lag = reach / (2 * _LAGS)
     unit = np.eye(3)[:1]
-    sums = pairs.in_cones(
-        centred, values, pairs.Cones(unit, 0.0, math.inf, unit, math.inf, lag, lag / 2), 2 * _LAGS + 1, silent
-    )
+    all_directions = pairs.Cones(unit, 0.0, math.inf, unit, math.inf, lag, lag / 2)
+    sums = pairs.in_cones(centred, values, all_directions, 2 * _LAGS + 1, silent)
     return [ExperimentalVariogram(name, (None,), float(values.var()), sums, ("down the holes",))]
 
 
@@ -90,15 +98,17 @@ def ratios(curves: Sequence[ExperimentalVariogram], model: Variogram) -> dict[st
     for curve in curves:
         floor = _FLOOR * curve.variance
         expected = curve.expected(model)
-        for direction_index, label in enumerate(curve.labels):
-            used = (curve.pairs[direction_index] >= _FEWEST_PAIRS) & (curve.distance[direction_index] > 0)
+        for row, label in enumerate(curve.labels):
+            used = (curve.pairs[row] >= _FEWEST_PAIRS) & (curve.distance[row] > 0)
             if used.sum() >= 3:
-                log_ratios = np.log(
-                    (curve.gamma[direction_index, used] + floor) / (expected[direction_index, used] + floor)
-                )
-                logs.setdefault(label, []).append((log_ratios, curve.distance[direction_index, used] ** -0.5))
-    joined = {label: np.concatenate(rows, axis=1) for label, rows in logs.items()}
-    return {label: math.exp(np.average(log_ratios, weights=weights)) for label, (log_ratios, weights) in joined.items()}
+                ratio = (curve.gamma[row, used] + floor) / (expected[row, used] + floor)
+                weights = curve.distance[row, used] ** -0.5
+                logs.setdefault(label, []).append((np.log(ratio), weights))
+    means = {}
+    for label, rows in logs.items():
+        log_ratios, weights = np.concatenate(rows, axis=1)
+        means[label] = math.exp(np.average(log_ratios, weights=weights))
+    return means
 
 
 def warn_of_misses(curves: Sequence[ExperimentalVariogram], model: Variogram, where: str = "") -> None:

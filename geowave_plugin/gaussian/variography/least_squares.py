@@ -11,15 +11,16 @@ import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import least_squares
+from scipy import optimize
 from scipy.special import ndtri, owens_t
 
 from ...core.errors import InputError
 from ...core.progress import Progress, parts
 from ...core.variable import Values
+from ..lattice import Lattice
 from ..notation import BOUNDED
 from ..variogram import Variogram
 from .experimental import ExperimentalVariogram, Measured, along_directions
@@ -32,6 +33,8 @@ _LAGS = 10  # in each curve of `survey`; a judgement between resolution and pair
 # is a judgement between enough pairs and mixing layers.
 _LEVEL_PAIRS = 100
 _MOST_MISFIT_RATIO = 0.7  # a model with more parameters must cut the misfit to this share; a judgement
+_HORIZONTAL = ((0, 0), (45, 0), (90, 0), (135, 0))  # as (azimuth, dip)
+_VERTICAL = ((0, 90),)
 
 
 @dataclass(frozen=True)
@@ -55,9 +58,12 @@ class _Form:
 
     @property
     def width(self) -> int:
+        """The number of parameters of one structure: its sill, and one to three log ranges."""
         return 2 + self.has_azimuth + self.has_vertical_range
 
     def model(self, numbers: Values, length: float = 1.0, variance: float = 1.0, digits: int = 17) -> Variogram:
+        """Return the model of these parameters, in units of `length` and `variance`, rounded to so many digits."""
+
         def rounded(number: float) -> float:
             return float(f"{number:.{digits}g}")
 
@@ -65,50 +71,63 @@ class _Form:
         nugget = numbers[0] if self.nugget is None else self.nugget
         sills = rows[:, 0]
         if self.sill is not None and self.nugget is None:
-            nugget, sills = (variance_part * self.sill / (nugget + sills.sum()) for variance_part in (nugget, sills))
+            total = nugget + sills.sum()
+            nugget = nugget * self.sill / total
+            sills = sills * self.sill / total
         elif self.sill is not None:
             sills = sills * (self.sill - nugget) / sills.sum()
         structures = []
         for kind, sill, (_, *logs) in zip(self.kinds, sills, rows, strict=True):
             major = logs[0]
-            minor = logs[self.has_azimuth]
-            azimuth = math.degrees(numbers[-1]) * self.has_azimuth
+            minor = logs[1] if self.has_azimuth else major
+            azimuth = math.degrees(numbers[-1]) if self.has_azimuth else 0.0
             vertical = logs[-1] if self.has_vertical_range else min(major, minor)
             if minor > major:
                 major, minor = minor, major
                 azimuth = azimuth + 90
             ranges = [rounded(length * math.exp(log)) for log in (major, minor, vertical)]
-            structures.append(BOUNDED[kind](rounded(sill * variance), ranges, round(azimuth % 180, digits - 3)))
-        return Variogram(
-            *structures, nugget=round(rounded(nugget * variance), digits - math.floor(math.log10(variance)))
-        )
+            azimuth = round(azimuth % 180, digits - 3)
+            structures.append(BOUNDED[kind](rounded(sill * variance), ranges, azimuth))
+        decimals = digits - math.floor(math.log10(variance))
+        return Variogram(*structures, nugget=round(rounded(nugget * variance), decimals))
 
-    def fit(self, classes: _LagClasses) -> tuple[float, Values]:
-        """Return the least misfit from several starting points, and its parameters."""
+    def fit(self, classes: _LagClasses) -> "_Trial":
+        """Return the best fit from several starting points."""
 
         def residuals(numbers: Values) -> Values:
             expected = self.model(numbers)(classes.lags).mean(axis=-1)
             return classes.weights * (classes.gamma - expected) / (classes.gamma + expected + 0.02)
 
         count = len(self.kinds)
-        ranges = self.width - 1
-        turning = [math.inf] * self.has_azimuth
+        n_ranges = self.width - 1
         shortest = math.log(np.linalg.norm(classes.lags, axis=-1).min())
-        low = [0.0, *([1e-3] + [shortest] * ranges) * count, *(-limit for limit in turning)]
-        high = [10.0, *([10.0] + [math.log(4)] * ranges) * count, *turning]
+        low = [0.0]
+        high = [10.0]
+        for _ in self.kinds:
+            low += [1e-3] + [shortest] * n_ranges
+            high += [10.0] + [math.log(4)] * n_ranges
+        azimuths: list[list[float]] = [[]]
+        if self.has_azimuth:
+            low.append(-math.inf)
+            high.append(math.inf)
+            azimuths = [[0.4], [1.2]]
+
         fits = []
-        for reach, azimuth in itertools.product((0.2, 0.6), (0.4, 1.2)[: 1 + self.has_azimuth]):
-            rows = [
-                [0.9 / count, *(shortest * reach * (count - rank) / count + np.array([0.2, 0.05, 0.1][:ranges]))]
-                for rank in range(count)
-            ]
-            fits.append(
-                least_squares(
-                    residuals, [0.1, *np.ravel(rows), *[azimuth] * self.has_azimuth], bounds=(low, high), max_nfev=60
-                )
-            )
+        offsets = np.array([0.2, 0.05, 0.1][:n_ranges])  # so that a structure's ranges start unequal
+        for reach, azimuth in itertools.product((0.2, 0.6), azimuths):
+            start = [0.1]
+            for rank in range(count):
+                log_range = shortest * reach * (count - rank) / count
+                start += [0.9 / count, *(log_range + offsets)]
+            fits.append(optimize.least_squares(residuals, start + azimuth, bounds=(low, high), max_nfev=60))
         best = min(fits, key=lambda result: result.cost)
-        return best.cost, best.x
+        return _Trial(self, best.x, best.cost)
+
+
+class _Trial(NamedTuple):
+    form: _Form
+    numbers: Values
+    misfit: float
 
 
 def require_enough(count: int) -> None:
@@ -127,31 +146,44 @@ def require_room_for_nugget(nugget: float | None, sill: float | None) -> None:
 
 def survey(data: Measured, progress: Progress) -> list[ExperimentalVariogram]:
     """Compute curves in four horizontal directions and the vertical, or along a grid's axes, at several lag sizes."""
-    count = np.count_nonzero(~np.isnan(data.values))
-    require_enough(int(count))
-    spans = data.extent
+    require_enough(int(np.count_nonzero(~np.isnan(data.values))))
     longest = float(np.linalg.norm(data.extent)) / 2 / _LAGS
-    level: Any = [(0, 0), (45, 0), (90, 0), (135, 0)]
-    if data.lattice is not None:
-        is_section = len(data.lattice.axes) < 2 + bool(spans[2]) or not spans[:2].all()
-        directions = None if is_section else level + [(0, 90)] * bool(spans[2])
-        cell = np.linalg.norm(data.lattice.steps[data.lattice.axes], axis=1).min()
-        lags = [None, *(lag for step in range(3) if (lag := longest / 4**step) > 2 * cell)]
-        plans = [CurveOptions(lag=lag, n_lags=_LAGS, directions=directions) for lag in lags]
-    else:
-        # In layered ground, only pairs that are nearly level say anything of the horizontal ranges.
-        heights, apart = np.sort(data.points[:, 2]), min(_LEVEL_PAIRS, int(count) - 1)  # type: ignore[index]
-        slab = float(np.median(heights[apart:] - heights[:-apart])) + 1e-9 * longest
-        plans = []
-        for shrink in (1, 4, 16)[: 1 + (count > 200) + (count > 2000)]:
-            plans.append(CurveOptions(lag=longest / shrink, n_lags=_LAGS, directions=level, vertical_bandwidth=slab))
-            vertical_lag = spans[2] / 2 / _LAGS / shrink
-            if vertical_lag:
-                plans.append(CurveOptions(lag=vertical_lag, n_lags=_LAGS, directions=((0, 90),), angle_tolerance=40))
-    return [
-        along_directions(data, plan, report)
-        for plan, report in zip(plans, parts(progress, [1] * len(plans)), strict=True)
-    ]
+    plans = _plans_for_points(data, longest) if data.lattice is None else _plans_for_grid(data, data.lattice, longest)
+    reports = parts(progress, [1] * len(plans))
+    return [along_directions(data, plan, report) for plan, report in zip(plans, reports, strict=True)]
+
+
+def _plans_for_grid(data: Measured, lattice: Lattice, longest: float) -> list[CurveOptions]:
+    """Return curves that go cell by cell, and others with steps of up to `longest`."""
+    has_x, has_y, has_z = data.extent > 0
+    directions: tuple[tuple[float, ...], ...] | None = None  # a section is measured along its own axes
+    if has_x and has_y and len(lattice.axes) >= (3 if has_z else 2):
+        directions = _HORIZONTAL + _VERTICAL if has_z else _HORIZONTAL
+    cell = np.linalg.norm(lattice.steps[lattice.axes], axis=1).min()
+    longer = [lag for lag in (longest, longest / 4, longest / 16) if lag > 2 * cell]
+    return [CurveOptions(lag=lag, n_lags=_LAGS, directions=directions) for lag in (None, *longer)]
+
+
+def _plans_for_points(data: Measured, longest: float) -> list[CurveOptions]:
+    """Return horizontal and vertical curves. Many data also give curves with shorter steps than `longest`."""
+    points, values = data.scattered()
+    count = int(np.count_nonzero(~np.isnan(values)))
+    # In layered ground, only pairs that are nearly level say anything of the horizontal ranges.
+    heights = np.sort(points[:, 2])
+    apart = min(_LEVEL_PAIRS, count - 1)
+    slab = float(np.median(heights[apart:] - heights[:-apart])) + 1e-9 * longest
+    divisors = [1]
+    if count > 200:
+        divisors.append(4)
+    if count > 2000:
+        divisors.append(16)
+    plans = []
+    for divisor in divisors:
+        plans.append(CurveOptions(lag=longest / divisor, n_lags=_LAGS, directions=_HORIZONTAL, vertical_bandwidth=slab))
+        vertical_lag = data.extent[2] / 2 / _LAGS / divisor
+        if vertical_lag:
+            plans.append(CurveOptions(lag=vertical_lag, n_lags=_LAGS, directions=_VERTICAL, angle_tolerance=40))
+    return plans
 
 
 def fit(
@@ -163,15 +195,15 @@ def fit(
 ) -> Variogram:
     """Fit a model to the curves. A horizontal anisotropy is kept only if it fits much better or was asked for."""
     variance = measured[0].variance
-    counts, gamma, distance = (
-        np.concatenate([getattr(curve, name).ravel() for curve in measured]) for name in ("pairs", "gamma", "distance")
-    )
+    counts = np.concatenate([curve.pairs.ravel() for curve in measured])
+    gamma = np.concatenate([curve.gamma.ravel() for curve in measured])
+    distance = np.concatenate([curve.distance.ravel() for curve in measured])
     lags = np.concatenate([curve.typical_lags().reshape(-1, 4, 3) for curve in measured])
     used = counts >= _FEWEST_PAIRS
     if not variance or used.sum() < 3:
-        reason = (
-            f"only {used.sum()} lag(s) have {_FEWEST_PAIRS} pairs or more" if variance else "the values are all equal"
-        )
+        reason = "the values are all equal"
+        if variance:
+            reason = f"only {used.sum()} lag(s) have {_FEWEST_PAIRS} pairs or more"
         raise InputError(f"No variogram can be fitted, as {reason}. Give a model.")
     require_room_for_nugget(nugget, sill)
     length = distance[used].max()
@@ -179,24 +211,32 @@ def fit(
     weights = np.sqrt(np.sqrt(counts[used]) * length / np.maximum(distance[used], length / 30))
     classes = _LagClasses(lags[used] / length, gamma[used] / variance, weights / np.linalg.norm(weights))
 
-    units = lags[used] / distance[used, None, None]
-    steep = (units[..., 2] ** 2).mean(axis=1) > 0.5
-    headings = np.exp(2j * np.arctan2(units[~steep, :, 0], units[~steep, :, 1])).mean(axis=1)
-    sectors = np.unique(np.round(np.angle(headings[np.abs(headings) > 0.7]) / np.pi * 4) % 8).size
-    can_fit_azimuth = sectors >= 2 and anisotropic is not False
-    can_fit_vertical = steep.any() and not steep.all()
-    shapes = [(False, bool(can_fit_vertical) and anisotropic is not False), (True, bool(can_fit_vertical))][
-        : 1 + can_fit_azimuth
-    ]
+    can_fit_azimuth, can_fit_vertical = _measured_anisotropy(lags[used] / distance[used, None, None])
+    has_vertical_range = can_fit_vertical and anisotropic is not False
+    with_azimuth = [False]
+    if can_fit_azimuth and anisotropic is not False:
+        with_azimuth = [True] if anisotropic else [False, True]
     fixed = [None if given is None else given / variance for given in (nugget, sill)]
-    best: tuple[float, Values, _Form] | None = None
-    for has_azimuth, has_vertical_range in shapes[-1:] if anisotropic else shapes:
-        choices = [tuple(structures)] if structures else [("spherical",), ("exponential",)]
-        forms = [_Form(kinds, has_azimuth, has_vertical_range, *fixed) for kinds in choices]
-        candidate = min(((*form.fit(classes), form) for form in forms), key=lambda trial: trial[0])
-        best = candidate if best is None or candidate[0] < _MOST_MISFIT_RATIO * best[0] else best
+    choices = [tuple(structures)] if structures else [("spherical",), ("exponential",)]
+    best = None
+    for has_azimuth in with_azimuth:
+        trials = [_Form(kinds, has_azimuth, has_vertical_range, *fixed).fit(classes) for kinds in choices]
+        candidate = min(trials, key=lambda trial: trial.misfit)
+        if best is None or candidate.misfit < _MOST_MISFIT_RATIO * best.misfit:
+            best = candidate
     assert best is not None
-    return best[2].model(best[1], length, variance, 4)
+    return best.form.model(best.numbers, length, variance, digits=4)
+
+
+def _measured_anisotropy(units: Values) -> tuple[bool, bool]:
+    """Return whether lag classes with these unit vectors can give an azimuth, and whether a vertical range."""
+    steep = (units[..., 2] ** 2).mean(axis=1) > 0.5
+    azimuths = np.arctan2(units[~steep, :, 0], units[~steep, :, 1])
+    # Doubling the angles makes opposite directions one. A class of all directions then has a mean near 0.
+    headings = np.exp(2j * azimuths).mean(axis=1)
+    directional = headings[np.abs(headings) > 0.7]
+    sectors = np.round(np.angle(directional) / np.pi * 4) % 8
+    return np.unique(sectors).size >= 2, bool(steep.any() and not steep.all())
 
 
 def indicator_variogram(correlation: Values, share: float) -> Values:

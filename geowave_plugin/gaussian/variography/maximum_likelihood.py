@@ -1,4 +1,4 @@
-"""Fitting a variogram to measured values whose mean is unknown."""
+"""Fitting a variogram to measured values whose mean is unknown, by maximum likelihood with weak priors."""
 
 import math
 from collections.abc import Sequence
@@ -28,7 +28,7 @@ _LONGEST_STEP = 1.0
 # precision.
 _MOST_TARGETS = 1500, 6000
 _STRUCTURE_PENALTY = 3.0  # the log posterior that a second structure must gain; a judgement, equal to odds of 20 to 1
-# The same for a spherical over an exponential. Where the two fitted equally well, the exponential forecast left-out
+# The same for a spherical over an exponential. Where the two fitted equally well, the exponential predicted left-out
 # holes better.
 _SPHERICAL_PENALTY = 3.0
 
@@ -52,7 +52,8 @@ class _MeasuredValues:
         return np.arange(self.values.size)
 
     def bounds(self, parameters: Values) -> tuple[Values, Values]:
-        return (self.values - parameters[0],) * 2
+        residuals = self.values - parameters[0]
+        return residuals, residuals
 
     def chain(self, parameters: Values, by_lower: sparse.csr_matrix, by_upper: sparse.csr_matrix) -> Values:
         return by_lower @ np.full((self.values.size, 1), -1.0)
@@ -78,19 +79,32 @@ class Fitted:
         """
         family = self.fit.family
         best = self.fit.model
-        members = self.posterior.members
-        rows = members[members[:, 0] != ABSENT if len(members) > 2 * members.shape[1] else slice(1, None)]
-        rows = rows[np.unique(np.geomspace(1, len(rows), _LAGS).astype(np.intp) - 1)]
-        lags = (self.posterior.points[rows[:, -1]] - self.posterior.points[rows[:, -2]]) @ family.frame.to_world
-        variances, directions = np.linalg.eigh(self.posterior.covariance(self.fit)[: best.size, : best.size])
-        steps = (directions * np.sqrt(np.clip(variances, 0, _LONGEST_STEP**2))).T
-        changes = np.array(
-            [family.variogram(best + step)(lags) - family.variogram(best - step)(lags) for step in steps]
-        )
-        first, second = np.linalg.svd(changes)[0].T[:2] @ steps
-        first, second = (step * np.sign(step[np.abs(step).argmax()]) for step in (first, second))  # as any LAPACK would
-        corners = [math.sqrt(2) * first, *((sign * math.sqrt(3) * second - first) / math.sqrt(2) for sign in (1, -1))]
+        lags = self._typical_lags() @ family.frame.to_world
+        covariance = self.posterior.covariance(self.fit)[: best.size, : best.size]
+        variances, directions = np.linalg.eigh(covariance)
+        deviations = np.sqrt(np.clip(variances, 0, _LONGEST_STEP**2))
+        steps = (directions * deviations).T
+        changes = [family.variogram(best + step)(lags) - family.variogram(best - step)(lags) for step in steps]
+        components = np.linalg.svd(np.array(changes))[0]
+        first, second = components.T[:2] @ steps
+        for step in (first, second):
+            step *= np.sign(step[np.abs(step).argmax()])  # builds of LAPACK differ in the signs
+        corners = [
+            math.sqrt(2) * first,
+            (math.sqrt(3) * second - first) / math.sqrt(2),
+            (-math.sqrt(3) * second - first) / math.sqrt(2),
+        ]
         return [family.variogram(best + step, self.variance) for step in corners]
+
+    def _typical_lags(self) -> Values:
+        """Return the lags from some data to their nearest earlier neighbours, at every scale, in the fit's frame."""
+        members = self.posterior.members
+        n_targets, width = members.shape
+        rows = members[members[:, 0] != ABSENT] if n_targets > 2 * width else members[1:]
+        chosen = np.geomspace(1, len(rows), _LAGS).astype(np.intp) - 1
+        rows = rows[np.unique(chosen)]
+        points = self.posterior.points
+        return points[rows[:, -1]] - points[rows[:, -2]]
 
 
 def fit_values(
@@ -109,7 +123,7 @@ def fit_values(
     """
     require_enough(values.size)
     require_room_for_nugget(nugget, sill)
-    points, group = np.unique(points + 0.0, axis=0, return_inverse=True)
+    points, group = np.unique(points + 0.0, axis=0, return_inverse=True)  # adding 0.0 turns -0.0 into 0.0
     values = np.bincount(group.ravel(), values) / np.bincount(group.ravel())
     if not np.ptp(values):
         raise InputError("No variogram can be fitted, as the values are all equal. Give a model.")
@@ -130,7 +144,8 @@ def fit_values(
 
     best = Fit(family, family.prior_mean, np.zeros(1))
     rough = posterior(best, 0)
-    best = rough.maximise(rough.best_orientation(rough.maximise(best, 4)))
+    best = rough.maximise(best, most_steps=4)
+    best = rough.maximise(rough.best_orientation(best))
     best = posterior(best, 0).maximise(best)
     fine = posterior(best, 1)
     if structures:
@@ -140,8 +155,10 @@ def fit_values(
         spherical = replace(fine, progress=next(reports)).maximise(with_kinds(exponential, ("spherical",)))
         best = min(exponential, spherical, key=_penalised_cost)
         single = best
-        for start in (single, spherical if single is exponential else exponential):
-            nested = replace(fine, progress=next(reports)).maximise(with_kinds(start, start.family.kinds * 2))
+        other = spherical if single is exponential else exponential
+        for start in (single, other):
+            doubled = with_kinds(start, start.family.kinds * 2)
+            nested = replace(fine, progress=next(reports)).maximise(doubled)
             if nested.cost > single.cost - _STRUCTURE_PENALTY:
                 break
             best = min(best, nested, key=_penalised_cost)
@@ -150,4 +167,6 @@ def fit_values(
 
 
 def _penalised_cost(fit: Fit) -> float:
-    return fit.cost + _SPHERICAL_PENALTY * ("spherical" in fit.family.kinds)
+    if "spherical" in fit.family.kinds:
+        return fit.cost + _SPHERICAL_PENALTY
+    return fit.cost

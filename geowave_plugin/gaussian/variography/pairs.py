@@ -5,8 +5,8 @@ from which `experimental` computes variograms, covariances and correlograms.
 """
 
 import math
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -45,7 +45,8 @@ class Cones(NamedTuple):
 def in_cones(points: Points, values: Values, cones: Cones, n_classes: int, progress: Progress) -> Values:
     """Return the sums with the shape (direction, class, sum). A pair counts once, with its head along the direction."""
     reach = (n_classes - 1) * cones.lag + cones.slack
-    return _over_pairs(_add_cones, points, values, reach, (cones,), (len(cones.directions), n_classes), progress)
+    shape = (len(cones.directions), n_classes)
+    return _over_pairs(_add_cones, points, values, reach, cones, shape, progress)
 
 
 def in_squares(points: Points, values: Values, axes: Values, lag: float, count: int, progress: Progress) -> Values:
@@ -53,9 +54,10 @@ def in_squares(points: Points, values: Values, axes: Values, lag: float, count: 
 
     Lags run from -count to count along both axes, and pairs lie within half a lag of their plane.
     """
-    rules = (np.ascontiguousarray(axes / lag),)
+    scaled_axes = np.ascontiguousarray(axes / lag)
     reach = (count + 0.5) * lag * 3**0.5
-    return _over_pairs(_add_squares, points, values, reach, rules, (2 * count + 1,) * 2, progress)
+    side = 2 * count + 1
+    return _over_pairs(_add_squares, points, values, reach, scaled_axes, (side, side), progress)
 
 
 def at_offsets(lattice: Lattice, values: Values, offsets: NDArray[np.int64], progress: Progress) -> Values:
@@ -72,7 +74,9 @@ def at_offsets(lattice: Lattice, values: Values, offsets: NDArray[np.int64], pro
 
 
 def _sample(items: NDArray, most: int) -> NDArray:
-    return items if items.size <= most else np.sort(np.random.default_rng(0).choice(items, most, replace=False))
+    if items.size <= most:
+        return items
+    return np.sort(np.random.default_rng(0).choice(items, most, replace=False))
 
 
 def _over_pairs(
@@ -80,7 +84,7 @@ def _over_pairs(
     points: Points,
     values: Values,
     reach: float,
-    rules: tuple,
+    classes: Cones | Values,
     shape: tuple[int, int],
     progress: Progress,
 ) -> Values:
@@ -95,14 +99,17 @@ def _over_pairs(
 
     def work(piece: slice) -> Values:
         sums = np.zeros((*shape, WIDTH))
-        add(points, values, tails[piece], ends, reach, *rules, sums)
+        add(points, values, tails[piece], ends, reach, classes, sums)
         return sums
 
-    return np.sum(in_pieces(work, tails.size, int(1e7 / heads_per_tail) + 1, thread_count(None), progress), axis=0)
+    tails_per_piece = int(1e7 / heads_per_tail) + 1
+    pieces = in_pieces(work, tails.size, tails_per_piece, thread_count(None), progress)
+    return np.sum(pieces, axis=0)
 
 
 @float_helper
-def _add(sums: Values, tail: Any, head: Any, x: float, y: float, z: float) -> None:
+def _add(sums: Values, tail: float, head: float, x: float, y: float, z: float) -> None:
+    """Add one pair to a class, given its two values and its lag."""
     sums[COUNT] += 1
     sums[SQUARED_DIFFERENCE] += (head - tail) ** 2
     sums[TAIL] += tail
@@ -118,9 +125,10 @@ def _add(sums: Values, tail: Any, head: Any, x: float, y: float, z: float) -> No
 
 @float_kernel
 def _add_cones(
-    points: Points, values: Values, tails: NDArray, ends: NDArray, reach: float, cones: Cones, sums: Values
+    points: Points, values: Values, tails: Iterable[int], ends: NDArray, reach: float, cones: Cones, sums: Values
 ) -> None:
     units = cones.directions
+    uppers = cones.uppers
     for tail in tails:
         for head in range(tail + 1, ends[tail]):
             x = points[head, 0] - points[tail, 0]
@@ -136,21 +144,18 @@ def _add_cones(
                 along = x * units[direction, 0] + y * units[direction, 1] + z * units[direction, 2]
                 if abs(along) < cones.cosine * length or square - along * along > cones.bandwidth**2:
                     continue
-                if (
-                    abs(
-                        x * cones.uppers[direction, 0] + y * cones.uppers[direction, 1] + z * cones.uppers[direction, 2]
-                    )
-                    > cones.thickness
-                ):
+                above = x * uppers[direction, 0] + y * uppers[direction, 1] + z * uppers[direction, 2]
+                if abs(above) > cones.thickness:
                     continue
-                start, end = (values[tail], values[head]) if along >= 0 else (values[head], values[tail])
+                start = values[tail] if along >= 0 else values[head]
+                end = values[head] if along >= 0 else values[tail]
                 for rank in range(first, last + 1):
                     _add(sums[direction, rank], start, end, x, y, z)
 
 
 @float_kernel
 def _add_squares(
-    points: Points, values: Values, tails: NDArray, ends: NDArray, reach: float, axes: Values, sums: Values
+    points: Points, values: Values, tails: Iterable[int], ends: NDArray, reach: float, axes: Values, sums: Values
 ) -> None:
     count = len(sums) // 2
     for tail in tails:
@@ -158,7 +163,8 @@ def _add_squares(
             x = points[head, 0] - points[tail, 0]
             y = points[head, 1] - points[tail, 1]
             z = points[head, 2] - points[tail, 2]
-            if abs(x * axes[2, 0] + y * axes[2, 1] + z * axes[2, 2]) > 0.5 or (x == 0 and y == 0 and z == 0):
+            off_plane = x * axes[2, 0] + y * axes[2, 1] + z * axes[2, 2]
+            if abs(off_plane) > 0.5 or (x == 0 and y == 0 and z == 0):
                 continue
             i = round(x * axes[0, 0] + y * axes[0, 1] + z * axes[0, 2])
             j = round(x * axes[1, 0] + y * axes[1, 1] + z * axes[1, 2])
@@ -181,6 +187,5 @@ def _add_offsets(tails: NDArray, values: Values, shape: tuple, offsets: NDArray,
             if 0 <= x + dx < nx and 0 <= y + dy < ny and 0 <= z + dz < nz:
                 head = values[x + dx + nx * (y + dy + ny * (z + dz))]
                 if not math.isnan(head):
-                    _add(
-                        sums[which], values[x + nx * (y + ny * z)], head, lags[which, 0], lags[which, 1], lags[which, 2]
-                    )
+                    value = values[x + nx * (y + ny * z)]
+                    _add(sums[which], value, head, lags[which, 0], lags[which, 1], lags[which, 2])

@@ -9,5 +9,5 @@ covariances follow from the variogram, and it can be simulated by kriging.
   `neighbourhood` for the kriging weights of the details, `bin_means` and `corrections` to condition them on the data,
   and `level_sampler` to draw them.
 - `published` is WSIM and DWSIM as the thesis gives them, and `windows` is its HSIM and DB2SIM.
-- `bank` holds the wavelet filters that all of them use.
+- `filter_bank` holds the wavelet filters that all of them use.
 """

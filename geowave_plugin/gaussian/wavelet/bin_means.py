@@ -62,13 +62,11 @@ def _fill_covariances(bin_means: BinMeans, terms: Terms, start: int, stop: int, 
 def bin_covariances(bin_means: BinMeans, terms: Terms, threads: int, progress: Progress) -> Values:
     """Return the covariance matrix of all the bin means."""
     matrix = np.empty((bin_means.values.size,) * 2)
-    in_pieces(
-        lambda rows: _fill_covariances(bin_means, terms, rows.start, rows.stop, matrix),
-        len(matrix),
-        _ROWS_PER_TASK,
-        threads,
-        progress,
-    )
+
+    def fill(rows: slice) -> None:
+        _fill_covariances(bin_means, terms, rows.start, rows.stop, matrix)
+
+    in_pieces(fill, len(matrix), _ROWS_PER_TASK, threads, progress)
     return matrix
 
 
@@ -80,6 +78,8 @@ def average_in_bins(cells: NDArray[np.int64], values: Values, size: NDArray[np.i
     _, firsts, counts = np.unique(keys[order], return_index=True, return_counts=True)
     kept = np.minimum(counts, most)
     group, rank = expand(kept)
-    members = order[firsts[group] + (2 * rank + 1) * counts[group] // (2 * kept[group])]
+    within_bin = (2 * rank + 1) * counts[group] // (2 * kept[group])
+    members = order[firsts[group] + within_bin]
     means = np.bincount(group, values[members]) / kept
-    return BinMeans(bins[order[firsts]], np.concatenate([[0], np.cumsum(kept)]), cells[members], means, members)
+    starts = np.concatenate([[0], np.cumsum(kept)])
+    return BinMeans(bins[order[firsts]], starts, cells[members], means, members)

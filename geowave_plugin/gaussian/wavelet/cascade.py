@@ -15,7 +15,6 @@ solves every kriging system once for all realisations.
 
 import math
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -52,6 +51,10 @@ class DenseTop:
     mean: Floats
     factor: Floats
 
+    def with_constants(self, mean: Floats) -> "DenseTop":
+        """Return the top for other values at the data, which change only its mean."""
+        return replace(self, mean=mean)
+
     def draw(self, random: np.random.Generator | None) -> Floats:
         if random is None:
             return self.mean.copy()
@@ -75,14 +78,10 @@ class Cascade:
     def given(self, values: Values) -> "Cascade":
         """Return the simulator conditional on other values at the same data. It must have been made `reusable`."""
 
-        def updated(step: Any, weights: DataWeights | None) -> Any:
-            assert weights is not None
-            constants = weights.constants(values)
-            if isinstance(step, DenseTop):
-                return replace(step, mean=constants)
-            return replace(step, corrections=step.corrections._replace(constants=constants))
-
-        top, *samplers = map(updated, [self.top, *self.samplers], self.data_weights)
+        constants = [weights.constants(values) for weights in self.data_weights if weights is not None]
+        of_top, *of_levels = constants
+        top = self.top.with_constants(of_top)
+        samplers = [sampler.with_constants(row) for sampler, row in zip(self.samplers, of_levels, strict=True)]
         return replace(self, top=top, samplers=samplers)
 
     def draw(self, key: int, progress: Progress) -> Floats:
@@ -107,12 +106,15 @@ class Cascade:
         for sampler, finer in zip(self.samplers, [*self.samplers[1:], None], strict=True):
             done = sampler.level.count / self.samplers[-1].level.count / 2
             sampler.draw(workspace_array, random, part(progress, done, min(2 * done, 1)))
-            below = finer.workspace() if finer else (np.empty(self.cells.count, np.float32),) * 3
-            self.bank.rebuild(
-                coarse, details, (finer.level if finer else self.cells).shape, sampler.level.axis, below[1]
-            )
-            workspace_array, coarse, details = below
-        return coarse
+            if finer is None:
+                break
+            workspace_array, finer_coarse, finer_details = finer.workspace()
+            self.bank.rebuild(coarse, details, finer.level.shape, sampler.level.axis, finer_coarse)
+            coarse = finer_coarse
+            details = finer_details
+        field = np.empty(self.cells.count, np.float32)
+        self.bank.rebuild(coarse, details, self.cells.shape, self.samplers[-1].level.axis, field)
+        return field
 
 
 def prepare(
@@ -133,15 +135,17 @@ def prepare(
     count = hard.cells.size
     levels, at_once = choose_levels(problem.lattice, problem.model, bank, count, scale, effort)
     reach = table_reach(levels, bank, at_once)
+    table_bytes = 16 * math.prod(2.0 * reach + 1)
+    correction_bytes = 200 * sum(min(level.count, 100 * count) for level in levels[1:])
     memory.require(
-        16 * math.prod(2.0 * reach + 1) + 200 * sum(min(level.count, 100 * count) for level in levels[1:]),
+        table_bytes + correction_bytes,
         f"The covariances of {wavelet} coefficients on {by(problem.geometry.shape)} cells",
         "Use a coarser grid" + ("." if wavelet == "haar" else ", or " + argument("wavelet", "haar") + "."),
     )
-    costs = [reach.prod() / 5 + 1, *(level.count / 50 + min(level.count, 30 * count) for level in levels[1:])]
-    table_report, *level_reports, top_report = parts(
-        progress, [*costs, at_once * min(count, _TOP_DATA_MULTIPLE * effort.most_top_data) ** 2 / 200]
-    )
+    table_cost = reach.prod() / 5 + 1
+    level_costs = [level.count / 50 + min(level.count, 30 * count) for level in levels[1:]]
+    top_data = min(count, _TOP_DATA_MULTIPLE * effort.most_top_data) if at_once else 0
+    table_report, *level_reports, top_report = parts(progress, [table_cost, *level_costs, top_data**2 / 200])
     block_table = cell_block_table = covariance_table(terms, reach, problem.threads, table_report)
     data = places(hard.cells, problem.lattice.shape), hard.values
     samplers: list[LevelSampler] = []
@@ -158,22 +162,17 @@ def prepare(
         return LevelSampler.of(level, neighbourhood, corrections)
 
     for level, report in zip(levels[1:], level_reports, strict=True):
-        samplers.insert(0, sampler(level, bank, True, report))
+        samplers.insert(0, sampler(level, bank, parents=True, report=report))
         report(1.0)
         if level is levels[-1] and not at_once:
-            top = sampler(level, FilterBank(bank.low, bank.low), False, part(report, 1, 1))
+            top = sampler(level, FilterBank(bank.low, bank.low), parents=False, report=part(report, 1, 1))
             return Cascade(bank, top, samplers, levels[0], data_weights)
         block_table = filter_covariances(block_table, level.axis, bank.low, bank.low)
         if count:
             _coarsen_in_place(cell_block_table, level, bank)
     mean, factor, weights = _top(levels[-1], block_table, cell_block_table, problem, *data, effort, top_report)
-    return Cascade(
-        bank,
-        DenseTop(mean.astype(np.float32), factor.astype(np.float32)),
-        samplers,
-        levels[0],
-        [weights, *data_weights],
-    )
+    dense_top = DenseTop(mean.astype(np.float32), factor.astype(np.float32))
+    return Cascade(bank, dense_top, samplers, levels[0], [weights, *data_weights])
 
 
 def covariance_matrix(shape: Shape, table: Values) -> Values:
@@ -194,7 +193,8 @@ def _coarsen_in_place(table: Values, level: WaveletLevel, bank: FilterBank) -> N
         last = min(first + _ENTRIES_PER_PASS, end)
         total = bank.low[0] * flat[first:last]
         for step in range(1, bank.low.size):
-            total += bank.low[step] * flat[first + step * stride : last + step * stride]
+            shift = step * stride
+            total += bank.low[step] * flat[first + shift : last + shift]
         flat[first:last] = total
 
 
@@ -216,24 +216,26 @@ def _top(
     smallest bins that leave few enough means.
     """
     prior = covariance_matrix(level.shape, block_table)
-    check = part(progress, 1, 1)
+    check = part(progress, 1, 1)  # reports no advance, but lets the run be stopped
     if not values.size:
         return np.zeros(level.count), cholesky(prior, 1, check), None
     size = np.ones(3, np.int64)
-    while (count := average_in_bins(cells, values, size, 1).values.size) > effort.most_top_data:
+    while True:
+        count = average_in_bins(cells, values, size, 1).values.size
+        if count <= effort.most_top_data:
+            break
         size[np.argmax(level.size / size)] *= 2
     bin_means = average_in_bins(cells, values, size, _TOP_DATA_MULTIPLE * effort.most_top_data // count)
     corners = level.origin + places(np.arange(level.count), level.shape) * level.size
     steps = axis_steps(as_shape(cell_block_table.shape))
-    data_block_covariances = bin_means.means(
-        cell_block_table.ravel(order="F")[
-            cell_block_table.size // 2 + corners @ steps - (bin_means.members @ steps)[:, None]
-        ]
-    )
+    corner_entries = cell_block_table.size // 2 + corners @ steps
+    member_moves = (bin_means.members @ steps)[:, None]
+    data_block_covariances = bin_means.means(cell_block_table.ravel(order="F")[corner_entries - member_moves])
     factor = cholesky(bin_covariances(bin_means, problem.terms, problem.threads, progress), 1, check)
     white = whiten(factor, data_block_covariances)
     weights = None
     if effort.reusable:
         gains = linalg.solve_triangular(factor, white, trans="T", lower=True, check_finite=False).T
         weights = DataWeights(bin_means.averaging(values.size), sparse.csr_matrix(gains.astype(np.float32)))
-    return whiten(factor, bin_means.values) @ white, cholesky(prior - white.T @ white, 1, check), weights
+    mean = whiten(factor, bin_means.values) @ white
+    return mean, cholesky(prior - white.T @ white, 1, check), weights

@@ -129,7 +129,8 @@ def condition_on_data(
     """
     with_cells = _cell_covariances(neighbourhood, level, bank, table)
     n_neighbours = len(neighbourhood.lags)
-    bin_means, size, most = _bin_the_data(level, data[0] - level.origin, data[1], effort)
+    cells, values = data
+    bin_means, size, most = _bin_the_data(level, cells - level.origin, values, effort)
     moves = _informative_bins(neighbourhood, level, with_cells, size, effort.least_gain)
     near = np.zeros(level.count, np.int32)
     _count_nearby_bins(bin_means.bins, moves, level.size // size, np.array(level.shape), near)
@@ -149,42 +150,45 @@ def condition_on_data(
 
     def work(piece: slice) -> tuple[NDArray, ...]:
         scratch = _CorrectionScratch(
-            np.empty(most, np.int64),
-            np.empty(n_neighbours + 1),
-            np.empty((most, n_neighbours)),
-            np.empty((most, most)),
-            np.empty(most),
-            np.full(_CACHE_SLOTS, -1),
-            np.empty(_CACHE_SLOTS),
+            chosen_bins=np.empty(most, np.int64),
+            cross_covariances=np.empty(n_neighbours + 1),
+            white=np.empty((most, n_neighbours)),
+            matrix=np.empty((most, most)),
+            side=np.empty(most),
+            pairs=np.full(_CACHE_SLOTS, -1),
+            covariances=np.empty(_CACHE_SLOTS),
         )
         piece_tasks = tasks[piece]
+        n_tasks = len(piece_tasks)
         solved = _Solutions(
-            np.empty((len(piece_tasks), n_neighbours + 1), np.float32),
-            np.empty(len(piece_tasks), np.float32),
-            np.zeros(len(piece_tasks), np.int64),
-            np.empty((len(piece_tasks), most), np.int32),
-            np.empty((len(piece_tasks), most), np.float32),
+            rows=np.empty((n_tasks, n_neighbours + 1), np.float32),
+            constants=np.empty(n_tasks, np.float32),
+            counts=np.zeros(n_tasks, np.int64),
+            bin_numbers=np.empty((n_tasks, most), np.int32),
+            weights=np.empty((n_tasks, most), np.float32),
         )
         _solve_details(piece_tasks, *systems, with_cells, search, bin_means, terms, effort.least_gain, scratch, solved)
         kept = solved.counts > 0
-        used = np.arange(most) < solved.counts[:, None] * effort.reusable
+        n_weights_kept = solved.counts if effort.reusable else np.zeros_like(solved.counts)
+        used = np.arange(most) < n_weights_kept[:, None]
         corrections = details[piece][kept], solved.rows[kept], solved.constants[kept]
         return *corrections, solved.counts[kept], solved.bin_numbers[used], solved.weights[used]
 
-    at_once = int(_WORK_PER_TASK / (most * len(bin_means.members) / len(bin_means.bins)) ** 2) + 1
+    data_per_detail = most * len(bin_means.members) / len(bin_means.bins)
+    at_once = int(_WORK_PER_TASK / data_per_detail**2) + 1
     pieces = in_pieces(work, len(tasks), at_once, threads, progress)
     *corrections, counts, taken, weights = map(np.concatenate, zip(*pieces, strict=True))
     if not effort.reusable:
         return Corrections(*corrections), None
-    matrix = sparse.csr_matrix((weights, taken, np.append(0, counts.cumsum())), (counts.size, len(bin_means.bins)))
-    return Corrections(*corrections), DataWeights(bin_means.averaging(data[1].size), matrix)
+    starts = np.append(0, counts.cumsum())
+    matrix = sparse.csr_matrix((weights, taken, starts), (counts.size, len(bin_means.bins)))
+    return Corrections(*corrections), DataWeights(bin_means.averaging(values.size), matrix)
 
 
 def no_corrections(neighbourhood: DetailNeighbourhood) -> Corrections:
     """Return the empty corrections of a level without data."""
-    return Corrections(
-        np.empty(0, np.int64), np.empty((0, len(neighbourhood.lags) + 1), np.float32), np.empty(0, np.float32)
-    )
+    rows = np.empty((0, len(neighbourhood.lags) + 1), np.float32)
+    return Corrections(np.empty(0, np.int64), rows, np.empty(0, np.float32))
 
 
 def _bin_the_data(
@@ -193,15 +197,16 @@ def _bin_the_data(
     """Return the bin means, the bins' size in cells, and the most means that a detail may use."""
     size = np.ones(3, np.int64)
     while True:
-        if np.prod(level.size // size) <= _MOST_BINS:
+        per_block = level.size // size
+        if np.prod(per_block) <= _MOST_BINS:
             bin_means = average_in_bins(cells, values, size, effort.data_per_bin)
-            _, means_per_block = np.unique(
-                bin_means.bins // (level.size // size) @ axis_steps(level.shape), return_counts=True
-            )
+            blocks = bin_means.bins // per_block @ axis_steps(level.shape)
+            _, means_per_block = np.unique(blocks, return_counts=True)
             typical_count = means_per_block @ means_per_block / means_per_block.sum()
             if typical_count <= _MOST_MEANS_PER_BLOCK:
-                return bin_means, size, int(np.clip(_BLOCKS_OF_DATA * typical_count, *effort.bins_per_detail))
-        size[np.argmax(level.size // size)] *= 2
+                most = int(np.clip(_BLOCKS_OF_DATA * typical_count, *effort.bins_per_detail))
+                return bin_means, size, most
+        size[np.argmax(per_block)] *= 2
 
 
 def _cell_covariances(
@@ -210,9 +215,8 @@ def _cell_covariances(
     steps = axis_steps(as_shape(table.shape))
     starts = table.size // 2 + np.append(neighbourhood.lags @ (level.size * steps), 0)
     filters = np.where(np.append(neighbourhood.to_detail, True)[:, None], bank.high, bank.low)
-    return _CellCovariances(
-        table.ravel(order="F"), steps, starts, filters, int(steps[level.axis] * level.size[level.axis] // 2)
-    )
+    stride = int(steps[level.axis] * level.size[level.axis] // 2)
+    return _CellCovariances(table.ravel(order="F"), steps, starts, filters, stride)
 
 
 def _informative_bins(
@@ -230,16 +234,11 @@ def _informative_bins(
     gains = np.empty(len(moves))
     cells = (moves * size + size // 2) @ with_cells.steps
     cross_covariances = np.empty(len(with_cells.starts))
-    _gains(
-        cells,
-        np.ascontiguousarray(neighbourhood.whiteners[edge_case]),
-        neighbourhood.white_covariances[edge_case],
-        with_cells,
-        cross_covariances,
-        gains,
-    )
+    whitener = np.ascontiguousarray(neighbourhood.whiteners[edge_case])
+    _gains(cells, whitener, neighbourhood.white_covariances[edge_case], with_cells, cross_covariances, gains)
     gains /= max(neighbourhood.variances[edge_case], JITTER)
-    gains[((moves >= 0) & (moves < per_block)).all(axis=1)] += 1  # bins inside the block are always searched
+    inside_block = ((moves >= 0) & (moves < per_block)).all(axis=1)
+    gains[inside_block] += 1  # so that they are always searched
     order = np.argsort(-gains.astype(np.float32), kind="stable")
     return moves[order[gains[order] > least_gain]]
 
@@ -265,7 +264,11 @@ def _count_nearby_bins(bins: NDArray, moves: NDArray, per_block: NDArray, shape:
             x = bins[occupied, 0] - moves[move, 0]
             y = bins[occupied, 1] - moves[move, 1]
             z = bins[occupied, 2] - moves[move, 2]
-            if (x & (per_block[0] - 1)) | (y & (per_block[1] - 1)) | (z & (per_block[2] - 1)) == 0:
+            # Each `per_block` is a power of two, so a mask gives the remainder and a shift the quotient.
+            rest_x = x & (per_block[0] - 1)
+            rest_y = y & (per_block[1] - 1)
+            rest_z = z & (per_block[2] - 1)
+            if rest_x | rest_y | rest_z == 0:
                 x = x >> sx
                 y = y >> sy
                 z = z >> sz
@@ -309,8 +312,10 @@ def _gains(
 def _cached_bin_covariance(
     bin_means: BinMeans, first: int, second: int, terms: Terms, scratch: _CorrectionScratch
 ) -> float:
-    pair = max(first, second) << 32 | min(first, second)
-    slot = (max(first, second) * 40503 + min(first, second)) & (_CACHE_SLOTS - 1)
+    later = max(first, second)
+    earlier = min(first, second)
+    pair = later << 32 | earlier
+    slot = (later * 40503 + earlier) & (_CACHE_SLOTS - 1)
     if scratch.pairs[slot] != pair:
         scratch.pairs[slot] = pair
         scratch.covariances[slot] = bin_covariance(bin_means, pair >> 32, pair & 0xFFFFFFFF, terms)
@@ -351,26 +356,23 @@ def _solve_details(
         wanted = tasks[task, 3]
         whitener = whiteners[edge_case]
         variance = max(variances[edge_case], JITTER)
+
+        # Find the nearby bin means, and set up their system of residual covariances.
         count = 0
         for move in search.moves:
             bin_number = search.bin_numbers[np.uint64(first_bin + move)]
             if bin_number < 0:
                 continue
             cross_covariances[:] = 0
-            for member in range(bin_means.starts[bin_number], bin_means.starts[bin_number + 1]):
+            first_member = bin_means.starts[bin_number]
+            end_member = bin_means.starts[bin_number + 1]
+            for member in range(first_member, end_member):
                 cell = members[member, 0] + members[member, 1] * steps[1] + members[member, 2] * steps[2]
-                _add_cell(
-                    with_cells,
-                    corner - cell,
-                    1 / (bin_means.starts[bin_number + 1] - bin_means.starts[bin_number]),
-                    cross_covariances,
-                )
+                _add_cell(with_cells, corner - cell, 1 / (end_member - first_member), cross_covariances)
             for neighbour in range(width):
                 white[count, neighbour] = dot(whitener[neighbour], cross_covariances, width)
-            chosen_bins[count], side[count] = (
-                bin_number,
-                cross_covariances[width] - dot(white[count], white_covariances[edge_case], width),
-            )
+            side[count] = cross_covariances[width] - dot(white[count], white_covariances[edge_case], width)
+            chosen_bins[count] = bin_number
             for other in range(count + 1):
                 prior = _cached_bin_covariance(bin_means, bin_number, chosen_bins[other], terms, scratch)
                 matrix[count, other] = prior - dot(white[count], white[other], width)
@@ -381,6 +383,8 @@ def _solve_details(
         explained = solve(matrix, side, count, JITTER / 2)
         if explained < least_gain * variance:
             continue
+
+        # `side` now holds the bin means' weights. From here on, `cross_covariances` holds the whitened neighbours'.
         row = solved.rows[task]
         constant = 0.0
         for neighbour in range(width):
@@ -391,6 +395,8 @@ def _solve_details(
             solved.weights[task, other] = side[other]
             for neighbour in range(width):
                 cross_covariances[neighbour] -= side[other] * white[other, neighbour]
+
+        # Undo the whitening, and find the variance that is left.
         weights = white[0]
         weights[:] = 0
         for source in range(width):

@@ -44,9 +44,8 @@ class FilterBank:
         inner = int(np.prod(shape[:axis]))
         parents = (-1, self.halved(shape[axis]) * inner)
         filters = (2 * np.array([self.low, self.high])).astype(np.float32)
-        _rebuild(
-            coarse.reshape(parents), details.reshape(parents), filters, inner, fine.reshape(-1, shape[axis] * inner)
-        )
+        rows = fine.reshape(-1, shape[axis] * inner)
+        _rebuild(coarse.reshape(parents), details.reshape(parents), filters, inner, rows)
 
 
 def filter_covariances(table: Values, axis: int, tail: Values, head: Values, reach: int | None = None) -> Values:
@@ -59,18 +58,23 @@ def filter_covariances(table: Values, axis: int, tail: Values, head: Values, rea
     """
     along = np.moveaxis(table, axis, 0)
     middle = len(along) // 2
-    reach = (middle + max(tail.size, head.size) - 1) // 2 if reach is None else reach
-    result = np.zeros((*table.shape[:axis], 2 * reach + 1, *table.shape[axis + 1 :]), order="F")
+    if reach is None:
+        reach = (middle + max(tail.size, head.size) - 1) // 2
+    shape = list(table.shape)
+    shape[axis] = 2 * reach + 1
+    result = np.zeros(shape, order="F")
+    result_along = np.moveaxis(result, axis, 0)
     for shift, weight in enumerate(np.correlate(head, tail, "full"), 1 - tail.size):
         first = max(-reach, -((middle + shift) // 2))
         last = min(reach, (middle - shift) // 2)
         if first <= last and abs(weight) > 1e-15:
-            taken = along[middle + shift + 2 * first : middle + shift + 2 * last + 1 : 2]
-            into, pieces = (
-                np.moveaxis(result, axis, 0)[reach + first : reach + last + 1],
-                taken.size // _ENTRIES_PER_COPY + 1,
-            )
-            for source, target in zip(*(np.array_split(array, pieces, -1) for array in (taken, into)), strict=True):
+            centre = middle + shift
+            taken = along[centre + 2 * first : centre + 2 * last + 1 : 2]
+            into = result_along[reach + first : reach + last + 1]
+            n_pieces = taken.size // _ENTRIES_PER_COPY + 1
+            sources = np.array_split(taken, n_pieces, axis=-1)
+            targets = np.array_split(into, n_pieces, axis=-1)
+            for source, target in zip(sources, targets, strict=True):
                 target += weight * source
     return result
 
@@ -91,12 +95,15 @@ def _rebuild(coarse: NDArray, details: NDArray, filters: NDArray, inner: int, fi
             high0 = filters[1, tap]
             low1 = filters[0, tap + 1]
             high1 = filters[1, tap + 1]
+            done = 0
             if inner == 1:
                 for pair in range(count // 2):
                     row[2 * pair] += low0 * means[pair] + high0 * differences[pair]
                     row[2 * pair + 1] += low1 * means[pair] + high1 * differences[pair]
-            for index in range(count - count % 2 if inner == 1 else 0, count):
-                low, high = (low1, high1) if index % 2 else (low0, high0)
+                done = count - count % 2
+            for index in range(done, count):
+                low = low1 if index % 2 else low0
+                high = high1 if index % 2 else high0
                 into = row[index * inner :]
                 mean = means[index // 2 * inner :]
                 difference = differences[index // 2 * inner :]

@@ -1,6 +1,6 @@
 """Drawing one level's details, row by row, with kriging weights that were computed beforehand."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -53,35 +53,46 @@ class LevelSampler:
     def of(cls, level: WaveletLevel, neighbourhood: DetailNeighbourhood, corrections: Corrections) -> "LevelSampler":
         moves = neighbourhood.lags @ axis_steps(level.shape)
         weights = neighbourhood.weights
-        noise = np.sqrt(np.maximum(neighbourhood.variances + weights**2 @ (neighbourhood.ridge - JITTER), 0))
-        rows = np.column_stack([weights, noise])
-        back = [neighbourhood.to_detail & (neighbourhood.lags == (-step, 0, 0)).all(axis=1) for step in (1, 2)]
+        variances = neighbourhood.variances + weights**2 @ (neighbourhood.ridge - JITTER)
+        noise = np.sqrt(np.maximum(variances, 0))
+        is_last = neighbourhood.to_detail & (neighbourhood.lags == (-1, 0, 0)).all(axis=1)
+        is_last_but_one = neighbourhood.to_detail & (neighbourhood.lags == (-2, 0, 0)).all(axis=1)
+        other_rows = weights * ~(is_last | is_last_but_one)
+        same_row = weights @ np.transpose([is_last, is_last_but_one])
+        offsets = np.where(neighbourhood.to_detail, moves, moves - level.count)
         padding = -moves.size % GROUP
         kernel_weights = _KernelWeights(
-            np.pad(moves - level.count * ~neighbourhood.to_detail, (0, padding)),
-            neighbourhood.edge_cases,
-            rows.astype(np.float32),
-            np.pad(weights * ~(back[0] | back[1]), ((0, 0), (0, padding))).astype(np.float32),
-            np.ascontiguousarray(weights @ np.transpose(back), np.float32),
+            offsets=np.pad(offsets, (0, padding)),
+            edge_cases=neighbourhood.edge_cases,
+            rows=np.column_stack([weights, noise]).astype(np.float32),
+            other_rows=np.pad(other_rows, ((0, 0), (0, padding))).astype(np.float32),
+            same_row=np.ascontiguousarray(same_row, np.float32),
         )
-        return cls(level, int(np.abs(moves).max()) + _LANES, kernel_weights, corrections)
+        margin = int(np.abs(moves).max()) + _LANES
+        return cls(level, margin, kernel_weights, corrections)
+
+    def with_constants(self, constants: Floats) -> "LevelSampler":
+        """Return the sampler for other values at the data, which change only the corrections' constants."""
+        return replace(self, corrections=self.corrections._replace(constants=constants))
 
     def workspace(self) -> tuple[Floats, Floats, Floats]:
         """Allocate the flat array. Return it, with views of its scaling coefficients and of its details."""
         count = self.level.count
         buffer = np.empty(2 * (count + self.margin), np.float32)
         buffer[: self.margin] = buffer[-self.margin :] = 0
-        return buffer, buffer[self.margin :][:count], buffer[self.margin + count :][:count]
+        coarse = buffer[self.margin :][:count]
+        details = buffer[self.margin + count :][:count]
+        return buffer, coarse, details
 
     def draw(self, buffer: Floats, random: np.random.Generator | None, progress: Progress) -> None:
         """Fill in the details. Each place first holds the detail's normal number, or 0 if `random` is None."""
-        (nx, ny, nz) = self.level.shape
+        nx, ny, nz = self.level.shape
         start = self.margin + self.level.count
         if random is None:
             buffer[start : -self.margin] = 0
         else:
             random.standard_normal(dtype=np.float32, out=buffer[start : -self.margin])
-        sums = np.empty(-(-nx // _LANES) * _LANES, np.float32)
+        sums = np.empty(nx + -nx % _LANES, np.float32)
         step = _CELLS_AT_ONCE // nx + 1
         for first in range(0, ny * nz, step):
             last = min(first + step, ny * nz)
@@ -162,16 +173,15 @@ def _draw(
         last = before = np.float32(0)
         for x in range(nx):
             if row * nx + x == next_corrected:
-                value = _krige_one(
-                    buffer, at + x, offsets, corrections.rows, correction, corrections.constants[correction]
-                )
+                constant = corrections.constants[correction]
+                value = _krige_one(buffer, at + x, offsets, corrections.rows, correction, constant)
                 correction += 1
                 next_corrected = corrections.details[correction] if correction < corrections.details.size else -1
             elif edge_cases[0, x] != inner:
-                value = _krige_one(
-                    buffer, at + x, offsets, kernel_weights.rows, across + edge_cases[0, x], np.float32(0)
-                )
+                own_case = across + edge_cases[0, x]
+                value = _krige_one(buffer, at + x, offsets, kernel_weights.rows, own_case, np.float32(0))
             else:
                 value = sums[x] + far * before + near * last
             details[x] = value
-            last, before = value, last
+            before = last
+            last = value

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from ...core.errors import InputError, argument, by
 from ...core.geometry import Shape, as_shape
 from ..lattice import Lattice
-from ..variogram import Gaussian, Variogram
+from ..variogram import Bounded, Gaussian, Variogram
 from ..variogram_array import remoteness
 from .filter_bank import FilterBank
 
@@ -57,13 +57,16 @@ class WaveletLevel:
     @property
     def radius(self) -> NDArray[np.int64]:
         """How many blocks away a detail's neighbours and data may lie."""
-        return np.minimum(np.array(self.shape) // 2, _RADIUS[max(sum(size > 1 for size in self.shape), 1)])
+        n_axes = max(sum(size > 1 for size in self.shape), 1)
+        return np.minimum(np.array(self.shape) // 2, _RADIUS[n_axes])
 
     def halved(self, axis: int, bank: FilterBank) -> "WaveletLevel":
         """Return the next coarser level, with half as many blocks along the axis."""
         along = np.arange(3) == axis
         shape = as_shape(np.where(along, bank.halved(self.shape[axis]), self.shape))
-        return WaveletLevel(shape, self.size * (1 + along), self.origin - along * bank.overhang * self.size, axis)
+        size = np.where(along, 2 * self.size, self.size)
+        origin = np.where(along, self.origin - bank.overhang * self.size, self.origin)
+        return WaveletLevel(shape, size, origin, axis)
 
 
 def choose_levels(
@@ -79,21 +82,16 @@ def choose_levels(
     top_size = effort.top_blocks or _top_size(model, n_data, effort.most_top_data)
     while scale is not None or levels[-1].count > top_size:
         top = levels[-1]
-        if (
-            scale is None
-            and len(levels) > 1
-            and top.count > 16 * top_size
-            and _is_weakly_correlated(top, lattice, model)
-        ):
+        is_large = len(levels) > 1 and top.count > 16 * top_size
+        if scale is None and is_large and _is_weakly_correlated(top, lattice, model):
             return levels, False
-        axes = [
-            axis
-            for axis in range(3)
-            if top.shape[axis] > _FEWEST_ALONG + bank.overhang and (scale is None or top.size[axis] < 2**scale)
-        ]
+        axes = [axis for axis in range(3) if top.shape[axis] > _FEWEST_ALONG + bank.overhang]
+        if scale is not None:
+            axes = [axis for axis in axes if top.size[axis] < 2**scale]
         if not axes:
             break
-        levels.append(top.halved(min(reversed(axes), key=lambda axis: round(top.size[axis] * lengths[axis], 9)), bank))
+        shortest = min(reversed(axes), key=lambda axis: round(top.size[axis] * lengths[axis], 9))
+        levels.append(top.halved(shortest, bank))
     if levels[-1].count > MOST_AT_ONCE:
         raise scale_too_fine(scale, levels[-1].shape)
     return levels, True
@@ -116,7 +114,8 @@ def _top_size(model: Variogram, n_data: int, most_top_data: int) -> int:
     """
     if n_data > most_top_data:
         return most_top_data // 15  # so that there are about 15 bin means for each block
-    if sum(structure.sill for structure in model.structures if isinstance(structure, Gaussian)) > 0.95 * model.sill:
+    smooth_sill = sum(structure.sill for structure in model.structures if isinstance(structure, Gaussian))
+    if smooth_sill > 0.95 * model.sill:
         return 4096
     return 2048 if n_data > most_top_data // 4 else 512
 
@@ -125,20 +124,22 @@ def _is_weakly_correlated(level: WaveletLevel, lattice: Lattice, model: Variogra
     """Return True if no structure keeps much correlation over two blocks, in any direction."""
     steps = (lattice.steps * level.size[:, None])[lattice.axes]
     for structure in model.structures:
+        assert isinstance(structure, Bounded)
         reduced = steps @ structure.reduction
         direction = np.linalg.eigh(reduced @ reduced.T)[1][:, 0]  # that of the longest range
-        if structure.gamma(2 * direction @ steps) < (1 - _WEAK_CORRELATION) * structure.sill:  # type: ignore[attr-defined]
+        if structure.gamma(2 * direction @ steps) < (1 - _WEAK_CORRELATION) * structure.sill:
             return False
     return True
 
 
 def table_reach(levels: list[WaveletLevel], bank: FilterBank, at_once: bool) -> NDArray[np.int64]:
     """Return the longest lag along each axis, in cells, that any kriging system of any level needs."""
-    spans = [at_once * (np.array(levels[-1].shape) - 1), *(2 * level.radius for level in levels[1:])]
-    return np.max(
-        [
-            span * level.size + (level.size - 1) * (bank.overhang + 1)
-            for span, level in zip(spans, [levels[-1], *levels[1:]], strict=True)
-        ],
-        axis=0,
-    )
+
+    def in_cells(blocks: NDArray[np.int64] | int, level: WaveletLevel) -> NDArray[np.int64]:
+        filter_width = (level.size - 1) * (bank.overhang + 1)
+        return blocks * level.size + filter_width
+
+    top = levels[-1]
+    across_top = np.array(top.shape) - 1 if at_once else 0
+    reaches = [in_cells(2 * level.radius, level) for level in levels[1:]]
+    return np.max([in_cells(across_top, top), *reaches], axis=0)

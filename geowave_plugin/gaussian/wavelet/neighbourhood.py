@@ -55,8 +55,10 @@ class _CoefficientCovariances:
     def __init__(self, table: Values, level: WaveletLevel, bank: FilterBank) -> None:
         reach = 2 * level.radius
         middle = np.array(table.shape) // 2
-        wide = np.minimum(np.where(np.arange(3) == level.axis, 2 * reach + bank.low.size, reach), middle)
-        near = table[tuple(slice(m - w, m + w + 1) for m, w in zip(middle, wide, strict=True))]
+        wide = reach.copy()
+        wide[level.axis] = 2 * reach[level.axis] + bank.low.size  # the finer level has twice the blocks along the axis
+        wide = np.minimum(wide, middle)
+        near = table[tuple(map(slice, middle - wide, middle + wide + 1))]
         filters = bank.low, bank.high
         tables = [
             filter_covariances(near, level.axis, tail, head, reach[level.axis]) for tail in filters for head in filters
@@ -68,7 +70,9 @@ class _CoefficientCovariances:
     def keys(self, lags: NDArray[np.int64], to_detail: NDArray[np.bool_]) -> tuple[NDArray, NDArray]:
         """Return two keys for each coefficient. One's tail key plus another's head key indexes their covariance."""
         moves = lags @ self._steps
-        return self._size // 2 + 2 * self._size * to_detail - moves, self._size * to_detail + moves
+        tail_keys = self._size // 2 + 2 * self._size * to_detail - moves
+        head_keys = self._size * to_detail + moves
+        return tail_keys, head_keys
 
     def __getitem__(self, keys: NDArray) -> Values:
         return self._flat[keys]
@@ -85,14 +89,17 @@ def choose_neighbourhood(
     box = box_of_lags(level.radius)
     earlier = box[: len(box) // 2]
     earlier = earlier[earlier[:, 1:].any(axis=1) | (earlier[:, 0] >= -2)]  # the kernel keeps two from its own row
-    box = box if parents else box[:0]
+    if not parents:
+        box = box[:0]
     lags = np.concatenate([box, earlier, np.zeros((1, 3), np.int64)])  # the detail itself comes last
     to_detail = np.arange(len(lags)) >= len(box)
     tails, heads = covariances.keys(lags, to_detail)
 
     # Adjacent coefficients are always kept. They may say nothing about a detail alone, but do once a datum is known.
     beside = np.abs(lags).sum(axis=1) <= 1
-    needed = np.flatnonzero((beside & (~to_detail | (lags[:, level.axis] != 0)))[:-1])
+    along_axis = lags[:, level.axis] != 0
+    is_needed = beside & (~to_detail | along_axis)
+    needed = np.flatnonzero(is_needed[:-1])
     neighbours = _greedy(covariances, tails, heads, needed, most)
     both = np.append(neighbours, len(lags) - 1)
     matrix = covariances[tails[both][:, None] + heads[both]]
@@ -115,12 +122,10 @@ def _greedy(
     neighbours = list(needed)
     for rank in range(most):
         if rank >= len(needed):
-            if (
-                rank % GROUP == 0
-                and rank > GROUP
-                and (rows[rank - GROUP : rank, -1] ** 2).sum() < _LEAST_GROUP_GAIN * residual_variances[-1]
-            ):
-                break
+            if rank % GROUP == 0 and rank > GROUP:
+                last_group_gain = (rows[rank - GROUP : rank, -1] ** 2).sum()
+                if last_group_gain < _LEAST_GROUP_GAIN * residual_variances[-1]:
+                    break
             gains = residual_covariances[:-1] ** 2 / np.maximum(residual_variances[:-1], JITTER)
             gains[neighbours] = -1
             neighbours.append(gains.argmax())
@@ -169,17 +174,12 @@ def _solve_edge_cases(
         _, firsts, edge_case = np.unique(before - after, return_index=True, return_inverse=True)
         edge_cases[axis, :count] = edge_case * len(inside)
         reached = firsts[:, None] + lags[:, axis]
-        inside = (((reached >= 0) & (reached < count))[:, None] & inside).reshape(-1, len(lags))
+        on_grid = (reached >= 0) & (reached < count)
+        inside = (on_grid[:, None] & inside).reshape(-1, len(lags))
     both = inside[:, :, None] & inside[:, None]
     systems = np.where(both, matrix[:-1, :-1] + np.diag(ridge), np.eye(len(lags)))
-    whiteners = np.array([lapack.dtrtri(factor, lower=True)[0] for factor in np.linalg.cholesky(systems)]) * both
+    inverses = [lapack.dtrtri(factor, lower=True)[0] for factor in np.linalg.cholesky(systems)]
+    whiteners = np.array(inverses) * both
     white_covariances = whiteners @ matrix[:-1, -1]
-    return DetailNeighbourhood(
-        lags,
-        to_detail,
-        edge_cases,
-        whiteners,
-        white_covariances,
-        matrix[-1, -1] - (white_covariances**2).sum(axis=1),
-        ridge,
-    )
+    variances = matrix[-1, -1] - (white_covariances**2).sum(axis=1)
+    return DetailNeighbourhood(lags, to_detail, edge_cases, whiteners, white_covariances, variances, ridge)

@@ -18,7 +18,7 @@ from ...core.geometry import Shape, as_shape
 from ...core.progress import Progress, part
 from ...core.random import generator
 from ...core.variable import Values
-from ..lattice import box_of_lags, covariance_table
+from ..lattice import covariance_table
 from ..linear_algebra import JITTER, cholesky, times
 from ..problem import Problem
 from .cascade import covariance_matrix
@@ -45,7 +45,8 @@ class _Refinement:
     def draw(self, band: tuple[int, ...], coarse: NDArray, random: np.random.Generator) -> NDArray:
         """Draw one band by eqs. 134 and 140. Neighbours beyond the edges count as 0."""
         weights, noise = self.bands[band]
-        return ndimage.correlate(coarse, weights, mode="constant") + noise * random.standard_normal(self.shape[::-1]).T
+        estimates = ndimage.correlate(coarse, weights, mode="constant")
+        return estimates + noise * random.standard_normal(self.shape[::-1]).T
 
 
 @dataclass(frozen=True)
@@ -64,27 +65,30 @@ class Wsim:
             shape = list(step.shape)
             bands = [values]
             for band in list(step.bands)[1:]:
-                bands.append(step.draw(band, coarse, random).astype(np.float32).ravel(order="F"))
+                details = step.draw(band, coarse, random)
+                bands.append(details.astype(np.float32).ravel(order="F"))
                 progress(values.size * len(bands) / math.prod(self.steps[-1].shape) / len(step.bands))
             for axis in reversed(step.axes):
                 shape[axis] = step.finer[axis]
                 pairs = zip(bands[::2], bands[1::2], strict=True)
                 bands = []
                 for low, high in pairs:
-                    bands.append(np.empty(math.prod(shape), np.float32))
-                    self.bank.rebuild(low, high, as_shape(shape), axis, bands[-1])
+                    fine = np.empty(math.prod(shape), np.float32)
+                    self.bank.rebuild(low, high, as_shape(shape), axis, fine)
+                    bands.append(fine)
             values = bands[0]
         return values
 
 
 def starting_scale(shape: Shape, wavelet: str, asked: int | None) -> int:
     """Return the scale that was asked for, or else the finest with at most `_DEFAULT_TOP_SIZE` coefficients."""
+    if asked is not None:
+        return asked
     bank = FilterBank.named(wavelet)
-    return (
-        next(j for j in range(64) if math.prod(_shapes(shape, bank, j)[-1]) <= _DEFAULT_TOP_SIZE)
-        if asked is None
-        else asked
-    )
+    scale = 0
+    while math.prod(_shapes(shape, bank, scale)[-1]) > _DEFAULT_TOP_SIZE:
+        scale += 1
+    return scale
 
 
 def prepare_wsim(problem: Problem, wavelet: str, scale: int, progress: Progress) -> Wsim:
@@ -94,7 +98,8 @@ def prepare_wsim(problem: Problem, wavelet: str, scale: int, progress: Progress)
     if math.prod(shapes[-1]) > MOST_AT_ONCE:
         raise scale_too_fine(scale, shapes[-1])
     steps, table, _ = _kriging_weights(problem, shapes, bank, (bank.low, bank.high), part(progress, 0, 0.8))
-    return Wsim(bank, cholesky(covariance_matrix(shapes[-1], table), 1, part(progress, 0.8, 1)), steps[::-1])
+    factor = cholesky(covariance_matrix(shapes[-1], table), 1, part(progress, 0.8, 1))
+    return Wsim(bank, factor, steps[::-1])
 
 
 def _shapes(shape: Shape, bank: FilterBank, scale: int) -> list[Shape]:
@@ -133,9 +138,10 @@ class Dwsim:
         for step in reversed(self.steps):
             fine = np.empty(step.finer, order="F")
             for band in step.bands:
-                starts = dict(zip(step.axes, band, strict=True))
-                children = tuple(slice(starts[axis], None, 2) if axis in starts else slice(None) for axis in range(3))
-                fine[children] = step.draw(band, values, random)
+                children = [slice(None)] * 3
+                for axis, start in zip(step.axes, band, strict=True):
+                    children[axis] = slice(start, None, 2)
+                fine[tuple(children)] = step.draw(band, values, random)
                 progress(0.3 + 0.7 * values.size / self.data.size)
             given = known.pop()
             values = np.where(np.isnan(given), fine, given)
@@ -152,9 +158,12 @@ def prepare_dwsim(problem: Problem, wavelet: str, progress: Progress) -> Dwsim:
     known = data = np.full(shapes[0], np.nan, order="F")
     data[np.unravel_index(problem.hard.cells, shape, order="F")] = problem.hard.values
     while np.isnan(known).any():
-        known = _estimate(known, tuple(axis for axis in range(3) if known.shape[axis] > 1), bank)
+        axes = tuple(axis for axis in range(3) if known.shape[axis] > 1)
+        known = _estimate(known, axes, bank)
         shapes.append(as_shape(known.shape))
-    steps, _, variances = _kriging_weights(problem, shapes, bank, (np.ones(1), np.arange(2.0)), progress)
+    # These filters pick the first or the second finer value, so each band is one child of every block.
+    pick_child = (np.array([1.0]), np.array([0.0, 1.0]))
+    steps, _, variances = _kriging_weights(problem, shapes, bank, pick_child, progress)
     return Dwsim(bank, shape, data, steps, variances)
 
 
@@ -164,7 +173,7 @@ def _estimate(known: Values, axes: tuple[int, ...], bank: FilterBank) -> Values:
     def windows(image: Values, weights: Values) -> Values:
         for axis in axes:
             image = ndimage.correlate1d(image, weights, axis, mode="constant", origin=-(weights.size // 2))
-            image = image[(slice(None),) * axis + (slice(None, None, 2),)]
+            image = image.swapaxes(0, axis)[::2].swapaxes(0, axis)
         return image
 
     present = 1.0 - np.isnan(known)
@@ -195,24 +204,19 @@ def _kriging_weights(
     variances = []
     for level in range(1, len(shapes)):
         axes = tuple(axis for axis in range(3) if shapes[level][axis] < shapes[level - 1][axis])
-        lags = box_of_lags(radii[level])
-        wide = 2 * radii[level] + bank.low.size
-        near = _cropped(table, wide)
+        radius = radii[level]
+        near = _cropped(table, 2 * radius + bank.low.size)
         low = [bank.low] * len(axes)
         table = _filter_along_axes(table, axes, low, low)
-        matrix = covariance_matrix(as_shape(2 * radii[level] + 1), _cropped(table, 2 * radii[level])) + JITTER * np.eye(
-            len(lags)
-        )
+        matrix = covariance_matrix(as_shape(2 * radius + 1), _cropped(table, 2 * radius))
+        matrix = matrix + JITTER * np.eye(len(matrix))
         bands: dict[tuple[int, ...], tuple[NDArray, float]] = {}
         for band in itertools.product(range(2), repeat=len(axes)):
             band_filters = [filters[choice] for choice in band]
-            shared = _cropped(_filter_along_axes(near, axes, band_filters, low), radii[level])
+            shared = _cropped(_filter_along_axes(near, axes, band_filters, low), radius)
             weights = np.linalg.solve(matrix, shared.ravel(order="F"))
-            left = (
-                _cropped(_filter_along_axes(near, axes, band_filters, band_filters), np.zeros(3, int)).item()
-                - weights @ matrix @ weights
-            )
-            bands[band] = weights.reshape(shared.shape, order="F"), math.sqrt(max(left, 0))
+            unexplained = _variance(near, axes, band_filters) - weights @ matrix @ weights
+            bands[band] = weights.reshape(shared.shape, order="F"), math.sqrt(max(unexplained, 0))
         steps.append(_Refinement(shapes[level], shapes[level - 1], axes, bands))
         variances.append(matrix[0, 0])
         progress(1.0)
@@ -225,11 +229,17 @@ def _filter_along_axes(table: Values, axes: tuple[int, ...], tails: list[Values]
     return table
 
 
+def _variance(table: Values, axes: tuple[int, ...], filters: list[Values]) -> float:
+    """Return the variance of the coefficient that these filters give."""
+    covariances = _filter_along_axes(table, axes, filters, filters)
+    return _cropped(covariances, np.zeros(3, int)).item()
+
+
 def _cropped(table: Values, reach: NDArray[np.integer]) -> Values:
     """Return a centred table cut to a reach, or padded to it with zeros."""
     middle = np.array(table.shape) // 2
     kept = np.minimum(middle, reach)
-    inner = table[tuple(slice(m - k, m + k + 1) for m, k in zip(middle, kept, strict=True))]
+    inner = table[tuple(map(slice, middle - kept, middle + kept + 1))]
     return np.pad(inner, [(extra, extra) for extra in reach - kept])
 
 
@@ -237,7 +247,5 @@ def spectra(problem: Problem, bank: FilterBank) -> Values:
     """Return the variances of the finest scale's coefficients on a section, by their filters along x and along y."""
     table = covariance_table(problem.terms, (bank.low.size, bank.low.size, 0))
     filters = (bank.low, bank.high)
-    middle = np.zeros(3, int)
-    return np.array(
-        [[_cropped(_filter_along_axes(table, (0, 1), [x, y], [x, y]), middle).item() for y in filters] for x in filters]
-    )
+    variances = [_variance(table, (0, 1), [along_x, along_y]) for along_x in filters for along_y in filters]
+    return np.reshape(variances, (2, 2))

@@ -61,7 +61,8 @@ class MovingWindow:
             pieces = np.array_split(path, path.size // _NODES_PER_REPORT + 1)
             noise = stream(key, sweep)
             for index, piece in enumerate(pieces):
-                pieces[index] = piece[: _sweep(noise, piece, self.nx, self.rules, field, known, inputs)]
+                n_left = _sweep(noise, piece, self.nx, self.rules, field, known, inputs)
+                pieces[index] = piece[:n_left]
                 progress(1 - path.size / field.size)
             path = np.concatenate(pieces)
         return field
@@ -73,12 +74,12 @@ def prepare_hsim(problem: Problem) -> MovingWindow:
     rules = _WindowWeights(np.zeros(16, np.int64), np.zeros((16, _CHOICES, 4, 7)))
     for cells in range(1, 15):
         known = [cell for cell in range(4) if cells >> cell & 1]
-        solved = [(0, *details) for details in itertools.combinations((1, 2, 3), len(known) - 1)]
-        choices = [
-            coefficients
-            for coefficients in solved
-            if abs(np.linalg.det(np.sign(sums)[np.ix_(known, coefficients)])) > 0.5
-        ]
+        choices = []
+        for details in itertools.combinations((1, 2, 3), len(known) - 1):
+            solved = (0, *details)
+            signs = np.sign(sums)[np.ix_(known, solved)]
+            if abs(np.linalg.det(signs)) > 0.5:
+                choices.append(solved)
         rules.fills[cells] = 15 - cells
         for choice in range(_CHOICES):
             weights, noise = _solve(sums, known, choices[choice % len(choices)])
@@ -99,13 +100,16 @@ def prepare_db2sim(problem: Problem, guide: Values) -> MovingWindow:
     for cells in range(15):
         first = next(cell for cell in range(4) if not cells >> cell & 1)
         others = [cell for cell in range(4) if cell != first]
-        volumes = np.abs(np.linalg.det(sums[others][:, triples].transpose(1, 0, 2)))
-        solutions = [_solve(sums, others, triple) for triple in triples[volumes > _WELL_CONDITIONED * volumes.max()]]
-        weights, noise = min(solutions, key=lambda solution: round(float(np.linalg.norm(solution[1][first])), 9))
+        systems = sums[others][:, triples].transpose(1, 0, 2)
+        volumes = np.abs(np.linalg.det(systems))
+        well_conditioned = triples[volumes > _WELL_CONDITIONED * volumes.max()]
+        solutions = [_solve(sums, others, triple) for triple in well_conditioned]
+        deviations = [float(np.linalg.norm(noise[first])) for _, noise in solutions]
+        best = np.argmin([round(deviation, 9) for deviation in deviations])
+        weights, _ = solutions[best]
         rules.fills[cells] = 1 << first
-        rules.weights[cells, :, first, :5] = np.append(
-            np.insert(weights[first], first, 0), np.linalg.norm(noise[first])
-        )
+        rules.weights[cells, :, first, :4] = np.insert(weights[first], first, 0)
+        rules.weights[cells, :, first, 4] = deviations[best]
     return MovingWindow(problem.lattice.shape[0], problem.hard, guide, rules)
 
 
@@ -116,7 +120,8 @@ def _inverse_transform(problem: Problem, bank: FilterBank) -> Values:
     """
     deviations = np.sqrt(np.maximum(spectra(problem, bank), 1e-20))
     taps = [2 * wavelet_filter.reshape(-1, 2).T for wavelet_filter in (bank.low, bank.high)]
-    return np.hstack([deviations[x, y] * np.kron(taps[y], taps[x]) for y in range(2) for x in range(2)])
+    bands = itertools.product(range(2), repeat=2)
+    return np.hstack([deviations[x, y] * np.kron(taps[y], taps[x]) for y, x in bands])
 
 
 def _solve(sums: Values, known: list[int], solved: tuple[int, ...]) -> tuple[Values, Values]:
@@ -133,11 +138,14 @@ def _sweep(
     """Visit the path, move the nodes whose windows are still incomplete to its front, and return their number."""
     left = 0
     for node in path:
-        corner = min(node % nx, nx - 2) + nx * min(node // nx, field.size // nx - 2)
+        x = min(node % nx, nx - 2)
+        y = min(node // nx, field.size // nx - 2)
+        corner = x + nx * y
         cells = 0
         for cell in range(4):
-            cells |= int(known[corner + cell % 2 + cell // 2 * nx]) << cell
-            inputs[cell] = field[corner + cell % 2 + cell // 2 * nx]
+            at = corner + cell % 2 + cell // 2 * nx
+            cells |= int(known[at]) << cell
+            inputs[cell] = field[at]
         fills = rules.fills[cells]
         if fills:
             node_key = draw(key, node)
@@ -149,8 +157,9 @@ def _sweep(
                     value = 0.0
                     for term in range(7):
                         value += weights[cell, term] * inputs[term]
-                    field[corner + cell % 2 + cell // 2 * nx] = value
-                    known[corner + cell % 2 + cell // 2 * nx] = True
+                    at = corner + cell % 2 + cell // 2 * nx
+                    field[at] = value
+                    known[at] = True
         if cells | fills != 15:
             path[left] = node
             left += 1
