@@ -45,7 +45,9 @@ def errors(method, grid, model, count, n=600, **options):
             worst = max(worst, abs(np.mean((left[:, :300] - left[:, 300:]) ** 2) / exact.mean() - 1))
     free = variance > 1e-4
     standard = left[:, free] / np.sqrt(variance[free])
-    return max(np.mean(standard.mean(0) ** 2) - 1 / n, 0) ** 0.5, abs(standard.var(0).mean() - 1), worst
+    squared_bias = np.mean(standard.mean(0) ** 2) - 1 / n
+    variance_error = abs(standard.var(0).mean() - 1)
+    return max(squared_bias, 0) ** 0.5, variance_error, worst
 
 
 @pytest.mark.parametrize("case", CASES)

@@ -75,7 +75,8 @@ def test_hard_cases_give_sound_values_or_ask_for_a_nugget(method, model, values)
         stack = flat(method(GRID, model, data=twice, normal_score=False, seed=1))
         refusal = ""
     except gw.InputError as error:
-        stack, refusal = np.zeros(1), str(error)
+        stack = np.zeros(1)
+        refusal = str(error)
     assert not refusal or "nugget" in refusal
     assert not refusal or "1e-3" not in model
     assert np.abs(stack).max() < (1e5 if method in (gw.hsim, gw.db2sim) else 20)
@@ -125,7 +126,8 @@ def test_tails_reach_past_the_data_and_up_to_their_limits():
 
 
 def test_the_record_repeats_the_run(tmp_path):
-    gw.write(tmp_path / "a.vti", first := gw.pwsim(GRID, MODEL, data=GRADES, decluster=True, upper_tail="power 50 2"))
+    first = gw.pwsim(GRID, MODEL, data=GRADES, decluster=True, upper_tail="power 50 2")
+    gw.write(tmp_path / "a.vti", first)
     record = gw.record(gw.read(tmp_path / "a.vti"))
     options = {name: value for name, value in record["options"].items() if name not in ("table", "mask")}
     assert np.array_equal(flat(gw.pwsim(GRID, data=GRADES, seed=record["seed"], **options)), flat(first))
@@ -232,3 +234,15 @@ def test_the_vtk_filter_gives_the_arrays_of_the_function(name):
     assert np.array_equal(
         pv.wrap(algorithm.GetOutputDataObject(0))[expected.active_scalars_name], expected.active_scalars
     )
+
+
+@pytest.mark.parametrize("method", [gw.dwsim, gw.sgsim])
+def test_rock_codes_given_to_a_grade_simulator_warn(method):
+    grid = gw.grid((30, 1))
+    points = grid.cell_centers().points
+    codes = np.arange(30) // 10
+    with pytest.warns(gw.DataWarning, match=r"rock codes \(0, 1, 2\).*use pgsim"):
+        method(grid, "1 spherical(5)", data=points_of(points, codes))
+    method(grid, "1 spherical(5)", data=points_of(points, np.arange(30)))  # whole numbers, as ppm are
+    with pytest.raises(gw.InputError, match="use pgsim"):
+        method(grid, "1 spherical(5)", data=points_of(points[:2], ["sand", "clay"]))

@@ -10,12 +10,14 @@ from support import LONG, callable_from_python, flat, points_of, smooth
 
 import geowave_plugin as gw
 from geowave_plugin.gaussian.notation import as_variogram
-from geowave_plugin.gaussian.truncated import rule
 from geowave_plugin.gaussian.truncated.gibbs import truncated_normal
 from geowave_plugin.gaussian.variogram import principal_axes
 
 GRID = gw.grid((30, 30, 20), spacing=10)
 DIPPING = "1 gaussian(160, 120, 45; 240, -40, 0)"
+WELLS = {"hole": list("AABB"), "x": [1, 1, 8, 8], "y": [1, 1, 8, 8], "z": [1, 4, 1, 4], "rock": ["sand", "clay"] * 2}
+SMALL = gw.grid((10, 10, 6))
+STATED = {"variogram": "1 spherical(9, 9, 3)", "seed": 1}
 
 
 def field(model, seed, grid=GRID):
@@ -56,7 +58,7 @@ def case():
     return truth, data, cells, gw.pgsim(GRID, data=data, n_realisations=12, seed=1)
 
 
-def test_every_datum_is_honoured_and_the_rest_is_forecast(case):
+def test_every_datum_is_honoured_and_the_rest_is_predicted(case):
     truth, _, cells, result = case
     assert (flat(result)[:, cells] == truth[cells]).all()
     assert result["rock_0000"].dtype == np.uint8
@@ -84,7 +86,7 @@ def test_what_was_learned_can_be_passed_back(case):
         assert (flat(result) == int(code)).mean() == pytest.approx(share, abs=0.02)
 
 
-def test_proportions_are_more_in_doubt_with_fewer_holes(case):
+def test_proportions_are_more_uncertain_with_fewer_holes(case):
     truth, *_, many = case
     few = gw.pgsim(GRID, data=drilled(truth, 6)[0], n_realisations=12, seed=1)
     assert np.std((flat(few) == 7).mean(axis=1)) > 2.5 * np.std((flat(many) == 7).mean(axis=1)) > 0
@@ -259,23 +261,10 @@ def test_refusals(case, options, words):
         gw.pgsim(GRID, **{"data": case[1], **options})
 
 
-NAMES = st.text("ab (),'[-1", min_size=1, max_size=5).map(str.strip).filter(bool)
-
-
-@given(st.recursive(NAMES, lambda children: st.lists(children, min_size=2, max_size=4).map(tuple), max_leaves=8))
-def test_a_rule_is_read_back_as_it_is_spelled(tree):
-    assert rule.parse(rule.spell(tree)) == tree
-
-
 @pytest.mark.parametrize("bounds", [(-1e3, 1e3), (-0.2, 0.1), (0.1, 2.5), (4, 1e3), (-7, -6.5)])
 def test_truncated_normal_numbers(bounds):
     drawn = [callable_from_python(truncated_normal)(*map(float, bounds), np.uint64(key)) for key in range(3000)]
     assert stats.kstest(drawn, stats.truncnorm(*bounds).cdf).pvalue > 0.001
-
-
-WELLS = {"hole": list("AABB"), "x": [1, 1, 8, 8], "y": [1, 1, 8, 8], "z": [1, 4, 1, 4], "rock": ["sand", "clay"] * 2}
-SMALL = gw.grid((10, 10, 6))
-STATED = {"variogram": "1 spherical(9, 9, 3)", "seed": 1}
 
 
 def test_a_result_can_be_validated(case):

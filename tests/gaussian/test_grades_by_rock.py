@@ -22,10 +22,12 @@ def test_each_rock_has_its_own_variogram_and_histogram_in_its_own_realisation(ro
     assert np.array_equal(grades > 5, rich)
     assert [grades[~rich].mean(), grades[rich].mean()] == pytest.approx([0.5, 15], rel=0.04)
     steps = np.diff(grades, axis=1)
-    rough, even = (
-        steps[in_rock[:, 1:] & in_rock[:, :-1]].var() / 2 / grades[in_rock].var() for in_rock in (~rich, rich)
-    )
-    assert [rough, even] == pytest.approx([0.5, 0.08], rel=0.2)
+
+    def relative_gamma(in_rock):
+        both_in_rock = in_rock[:, 1:] & in_rock[:, :-1]
+        return steps[both_in_rock].var() / 2 / grades[in_rock].var()
+
+    assert [relative_gamma(~rich), relative_gamma(rich)] == pytest.approx([0.5, 0.08], rel=0.2)
 
 
 def test_realisations_depend_on_the_seed_and_their_number_alone(rocks):
