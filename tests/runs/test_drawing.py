@@ -47,7 +47,7 @@ def test_an_interrupt_ends_workers_that_would_never_finish():
 def test_an_interrupt_at_any_moment_ends_the_run():
     code = """
 import random, signal, threading, time, types
-from geowave_plugin.core.ensemble import Task, draw_ensemble
+from geowave_plugin.runs.drawing import Task, draw_ensemble
 from geowave_plugin.core.threads import in_pieces
 task, silent = Task(types.SimpleNamespace(compile=int, draw=lambda *_: []), 0), lambda *_: None
 signal.signal(signal.SIGALRM, signal.default_int_handler)
