@@ -119,10 +119,10 @@ def drillhole_tables(folder: PathLike, *, seed: int = 0) -> Path:
     """
     tables = porphyry.tables(ExampleOptions(seed))
     folder = Path(folder).expanduser()
-    texts = {
-        folder / f"{name}.csv": "".join(",".join(map(str, row)) + "\n" for row in rows).encode()
-        for name, rows in tables.items()
-    }
+    texts = {}
+    for name, rows in tables.items():
+        lines = [",".join(map(str, row)) + "\n" for row in rows]
+        texts[folder / f"{name}.csv"] = "".join(lines).encode()
     others = [file for file, text in texts.items() if file.exists() and file.read_bytes() != text]
     if others:
         raise InputError(f"{others[0]} holds other data. Choose an empty folder.")

@@ -1,6 +1,7 @@
 """The public functions that lay out a grid, and that choose or name its blocks by surfaces and solids."""
 
-from typing import Any
+from collections.abc import Mapping, Sequence
+from typing import Any, TypeAlias
 
 import numpy as np
 import pyvista as pv
@@ -10,13 +11,30 @@ from ..api.datasets import SameDataset
 from ..api.docstrings import documents
 from ..api.performing import perform
 from ..core.errors import InputError
+from ..drillholes.options import Rock
+from ..grids.types import Dataset, FilePath, TableLike
 from .capabilities import DOMAIN, FLAG, GRID_AROUND
 from .options import AroundOptions, DomainOptions, FlagOptions
+
+WireframeLike: TypeAlias = Dataset | FilePath
+"""A wireframe, or its file."""
+
+SurfaceLike: TypeAlias = WireframeLike | TableLike | float | Mapping[str, WireframeLike]
+"""A wireframe, drillholes for their collars, points or an elevation. A mapping with one entry also names it."""
+
+_Wireframes: TypeAlias = WireframeLike | Sequence[WireframeLike]
+SolidsLike: TypeAlias = _Wireframes | pv.MultiBlock | Mapping[Any, _Wireframes]
+"""One closed wireframe or several. The keys of a mapping are rock names or codes."""
 
 
 @documents(AroundOptions)
 def grid_around(
-    data: Any, spacing: ArrayLike, *, margin: ArrayLike = 0.0, azimuth: float | str = 0.0, trim: float = 0.0
+    data: Dataset | TableLike,
+    spacing: ArrayLike,
+    *,
+    margin: ArrayLike = 0.0,
+    azimuth: float | str = 0.0,
+    trim: float = 0.0,
 ) -> pv.ImageData:
     """Make a block model that fits the drillholes.
 
@@ -52,10 +70,10 @@ def grid_around(
 def domain(
     grid: pv.DataSet,
     *,
-    below: Any = None,
-    above: Any = None,
-    inside: Any = None,
-    near: Any = None,
+    below: SurfaceLike | None = None,
+    above: SurfaceLike | None = None,
+    inside: SolidsLike | None = None,
+    near: Dataset | TableLike | None = None,
     within: float | None = None,
 ) -> NDArray[np.bool_]:
     """Choose the blocks to model, by surfaces, closed solids and the distance to the holes.
@@ -99,7 +117,7 @@ def domain(
 
 
 @documents(FlagOptions)
-def flag(grid: SameDataset, solids: Any, *, outside: str | int = "outside", name: str = "rock") -> SameDataset:
+def flag(grid: SameDataset, solids: SolidsLike, *, outside: Rock = "outside", name: str = "rock") -> SameDataset:
     """Flag the blocks of a model with the rock types of named wireframes.
 
     A block takes the rock type of the solid that contains its centre. Where solids overlap it takes the smallest, with

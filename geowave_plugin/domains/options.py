@@ -1,13 +1,12 @@
-"""The options of the steps that come before a simulation: grouping rocks, and laying out the grid and its domain."""
+"""The options of the steps that lay out a grid and its domains."""
 
 from dataclasses import dataclass
-from typing import Any
 
 from ..core.content import SPACING, Triple
 from ..core.errors import InputError
 from ..core.option_types import Kind, Real, Text, Vector
 from ..core.options import Options, option
-from ..drillholes.options import RockName
+from ..drillholes.options import Rock, RockName
 
 
 class Azimuth(Kind):
@@ -16,11 +15,13 @@ class Azimuth(Kind):
     def wanted(self) -> str:
         return "a number of degrees, or 'auto'"
 
-    def parse(self, text: str) -> Any:
+    def parse(self, text: str) -> object:
         return text if self.clean(text) else Real().parse(text)
 
-    def clean(self, value: Any) -> Any:
-        return "auto" if isinstance(value, str) and value.strip().lower() == "auto" else Real().clean(value)
+    def clean(self, value: object) -> float | str | None:
+        if isinstance(value, str) and value.strip().lower() == "auto":
+            return "auto"
+        return Real().clean(value)
 
 
 @dataclass(frozen=True)
@@ -55,5 +56,5 @@ class DomainOptions(Options):
 class FlagOptions(Options):
     """The options of `flag`."""
 
-    outside: Any = option("outside", RockName(), "The rock type of the blocks that lie in no solid.")
+    outside: Rock = option("outside", RockName(), "The rock type of the blocks that lie in no solid.")
     name: str = option("rock", Text(), "The new array.")

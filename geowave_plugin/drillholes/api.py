@@ -1,7 +1,6 @@
 """The public functions that prepare drillholes: recoding, composites, top cuts, and the grade across contacts."""
 
 from collections.abc import Mapping
-from typing import Any
 
 import pyvista as pv
 
@@ -9,6 +8,7 @@ from ..api.datasets import SameDataset
 from ..api.performing import performs
 from ..reports.report import Report
 from .capabilities import CAP, COMPOSITE, CONTACTS, RECODE
+from .options import GroupsLike, Rock
 
 
 @performs(COMPOSITE)
@@ -129,10 +129,10 @@ def contacts(
 @performs(RECODE)
 def recode(
     data: SameDataset,
-    groups: Mapping[Any, Any] | str,
+    groups: GroupsLike,
     scalars: str | None = None,
     *,
-    others: str | int | None = None,
+    others: Rock | None = None,
     name: str | None = None,
 ) -> SameDataset:
     """Group the logged rocks into the few rock types that are to be modelled.

@@ -1,15 +1,24 @@
-"""The options of the steps that prepare assays."""
+"""The options of the steps that prepare drillholes."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from ..core.errors import InputError
 from ..core.option_types import ArrayName, Kind, PerArray, Real, Text
 from ..core.options import Options, option
+
+Rock: TypeAlias = str | int
+"""A rock type's name or code."""
+
+RockGroups: TypeAlias = Mapping[Rock | None, tuple[str, ...]]
+"""The logged rocks of each group. Those of the group None are left out."""
+
+GroupsLike: TypeAlias = Mapping[Any, Collection[Rock] | Rock | None] | str
+"""Each group's logged rocks, or each logged rock's group, or text such as "Cover: soil, gravel | Ore: *breccia*"."""
 
 _ROCKS = "The array of rock types. By default the only one that the intervals have, or the active one."
 
@@ -77,21 +86,29 @@ class Groups(Kind):
     def wanted(self) -> str:
         return "a mapping from each group to a list of its logged rocks, such as 'Cover: soil, gravel | Ore: *breccia*'"
 
-    def clean(self, value: Any) -> dict[Any, tuple[str, ...]] | None:
-        if isinstance(value, str):
+    def clean(self, value: object) -> RockGroups | None:
+        if isinstance(value, str) and ":" in value:
             entries = [entry.partition(":") for entry in value.split("|")]
-            value = {group.strip(): rocks.split(",") for group, _, rocks in entries} if ":" in value else None
+            value = {group.strip(): rocks.split(",") for group, _, rocks in entries}
         if not isinstance(value, Mapping) or not value:
             return None
-        groups: dict[Any, list[Any]] = {}
-        if any(isinstance(rocks, list | tuple | set | np.ndarray) for rocks in value.values()):
-            groups = {group: [rocks] if np.isscalar(rocks) else list(rocks) for group, rocks in value.items()}
-        else:
-            for rock, group in value.items():
-                groups.setdefault(group, []).append(rock)
-        cleaned = {_code_or_name(group): tuple(str(rock).strip() for rock in rocks) for group, rocks in groups.items()}
-        named = all(group is None or isinstance(group, int | np.integer) or Text().clean(group) for group in groups)
-        return cleaned if named and all(rocks and all(rocks) for rocks in cleaned.values()) else None
+        groups = _by_group(value)
+        cleaned = {}
+        for group, rocks in groups.items():
+            cleaned[_code_or_name(group)] = tuple(str(rock).strip() for rock in rocks)
+        all_named = all(group is None or RockName().clean(group) is not None for group in groups)
+        none_blank = all(rocks and all(rocks) for rocks in cleaned.values())
+        return cleaned if all_named and none_blank else None
+
+
+def _by_group(given: Mapping[Any, Any]) -> dict[Any, list[object]]:
+    """Return the rocks of each group. A mapping without any list is taken to run from rocks to their groups."""
+    if any(isinstance(rocks, list | tuple | set | np.ndarray) for rocks in given.values()):
+        return {group: [rocks] if np.isscalar(rocks) else list(rocks) for group, rocks in given.items()}
+    groups: dict[Any, list[object]] = {}
+    for rock, group in given.items():
+        groups.setdefault(group, []).append(rock)
+    return groups
 
 
 class RockName(Text):
@@ -100,11 +117,14 @@ class RockName(Text):
     def wanted(self) -> str:
         return "a rock's name or code"
 
-    def clean(self, value: Any) -> Any:
-        return int(value) if isinstance(value, int | np.integer) else _code_or_name(super().clean(value))
+    def clean(self, value: object) -> Any:  # wider than that of Text
+        if isinstance(value, int | np.integer):
+            return int(value)
+        return _code_or_name(super().clean(value))
 
 
-def _code_or_name(rock: Any) -> Any:
+def _code_or_name(rock: Rock | None) -> Rock | None:
+    """Turn text that spells a whole number into that code."""
     return int(rock) if isinstance(rock, str) and re.fullmatch(r"-?[0-9]{1,9}", rock) else rock
 
 
@@ -112,14 +132,14 @@ def _code_or_name(rock: Any) -> Any:
 class RecodeOptions(Options):
     """The options of `recode`."""
 
-    groups: Any = option(
+    groups: RockGroups = option(
         None,
         Groups(),
         "The rocks that go into each group. Case does not count, and * stands for any text. A mapping from each "
         "logged rock to its group will also do.",
     )
     scalars: str | None = option(None, ArrayName("data"), "The logged array. By default the one that has those rocks.")
-    others: Any = option(
+    others: Rock | None = option(
         None, RockName(), "The group of every rock that is not named. By default they are left out.", absent=True
     )
     name: str | None = option(None, Text(), "The new array. By default it takes the logged array's place.")

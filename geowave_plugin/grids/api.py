@@ -112,7 +112,8 @@ def category_names(dataset: pv.DataSet, scalars: str | None = None) -> dict[int,
     {0: 'shale', 1: 'channel sand'}
     """
     require_dataset(dataset, "The dataset")
-    return dict(read_variable(dataset, choose_array(dataset, scalars, "The dataset", "scalars")).names)
+    choice = choose_array(dataset, scalars, "The dataset", "scalars")
+    return dict(read_variable(dataset, choice).names)
 
 
 def realisations(result: pv.DataSet, name: str | None = None) -> NDArray:
@@ -146,15 +147,15 @@ def realisations(result: pv.DataSet, name: str | None = None) -> NDArray:
     [2.0, 3.0, 4.0]
     """
     ensemble = read_ensemble(result, name)
-    shape = (len(ensemble), ensemble.members[0].size)
+    n_cells = ensemble.members[0].size
     dtype = np.result_type(*{each.dtype for each in ensemble.members})
-    memory.require(
-        shape[0] * shape[1] * dtype.itemsize, "A copy of the ensemble", "Take one at a time with gw.realisation."
-    )
-    stack = np.empty(shape, dtype)
+    n_bytes = len(ensemble) * n_cells * dtype.itemsize
+    memory.require(n_bytes, "A copy of the ensemble", "Take one at a time with gw.realisation.")
+    stack = np.empty((len(ensemble), n_cells), dtype)
     for index, member in enumerate(ensemble.members):
         stack[index] = member[:]
-    return stack.reshape(-1, *ensemble.shape[::-1]).transpose(0, 3, 2, 1)
+    nx, ny, nz = ensemble.shape
+    return stack.reshape(-1, nz, ny, nx).transpose(0, 3, 2, 1)  # x runs fastest in a cell array
 
 
 def realisation(result: pv.DataSet, index: int, name: str | None = None) -> NDArray:
@@ -189,7 +190,8 @@ def realisation(result: pv.DataSet, index: int, name: str | None = None) -> NDAr
     [3.0, 4.0, 5.0]
     """
     ensemble = read_ensemble(result, name)
-    member = ensemble.members[checked("index", index, Integer(-len(ensemble), len(ensemble) - 1))]
+    index = checked("index", index, Integer(-len(ensemble), len(ensemble) - 1))
+    member = ensemble.members[index]
     return np.array(member[:]).reshape(ensemble.shape, order="F")
 
 
@@ -228,7 +230,8 @@ def record(result: pv.DataSet, name: str | None = None) -> dict[str, Any]:
     if not is_a(result, *GRIDS) and is_a(result, "vtkDataSet"):
         capped = {key.removeprefix(CAP): each for key, each in read_records(result).items() if key.startswith(CAP)}
         if capped:
-            return capped[choose_name(list(capped), name, "The record of top cuts", "name", None, None)]
+            grade = choose_name(list(capped), name, "The record of top cuts", "name", None, None)
+            return capped[grade]
     ensemble = read_ensemble(result, name)
     if ensemble.record is None:
         raise InputError(f"The ensemble {ensemble.name!r} has no record. Only VTK files, such as .vti, keep it.")

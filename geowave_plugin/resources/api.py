@@ -1,27 +1,31 @@
 """The public functions that summarise an ensemble, and that lead from it to a resource statement."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import TypeAlias
 
 import pyvista as pv
+from numpy.typing import NDArray
 
 from ..api.datasets import SameDataset
 from ..api.performing import performs
+from ..grids.types import HardDataLike
 from ..reports.report import Report
 from .capabilities import CLASSIFY, REBLOCK, STATEMENT, SUMMARISE, SWATH, TONNAGE
 from .tonnage import Tonnage
 
-Size = float | Sequence[float] | None
+NumbersLike: TypeAlias = float | Sequence[float] | NDArray
+"""One number or several. As a size, they are along x, y and z."""
 
-Density = float | str | Mapping[int | str, float] | None
+DensityLike: TypeAlias = float | str | Mapping[str, float] | Mapping[int, float] | Mapping[int | str, float]
+"""One density, the name of an array or an ensemble of densities, or a density for each rock's name or code."""
 
 
 @performs(REBLOCK)
 def reblock(
     result: pv.ImageData,
-    spacing: Size = None,
+    spacing: NumbersLike | None = None,
     *,
-    density: Density = None,
+    density: DensityLike | None = None,
     rocks: str | None = None,
     name: str | None = None,
     progress_bar: bool | None = None,
@@ -67,12 +71,12 @@ def classify(
     name: str | None = None,
     *,
     production: float | None = None,
-    panel: Size = None,
+    panel: NumbersLike | None = None,
     precision: float = 0.15,
     confidence: float = 0.9,
     periods: int = 4,
     cutoff: float | None = None,
-    density: Density = None,
+    density: DensityLike | None = None,
     rocks: str | None = None,
 ) -> SameDataset:
     """Classify each block as measured, indicated or inferred, by the uncertainty of the metal around it.
@@ -114,7 +118,7 @@ def classify(
 @performs(SWATH)
 def swath(
     result: pv.DataSet,
-    data: Any = None,
+    data: HardDataLike | None = None,
     *,
     axis: str | None = None,
     width: float | None = None,
@@ -123,7 +127,7 @@ def swath(
 ) -> Report:
     """Compare the model's mean grade with that of the holes, in slices along each axis.
 
-    The model's mean is shown with its band from P10 to P90 over the realisations.
+    The model's mean is shown with its interval from P10 to P90 over the realisations.
 
     Parameters
     ----------
@@ -155,14 +159,14 @@ def swath(
 @performs(STATEMENT)
 def statement(
     result: pv.DataSet,
-    data: Any = None,
+    data: HardDataLike | None = None,
     *,
     name: str | None = None,
-    cutoffs: Sequence[float] | float | None = None,
-    density: Density = None,
-    spacing: Size = None,
+    cutoffs: NumbersLike | None = None,
+    density: DensityLike | None = None,
+    spacing: NumbersLike | None = None,
     production: float | None = None,
-    panel: Size = None,
+    panel: NumbersLike | None = None,
     precision: float = 0.15,
     confidence: float = 0.9,
     periods: int = 4,
@@ -212,9 +216,9 @@ def summarise(
     result: SameDataset,
     name: str | None = None,
     *,
-    quantiles: Sequence[float] | float = (0.1, 0.5, 0.9),
-    cutoffs: Sequence[float] | float | None = None,
-    density: Density = None,
+    quantiles: NumbersLike = (0.1, 0.5, 0.9),
+    cutoffs: NumbersLike | None = None,
+    density: DensityLike | None = None,
     rocks: str | None = None,
 ) -> SameDataset:
     """Summarise each cell over the realisations.
@@ -254,8 +258,8 @@ def tonnage(
     result: pv.DataSet,
     name: str | None = None,
     *,
-    cutoffs: Sequence[float] | float | None = None,
-    density: Density = None,
+    cutoffs: NumbersLike | None = None,
+    density: DensityLike | None = None,
     rocks: str | None = None,
     by: str | None = None,
     bench_height: float | None = None,

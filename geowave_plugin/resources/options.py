@@ -2,23 +2,9 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
 from ..core.errors import InputError
-from ..core.option_types import (
-    ArrayName,
-    Choice,
-    Integer,
-    Kind,
-    Names,
-    Numbers,
-    Real,
-    Text,
-    Vector,
-    by_rock,
-    numbers_in,
-    pairs_in,
-)
+from ..core.option_types import ArrayName, Choice, Integer, Kind, Names, Numbers, Real, Text, Vector, by_rock, pairs_in
 from ..core.options import option
 from ..core.realisations import EnsembleOptions
 
@@ -30,18 +16,17 @@ class Density(Kind):
     def wanted(self) -> str:
         return "a positive number, a mapping from codes or rock names to such numbers, or a cell array's name"
 
-    def clean(self, value: Any) -> Any:
+    def clean(self, value: object) -> float | str | dict[str, float] | None:
         if isinstance(value, str):
             return Text().clean(value)
         if isinstance(value, Mapping):
             return by_rock(value, Real(positive=True).clean)
         return Real(positive=True).clean(value)
 
-    def parse(self, text: str) -> Any:
-        """`2.8`, `granite=2.7, 3=3.6` or an array's name."""
+    def parse(self, text: str) -> object:
+        """Read `2.8`, `granite=2.7, 3=3.6` or an array's name."""
         if "=" not in text:
-            numbers = numbers_in(text)
-            return numbers[0] if numbers and len(numbers) == 1 else text
+            return Real().parse(text)
         return {rock: self.parse(density) for rock, density in pairs_in(text).items()}
 
 

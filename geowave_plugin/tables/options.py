@@ -22,12 +22,15 @@ class Codes(Kind):
     def wanted(self) -> str:
         return "'auto', None, a number or several"
 
-    def clean(self, value: Any) -> NoData | None:
+    def clean(self, value: object) -> NoData | None:
         if isinstance(value, str):
-            return {"auto": "auto", "none": ()}.get(value.strip().lower())  # type: ignore[return-value]
-        return () if isinstance(value, tuple | list) and not value else Numbers().clean(value)
+            words: dict[str, NoData] = {"auto": "auto", "none": ()}
+            return words.get(value.strip().lower())
+        if isinstance(value, tuple | list) and not value:
+            return ()
+        return Numbers().clean(value)
 
-    def parse(self, text: str) -> Any:
+    def parse(self, text: str) -> object:
         return numbers_in(text) or text
 
 
@@ -38,11 +41,13 @@ class Columns(Kind):
     def wanted(self) -> str:
         return "two or three column names, with None for an absent axis"
 
-    def clean(self, value: Any) -> tuple[str | None, ...] | None:
-        good = isinstance(value, tuple | list) and all(name is None or isinstance(name, str) for name in value)
-        return tuple(value) if good and len(value) <= 3 and sum(name is not None for name in value) >= 2 else None
+    def clean(self, value: object) -> tuple[str | None, ...] | None:
+        if not isinstance(value, tuple | list) or not all(isinstance(name, str | None) for name in value):
+            return None
+        n_named = sum(name is not None for name in value)
+        return tuple(value) if len(value) <= 3 and n_named >= 2 else None
 
-    def parse(self, text: str) -> Any:
+    def parse(self, text: str) -> object:
         return [word.strip() or None for word in text.split(",")]
 
 
@@ -53,10 +58,14 @@ class Parts(Kind):
     def wanted(self) -> str:
         return f"a mapping from any of {', '.join(ROLES)} to a column's name, or text such as 'hole=ID, to=BASE'"
 
-    def clean(self, value: Any) -> dict[str, str | None] | None:
-        value = pairs_in(value) if isinstance(value, str) else value
-        good = isinstance(value, Mapping) and all(k in ROLES and isinstance(v, str | None) for k, v in value.items())
-        return {role: name or None for role, name in value.items()} if good else None
+    def clean(self, value: object) -> dict[str, str | None] | None:
+        if isinstance(value, str):
+            value = pairs_in(value)
+        if not isinstance(value, Mapping):
+            return None
+        if not all(role in ROLES and isinstance(name, str | None) for role, name in value.items()):
+            return None
+        return {role: name or None for role, name in value.items()}
 
 
 @dataclass(frozen=True)
@@ -66,7 +75,7 @@ class Sheets(Names):
     def wanted(self) -> str:
         return "a name, or several as a list or with * between them"
 
-    def parse(self, text: str) -> Any:
+    def parse(self, text: str) -> object:
         return [name.strip() for name in text.split("*")]
 
 
@@ -142,6 +151,7 @@ class ReadOptions(TableOptions):
 class DrillholeOptions(TableOptions):
     """The options of the drillhole reader."""
 
+    # One name or a tuple of them. It is not declared so, because that is wider than the field that it overrides.
     sheet: Any = option(
         None, Sheets(), "The sheet of a workbook, or the file in a zip, that has the intervals. Several are joined."
     )

@@ -1,33 +1,38 @@
 """The public functions that validate an ensemble, and that compare models by cross-validation."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import pyvista as pv
 
 from ..api.progress_bar import progress_bar_for
-from ..core.categories import find_categories
 from ..core.errors import InputError, named
+from ..core.hard_data import Samples
 from ..core.random import fresh_seed
 from ..core.realisations import Ensemble
 from ..gaussian.api.pgsim import pgsim
 from ..gaussian.api.wavelet import dwsim
 from ..gaussian.variogram import Variogram
 from ..grids.ensembles import read_ensemble
-from ..grids.samples import read_samples
+from ..grids.types import HardDataLike, TrainingLike
 from ..patterns.api import learn_patterns, wavesim
 from ..patterns.library import PatternLibrary
 from ..patterns.options import ControlOptions, LearnOptions
 from ..reports.report import Report
+from ..resources.api import NumbersLike
 from .options import FoldOptions, ValidateOptions
-from .steps import cross_validation, validation
+from .steps import validation
+from .steps.cross_validation import Model, compare_models, default_simulator
+from .steps.validation import Gamma, VariogramLike
+
+_SIMULATORS: dict[str, Callable[..., pv.DataSet]] = {"wavesim": wavesim, "pgsim": pgsim, "dwsim": dwsim}
 
 
 def cross_validate(
     grid: pv.DataSet,
-    model: Any = "auto",
+    model: Model | Mapping[Any, Model] = "auto",
     *,
-    data: Any,
+    data: HardDataLike,
     data_scalars: str | None = None,
     holes: str | None = None,
     folds: int = 5,
@@ -39,7 +44,7 @@ def cross_validate(
 ) -> Report:
     """Cross-validate one or more models by leaving out whole drillholes.
 
-    Each group of holes, or fold, is left out in turn and forecast by simulating from the others. The forecast is
+    Each group of holes, or fold, is left out in turn and predicted by simulating from the others. The prediction is
     scored by the Brier score for rock types, or the continuous ranked probability score for values. Lower is better.
 
     Parameters
@@ -67,7 +72,7 @@ def cross_validate(
     -------
     Report
         Its `numbers` hold the name of the `best` model, and each model's `score`, `score_ratio`, `against_kriging`,
-        `hole_coverage`, `sure_forecast` and `sure_observed`. A `score_ratio` below 1 means that the model forecasts
+        `hole_coverage`, `sure_forecast` and `sure_observed`. A `score_ratio` below 1 means that the model predicts
         better than the histogram of the other holes.
 
     See Also
@@ -93,50 +98,59 @@ def cross_validate(
         raise InputError(
             "Cross-validation scores one variable at a time, so " + named("data_scalars") + " must be one name."
         )
-    folding = FoldOptions(data_scalars, holes, folds, n_realisations, fresh_seed() if seed is None else seed)
+    if seed is None:
+        seed = fresh_seed()
+    folding = FoldOptions(data_scalars, holes, folds, n_realisations, seed)
     if "variogram" in options:
         if not (isinstance(model, str) and model == "auto"):
             raise InputError("The model was given twice, as model and as variogram.")
         model = {"model": options.pop("variogram")}
-    models = {str(name): each for name, each in model.items()} if isinstance(model, Mapping) else {"model": model}
+    models: Mapping[str, Model] = {"model": model}
+    if isinstance(model, Mapping):
+        models = {str(name): each for name, each in model.items()}
     if not models or data is None:
         raise InputError("Cross-validation needs data and at least one model.")
     if options.get("store") is not None:
         raise InputError("Cross-validation keeps no realisations, so it takes no store.")
-    method = method or _usual_method(grid, models, data, data_scalars)
-    if method is wavesim and not {*ControlOptions.among(options).given} - {"proportions", "soft"}:
-        learning = {each.name: options[each.name] for each in LearnOptions.declared() if each.name in options}
-        models = {
-            name: each if isinstance(each, PatternLibrary) else learn_patterns(each, **learning)
-            for name, each in models.items()
-        }
 
-    def simulate(each: Any, given: Any, count: int, scalars: str | None) -> Ensemble:
-        run: dict[str, Any] = {"data": given, "n_realisations": count, "seed": folding.seed, "progress_bar": False}
-        run |= {"data_scalars": scalars} if scalars else {}
-        return read_ensemble(method(grid, each, **run, **options), None)
+    if not method:
+        has_images = not all(isinstance(each, str | Variogram | Mapping) for each in models.values())
+        method = _SIMULATORS[default_simulator(grid, data, data_scalars, has_images).name]
+    models = _with_patterns_learned(models, options) if method is wavesim else models
 
+    def simulate(tried: Model, kept: HardDataLike | Samples, count: int, scalars: str | None) -> Ensemble:
+        run: dict[str, Any] = {"data": kept, "n_realisations": count, "seed": folding.seed, "progress_bar": False}
+        if scalars:
+            run["data_scalars"] = scalars
+        return read_ensemble(method(grid, tried, **run, **options), None)
+
+    pgsim_options = options if method is pgsim else None
     with progress_bar_for("cross-validation", progress_bar) as progress:
-        of_pgsim = options if method is pgsim else None
-        return cross_validation.cross_validate(grid, models, data, folding, simulate, of_pgsim, progress)
+        return compare_models(grid, models, data, folding, simulate, pgsim_options, progress)
 
 
-def _usual_method(grid: pv.DataSet, models: Mapping[str, Any], data: Any, scalars: str | None) -> Callable[..., Any]:
-    if not all(isinstance(model, str | Variogram | Mapping) for model in models.values()):
-        return wavesim
-    return pgsim if find_categories(read_samples(data, scalars, grid, None).variable, None) else dwsim
+def _with_patterns_learned(models: Mapping[str, Any], options: Mapping[str, Any]) -> Mapping[str, Model]:
+    """Learn each training image once for all the folds, unless a control needs the image itself."""
+    controls = set(ControlOptions.among(options).given)
+    if controls - {"proportions", "soft"}:
+        return models
+    learning = {each.name: options[each.name] for each in LearnOptions.declared() if each.name in options}
+    return {
+        name: model if isinstance(model, PatternLibrary) else learn_patterns(model, **learning)
+        for name, model in models.items()
+    }
 
 
 def validate(
     result: pv.DataSet,
     *,
-    training: Any = None,
-    variogram: Any = None,
-    data: Any = None,
-    truth: Any = None,
+    training: TrainingLike | PatternLibrary | None = None,
+    variogram: VariogramLike | Gamma | None = None,
+    data: HardDataLike | None = None,
+    truth: HardDataLike | None = None,
     name: str | None = None,
     data_scalars: str | None = None,
-    cutoffs: Sequence[float] | float | None = None,
+    cutoffs: NumbersLike | None = None,
 ) -> Report:
     """Check an ensemble against its training image, variogram or hard data, or against a known truth.
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, Protocol, TypeAlias
 
 import pyvista as pv
 from numpy.typing import ArrayLike
@@ -16,18 +16,34 @@ from ...drillholes import reading as drillholes
 from ...formats.archives import unpacked
 from ...formats.netcdf import is_xarray
 from ...formats.store.reading import Store, is_folder
+from ...grids.types import DataFrame
 from ...reports.report import Report
 from ...tables.options import DrillholeOptions, InspectOptions, ReadOptions
 from ..reading import read_file, read_xarray
 from ..steps import inspection
 from .vtk_files import read_vtk, vtk_ending
 
-NoData = str | float | Sequence[float] | None
+
+class XarrayLike(Protocol):
+    """A Dataset or a DataArray of xarray, which need not be installed."""
+
+    @property
+    def dims(self) -> object: ...
+
+    @property
+    def coords(self) -> object: ...
+
+
+HoleTableLike: TypeAlias = PathLike | Mapping[str, ArrayLike] | DataFrame
+"""A table of collars, surveys or intervals, or its file."""
+
+NoDataLike: TypeAlias = str | float | Sequence[float] | None
+"""The codes that mean missing, or "auto" for the usual ones, or None if no code does."""
 
 
 @documents(ReadOptions)
 def read(
-    path: PathLike | Any,
+    path: PathLike | XarrayLike,
     *,
     grid: bool = False,
     shape: ArrayLike | None = None,
@@ -37,7 +53,7 @@ def read(
     n_realisations: int | None = None,
     coordinates: Sequence[str | None] | None = None,
     sheet: str | None = None,
-    nodata: NoData = "auto",
+    nodata: NoDataLike = "auto",
     below_detection: str = "half",
     decimal: str | None = None,
     encoding: str | None = None,
@@ -98,10 +114,11 @@ def read(
         coordinates=coordinates,
         omf_order=omf_order,
     )
-    return read_with_roles(path, hints)[0]
+    dataset, _ = _read_with_roles(path, hints)
+    return dataset
 
 
-def read_with_roles(path: Any, hints: ReadOptions) -> tuple[pv.DataSet, Mapping[str, str]]:
+def _read_with_roles(path: Any, hints: ReadOptions) -> tuple[pv.DataSet, Mapping[str, str]]:
     """Read a dataset, and return it with the role that each column of a table was given."""
     if is_folder(path):
         if hints != ReadOptions(grid=hints.grid):
@@ -121,20 +138,21 @@ def read_with_roles(path: Any, hints: ReadOptions) -> tuple[pv.DataSet, Mapping[
                     )
                 return read_vtk(file, ending, sheet, hints.nodata), {}
             content = read_file(file, replace(hints, sheet=sheet))
-    return to_image(content) if isinstance(content, RegularGrid) else to_points(content), content.content.roles
+    dataset = to_image(content) if isinstance(content, RegularGrid) else to_points(content)
+    return dataset, content.content.roles
 
 
 @documents(DrillholeOptions)
 def read_drillholes(
-    collars: Any,
-    intervals: Any,
-    surveys: Any = None,
+    collars: HoleTableLike,
+    intervals: HoleTableLike | Sequence[HoleTableLike],
+    surveys: HoleTableLike | None = None,
     *,
     dips: str | None = None,
     columns: Mapping[str, str | None] | None = None,
     background: float | Mapping[str, float] | None = None,
     sheet: str | Sequence[str] | None = None,
-    nodata: NoData = "auto",
+    nodata: NoDataLike = "auto",
     below_detection: str = "half",
     decimal: str | None = None,
     encoding: str | None = None,
@@ -227,5 +245,6 @@ def inspect(*paths: PathLike, **options: Any) -> Report:
     unknown = [name for name in options if name not in known]
     if unknown:
         raise InputError(f"inspect has no option {listing(unknown)}. It has {listing(known, 30)}.")
-    options |= {"nodata": ()} if options.get("nodata", "auto") is None else {}
-    return inspection.inspect(paths, InspectOptions.among(options), read_with_roles)
+    if options.get("nodata", "auto") is None:
+        options["nodata"] = ()
+    return inspection.inspect(paths, InspectOptions.among(options), _read_with_roles)

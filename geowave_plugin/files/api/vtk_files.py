@@ -45,7 +45,8 @@ def vtk_ending(file: Path) -> str | None:
 
 def read_vtk(file: Path, ending: str, block: str | None, nodata: NoData) -> pv.DataSet:
     """Read a file through PyVista. From a file of several blocks, take the one that is named."""
-    if ending == ".stl" and (triangles := read_text_stl(file)) is not None:
+    triangles = read_text_stl(file) if ending == ".stl" else None
+    if triangles is not None:
         return to_points(triangles)
     points = ply_points(file) if ending == ".ply" else None
     with pv.vtk_verbosity("off"), pv.VtkErrorCatcher(send_to_logging=False) as caught, warnings.catch_warnings():
@@ -56,26 +57,37 @@ def read_vtk(file: Path, ending: str, block: str | None, nodata: NoData) -> pv.D
             dataset = None
     if isinstance(dataset, pv.PartitionedDataSet):
         dataset = pv.MultiBlock(list(dataset))
-    if isinstance(dataset, pv.MultiBlock) and (blocks := list(dataset.recursive_iterator("items", skip_none=True))):
-        chosen = [each for name, each in blocks if block in (None, name)]
-        if len(chosen) != 1:
-            raise InputError(
-                f"{file} has the blocks {listing(name for name, _ in blocks)}. Choose one with "
-                + argument("sheet")
-                + "."
-            )
-        dataset = chosen[0]
+    if isinstance(dataset, pv.MultiBlock):
+        dataset = _chosen_block(dataset, block, file)
     if not isinstance(dataset, pv.DataSet) or caught.error_events or not dataset.n_points:
         raise InputError(f"Cannot read {file}. It is empty, cut short or not a {ending} file.")
     if points is not None and len(points) == dataset.n_points:
         dataset.points = points
-    for fields in () if isinstance(nodata, str) else (dataset.cell_data, dataset.point_data):
-        for name in [name for name in fields if not name.startswith("vtk")]:
-            if fields[name].dtype.kind in "fiu":
-                array = {name: np.array(fields[name])}
-                blank_nodata(array, nodata, file.name)
-                fields.set_array(array[name], name)
+    if not isinstance(nodata, str):  # "auto" leaves a VTK file as it is
+        _blank_codes(dataset.cell_data, nodata, file)
+        _blank_codes(dataset.point_data, nodata, file)
     return dataset
+
+
+def _chosen_block(blocks: pv.MultiBlock, wanted: str | None, file: Path) -> pv.DataSet | None:
+    """Return the block that is named, or else the only one, or None if there are no blocks."""
+    named = list(blocks.recursive_iterator("items", skip_none=True))
+    if not named:
+        return None
+    chosen = [block for name, block in named if wanted in (None, name)]
+    if len(chosen) != 1:
+        names = listing(name for name, _ in named)
+        raise InputError(f"{file} has the blocks {names}. Choose one with " + argument("sheet") + ".")
+    return chosen[0]
+
+
+def _blank_codes(fields: pv.DataSetAttributes, nodata: NoData, file: Path) -> None:
+    """Replace no-data codes by NaN in all the arrays of numbers, other than VTK's own."""
+    for name in list(fields):
+        if not name.startswith("vtk") and fields[name].dtype.kind in "fiu":
+            array = {name: np.array(fields[name])}
+            blank_nodata(array, nodata, file.name)
+            fields.set_array(array[name], name)
 
 
 def write_vtk(path: PathLike, dataset: pv.DataSet) -> None:
@@ -94,7 +106,8 @@ def write_vtk(path: PathLike, dataset: pv.DataSet) -> None:
 
 def _as_xml(dataset: pv.DataSet) -> str:
     """Serialise a dataset with the build of VTK that it comes from, since PyVista may run on a fork of VTK."""
-    xml = importlib.import_module(type(dataset.GetInformation()).__module__.partition(".")[0] + ".vtkIOXML")
+    package, _, _ = type(dataset.GetInformation()).__module__.partition(".")
+    xml = importlib.import_module(f"{package}.vtkIOXML")
     writer = xml.vtkXMLPolyDataWriter() if isinstance(dataset, pv.PolyData) else xml.vtkXMLUnstructuredGridWriter()
     writer.SetInputData(dataset)
     writer.SetDataModeToBinary()
@@ -104,17 +117,28 @@ def _as_xml(dataset: pv.DataSet) -> str:
 
 
 def _with_escaped_names(dataset: pv.DataSet) -> pv.DataSet:
-    """VTK puts names into XML as they are, so that `Cu & Au` would give a file that nothing opens."""
+    """Return a shallow copy whose arrays' names are escaped for XML.
+
+    VTK writes names as they are, so that `Cu & Au` would give a file that nothing opens.
+    """
     copy = dataset.copy(deep=False)
     for fields in (copy.GetCellData(), copy.GetPointData(), copy.GetFieldData()):
         arrays = [fields.GetAbstractArray(number) for number in range(fields.GetNumberOfArrays())]
-        names = [escape(array.GetName() or "", _ENTITIES) for array in arrays]
-        if any(name != (array.GetName() or "") for name, array in zip(names, arrays, strict=True)):
-            scalars = fields.GetScalars() if hasattr(fields, "GetScalars") else None
-            fields.Initialize()
-            for name, array in zip(names, arrays, strict=True):
-                renamed = array.NewInstance()
-                (renamed.ShallowCopy if array.IsA("vtkDataArray") else renamed.DeepCopy)(array)
-                renamed.SetName(name)
-                (fields.SetScalars if array is scalars else fields.AddArray)(renamed)  # type: ignore[attr-defined]
+        given = [array.GetName() or "" for array in arrays]
+        names = [escape(name, _ENTITIES) for name in given]
+        if names == given:
+            continue
+        scalars = fields.GetScalars() if hasattr(fields, "GetScalars") else None
+        fields.Initialize()
+        for name, array in zip(names, arrays, strict=True):
+            renamed = array.NewInstance()
+            if array.IsA("vtkDataArray"):
+                renamed.ShallowCopy(array)
+            else:
+                renamed.DeepCopy(array)
+            renamed.SetName(name)
+            if array is scalars:
+                fields.SetScalars(renamed)  # type: ignore[attr-defined]
+            else:
+                fields.AddArray(renamed)
     return copy

@@ -1,7 +1,6 @@
 """The public function that saves a dataset."""
 
 from pathlib import Path
-from typing import Any
 
 import pyvista as pv
 
@@ -56,11 +55,6 @@ def write(path: PathLike, dataset: pv.DataSet, *, omf_order: str = "z") -> None:
         write_file(path, flatten(dataset), FORMATS[ending], options)
     else:
         write_vtk(path, dataset)
-
-
-def save(dataset: pv.DataSet, path: PathLike, /, **options: Any) -> None:
-    """Call `write`. The PyVista entry point of an editable installation of version 0.2.0 still names this function."""
-    write(path, dataset, **options)
 
 
 def require_savable(path: PathLike, dataset: pv.DataSet) -> str:

@@ -1,14 +1,15 @@
 """Classifying the blocks of a result as measured, indicated or inferred."""
 
-from typing import Any
-
 import numpy as np
+from numpy.typing import NDArray
 
 from ...core import records
 from ...core.content import Arrays
 from ...core.errors import InputError, argument, inform, warn
 from ...core.progress import Progress
+from ...core.realisations import Ensemble
 from ...grids.cells import geometry_of
+from ...grids.types import Grid
 from ..classification import CLASSES, JUDGEMENT, classify_blocks, panel_of, part_of
 from ..options import ClassifyOptions
 from .data_range import beyond_reach
@@ -20,7 +21,15 @@ from .reblocking import block_size, spell_size
 _FEWEST_BLOCKS = 8
 
 
-def classes_of(result: Any, options: ClassifyOptions, progress: Progress) -> Arrays:
+def classify(result: Grid, options: ClassifyOptions, progress: Progress) -> Arrays:
+    """Classify the blocks, and tell the user the rule."""
+    classes = class_array(result, options, progress)
+    (legend,) = classes.records.values()
+    inform(legend["rule"])
+    return classes
+
+
+def class_array(result: Grid, options: ClassifyOptions, progress: Progress) -> Arrays:
     """Classify the blocks by the uncertainty of the metal in a production panel (Parker and Dohm, 2014).
 
     A block is indicated if the metal in a year's panel around it is within `precision` of its mean in a fraction
@@ -33,50 +42,46 @@ def classes_of(result: Any, options: ClassifyOptions, progress: Progress) -> Arr
     active = ~np.isnan(ensemble.values(0))
     if options.production is not None:
         density = masses.of(0, active).sum() / masses.volumes[active].sum()
-        panel = panel_of(options.production / density, spacing * ensemble.shape)
-    elif options.panel is None:
-        raise InputError(
-            "classify needs a year's production, or the size of a year's panel, as in "
-            + argument("panel")
-            + "(200, 200, 50)."
-        )
+        year_panel = panel_of(options.production / density, spacing * ensemble.shape)
+    elif options.panel is not None:
+        year_panel = np.array(options.panel)
     else:
-        panel = np.array(options.panel)
-    panels = [part_of(panel, options.periods, spacing, ensemble.shape), panel]
-    simulated = spacing / (ensemble.record or {}).get("reblocked", {}).get("factors", 1)
-    count = np.prod(np.maximum(panels[0] / simulated, 1))
+        example = argument("panel") + "(200, 200, 50)."
+        raise InputError("classify needs a year's production, or the size of a year's panel, as in " + example)
+    period_panel = part_of(year_panel, options.periods, spacing, ensemble.shape)
+    _warn_of_few_blocks(period_panel, spacing, ensemble)
+
+    panels_in_blocks = [period_panel / spacing, year_panel / spacing]
+    classes = classify_blocks(ensemble, masses, panels_in_blocks, options, progress)
+    cells = np.flatnonzero(active)
+    beyond = beyond_reach(ensemble, geometry_of(result), cells)
+    others = "inferred"
+    if beyond is not None:
+        classes[cells[beyond]] = CLASSES.codes[-1]
+        others += ", or unclassified beyond the variogram's reach from any hole"
+
+    metal = "the metal" if options.cutoff is None else f"the metal above {options.cutoff:g}"
+    large = spell_size(year_panel, 3)
+    small = spell_size(period_panel, 3)
+    rule = (
+        f"A block is indicated if {metal} in a panel of {large} around it is within {options.precision:.0%} of its "
+        f"mean in {options.confidence:.0%} of the {len(ensemble)} realisations, and measured if that also holds in a "
+        f"panel of {small}. Other blocks are {others}. {JUDGEMENT}"
+    )
+    dtype, nodata = CLASSES.storage(not active.all())
+    name = f"{ensemble.name}_class"
+    stored = np.nan_to_num(classes, nan=nodata or 0).astype(dtype)
+    legend = records.make_record(CLASSES, nodata, rule=rule)
+    return Arrays({name: stored}, {records.LEGEND + name: legend}, active=name)
+
+
+def _warn_of_few_blocks(panel: NDArray[np.float64], spacing: NDArray[np.float64], ensemble: Ensemble) -> None:
+    """Warn if a panel holds few of the blocks that were simulated, before any reblocking."""
+    reblocked = (ensemble.record or {}).get("reblocked", {})
+    simulated_size = spacing / reblocked.get("factors", 1)
+    count = np.prod(np.maximum(panel / simulated_size, 1))
     if count < _FEWEST_BLOCKS:
         warn(
             f"The panel for measured blocks is only {count:.2g} simulated blocks. A drilled block is the same in every "
             "realisation, so it passes whatever its true grade. Simulate on smaller blocks, and reblock them."
         )
-    classes = classify_blocks(ensemble, masses, [sides / spacing for sides in panels], options, progress)
-    cells = np.flatnonzero(active)
-    beyond = beyond_reach(ensemble, geometry_of(result), cells)
-    if beyond is not None:
-        classes[cells[beyond]] = CLASSES.codes[-1]
-    small, large = (spell_size(sides, 3) for sides in panels)
-    metal = "the metal" if options.cutoff is None else f"the metal above {options.cutoff:g}"
-    rule = (
-        f"A block is indicated if {metal} in a panel of {large} around it is within {options.precision:.0%} of its "
-        f"mean in {options.confidence:.0%} of the {len(ensemble)} realisations, and measured if that also holds in a "
-        f"panel of {small}. Other blocks are inferred"
-        + ", or unclassified beyond the variogram's reach from any hole" * (beyond is not None)
-        + f". {JUDGEMENT}"
-    )
-    (dtype, nodata) = CLASSES.storage(not active.all())
-    name = f"{ensemble.name}_class"
-    stored = np.nan_to_num(classes, nan=nodata or 0).astype(dtype)
-    return Arrays({name: stored}, {records.LEGEND + name: records.make_record(CLASSES, nodata, rule=rule)}, True, name)
-
-
-def classify(result: Any, options: ClassifyOptions, progress: Progress) -> Arrays:
-    """Classify the blocks, and tell the user the rule. A statement has the rule in its report instead."""
-    classes = classes_of(result, options, progress)
-    inform(_rule_in(classes))
-    return classes
-
-
-def _rule_in(classes: Arrays) -> str:
-    """Return the rule in words, from the arrays that `classify` returned."""
-    return next(iter(classes.records.values()))["rule"]

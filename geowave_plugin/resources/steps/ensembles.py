@@ -1,7 +1,5 @@
 """Finding the ensembles of a result that a step needs: a grade, and the rock types or arrays that go with it."""
 
-from typing import Any
-
 from ...core import records
 from ...core.categories import find_categories
 from ...core.errors import InputError, argument
@@ -9,22 +7,25 @@ from ...core.realisations import Ensemble
 from ...grids.arrays import names_in, read_records
 from ...grids.cells import read_cell_array
 from ...grids.ensembles import read_ensemble
+from ...grids.types import Grid
 
 
-def ensemble_names(result: Any) -> list[str]:
+def ensemble_names(result: Grid) -> list[str]:
     """Return the names of the ensembles that a result holds."""
     return list(records.ensembles(names_in(result.GetCellData()), read_records(result)))
 
 
-def matching_ensemble(result: Any, name: str, ensemble: Ensemble, use: str) -> Ensemble:
+def matching_ensemble(result: Grid, name: str, ensemble: Ensemble, use: str, *, may_be_codes: bool = True) -> Ensemble:
     """Read `name` as an ensemble that has a realisation for every realisation of `ensemble`.
 
-    A single cell array is repeated for all the realisations. `use` says in messages what it was wanted for.
+    A single cell array is repeated for all the realisations, and with `may_be_codes` its values decide whether it holds
+    rock types. `use` says in messages what it was wanted for.
     """
     if name in names_in(result.GetCellData()) or name not in ensemble_names(result):
         variable = read_cell_array(result, name, use)
-        listed = find_categories(variable, None) if use != "the density" else None
-        return Ensemble(name, ensemble.shape, [variable.values] * len(ensemble), records.make_record(listed))
+        categories = find_categories(variable, None) if may_be_codes else None
+        members = [variable.values] * len(ensemble)
+        return Ensemble(name, ensemble.shape, members, records.make_record(categories))
     other = read_ensemble(result, name)
     if len(other) < len(ensemble):
         raise InputError(
@@ -33,7 +34,13 @@ def matching_ensemble(result: Any, name: str, ensemble: Ensemble, use: str) -> E
     return other
 
 
-def rocks_of(result: Any, ensemble: Ensemble, name: str | None) -> Ensemble | None:
+def host_rocks(result: Grid, ensemble: Ensemble) -> str | None:
+    """Return the name of the ensemble of rock types within which a grade was simulated, if the result still has it."""
+    name = (ensemble.record or {}).get("options", {}).get("rocks")
+    return name if name in ensemble_names(result) else None
+
+
+def rocks_of(result: Grid, ensemble: Ensemble, name: str | None) -> Ensemble | None:
     """Return the rock types that go with an ensemble, or None if that cannot be settled.
 
     In order of preference they are: the ensemble or array `name`, the ensemble itself if it is categorical, the rock
@@ -42,25 +49,22 @@ def rocks_of(result: Any, ensemble: Ensemble, name: str | None) -> Ensemble | No
     if name is None and ensemble.categories:
         return ensemble
     if name is None:
-        recorded = (ensemble.record or {}).get("options", {}).get("rocks")
-        present = ensemble_names(result)
-        candidates = [recorded] if recorded in present else [n for n in present if read_ensemble(result, n).categories]
-        if len(candidates) != 1:
+        name = host_rocks(result, ensemble)
+    if name is None:
+        categorical = [other for other in ensemble_names(result) if read_ensemble(result, other).categories]
+        if len(categorical) != 1:
             return None
-        name = candidates[0]
+        name = categorical[0]
     rocks = matching_ensemble(result, name, ensemble, "the rock types")
     if rocks.categories is None:
         raise InputError(f"{name!r} holds values, and rocks must name rock types.")
     return rocks
 
 
-def read_grades(result: Any, name: str | None, step: str) -> Ensemble:
+def read_grades(result: Grid, name: str | None, step: str) -> Ensemble:
     """Read an ensemble, and raise an InputError that names the function `step` if it holds rock types."""
     ensemble = read_ensemble(result, name)
     if ensemble.categories:
-        raise InputError(
-            f"{step} is for grades, and {ensemble.name!r} holds rock types. Choose a grade with "
-            + argument("name")
-            + "."
-        )
+        advice = "Choose a grade with " + argument("name") + "."
+        raise InputError(f"{step} is for grades, and {ensemble.name!r} holds rock types. " + advice)
     return ensemble

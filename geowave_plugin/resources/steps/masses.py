@@ -1,14 +1,16 @@
 """The volumes and densities of a result's cells."""
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Callable, Mapping
 
 import numpy as np
+from numpy.typing import NDArray
 
+from ...core import records
 from ...core.errors import InputError, argument, listing
 from ...core.realisations import Ensemble
 from ...grids.arrays import names_in
 from ...grids.cells import geometry_of, read_cell_array
+from ...grids.types import Grid
 from ..options import MassOptions
 from ..tonnage import Masses
 from .ensembles import ensemble_names, matching_ensemble, rocks_of
@@ -17,42 +19,54 @@ UNIT_FILL = "unit_fill"
 UNIT_DENSITY = "unit_density"
 
 
-def masses_of(result: Any, ensemble: Ensemble, options: MassOptions) -> Masses:
+def masses_of(result: Grid, ensemble: Ensemble, options: MassOptions) -> Masses:
     """Return the volume and the density of every cell.
 
     The density may be one number, an array, an ensemble, or a number for each rock type. In a reblocked model, a mining
     unit's volume is scaled by the fraction that active blocks fill, and its density is by default that from reblocking.
     """
+    reblocked = _reblocking_record(result, ensemble)
     volumes = geometry_of(result).volumes()
-    reblocked = (ensemble.record or {}).get("reblocked", {})
-    if ensemble.record is None:  # units that came through a CSV file have these arrays, and no record of them
-        present = {*names_in(result.GetCellData()), *ensemble_names(result)}
-        reblocked = {key: name for key, name in (("fill", UNIT_FILL), ("density", UNIT_DENSITY)) if name in present}
     if "fill" in reblocked:
-        volumes = volumes * np.nan_to_num(read_cell_array(result, reblocked["fill"], "the units' fill").values)
+        fill = read_cell_array(result, reblocked["fill"], "the units' fill")
+        volumes = volumes * np.nan_to_num(fill.values)
+
     density = options.density
     if density is None or density == reblocked.get("given_density"):
         density = reblocked.get("density", density)
-    if density is None or isinstance(density, float):
-        return Masses(volumes, None if density is None else lambda _: np.array(density))
+    if density is None:
+        return Masses(volumes, None)
+    if isinstance(density, float):
+        return Masses(volumes, lambda _: np.array(density))
     if isinstance(density, str):
-        return Masses(
-            volumes,
-            matching_ensemble(result, density, ensemble, "the density").values,
-            density in ensemble_names(result),
-        )
+        densities = matching_ensemble(result, density, ensemble, "the density", may_be_codes=False)
+        return Masses(volumes, densities.values, varies=density in ensemble_names(result))
     rocks = rocks_of(result, ensemble, options.rocks)
-    if rocks is None or (categories := rocks.categories) is None:
+    return Masses(volumes, _density_by_rock(density, rocks), varies=True)
+
+
+def _reblocking_record(result: Grid, ensemble: Ensemble) -> records.Record:
+    """Return what reblocking recorded, which names the arrays of the units' fill and density if there are any."""
+    if ensemble.record is not None:
+        return ensemble.record.get("reblocked", {})
+    # Units that came through a CSV file have these arrays, and no record of them.
+    present = {*names_in(result.GetCellData()), *ensemble_names(result)}
+    usual_names = {"fill": UNIT_FILL, "density": UNIT_DENSITY}
+    return {key: name for key, name in usual_names.items() if name in present}
+
+
+def _density_by_rock(densities: Mapping[str, float], rocks: Ensemble | None) -> Callable[[int], NDArray[np.float64]]:
+    """Return a function that gives the density of every cell in a realisation, from the cell's rock type."""
+    if rocks is None or rocks.categories is None:
         raise InputError(
             "A density for each rock type needs an ensemble of rock types. Name one, or an array of them, with "
             + argument("rocks")
-            + ", "
-            "or give one number or an array."
+            + ", or give one number or an array."
         )
-    assert isinstance(density, Mapping)
-    given = categories.by_code(density, "the ensemble", "The densities name")
+    categories = rocks.categories
+    given = categories.by_code(densities, "the ensemble", "The densities name")
     lacking = [label for code, label in zip(categories.codes, categories.labels, strict=True) if code not in given]
     if lacking:
         raise InputError(f"density has no entry for {listing(lacking)}.")
-    table = np.array([*(given[code] for code in categories.codes), np.nan])
-    return Masses(volumes, lambda index: table[categories.indices(rocks.values(index))], True)
+    table = np.array([given[code] for code in categories.codes] + [np.nan])
+    return lambda index: table[categories.indices(rocks.values(index))]

@@ -1,8 +1,8 @@
 """Reblocking the ensembles of a result to mining units."""
 
 import math
-from dataclasses import dataclass, replace
-from typing import Any
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,6 +17,7 @@ from ...core.records import packed, unpacked
 from ...grids.arrays import active_in, is_a, names_in, read_records
 from ...grids.cells import cell_shape, direction_of, geometry_of
 from ...grids.ensembles import read_ensemble
+from ...grids.types import Grid
 from ..options import ReblockOptions
 from ..reblocking import Units, reblock_rocks, reblock_values
 from ..tonnage import Masses
@@ -24,18 +25,21 @@ from .ensembles import ensemble_names
 from .masses import UNIT_DENSITY, UNIT_FILL, masses_of
 
 
-def block_size(result: Any, step: str) -> NDArray[np.float64]:
+def block_size(result: Grid, step: str) -> NDArray[np.float64]:
+    """Return the sides of a block, or raise an InputError that names the function `step` if the blocks differ."""
     cell_shape(result, "The result")
     if not is_a(result, "vtkImageData"):
         raise InputError(f"{step} needs blocks of one size, as gw.grid and gw.grid_around make them.")
     return np.abs(result.GetSpacing())
 
 
-def spell_size(sides: Any, figures: int = 6) -> str:
-    return " x ".join(f"{float(f'{side:.{figures}g}'):g}" for side in sides)
+def spell_size(sides: Iterable[float], figures: int = 6) -> str:
+    """Write a size such as 20 x 20 x 10, with each side rounded to significant figures."""
+    rounded = [float(f"{side:.{figures}g}") for side in sides]
+    return " x ".join(f"{side:g}" for side in rounded)
 
 
-def units_of(result: Any, options: ReblockOptions) -> Units:
+def units_of(result: Grid, options: ReblockOptions) -> Units:
     """Return the division of the blocks into mining units. The size is ignored along an axis with only one block."""
     spacing = block_size(result, "reblock")
     shape = cell_shape(result)
@@ -43,39 +47,62 @@ def units_of(result: Any, options: ReblockOptions) -> Units:
         raise InputError("reblock needs the size of a mining unit, such as " + argument("spacing") + "(20, 20, 10).")
     factors = np.where(np.array(shape) > 1, options.spacing / spacing, 1)
     if not np.allclose(factors, np.maximum(factors.round(), 1), 1e-6):
-        asked, given = (spell_size(sides) for sides in (options.spacing, spacing))
+        asked = spell_size(options.spacing)
+        given = spell_size(spacing)
         raise InputError(f"A mining unit of {asked} is not a whole number of the model's blocks, which are {given}.")
     return Units(shape, as_shape(np.minimum(factors.round(), shape)))
 
 
-def grid_of_units(result: Any, units: Units) -> RegularGrid:
+def grid_of_units(result: Grid, units: Units) -> RegularGrid:
     """Return the geometry of the mining units. Along an axis where the result is flat, they are flat too."""
     extent = np.array(result.GetExtent())
     spacing = np.array(result.GetSpacing())
     direction = direction_of(result)
-    shape = np.where(extent[1::2] > extent[::2], units.shape, 0)
-    origin = result.GetOrigin() + direction @ (extent[::2] * spacing)
+    first_point = extent[::2]
+    last_point = extent[1::2]
+    shape = np.where(last_point > first_point, units.shape, 0)
+    origin = result.GetOrigin() + direction @ (first_point * spacing)
     return RegularGrid(as_shape(shape), tuple(spacing * units.factors), tuple(origin), tilted_axes=direction)
 
 
-def reblock(result: Any, options: ReblockOptions, progress: Progress) -> RegularGrid:
+def reblock(result: Grid, options: ReblockOptions, progress: Progress) -> RegularGrid:
     """Average the ensembles to mining units, and add the arrays that give the units' volume and density."""
     units = units_of(result, options)
-    result_records = read_records(result)
-    derived = {record.get("reblocked", {}).get("density") for record in result_records.values()}
-    names = [options.name] if options.name else [name for name in ensemble_names(result) if name not in derived]
-    ensembles = [read_ensemble(result, name) for name in names or [None]]  # type: ignore[list-item]
-    count = sum(map(len, ensembles))
+    ensembles = _ensembles_to_reblock(result, options.name)
+    counts = [len(ensemble) for ensemble in ensembles]
+    count = sum(counts)
     memory.require(12 * count * math.prod(units.shape), f"{count:,} realisations of the units", "Use larger units.")
-    reblocked = _Reblocked(units, geometry_of(result).volumes()[0] * math.prod(units.factors), {}, {}, [])
-    for ensemble, report in zip(ensembles, parts(progress, list(map(len, ensembles))), strict=True):
+
+    block_volume = geometry_of(result).volumes()[0]
+    reblocked = _Reblocked(units, block_volume * math.prod(units.factors))
+    for ensemble, report in zip(ensembles, parts(progress, counts), strict=True):
         is_density = ensemble.name == options.density  # which is a mean by volume
         weighing = replace(options, density=None) if is_density else options
         reblocked.add(ensemble, masses_of(result, ensemble, weighing), options, report)
+
+    active = records.member_name(_active_ensemble(result, ensembles), 0)
+    content = Arrays(reblocked.arrays, reblocked.array_records, active=active)
+    return replace(grid_of_units(result, units), content=content)
+
+
+def _ensembles_to_reblock(result: Grid, name: str | None) -> list[Ensemble]:
+    """Return the ensemble `name`, or else all but the densities that an earlier reblocking made."""
+    if name:
+        return [read_ensemble(result, name)]
+    densities = {record.get("reblocked", {}).get("density") for record in read_records(result).values()}
+    ensembles = [read_ensemble(result, each) for each in ensemble_names(result) if each not in densities]
+    return ensembles or [read_ensemble(result, None)]
+
+
+def _active_ensemble(result: Grid, ensembles: list[Ensemble]) -> str:
+    """Return the name of the one of these ensembles that the result's active array belongs to, or else of the first."""
+    result_records = read_records(result)
     members_by_name = records.ensembles(names_in(result.GetCellData()), result_records)
-    shown = records.owner_of(active_in(result.GetCellData()), members_by_name, result_records)
-    active = records.member_name(shown if shown in names else ensembles[0].name, 0)  # type: ignore[arg-type]
-    return replace(grid_of_units(result, units), content=Arrays(reblocked.arrays, reblocked.described, True, active))
+    owner = records.owner_of(active_in(result.GetCellData()), members_by_name, result_records)
+    for ensemble in ensembles:
+        if ensemble.name == owner:
+            return ensemble.name
+    return ensembles[0].name
 
 
 @dataclass(frozen=True)
@@ -84,11 +111,13 @@ class _Reblocked:
 
     units: Units
     unit_volume: float
-    arrays: dict[str, NDArray]
-    described: dict[str, records.Record]
-    shared: list[tuple[str, list[NDArray]]]  # fills and densities, which most ensembles have in common
+    arrays: dict[str, NDArray] = field(default_factory=dict)
+    array_records: dict[str, records.Record] = field(default_factory=dict)
+    # The fills and densities so far, with their names. Most ensembles have them in common.
+    shared: list[tuple[str, list[NDArray]]] = field(default_factory=list)
 
     def add(self, ensemble: Ensemble, masses: Masses, options: ReblockOptions, progress: Progress) -> None:
+        """Reblock one ensemble, and keep its arrays and its record."""
         name = ensemble.name
         categories = ensemble.categories
         nodata = None
@@ -101,29 +130,33 @@ class _Reblocked:
             members = [np.nan_to_num(member, nan=nodata or 0).astype(dtype) for member in codes]
             for code, share in zip(categories.codes, shares, strict=True):
                 self._store_array(f"{name}_share_{code}", share.astype(np.float32))
-        self.arrays.update({records.member_name(name, index): member for index, member in enumerate(members)})
+        self._store_members(name, members)
+
         kept = {key: value for key, value in (ensemble.record or {}).items() if key not in ("store", "store_id")}
         drilled = unpacked(kept.pop("hard_cells", None), ensemble.shape)
         if drilled is not None:
-            within = places(drilled, ensemble.shape) // self.units.factors @ axis_steps(self.units.shape)
-            kept["hard_cells"] = packed(np.unique(within), self.units.shape)
+            unit_places = places(drilled, ensemble.shape) // self.units.factors
+            drilled_units = np.unique(unit_places @ axis_steps(self.units.shape))
+            kept["hard_cells"] = packed(drilled_units, self.units.shape)
         record = records.make_record(categories, nodata, n_realisations=len(ensemble), reblocked=facts)
-        self.described[records.ENSEMBLE + name] = kept | record
+        self.array_records[records.ENSEMBLE + name] = kept | record
 
-    def _store_fill_and_density(self, ensemble: Ensemble, masses: Masses, options: ReblockOptions) -> dict[str, Any]:
+    def _store_fill_and_density(self, ensemble: Ensemble, masses: Masses, options: ReblockOptions) -> records.Record:
         """Store the units' filled fraction and density if needed, and return the record's entries for them."""
         active = ~np.isnan(ensemble.values(0))
-        facts = dict[str, Any](factors=self.units.factors)
+        facts: records.Record = {"factors": self.units.factors}
         volumes = self.units.total(masses.volumes * active)
         fill = volumes / self.unit_volume
-        if not np.allclose(fill, fill > 0):
+        if not np.allclose(fill, fill > 0):  # some unit is neither full nor empty
             facts["fill"] = self._store_once(UNIT_FILL, ensemble, [fill])
         if masses.density is not None:
-            densities = [
-                (self.units.total(masses.of(index, active)) / np.where(volumes > 0, volumes, np.nan)).astype(np.float32)
-                for index in range(len(ensemble) if masses.varies else 1)
-            ]
-            facts |= {"density": self._store_once(UNIT_DENSITY, ensemble, densities), "given_density": options.density}
+            filled_volumes = np.where(volumes > 0, volumes, np.nan)
+            densities = []
+            for index in range(len(ensemble) if masses.varies else 1):
+                unit_masses = self.units.total(masses.of(index, active))
+                densities.append((unit_masses / filled_volumes).astype(np.float32))
+            facts["density"] = self._store_once(UNIT_DENSITY, ensemble, densities)
+            facts["given_density"] = options.density
         return facts
 
     def _store_once(self, stem: str, ensemble: Ensemble, members: list[NDArray]) -> str:
@@ -132,14 +165,20 @@ class _Reblocked:
             alike = (np.array_equal(a, b, equal_nan=True) for a, b in zip(members, others, strict=True))
             if name.endswith(stem) and len(others) == len(members) and all(alike):
                 return name
-        name = stem if all(name != stem for name, _ in self.shared) else f"{ensemble.name}_{stem}"
+        is_taken = any(name == stem for name, _ in self.shared)
+        name = f"{ensemble.name}_{stem}" if is_taken else stem
         self.shared.append((name, members))
         if len(members) == 1:
             self._store_array(name, members[0])
         else:
-            self.arrays.update({records.member_name(name, index): member for index, member in enumerate(members)})
-            self.described[records.ENSEMBLE + name] = records.make_record(None, n_realisations=len(members))
+            self._store_members(name, members)
+            self.array_records[records.ENSEMBLE + name] = records.make_record(None, n_realisations=len(members))
         return name
 
     def _store_array(self, name: str, values: NDArray) -> None:
-        self.arrays[name], self.described[records.LEGEND + name] = values, records.make_record(None)
+        self.arrays[name] = values
+        self.array_records[records.LEGEND + name] = records.make_record(None)
+
+    def _store_members(self, name: str, members: list[NDArray]) -> None:
+        for index, member in enumerate(members):
+            self.arrays[records.member_name(name, index)] = member
