@@ -1,10 +1,14 @@
-"""The options of all Gaussian simulators, and those of kriging. A single simulator's are in method_options.py."""
+"""The options that the Gaussian simulators share, and those of kriging and of grades by rock.
+
+The options that are particular to one simulator are in `method_options`.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any, Protocol, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..core.errors import InputError, argument
 from ..core.option_types import (
@@ -28,61 +32,87 @@ from .method_options import KRIGING_KINDS
 from .notation import EXAMPLE, as_variogram
 from .registry import SIMULATORS
 from .tails import LOWER_TAIL, UPPER_TAIL, Tail
-from .variogram import Variogram
+from .variogram import Structure, Variogram
+
+if TYPE_CHECKING:
+    from .normal_score import NormalScore
 
 AUTO = "auto"
 _WITHIN_ROCKS = tuple(name for name, simulator in SIMULATORS.items() if not simulator.single_level)
 
 
+class GSToolsModel(Protocol):
+    """A `gstools.CovModel`. It is described here so that GSTools need not be installed."""
+
+    def main_axes(self) -> NDArray: ...
+
+
+VariogramLike: TypeAlias = Variogram | Structure | GSToolsModel | str
+"""A model, a single structure, a GSTools model, or text such as "0.1 nugget + 0.9 spherical(60)"."""
+
+
 class VariogramKind(Kind):
+    """A variogram in any form, or the request to fit one."""
+
     def wanted(self) -> str:
         return f"{AUTO!r}, or a model such as {EXAMPLE!r}"
 
-    def clean(self, value: Any) -> Variogram | str:
-        return AUTO if isinstance(value, str) and value.strip().lower() == AUTO else as_variogram(value)
+    def clean(self, value: object) -> Variogram | str:
+        if isinstance(value, str) and value.strip().lower() == AUTO:
+            return AUTO
+        return as_variogram(value)
 
 
 class Scoring(Flag):
+    """Whether to use normal scores, or else the table to use."""
+
     def wanted(self) -> str:
         return "True, False or a NormalScore"
 
-    def clean(self, value: Any) -> Any:
+    def clean(self, value: object) -> Any:  # wider than that of Flag
         from .normal_score import NormalScore  # which loads numba, and the command line's help must not
 
         return value if isinstance(value, NormalScore) else super().clean(value)
 
 
-class RockModels(VariogramKind):
+class RockModels(Kind):
+    """One variogram for all rock types, or one for each."""
+
     def wanted(self) -> str:
         return f"{AUTO!r} or one model for all, or one for each rock type, as in 'ore: 1 spherical(60) | waste: auto'"
 
-    def clean(self, value: Any) -> Any:
+    def clean(self, value: object) -> object:
         if isinstance(value, str) and ":" in value:
-            value = {rock.strip(): model for rock, _, model in (each.rpartition(":") for each in value.split("|"))}
-        return by_rock(value, VariogramKind().clean) if isinstance(value, Mapping) else super().clean(value)
+            entries = [entry.rpartition(":") for entry in value.split("|")]
+            value = {rock.strip(): model for rock, _, model in entries}
+        clean_model = VariogramKind().clean
+        return by_rock(value, clean_model) if isinstance(value, Mapping) else clean_model(value)
 
 
 class Histograms(Kind):
+    """For some rock types: a normal-score table, a sample of values or a constant."""
+
     def wanted(self) -> str:
         return "a mapping from rock to a NormalScore, a sample of values or a constant, such as 'waste=0, ore=1 2 5'"
 
-    def clean(self, value: Any) -> dict[str, Any] | None:
-        def one(given: Any) -> Any:
-            values = as_numbers(given)
-            if values is None:
-                return None if isinstance(given, bool) else Scoring().clean(given)
-            values = values[~np.isnan(values)]
-            return values if values.size and np.isfinite(values).all() else None
+    def clean(self, value: object) -> object:
+        return by_rock(value, self._clean_one) if isinstance(value, Mapping) else None
 
-        return by_rock(value, one) if isinstance(value, Mapping) else None
+    @staticmethod
+    def _clean_one(given: object) -> object:
+        values = as_numbers(given)
+        if values is None:
+            return None if isinstance(given, bool) else Scoring().clean(given)
+        values = values[~np.isnan(values)]
+        return values if values.size and np.isfinite(values).all() else None
 
-    def parse(self, text: str) -> Any:
+    def parse(self, text: str) -> object:
         return {rock: numbers_in(values) for rock, values in pairs_in(text).items()}
 
 
 @dataclass(frozen=True)
 class ModelOptions(Options):
-    """The variogram."""
+    """The variogram of a simulation or of kriging."""
 
     variogram: Variogram | str = option(
         AUTO, VariogramKind(), "Each structure has its sill and (ranges; angles). With auto, one is fitted to the data."
@@ -136,9 +166,9 @@ class HistogramOptions(Options):
 
 @dataclass(frozen=True)
 class TransformOptions(HistogramOptions):
-    """Between the data's units and the Gaussian field."""
+    """The transform between the data's units and the Gaussian field."""
 
-    normal_score: Any = option(
+    normal_score: "bool | NormalScore | None" = option(
         None,
         Scoring(),
         "Whether the variogram describes normal scores, with results in the data's units. By default it does if "
@@ -160,9 +190,11 @@ class GradeOptions(HistogramOptions, JointRunOptions):
         "How many realisations to draw. By default one for each of the rock types.",
         heading="Run",
     )
-    variogram: Any = option(AUTO, RockModels(), "The variograms of the normal scores. With auto, each is fitted.")
+    variogram: Variogram | str | Mapping[str, Variogram | str] = option(
+        AUTO, RockModels(), "The variograms of the normal scores. With auto, each is fitted."
+    )
     rocks: str | None = option(None, Text(), "The ensemble of rock types. By default the only one, or the active one.")
-    histograms: Any = option(
+    histograms: "Mapping[str, NDArray[np.float64] | NormalScore] | None" = option(
         None, Histograms(), "For rock types whose values are not to follow their own data.", absent=True
     )
     method: str = option("dwsim", Choice(_WITHIN_ROCKS), "The simulator.", advanced=True)

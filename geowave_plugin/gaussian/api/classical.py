@@ -1,28 +1,31 @@
 """Kriging, and simulation from a variogram by the classical methods."""
 
 from collections.abc import Sequence
-from typing import Any
 
-from numpy.typing import ArrayLike, DTypeLike
+from numpy.typing import DTypeLike
 
 from ...api.datasets import SameDataset
 from ...api.performing import performs
 from ...core.files import PathLike
+from ...grids.types import HardDataLike, MaskLike
+from ...runs.options import ExecutorLike
 from ..capabilities import FFTSIM, KRIGE, LUSIM, SGSIM, TBSIM
 from ..normal_score import NormalScore
+from ..options import VariogramLike
+from ..tails import TailLike
 
 
 @performs(SGSIM)
 def sgsim(
     grid: SameDataset,
-    variogram: Any,
+    variogram: VariogramLike,
     *,
-    data: Any = None,
+    data: HardDataLike | None = None,
     data_scalars: str | Sequence[str] | None = None,
     n_realisations: int = 1,
     seed: int | None = None,
     name: str | None = None,
-    mask: ArrayLike | str | None = None,
+    mask: MaskLike | None = None,
     neighbours: int = 24,
     kind: str = "simple",
     levels: int | None = None,
@@ -33,12 +36,12 @@ def sgsim(
     mean: float = 0.0,
     decluster: bool | None = None,
     parameter_uncertainty: bool = True,
-    lower_tail: str | Sequence[Any] | None = None,
-    upper_tail: str | Sequence[Any] | None = None,
+    lower_tail: TailLike | None = None,
+    upper_tail: TailLike | None = None,
     dtype: DTypeLike = "float32",
     workers: int | None = None,
     store: PathLike | None = None,
-    executor: Any = None,
+    executor: ExecutorLike | None = None,
     progress_bar: bool | None = None,
 ) -> SameDataset:
     """Simulate a continuous variable by sequential Gaussian simulation.
@@ -80,24 +83,24 @@ def sgsim(
 @performs(LUSIM)
 def lusim(
     grid: SameDataset,
-    variogram: Any,
+    variogram: VariogramLike,
     *,
-    data: Any = None,
+    data: HardDataLike | None = None,
     data_scalars: str | Sequence[str] | None = None,
     n_realisations: int = 1,
     seed: int | None = None,
     name: str | None = None,
-    mask: ArrayLike | str | None = None,
+    mask: MaskLike | None = None,
     normal_score: bool | NormalScore | None = None,
     mean: float = 0.0,
     decluster: bool | None = None,
     parameter_uncertainty: bool = True,
-    lower_tail: str | Sequence[Any] | None = None,
-    upper_tail: str | Sequence[Any] | None = None,
+    lower_tail: TailLike | None = None,
+    upper_tail: TailLike | None = None,
     dtype: DTypeLike = "float32",
     workers: int | None = None,
     store: PathLike | None = None,
-    executor: Any = None,
+    executor: ExecutorLike | None = None,
     progress_bar: bool | None = None,
 ) -> SameDataset:
     """Simulate a continuous variable exactly, by a Cholesky (LU) factor of the covariance matrix.
@@ -139,25 +142,25 @@ def lusim(
 @performs(FFTSIM)
 def fftsim(
     grid: SameDataset,
-    variogram: Any,
+    variogram: VariogramLike,
     *,
-    data: Any = None,
+    data: HardDataLike | None = None,
     data_scalars: str | Sequence[str] | None = None,
     n_realisations: int = 1,
     seed: int | None = None,
     name: str | None = None,
-    mask: ArrayLike | str | None = None,
+    mask: MaskLike | None = None,
     neighbours: int | None = None,
     normal_score: bool | NormalScore | None = None,
     mean: float = 0.0,
     decluster: bool | None = None,
     parameter_uncertainty: bool = True,
-    lower_tail: str | Sequence[Any] | None = None,
-    upper_tail: str | Sequence[Any] | None = None,
+    lower_tail: TailLike | None = None,
+    upper_tail: TailLike | None = None,
     dtype: DTypeLike = "float32",
     workers: int | None = None,
     store: PathLike | None = None,
-    executor: Any = None,
+    executor: ExecutorLike | None = None,
     progress_bar: bool | None = None,
 ) -> SameDataset:
     """Simulate a continuous variable by circulant embedding, with the fast Fourier transform.
@@ -200,26 +203,26 @@ def fftsim(
 @performs(TBSIM)
 def tbsim(
     grid: SameDataset,
-    variogram: Any,
+    variogram: VariogramLike,
     *,
-    data: Any = None,
+    data: HardDataLike | None = None,
     data_scalars: str | Sequence[str] | None = None,
     n_realisations: int = 1,
     seed: int | None = None,
     name: str | None = None,
-    mask: ArrayLike | str | None = None,
+    mask: MaskLike | None = None,
     lines: int = 500,
     neighbours: int | None = None,
     normal_score: bool | NormalScore | None = None,
     mean: float = 0.0,
     decluster: bool | None = None,
     parameter_uncertainty: bool = True,
-    lower_tail: str | Sequence[Any] | None = None,
-    upper_tail: str | Sequence[Any] | None = None,
+    lower_tail: TailLike | None = None,
+    upper_tail: TailLike | None = None,
     dtype: DTypeLike = "float32",
     workers: int | None = None,
     store: PathLike | None = None,
-    executor: Any = None,
+    executor: ExecutorLike | None = None,
     progress_bar: bool | None = None,
 ) -> SameDataset:
     """Simulate a continuous variable by turning bands.
@@ -262,15 +265,15 @@ def tbsim(
 @performs(KRIGE)
 def krige(
     grid: SameDataset,
-    variogram: Any,
+    variogram: VariogramLike,
     *,
-    data: Any,
+    data: HardDataLike,
     data_scalars: str | None = None,
     kind: str = "ordinary",
     mean: float | None = None,
     neighbours: int | None = None,
     name: str | None = None,
-    mask: ArrayLike | str | None = None,
+    mask: MaskLike | None = None,
     dtype: DTypeLike = "float32",
     workers: int | None = None,
     progress_bar: bool | None = None,

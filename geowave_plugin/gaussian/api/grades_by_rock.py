@@ -8,31 +8,36 @@ from numpy.typing import ArrayLike, DTypeLike
 from ...api.datasets import SameDataset
 from ...api.performing import performs
 from ...core.files import PathLike
+from ...grids.types import HardDataLike, MaskLike
+from ...runs.options import ExecutorLike
 from ..capabilities import GRADES_BY_ROCK
+from ..normal_score import NormalScore
+from ..options import VariogramLike
+from ..tails import TailLike
 
 
 @performs(GRADES_BY_ROCK)
 def grades_by_rock(
     result: SameDataset,
-    variogram: Any = "auto",
+    variogram: VariogramLike | Mapping[Any, VariogramLike] = "auto",
     *,
-    data: Any = None,
+    data: HardDataLike | None = None,
     data_scalars: str | Sequence[str] | None = None,
     rocks: str | None = None,
-    histograms: Mapping[Any, Any] | None = None,
+    histograms: Mapping[Any, NormalScore | ArrayLike] | None = None,
     n_realisations: int | None = None,
     seed: int | None = None,
     name: str | None = None,
-    mask: ArrayLike | str | None = None,
+    mask: MaskLike | None = None,
     method: str = "dwsim",
     decluster: bool | None = None,
     parameter_uncertainty: bool = True,
-    lower_tail: str | Sequence[Any] | None = None,
-    upper_tail: str | Sequence[Any] | None = None,
+    lower_tail: TailLike | None = None,
+    upper_tail: TailLike | None = None,
     dtype: DTypeLike = "float32",
     workers: int | None = None,
     store: PathLike | None = None,
-    executor: Any = None,
+    executor: ExecutorLike | None = None,
     progress_bar: bool | None = None,
 ) -> SameDataset:
     """Simulate a grade within each realisation of the rock types.

@@ -1,6 +1,6 @@
 """Rock types from drillholes alone."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from numpy.typing import ArrayLike, DTypeLike
@@ -8,30 +8,36 @@ from numpy.typing import ArrayLike, DTypeLike
 from ...api.datasets import SameDataset
 from ...api.performing import performs
 from ...core.files import PathLike
+from ...domains.api import SurfaceLike
+from ...grids.types import HardDataLike, MaskLike
+from ...runs.option_types import SoftLike
+from ...runs.options import ExecutorLike
 from ..capabilities import PGSIM
+from ..options import VariogramLike
+from ..truncated.options import RuleLike
 
 
 @performs(PGSIM)
 def pgsim(
     grid: SameDataset,
-    variogram: Any = "auto",
+    variogram: VariogramLike | Sequence[VariogramLike] | Mapping[Any, VariogramLike] = "auto",
     *,
-    data: Any = None,
+    data: HardDataLike | None = None,
     data_scalars: str | None = None,
-    rule: Any = None,
-    proportions: Mapping[Any, Any] | str | None = None,
-    soft: Any = None,
+    rule: RuleLike | None = None,
+    proportions: Mapping[Any, ArrayLike] | str | None = None,
+    soft: SoftLike | None = None,
     trend: bool = True,
     hole_effect: bool = True,
-    surface: Any = None,
+    surface: SurfaceLike | None = None,
     n_realisations: int = 1,
     seed: int | None = None,
     name: str | None = None,
-    mask: ArrayLike | str | None = None,
+    mask: MaskLike | None = None,
     dtype: DTypeLike = "float32",
     workers: int | None = None,
     store: PathLike | None = None,
-    executor: Any = None,
+    executor: ExecutorLike | None = None,
     progress_bar: bool | None = None,
 ) -> SameDataset:
     """Simulate rock types from drillholes, without a training image, by hierarchical truncated Gaussian simulation.

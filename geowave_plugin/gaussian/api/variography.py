@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pyvista as pv
@@ -11,28 +10,23 @@ from numpy.typing import NDArray
 from ...api.datasets import SameDataset
 from ...api.docstrings import documents
 from ...api.performing import performs
-from ...core.errors import InputError, argument
+from ...core.errors import InputError
 from ...core.files import PathLike, atomic, require_writable
-from ...core.option_types import Choice, Flag, Real, checked
+from ...core.option_types import Choice, checked
 from ...core.progress import silent
 from ..capabilities import NORMAL_SCORES, VARIOGRAM_SURFACE
-from ..notation import BOUNDED
-from ..steps import variography
+from ..steps.variography import SamplesLike, read_measured, weights
 from ..variogram import Variogram
-from ..variography import goodness_of_fit, least_squares
 from ..variography.experimental import ExperimentalVariogram, along_directions
-from ..variography.maximum_likelihood import MOST_STRUCTURES, fit_values
-from ..variography.options import CurveOptions, DeclusterOptions
+from ..variography.fitting import Constraints, fit_curves, fit_data, uses_likelihood
+from ..variography.goodness_of_fit import warn_of_misses
+from ..variography.options import CurveOptions, DeclusterOptions, DirectionsLike
 from .figures import curves_in, plot_variogram
-
-# The most data in the curves along a fitted model's axes. It is a judgement: more give smoother curves, but the
-# number of pairs grows with the square of the data.
-_PLOTTED_DATA = 15_000
 
 
 @documents(DeclusterOptions)
 def decluster(
-    data: Any, scalars: str | None = None, *, cell_size: float | Sequence[float] | None = None
+    data: SamplesLike, scalars: str | None = None, *, cell_size: float | Sequence[float] | None = None
 ) -> NDArray[np.float64]:
     """Compute a weight for each sample by cell declustering.
 
@@ -64,7 +58,8 @@ def decluster(
     >>> gw.decluster({"x": [0, 0, 0, 50], "y": [0, 0, 0, 0], "cu": [3, 4, 5, 1]}, cell_size=10).round(2).tolist()
     [0.67, 0.67, 0.67, 2.0]
     """
-    return variography.weights(data, DeclusterOptions.of(scalars=scalars, cell_size=cell_size))[1]
+    _, sample_weights = weights(data, DeclusterOptions.of(scalars=scalars, cell_size=cell_size))
+    return sample_weights
 
 
 @performs(NORMAL_SCORES)
@@ -105,12 +100,12 @@ def normal_scores(data: SameDataset, scalars: str | None = None, *, decluster: b
 
 @documents(CurveOptions)
 def experimental_variogram(
-    data: Any,
+    data: SamplesLike,
     scalars: str | None = None,
     *,
     lag: float | None = None,
     n_lags: int = 15,
-    directions: Any = None,
+    directions: DirectionsLike | None = None,
     lag_tolerance: float | None = None,
     angle_tolerance: float = 22.5,
     bandwidth: float | None = None,
@@ -161,12 +156,13 @@ def experimental_variogram(
         bandwidth=bandwidth,
         vertical_bandwidth=vertical_bandwidth,
     )
-    return along_directions(variography.measured(data, options.scalars, options.normal_score), options, silent)
+    measured = read_measured(data, options.scalars, options.normal_score)
+    return along_directions(measured, options, silent)
 
 
 @performs(VARIOGRAM_SURFACE)
 def variogram_surface(
-    data: Any,
+    data: SamplesLike,
     scalars: str | None = None,
     *,
     lag: float | None = None,
@@ -205,7 +201,7 @@ def variogram_surface(
 
 
 def fit_variogram(
-    data: Any,
+    data: SamplesLike | ExperimentalVariogram | Sequence[ExperimentalVariogram],
     scalars: str | None = None,
     *,
     method: str | None = None,
@@ -264,13 +260,9 @@ def fit_variogram(
     >>> round(gw.fit_variogram(field, structures="spherical").structures[0].angles[0], -1)
     60.0
     """
-    listed = structures if isinstance(structures, list | tuple) else [] if structures is None else [structures]
-    kinds = [checked("structures", each, Choice(tuple(BOUNDED))) for each in listed]
-    if len(kinds) > 4:
-        raise InputError(f"At most four structures can be fitted, not {len(kinds)}.")
-    given = (("nugget", nugget, Real()), ("sill", sill, Real(positive=True)), ("anisotropic", anisotropic, Flag()))
-    nugget, sill, anisotropic = (None if value is None else checked(name, value, kind) for name, value, kind in given)
-    fixed = kinds, nugget, 1.0 if sill is None and normal_score else sill, anisotropic
+    if sill is None and normal_score:
+        sill = 1.0
+    constraints = Constraints.of(structures, nugget, sill, anisotropic)
     if plot is not None:
         checked("The plot's ending", Path(plot).suffix.lower(), Choice((".png", ".pdf", ".svg")))
         require_writable(plot)
@@ -278,31 +270,14 @@ def fit_variogram(
     if curves and scalars is not None:
         raise InputError("scalars is for data, and this is an experimental variogram.")
     options = CurveOptions(scalars=scalars, normal_score=normal_score)
-    by_likelihood = _by_likelihood(method, bool(curves), len(kinds))
-    checks = curves
+    by_likelihood = uses_likelihood(method, bool(curves), constraints)
     if curves:
-        model = least_squares.fit(curves, *fixed)
+        fit = fit_curves(curves, constraints)
     else:
-        measured = variography.measured(data, options.scalars, options.normal_score, with_holes=True)
-        (points, values) = measured.scattered()
-        curves = [] if by_likelihood else least_squares.survey(measured, silent)
-        model = fit_values(points, values, silent, *fixed).model if by_likelihood else least_squares.fit(curves, *fixed)
-        checks = goodness_of_fit.along_model_axes(measured, model, _PLOTTED_DATA)
-        curves = curves or checks or [along_directions(measured, options, silent)]
+        measured = read_measured(data, options.scalars, options.normal_score, with_holes=True)
+        fit = fit_data(measured, constraints, by_likelihood)
     if plot is not None:
         with atomic(plot) as draft:
-            plot_variogram(curves, model).savefig(draft)
-    goodness_of_fit.warn_of_misses(checks, model)
-    return model
-
-
-def _by_likelihood(method: str | None, of_curves: bool, n_structures: int) -> bool:
-    possible = not of_curves and n_structures <= MOST_STRUCTURES
-    if method is None:
-        return possible
-    if checked("method", method, Choice(("likelihood", "least_squares"))) == "likelihood" and not possible:
-        raise InputError(
-            f"The likelihood fits at most {MOST_STRUCTURES} structures, to the data and not to their curves. "
-            "Pass " + argument("method", "least_squares") + "."
-        )
-    return method == "likelihood"
+            plot_variogram(fit.plotted, fit.model).savefig(draft)
+    warn_of_misses(fit.checks, fit.model)
+    return fit.model

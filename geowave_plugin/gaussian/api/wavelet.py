@@ -1,40 +1,43 @@
 """Simulation from a variogram, by the wavelet methods of Tran (2003)."""
 
 from collections.abc import Sequence
-from typing import Any
 
-from numpy.typing import ArrayLike, DTypeLike
+from numpy.typing import DTypeLike
 
 from ...api.datasets import SameDataset
 from ...api.performing import performs
 from ...core.files import PathLike
+from ...grids.types import HardDataLike, MaskLike
+from ...runs.options import ExecutorLike
 from ..capabilities import DB2SIM, DWSIM, HSIM, PWSIM
 from ..normal_score import NormalScore
+from ..options import VariogramLike
+from ..tails import TailLike
 
 
 @performs(DWSIM)
 def dwsim(
     grid: SameDataset,
-    variogram: Any,
+    variogram: VariogramLike,
     *,
-    data: Any = None,
+    data: HardDataLike | None = None,
     data_scalars: str | Sequence[str] | None = None,
     n_realisations: int = 1,
     seed: int | None = None,
     name: str | None = None,
-    mask: ArrayLike | str | None = None,
+    mask: MaskLike | None = None,
     variant: str = "refined",
     wavelet: str = "haar",
     normal_score: bool | NormalScore | None = None,
     mean: float = 0.0,
     decluster: bool | None = None,
     parameter_uncertainty: bool = True,
-    lower_tail: str | Sequence[Any] | None = None,
-    upper_tail: str | Sequence[Any] | None = None,
+    lower_tail: TailLike | None = None,
+    upper_tail: TailLike | None = None,
     dtype: DTypeLike = "float32",
     workers: int | None = None,
     store: PathLike | None = None,
-    executor: Any = None,
+    executor: ExecutorLike | None = None,
     progress_bar: bool | None = None,
 ) -> SameDataset:
     """Simulate a continuous variable from a variogram by direct conditional wavelet simulation (DWSIM).
@@ -92,14 +95,14 @@ def dwsim(
 @performs(PWSIM)
 def pwsim(
     grid: SameDataset,
-    variogram: Any,
+    variogram: VariogramLike,
     *,
-    data: Any = None,
+    data: HardDataLike | None = None,
     data_scalars: str | Sequence[str] | None = None,
     n_realisations: int = 1,
     seed: int | None = None,
     name: str | None = None,
-    mask: ArrayLike | str | None = None,
+    mask: MaskLike | None = None,
     variant: str = "refined",
     wavelet: str = "haar",
     scale: int | None = None,
@@ -108,12 +111,12 @@ def pwsim(
     mean: float = 0.0,
     decluster: bool | None = None,
     parameter_uncertainty: bool = True,
-    lower_tail: str | Sequence[Any] | None = None,
-    upper_tail: str | Sequence[Any] | None = None,
+    lower_tail: TailLike | None = None,
+    upper_tail: TailLike | None = None,
     dtype: DTypeLike = "float32",
     workers: int | None = None,
     store: PathLike | None = None,
-    executor: Any = None,
+    executor: ExecutorLike | None = None,
     progress_bar: bool | None = None,
 ) -> SameDataset:
     """Simulate a continuous variable by wavelet simulation with post-conditioning (PWSIM).
@@ -155,24 +158,24 @@ def pwsim(
 @performs(HSIM)
 def hsim(
     grid: SameDataset,
-    variogram: Any,
+    variogram: VariogramLike,
     *,
-    data: Any = None,
+    data: HardDataLike | None = None,
     data_scalars: str | Sequence[str] | None = None,
     n_realisations: int = 1,
     seed: int | None = None,
     name: str | None = None,
-    mask: ArrayLike | str | None = None,
+    mask: MaskLike | None = None,
     normal_score: bool | NormalScore | None = None,
     mean: float = 0.0,
     decluster: bool | None = None,
     parameter_uncertainty: bool = True,
-    lower_tail: str | Sequence[Any] | None = None,
-    upper_tail: str | Sequence[Any] | None = None,
+    lower_tail: TailLike | None = None,
+    upper_tail: TailLike | None = None,
     dtype: DTypeLike = "float32",
     workers: int | None = None,
     store: PathLike | None = None,
-    executor: Any = None,
+    executor: ExecutorLike | None = None,
     progress_bar: bool | None = None,
 ) -> SameDataset:
     """Simulate a continuous variable in 2D with Haar wavelets (HSIM), as published.
@@ -215,26 +218,26 @@ def hsim(
 @performs(DB2SIM)
 def db2sim(
     grid: SameDataset,
-    variogram: Any,
+    variogram: VariogramLike,
     *,
-    data: Any = None,
+    data: HardDataLike | None = None,
     data_scalars: str | Sequence[str] | None = None,
     n_realisations: int = 1,
     seed: int | None = None,
     name: str | None = None,
-    mask: ArrayLike | str | None = None,
+    mask: MaskLike | None = None,
     guide: str = "estimates",
     neighbours: int | None = None,
     normal_score: bool | NormalScore | None = None,
     mean: float = 0.0,
     decluster: bool | None = None,
     parameter_uncertainty: bool = True,
-    lower_tail: str | Sequence[Any] | None = None,
-    upper_tail: str | Sequence[Any] | None = None,
+    lower_tail: TailLike | None = None,
+    upper_tail: TailLike | None = None,
     dtype: DTypeLike = "float32",
     workers: int | None = None,
     store: PathLike | None = None,
-    executor: Any = None,
+    executor: ExecutorLike | None = None,
     progress_bar: bool | None = None,
 ) -> SameDataset:
     """Simulate a continuous variable in 2D with Daubechies wavelets (DB2SIM), as published.

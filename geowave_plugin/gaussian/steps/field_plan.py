@@ -1,9 +1,12 @@
-"""Planning one Gaussian field: its variogram, its parameter uncertainty, and the preparation of its simulator."""
+"""Planning one Gaussian field: its normal scores, its variogram, its parameter uncertainty and its simulator."""
 
 import dataclasses
 import math
 from dataclasses import dataclass
 from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 from ...core.errors import InputError, argument, inform, warn
 from ...core.geometry import Geometry, Points, centres
@@ -25,6 +28,8 @@ from ..variography.experimental import Measured
 from ..variography.goodness_of_fit import along_model_axes, warn_of_misses
 from ..variography.maximum_likelihood import Fitted, fit_values
 
+# Preparing a field is taken to last as long as this many realisations. It is a rough figure for the progress bar.
+PREPARING = 4
 # Normal scores have a variance of 1, so a sill outside this range draws a warning. The range is a judgement, meant to
 # pass a fitted model of scores and to catch one in the units of the grade.
 _SILLS_OF_SCORES = 0.6, 1.6
@@ -47,6 +52,7 @@ class Setting:
 
     @property
     def as_published(self) -> bool:
+        """Whether the run follows the thesis step for step."""
         return methods.as_published(self.method, self.method_options)
 
     @property
@@ -74,7 +80,7 @@ class FieldPlan:
         are_scores: bool,
         weights: Values | None,
         progress: Progress,
-        measured: Any = slice(None),
+        measured: NDArray[np.bool_] | slice = slice(None),
     ) -> "FieldPlan":
         """Fill in the method's defaults, fit a variogram if none was given, and decide which parameters are uncertain.
 
@@ -90,9 +96,10 @@ class FieldPlan:
         plausible = []
         if not isinstance(model, Variogram):
             points = centres(setting.geometry, hard.cells[measured])
-            fit = fitted(points, hard.values[measured], are_scores, progress, setting.where)
+            fit = fit_and_report(points, hard.values[measured], are_scores, progress, setting.where)
             model = fit.model
-            plausible = fit.plausible() if uncertain and SIMULATORS[method].several_models else []
+            if uncertain and SIMULATORS[method].several_models:
+                plausible = fit.plausible()
         if are_scores and not _SILLS_OF_SCORES[0] <= model.sill <= _SILLS_OF_SCORES[1]:
             warn(
                 f"The variogram's sill{setting.where} is {model.sill:g}, and normal scores have a variance of 1. "
@@ -104,7 +111,12 @@ class FieldPlan:
     @property
     def uncertain(self) -> list[str]:
         """The names of the parameters that are drawn afresh for every realisation."""
-        return ["mean", "histogram"] * (self.weights is not None) + ["variogram"] * bool(self.plausible)
+        names = []
+        if self.weights is not None:
+            names += ["mean", "histogram"]
+        if self.plausible:
+            names.append("variogram")
+        return names
 
     def recorded(self, table: NormalScore | None) -> dict[str, Any]:
         """Return the options for the ensemble's record, with their defaults filled in."""
@@ -125,7 +137,6 @@ class FieldPlan:
         method = SIMULATORS[setting.method]
         standard = HardData(hard.cells, hard.values / deviation)
         variograms = self.plausible or [self.model]
-        models = []
         problem = Problem(
             self.model,
             setting.geometry,
@@ -133,13 +144,14 @@ class FieldPlan:
             self.target.active,
             standard,
             setting.threads,
-            reusable or self.weights is not None,
-            len(variograms),
+            reusable=reusable or self.weights is not None,
+            n_models=len(variograms),
         )
+        models = []
         for variogram, report in zip(variograms, parts(progress, [1] * len(variograms)), strict=True):
             model = with_unit_sill(variogram)
             histogram = None
-            (preparing, weighing) = parts(report, [9, 1])
+            preparing, weighing = parts(report, [9, 1])
             field = method.prepare(dataclasses.replace(problem, model=model), self.method_options, preparing)
             if self.weights is not None:
                 points = problem.centres(hard.cells)
@@ -150,7 +162,7 @@ class FieldPlan:
         return anamorphosis.Scores(models, self.target.active, standard.values, mean, deviation, method.single_level)
 
 
-def fitted(points: Points, values: Values, are_scores: bool, progress: Progress, where: str = "") -> Fitted:
+def fit_and_report(points: Points, values: Values, are_scores: bool, progress: Progress, where: str = "") -> Fitted:
     """Fit the model for variogram="auto", report it, and warn if it departs from the experimental variogram."""
     if not values.size:
         raise InputError(
@@ -159,12 +171,9 @@ def fitted(points: Points, values: Values, are_scores: bool, progress: Progress,
     fit = fit_values(points, values, progress, sill=1.0 if are_scores else None)
     kind = "normal scores" if are_scores else "values"
     inform(f"Fitted to the {kind} of {values.size:,} data{where}: {describe(fit.model)}")
-    warn_of_misses(along_model_axes(Measured(kind, values, points), fit.model, _CHECKED_DATA), fit.model, where)
+    curves = along_model_axes(Measured(kind, values, points), fit.model, _CHECKED_DATA)
+    warn_of_misses(curves, fit.model, where)
     return fit
-
-
-# Preparing a field is taken to last as long as this many realisations. It is a rough figure for the progress bar.
-PREPARING = 4
 
 
 def to_gaussian(setting: Setting, target: Target) -> tuple[NormalScore | None, Values | None, Values]:
@@ -176,7 +185,7 @@ def to_gaussian(setting: Setting, target: Target) -> tuple[NormalScore | None, V
     transform = setting.transform
     values = target.hard.values
     points = centres(setting.geometry, target.hard.cells)
-    table = transform.normal_score or None
+    table = transform.normal_score if isinstance(transform.normal_score, NormalScore) else None
     weights = None
     if anamorphosis.makes_table(transform, values.size):
         weights = anamorphosis.weights_for(setting.decluster, points, values)

@@ -6,14 +6,13 @@ rock realisation i has there.
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...core.categories import Categories
 from ...core.content import Arrays
 from ...core.errors import InputError, argument, message_of
 from ...core.hard_data import HardData, Target
@@ -24,11 +23,13 @@ from ...domains.steps.masks import read_mask
 from ...grids.cells import geometry_of
 from ...grids.ensembles import read_ensemble
 from ...grids.samples import data_arrays, value_arrays
+from ...grids.types import Grid, HardDataLike, MaskLike
 from ...runs.steps.simulation import Job, Recipe, require_storable
 from ..grades_by_rock import ByRock, InRock, survey
 from ..normal_score import NormalScore
 from ..options import GradeOptions, TransformOptions
 from ..registry import SIMULATORS
+from ..variogram import Variogram
 from .field_plan import PREPARING, Setting
 from .simulation import recipe_for, require_sill
 
@@ -39,27 +40,34 @@ class _RockPlan(NamedTuple):
     constants: dict[str, float]
     recipe: Recipe | None
 
-    def recorded(self, name: str) -> Any:
+    def recorded(self, name: str) -> float | dict[str, Any]:
         """Return a variable's constant value, or its options without the normal-score table, for the record."""
         if self.recipe is None or name in self.constants:
             return self.constants[name]
-        options = {**self.recipe.options, **(self.recipe.by_name or {}).get(name, {})}
+        options = self.recipe.options_of(name)
         return {option: value for option, value in options.items() if option != "table"}
 
-    def inputs(self) -> Any:
+    def inputs(self) -> object:
         """Return the inputs that a store digests, to recognise the run when it is resumed."""
-        inputs = [*self.constants.values(), *([self.recipe.inputs] if self.recipe else [])]
+        inputs: list[object] = list(self.constants.values())
+        if self.recipe:
+            inputs.append(self.recipe.inputs)
         return inputs[0] if len(inputs) == 1 else inputs
 
 
-def simulate(result: Any, data: Any, mask: Any, options: GradeOptions, progress: Progress) -> Arrays:
+def simulate(
+    result: Grid, data: HardDataLike | None, mask: MaskLike | None, options: GradeOptions, progress: Progress
+) -> Arrays:
     """Check the inputs, plan a Gaussian simulation for every rock type, and draw the realisations."""
     rocks = read_ensemble(result, options.rocks)
     categories = rocks.categories
     if categories is None:
         raise InputError(f"{rocks.name!r} holds values. Name an ensemble of rock types with " + argument("rocks") + ".")
-    variograms = _by_rock_code(options.variogram, categories, "variogram names")
-    histograms = _by_rock_code(options.histograms or {}, categories, "histograms names")
+    if isinstance(options.variogram, Mapping):
+        variograms = categories.by_code(options.variogram, "the ensemble", "variogram names")
+    else:
+        variograms = dict.fromkeys(categories.codes, options.variogram)
+    histograms = categories.by_code(options.histograms or {}, "the ensemble", "histograms names")
     jobs = _jobs(result, data, mask, options, rocks)
     names = [job.name for job in jobs]
     cells = np.unique(np.concatenate([job.target.hard.cells for job in jobs]))
@@ -74,28 +82,38 @@ def simulate(result: Any, data: Any, mask: Any, options: GradeOptions, progress:
         except InputError as error:
             raise InputError(f"For the rock type {label}: " + message_of(error)) from None
 
-    def prepared(report: Progress) -> ByRock:
+    def prepare(report: Progress) -> ByRock:
         fields = {}
-        for (code, (constants, recipe)), step in zip(plans.items(), parts(report, [1] * len(plans)), strict=True):
-            fixed = {names.index(name): value for name, value in constants.items()}
-            simulated = [place for place in range(len(names)) if place not in fixed]
-            fields[code] = InRock(fixed, simulated, recipe.prepare(step) if recipe else None)
+        for (code, plan), step in zip(plans.items(), parts(report, [1] * len(plans)), strict=True):
+            fixed = {names.index(name): value for name, value in plan.constants.items()}
+            simulated = [number for number in range(len(names)) if number not in fixed]
+            simulator = plan.recipe.prepare(step) if plan.recipe else None
+            fields[code] = InRock(fixed, simulated, simulator)
         return ByRock(rocks.members, fields, [job.target for job in jobs])
 
-    options_by_name = {
-        name: {"by_rock": {categories.names.get(code, str(code)): plan.recorded(name) for code, plan in plans.items()}}
-        for name in names
-    }
+    options_by_name = {}
+    for name in names:
+        by_rock = {categories.names.get(code, str(code)): plan.recorded(name) for code, plan in plans.items()}
+        options_by_name[name] = {"by_rock": by_rock}
     inputs = {
         "rock types": (rocks.identity(), rock_of_cell),
         "variograms and histograms": {code: plan.inputs() for code, plan in plans.items()},
     }
     resolved = {"rocks": rocks.name, "method": options.method}
-    uncertain = [name for _, recipe in plans.values() if recipe and recipe.facts for name in recipe.facts["uncertain"]]
-    facts = {"uncertain": list(dict.fromkeys(uncertain))} | ({"together": names} if len(names) > 1 else {})
-    return jobs[0].run(
-        Recipe("grades_by_rock", resolved, inputs, prepared, PREPARING, facts, options_by_name), run_progress, jobs[1:]
-    )
+    facts = {"uncertain": _uncertain_in_any(plans.values())}
+    if len(names) > 1:
+        facts["together"] = names
+    recipe = Recipe("grades_by_rock", resolved, inputs, prepare, PREPARING, facts, options_by_name)
+    return jobs[0].run(recipe, run_progress, jobs[1:])
+
+
+def _uncertain_in_any(plans: Iterable[_RockPlan]) -> list[str]:
+    """Return the names of the parameters that are drawn for each realisation in at least one rock type."""
+    names = []
+    for plan in plans:
+        if plan.recipe and plan.recipe.facts:
+            names += plan.recipe.facts["uncertain"]
+    return list(dict.fromkeys(names))
 
 
 def _with_data_in(target: Target, cells: NDArray[np.int64]) -> Target:
@@ -104,14 +122,9 @@ def _with_data_in(target: Target, cells: NDArray[np.int64]) -> Target:
     return replace(target, hard=HardData(target.hard.cells[kept], target.hard.values[kept]))
 
 
-def _by_rock_code(given: Any, categories: Categories, subject: str) -> dict[int, Any]:
-    """Return an option by rock code, given either a mapping from rock types or one value for all of them."""
-    if isinstance(given, Mapping):
-        return categories.by_code(given, "the ensemble", subject)
-    return dict.fromkeys(categories.codes, given)
-
-
-def _jobs(result: Any, data: Any, mask: Any, options: GradeOptions, rocks: Ensemble) -> list[Job]:
+def _jobs(
+    result: Grid, data: HardDataLike | None, mask: MaskLike | None, options: GradeOptions, rocks: Ensemble
+) -> list[Job]:
     """Return a checked job for every grade. All of them share one seed, and are masked to where there is rock."""
     count = options.n_realisations or len(rocks)
     if count > len(rocks):
@@ -119,10 +132,12 @@ def _jobs(result: Any, data: Any, mask: Any, options: GradeOptions, rocks: Ensem
             argument("n_realisations", count) + f" is too many: {rocks.name!r} has {len(rocks)}, and each serves once."
         )
     others = set(value_arrays(data)) - {rocks.name, rocks.source_array("data_scalars")}
-    chosen = replace(options, data_scalars=options.data_scalars or (others.pop() if len(others) == 1 else None))
+    only_other = others.pop() if len(others) == 1 else None
+    chosen = replace(options, data_scalars=options.data_scalars or only_other)
     active = ~np.isnan(rocks.values(0))
     shown = read_mask(result, mask)
-    active = active if shown is None else active & shown
+    if shown is not None:
+        active &= shown
     working = (SIMULATORS[options.method].bytes_per_cell + 12) * math.prod(rocks.shape)
     jobs: list[Job] = []
     runs = chosen.of_each(data_arrays(data), n_realisations=count)
@@ -139,16 +154,17 @@ def _jobs(result: Any, data: Any, mask: Any, options: GradeOptions, rocks: Ensem
                 + argument("name")
                 + "."
             )
-        job = replace(job, mask=mask if isinstance(mask, str) else job.mask)
+        if isinstance(mask, str):
+            job = replace(job, mask=mask)
         jobs.append(job.seeded_as(jobs[0]) if jobs else job)
     return jobs
 
 
 def _plan(
-    grid: Any,
+    grid: Grid,
     targets: Mapping[str, Target],
-    variogram: Any,
-    histogram: Any,
+    variogram: Variogram | str | None,
+    histogram: NDArray[np.float64] | NormalScore | None,
     options: GradeOptions,
     label: str,
     progress: Progress,
@@ -157,7 +173,7 @@ def _plan(
     constants = {}
     for name, target in targets.items():
         if histogram is None and not target.hard.cells.size:
-            which = f" of {name!r}" * (len(targets) > 1)
+            which = f" of {name!r}" if len(targets) > 1 else ""
             raise InputError(f"It has no data{which}. Give it a sample of values, or one constant, in histograms.")
         sample = target.hard.values if histogram is None else histogram
         if not isinstance(sample, NormalScore) and sample.min() == sample.max():
@@ -173,12 +189,16 @@ def _plan(
     require_sill(options.method, variogram)
     transform = TransformOptions.among(vars(options))
     if histogram is not None:
-        tails = {"lower_tail": options.lower_tail, "upper_tail": options.upper_tail}
-        table = histogram if isinstance(histogram, NormalScore) else NormalScore(histogram, **tails)
-        transform = TransformOptions(normal_score=table, parameter_uncertainty=options.parameter_uncertainty)
-    method = options.method
-    threads = thread_count(options.workers)
+        if not isinstance(histogram, NormalScore):
+            histogram = NormalScore(histogram, lower_tail=options.lower_tail, upper_tail=options.upper_tail)
+        transform = TransformOptions(normal_score=histogram, parameter_uncertainty=options.parameter_uncertainty)
     setting = Setting(
-        method, SIMULATORS[method].options(), variogram, transform, geometry_of(grid), threads, f" in {label}"
+        method=options.method,
+        method_options=SIMULATORS[options.method].options(),
+        variogram=variogram,
+        transform=transform,
+        geometry=geometry_of(grid),
+        threads=thread_count(options.workers),
+        where=f" in {label}",
     )
     return _RockPlan(constants, recipe_for(setting, varying, progress))

@@ -1,7 +1,6 @@
 """Kriging, from datasets to the arrays of the estimate and its variance."""
 
 import math
-from typing import Any
 
 import numpy as np
 
@@ -16,17 +15,25 @@ from ...core.variable import Values
 from ...domains.steps.masks import read_mask
 from ...grids.cells import cell_shape, geometry_of
 from ...grids.samples import read_samples
+from ...grids.types import Grid, HardDataLike, MaskLike
 from ...runs.steps.simulation import require_storable
 from .. import kriging
 from ..options import KrigingOptions, ModelOptions
 from ..variogram import Variogram
-from .field_plan import fitted
+from .field_plan import fit_and_report
 
-_KRIGED_AT_ONCE = 1000  # data, by default
+_KRIGED_AT_ONCE = 1000  # By default, up to this many data form one system. With more, each cell has a neighbourhood.
 
 
-def krige(grid: Any, data: Any, mask: Any, given: ModelOptions, options: KrigingOptions, progress: Progress) -> Arrays:
-    """The estimate and its variance at the centres of the active cells."""
+def krige(
+    grid: Grid,
+    data: HardDataLike | None,
+    mask: MaskLike | None,
+    given: ModelOptions,
+    options: KrigingOptions,
+    progress: Progress,
+) -> Arrays:
+    """Return the kriging estimate and its variance at the centres of the active cells."""
     if data is None:
         raise InputError("Kriging needs data.")
     variogram = given.variogram
@@ -38,8 +45,9 @@ def krige(grid: Any, data: Any, mask: Any, given: ModelOptions, options: Kriging
     samples = read_samples(data, options.data_scalars, grid, None).coded_as(None, "a variogram")
     points, values = _distinct(samples, geometry)
     require_storable(values, np.dtype(options.dtype))
-    fitting_, solving = parts(progress, [isinstance(variogram, str), 4])
-    model = variogram if isinstance(variogram, Variogram) else fitted(points, values, False, fitting_).model
+    fitting_time = 1 if isinstance(variogram, str) else 0
+    fitting, solving = parts(progress, [fitting_time, 4])
+    model = variogram if isinstance(variogram, Variogram) else fit_and_report(points, values, False, fitting).model
     mean = options.mean or 0.0
     if not ordinary and math.isinf(model.sill):
         raise InputError(
@@ -59,25 +67,28 @@ def krige(grid: Any, data: Any, mask: Any, given: ModelOptions, options: Kriging
         solving,
     )
     estimate += mean
-    room = 3 * np.ptp(values if ordinary else np.append(values, mean)) + 1e-6 * np.abs(values).max()
-    if estimate.min() < values.min() - room or estimate.max() > values.max() + room:
+    spread = np.ptp(values if ordinary else np.append(values, mean))
+    margin = 3 * spread + 1e-6 * np.abs(values).max()
+    if estimate.min() < values.min() - margin or estimate.max() > values.max() + margin:
         warn(
             f"Estimates run from {estimate.min():.3g} to {estimate.max():.3g}, far beyond the data. "
             "The variogram is smoother than they are: add a small nugget."
         )
     name = options.name or samples.variable.name or "value"
     arrays = {}
-    for ending, found in (("estimate", estimate), ("variance", variance)):
-        arrays[f"{name}_{ending}"] = whole = np.full(math.prod(shape), np.nan, options.dtype)
-        whole[cells] = found
+    for ending, in_active_cells in (("estimate", estimate), ("variance", variance)):
+        array = np.full(math.prod(shape), np.nan, options.dtype)
+        array[cells] = in_active_cells
+        arrays[f"{name}_{ending}"] = array
     return Arrays(arrays, active=f"{name}_estimate")
 
 
 def _distinct(samples: Samples, geometry: Geometry) -> tuple[Points, Values]:
-    """Points where they lie, those in one place as their mean. Intervals count at the centres of their cells."""
+    """Return the data's distinct locations, and the mean value at each. Intervals move to their cells' centres."""
     if samples.points is None or samples.ends is not None:
         hard = place(samples, geometry, None, False)
         return centres(geometry, hard.cells), hard.values
     points, values = located(samples, geometry)
-    distinct, group = np.unique(points + 0.0, axis=0, return_inverse=True)
-    return distinct, np.bincount(group.ravel(), values) / np.bincount(group.ravel())
+    distinct, group = np.unique(points + 0.0, axis=0, return_inverse=True)  # adding 0 turns -0.0 into 0.0
+    group = group.ravel()
+    return distinct, np.bincount(group, values) / np.bincount(group)

@@ -33,13 +33,14 @@ from ...core.hard_data import Samples, place
 from ...core.progress import Progress, parts
 from ...core.threads import thread_count
 from ...core.variable import Variable
-from ...domains.steps.domain import surface_of
+from ...domains.steps.domain import Surface, surface_of
 from ...domains.steps.surfaces import elevations
 from ...drillholes.steps.holes import hole_numbers
 from ...grids.arrays import read_records
 from ...grids.cells import cell_shape, geometry_of
 from ...grids.ensembles import trend_arrays
 from ...grids.samples import read_samples
+from ...grids.types import Grid, HardDataLike, MaskLike
 from ...runs.options import RunOptions
 from ...runs.steps.proportions import read_shares
 from ...runs.steps.simulation import Job, Recipe
@@ -52,7 +53,7 @@ from ..truncated.model import RockModel
 from ..truncated.options import PgsimOptions
 from ..truncated.proportions import StatedProportions
 from ..truncated.rock_names import OWNER, field_name, given_rule, given_variograms, rock_types
-from ..truncated.rule import nodes_of, renamed, rocks_in, spell
+from ..truncated.rule import Rule, nodes_of, renamed, rocks_in, spell
 from ..truncated.trend import Trend
 
 # The two byte counts feed the memory check alone. This one is an estimate of what a thread holds for each cell.
@@ -69,7 +70,13 @@ _VERTICAL_COSINE = 0.7
 
 
 def simulate(
-    grid: Any, data: Any, surface: Any, mask: Any, options: PgsimOptions, run: RunOptions, progress: Progress
+    grid: Grid,
+    data: HardDataLike | None,
+    surface: Surface | None,
+    mask: MaskLike | None,
+    options: PgsimOptions,
+    run: RunOptions,
+    progress: Progress,
 ) -> Arrays:
     """Check the inputs, fit whatever part of the rock model was not given, and draw the realisations.
 
@@ -87,14 +94,9 @@ def simulate(
     samples = None if data is None else read_samples(data, run.data_scalars, grid, None)
     categories = rock_types(None if samples is None else samples.variable, options)
     working_bytes = (_WORKING_BYTES + 4 * len(categories) / run.threads) * size
-    job = Job.check(grid, samples, mask, run, None if samples else "rock", categories, working_bytes, OWNER)
-    earlier_record = read_records(grid).get(records.ENSEMBLE + job.name, {})
-    if job.target.active is None and earlier_record.get("options", {}).get("mask"):
-        warn(
-            f"The grid's earlier {job.name!r} had a mask, and this run has none, so it fills every block. Pass "
-            + argument("mask")
-            + "."
-        )
+    default_name = None if samples else "rock"
+    job = Job.check(grid, samples, mask, run, default_name, categories, working_bytes, OWNER)
+    _warn_of_forgotten_mask(job)
     vertical = _vertical_axis(geometry)
     stated = _given_proportions(options, job, vertical)
     depths = _depths(geometry, vertical, job.target.active, surface)
@@ -113,7 +115,8 @@ def simulate(
         "Use larger blocks, or group the rocks with recode.",
     )
     variograms = given_variograms(options.variogram, rule, categories, drilling.rocks)
-    model = RockModel(categories, rule, learn(drilling, rule, variograms, trend, stated, fit_progress), stated)
+    fields = learn(drilling, rule, variograms, trend, stated, fit_progress)
+    model = RockModel(categories, rule, fields, stated)
     resolved = _recorded_options(model, options, geometry, job, surface)
     if samples is not None and (options.rule is None or None in variograms):
         inform(_summary(resolved, hard.cells.size, np.unique(holes).size))
@@ -127,6 +130,17 @@ def simulate(
     return _with_local_proportions(content, model, job)
 
 
+def _warn_of_forgotten_mask(job: Job) -> None:
+    """Warn if the run has no mask, and replaces an ensemble that had one."""
+    earlier = read_records(job.grid).get(records.ENSEMBLE + job.name, {})
+    if job.target.active is None and earlier.get("options", {}).get("mask"):
+        warn(
+            f"The grid's earlier {job.name!r} had a mask, and this run has none, so it fills every block. Pass "
+            + argument("mask")
+            + "."
+        )
+
+
 def _warn_of_missed_proportions(rocks: NDArray, model: RockModel, job: Job) -> None:
     """Warn if the realisation `rocks` misses a target proportion, which happens when the hard data rule it out."""
     shares = model.stated.shares
@@ -136,7 +150,9 @@ def _warn_of_missed_proportions(rocks: NDArray, model: RockModel, job: Job) -> N
     layer_sizes = np.bincount(model.stated.layers()[active], minlength=len(shares)) if model.stated.by_layer else None
     realised = np.array([np.mean(rocks[active] == code) for code in model.categories.codes])
     targets = np.average(shares, axis=0, weights=layer_sizes)
-    gap = (realised - targets)[rock := np.abs(realised - targets).argmax()]
+    gaps = realised - targets
+    rock = np.abs(gaps).argmax()
+    gap = gaps[rock]
     if abs(gap) > _PROPORTION_TOLERANCE + 1 / active.sum():
         label = model.categories.labels[rock]
         warn(
@@ -144,7 +160,9 @@ def _warn_of_missed_proportions(rocks: NDArray, model: RockModel, job: Job) -> N
         )
 
 
-def _hole_of_blocks(data: Any, samples: Samples | None, job: Job, geometry: Geometry) -> NDArray[np.int64]:
+def _hole_of_blocks(
+    data: HardDataLike | None, samples: Samples | None, job: Job, geometry: Geometry
+) -> NDArray[np.int64]:
     """Return the number of the hole that has the greatest share of each drilled block.
 
     If `samples` is None, every drilled block counts as a separate hole.
@@ -153,22 +171,24 @@ def _hole_of_blocks(data: Any, samples: Samples | None, job: Job, geometry: Geom
         return np.arange(job.target.hard.cells.size)
     holes = hole_numbers(data, samples, None, job.grid)
     logged = ~np.isnan(samples.variable.values)
-    numbers = Variable(None, holes.astype(np.float64))
+    numbered = replace(samples, variable=Variable(None, holes.astype(np.float64)))
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", DataWarning)  # the same samples have been placed and reported
-        return place(replace(samples, variable=numbers).where(logged), geometry, job.target.active, True).values.astype(
-            np.int64
-        )
+        placed = place(numbered.where(logged), geometry, job.target.active, True)
+    return placed.values.astype(np.int64)
 
 
 def _vertical_axis(geometry: Geometry) -> int | None:
     """Return the grid axis that is vertical and has more than one cell, or None if there is no such axis."""
     steps = geometry.at(np.eye(3)) - geometry.at(np.zeros((1, 3)))
-    cosines = np.abs(steps[:, 2]) / np.linalg.norm(steps, axis=1) * (np.array(geometry.shape) > 1)
+    cosines = np.abs(steps[:, 2]) / np.linalg.norm(steps, axis=1)
+    cosines[np.array(geometry.shape) == 1] = 0
     return int(cosines.argmax()) if cosines.max() > _VERTICAL_COSINE else None
 
 
-def _depths(geometry: Geometry, vertical: int | None, active: NDArray | None, surface: Any) -> NDArray | None:
+def _depths(
+    geometry: Geometry, vertical: int | None, active: NDArray | None, surface: Surface | None
+) -> NDArray | None:
     """Return the depth of every cell, in whole cells and as an (x, y, z) array, for use in the trend.
 
     Depth is measured from `surface`, or else from the top of the active cells in each column. The result is None if
@@ -179,25 +199,32 @@ def _depths(geometry: Geometry, vertical: int | None, active: NDArray | None, su
             raise InputError("surface gives depths, and the grid has no vertical axis with more than one cell.")
         return None
     shape = geometry.shape
-    layers = geometry.shape[vertical]
-    along = [-1 if axis == vertical else 1 for axis in range(3)]
-    rise = (geometry.at(np.eye(3)[[vertical]]) - geometry.at(np.zeros((1, 3))))[0, 2]
+    layers = shape[vertical]
+    step = geometry.at(np.eye(3)[[vertical]]) - geometry.at(np.zeros((1, 3)))
+    rise = step[0, 2]  # from one layer to the next
+    # `tops` is the place of each column's top along the vertical axis, counted in layers.
     if surface is not None:
         first_layer = np.arange(math.prod(shape)).reshape(shape, order="F").take([0], vertical)
         points = centres(geometry, first_layer.ravel())
-        tops = ((elevations(surface_of(surface, "surface"), points) - points[:, 2]) / rise).reshape(first_layer.shape)
+        heights = elevations(surface_of(surface, "surface"), points) - points[:, 2]
+        tops = (heights / rise).reshape(first_layer.shape)
     elif active is not None:
         box = active.reshape(shape, order="F")
-        flipped = (np.flip(box, vertical) if rise > 0 else box).argmax(axis=vertical, keepdims=True)
-        tops = layers - 1 - flipped if rise > 0 else flipped
+        if rise > 0:
+            tops = layers - 1 - np.flip(box, vertical).argmax(axis=vertical, keepdims=True)
+        else:
+            tops = box.argmax(axis=vertical, keepdims=True)
         if not np.ptp(tops[box.any(axis=vertical, keepdims=True)]):
             return None
     else:
         return None
-    depths = np.floor(tops * np.sign(rise)).astype(np.int32) - (np.arange(layers) * np.sign(rise)).astype(
-        np.int32
-    ).reshape(along)
-    return np.asfortranarray(np.clip(depths - max(depths.min(), 0), 0, 2**15 - 1), np.int16)
+    upward = np.sign(rise)
+    top_levels = np.floor(tops * upward).astype(np.int32)
+    cell_levels = (np.arange(layers) * upward).astype(np.int32)
+    along_vertical = [-1 if axis == vertical else 1 for axis in range(3)]
+    depths = top_levels - cell_levels.reshape(along_vertical)
+    depths -= max(depths.min(), 0)
+    return np.asfortranarray(np.clip(depths, 0, 2**15 - 1), np.int16)
 
 
 def _given_proportions(options: PgsimOptions, job: Job, vertical: int | None) -> StatedProportions:
@@ -218,7 +245,7 @@ def _given_proportions(options: PgsimOptions, job: Job, vertical: int | None) ->
     return StatedProportions(target.shape, layer_axis, shares, soft)
 
 
-def _rule(options: PgsimOptions, job: Job, drilling: Drilling, stated: StatedProportions, progress: Progress) -> Any:
+def _rule(options: PgsimOptions, job: Job, drilling: Drilling, stated: StatedProportions, progress: Progress) -> Rule:
     """Return the rule that was given, or else choose one from the holes.
 
     The rule must have every rock type that a drilled block holds or that was given a positive proportion. One that was
@@ -229,7 +256,8 @@ def _rule(options: PgsimOptions, job: Job, drilling: Drilling, stated: StatedPro
     assert categories is not None
     needed = np.bincount(rocks, minlength=len(categories)) > 0
     for shares in (stated.shares, stated.soft):
-        needed |= False if shares is None else (shares > 0).any(axis=0)
+        if shares is not None:
+            needed |= (shares > 0).any(axis=0)
     if not needed.all():
         absent = [label for label, used in zip(categories.labels, needed, strict=True) if not used]
         warn(
@@ -240,35 +268,33 @@ def _rule(options: PgsimOptions, job: Job, drilling: Drilling, stated: StatedPro
         return given_rule(options.rule, categories, needed)
     rule = choose_rule(drilling, job.target.shape, progress)
     for rock in np.setdiff1d(np.flatnonzero(needed), rocks_in(rule)).tolist():
-        rule = rock, rule
+        rule = (rock, rule)
     return rule
 
 
 def _recorded_options(
-    model: RockModel, options: PgsimOptions, geometry: Geometry, job: Job, surface: Any
+    model: RockModel, options: PgsimOptions, geometry: Geometry, job: Job, surface: Surface | None
 ) -> dict[str, Any]:
     """Return the fitted model for the ensemble's record, in the forms that pgsim's options accept."""
     categories = model.categories
     stated = model.stated
-    fields = {
-        field_name(node, categories): field for node, field in zip(nodes_of(model.rule), model.fields, strict=True)
-    }
+    names = [field_name(node, categories) for node in nodes_of(model.rule)]
+    fields = dict(zip(names, model.fields, strict=True))
     if stated.shares is None:
         expected = model.expected_proportions(geometry, job.target)
         drilled_counts = np.bincount(categories.indices(job.target.hard.values), minlength=len(categories))
-        shares = np.array(
-            [[max(expected.get(rock, 0), 1e-6 * bool(count)) for rock, count in enumerate(drilled_counts)]]
-        )
+        least = np.where(drilled_counts > 0, 1e-6, 0.0)  # a share of 0 for a drilled rock could not be passed back
+        expected_shares = [expected.get(rock, 0) for rock in range(len(categories))]
+        shares = np.maximum([expected_shares], least)
     else:
         shares = stated.shares
     curves = shares.T.round(6).tolist()
+    proportions = curves if stated.by_layer else [curve[0] for curve in curves]
+    rocks = [categories.names.get(code, code) for code in categories.codes]
     return {
-        "rule": renamed(model.rule, lambda rock: categories.names.get(code := categories.codes[rock], code), list),
+        "rule": renamed(model.rule, rocks.__getitem__, list),
         "variogram": {name: describe(field.variogram) for name, field in fields.items()},
-        "proportions": {
-            label: curve if stated.by_layer else curve[0]
-            for label, curve in zip(categories.labels, curves, strict=True)
-        },
+        "proportions": dict(zip(categories.labels, proportions, strict=True)),
         "proportions_held": stated.shares is not None,
         "soft": options.soft if isinstance(options.soft, str) else options.soft is not None,
         "trend": options.trend,
@@ -302,9 +328,10 @@ def _with_local_proportions(content: Arrays, model: RockModel, job: Job) -> Arra
     stem = f"{job.name}_proportion_"
     arrays = {}
     for rock, code in enumerate(model.categories.codes):
-        arrays[f"{stem}{code}"] = values = local.get(rock, np.zeros(math.prod(job.target.shape), np.float32))
+        values = local.get(rock, np.zeros(math.prod(job.target.shape), np.float32))
         if active is not None:
             values[~active] = np.nan
+        arrays[f"{stem}{code}"] = values
     legends = {records.LEGEND + name: records.make_record(None) for name in arrays}
     return replace(
         content,

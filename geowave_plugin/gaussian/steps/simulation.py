@@ -3,7 +3,6 @@
 import math
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -17,6 +16,7 @@ from ...core.threads import thread_count
 from ...core.variable import Variable
 from ...grids.cells import cell_shape, geometry_of
 from ...grids.samples import data_arrays, read_samples
+from ...grids.types import Grid, HardDataLike, MaskLike
 from ...runs.options import JointRunOptions
 from ...runs.steps.simulation import Job, Recipe, require_storable
 from .. import anamorphosis
@@ -26,13 +26,14 @@ from ..variogram import Variogram
 from .field_plan import PREPARING, FieldPlan, Setting, to_gaussian
 from .joint import joint_recipe
 
-_DATA_A_CODE = 5
+# Whole numbers are taken for rock codes if each occurs at least this often, on average.
+_DATA_PER_CODE = 5
 
 
 def simulate(
-    grid: Any,
-    data: Any,
-    mask: Any,
+    grid: Grid,
+    data: HardDataLike | None,
+    mask: MaskLike | None,
     model: ModelOptions,
     run: JointRunOptions,
     transform: TransformOptions,
@@ -40,7 +41,7 @@ def simulate(
     progress: Progress,
     method: str,
 ) -> Arrays:
-    """Check everything, then prepare, then draw."""
+    """Check the inputs, plan the simulation of each variable by the registered `method`, and draw the realisations."""
     variogram = model.variogram
     require_sill(method, variogram)
     working = SIMULATORS[method].bytes_per_cell * math.prod(cell_shape(grid))
@@ -52,26 +53,31 @@ def simulate(
         jobs.append(job.seeded_as(jobs[0]) if jobs else job)
         if samples is not None:
             _warn_of_rock_codes(method, samples.variable)
-    fitting, rest = parts(progress, [isinstance(variogram, str), PREPARING + run.n_realisations])
+    fitting_time = 1 if isinstance(variogram, str) else 0
+    fitting, simulating = parts(progress, [fitting_time, PREPARING + run.n_realisations])
     setting = Setting(method, method_options, variogram, transform, geometry_of(grid), thread_count(run.workers))
-    return jobs[0].run(recipe_for(setting, {job.name: job.target for job in jobs}, fitting), rest, jobs[1:])
+    targets = {job.name: job.target for job in jobs}
+    recipe = recipe_for(setting, targets, fitting)
+    return jobs[0].run(recipe, simulating, jobs[1:])
 
 
 def _warn_of_rock_codes(method: str, variable: Variable) -> None:
-    """Codes are known by their names, or are a few whole numbers that each come up again and again."""
+    """Warn if the data are known to be rock codes, or are a few whole numbers that each occur again and again."""
     values = variable.values[~np.isnan(variable.values)]
     distinct = np.unique(values)
-    repeated = 1 < distinct.size <= values.size / _DATA_A_CODE and find_categories(Variable(None, distinct), None)
-    if variable.categorical or (repeated and variable.categorical is None):
+    repeated = 1 < distinct.size <= values.size / _DATA_PER_CODE
+    like_codes = repeated and find_categories(Variable(None, distinct), None)
+    if variable.categorical or (like_codes and variable.categorical is None):
+        subject = repr(variable.name) if variable.name else "The data"
+        rocks = listing(variable.names.values() or map(int, distinct))
         warn(
-            f"{repr(variable.name) if variable.name else 'The data'} looks like rock codes "
-            f"({listing(variable.names.values() or map(int, distinct))}), and {method} treats them as grades that lie "
+            f"{subject} looks like rock codes ({rocks}), and {method} treats them as grades that lie "
             "in order, with values between them. For rock types, use pgsim."
         )
 
 
 def require_sill(method: str, variogram: Variogram | str) -> None:
-    """Raise for a power model."""
+    """Raise for a power model, which has no covariance."""
     if isinstance(variogram, Variogram) and math.isinf(variogram.sill):
         raise InputError(
             f"{method} needs a covariance, and a power structure has no sill to give one. "
@@ -80,20 +86,22 @@ def require_sill(method: str, variogram: Variogram | str) -> None:
 
 
 def recipe_for(setting: Setting, targets: Mapping[str, Target], progress: Progress) -> Recipe:
-    """Return the recipe for the variables in `targets`, after fitting any variogram that was not given."""
+    """Return the recipe for the variables in `targets`, after fitting any variogram that was not given.
+
+    A single variable is transformed to normal scores, simulated as a Gaussian field, and transformed back.
+    """
     if len(targets) > 1:
         return joint_recipe(setting, targets, progress)
     (target,) = targets.values()
-    transform = setting.transform
     table, weights, gaussian_data = to_gaussian(setting, target)
-    plan = FieldPlan.of(
-        setting, replace(target, hard=HardData(target.hard.cells, gaussian_data)), bool(table), weights, progress
-    )
+    gaussian_target = replace(target, hard=HardData(target.hard.cells, gaussian_data))
+    plan = FieldPlan.of(setting, gaussian_target, table is not None, weights, progress)
     if table is None:
-        require_storable(np.array([abs(transform.mean) + 10 * math.sqrt(plan.model.sill)]), target.dtype)
+        extreme = abs(setting.transform.mean) + 10 * math.sqrt(plan.model.sill)
+        require_storable(np.array([extreme]), target.dtype)
     inputs = {"variogram": plan.model, "normal scores": None if table is None else (table.values, table.scores)}
 
-    def prepared(report: Progress) -> anamorphosis.InUnits:
+    def prepare(report: Progress) -> anamorphosis.InUnits:
         return anamorphosis.InUnits(plan.prepare(report), target, table)
 
-    return Recipe(setting.method, plan.recorded(table), inputs, prepared, PREPARING, {"uncertain": plan.uncertain})
+    return Recipe(setting.method, plan.recorded(table), inputs, prepare, PREPARING, facts={"uncertain": plan.uncertain})

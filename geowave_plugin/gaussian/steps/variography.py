@@ -1,7 +1,7 @@
 """Declustering, normal scores and experimental variograms, on datasets."""
 
 import contextlib
-from typing import Any
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +16,7 @@ from ...drillholes.steps.holes import hole_numbers
 from ...grids.arrays import choose_array, is_a, require_dataset
 from ...grids.cells import geometry_of
 from ...grids.samples import read_samples
+from ...grids.types import Dataset, TableLike
 from ...reports.report import Report, ReportSection
 from ...reports.tables import ReportTable
 from ...transforms import declustering
@@ -27,29 +28,38 @@ from ..variography.experimental import ExperimentalVariogram, Measured, along_di
 from ..variography.maximum_likelihood import fit_values
 from ..variography.options import CurveOptions, DeclusterOptions, ScoringOptions, SurfaceOptions
 
+SamplesLike: TypeAlias = Dataset | TableLike
+"""Points, intervals, a grid, or a table with coordinates."""
 
-def _read(data: Any, scalars: str | None) -> tuple[Variable, Points | None]:
+
+def _read(data: SamplesLike, scalars: str | None) -> tuple[Variable, Points | None]:
     """Return the variable and its coordinates, which are None for a grid. An interval is placed at its midpoint."""
     if isinstance(data, str) or (isinstance(data, np.ndarray) and not data.dtype.names):
         raise InputError("data must be a dataset of points, lines or cells, or a table with coordinates.")
     samples = read_samples(data, scalars, data, None).coded_as(None, "a variogram")
     if samples.points is None:
         shown = read_mask(data, None)
-        return (samples if shown is None else samples.where(shown)).variable, None
+        if shown is not None:
+            samples = samples.where(shown)
+        return samples.variable, None
     points = samples.points if samples.ends is None else (samples.points + samples.ends) / 2
-    points = np.where(np.isnan(points).all(axis=0), 0.0, points)
-    return samples.where(np.isfinite(points.sum(axis=1))).variable, points
+    absent_axes = np.isnan(points).all(axis=0)
+    points = np.where(absent_axes, 0.0, points)
+    located = np.isfinite(points.sum(axis=1))
+    return samples.where(located).variable, points
 
 
-def _scattered(data: Any, variable: Variable, points: Points | None) -> tuple[NDArray[np.int64], Points]:
+def _scattered(data: SamplesLike, variable: Variable, points: Points | None) -> tuple[NDArray[np.int64], Points]:
     """Return the indices and the coordinates of the samples that have a value."""
     present = np.flatnonzero(~np.isnan(variable.values))
     if not present.size:
         raise InputError(f"The data have no values in {variable.name!r}.")
-    return present, centres(geometry_of(data), present) if points is None else points[present]
+    if points is None:
+        return present, centres(geometry_of(data), present)
+    return present, points[present]
 
 
-def measured(data: Any, scalars: str | None, normal_score: bool, with_holes: bool = False) -> Measured:
+def read_measured(data: SamplesLike, scalars: str | None, normal_score: bool, with_holes: bool = False) -> Measured:
     """Read the data for an experimental variogram.
 
     Values that fill more than a tenth of a regular grid stay on that grid. Any others become scattered points.
@@ -65,17 +75,19 @@ def measured(data: Any, scalars: str | None, normal_score: bool, with_holes: boo
     if normal_score:
         values[present] = anamorphosis.scores_from_data(places, values[present], False)
         name = f"normal scores of {name}"
-    lattice = Lattice.of(geometry_of(data)) if points is None and present.size > values.size / 10 else None
+    fills_grid = points is None and present.size > values.size / 10
+    lattice = Lattice.of(geometry_of(data)) if fills_grid else None
     if lattice:
         return Measured(name, values, None, lattice)
     holes = None
     if with_holes and points is not None:
         with contextlib.suppress(InputError):  # holes that are not all named only lose their curve
-            holes = hole_numbers(data, read_samples(data, scalars, data, None), None, data)[present]
+            samples = read_samples(data, scalars, data, None)
+            holes = hole_numbers(data, samples, None, data)[present]
     return Measured(name, values[present], places, holes=holes)
 
 
-def weights(data: Any, options: DeclusterOptions) -> tuple[str, NDArray[np.float64]]:
+def weights(data: SamplesLike, options: DeclusterOptions) -> tuple[str, NDArray[np.float64]]:
     """Return the name of the array, and the cell-declustering weight of every sample (NaN where it has no value)."""
     variable, points = _read(data, options.scalars)
     present, places = _scattered(data, variable, points)
@@ -85,14 +97,14 @@ def weights(data: Any, options: DeclusterOptions) -> tuple[str, NDArray[np.float
     return str(variable.name), sample_weights
 
 
-def weight_array(data: Any, options: DeclusterOptions) -> Arrays:
+def weight_array(data: Dataset, options: DeclusterOptions) -> Arrays:
     """Return the declustering weights as the array `<name>_weight`."""
     require_dataset(data, "The input")
     name, sample_weights = weights(data, options)
     return _named_after(data, name, "weight", sample_weights)
 
 
-def score_array(data: Any, options: ScoringOptions) -> Arrays:
+def score_array(data: Dataset, options: ScoringOptions) -> Arrays:
     """Return the normal scores as the array `<name>_score`, computed as the simulators compute them."""
     require_dataset(data, "The input")
     variable, points = _read(data, options.scalars)
@@ -102,7 +114,7 @@ def score_array(data: Any, options: ScoringOptions) -> Arrays:
     return _named_after(data, str(variable.name), "score", scores)
 
 
-def _named_after(data: Any, name: str, ending: str, values: NDArray[np.float64]) -> Arrays:
+def _named_after(data: Dataset, name: str, ending: str, values: NDArray[np.float64]) -> Arrays:
     """Return `values` as the array `<name>_<ending>`, on cells or on points like the array `name`."""
     on_cells = choose_array(data, name, "The data set", "scalars", None, cells_first=is_a(data, *GRIDS)).on_cells
     if on_cells and values.size != data.GetNumberOfCells():
@@ -110,9 +122,9 @@ def _named_after(data: Any, name: str, ending: str, values: NDArray[np.float64])
     return Arrays({f"{name}_{ending}": values}, on_cells=on_cells, active=f"{name}_{ending}")
 
 
-def variogram_table(data: Any, options: CurveOptions, overlay: OverlayOptions, progress: Progress) -> Report:
+def variogram_table(data: SamplesLike, options: CurveOptions, overlay: OverlayOptions, progress: Progress) -> Report:
     """Tabulate the lags that have pairs, with the variogram of a model that is given or is to be fitted."""
-    samples = measured(data, options.scalars, options.normal_score)
+    samples = read_measured(data, options.scalars, options.normal_score)
     experimental = along_directions(samples, options, progress)
     model = overlay.variogram
     if isinstance(model, str):
@@ -133,9 +145,10 @@ def _measures_of(experimental: ExperimentalVariogram) -> dict[str, NDArray]:
     return {name: getattr(experimental, name) for name in ("gamma", "covariance", "correlogram", "pairs")}
 
 
-def variogram_surface(data: Any, options: SurfaceOptions, progress: Progress) -> RegularGrid:
+def variogram_surface(data: SamplesLike, options: SurfaceOptions, progress: Progress) -> RegularGrid:
     """Return a variogram map: one flat layer of cells whose centres are the lags."""
-    surface = as_surface(measured(data, options.scalars, options.normal_score), options, progress)
+    samples = read_measured(data, options.scalars, options.normal_score)
+    surface = as_surface(samples, options, progress)
     side = len(surface.measured.sums)
     lengths = np.linalg.norm(surface.steps, axis=1)
     first, second = surface.steps / lengths[:, None]

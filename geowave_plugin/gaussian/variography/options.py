@@ -1,35 +1,44 @@
 """The options of declustering, normal scores and experimental variograms."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ...core.option_types import ArrayName, Choice, Flag, Integer, Kind, Real, Vector, numbers_in
 from ...core.options import Options, option
 
-PLANES = {"xy": (0, 1, 2), "xz": (0, 2, 1), "yz": (1, 2, 0)}
+PLANES = {"xy": (0, 1, 2), "xz": (0, 2, 1), "yz": (1, 2, 0)}  # the two axes in each plane, and the one across it
+
+DirectionsLike: TypeAlias = float | str | Iterable[ArrayLike]
+"""An azimuth, several azimuths or (azimuth, dip) pairs, or text such as "0; 90; 0, -90"."""
 
 
 class Directions(Kind):
+    """Directions, which are kept as (azimuth, dip) pairs."""
+
     def wanted(self) -> str:
         return "a list of up to 64 azimuths or (azimuth, dip) pairs, or text such as '0; 90; 0, -90'"
 
-    def clean(self, value: Any) -> tuple[tuple[float, ...], ...] | None:
-        listed = [numbers_in(entry) for entry in value.split(";")] if isinstance(value, str) else value
+    def clean(self, value: Any) -> tuple[tuple[float, ...], ...] | None:  # numpy judges each entry
+        if isinstance(value, str):
+            value = [numbers_in(entry) for entry in value.split(";")]
+        entries = value if np.iterable(value) else [value]
         try:
-            given = [np.atleast_1d(np.array(entry, float)) for entry in (listed if np.iterable(listed) else [listed])]
+            given = [np.atleast_1d(np.array(entry, float)) for entry in entries]
         except (TypeError, ValueError):
             return None
-        good = 0 < len(given) <= 64 and all(
-            angles.shape in ((1,), (2,)) and np.isfinite(angles).all() for angles in given
-        )
-        return tuple((*angles.tolist(), 0.0)[:2] for angles in given) if good else None
+        well_formed = all(angles.shape in ((1,), (2,)) and np.isfinite(angles).all() for angles in given)
+        if not well_formed or not 0 < len(given) <= 64:
+            return None
+        return tuple((*angles.tolist(), 0.0)[:2] for angles in given)
 
 
 @dataclass(frozen=True)
 class SampleOptions(Options):
-    """Which values are meant."""
+    """The choice of the data's array."""
 
     scalars: str | None = option(None, ArrayName("data"), "The array. By default the only one, else the active one.")
 
