@@ -12,6 +12,7 @@ from ..core.random import fresh_seed
 from ..core.realisations import Ensemble
 from ..gaussian.api.pgsim import pgsim
 from ..gaussian.api.wavelet import dwsim
+from ..gaussian.options import VariogramLike
 from ..gaussian.variogram import Variogram
 from ..grids.ensembles import read_ensemble
 from ..grids.types import HardDataLike, TrainingLike
@@ -23,7 +24,7 @@ from ..resources.api import NumbersLike
 from .options import FoldOptions, ValidateOptions
 from .steps import validation
 from .steps.cross_validation import Model, compare_models, default_simulator
-from .steps.validation import Gamma, VariogramLike
+from .steps.validation import Gamma
 
 _SIMULATORS: dict[str, Callable[..., pv.DataSet]] = {"wavesim": wavesim, "pgsim": pgsim, "dwsim": dwsim}
 

@@ -19,7 +19,7 @@ from ...core.variable import name_key
 from ...domains.steps.masks import read_mask
 from ...drillholes.steps.holes import hole_numbers, holes_of_cells
 from ...gaussian.capabilities import DWSIM, PGSIM
-from ...gaussian.options import ModelOptions
+from ...gaussian.options import ModelOptions, VariogramLike
 from ...gaussian.truncated.options import PgsimOptions
 from ...gaussian.truncated.rock_names import rock_types
 from ...grids.building import with_arrays
@@ -37,7 +37,6 @@ from ..indicator_kriging import indicator_kriging
 from ..options import FoldOptions
 from ..ranking import Fold, rank
 from ..scores import ScoredPrediction, blind_scores, score_ensemble
-from .validation import VariogramLike
 
 Model: TypeAlias = TrainingLike | PatternLibrary | VariogramLike | Mapping[Any, VariogramLike]
 """What a simulator takes after the grid: an image, its library, a variogram, or pgsim's variograms by rock type."""

@@ -16,7 +16,7 @@ from ...core.variable import Variable
 from ...drillholes.steps.holes import holes_of_cells
 from ...gaussian.anamorphosis import table_in
 from ...gaussian.notation import as_variogram, is_notation
-from ...gaussian.variogram import Structure, Variogram
+from ...gaussian.options import VariogramLike
 from ...grids.cells import geometry_of
 from ...grids.ensembles import read_ensemble
 from ...grids.samples import read_samples
@@ -31,9 +31,6 @@ from ..options import ValidateOptions
 from ..references import ValidationInputs
 from ..report import build_report
 from ..spatial_statistics import Box
-
-VariogramLike: TypeAlias = Variogram | Structure | str
-"""A model, a single structure, or the text of one."""
 
 Gamma: TypeAlias = Callable[[NDArray], NDArray]
 """A variogram as a function of lags of shape (n, 3)."""
