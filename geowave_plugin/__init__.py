@@ -9,8 +9,8 @@ import sys
 from typing import TYPE_CHECKING, Any
 
 from .core import __version__
-from .former_modules import FormerModules
 from .core.errors import DataWarning, InputError
+from .former_modules import FormerModules
 
 if TYPE_CHECKING:
     from . import datasets as datasets, filters as filters

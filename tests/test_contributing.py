@@ -1,57 +1,84 @@
+"""The contributors' guide, applied to a copy of the package."""
+
 import os
 import re
 import shutil
-import subprocess
-import sys
 
+import pytest
 from support import LONG, ROOT, run_python
 
-USE = """
-import inspect, numpy as np, geowave_plugin as gw
+IMPORTS = """
+import numpy as np, geowave_plugin as gw
 from geowave_plugin.cli.main import main
 from geowave_plugin.paraview import proxies
-
-grid, model, data = gw.grid((8, 8)), "1 spherical(4)", {"x": [0.5, 5.5], "y": [0.5, 2.5], "v": [1.5, -1.0]}
-assert inspect.signature(gw.klsim).parameters["rescale"].default is False and "left out" in gw.klsim.__doc__
-assert np.isclose(grid.geowave.klsim(model, data=data, normal_score=False, seed=1)["v_0000"][0], 1.5)
-plain, rescaled = (gw.klsim(grid, model, modes=5, rescale=each, seed=1)["value_0000"] for each in (False, True))
-assert (abs(rescaled) > abs(plain)).all()
-
-assert main(["klsim", "--shape", "8", "8", "--variogram", model, *"--modes 5 --rescale --seed 1 -o a.vti".split()]) == 0
-assert np.array_equal(gw.read("a.vti")["value_0000"], rescaled)
-
-algorithm = gw.filters.KlsimFilter()
-algorithm.SetInputDataObject(0, grid)
-algorithm.SetVariogram(model), algorithm.SetModes(5), algorithm.SetRescale(True), algorithm.SetSeed(1)
-algorithm.Update()
-assert np.array_equal(algorithm.GetOutputDataObject(0).GetCellData().GetArray("value_0000"), rescaled)
-assert 'name="Rescale"' in proxies.describe(proxies.algorithms()["GeoWaveKlsim"])[0]
-print("It works.")
 """
+USES = {
+    "option": """
+grid, image = gw.grid((30, 20)), gw.datasets.channels((60, 60))
+plain, swept = (grid.geowave.wavesim(image, seed=1, sweeps=each) for each in (None, 3))
+assert (plain["facies_0000"] != swept["facies_0000"]).any()
+assert (gw.record(swept)["options"]["sweeps"], "sweeps" in gw.record(plain)["options"]) == (3, False)
+assert "each nested grid is simulated" in gw.wavesim.__doc__
+
+gw.write("image.vti", image)
+assert main("wavesim image.vti --shape 30 20 --sweeps 3 --seed 1 -o a.vti".split()) == 0
+assert np.array_equal(gw.read("a.vti")["facies_0000"], swept["facies_0000"])
+
+algorithm = gw.filters.WavesimFilter(seed=1)
+algorithm.SetInputDataObject(0, grid), algorithm.SetInputDataObject(1, image), algorithm.SetSweeps(3)
+algorithm.Update()
+assert np.array_equal(algorithm.GetOutputDataObject(0).GetCellData().GetArray("facies_0000"), swept["facies_0000"])
+assert 'name="Sweeps"' in proxies.describe(type(algorithm))[0]
+""",
+    "step": """
+blocks = gw.grid((2, 1))
+blocks["cu"] = [0.5, 2.0]
+assert blocks.geowave.rescale(10)["cu_rescaled"].tolist() == [5, 20]
+
+gw.write("a.vti", blocks)
+assert main("rescale a.vti --factor 2 -o b.vti".split()) == 0
+assert gw.read("b.vti")["cu_rescaled"].tolist() == [1, 4]
+
+algorithm = gw.filters.RescaleFilter()
+algorithm.SetInputDataObject(0, blocks), algorithm.SetFactor(4)
+algorithm.Update()
+assert np.array_equal(algorithm.GetOutputDataObject(0).GetCellData().GetArray("cu_rescaled"), [2, 8])
+assert 'name="Factor"' in proxies.describe(proxies.algorithms()["GeoWaveRescale"])[0]
+""",
+    "simulator": """
+open("data.csv", "w").write("x,y,v\\n0.5,0.5,1.5\\n5.5,2.5,-1\\n")
+command = ["klsim", "--variogram", "1 spherical(4)", *"--shape 8 8 --data data.csv --no-normal-score --seed 1".split()]
+assert main([*command, "--modes", "5", "-o", "few.vti"]) == main([*command, "-o", "many.vti"]) == 0
+few, many = (gw.read(name)["v_0000"] for name in ("few.vti", "many.vti"))
+assert np.allclose([few[0], many[0]], 1.5) and np.diff(few).std() < np.diff(many).std()
+""",
+}
 
 
 def apply(diff, folder):
     heading, *lines = diff.splitlines(keepends=True)
     file = folder / heading.split()[1]
-    before, after = ("".join(line[1:] for line in lines if line[0] in marks) for marks in (" -", " +"))
+    before = "".join(line[1:] for line in lines if line[0] in " -")
+    after = "".join(line[1:] for line in lines if line[0] in " +")
     text = file.read_text(encoding="utf-8") if before else ""
-    assert text.count(before) == 1
+    assert text.count(before) == 1, diff
     file.write_text(text.replace(before, after), encoding="utf-8")
 
 
-def test_the_signatures_have_every_declared_option_and_registered_simulator():
-    done = subprocess.run([sys.executable, ROOT / "tools" / "signatures.py", "--check"], capture_output=True, text=True)
-    assert (done.returncode, done.stdout) == (0, ""), "Run python tools/signatures.py."
+def follow_guide(addition, folder):
+    shutil.copytree(ROOT / "geowave_plugin", folder / "geowave_plugin")
+    guide = (ROOT / "docs" / "contributing.md").read_text(encoding="utf-8")
+    section = re.search(rf"## Adding an? {addition}\n(.*?)\n## ", guide, re.DOTALL)[1]
+    diffs = re.findall(r"```diff\n(.*?)```", section, re.DOTALL)
+    assert diffs
+    for diff in diffs:
+        apply(diff, folder)
 
 
-@LONG
-def test_the_walk_through_adds_a_simulator_and_an_option(tmp_path):
-    shutil.copytree(ROOT / "geowave_plugin", tmp_path / "geowave_plugin")
-    shutil.copy(ROOT / "pyproject.toml", tmp_path)
+@pytest.mark.parametrize(
+    "addition", ["step", pytest.param("option", marks=LONG), pytest.param("simulator", marks=LONG)]
+)
+def test_what_the_guide_adds_works(addition, tmp_path):
+    follow_guide(addition, tmp_path)
     env = {**os.environ, "PYTHONPATH": str(tmp_path)}
-    diffs = re.findall(r"```diff\n(.*?)```", (ROOT / "docs" / "contributing.md").read_text(encoding="utf-8"), re.DOTALL)
-    for steps in (diffs[:2], diffs[2:]):
-        for diff in steps:
-            apply(diff, tmp_path)
-        subprocess.run([sys.executable, ROOT / "tools" / "signatures.py"], cwd=tmp_path, env=env, check=True)
-    assert run_python(USE, cwd=tmp_path, env=env).endswith("It works.")
+    assert run_python(IMPORTS + USES[addition] + "print('It works.')", cwd=tmp_path, env=env).endswith("It works.")

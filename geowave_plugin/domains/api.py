@@ -11,12 +11,13 @@ from ..api.datasets import SameDataset
 from ..api.docstrings import documents
 from ..api.performing import perform
 from ..core.errors import InputError
+from ..core.files import PathLike
 from ..drillholes.options import Rock
-from ..grids.types import Dataset, FilePath, TableLike
+from ..grids.types import Dataset, TableLike
 from .capabilities import DOMAIN, FLAG, GRID_AROUND
 from .options import AroundOptions, DomainOptions, FlagOptions
 
-WireframeLike: TypeAlias = Dataset | FilePath
+WireframeLike: TypeAlias = Dataset | PathLike
 """A wireframe, or its file."""
 
 SurfaceLike: TypeAlias = WireframeLike | TableLike | float | Mapping[str, WireframeLike]

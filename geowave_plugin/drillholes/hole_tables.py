@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..core.errors import InputError, argument, listing, message_of, warn
-from ..core.files import opening
+from ..core.files import PathLike, opening
 from ..formats.archives import unpacked
 from ..tables.assays import clean_assays
 from ..tables.columns import Table, Wanted, as_word, columns_of, table_of, warn_of_placeholders
@@ -20,9 +20,9 @@ from ..tables.reading import read_table
 from ..tables.units import heading_of
 
 if TYPE_CHECKING:
-    from ..grids.types import FilePath, TableLike
+    from ..grids.types import TableLike
 
-TableSource: TypeAlias = "FilePath | TableLike"
+TableSource: TypeAlias = "PathLike | TableLike"
 
 KINDS = {  # for each kind of table, the roles of its required columns and of its optional ones
     "intervals": (("hole", "from", "to"), ()),

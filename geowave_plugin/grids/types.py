@@ -4,7 +4,6 @@ They serve annotations alone. Code asks what a dataset is with `arrays.is_a` and
 PyVista may run on a fork of VTK whose objects are not those of `vtkmodules`.
 """
 
-import os
 from collections.abc import Mapping, Sequence
 from typing import Any, Protocol, TypeAlias
 
@@ -20,8 +19,6 @@ class DataFrame(Protocol):
 
     def __getitem__(self, name: str, /) -> Any: ...
 
-
-FilePath: TypeAlias = str | os.PathLike[str]
 
 Dataset: TypeAlias = vtkDataSet
 """Any PyVista or VTK dataset."""

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 from ..core.categories import find_categories
 from ..core.content import GRIDS, HOLE_ARRAYS
 from ..core.errors import InputError, argument, quietly
+from ..core.files import PathLike
 from ..core.hard_data import Samples
 from ..core.variable import Variable
 from ..domains.steps.domain import surface_of
@@ -23,7 +24,7 @@ from ..grids.api import grid as make_grid
 from ..grids.arrays import is_a, require_dataset
 from ..grids.cells import geometry_of
 from ..grids.samples import array_like, data_arrays, read_samples
-from ..grids.types import Dataset, FilePath, HardDataLike
+from ..grids.types import Dataset, HardDataLike
 from ..sections.holes import HoleSegments
 from ..sections.labels import round_below
 from ..sections.palette import Colouring, Palette
@@ -31,7 +32,7 @@ from ..sections.steps.segments import hole_segments
 from ..tables.roles import is_identifier
 from .arrays import ColouredArray, VariableArrays
 
-Surfaces: TypeAlias = Dataset | FilePath | pv.MultiBlock | Sequence["Surfaces"] | Mapping[str, "Surfaces"]
+Surfaces: TypeAlias = Dataset | PathLike | pv.MultiBlock | Sequence["Surfaces"] | Mapping[str, "Surfaces"]
 """One or more wireframes, as datasets or as files."""
 
 SectionLike: TypeAlias = str | ArrayLike
