@@ -1,6 +1,7 @@
 import os
 import subprocess
 import sys
+import warnings
 
 import hypothesis
 import pytest
@@ -10,6 +11,25 @@ import geowave_plugin as gw
 
 hypothesis.settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 hypothesis.settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _compiled_apart():
+    """Have two parallel workers compile different kernels at first. Each then loads the other's from the cache."""
+    worker = os.environ.get("PYTEST_XDIST_WORKER")
+    if worker == "gw0":
+        grid = gw.grid((12, 10))
+        image = gw.datasets.channels((40, 40))
+        gw.wavesim(grid, image, template=5)
+        gw.wavesim(grid, image, template=5, variant="published")
+    if worker == "gw1":
+        grid = gw.grid((12, 10))
+        field = gw.dwsim(grid, "1 spherical(6)", seed=1).cell_centers().extract_points(range(0, 120, 2))
+        field["rock"] = (field["value_0000"] > 0).astype(int)
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", gw.DataWarning)
+            gw.dwsim(grid, "auto", data=field, data_scalars="value_0000")
+            gw.pgsim(grid, data=field, data_scalars="rock")
 
 
 @pytest.fixture(scope="session")

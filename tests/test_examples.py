@@ -31,6 +31,7 @@ def test_example(name, screen, tmp_path):
     assert len(list(tmp_path.iterdir())) == files
 
 
+@LONG
 def test_from_drillhole_tables_to_a_block_model_in_the_shell(tmp_path):
     require("sh", "awk")
     env = {**os.environ, "PATH": os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])}

@@ -64,7 +64,7 @@ def accuracy(members: Values, truth: Values) -> Accuracy:
     return Accuracy(p, inside, width, float(accurate.mean()), float(goodness))
 
 
-def _coverage(members: Values, truth: Values, first: float, last: float) -> Values:
+def coverage(members: Values, truth: Values, first: float, last: float) -> Values:
     """Return the chance that each true value lies between two probability levels, as `accuracy` defines it."""
     return _overlap(*_gaps(members, truth), first, last)
 
@@ -187,7 +187,7 @@ def score_ensemble(
         by_quantity.append([np.bincount(hole_of, row) for row in quantity])
     sums: NDArray = np.hstack(by_quantity)  # a row for each realisation and the truth, and a column for each hole's sum
     sums = sums[:, np.ptp(sums, axis=0) > 0]  # a rock that neither a realisation nor the hole has says nothing
-    return scored._replace(coverages=_coverage(sums[:-1], sums[-1], 0.1, 0.9))
+    return scored._replace(coverages=coverage(sums[:-1], sums[-1], 0.1, 0.9))
 
 
 def score_probabilities(probabilities: Values, codes: Values, truth: Values) -> ScoredPrediction:

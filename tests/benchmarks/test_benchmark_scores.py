@@ -10,7 +10,7 @@ import rocks
 import scores
 import tonnages
 from cases import Case, samples, vertical_holes
-from support import exact_law, zones
+from support import LONG, exact_law, zones
 
 import geowave_plugin as gw
 
@@ -71,6 +71,7 @@ def test_indicator_kriging_honours_its_data_and_beats_the_histogram():
     assert np.mean(misses**2) < 0.5 * truth.var()
 
 
+@LONG
 def test_the_exact_law_scores_as_noise_and_a_wrong_one_does_not():
     field = gaussian.Field((12, 12, 1), gw.Variogram(gw.Exponential(0.9, 6), nugget=0.1), 10, 4000)
     mean, covariance = exact_law(field.model, field.law.cells, field.law.data["value"], list(np.ndindex(field.shape)))

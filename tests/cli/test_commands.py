@@ -5,7 +5,7 @@ import sys
 import numpy as np
 import pytest
 from matplotlib.image import imread
-from support import GEOWAVE, require
+from support import GEOWAVE, LONG, require
 
 import geowave_plugin as gw
 from geowave_plugin.cli.main import main
@@ -37,6 +37,7 @@ def test_the_demo_saves_a_model_and_a_picture_without_opengl(tmp_path, deposit):
     assert rocks_in(tmp_path / "geowave-demo/sections.png") == 4
 
 
+@LONG
 @on_linux
 def test_the_demo_opens_a_window_where_it_can(tmp_path, screen):
     require("xdotool")

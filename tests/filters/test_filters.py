@@ -9,7 +9,7 @@ from vtkmodules.vtkFiltersCore import vtkThreshold
 from vtkmodules.vtkImagingCore import vtkExtractVOI, vtkRTAnalyticSource
 
 import geowave_plugin as gw
-from geowave_plugin.filters import simulators
+from geowave_plugin.filters import patterns
 
 F = gw.filters
 GRID = gw.grid((30, 20), origin=(100, 0), azimuth=0)
@@ -87,8 +87,8 @@ def test_neither_a_small_target_nor_a_small_request_crops_an_input():
 
 def test_only_the_image_and_learning_options_cause_learning(monkeypatch):
     lessons = []
-    learn = simulators.learn
-    monkeypatch.setattr(simulators, "learn", lambda *args: lessons.append(1) or learn(*args))
+    learn = patterns.learn
+    monkeypatch.setattr(patterns, "learn", lambda *args: lessons.append(1) or learn(*args))
     image = F.ChannelsSource(shape=(60, 60))
     wavesim = fed(F.WavesimFilter(seed=1), GRID, image)
     seen = [output(wavesim)["facies_0000"]]

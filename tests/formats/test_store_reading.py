@@ -9,7 +9,7 @@ import pytest
 import pyvista as pv
 import xarray as xr
 from hypothesis import given, strategies as st
-from support import flat, run_python
+from support import LONG, flat, run_python
 
 import geowave_plugin as gw
 from geowave_plugin.formats.store import zarr
@@ -45,6 +45,7 @@ def test_any_part_of_any_chunking_reads_back(tmp_path_factory, shape, cells, dty
         assert np.array_equal(stored[part], values[part])
 
 
+@LONG
 def test_everything_that_takes_a_result_takes_a_store(path, analogue, deposit, screen, tmp_path):
     made = gw.wavesim(analogue.grid, analogue.training, data=analogue.holes, n_realisations=8, seed=1, store=path)
     lazy = gw.read(path)

@@ -12,7 +12,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 import xarray as xr
-from support import flat, points_of
+from support import LONG, flat, points_of
 
 import geowave_plugin as gw
 from geowave_plugin.formats.store import writing, zarr
@@ -109,6 +109,7 @@ def assert_sound(path, expected, at_least):
     assert np.array_equal(shown.ravel(), expected[: len(shown)].ravel())
 
 
+@LONG
 def test_a_crash_or_a_full_disk_at_any_write_loses_nothing(tmp_path, draws, monkeypatch):
     """A copy of the store at the moment of each write is what a kill would leave."""
     monkeypatch.setattr(zarr, "_CELLS", 250)
@@ -145,6 +146,7 @@ def test_a_crash_or_a_full_disk_at_any_write_loses_nothing(tmp_path, draws, monk
     assert 20 < fatal < 99
 
 
+@LONG
 @pytest.mark.skipif(sys.platform == "win32", reason="there are no locks")
 def test_a_second_writer_is_refused_and_a_killed_one_is_resumed(path):
     call = f"gw.dwsim(gw.grid((400, 400)), {MODEL!r}, seed=1, store={str(path)!r}, n_realisations=5000, workers=2)"

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from support import ensemble_of, flat, points_of, zones
+from support import LONG, ensemble_of, flat, points_of, zones
 
 import geowave_plugin as gw
 
@@ -38,6 +38,7 @@ def test_realisations_depend_on_the_seed_and_their_number_alone(rocks):
     assert np.array_equal(many[:2], few)
 
 
+@LONG
 def test_copper_in_the_analogue_beats_one_field_for_all_rocks(deposit):
     case = gw.datasets.olympic_dam_analogue(copper=True)
     result = gw.grades_by_rock(deposit, data=case.holes, seed=1)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy import ndimage
 from scipy.stats import entropy
-from support import points_of, smooth, unlike, zones
+from support import LONG, points_of, smooth, unlike, zones
 
 import geowave_plugin as gw
 from geowave_plugin.patterns.refined.simulator import Output
@@ -110,6 +110,7 @@ def test_repair_leaves_fewer_windows_that_the_image_lacks(monkeypatch):
     assert repaired < 0.6 * np.isin(codes(drawn((200, 200), image)), seen, invert=True).sum()
 
 
+@LONG
 def test_the_analogue_has_few_contacts_that_its_image_lacks(analogue, deposit):
     assert gw.validate(deposit, training=analogue.training).numbers["unseen_contacts"] < 0.005
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import given, strategies as st
 from scipy import ndimage
-from support import image_of, smooth, unlike
+from support import LONG, image_of, smooth, unlike
 
 import geowave_plugin as gw
 from geowave_plugin.patterns.rotation import _matrix
@@ -72,6 +72,7 @@ def heading(simulated, window):
     return np.degrees(np.arctan2(2 * cross, difference)) / 2
 
 
+@LONG
 def test_channels_follow_a_turning_field(image, plain):
     turn = (X / 139 - 0.5) * 100
     simulated = maps(image, 24, rotation=turn)

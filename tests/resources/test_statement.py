@@ -6,7 +6,7 @@ import openpyxl
 import pandas as pd
 import pytest
 import pyvista as pv
-from support import DENSITY, grades_and_rocks
+from support import DENSITY, LONG, grades_and_rocks
 
 import geowave_plugin as gw
 from geowave_plugin.cli.main import main
@@ -54,6 +54,7 @@ def test_the_filters_agree_with_the_functions():
     assert (output.bounds, output["cu_pct_class"].tolist()) == (expected.bounds, expected["cu_pct_class"].tolist())
 
 
+@LONG
 @pytest.mark.filterwarnings("default::geowave_plugin.DataWarning")
 @pytest.mark.parametrize("source", ["units.vti", "grades.vti --spacing 200 200 100 --density 2.7 --production 5e7"])
 def test_from_assays_to_a_statement_in_the_shell(tmp_path, monkeypatch, source):

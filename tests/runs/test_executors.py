@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from distributed import Client, LocalCluster
-from support import flat, points_of
+from support import LONG, flat, points_of
 
 import geowave_plugin as gw
 from geowave_plugin.cli.main import main
@@ -113,6 +113,7 @@ def test_workers_on_another_disk_are_sent_the_state_when_they_lack_it():
     assert 1 <= executor.sent <= 32
 
 
+@LONG
 @pytest.mark.parametrize("killed", [1, 2])
 def test_killing_workers_mid_run_gives_the_full_identical_ensemble(client, tmp_path, killed):
     client.wait_for_workers(2)

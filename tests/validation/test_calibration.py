@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from support import smooth
+from support import LONG, smooth
 
 import geowave_plugin as gw
 from geowave_plugin.validation.calibration import calibration_section
@@ -31,6 +31,7 @@ def test_quantiles_are_scored_as_the_distribution_that_they_are():
     assert score_distributions(quantiles, np.zeros(1), quantiles, False).scores == pytest.approx(1 / 3, abs=1e-4)
 
 
+@LONG
 @pytest.mark.parametrize("categorical", [True, False])
 def test_both_reports_compare_with_indicator_kriging(categorical):
     image, truth = (smooth(shape, (5, 5, 2), seed) for seed, shape in enumerate([(70, 70, 24), (28, 28, 12)]))

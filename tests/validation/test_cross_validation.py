@@ -2,11 +2,12 @@
 
 import numpy as np
 import pytest
-from support import zones
+from support import LONG, zones
 
 import geowave_plugin as gw
 
 
+@LONG
 def test_cross_validation_prefers_the_image_with_the_right_grain():
     truth, right, wrong = (zones((90, 90), [0, 1], width, seed) for seed, width in enumerate([(8, 2), (8, 2), (2, 8)]))
     wells = np.where(np.random.default_rng(0).random(truth.shape) < 0.04, truth, np.nan)

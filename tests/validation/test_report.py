@@ -3,7 +3,7 @@ import subprocess
 
 import numpy as np
 import pytest
-from support import ensemble_of, image_of, points_of, require, smooth, zones
+from support import LONG, ensemble_of, image_of, points_of, require, smooth, zones
 
 import geowave_plugin as gw
 
@@ -60,6 +60,7 @@ def test_any_shape_and_mask_gives_a_whole_page(shape, categorical):
     assert "<h2>Forecast</h2>" in gw.validate(result, training=image, data=data, truth=truth).html()
 
 
+@LONG
 def test_the_page_is_whole_in_a_browser_and_names_stay_text(tmp_path, channels):
     require("chromium")
     image = gw.name_categories(channels, {0: "<script>document.title='run'</script>", 1: r"$\oops{$ & <b>"})
@@ -97,6 +98,7 @@ def test_a_rock_type_that_no_realisation_has_is_reported():
     assert (shares["image"]["5"], shares["realisations"]["5"]) == (0.25, 0)
 
 
+@LONG
 def test_a_report_opens_with_a_verdict_and_draws_lags_and_pictures_to_scale(analogue, deposit):
     report = gw.validate(deposit, training=analogue.training, data=analogue.holes)
     page = report._repr_html_()

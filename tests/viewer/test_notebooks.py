@@ -6,6 +6,7 @@ from support import LONG, require, run_python
 pytestmark = pytest.mark.usefixtures("screen")
 
 
+@LONG
 def test_a_notebook_gets_a_trame_widget(tmp_path):
     pytest.importorskip("nbclient", reason="the jupyter extra is not installed")
     code = """

@@ -46,7 +46,7 @@ class Constraints(NamedTuple):
         )
 
 
-class Fit(NamedTuple):
+class CheckedModel(NamedTuple):
     """A fitted model, with the curves to plot beside it and the curves by which it is judged."""
 
     model: Variogram
@@ -68,12 +68,12 @@ def uses_likelihood(method: str | None, of_curves: bool, constraints: Constraint
     return asked
 
 
-def fit_curves(curves: list[ExperimentalVariogram], constraints: Constraints) -> Fit:
+def fit_curves(curves: list[ExperimentalVariogram], constraints: Constraints) -> CheckedModel:
     """Fit a model to experimental variograms, by least squares."""
-    return Fit(least_squares.fit(curves, *constraints), curves, curves)
+    return CheckedModel(least_squares.fit(curves, *constraints), curves, curves)
 
 
-def fit_data(data: Measured, constraints: Constraints, by_likelihood: bool) -> Fit:
+def fit_data(data: Measured, constraints: Constraints, by_likelihood: bool) -> CheckedModel:
     """Fit a model to data, and compute curves along its axes and down the holes to judge it by."""
     if by_likelihood:
         points, values = data.scattered()
@@ -84,4 +84,4 @@ def fit_data(data: Measured, constraints: Constraints, by_likelihood: bool) -> F
         model = least_squares.fit(fitted_curves, *constraints)
     checks = along_model_axes(data, model, _PLOTTED_DATA)
     plotted = fitted_curves or checks or [along_directions(data, CurveOptions(), silent)]
-    return Fit(model, plotted, checks)
+    return CheckedModel(model, plotted, checks)

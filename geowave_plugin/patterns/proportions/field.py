@@ -22,7 +22,7 @@ from .kriging import Kriging
 _AUXILIARY_BINS = 16
 _DECIMALS = 4  # Rounding hides the last bits, in which builds of numpy differ.
 
-# The figures for the next four are from the eight calibration studies in docs/measurements.md.
+# The figures for the next four are from studies like those of `benchmarks/calibration.py geologies`.
 _LEAST_MEAN_VARIANCE = 0.003  # As a share of a block's variance. At 0.005, periodic folds vary too much.
 _SOFTNESS = 0.1  # Of a proportion: the scale on which it is kept from 0. At 0.25, coverage is the same within 0.03.
 _CELLS_A_BLOCK = 4  # With hard data. At 16, coverage is the same within 0.1, and totals err by up to a third more.

@@ -1,11 +1,12 @@
 """The constants that shape a refined realisation, each with the measurement behind it.
 
 Each figure is from a trial in which that constant was changed. Other constants had slightly other values in some
-trials, so compare the figures of one line only. "Index" is the mean error index of six 2D cases in
-docs/measurements.md. It was about 0.67 without the change, and differences under 0.03 are noise. The figures for
-data and controls are from the synthetic channels: "error" is the mean squared error of the E-type, and "bodies" is the
-count of sand bodies, which rises as channels break. "Halo" is the contrast between hard data and the cells beside them,
-divided by that in the truth, so 1 means that the data leave no mark.
+trials, so compare the figures of one line only. "Index" is the error relative to the best other program, as
+`benchmarks/patterns.py images` measures it, averaged over six of its 2D cases; which six was not recorded. It was about
+0.67 without the change, and differences under 0.03 are noise. The figures for data and controls are from the synthetic
+channels: "error" is the mean squared error of the E-type, and "bodies" is the count of sand bodies, which rises as
+channels break. "Halo" is the contrast between hard data and the cells beside them, divided by that in the truth, so 1
+means that the data leave no mark.
 
 The constants by which proportions are drawn are in `patterns.proportions`, beside their use.
 """

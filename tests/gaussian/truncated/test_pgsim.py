@@ -129,6 +129,7 @@ def test_a_cover_follows_the_topography():
     assert (flat(result)[:, ~mask] == gw.record(result)["nodata"]).all()
 
 
+@LONG
 def test_a_rock_seen_in_one_hole_stays_rare(case):
     truth, _, cells, _ = case
     truth = truth.copy()
@@ -192,6 +193,7 @@ def test_soft_data_are_the_local_proportions():
     assert (rocks[:, :20].mean(), rocks[:, 20:].mean()) == pytest.approx((0.1, 0.7), abs=0.02)
 
 
+@LONG
 def test_holes_that_were_logged_differently_give_a_hole_effect(case):
     bias = np.tile(np.random.default_rng(0).normal(size=900), 20)
     data = drilled(1 * (field(DIPPING, 1) + 0.6 * bias > 0), 150)[0]
@@ -200,6 +202,7 @@ def test_holes_that_were_logged_differently_give_a_hole_effect(case):
     assert set(learned(gw.pgsim(GRID, data=data, hole_effect=False))["hole_effects"].values()) == {0}
 
 
+@LONG
 def test_workers_executors_stores_and_the_filter_agree(case, tmp_path):
     _, data, _, result = case
     expected = gw.realisations(result)[:3]
@@ -226,6 +229,7 @@ def test_grades_follow_the_rocks(case):
     assert np.array_equal(grades["cu_0000"] > 3, grades["rock_0000"] == 7)
 
 
+@LONG
 def test_cross_validation_needs_no_model(case):
     truth, _, cells, _ = case
     truth = truth.copy()

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from scipy import stats
-from support import flat, image_of, points_of
+from support import LONG, flat, image_of, points_of
 
 import geowave_plugin as gw
 from geowave_plugin.gaussian.notation import describe
@@ -56,6 +56,7 @@ def test_the_indicator_variogram_of_a_gaussian_field():
     assert indicator_variogram(np.array(0.6), 0.25) == pytest.approx(0.25 - both, abs=1e-4)
 
 
+@LONG
 def test_the_bigaussian_check_tells_connected_highs_from_a_gaussian_field():
     field = gw.fftsim(gw.grid((300, 300)), "1 gaussian(15)", seed=1)
     ridges = image_of(-np.abs(gw.realisations(field)[0]))
@@ -85,6 +86,7 @@ def test_upright_holes_give_the_dip_whatever_the_mean(tmp_path):
     assert [words in drawn for words in ("major axis", "third axis", "down the holes")] == [True] * 3
 
 
+@LONG
 def test_two_scales_give_two_structures():
     field = gw.fftsim(gw.grid((300, 300)), "0.5 spherical(4) + 0.5 spherical(50)", seed=1)
     assert [structure.ranges[0] for structure in gw.fit_variogram(field).structures] == pytest.approx([4, 50], rel=0.3)
