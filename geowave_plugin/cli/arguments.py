@@ -14,13 +14,16 @@ from ..sections.options import SectionOptions, SheetOptions
 from ..tables.options import DrillholeOptions, InspectOptions, ReadOptions, WriteOptions
 from .flags import Flags, add_options, flag_of
 
-_ENDINGS = "Its ending chooses the format: .vti, .csv, .gslib, .grdecl or .omf."
+_ENDINGS = "Its ending chooses the format: .csv, .gslib or .omf, or .vti or .grdecl for a grid, or .vtp for samples."
 _FORMS = {
     Holds.RESULT: "It may be a grid file, a table of blocks or a store.",
     Holds.TRAINING_IMAGE: "A picture, or a library from learn, will also do.",
     Holds.SURFACE: "An elevation will also do.",
     Holds.NAMED_SOLIDS: "They may be STL, OBJ, PLY or DXF files.",
 }
+# The options of `read` that serve every text file of a command, and those that serve its table of samples.
+SPELLING = ("nodata", "below_detection", "decimal", "encoding", "skip_rows", "length_unit")
+LAYOUT = ("coordinates", "columns", "sheet")
 CROSS_VALIDATED = ["pgsim", "wavesim", "filtersim", *SIMULATORS]
 
 
@@ -79,6 +82,8 @@ def _input(parser: ArgumentParser, declared: Input) -> None:
             metavar=_metavar(declared),
             help=f"{declared.help} {_FORMS.get(declared.holds, '')}".strip(),
         )
+    if declared.holds is Holds.DATASET and _is_positional(declared):
+        add_options(parser.add_argument_group("reading a table"), ReadOptions, only=[*LAYOUT, *SPELLING])
     if declared.name == "training":
         add_options(parser, ReadOptions, only=["shape"], prefix="training_")
     if declared.holds is Holds.NAMED_SOLIDS:
@@ -128,7 +133,7 @@ def inspect(parser: ArgumentParser, _: str) -> None:
 
 def convert(parser: ArgumentParser, name: str) -> None:
     info(parser, name)
-    parser.add_argument("output", type=Path, help=f"{_ENDINGS} For samples, .vtp is VTK's.")
+    parser.add_argument("output", type=Path, help=_ENDINGS)
     parser.add_argument("--arrays", nargs="+", metavar="NAME", help="The arrays or ensembles to keep. By default all.")
 
 

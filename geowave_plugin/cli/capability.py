@@ -102,6 +102,10 @@ def _rock_counts(dataset: pv.DataSet) -> str:
     return ", ".join(f"{np.count_nonzero(codes == code):,} {name}" for code, name in names.items())
 
 
+def _active_array(dataset: pv.DataSet) -> str:
+    return f"its new array is {dataset.active_scalars_name}"
+
+
 def _grid_size(grid: pv.DataSet) -> str:
     origin = " ".join(f"{along:.10g}" for along in grid.origin)
     return f"{by(cell_shape(grid))} blocks from {origin}"
@@ -117,6 +121,7 @@ _OUTCOMES: dict[str, Callable[[pv.DataSet], str]] = {
     "flag": _rock_counts,
     "grid_around": _grid_size,
     "domain": _domain_size,
+    "normal_scores": _active_array,
 }
 
 

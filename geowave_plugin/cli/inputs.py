@@ -21,12 +21,10 @@ from ..formats.npy import is_library
 from ..formats.store.reading import is_folder
 from ..grids import api as grids
 from ..tables.options import DrillholeOptions
+from .arguments import LAYOUT, SPELLING
 from .flags import flag_of, in_flags
 
 Arguments = Mapping[str, Any]
-
-# These options serve every text file of a command.
-_SPELLING = ("nodata", "below_detection", "decimal", "encoding", "skip_rows", "length_unit")
 
 
 def given(arguments: Arguments, *groups: type[Options]) -> dict[str, Any]:
@@ -36,7 +34,7 @@ def given(arguments: Arguments, *groups: type[Options]) -> dict[str, Any]:
 
 def load(path: Path, arguments: Arguments, grid: bool = False, **flags: str) -> pv.DataSet:
     """`flags` names the argument that stands for each further option of `read`."""
-    shared: tuple[str, ...] = _SPELLING
+    shared: tuple[str, ...] = SPELLING
     if is_folder(path):
         shared = ()
     elif vtk_ending(existing(path)):
@@ -75,7 +73,13 @@ def load_input(declared: Input, arguments: Arguments, grid: pv.DataSet | None) -
 def _load_file(declared: Input, path: Path, arguments: Arguments) -> Any:
     if declared.holds is Holds.TRAINING_IMAGE:
         return load_training(path, arguments)
-    return load(path, arguments, grid=declared.holds is Holds.RESULT)
+    if declared.holds is Holds.RESULT:
+        return load(path, arguments, grid=True)
+    return load(path, arguments) if declared.optional else _load_samples(path, arguments)
+
+
+def _load_samples(path: Path, arguments: Arguments) -> pv.DataSet:
+    return load(path, arguments, False, **{name: name for name in LAYOUT})
 
 
 def _named_solids(paths: list[Path], rocks: list[str] | None) -> Path | list[Path] | dict[str, list[Path]]:
@@ -133,9 +137,9 @@ def load_data(arguments: Arguments) -> pv.DataSet | None:
             return reading.read_drillholes(*tables, **given(arguments, DrillholeOptions))  # type: ignore[call-arg]
     _refuse(arguments, ["dips", "join", "background"], "--collars and --intervals")
     if arguments["data"] is None:
-        _refuse(arguments, ["coordinates", "columns", "sheet"], "--data")
+        _refuse(arguments, LAYOUT, "--data")
         return None
-    return load(arguments["data"], arguments, coordinates="coordinates", columns="columns", sheet="sheet")
+    return _load_samples(arguments["data"], arguments)
 
 
 def check_output(output: Path | None, arguments: Arguments) -> None:

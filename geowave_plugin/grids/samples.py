@@ -22,18 +22,20 @@ from .cells import cell_shape, geometry_of, per_cell, read_cell_array
 from .types import DataFrame, Dataset, Grid, HardDataLike
 
 _ROLE = "The hard data set"  # what messages call the data
-_OPTION = "data_scalars"  # the option that chooses their array
 _LINES = (3, 4)  # VTK_LINE and VTK_POLY_LINE
 
 
-def read_samples(data: HardDataLike | Samples, scalars: str | None, grid: Grid, like: str | None) -> Samples:
+def read_samples(
+    data: HardDataLike | Samples, scalars: str | None, grid: Grid, like: str | None, option: str = "data_scalars"
+) -> Samples:
     """Read the array `scalars` of the hard data, and warn if it seems to hold a no-data code.
 
     If `scalars` is None, the array named `like` is preferred, then the only array, then the active one.
+    `option` is what messages call `scalars`.
     """
     if isinstance(data, Samples):
         return data
-    samples = _read_samples(data, scalars, grid, like)
+    samples = _read_samples(data, scalars, grid, like, option)
     name = samples.variable.name or ""
     values = samples.variable.values
     codes = likely_codes(values)
@@ -45,19 +47,19 @@ def read_samples(data: HardDataLike | Samples, scalars: str | None, grid: Grid, 
     return samples
 
 
-def _read_samples(data: HardDataLike, scalars: str | None, grid: Grid, like: str | None) -> Samples:
+def _read_samples(data: HardDataLike, scalars: str | None, grid: Grid, like: str | None, option: str) -> Samples:
     if isinstance(data, str):
         return Samples(read_cell_array(grid, data, "data", " If it is a file, read it with gw.read first."))
     if is_a(data, "vtkDataSet"):
-        return _from_dataset(data, scalars, grid, like)
+        return _from_dataset(data, scalars, grid, like, option)
     table = as_table(data)
     if table is not None:
         points, columns = split_coordinates(table, scalars)
         if not columns:
             raise InputError(
-                f"The columns {listing(table)} were read as coordinates. If one is the value, name it with {_OPTION}."
+                f"The columns {listing(table)} were read as coordinates. If one is the value, name it with {option}."
             )
-        name = choose_name(list(columns), scalars, _ROLE, _OPTION, like, _only_value_column(columns))
+        name = choose_name(list(columns), scalars, _ROLE, option, like, _only_value_column(columns))
         return Samples(Variable.of(name, columns[name]), points)
     if isinstance(data, np.ndarray):
         return Samples(Variable.of(None, per_cell(data, cell_shape(grid), "The array of hard data")))
@@ -106,7 +108,7 @@ def as_table(data: HardDataLike) -> dict[str, NDArray] | None:
     return None
 
 
-def _from_dataset(data: Dataset, scalars: str | None, grid: Grid, like: str | None) -> Samples:
+def _from_dataset(data: Dataset, scalars: str | None, grid: Grid, like: str | None, option: str) -> Samples:
     """Read samples from a VTK dataset: point data lie at points, and cell data on intervals or at cell centres."""
     is_grid = is_a(data, *GRIDS)
     arrays = set(data_arrays(data))
@@ -118,7 +120,7 @@ def _from_dataset(data: Dataset, scalars: str | None, grid: Grid, like: str | No
     logged = arrays.difference(HOLE_ARRAYS)
     if scalars is None and is_drillholes and len(logged) == 1:
         like = logged.pop()
-    choice = choose_array(data, scalars, _ROLE, _OPTION, like, cells_first=is_grid)
+    choice = choose_array(data, scalars, _ROLE, option, like, cells_first=is_grid)
     variable = read_variable(data, choice)
     if not variable.values.size:
         raise InputError(f"{_ROLE} is empty. Leave out data for an unconditional run.")

@@ -35,6 +35,30 @@ def test_weights_and_scores_are_added_to_the_samples(samples):
     assert np.array_equal(saved["cu_score"], gw.normal_scores(samples, "cu", decluster=True)["cu_score"])
 
 
+def test_the_step_after_declustering_takes_the_grade_and_not_its_weights(samples, capsys, caplog):
+    shell("decluster samples.vtp --scalars cu --cell-size 20 -o weights.vtp")
+    declustered_mean = np.average(samples["cu"], weights=gw.decluster(samples, "cu", cell_size=20))
+    assert f"from {samples['cu'].mean():.4g} to {declustered_mean:.4g}" in caplog.text
+    shell("normal-scores weights.vtp -o scores.vtp")
+    assert "its new array is cu_score" in capsys.readouterr().out
+
+
+def test_advice_names_a_flag_that_the_command_has(samples, capsys):
+    table = pd.DataFrame({"a": [0, 5, 9], "b": [1, 7, 2], "cu": [1.5, 2, 3], "mo": [0.1, 0.2, 0.4]})
+    table.to_csv("t.csv", index=False)
+    line = "normal-scores t.csv --coordinates a,b -o scores.vtp"
+    assert main(shlex.split(line)) == 2
+    assert "Choose one with --scalars." in capsys.readouterr().err
+    shell(f"{line} --scalars mo")
+    assert gw.read("scores.vtp").points[:, 0].tolist() == [0, 5, 9]
+
+
+@pytest.mark.filterwarnings("always::geowave_plugin.DataWarning")
+def test_a_variogram_without_pairs_says_why_it_is_empty(samples, capsys):
+    shell("experimental-variogram samples.vtp --scalars cu --directions 0,90")
+    assert "No pair of samples" in capsys.readouterr().err
+
+
 def test_indicators_turn_back_into_the_rock_types(samples):
     shell("indicators samples.vtp --scalars rock -o coded.vtp")
     coded = gw.read("coded.vtp")

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 import pyvista as pv
-from support import image_of, points_of, run_python, smooth
+from support import LONG, image_of, points_of, run_python, smooth
 from vtkmodules.vtkCommonCore import vtkOutputWindow, vtkStringOutputWindow
 from vtkmodules.vtkFiltersCore import vtkThreshold
 from vtkmodules.vtkImagingCore import vtkExtractVOI, vtkRTAnalyticSource
@@ -209,6 +209,7 @@ def test_an_aborted_table_runs_again(deposit):
     assert (output(tonnage).n_rows, tonnage.error) == (4, None)
 
 
+@LONG
 @pytest.mark.parametrize("kind", ["image", "rocks", "grades"])
 def test_cross_validation_agrees_with_the_function(channels, kind):
     at = np.random.default_rng(0).uniform(0, (30, 20, 0), (60, 3))

@@ -11,7 +11,7 @@ import geowave_plugin as gw
 from geowave_plugin.patterns.proportions import field, kriging
 from geowave_plugin.patterns.proportions.blocks import Blocks
 from geowave_plugin.patterns.proportions.connectivity import excess_connectivity
-from geowave_plugin.validation.scores import coverage
+from geowave_plugin.validation import scores
 
 GEOLOGY = smooth((200, 500), 4)
 ROCKS = (GEOLOGY > 0.4).astype(int)
@@ -43,7 +43,7 @@ def coverage(geology, training, count, part=np.s_[...], **options):
         data = drilled(truth, count, seed) if count else None
         members = drawn((48, 48), training, 9, seed, data=data, **options)
         means = np.array([member[part].mean() for member in members])
-        covered.append(coverage(means, truth[part].mean(), 0.1, 0.9))
+        covered.append(scores.coverage(means, truth[part].mean(), 0.1, 0.9))
     return np.mean(covered)
 
 

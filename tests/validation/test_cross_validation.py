@@ -17,6 +17,7 @@ def test_cross_validation_prefers_the_image_with_the_right_grain():
     assert numbers["score_ratio"]["right"] < 0.8
 
 
+@LONG
 @pytest.mark.filterwarnings("ignore:The hard data are implausible")
 def test_each_hole_is_left_out_whole_and_once(analogue):
     holes = analogue.holes

@@ -49,6 +49,7 @@ def test_the_thesis_measures_of_two_shifted_ramps():
     assert {name: numbers[name] for name in expected} == pytest.approx(expected)
 
 
+@LONG
 @pytest.mark.parametrize("shape", [(1, 1, 1), (9, 1, 1), (12, 1, 10), (5, 4, 2)])
 @pytest.mark.parametrize("categorical", [True, False])
 @pytest.mark.filterwarnings("error::RuntimeWarning")

@@ -15,7 +15,7 @@ from ...core.files import PathLike, atomic, require_writable
 from ...core.option_types import Choice, checked
 from ...core.progress import silent
 from ..capabilities import NORMAL_SCORES, VARIOGRAM_SURFACE
-from ..steps.variography import SamplesLike, read_measured, weights
+from ..steps.variography import SamplesLike, read_measured, weigh
 from ..variogram import Variogram
 from ..variography.experimental import ExperimentalVariogram, along_directions
 from ..variography.fitting import Constraints, fit_curves, fit_data, uses_likelihood
@@ -58,7 +58,7 @@ def decluster(
     >>> gw.decluster({"x": [0, 0, 0, 50], "y": [0, 0, 0, 0], "cu": [3, 4, 5, 1]}, cell_size=10).round(2).tolist()
     [0.67, 0.67, 0.67, 2.0]
     """
-    _, sample_weights = weights(data, DeclusterOptions.of(scalars=scalars, cell_size=cell_size))
+    _, _, sample_weights = weigh(data, DeclusterOptions.of(scalars=scalars, cell_size=cell_size))
     return sample_weights
 
 

@@ -1,16 +1,17 @@
 """Declustering, normal scores and experimental variograms, on datasets."""
 
 import contextlib
+from dataclasses import replace
 from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...core.content import GRIDS, Arrays, RegularGrid
-from ...core.errors import InputError, inform, warn
+from ...core.errors import InputError, inform, listing, warn
 from ...core.geometry import Points, centres
 from ...core.progress import Progress
-from ...core.variable import Variable
+from ...core.variable import Values, Variable
 from ...domains.steps.masks import read_mask
 from ...drillholes.steps.holes import hole_numbers
 from ...grids.arrays import choose_array, is_a, require_dataset
@@ -36,7 +37,7 @@ def _read(data: SamplesLike, scalars: str | None) -> tuple[Variable, Points | No
     """Return the variable and its coordinates, which are None for a grid. An interval is placed at its midpoint."""
     if isinstance(data, str) or (isinstance(data, np.ndarray) and not data.dtype.names):
         raise InputError("data must be a dataset of points, lines or cells, or a table with coordinates.")
-    samples = read_samples(data, scalars, data, None).coded_as(None, "a variogram")
+    samples = read_samples(data, scalars, data, None, "scalars").coded_as(None, "a variogram")
     if samples.points is None:
         shown = read_mask(data, None)
         if shown is not None:
@@ -87,21 +88,30 @@ def read_measured(data: SamplesLike, scalars: str | None, normal_score: bool, wi
     return Measured(name, values[present], places, holes=holes)
 
 
-def weights(data: SamplesLike, options: DeclusterOptions) -> tuple[str, NDArray[np.float64]]:
-    """Return the name of the array, and the cell-declustering weight of every sample (NaN where it has no value)."""
+def weigh(data: SamplesLike, options: DeclusterOptions) -> tuple[Variable, Values, Values]:
+    """Return the variable, the size of the cells, and every sample's weight, which is NaN where it has no value."""
     variable, points = _read(data, options.scalars)
     present, places = _scattered(data, variable, points)
-    size = options.cell_size or declustering.best_size(places, variable.values[present])
-    sample_weights = np.full(variable.values.size, np.nan)
-    sample_weights[present] = declustering.cell_weights(places, np.array(size))
-    return str(variable.name), sample_weights
+    size = np.array(options.cell_size or declustering.best_size(places, variable.values[present]))
+    weights = np.full(variable.values.size, np.nan)
+    weights[present] = declustering.cell_weights(places, size)
+    return variable, size, weights
 
 
 def weight_array(data: Dataset, options: DeclusterOptions) -> Arrays:
-    """Return the declustering weights as the array `<name>_weight`."""
+    """Return the declustering weights as the array `<name>_weight`, and say how they move the mean.
+
+    The values stay the active array, or the next step would take the weights for them.
+    """
     require_dataset(data, "The input")
-    name, sample_weights = weights(data, options)
-    return _named_after(data, name, "weight", sample_weights)
+    variable, size, weights = weigh(data, options)
+    name = str(variable.name)
+    arrays = _named_after(data, name, "weight", weights)
+    mean = np.nanmean(variable.values)
+    declustered_mean = np.nansum(weights * variable.values) / np.nansum(weights)
+    sides = " x ".join(f"{side:.4g}" for side in size)
+    inform(f"Cells of {sides} move the mean of {name!r} from {mean:.4g} to {declustered_mean:.4g}.")
+    return replace(arrays, active=name)
 
 
 def score_array(data: Dataset, options: ScoringOptions) -> Arrays:
@@ -126,6 +136,8 @@ def variogram_table(data: SamplesLike, options: CurveOptions, overlay: OverlayOp
     """Tabulate the lags that have pairs, with the variogram of a model that is given or is to be fitted."""
     samples = read_measured(data, options.scalars, options.normal_score)
     experimental = along_directions(samples, options, progress)
+    if not experimental.pairs.any():
+        warn(f"No pair of samples lies at these lags in the directions {listing(experimental.labels)}.")
     model = overlay.variogram
     if isinstance(model, str):
         sill = 1.0 if options.normal_score else None
