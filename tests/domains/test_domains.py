@@ -3,26 +3,9 @@ import pytest
 import pyvista as pv
 from hypothesis import given, strategies as st
 from support import flat
+from support_solids import CENTRES, GRID, UTM, box, placed, within
 
 import geowave_plugin as gw
-
-UTM = np.array([680_000.0, 6_630_000.0, 0.0])
-GRID = gw.grid((20, 16, 10), spacing=10, origin=UTM)
-CENTRES = np.asarray(GRID.cell_centers().points) - UTM
-
-
-def placed(mesh):
-    mesh = mesh.triangulate()
-    mesh.points = mesh.points.astype(float) + UTM
-    return mesh
-
-
-def box(*bounds):
-    return placed(pv.Box(bounds))
-
-
-def within(*bounds):
-    return ((np.array(bounds[::2]) < CENTRES) & (np.array(bounds[1::2]) > CENTRES)).all(axis=1)
 
 
 def slope(size=600):
