@@ -90,7 +90,9 @@ found["columns"] = servermanager.Fetch(curves).GetNumberOfColumns()
     kriged = gw.krige(grid, model, data=samples, kind="simple", mean=1.5)
     assert found.krige["cu_estimate"] == pytest.approx(kriged["cu_estimate"].tolist(), rel=1e-5)
     assert (len(found.auto["cu_0000"]), len(found.surface["gamma"]), found.columns) == (2000, 31**2, 7)
-    assert ["Fitted to the normal scores" in message for message in found.messages] == [True]
+    declustered, fitted = found.messages
+    assert "move the mean of 'cu'" in declustered
+    assert "Fitted to the normal scores" in fitted
 
 
 def test_values_options_and_array_choices_agree_too(pvpython, tmp_path, variant):
