@@ -5,9 +5,9 @@ A pickle finds a class or a function by its module's name. The finder below answ
 
 import importlib
 import sys
-from importlib.abc import Loader, MetaPathFinder
 from importlib.machinery import ModuleSpec
 from types import ModuleType
+from typing import Any, cast
 
 _FORMER_PACKAGES = ("assess", "pipeline")
 _MOVED = {
@@ -23,14 +23,20 @@ _MOVED = {
 _PREFIX = f"{__package__}."
 
 
-class FormerModules(MetaPathFinder, Loader):
-    """An entry for `sys.meta_path`, which is asked only for modules that no file provides."""
+class FormerModules:
+    """A finder and loader for `sys.meta_path`, which is asked only for modules that no file provides.
+
+    It does not derive from the classes of `importlib.abc`, which take longer to import than this package does.
+    """
 
     def find_spec(self, name: str, *_: object, **__: object) -> ModuleSpec | None:
         former = name.removeprefix(_PREFIX)
         if former == name or former not in (*_FORMER_PACKAGES, *_MOVED):
             return None
-        return ModuleSpec(name, self, is_package=former in _FORMER_PACKAGES)
+        return ModuleSpec(name, cast(Any, self), is_package=former in _FORMER_PACKAGES)
+
+    def create_module(self, spec: ModuleSpec) -> None:
+        """Leave it to Python to make an empty module."""
 
     def exec_module(self, module: ModuleType) -> None:
         former = module.__name__.removeprefix(_PREFIX)
