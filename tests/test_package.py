@@ -1,7 +1,7 @@
 import doctest
-import importlib
 import inspect
 import os
+import pkgutil
 import re
 
 import pytest
@@ -81,8 +81,7 @@ def test_the_written_signature_agrees_with_the_declaration(name):
 @pytest.mark.parametrize("name", CAPABILITIES)
 def test_a_step_takes_its_declared_inputs_and_options_in_order(name):
     capability = CAPABILITIES[name]
-    module, function = capability.step.split(":")
-    step = getattr(importlib.import_module(f"geowave_plugin.{module}"), function)
+    step = pkgutil.resolve_name(f"geowave_plugin.{capability.step}")
     parameters = list(inspect.signature(step, eval_str=True).parameters.values())
     for group, parameter in zip(capability.options, parameters[len(capability.inputs) :], strict=False):
         assert issubclass(group, parameter.annotation), parameter.name

@@ -1,8 +1,8 @@
 """The command line. A command's module is imported only when it runs."""
 
 import contextlib
-import importlib
 import io
+import pkgutil
 import signal
 import sys
 import warnings
@@ -22,8 +22,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         with warnings.catch_warnings(), _stopping_gently():
             warnings.showwarning = _show_warning
             runner, arguments = parse(words)
-            module, function = runner.split(":")
-            run = getattr(importlib.import_module(f".{module}", __package__), function)
+            run = pkgutil.resolve_name(f"{__package__}.{runner}")
             return run(**arguments) or 0
     except BrokenPipeError:  # as when `head` has seen enough
         sys.stdout = None

@@ -5,7 +5,7 @@ ParaView panel and the command all read that declaration. `geowave --help` reads
 neither numba, scipy nor VTK, and names its step as text.
 """
 
-import importlib
+import pkgutil
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import Enum, auto
@@ -100,6 +100,5 @@ class Capability:
         inputs = [arguments.get(each.name) for each in self.inputs]
         options = [group.among(arguments) for group in self.options]
         reporting = [progress] if self.reports_progress else []
-        module, function = self.step.split(":")
-        step = getattr(importlib.import_module(f"..{module}", __package__), function)
+        step = pkgutil.resolve_name(f"geowave_plugin.{self.step}")
         return step(*inputs, *options, *reporting, **self.fixed, **further)

@@ -4,7 +4,7 @@ The command, the VTK filter, the ParaView panel and the accessor's method of a s
 `SIMULATORS`. The command line reads this module for `--help`, so it must not import numba or scipy.
 """
 
-import importlib
+import pkgutil
 from typing import TYPE_CHECKING, NamedTuple
 
 from ..core.options import Options
@@ -36,8 +36,8 @@ class Registration(NamedTuple):
 
     def prepare(self, problem: "Problem", options: Options, progress: Progress) -> "Field":
         """Do the work that all realisations share."""
-        module, function = self.function.split(":")
-        return getattr(importlib.import_module(f".{module}", __package__), function)(problem, options, progress)
+        prepare = pkgutil.resolve_name(f"{__package__}.{self.function}")
+        return prepare(problem, options, progress)
 
 
 SIMULATORS = {
