@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 import pyvista as pv
 
+import geowave_plugin as gw
+
 from ..api.performing import perform
 from ..core.capability import Capability, Gives, Holds
 from ..core.errors import InputError, by
 from ..files.api.writing import require_savable, write
 from ..grids.api import category_names, record
 from ..grids.cells import cell_shape
-from ..patterns.api import learn_patterns
 from ..patterns.options import LearnOptions
 from ..reports.report import Report, require_report_path
 from ..tables.options import WriteOptions
@@ -130,6 +131,6 @@ def learn(output: Path, **arguments: Any) -> None:
     check_output(output, arguments)
     image = load(arguments["training"], arguments, True, shape="shape")
     with in_flags(LearnOptions):
-        library = learn_patterns(image, **given(arguments, LearnOptions))
+        library = gw.learn_patterns(image, **given(arguments, LearnOptions))
     library.save(output)
     print(f"Saved {output}: {library}.")

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import pyvista as pv
-from support import ensemble_of
+from support import ensemble_of, run_python
 
 import geowave_plugin as gw
 from geowave_plugin.cli.main import main
@@ -89,3 +89,7 @@ def test_tonnages_are_printed_and_saved(tmp_path, capsys):
     assert "4,000" in capsys.readouterr().out
     tonnes = pd.read_csv(tmp_path / "tonnes.csv")["tonnage P50"].dropna()
     assert tonnes.tolist() == [4000, 2000]  # four blocks of 500 cubic metres, of which two are above the cutoff
+
+
+def test_a_step_that_simulates_nothing_does_not_wait_for_numba():
+    assert run_python("import sys, geowave_plugin.cli.capability; print('numba' in sys.modules)") == "False"
